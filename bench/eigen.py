@@ -1,0 +1,53 @@
+"""Building and calling the Eigen peers."""
+
+import ctypes
+import hashlib
+import subprocess
+import timeit
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+SOURCE = Path(__file__).with_name("eigen_filter.cpp")
+BUILD = Path(__file__).parents[1] / "build" / "bench"
+FLAGS = ["-O3", "-march=native", "-DNDEBUG", "-std=c++17", "-I/usr/include/eigen3", "-w"]
+VARIANTS = {
+    "kf": [f"kf_{p}_{s}" for p in ("default", "lazy") for s in ("cholesky", "inverse")],
+    "sqrt": [f"sqrt_{p}_{s}" for p in ("default", "lazy") for s in ("whole", "partial")],
+}
+
+
+@cache
+def library(n, m):
+    digest = hashlib.sha256(SOURCE.read_bytes() + " ".join(FLAGS).encode()).hexdigest()[:12]
+    path = BUILD / f"eigen-{n}-{m}-{digest}.so"
+    if not path.exists():
+        BUILD.mkdir(parents=True, exist_ok=True)
+        command = ["g++", *FLAGS, f"-DN={n}", f"-DM={m}", "-shared", "-fPIC", SOURCE, "-o", path]
+        subprocess.run(command, check=True)
+    return ctypes.CDLL(str(path))
+
+
+def runner(problem, variant):
+    """A function that filters the problem's series and returns the last x and P."""
+    m, n = problem.H.shape
+    function = getattr(library(n, m), variant)
+    factored = variant.startswith("sqrt")
+    noises = [np.linalg.cholesky(C).T if factored else C for C in (problem.Q, problem.R)]
+    model = [np.asfortranarray(A) for A in (problem.F, problem.H, *noises)]
+
+    def run():
+        x, P = np.zeros(n), np.eye(n, order="F")
+        pointers = (ctypes.c_void_p * 4)(*(A.ctypes.data for A in model))
+        function(pointers, x.ctypes, P.ctypes, problem.z.ctypes, ctypes.c_long(len(problem.z)))
+        return x, P.T @ P if factored else P
+
+    return run
+
+
+def fastest(problem, method):
+    """The name and runner of the variant that is fastest on this problem."""
+    runners = {variant: runner(problem, variant) for variant in VARIANTS[method]}
+    best = min(runners, key=lambda variant: min(timeit.repeat(runners[variant], number=1, repeat=7)))
+    return best, runners[best]

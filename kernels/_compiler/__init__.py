@@ -1,0 +1,1 @@
+"""What teaches Numba about workspaces, kernels and vectors. No filtering happens here."""

@@ -1,0 +1,165 @@
+"""Vectors that a caller hands to a step, in whichever form they come.
+
+From compiled code that is an array, a tuple, a number or None. From Python it is any object:
+the entry point reads a plain float array or a float in place, and reports anything else as
+UNREADABLE for the façade to convert. Checking here costs a tenth of checking in Python.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import binding, ir
+from numba import types
+from numba.extending import NativeValue, models, register_model, unbox
+
+from . import internals
+from .blocks import INDEX, pack
+from .kernel import Lowering, builtin
+
+ABSENT = -1
+UNREADABLE = -2
+
+_BYTE = ir.IntType(8)
+_POINTER = _BYTE.as_pointer()
+_WORD = np.dtype(np.intp).itemsize
+
+# Offsets into objects, from the C headers of CPython (ob_type, ob_fval) and NumPy.
+_BODY = object.__basicsize__
+_TYPE = _BODY - _WORD
+_DATA, _NDIM, _SHAPE, _STRIDES, _BASE, _DTYPE = (_BODY + i * _WORD for i in range(6))
+
+# Addresses differ between processes, so cached code reaches these objects through symbols.
+_KNOWN = {
+    "none": None,
+    "float": float,
+    "scalar": np.float64,
+    "array": np.ndarray,
+    "float64": np.dtype(np.float64),
+    "float32": np.dtype(np.float32),
+}
+for _name, _object in _KNOWN.items():
+    binding.add_symbol(f"nbkf_{_name}", id(_object))
+
+
+class _ObjectType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("any_vector")
+
+
+ANY_VECTOR = _ObjectType()
+
+
+class _ObjectModel(models.StructModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _ObjectType) -> None:
+        members = [("length", types.int64), ("data", types.voidptr), ("stride", types.int64)]
+        super().__init__(manager, kind, [*members, ("single", types.boolean)])
+
+
+def _unbox(kind: _ObjectType, given: Any, c: Any) -> Any:
+    builder = c.builder
+
+    def member(offset: int, of_type: Any = _POINTER) -> Any:
+        address = builder.gep(builder.bitcast(given, _POINTER), [INDEX(offset)])
+        return builder.load(builder.bitcast(address, of_type.as_pointer()))
+
+    def known(pointer: Any, name: str) -> Any:
+        symbol = f"nbkf_{name}"
+        module = builder.module
+        address = module.globals.get(symbol) or ir.GlobalVariable(module, _BYTE, symbol)
+        return builder.icmp_unsigned("==", builder.bitcast(pointer, _POINTER), address)
+
+    of_type = member(_TYPE)
+    is_float = builder.or_(known(of_type, "float"), known(of_type, "scalar"))
+    length = builder.select(known(given, "none"), INDEX(ABSENT), INDEX(UNREADABLE))
+    length = builder.select(is_float, INDEX(1), length)
+    body = builder.gep(builder.bitcast(given, _POINTER), [INDEX(_BODY)])
+    result = internals.stack_slot(builder, c.context.get_value_type(kind))
+    builder.store(pack(builder, [length, body, INDEX(0), ir.IntType(1)(0)]), result)
+    with builder.if_then(known(of_type, "array"), likely=True):
+        single = known(member(_DTYPE), "float32")
+        readable = builder.or_(single, known(member(_DTYPE), "float64"))
+        flat = builder.icmp_signed("==", member(_NDIM, ir.IntType(32)), ir.IntType(32)(1))
+        with builder.if_then(builder.and_(readable, flat), likely=True):
+            length, stride = (
+                builder.load(member(offset, INDEX.as_pointer())) for offset in (_SHAPE, _STRIDES)
+            )
+            builder.store(pack(builder, [length, member(_DATA), stride, single]), result)
+    return NativeValue(builder.load(result))
+
+
+register_model(_ObjectType)(_ObjectModel)
+unbox(_ObjectType)(_unbox)
+
+
+def _is_real(kind: Any) -> bool:
+    return isinstance(kind, types.Float | types.Integer)
+
+
+def _is_sequence(kind: Any) -> bool:
+    if isinstance(kind, types.Array):
+        return kind.ndim == 1 and _is_real(kind.dtype)
+    return isinstance(kind, types.UniTuple | types.List) and _is_real(kind.dtype)
+
+
+def _length(vector: Any) -> Lowering | None:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        if vector == ANY_VECTOR:
+            return builder.extract_value(values[0], 0)
+        if _is_sequence(vector):
+            return context.get_function(len, types.intp(vector))(builder, values)
+        return INDEX(1 if _is_real(vector) else ABSENT)
+
+    usable = vector in (ANY_VECTOR, types.none) or _is_sequence(vector) or _is_real(vector)
+    return Lowering(types.int64, emit) if usable else None
+
+
+def _is_plain_number(value: Any) -> bool:
+    return isinstance(value, float | np.floating | np.integer) or (
+        type(value) is int and abs(value) < 2**63
+    )
+
+
+@builtin(_length)
+def length(vector: Any) -> int:
+    """The number of entries of a caller's vector, ABSENT for None, or UNREADABLE."""
+    if vector is None:
+        return ABSENT
+    if _is_plain_number(vector):
+        return 1
+    if type(vector) in (tuple, list):
+        return len(vector) if all(map(_is_plain_number, vector)) else UNREADABLE
+    plain = type(vector) is np.ndarray and vector.ndim == 1 and vector.dtype.kind in "fiu"
+    return len(vector) if plain else UNREADABLE
+
+
+def _read_object(builder: Any, vector: Any, index: Any) -> Any:
+    data, stride, single = (builder.extract_value(vector, i) for i in (1, 2, 3))
+    address = builder.gep(data, [builder.mul(index, stride)])
+    result = internals.stack_slot(builder, ir.DoubleType())
+    with builder.if_else(single) as branches:
+        for branch, stored in zip(branches, (ir.FloatType(), ir.DoubleType()), strict=True):
+            with branch:
+                value = builder.load(builder.bitcast(address, stored.as_pointer()), align=1)
+                builder.store(builder.fpext(value, ir.DoubleType()), result)
+    return builder.load(result)
+
+
+def _item(vector: Any, index: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        if vector == ANY_VECTOR:
+            return _read_object(builder, *values)
+        if _is_real(vector):
+            return context.cast(builder, values[0], vector, types.float64)
+        if vector == types.none:
+            return context.get_constant(types.float64, np.nan)
+        read = context.get_function(operator.getitem, vector.dtype(vector, types.uintp))
+        return context.cast(builder, read(builder, values), vector.dtype, types.float64)
+
+    return Lowering(types.float64, emit)
+
+
+@builtin(_item)
+def item(vector: Any, index: int) -> float:
+    """An entry of a caller's vector, whose `length` must exceed `index`."""
+    return float(vector[index] if np.ndim(vector) else vector)

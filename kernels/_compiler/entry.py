@@ -1,0 +1,52 @@
+"""Entry points from Python into compiled kernels, cached on disk."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache, wraps
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+
+from . import internals
+from .structs import source_digest
+
+JIT = not numba.config.DISABLE_JIT
+
+
+@cache
+def entry_point(
+    function: Callable[..., Any], *arguments: Any, nogil: bool = False
+) -> Callable[..., Any]:
+    """Compile `function` for these Numba types. The result trusts its caller to respect them."""
+    if not JIT:
+        return uncompiled(function)
+    return internals.without_dispatch(dispatcher(function, arguments, nogil), arguments)
+
+
+@cache
+def dispatcher(function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool) -> Any:
+    """Wrap a copy of `function` whose name, and so whose cache file, serves one signature.
+
+    Numba numbers the entries of a shared cache file without a lock, so that two processes
+    can give one number to different code. With a file each, racing writers write the same.
+    """
+    key = repr((source_digest(), internals.processor(), list(map(str, arguments)), nogil))
+    twin = FunctionType(function.__code__, function.__globals__, function.__name__)
+    twin.__qualname__ += "_" + hashlib.sha256(key.encode()).hexdigest()[:20]
+    try:
+        return numba.njit(twin, cache=True, nogil=nogil, **internals.OPTIONS)
+    except RuntimeError:  # no directory for the cache can be written
+        return numba.njit(twin, nogil=nogil, **internals.OPTIONS)
+
+
+def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Run a kernel as Python. Kernels report overflow by status, so NumPy need not warn."""
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*arguments)
+
+    return call

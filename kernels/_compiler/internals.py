@@ -1,0 +1,120 @@
+"""Every use of a Numba name outside its documented extension API.
+
+tests/kernels/test_internals.py fails clearly when a release changes one of them.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import types
+from numba.core import cgutils, compiler
+from numba.core.codegen import JITCodeLibrary
+from numba.core.cpu_options import FastMathOptions
+from numba.core.registry import cpu_target
+from numba.core.typing import templates
+
+# Without the runtime an allocation is a compile error, and NumPy's error model never raises.
+# Full fast-math would delete the checks for NaN, so only fused multiply-adds are allowed.
+OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "boundscheck": False,
+    "no_cfunc_wrapper": True,
+}
+
+signature = templates.signature
+declare_function = cgutils.get_or_insert_function
+stack_slot = cgutils.alloca_once
+
+
+class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into its callers, so it skips optimisation and assembly.
+
+    Numba would otherwise optimise and assemble a kernel again at each level of calls above it.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def compile_for_linking(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Run Numba's nopython pipeline on a function, as far as LLVM's input."""
+    flags = compiler.Flags()
+    flags.nrt = OPTIONS["_nrt"]
+    flags.error_model = OPTIONS["error_model"]
+    flags.fastmath = FastMathOptions(OPTIONS["fastmath"])
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    target = cpu_target.target_context
+    library = _Unfinished(target.codegen(), function.__qualname__)
+    return compiler.compile_extra(
+        cpu_target.typing_context, target, function, arguments, None, flags, {}, library=library
+    )
+
+
+def call_compiled(context: Any, builder: Any, compiled: Any, values: Any, attribute: str) -> Any:
+    """Emit a call to the result of `compile_for_linking`, with an LLVM call attribute."""
+    context.add_linking_libs([compiled.library])
+    callee = context.declare_function(builder.module, compiled.fndesc)
+    returns, takes = compiled.signature.return_type, compiled.signature.args
+    return context.call_conv.call_function(builder, callee, returns, takes, values, [attribute])[1]
+
+
+def type_calls(function: Callable[..., Any], typer: Callable[[Any, Any], Any]) -> None:
+    """Type calls to `function` with `typer(args, kwargs)`, keeping integer literals as such."""
+
+    class Template(templates.AbstractTemplate):  # type: ignore[misc]
+        key = function
+        prefer_literal = True
+
+        def generic(self, args: Any, kwargs: Any) -> Any:
+            return typer(args, kwargs)
+
+    templates.infer_global(function, types.Function(Template))
+
+
+def type_of_kernel(function: Callable[..., Any]) -> Any:
+    return cpu_target.typing_context.resolve_value_type(function)
+
+
+def type_attributes(owner: type, typer: Callable[[Any, str], Any]) -> None:
+    """Type every attribute of the Numba type `owner` with `typer(type, name)`."""
+
+    class Template(templates.AttributeTemplate):  # type: ignore[misc]
+        key = owner
+
+        def generic_resolve(self, instance: Any, name: str) -> Any:
+            return typer(instance, name)
+
+    templates.infer_getattr(Template)
+
+
+def processor() -> tuple[str, str, str]:
+    """The triple, name and features of the processor that Numba compiles for."""
+    triple, name, features = cpu_target.target_context.codegen().magic_tuple()
+    return triple, name, features
+
+
+def own_object(context: Any, pyapi: Any, data: Any, owner: Any) -> Any:
+    """A reference count that keeps a Python object alive, or null without Numba's runtime."""
+    if context.enable_nrt:
+        return pyapi.nrt_meminfo_new_from_pyobject(data, owner)
+    return context.get_constant_null(types.MemInfoPointer(types.voidptr))
+
+
+def disown_object(context: Any, builder: Any, kind: Any, value: Any) -> None:
+    """Release the count that `own_object` made."""
+    if context.enable_nrt:
+        context.nrt.decref(builder, kind, value)
+
+
+def without_dispatch(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    """Compile one overload and return its bare entry point, which checks no types."""
+    entry: Callable[..., Any] = dispatcher.compile(arguments)
+    return entry

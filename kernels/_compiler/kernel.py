@@ -1,0 +1,107 @@
+"""The decorators that make a plain Python function callable from compiled code.
+
+Neither changes the function. Called from Python it runs as written, on any number type.
+"""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from numba import typeof, types
+from numba.extending import lower_builtin
+
+from . import internals
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Lowering(NamedTuple):
+    """The type that a call returns, and `emit(context, builder, values)` for its code."""
+
+    returns: Any
+    emit: Callable[[Any, Any, Any], Any]
+
+
+# Takes the Numba types of a call's arguments; returns None for types that it does not serve.
+Specialiser: TypeAlias = Callable[..., Lowering | None]
+
+KERNELS: list[Callable[..., Any]] = []
+BUILTINS: list[Callable[..., Any]] = []
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function of the kernel subset into each of its callers."""
+    return _define(function, None, "alwaysinline")
+
+
+def rarely(function: Function) -> Function:
+    """Like `kernel`, for work that most steps skip: it stays out of the caller's code."""
+    return _define(function, None, "noinline")
+
+
+def vectorised(specialiser: Specialiser) -> Callable[[Function], Function]:
+    """Like `kernel`, with explicit vector code in its place wherever `specialiser` has any."""
+    return lambda function: _define(function, specialiser, "alwaysinline")
+
+
+def builtin(specialiser: Specialiser) -> Callable[[Function], Function]:
+    """Declare a word of the kernel subset itself. Its Python body is never compiled."""
+
+    def decorate(function: Function) -> Function:
+        BUILTINS.append(function)
+        register(function, specialiser, inspect.signature(function))
+        return function
+
+    return decorate
+
+
+def _define(function: Function, specialiser: Specialiser | None, attribute: str) -> Function:
+    @cache
+    def compile_for(arguments: tuple[Any, ...]) -> Any:
+        return internals.compile_for_linking(function, arguments)
+
+    def specialise(*arguments: Any) -> Lowering:
+        if specialiser and (lowering := specialiser(*arguments)):
+            return lowering
+        # Constants stay in the types of an inlined kernel, for the vector code that it calls.
+        inlined = attribute == "alwaysinline"
+        compiled = compile_for(arguments if inlined else tuple(map(types.unliteral, arguments)))
+
+        def emit(context: Any, builder: Any, values: Any) -> Any:
+            return internals.call_compiled(context, builder, compiled, values, attribute)
+
+        return Lowering(types.unliteral(compiled.signature.return_type), emit)
+
+    KERNELS.append(function)
+    register(function, specialise, inspect.signature(function))
+    return function
+
+
+def register(
+    function: Callable[..., Any], specialiser: Specialiser, parameters: inspect.Signature
+) -> None:
+    """Have Numba type and lower every call of `function` through `specialiser`."""
+
+    def typer(args: Any, kwargs: Any) -> Any:
+        try:
+            given = parameters.bind(*args, **kwargs).arguments
+        except TypeError:
+            return None
+        arguments = [
+            given[name] if name in given else typeof(parameter.default)
+            for name, parameter in parameters.parameters.items()
+        ]
+        lowering = specialiser(*arguments)
+        if lowering is None:
+            return None
+        return internals.signature(lowering.returns, *arguments).replace(pysig=parameters)
+
+    def lower(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        lowering = specialiser(*call.args)
+        assert lowering is not None
+        result = lowering.emit(context, builder, values)
+        return context.get_dummy_value() if result is None else result
+
+    internals.type_calls(function, typer)
+    lower_builtin(function, types.VarArg(types.Any))(lower)

@@ -1,0 +1,124 @@
+"""The Numba type of a workspace and of the structs inside it: a pointer with a known layout."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.extending import (
+    NativeValue,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+
+from .._layout import Field, Layout
+from . import internals
+from .blocks import INDEX, Block, BlockType, Geometry, pack, storage_of, to_number, to_storage
+
+BYTES = ir.IntType(8).as_pointer()
+
+# Types are pickled into Numba's caches, so they hold only a digest, and the layout stays here.
+_LAYOUTS: dict[str, Layout] = {}
+
+
+@cache
+def source_digest() -> str:
+    """A digest of all kernel sources. Numba's cache overlooks changes to a callee's file."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+class StructType(types.Type):  # type: ignore[misc]
+    """The name, and with it every symbol and cache key, depends on the layout and sources alone."""
+
+    def __init__(self, layout: Layout) -> None:
+        text = source_digest() + layout.describe()
+        self.digest = hashlib.sha256(text.encode()).hexdigest()[:20]
+        _LAYOUTS[self.digest] = layout
+        super().__init__(f"struct_{self.digest}")
+
+    @property
+    def layout(self) -> Layout:
+        return _LAYOUTS[self.digest]
+
+    def element(self, field: Field) -> Any:
+        return from_dtype(field.dtype)
+
+
+class _StructModel(models.StructModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: StructType) -> None:
+        super().__init__(manager, kind, [("base", types.voidptr), ("tally", types.voidptr)])
+
+
+register_model(StructType)(_StructModel)
+
+
+def at_address(builder: Any, kind: StructType, base: Any) -> Any:
+    """The value of a whole workspace that starts at `base`."""
+    return pack(builder, [base, base])
+
+
+def _unbox(kind: StructType, address: Any, c: Any) -> Any:
+    return NativeValue(at_address(c.builder, kind, c.pyapi.long_as_voidptr(address)))
+
+
+unbox(StructType)(_unbox)
+
+
+def _attribute_type(kind: StructType, name: str) -> Any:
+    layout = kind.layout
+    if name in layout.constants:
+        constant = layout.constants[name]
+        return internals.type_of_kernel(constant) if callable(constant) else types.literal(constant)
+    if name in layout.structs:
+        return StructType(layout.structs[name][1])
+    if name not in layout.fields:
+        return None
+    field = layout.fields[name]
+    if field.slot.shape is None:
+        return kind.element(field)
+    return BlockType(kind.element(field), Geometry(*field.slot.shape, field.stride, padded=True))
+
+
+def _pointer(context: Any, builder: Any, kind: StructType, value: Any, field: Field) -> Any:
+    address = builder.gep(builder.extract_value(value, 0), [INDEX(field.offset)], inbounds=True)
+    stored = context.get_data_type(storage_of(kind.element(field)))
+    return builder.bitcast(address, stored.as_pointer())
+
+
+def _read(context: Any, builder: Any, kind: StructType, value: Any, name: str) -> Any:
+    layout, result = kind.layout, _attribute_type(kind, name)
+    if name in layout.constants:
+        if callable(layout.constants[name]):
+            return context.get_dummy_value()
+        return context.get_constant(result.literal_type, result.literal_value)
+    tally = builder.extract_value(value, 1)
+    if name in layout.structs:
+        offset = INDEX(layout.structs[name][0])
+        base = builder.gep(builder.extract_value(value, 0), [offset], inbounds=True)
+        return pack(builder, [base, tally])
+    field = layout.fields[name]
+    pointer = _pointer(context, builder, kind, value, field)
+    if field.slot.shape is None:
+        return to_number(builder, result, builder.load(pointer), tally)
+    rows, columns = field.slot.shape
+    return Block(pointer, INDEX(rows), INDEX(columns), INDEX(field.stride), tally).pack(builder)
+
+
+def _write(context: Any, builder: Any, call: Any, values: Any, name: str) -> None:
+    kind, given = call.args
+    field = kind.layout.fields[name]
+    stored = to_storage(context, builder, values[1], given, kind.element(field))
+    builder.store(stored, _pointer(context, builder, kind, values[0], field))
+
+
+internals.type_attributes(StructType, _attribute_type)
+lower_getattr_generic(StructType)(_read)
+lower_setattr_generic(StructType)(_write)

@@ -1,0 +1,109 @@
+"""Parts of a matrix, which stand in for slices in the kernel subset.
+
+With a constant `count`, such as a size held by the workspace, a part has a constant shape and
+gets vector code. With any other it gets the portable loops.
+"""
+
+from typing import Any
+
+from numba import types
+
+from .._layout import Matrix, padded_width
+from .blocks import INDEX, Block, BlockType, Geometry, storage_of
+from .kernel import Lowering, Specialiser, builtin
+
+
+def _part(axis: int, skip: bool) -> Specialiser:
+    name = ("rows", "columns")[axis]
+
+    def specialise(block: Any, count: Any) -> Lowering | None:
+        if not (isinstance(block, BlockType) and isinstance(count, types.Integer)):
+            return None
+        geometry = block.geometry
+        whole, known = geometry[axis], getattr(count, "literal_value", None)
+        size = known
+        if skip:
+            size = None if whole is None or known is None else whole - known
+        padded = geometry.padded
+        if axis != geometry.transposed and padded and (size != whole or size is None):
+            # Cutting the stored rows keeps their padding only at the far end, and if it suffices.
+            itemsize = block.element.bitwidth // 8
+            padded = skip and size is not None
+            padded = padded and known + padded_width(size, itemsize) <= padded_width(whole, itemsize)
+        result = block.reshaped(**{name: size}, padded=padded)
+
+        def emit(context: Any, builder: Any, values: Any) -> Any:
+            part = Block.unpack(builder, block, values[0])
+            cut = context.cast(builder, values[1], count, types.int64)
+            if skip:
+                corner = (cut, INDEX(0)) if axis == 0 else (INDEX(0), cut)
+                part = part._replace(data=part.address(builder, block, *corner))
+                cut = builder.sub(part[1 + axis], cut)
+            return part._replace(**{name: cut}).pack(builder)
+
+        return Lowering(result, emit)
+
+    return specialise
+
+
+@builtin(_part(0, skip=False))
+def first_rows(A: Matrix, count: int) -> Matrix:
+    return A[:count]
+
+
+@builtin(_part(0, skip=True))
+def rows_from(A: Matrix, count: int) -> Matrix:
+    return A[count:]
+
+
+@builtin(_part(1, skip=False))
+def first_columns(A: Matrix, count: int) -> Matrix:
+    return A[:, :count]
+
+
+@builtin(_part(1, skip=True))
+def columns_from(A: Matrix, count: int) -> Matrix:
+    return A[:, count:]
+
+
+def _entry(series: Any, index: Any, like: Any) -> Lowering | None:
+    if not (isinstance(series, types.Array) and series.ndim == 3 and series.layout == "C"):
+        return None
+    if series.dtype != storage_of(like.element):
+        return None
+    rows, columns = like.geometry[:2]
+
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        model = Block.unpack(builder, like, values[2])
+        data = context.make_array(series)(context, builder, values[0]).data
+        k = context.cast(builder, values[1], index, types.int64)
+        data = builder.gep(data, [builder.mul(k, builder.mul(model.rows, model.columns))])
+        return model._replace(data=data, stride=model.columns).pack(builder)
+
+    return Lowering(BlockType(like.element, Geometry(rows, columns, columns)), emit)
+
+
+@builtin(_entry)
+def entry(series: Matrix, k: int, like: Matrix) -> Matrix:
+    """Entry k of a contiguous array of matrices, each of the shape of `like`."""
+    matrix: Matrix = series[k]
+    return matrix
+
+
+def _as_block(array: Any) -> Lowering | None:
+    if not (isinstance(array, types.Array) and array.ndim == 2 and array.layout == "C"):
+        return None
+
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        given = context.make_array(array)(context, builder, values[0])
+        rows, columns = (builder.extract_value(given.shape, axis) for axis in range(2))
+        nowhere = context.get_constant_null(types.voidptr)
+        return Block(given.data, rows, columns, columns, nowhere).pack(builder)
+
+    return Lowering(BlockType(array.dtype, Geometry(None, None, None)), emit)
+
+
+@builtin(_as_block)
+def as_block(array: Matrix) -> Matrix:
+    """A contiguous NumPy matrix, as the primitives take it."""
+    return array

@@ -1,0 +1,59 @@
+"""The compiled functions that the façade calls. None of them checks its arguments' types."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import from_dtype, types
+
+from . import _series
+from ._access import access
+from ._compiler.arguments import ANY_VECTOR
+from ._compiler.entry import entry_point
+from ._compiler.views import as_block
+from ._layout import Matrix
+from ._linalg import cholesky_semidefinite
+from ._step import take_and_advance
+from ._workspace import Workspace
+
+Entry = Callable[..., int]
+
+
+def _stack(dtype: Any, readonly: bool = False) -> Any:
+    return types.Array(from_dtype(np.dtype(dtype)), 3, "C", readonly=readonly)
+
+
+def stepper(workspace: Workspace) -> Entry:
+    """Takes the address, z, u, and whether to predict and to update."""
+    flag = types.boolean
+    return entry_point(take_and_advance, workspace._type, ANY_VECTOR, ANY_VECTOR, flag, flag)
+
+
+def accessor(workspace: Workspace) -> Entry:
+    return entry_point(access, workspace._type, types.int64)
+
+
+def series_filter(workspace: Workspace) -> Entry:
+    dtype = workspace._spec.dtype
+    arguments = [_stack(dtype, readonly=True)] * 7 + [_stack(dtype)] * 4 + [types.boolean] * 2
+    return entry_point(_series.filter_rows, workspace._type, *arguments, nogil=True)
+
+
+def series_smoother(workspace: Workspace) -> Entry:
+    dtype = workspace._spec.dtype
+    arguments = [_stack(dtype, readonly=True)] * 3 + [_stack(dtype)] * 2
+    return entry_point(_series.smooth_rows, workspace._type, *arguments, nogil=True)
+
+
+def _factor_each(factors: Matrix, scratch: Matrix, covariances: Matrix, tolerance: float) -> int:
+    for k in range(len(covariances)):
+        S, C = as_block(factors[k]), as_block(covariances[k])
+        if cholesky_semidefinite(S, as_block(scratch[0]), C, tolerance) < 0:
+            return k
+    return len(covariances)
+
+
+def factoriser() -> Entry:
+    """Factors float64 covariances of any size, and returns how many came before a bad one."""
+    stack = _stack(np.float64)
+    return entry_point(_factor_each, stack, stack, _stack(np.float64, True), types.float64)

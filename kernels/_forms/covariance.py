@@ -1,0 +1,64 @@
+"""A covariance held as the symmetric matrix P itself."""
+
+from .._compiler.kernel import kernel
+from .._layout import Fields, Matrix, Struct
+from .._linalg import (
+    all_between,
+    all_finite,
+    copy,
+    diagonal,
+    first_rows,
+    largest,
+    multiply,
+    multiply_symmetric,
+    real,
+)
+from .._method import Form, Sizes
+from .._status import NEGATIVE_VARIANCE, OVERFLOW, SOUND
+
+
+def state(sizes: Sizes) -> Fields:
+    return {"x": (1, sizes.n), "P": (sizes.n, sizes.n)}
+
+
+@kernel
+def load(ws: Struct, state: Struct, x: Matrix, P: Matrix) -> None:
+    copy(state.x, x)
+    copy(state.P, P)
+
+
+@kernel
+def store(ws: Struct, x: Matrix, P: Matrix, state: Struct) -> None:
+    copy(x, state.x)
+    copy(P, state.P)
+
+
+@kernel
+def check_estimate(variances: Matrix, x: Matrix, P: Matrix) -> int:
+    diagonal(variances, P)
+    if all_between(variances, real(P, 0), largest(P)) and all_finite(x):
+        return SOUND
+    return NEGATIVE_VARIANCE if all_finite(variances) and all_finite(x) else OVERFLOW
+
+
+@kernel
+def check(ws: Struct, state: Struct) -> int:
+    return check_estimate(ws.variances, state.x, state.P)
+
+
+@kernel
+def spread_noise(ws: Struct) -> None:
+    QGt = first_rows(ws.spread, ws.noises)
+    multiply(QGt, ws.model.Q, ws.model.Gt)
+    multiply_symmetric(ws.Q, ws.model.Gt.T, QGt)
+
+
+@kernel
+def drop_measurement(R: Matrix, j: int) -> None:
+    for i in range(R.shape[0]):
+        R[i, j] = 0
+        R[j, i] = 0
+    R[j, j] = 1
+
+
+COVARIANCE = Form(False, state, load, store, check, copy, spread_noise, drop_measurement)

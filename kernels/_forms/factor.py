@@ -1,0 +1,75 @@
+"""A covariance held as a square factor S, with P = SᵀS.
+
+This is the one convention for factors in the kernels. It is the transpose of the papers', so
+that products and reflections run along rows.
+"""
+
+from .._compiler.kernel import kernel
+from .._layout import Fields, Matrix, Struct
+from .._linalg import (
+    all_between,
+    all_finite,
+    copy,
+    fill,
+    first_columns,
+    first_rows,
+    fold_row,
+    largest_root,
+    multiply,
+    multiply_symmetric,
+    real,
+    triangularise,
+)
+from .._method import Form, Sizes
+from .._status import OVERFLOW, SOUND
+
+
+def state(sizes: Sizes) -> Fields:
+    return {"x": (1, sizes.n), "S": (sizes.n, sizes.n)}
+
+
+@kernel
+def load(ws: Struct, state: Struct, x: Matrix, S: Matrix) -> None:
+    copy(state.x, x)
+    copy(state.S, S)
+
+
+@kernel
+def store(ws: Struct, x: Matrix, S: Matrix, state: Struct) -> None:
+    copy(x, state.x)
+    copy(S, state.S)
+
+
+@kernel
+def check_estimate(x: Matrix, S: Matrix) -> int:
+    bounded = all_between(S, -largest_root(S), largest_root(S))
+    return SOUND if bounded and all_finite(x) else OVERFLOW
+
+
+@kernel
+def check(ws: Struct, state: Struct) -> int:
+    return check_estimate(state.x, state.S)
+
+
+@kernel
+def covariance(P: Matrix, S: Matrix) -> None:
+    multiply_symmetric(P, S.T, S)
+
+
+@kernel
+def spread_noise(ws: Struct) -> None:
+    fill(ws.spread, real(ws.Q, 0))
+    multiply(first_rows(ws.spread, ws.noises), ws.model.Q, ws.model.Gt)
+    triangularise(ws.spread, ws.spread.shape[0])
+    copy(ws.Q, first_rows(ws.spread, ws.n))
+
+
+@kernel
+def drop_measurement(R: Matrix, j: int) -> None:
+    fold_row(R, first_columns(R, 0), j)
+    for i in range(j):
+        R[i, j] = 0
+    R[j, j] = 1
+
+
+FACTOR = Form(True, state, load, store, check, covariance, spread_noise, drop_measurement)

@@ -1,0 +1,45 @@
+"""The primitives in which every algorithm is written.
+
+Each is defined by its portable loops, which are also what is counted and translated to C.
+The hot ones have a twin in `vector`, which may do redundant arithmetic to fill its lanes.
+Outputs come first in every signature.
+"""
+
+from .._compiler.numbers import epsilon, largest, largest_root, log, real, sqrt
+from .._compiler.views import columns_from, first_columns, first_rows, rows_from
+from .cholesky import cholesky, cholesky_semidefinite, ldl, ldl_semidefinite
+from .elementwise import (
+    add,
+    all_between,
+    all_finite,
+    assign,
+    copy,
+    diagonal,
+    dot,
+    fill,
+    mirror,
+    subtract,
+)
+from .givens import fold_row
+from .householder import triangularise, triangularise_with
+from .products import (
+    add_product,
+    add_symmetric_product,
+    multiply,
+    multiply_symmetric,
+    subtract_product,
+    subtract_symmetric_product,
+)
+from .substitution import back_substitute, forward_substitute
+from .elementwise import fill_identity,column_squares
+from .householder import square_pivots
+
+__all__ = [
+    "add", "add_product", "add_symmetric_product", "all_between", "all_finite", "assign",
+    "back_substitute", "cholesky", "cholesky_semidefinite", "column_squares", "columns_from",
+    "copy", "diagonal", "dot", "epsilon", "fill", "fill_identity", "first_columns", "first_rows",
+    "fold_row", "forward_substitute", "largest", "largest_root", "ldl", "ldl_semidefinite", "log",
+    "mirror", "multiply", "multiply_symmetric", "real", "rows_from", "sqrt", "square_pivots",
+    "subtract", "subtract_product", "subtract_symmetric_product", "triangularise",
+    "triangularise_with",
+]  # fmt: skip

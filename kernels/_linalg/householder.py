@@ -1,0 +1,100 @@
+"""Householder triangularisation (Kanev and Verhaegen, Algorithms 4 and 5, transposed).
+
+`band` says how many diagonals below the main one can be nonzero. A dense block of n rows on
+top of a triangle has band n, and a band of at least the number of rows is the dense algorithm.
+Entries outside the band must be zero, and take no part in the arithmetic.
+"""
+
+from .._compiler.kernel import kernel, rarely, vectorised
+from .._compiler.numbers import epsilon, largest_square, real, smallest_square, sqrt
+from .._compiler.views import first_columns
+from .._layout import Matrix, Real
+from .elementwise import column_squares
+from .vector import householder as vector
+
+
+@kernel
+def _sum_of_squares(A: Matrix, k: int, stop: int) -> Real:
+    total = A[k, k] * A[k, k]
+    for i in range(k + 1, stop):
+        total += A[i, k] * A[i, k]
+    return total
+
+
+@kernel
+def _apply(B: Matrix, first: int, A: Matrix, k: int, stop: int, half_square: Real) -> None:
+    """Reflect the columns of B from `first` on in the vector A[k:stop, k]."""
+    for j in range(first, B.shape[1]):
+        along = A[k, k] * B[k, j]
+        for i in range(k + 1, stop):
+            along += A[i, k] * B[i, j]
+        along /= half_square
+        for i in range(k, stop):
+            B[i, j] -= along * A[i, k]
+
+
+@rarely
+def _reflect_from(A: Matrix, carried: Matrix, band: int, first: int) -> None:
+    for i in range(first, A.shape[0]):
+        for j in range(first):
+            A[i, j] = 0  # the vector version leaves roundoff in the columns that it cleared
+    for k in range(first, min(A.shape[0] - 1, A.shape[1])):
+        stop = min(k + band + 1, A.shape[0])
+        squares = _sum_of_squares(A, k, stop)
+        scale = real(A, 1)
+        rescaled = not smallest_square(A) <= squares <= largest_square(A)
+        if rescaled:
+            scale = real(A, 0)
+            for i in range(k, stop):
+                if not abs(A[i, k]) <= scale:
+                    scale = abs(A[i, k])
+            if scale == 0:
+                continue
+            for i in range(k, stop):
+                A[i, k] /= scale
+            squares = _sum_of_squares(A, k, stop)
+        norm = sqrt(squares)
+        if A[k, k] < 0:
+            norm = -norm
+        A[k, k] += norm
+        half_square = norm * A[k, k]
+        _apply(A, k + 1, A, k, stop, half_square)
+        _apply(carried, 0, A, k, stop, half_square)
+        A[k, k] = -norm * scale if rescaled else -norm
+        for i in range(k + 1, stop):
+            A[i, k] = 0
+
+
+@vectorised(vector.reflect_columns)
+def _reflect_quickly(A: Matrix, carried: Matrix, band: int) -> int:
+    """Reflect columns for as long as none needs scaling, and return how many were done."""
+    return 0
+
+
+@kernel
+def triangularise_with(A: Matrix, carried: Matrix, band: int) -> None:
+    """Make A upper triangular by reflections of its rows, and reflect `carried` likewise.
+
+    The diagonal may have either sign. Rows of A below the triangle are left undefined.
+    """
+    done = _reflect_quickly(A, carried, band)
+    if done < min(A.shape[0] - 1, A.shape[1]):
+        _reflect_from(A, carried, band, done)
+
+
+@kernel
+def triangularise(A: Matrix, band: int) -> None:
+    """Replace A by an upper triangular matrix with the same AᵀA."""
+    triangularise_with(A, first_columns(A, 0), band)
+
+
+@kernel
+def square_pivots(pivots: Matrix, sums: Matrix, U: Matrix) -> bool:
+    """Square the diagonal of a triangle, and tell whether each entry stands above roundoff."""
+    noise = real(U, 2) * epsilon(U)
+    column_squares(sums, U)
+    for k in range(U.shape[0]):
+        pivots[0, k] = U[k, k] * U[k, k]
+        if not pivots[0, k] > noise * noise * sums[0, k]:
+            return False
+    return True

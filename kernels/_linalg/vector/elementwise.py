@@ -1,0 +1,165 @@
+"""Vector versions of the entry-by-entry primitives, and transposition in registers."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from numba import types
+
+from ..._compiler.blocks import INDEX, Geometry
+from ..._compiler.kernel import Lowering
+from ..._compiler.structs import StructType
+from ..._compiler.vectors import Code, Index, Rows, Strip, Value, either, generator
+from .tiles import each_strip, store_tile
+
+
+def _copy(code: Code, target: Rows, source: Rows) -> None:
+    each_strip(code, target, lambda i, strip: target.store(i, strip, source.load(i, strip)))
+
+
+def _fill(code: Code, A: Rows, number: Value) -> None:
+    each_strip(code, A, lambda i, strip: A.store(i, strip, number.broadcast(strip.width)))
+
+
+def _fill_identity(code: Code, A: Rows) -> None:
+    def store(i: Index, strip: Strip) -> None:
+        on_diagonal = code.lane_numbers(strip.width).compare("==", i - strip.start)
+        A.store(i, strip, code.constant(1, strip.width).where(on_diagonal, 0))
+
+    each_strip(code, A, store)
+
+
+def _combine(code: Code, C: Rows, A: Rows, B: Rows, how: Callable[[Value, Value], Value]) -> None:
+    each_strip(code, C, lambda i, s: C.store(i, s, how(A.load(i, s), B.load(i, s))))
+
+
+def transposed(vectors: list[Value], wanted: Strip, count: int) -> list[Value]:
+    """The first `count` columns of a square of rows, each as a vector for the strip `wanted`."""
+    size = max(wanted.width, vectors[0].width)
+    square = [v.shuffle([j if j < v.width else None for j in range(size)]) for v in vectors]
+    blank = Value(square[0].builder, square[0].ir.type(None))
+    square += [blank] * (size - len(square))
+    gap = 1
+    while gap < size:
+        for i in (i for i in range(size) if not i & gap):
+            a, b = square[i], square[i + gap]
+            square[i] = a.shuffle([size + j - gap if j & gap else j for j in range(size)], b)
+            square[i + gap] = a.shuffle([size + j if j & gap else j + gap for j in range(size)], b)
+        gap *= 2
+    keep = [j if j < wanted.used else None for j in range(wanted.width)]
+    return [vector.shuffle(keep) for vector in square[:count]]
+
+
+def _transpose_square(target: Rows, source: Rows, down: Strip, across: Strip) -> None:
+    """Write the rows `down` and columns `across` of the source to their mirror image."""
+    vectors = [source.load(down.start + i, across) for i in range(down.used)]
+    for j, vector in enumerate(transposed(vectors, down, across.used)):
+        target.store(across.start + j, down, vector)
+
+
+def _whole_strips(code: Code, count: int, body: Callable[[Strip], object]) -> None:
+    lanes = code.lanes
+    code.each(0, count * lanes, lambda start: body(Strip(start, lanes, lanes)), step=lanes)
+
+
+def _copy_transposed(code: Code, target: Rows, flipped: Rows) -> None:
+    source = flipped.T
+
+    def all_strips(columns: int, body: Callable[[Strip], object]) -> None:
+        _whole_strips(code, columns // code.lanes, body)
+        if columns % code.lanes:
+            body(code.strips(columns)[-1])
+
+    def band(down: Strip) -> None:
+        all_strips(source.columns, lambda across: _transpose_square(target, source, down, across))
+
+    all_strips(source.rows, band)
+
+
+def mirrored(vectors: list[Value], strip: Strip) -> list[Value]:
+    """The rows of a square on the diagonal, with its upper triangle copied into the lower."""
+    columns = transposed(vectors, strip, strip.used)
+    return [
+        row.shuffle([j + strip.width * (j < i) for j in range(strip.width)], column)
+        for i, (row, column) in enumerate(zip(vectors, columns, strict=True))
+    ]
+
+
+def mirror_rows(code: Code, A: Rows) -> None:
+    def column(number: int, across: Strip) -> None:
+        _whole_strips(code, number, lambda down: _transpose_square(A, A, down, across))
+        rows = [across.start + i for i in range(across.used)]
+        for i, row in zip(rows, mirrored([A.load(i, across) for i in rows], across), strict=True):
+            A.store(i, across, row)
+
+    for number, across in enumerate(A.strips):
+        column(number, across)
+
+
+def _diagonal(code: Code, row: Rows, A: Rows) -> None:
+    for strip in row.strips:
+        vector = A.load(strip.start, strip)
+        for i in range(1, strip.used):
+            picks = [j + strip.width * (j == i) for j in range(strip.width)]
+            vector = vector.shuffle(picks, A.load(strip.start + i, strip))
+        row.store(0, strip, vector)
+
+
+def _dot(code: Code, a: Rows, b: Rows) -> Value:
+    sums = [(a.load(0, strip) * b.load(0, strip)).total(strip.used) for strip in a.strips]
+    return sum(sums[1:], sums[0]) if sums else code.constant(0)
+
+
+def _column_squares(code: Code, row: Rows, A: Rows) -> None:
+    def more(i: Index, sums: list[Value]) -> list[Value]:
+        vectors = [A.load(i, strip) for strip in A.strips]
+        return [total.plus_product(v, v) for total, v in zip(sums, vectors, strict=True)]
+
+    sums = [code.constant(0, strip.width) for strip in A.strips]
+    sums = code.fold(0, A.rows, sums, more, unroll=A.rows * len(sums) <= 32)
+    store_tile(row, [0], A.strips, [sums])
+
+
+def _all_between(code: Code, A: Rows, low: Value, high: Value) -> Value:
+    def inside(i: Index, strip: Strip) -> Value:
+        vector = A.load(i, strip)
+        return (vector >= low) & (vector <= high)
+
+    def row(i: Index, masks: list[Value]) -> list[Value]:
+        return [mask & inside(i, strip) for mask, strip in zip(masks, A.strips, strict=True)]
+
+    masks = [code.true().broadcast(strip.width) for strip in A.strips]
+    masks = code.fold(0, A.rows, masks, row, unroll=A.rows * len(masks) <= 32)
+    verdict = code.true()
+    for mask, strip in zip(masks, A.strips, strict=True):
+        verdict &= mask.every(strip.used)
+    return verdict
+
+
+def assign(target: Any, source: Any) -> Lowering | None:
+    """Copy field by field in the shapes that were stored, so that values stay in registers."""
+    if not (isinstance(target, StructType) and target == source):
+        return None
+
+    def emit(context: Any, builder: Any, values: Any) -> None:
+        for base, field in target.layout.leaves():
+            code = Code(builder, types.float64 if field.dtype.itemsize == 8 else types.float32)
+            geometry = Geometry(*(field.slot.shape or (1, 1)), field.stride, padded=True)
+            bases = (builder.extract_value(value, 0) for value in values)
+            starts = (builder.gep(b, [INDEX(base + field.offset)], inbounds=True) for b in bases)
+            pointers = (builder.bitcast(start, code.scalar.as_pointer()) for start in starts)
+            _copy(code, *(Rows(code, pointer, geometry) for pointer in pointers))
+
+    return Lowering(types.none, emit)
+
+
+copy = either(generator(_copy, along_rows=[0, 1]), generator(_copy_transposed, along_rows=[0]))
+fill = generator(_fill, along_rows=[0])
+add = generator(_combine, along_rows=[0, 1, 2], how=operator.add)
+subtract = generator(_combine, along_rows=[0, 1, 2], how=operator.sub)
+mirror = generator(mirror_rows, along_rows=[0])
+diagonal = generator(_diagonal, along_rows=[0, 1])
+dot = generator(_dot, along_rows=[0, 1], returns=float)
+all_between = generator(_all_between, along_rows=[0], returns=types.boolean)
+fill_identity = generator(_fill_identity, along_rows=[0])
+column_squares = generator(_column_squares, along_rows=[0, 1])

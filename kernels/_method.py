@@ -1,0 +1,68 @@
+"""What a method consists of. The driver, loops and façade need nothing else of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ._compiler.kernel import kernel
+from ._layout import Fields, Matrix, Struct
+
+
+class Sizes(NamedTuple):
+    n: int  # states, biases included
+    m: int  # the most measurements in one update
+    controls: int = 0
+    noises: int = 0  # columns of G, or 0 for a model without one
+    biases: int = 0
+
+
+@dataclass(frozen=True)
+class Form:
+    """How a family of methods holds a covariance.
+
+    An estimate crosses the family's boundary as a row x and a square matrix M. M, like the
+    model's Q and R, is the covariance itself, or if `factored` a factor S with covariance SᵀS.
+    The factors of Q and R are upper triangular.
+    """
+
+    factored: bool
+    state: Callable[[Sizes], Fields]
+    load: Callable[[Struct, Struct, Matrix, Matrix], None]  # (ws, state, x, M)
+    store: Callable[[Struct, Matrix, Matrix, Struct], None]  # (ws, x, M, state)
+    check: Callable[[Struct, Struct], int]  # (ws, state): SOUND or the cause of a breakdown
+    covariance: Callable[[Matrix, Matrix], None]  # (P, M)
+    spread_noise: Callable[[Struct], None]  # makes ws.Q from the model's Q and G
+    drop_measurement: Callable[[Matrix, int], None]  # (R, j): make noise j independent, of size 1
+
+
+@dataclass(frozen=True)
+class Smoother:
+    """`step(ws, x, M)` turns a filtered estimate into the smoothed one, given `ws.later`."""
+
+    scratch: Callable[[Sizes], Fields]
+    step: Callable[[Struct, Matrix, Matrix], int]
+
+
+@kernel
+def _nothing(ws: Struct) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Method:
+    """A filter. `predict` and `update` take (ws, target, source), and leave the source intact.
+
+    Both return SOUND or the cause of a breakdown. `update` also sets `ws.innovation`, `ws.nis`,
+    and `ws.pivots`, whose product is the determinant of the innovation covariance.
+    """
+
+    description: str
+    form: Form
+    smoother: Smoother
+    scratch: Callable[[Sizes], Fields]
+    predict: Callable[[Struct, Struct, Struct], int]
+    update: Callable[[Struct, Struct, Struct], int]
+    explain: Callable[[Struct, Matrix, Matrix], None]  # (ws, Kᵀ, innovation covariance)
+    sturdier: str | None  # what to advise after a breakdown
+    prepare_dynamics: Callable[[Struct], None] = _nothing  # called after ws.F or ws.Q changed
+    prepare_sensor: Callable[[Struct], None] = _nothing  # called after ws.H or ws.R changed

@@ -1,0 +1,107 @@
+"""The compiled loops over a series.
+
+Each argument is a contiguous array with one matrix for each row of the series, in the shape of
+its field in the workspace. An empty array stands for one that is absent or not wanted.
+"""
+
+from math import nan
+
+from ._compiler.kernel import kernel
+from ._compiler.views import entry
+from ._layout import Matrix, Struct
+from ._linalg import copy
+from ._prepare import prepare_dynamics
+from ._status import GATED, OK, SOUND
+from ._step import NO_UPDATE, advance
+
+
+@kernel
+def _take_dynamics(ws: Struct, k: int, u: Matrix, F: Matrix, Q: Matrix) -> None:
+    if len(u):
+        copy(ws.u, entry(u, k, ws.u))
+    if len(F):
+        copy(ws.model.F, entry(F, k, ws.model.F))
+        ws.stale_transition = 1
+    if len(Q):
+        copy(ws.model.Q, entry(Q, k, ws.model.Q))
+        ws.stale_noise = 1
+
+
+@kernel
+def _report_update(ws: Struct, k: int, innovation: Matrix, nis: Matrix) -> None:
+    copy(entry(innovation, k, ws.innovation), ws.innovation)
+    nis[k, 0, 0] = nan if ws.outcome == NO_UPDATE else ws.nis
+    if ws.measured < ws.m:
+        for j in range(ws.m):
+            if ws.present[0, j] == 0:
+                innovation[k, 0, j] = nan
+
+
+def filter_rows(
+    ws: Struct,
+    u: Matrix,
+    F: Matrix,
+    Q: Matrix,
+    z: Matrix,
+    H: Matrix,
+    R: Matrix,
+    gate: Matrix,
+    x: Matrix,
+    P: Matrix,
+    innovation: Matrix,
+    nis: Matrix,
+    predict_first: bool,
+    to_smooth: bool,
+) -> int:
+    """Filter the rows of z, and return how many went through before any breakdown.
+
+    If `to_smooth`, P receives the form's matrix M in place of the covariance.
+    """
+    plain = ws.plain
+    for k in range(len(z)):
+        _take_dynamics(ws, k, u, F, Q)
+        copy(ws.z, entry(z, k, ws.z))
+        if len(H):
+            copy(ws.model.H, entry(H, k, ws.model.H))
+            ws.stale_sensor = 1
+        if len(R):
+            copy(ws.model.R, entry(R, k, ws.model.R))
+            ws.stale_sensor = 1
+        if len(gate):
+            ws.gate = gate[k, 0, 0]
+        status = advance(ws, predict_first or k > 0, True)
+        if status != OK and status != GATED:
+            return k
+        if len(x):
+            ws.method.form.store(ws, entry(x, k, plain.x), plain.M, ws.state)
+        if len(P) and to_smooth:
+            copy(entry(P, k, plain.M), plain.M)
+        elif len(P):
+            ws.method.form.covariance(plain.P, plain.M)
+            copy(entry(P, k, plain.P), plain.P)
+        if len(nis):
+            _report_update(ws, k, innovation, nis)
+    return len(z)
+
+
+def smooth_rows(ws: Struct, u: Matrix, F: Matrix, Q: Matrix, x: Matrix, P: Matrix) -> int:
+    """Smooth in place from the last row to the first, and return how many rows are left undone.
+
+    `ws.later` holds the smoothed estimate of the row after these. Entry k of u, F and Q leads
+    from row k to the next. P comes in as M, and leaves as the covariance.
+    """
+    plain, later = ws.plain, ws.later
+    for k in range(len(x) - 1, -1, -1):
+        _take_dynamics(ws, k, u, F, Q)
+        prepare_dynamics(ws)
+        copy(plain.x, entry(x, k, plain.x))
+        copy(plain.M, entry(P, k, plain.M))
+        ws.cause = ws.method.smoother.step(ws, plain.x, plain.M)
+        if ws.cause != SOUND:
+            return k + 1
+        copy(later.x, plain.x)
+        copy(later.M, plain.M)
+        ws.method.form.covariance(plain.P, plain.M)
+        copy(entry(x, k, plain.x), plain.x)
+        copy(entry(P, k, plain.P), plain.P)
+    return 0

@@ -1,0 +1,75 @@
+"""The Rauch-Tung-Striebel smoother on factors."""
+
+from math import inf
+
+from .._compiler.kernel import kernel, rarely
+from .._forms.factor import check_estimate
+from .._layout import Fields, Matrix, Struct
+from .._linalg import (
+    back_substitute,
+    column_squares,
+    copy,
+    epsilon,
+    fill,
+    first_rows,
+    fold_row,
+    multiply,
+    real,
+    rows_from,
+    subtract_product,
+    triangularise,
+    triangularise_with,
+)
+from .._method import Sizes, Smoother
+from .rts import correct_mean
+
+
+def scratch(sizes: Sizes) -> Fields:
+    n = sizes.n
+    return {
+        **dict.fromkeys(("gap", "sums"), (1, n)),
+        **dict.fromkeys(("SFt", "Jt"), (n, n)),
+        **dict.fromkeys(("left", "right"), (2 * n, n)),
+        "stack": (3 * n, n),
+    }
+
+
+@kernel
+def drop_dependent_states(ahead: Matrix, cross: Matrix, sums: Matrix) -> None:
+    """Leave out of the gain each predicted state that those before it determine."""
+    noise = real(ahead, 4 * ahead.shape[0]) * epsilon(ahead)
+    column_squares(sums, ahead)
+    for k in range(ahead.shape[0]):
+        if not ahead[k, k] * ahead[k, k] > noise * noise * sums[0, k]:
+            fold_row(ahead, cross, k)
+            ahead[k, k] = inf
+
+
+@kernel
+def step(ws: Struct, x: Matrix, S: Matrix) -> int:
+    """Reflect [S Fᵀ, S; Q½, 0] into [S⁻, C; 0, ·], which gives the gain as Jᵀ = S⁻⁻¹ C.
+
+    The smoothed factor is the triangle of [S (I − J F)ᵀ; Q½ Jᵀ; S_next Jᵀ].
+    """
+    n, back = ws.n, ws.back
+    multiply(back.SFt, S, ws.Ft)
+    copy(first_rows(back.left, n), back.SFt)
+    copy(rows_from(back.left, n), ws.Q)
+    copy(first_rows(back.right, n), S)
+    fill(rows_from(back.right, n), real(S, 0))
+    triangularise_with(back.left, back.right, n)
+    ahead, cross = first_rows(back.left, n), first_rows(back.right, n)
+    drop_dependent_states(ahead, cross, back.sums)
+    back_substitute(back.Jt, ahead, cross)
+    correct_mean(ws, x, back.Jt)
+
+    lower = rows_from(back.stack, n)
+    subtract_product(first_rows(back.stack, n), S, back.SFt, back.Jt)
+    multiply(first_rows(lower, n), ws.Q, back.Jt)
+    multiply(rows_from(lower, n), ws.later.M, back.Jt)
+    triangularise(back.stack, back.stack.shape[0])
+    copy(S, first_rows(back.stack, n))
+    return check_estimate(x, S)
+
+
+SQUARE_ROOT_RTS = Smoother(scratch, step)

@@ -1,0 +1,90 @@
+"""The step that all methods share: check the input, run the method, check, and only then commit."""
+
+from math import nan
+from typing import Any
+
+from ._compiler.arguments import ABSENT, item, length
+from ._compiler.clock import nanoseconds
+from ._compiler.kernel import kernel
+from ._layout import Struct
+from ._likelihood import accumulate
+from ._linalg import all_finite, assign
+from ._prepare import prepare_dynamics, select_measurements
+from ._status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND
+from ._timing import record
+
+# `ws.outcome` is OK or GATED if the last update left an innovation and a gain, and else this.
+NO_UPDATE = -1
+
+
+@kernel
+def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
+    if predicting and not all_finite(ws.u):
+        return BAD_INPUT
+    if updating and not (all_finite(ws.z) and ws.measured == ws.m and not ws.stale_sensor):
+        if select_measurements(ws) != OK:
+            return BAD_INPUT
+        ws.outcome = NO_UPDATE
+    measuring = updating and ws.measured > 0
+
+    cause = SOUND
+    if predicting:
+        prepare_dynamics(ws)
+        cause = ws.method.predict(ws, ws.prior, ws.state)
+    else:
+        assign(ws.prior, ws.state)
+
+    status = OK
+    if measuring and cause == SOUND:
+        cause = ws.method.update(ws, ws.posterior, ws.prior)
+        if cause == SOUND and ws.nis <= ws.gate:
+            cause = ws.method.form.check(ws, ws.posterior)
+            if cause == SOUND:
+                assign(ws.state, ws.posterior)
+                accumulate(ws)
+                ws.outcome = OK
+                ws.steps += 1
+                return OK
+        elif cause == SOUND:
+            status = GATED
+            ws.outcome = GATED
+            if ws.nis != ws.nis:
+                cause = OVERFLOW
+
+    if cause == SOUND:
+        cause = ws.method.form.check(ws, ws.prior)
+    if cause != SOUND:
+        ws.cause = cause
+        ws.outcome = NO_UPDATE
+        return BREAKDOWN
+    assign(ws.state, ws.prior)
+    ws.steps += updating
+    return status
+
+
+@kernel
+def advance(ws: Struct, predicting: bool, updating: bool) -> int:
+    """Predict with ws.u, update with ws.z, or both. A failure leaves the estimate as it was."""
+    started = nanoseconds() if ws.timed else 0
+    status = _advance(ws, predicting, updating)
+    if ws.timed and status != BAD_INPUT:
+        record(ws.timing, nanoseconds() - started, predicting, updating)
+    return status
+
+
+@kernel
+def take_and_advance(ws: Struct, z: Any, u: Any, predicting: bool, updating: bool) -> int:
+    """Copy the caller's vectors into the workspace, if they fit, and advance."""
+    if predicting:
+        count = length(u)
+        if count != ABSENT and (count != ws.controls or count == 0):
+            return BAD_INPUT
+        for j in range(ws.controls):
+            ws.u[0, j] = item(u, j) if j < count else 0.0
+    if updating:
+        count = length(z)
+        if count != ABSENT and count != ws.model.rows:
+            return BAD_INPUT
+        for j in range(ws.m):
+            ws.z[0, j] = item(z, j) if j < count else nan
+    return advance(ws, predicting, updating)

@@ -1,0 +1,192 @@
+"""What the user's compiled code can do with a workspace."""
+
+from math import inf
+from typing import Any
+
+from ._access import COVARIANCE, LOAD, STORE, access
+from ._compiler.arguments import ABSENT, item, length
+from ._compiler.handles import fields_of
+from ._compiler.kernel import kernel, rarely
+from ._layout import Matrix, Struct
+from ._linalg import (
+    all_finite,
+    cholesky_semidefinite,
+    copy,
+    epsilon,
+    fill,
+    first_columns,
+    first_rows,
+    mirror,
+    real,
+    sqrt,
+)
+from ._status import BAD_INPUT, OK
+from ._step import take_and_advance
+from ._workspace import Workspace
+
+
+@kernel
+def _take_row(row: Matrix, vector: Any, count: int) -> bool:
+    if length(vector) != count:
+        return False
+    for j in range(row.shape[1]):
+        row[0, j] = item(vector, j) if j < count else 0.0
+    return all_finite(row)
+
+
+@kernel
+def step(workspace: Workspace, z: Any, u: Any = None) -> int:
+    """Predict with the control u, then update with z. NaN in z is missing, as is None."""
+    return take_and_advance(fields_of(workspace), z, u, True, True)
+
+
+@kernel
+def predict(workspace: Workspace, u: Any = None, x: Any = None) -> int:
+    """Predict with the control u. An extended filter passes its own predicted state as x."""
+    ws = fields_of(workspace)
+    if length(x) != ABSENT:
+        if not _take_row(ws.moved, x, ws.n):
+            return BAD_INPUT
+        ws.moved_given = 1
+    status = take_and_advance(ws, None, u, True, False)
+    ws.moved_given = 0
+    return status
+
+
+@kernel
+def update(workspace: Workspace, z: Any, expected: Any = None, gate: float = inf) -> int:
+    """Update with z. An extended filter passes h(x) as `expected`."""
+    ws = fields_of(workspace)
+    if not gate >= 0:
+        return BAD_INPUT
+    if length(expected) != ABSENT:
+        if not _take_row(ws.expected, expected, ws.model.rows):
+            return BAD_INPUT
+        ws.expected_given = 1
+    ws.gate = gate
+    status = take_and_advance(ws, z, None, False, True)
+    ws.gate = inf
+    ws.expected_given = 0
+    return status
+
+
+@kernel
+def get_x(workspace: Workspace, out: Matrix) -> int:
+    """Copy the estimate into an array of shape (n,)."""
+    ws = fields_of(workspace)
+    if len(out) != ws.n:
+        return BAD_INPUT
+    access(ws, STORE)
+    for i in range(ws.n):
+        out[i] = ws.plain.x[0, i]
+    return OK
+
+
+@kernel
+def get_P(workspace: Workspace, out: Matrix) -> int:
+    """Copy the covariance into an array of shape (n, n)."""
+    ws = fields_of(workspace)
+    if out.shape[0] != ws.n or out.shape[1] != ws.n:
+        return BAD_INPUT
+    access(ws, COVARIANCE)
+    for i in range(ws.n):
+        for j in range(ws.n):
+            out[i, j] = ws.plain.P[i, j]
+    return OK
+
+
+@kernel
+def set_x(workspace: Workspace, x: Any) -> int:
+    """Replace the estimate, and keep its covariance."""
+    ws = fields_of(workspace)
+    access(ws, STORE)
+    if not _take_row(ws.plain.x, x, ws.n):
+        return BAD_INPUT
+    access(ws, LOAD)
+    return OK
+
+
+@kernel
+def _corner(A: Matrix, rows: int, columns: int) -> Matrix:
+    return first_columns(first_rows(A, rows), columns)
+
+
+@rarely
+def _take_matrix(ws: Struct, A: Matrix, rows: int, columns: int) -> bool:
+    """Copy the caller's matrix into the corner of ws.given.C, and tell whether it is fit for use."""
+    if A.shape[0] != rows or A.shape[1] != columns:
+        return False
+    C = ws.given.C
+    fill(C, real(C, 0))
+    for i in range(rows):
+        for j in range(columns):
+            C[i, j] = A[i, j]
+    return all_finite(C)
+
+
+@rarely
+def _take_covariance(ws: Struct, target: Matrix, A: Matrix, size: int) -> bool:
+    """Put the caller's covariance into `target` in the method's form, if it is one."""
+    if not _take_matrix(ws, A, size, size):
+        return False
+    given = ws.given
+    C, S = _corner(given.C, size, size), _corner(given.S, size, size)
+    if cholesky_semidefinite(S, _corner(given.rest, size, size), C, sqrt(epsilon(C))) < 0:
+        return False
+    mirror(C)
+    fill(target, real(C, 0))
+    copy(_corner(target, size, size), S if ws.method.form.factored else C)
+    return True
+
+
+@kernel
+def set_P(workspace: Workspace, P: Matrix) -> int:
+    """Replace the covariance, and keep the estimate."""
+    ws = fields_of(workspace)
+    access(ws, STORE)
+    if not _take_covariance(ws, ws.plain.M, P, ws.n):
+        return BAD_INPUT
+    access(ws, LOAD)
+    return OK
+
+
+@kernel
+def set_F(workspace: Workspace, F: Matrix) -> int:
+    """Replace the transition matrix for all later predictions."""
+    ws = fields_of(workspace)
+    if not _take_matrix(ws, F, ws.n, ws.n):
+        return BAD_INPUT
+    copy(ws.model.F, ws.given.C)
+    ws.stale_transition = 1
+    return OK
+
+
+@kernel
+def set_Q(workspace: Workspace, Q: Matrix) -> int:
+    """Replace the process noise covariance for all later predictions."""
+    ws = fields_of(workspace)
+    if not _take_covariance(ws, ws.model.Q, Q, ws.model.Q.shape[0]):
+        return BAD_INPUT
+    ws.stale_noise = 1
+    return OK
+
+
+@kernel
+def set_H(workspace: Workspace, H: Matrix) -> int:
+    """Replace the measurement matrix for all later updates, by one with as many rows."""
+    ws = fields_of(workspace)
+    if not _take_matrix(ws, H, ws.model.rows, ws.n):
+        return BAD_INPUT
+    copy(ws.model.H, ws.given.C)
+    ws.stale_sensor = 1
+    return OK
+
+
+@kernel
+def set_R(workspace: Workspace, R: Matrix) -> int:
+    """Replace the measurement noise covariance for all later updates."""
+    ws = fields_of(workspace)
+    if not _take_covariance(ws, ws.model.R, R, ws.model.rows):
+        return BAD_INPUT
+    ws.stale_sensor = 1
+    return OK

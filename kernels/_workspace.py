@@ -1,0 +1,119 @@
+"""The workspace: model, state and scratch of one filter, in one block of memory."""
+
+from dataclasses import fields, is_dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._compiler.entry import JIT
+from ._compiler.handles import HandleType
+from ._compiler.structs import StructType
+from ._filters import METHODS
+from ._layout import CACHE_LINE, INTEGER, REAL, TOTAL, Fields, Layout, Struct
+from ._method import Sizes
+from ._timing import timing_fields
+
+
+class Spec(NamedTuple):
+    """All that compiled code is specialised for."""
+
+    method: str
+    sizes: Sizes
+    dtype: str = "float64"
+    timed: bool = False
+
+
+def _kernels_of(part: Any) -> Fields:
+    """The flags and kernels of a method, as constants of its workspace."""
+    found = {}
+    for field in fields(part):
+        value = getattr(part, field.name)
+        if is_dataclass(value):
+            found[field.name] = _kernels_of(value)
+        elif isinstance(value, bool) or (callable(value) and field.name not in ("state", "scratch")):
+            found[field.name] = value
+    return found
+
+
+def declare(spec: Spec) -> Fields:
+    method, sizes = METHODS[spec.method], spec.sizes
+    n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
+    q = noises or n
+    state = method.form.state(sizes)
+    return {
+        **sizes._asdict(),
+        "method": _kernels_of(method),
+        "timed": spec.timed,
+        # The model as given, with `rows` of H in use. Whoever changes it marks it as stale.
+        "model": {"F": (n, n), "Bt": (controls, n), "Gt": (noises, n), "Q": (q, q)}
+        | {"H": (m, n), "R": (m, m), "rows": INTEGER},
+        "stale_transition": INTEGER,
+        "stale_noise": INTEGER,
+        "stale_sensor": INTEGER,
+        # The model as the kernels read it, with missing measurements blanked out.
+        **{"F": (n, n), "Ft": (n, n), "Bt": (controls, n), "Q": (n, n)},
+        **{"H": (m, n), "Ht": (n, m), "R": (m, m)},
+        **{"present": (1, m), "measured": INTEGER, "rows": INTEGER},
+        # The inputs of a step. An extended filter supplies f(x) and h(x) itself.
+        **{"z": (1, m), "u": (1, controls), "gate": REAL},
+        **{"moved": (1, n), "moved_given": INTEGER, "expected": (1, m), "expected_given": INTEGER},
+        # A step passes through `prior` and `posterior`, and replaces `state` only if it is sound.
+        **{"state": state, "prior": state, "posterior": state},
+        **{"innovation": (1, m), "nis": REAL, "pivots": (1, m), "outcome": INTEGER},
+        **{"steps": INTEGER, "cause": INTEGER},
+        "likelihood": {"count": INTEGER, "squares": TOTAL, "product": TOTAL, "logarithm": TOTAL},
+        "work": method.scratch(sizes),
+        "variances": (1, n),
+        "spread": (max(n, noises) if noises else 0, n),
+        # Everything below is idle in a step.
+        "plain": {"x": (1, n), "M": (n, n), "P": (n, n), "Kt": (m, n), "S": (m, m)},
+        "given": {name: (max(q, n, m),) * 2 for name in ("C", "rest", "S")},
+        "later": {"x": (1, n), "M": (n, n)},
+        "back": method.smoother.scratch(sizes),
+        "timing": timing_fields(spec.timed),
+    }
+
+
+@cache
+def struct_type(spec: Spec) -> StructType:
+    return StructType(Layout(declare(spec), np.dtype(spec.dtype)))
+
+
+class Workspace:
+    """The memory of one filter, to be passed to the functions of `nbkf.kernels`."""
+
+    def __init__(self, spec: Spec, memory: NDArray[np.uint8] | None = None) -> None:
+        self._spec = spec
+        self._type = struct_type(spec)
+        layout = self._type.layout
+        if memory is None:
+            # Filled at once, so that no step meets a page fault.
+            memory = np.full(layout.size + CACHE_LINE, 0, np.uint8)
+        start = -memory.ctypes.data % CACHE_LINE
+        self._memory = memory = memory[start : start + layout.size]
+        self._address: int = memory.ctypes.data
+        self._fields: Struct = layout.bind(lambda field, base: field.view(memory, base))
+        self._numba_type_ = HandleType(self._type)
+        # What entry points take for the workspace.
+        self._argument: Any = self._address if JIT else self._fields
+
+    @property
+    def nbytes(self) -> int:
+        """The size of the workspace in bytes."""
+        return self._memory.nbytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self._spec, self._type.digest, self._memory.tobytes())
+
+    def __repr__(self) -> str:
+        return f"<nbkf workspace for {self._spec.method!r}, {self.nbytes} bytes>"
+
+
+def _restore(spec: Spec, digest: str, content: bytes) -> Workspace:
+    workspace = Workspace(spec)
+    if workspace._type.digest != digest:
+        raise ValueError("this filter was pickled by another version of nbkf")
+    workspace._memory[:] = np.frombuffer(content, np.uint8)
+    return workspace

@@ -1,0 +1,184 @@
+"""Covariances in each form that a user may give, and their conversion to what a method takes."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from ._arrays import Array, ArrayLike, finite, numbers_of, refuse_large, shaped, snapshot
+from .kernels import _entries
+
+
+class Covariance:
+    """A covariance C, given as itself or through one of the `from_` constructors.
+
+    In each form a scalar is that multiple of the identity, and a vector is a diagonal.
+    """
+
+    __slots__ = ("_array", "_factored", "_inverted")
+
+    def __init__(self, C: ArrayLike) -> None:
+        self._array = _own("C", C)
+        self._factored = self._inverted = False
+
+    @classmethod
+    def _of(cls, array: Array, factored: bool, inverted: bool) -> Self:
+        covariance = cls.__new__(cls)
+        covariance._array, covariance._factored, covariance._inverted = array, factored, inverted
+        return covariance
+
+    @classmethod
+    def from_factor(cls, S: ArrayLike) -> Self:
+        """C = S Sᵀ. S may have any number of columns."""
+        return cls._of(_own("S", S).T, factored=True, inverted=False)
+
+    @classmethod
+    def from_inverse(cls, information: ArrayLike) -> Self:
+        """C⁻¹ = information."""
+        return cls._of(_own("information", information), factored=False, inverted=True)
+
+    @classmethod
+    def from_inverse_factor(cls, W: ArrayLike) -> Self:
+        """C⁻¹ = Wᵀ W. W may have any number of rows."""
+        return cls._of(_own("W", W), factored=True, inverted=True)
+
+    @classmethod
+    def from_weights(cls, w: ArrayLike) -> Self:
+        """Independent errors, with w = 1/σ."""
+        weights = _own("w", w)
+        if weights.ndim == 2:
+            weights = shaped("w", weights, (max(weights.shape),))
+        if (weights < 0).any():
+            raise ValueError(f"w must not be negative, but has {weights.min()}")
+        return cls._of(weights, factored=True, inverted=True)
+
+    def __repr__(self) -> str:
+        makers = ["", ".from_factor", ".from_inverse", ".from_inverse_factor"]
+        array = self._array if self._inverted or not self._factored else self._array.T
+        return f"Covariance{makers[self._factored + 2 * self._inverted]}({array.tolist()})"
+
+
+def _own(name: str, value: ArrayLike) -> Array:
+    if value is None:
+        raise TypeError(f"{name} must be a scalar, a vector or a matrix, but is None")
+    array = numbers_of(name, value)
+    if array.ndim > 2 or array.size == 0:
+        raise ValueError(f"{name} must be a scalar, a vector or a matrix, but has shape {array.shape}")
+    refuse_large(name, (min(array.shape, default=0),))
+    return snapshot(finite(name, array).astype(_precision(array)))
+
+
+def _precision(array: Array) -> Any:
+    """The float type whose roundoff an array carries."""
+    return np.float32 if array.dtype.kind == "f" and array.dtype.itemsize <= 4 else np.float64
+
+
+class Noise:
+    """A checked covariance of known size, in float64.
+
+    `factor` is upper triangular, with `matrix` = factorᵀ factor. Whichever was given is exact.
+    """
+
+    __slots__ = ("factor", "matrix", "name")
+
+    def __init__(self, name: str, value: ArrayLike, size: int) -> None:
+        self.name = name
+        if not isinstance(value, Covariance):
+            if value is None:
+                raise TypeError(f"{name} must be a covariance, but is None")
+            value = Covariance._of(numbers_of(name, value), factored=False, inverted=False)
+        if value._factored:
+            factor = _triangle(name, value._array, size, value._inverted)
+        else:
+            matrices, factors = check_covariances(name, value._array[np.newaxis], size)
+            self.matrix, factor = matrices[0], factors[0]
+        self.factor = _inverse_factor(name, factor) if value._inverted else factor
+        if value._factored or value._inverted:
+            with np.errstate(all="ignore"):
+                self.matrix = finite(name, self.factor.T @ self.factor)
+
+    def as_taken(self, factored: bool, dtype: np.dtype[Any]) -> Array:
+        matrix = finite(self.name, self.matrix, dtype)
+        return self.factor.astype(dtype) if factored else matrix
+
+
+def _triangle(name: str, given: Array, size: int, inverted: bool) -> Array:
+    """The upper triangular U with UᵀU = AᵀA."""
+    if given.ndim < 2:
+        return np.diag(shaped(name, given, (size,)) if given.ndim else np.full(size, given)).astype(float)
+    if given.shape[1] != size:
+        side, shape = ("columns", given.shape) if inverted else ("rows", given.T.shape)
+        raise ValueError(f"the factor of {name} must have {size} {side}, but has shape {shape}")
+    triangle = np.zeros((size, size))
+    upper = np.linalg.qr(given.astype(float), mode="r")
+    triangle[: len(upper)] = upper
+    return triangle
+
+
+def is_singular(factor: Array) -> bool:
+    """Whether a triangular factor has a pivot that is lost in the roundoff of its column."""
+    noise = 4 * len(factor) * np.finfo(np.float64).eps * np.abs(factor).max(axis=0)
+    return bool((np.abs(np.diag(factor)) <= noise).any())
+
+
+def _inverse_factor(name: str, factor: Array) -> Array:
+    """The upper triangular factor of the inverse of factorᵀ factor."""
+    if is_singular(factor):
+        raise ValueError(f"the inverse given for {name} must not be singular")
+    lower = np.linalg.qr(factor[:, ::-1], mode="r")[::-1, ::-1]
+    return np.triu(np.linalg.inv(lower.T))
+
+
+def check_covariances(
+    name: str, given: Array, size: int, first_row: int | None = None
+) -> tuple[Array, Array]:
+    """The symmetric matrices and upper factors of a stack of scalars, diagonals or matrices."""
+    count, each = len(given), given.shape[1:]
+    precision = _precision(given)
+    if each != (size, size):
+        if each not in ((), (size,), (size, 1), (1, size)):
+            raise ValueError(
+                f"{'each row of ' * (first_row is not None)}{name} must be a scalar or have "
+                f"shape ({size},) or ({size}, {size}), but has shape {each}"
+            )
+        given = _finite_stack(name, given, first_row).reshape(count, -1, 1) * np.eye(size)
+    matrices = _finite_stack(name, given, first_row)
+    factors, scratch = np.empty_like(matrices), np.empty((1, size, size))
+    epsilon = _EPSILON[precision]
+    factorise = _entries.factoriser()
+    done = factorise(factors, scratch, matrices, epsilon**0.5)
+    if done < count:
+        matrices = _without_dust(matrices, epsilon)
+        done = factorise(factors, scratch, matrices, epsilon**0.5)
+    if done < count:
+        place = name if first_row is None else f"row {first_row + done} of {name}"
+        raise ValueError(f"{place} {_diagnose(matrices[done], epsilon**0.5)}")
+    halves = 0.5 * matrices
+    return halves + halves.swapaxes(1, 2), factors
+
+
+_EPSILON = {kind: float(np.finfo(kind).eps) for kind in (np.float32, np.float64)}
+
+
+def _finite_stack(name: str, given: Array, first_row: int | None) -> Array:
+    if first_row is None:
+        return finite(name, given[0, ...])[np.newaxis]
+    return finite(name, given, first_row=first_row)
+
+
+def _without_dust(matrices: Array, epsilon: float) -> Array:
+    """Zero each state whose entries are all roundoff beside the variances it is coupled to."""
+    variances = np.diagonal(matrices, axis1=1, axis2=2)
+    neighbours = np.where(matrices != 0, variances[:, np.newaxis], 0).max(axis=2)
+    solid = np.abs(matrices).max(axis=2) > 8 * variances.shape[1] * epsilon * neighbours
+    return np.where(solid[:, np.newaxis] & solid[:, :, np.newaxis], matrices, 0)
+
+
+def _diagnose(C: Array, tolerance: float) -> str:
+    if (lowest := np.diag(C).min()) < 0:
+        return f"must be positive semi-definite, but has the variance {lowest}"
+    deviations = np.sqrt(np.diag(C))
+    excess = np.abs(C / 2 - C.T / 2) - tolerance / 2 * np.outer(deviations, deviations)
+    if excess.max() > 0:
+        i, j = np.unravel_index(excess.argmax(), C.shape)
+        return f"must be symmetric, but has {C[i, j]} at [{i}, {j}] and {C[j, i]} at [{j}, {i}]"
+    return f"must be positive semi-definite, but has the eigenvalue {np.linalg.eigvalsh(C)[0]:.6g}"

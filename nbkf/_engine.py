@@ -1,0 +1,125 @@
+"""A workspace with its compiled functions, and the writing of checked values into it."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array, ArrayLike, checked, finite, matrix
+from ._covariance import Noise
+from ._errors import NumericalError, breakdown
+from ._model import Model, check_biases
+from .kernels import _access, _entries, _likelihood
+from .kernels._filters import METHODS
+from .kernels._step import NO_UPDATE
+from .kernels._workspace import Workspace
+
+# The flag that announces a change to each matrix of the model.
+_STALE = {"F": "stale_transition", "Q": "stale_noise", "H": "stale_sensor", "R": "stale_sensor"}
+
+
+class Engine:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.spec = workspace._spec
+        self.ws = workspace._fields
+        self.address = workspace._argument
+        self.dtype = np.dtype(self.spec.dtype)
+        self.factored = METHODS[self.spec.method].form.factored
+        self.advance = _entries.stepper(workspace)
+        self.access = _entries.accessor(workspace)
+        _entries.factoriser()  # so that the first Q or R of a call does not stall
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Engine, (self.workspace,)
+
+    def start(self, model: Model, x0: Array, P0: Noise) -> None:
+        """Fill a new workspace."""
+        ws = self.ws
+        for name, given in (("B", model.B), ("G", model.G)):
+            if given is not None:
+                getattr(ws.model, f"{name}t")[...] = finite(name, given, self.dtype).T
+        F, H = finite("F", model.F, self.dtype), finite("H", model.H, self.dtype)
+        self.write({"F": F, "Q": self.taken(model._Q), "H": H, "R": self.taken(model._R)})
+        ws.gate, ws.outcome = inf, NO_UPDATE
+        _likelihood.clear(ws.likelihood)
+        ws.plain.x[0], ws.plain.M[...] = x0, self.taken(P0)
+        self.access(self.address, _access.LOAD)
+
+    def taken(self, noise: Noise) -> Array:
+        return noise.as_taken(self.factored, self.dtype)
+
+    def write(self, matrices: dict[str, Array]) -> None:
+        """Replace matrices of the model. H and R may have fewer rows than there is room for."""
+        ws = self.ws
+        for name, new in matrices.items():
+            field = getattr(ws.model, name)
+            if new.shape == field.shape:
+                field[...] = new
+            else:
+                field[...] = 0
+                field[: new.shape[0], : new.shape[1]] = new
+            setattr(ws, _STALE[name], 1)
+        if "H" in matrices:
+            ws.model.rows = len(matrices["H"])
+
+    def read(self, names: Any) -> dict[str, Array]:
+        """Copies of matrices of the model, which `write` puts back."""
+        model = self.ws.model
+        return {
+            name: (model.H[: model.rows] if name == "H" else getattr(model, name)).copy()
+            for name in names
+        }
+
+    def dynamics(self, F: ArrayLike | None, Q: ArrayLike | None) -> dict[str, Array]:
+        """Check the matrices given for one prediction."""
+        ws, changes = self.ws, {}
+        if F is not None:
+            changes["F"] = checked("F", F, (ws.n, ws.n), self.dtype)
+            check_biases("F", changes["F"], ws.biases)
+        if Q is not None:
+            changes["Q"] = self.taken(Noise("Q", Q, len(ws.model.Q)))
+        return changes
+
+    def sensor(self, H: ArrayLike | None, R: ArrayLike | None) -> dict[str, Array]:
+        """Check the matrices given for one update."""
+        changes, rows = {}, self.ws.model.rows
+        if H is not None:
+            changes["H"] = finite("H", matrix("H", H, columns=self.ws.n), self.dtype)
+            rows = len(changes["H"])
+            self.check_rows(rows, R is not None)
+        if R is not None:
+            changes["R"] = self.taken(Noise("R", R, rows))
+        return changes
+
+    def check_rows(self, rows: int, with_R: bool) -> None:
+        ws = self.ws
+        if not 1 <= rows <= ws.m:
+            raise ValueError(
+                f"H must have from 1 to {ws.m} rows, but has {rows}; "
+                "build the filter with max_measurements= to allow more"
+            )
+        if rows != ws.model.rows and not with_R:
+            raise ValueError(
+                f"H has {rows} rows and the model's R has {ws.model.rows}, so R must be given too"
+            )
+
+    def control(self, u: ArrayLike | None) -> Array | None:
+        if u is None:
+            return None
+        self.need_controls()
+        return checked("u", u, (self.ws.controls,), self.dtype)
+
+    def need_controls(self) -> None:
+        if not self.ws.controls:
+            raise ValueError("u was given, but the model has no B")
+
+    def threshold(self, gate: float) -> float:
+        return gate if gate < 1e38 or self.dtype == np.float64 else inf
+
+    def refuse_dt(self, dt: Any) -> None:
+        if dt is not None:
+            raise ValueError("dt was given, but the model is not continuous")
+
+    def breakdown(self, row: int | None = None) -> NumericalError:
+        return breakdown(self.spec, int(self.ws.cause), int(self.ws.steps), row)

@@ -1,0 +1,115 @@
+"""Linear state-space models."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from ._arrays import Array, ArrayLike, checked, integer, matrix, numbers_of, refuse_large, snapshot
+from ._covariance import Covariance, Noise
+
+
+class Model:
+    """x[k] = F x[k-1] + B u[k] + G w[k] and z[k] = H x[k] + v[k], for w ~ N(0, Q), v ~ N(0, R).
+
+    The matrices are checked, copied and read-only. `biases=l` declares that the last l states
+    are random walks, so that the last l rows of F are [0, I].
+    """
+
+    F: Array
+    H: Array
+    Q: Array
+    R: Array
+    B: Array | None
+    G: Array | None
+    biases: int
+    _Q: Noise
+    _R: Noise
+
+    def __init__(
+        self,
+        F: ArrayLike,
+        H: ArrayLike,
+        Q: ArrayLike,
+        R: ArrayLike,
+        B: ArrayLike | None = None,
+        G: ArrayLike | None = None,
+        biases: int = 0,
+    ) -> None:
+        F = square("F", F)
+        n = len(F)
+        H = matrix("H", H, columns=n)
+        B = None if B is None else matrix("B", B, rows=n)
+        G = None if G is None else matrix("G", G, rows=n)
+        Q, R = Noise("Q", Q, n if G is None else G.shape[1]), Noise("R", R, len(H))
+        biases = integer("biases", biases, 0, n - 1)
+        check_biases("F", F, biases)
+        matrices = {"F": F, "H": H, "Q": Q.matrix, "R": R.matrix, "B": B, "G": G}
+        self.__setstate__({**matrices, "biases": biases, "_Q": Q, "_R": R})
+
+    @classmethod
+    def with_bias(
+        cls,
+        A: ArrayLike,
+        B: ArrayLike,
+        C: ArrayLike,
+        D: ArrayLike,
+        Qx: ArrayLike,
+        Qb: ArrayLike,
+        R: ArrayLike,
+        Qxb: ArrayLike | None = None,
+    ) -> Self:
+        """The model of x[k] = A x[k-1] + B b + w and z = C x + D b + v, with b a random walk.
+
+        Its state is [x, b]. Qx and Qb are the covariances of the two noises, and Qxb their
+        cross-covariance.
+        """
+        A = square("A", A)
+        n = len(A)
+        B, C = matrix("B", B, rows=n), matrix("C", C, columns=n)
+        l = B.shape[1]
+        D = checked("D", D, (len(C), l))
+        Qx, Qb = Noise("Qx", Qx, n), Noise("Qb", Qb, l)
+        zeros = np.zeros((n, l))
+        if Qxb is None:
+            Q = Covariance.from_factor(np.block([[Qx.factor, zeros], [zeros.T, Qb.factor]]).T)
+        else:
+            Qxb = checked("Qxb", Qxb, (n, l))
+            whole = np.block([[Qx.matrix, Qxb], [Qxb.T, Qb.matrix]])
+            Q = Covariance(Noise("[[Qx, Qxb], [Qxb.T, Qb]]", whole, n + l).matrix)
+        return cls(np.block([[A, B], [zeros.T, np.eye(l)]]), np.hstack([C, D]), Q, R, biases=l)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            self.__dict__[name] = snapshot(value) if isinstance(value, np.ndarray) else value
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a model is immutable; make a new one, or pass {name}= to a step")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a model is immutable")
+
+    def __repr__(self) -> str:
+        m, n = self.H.shape
+        return f"<{type(self).__name__} of {n} states and {m} measurements>"
+
+
+def square(name: str, value: ArrayLike) -> Array:
+    shape = numbers_of(name, value).shape
+    refuse_large(name, shape)
+    if shape not in ((), (1,)) and (len(shape) != 2 or shape[0] != shape[1] or 0 in shape):
+        raise ValueError(f"{name} must be a square matrix, but has shape {shape}")
+    return checked(name, value, (shape[0] if shape else 1,) * 2)
+
+
+def check_biases(name: str, F: Array, biases: int, first_row: int | None = None) -> None:
+    """Refuse a transition matrix, or a series of them, in which a bias is no random walk."""
+    n = F.shape[-1]
+    if biases and (wrong := F[..., n - biases :, :] != np.eye(n)[n - biases :]).any():
+        *row, i, j = np.argwhere(wrong)[0]
+        if first_row is not None:
+            name = f"row {first_row + row[0]} of {name}"
+        i += n - biases
+        raise ValueError(
+            f"with biases={biases}, the last {biases} rows of {name} must be [0, I], "
+            f"but it has {F[(*row, i, j)]} at [{i}, {j}]"
+        )

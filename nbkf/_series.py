@@ -1,0 +1,225 @@
+"""Whole series: checking their arguments, and driving the compiled loops.
+
+A series is converted, checked and filtered a chunk at a time. That keeps memory constant, and
+lets Python see Ctrl-C between chunks.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array, ArrayLike, choice, finite, numbers_of, positive, shaped, unmasked
+from ._covariance import Covariance, Noise, check_covariances
+from ._engine import Engine
+from ._errors import NumericalError, breakdown
+from ._model import check_biases
+from .kernels import _access, _entries, _likelihood
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """The result of `run` or `smooth`, with one entry for each row. What was not kept is None.
+
+    `innovation` and `nis` are the filter's, and NaN where z was missing.
+    """
+
+    x: Any
+    P: Any
+    loglik: float
+    innovation: Any
+    nis: Any
+
+
+class Series:
+    """The arguments of `run`, with their shapes checked."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        z: ArrayLike,
+        u: ArrayLike | None,
+        dt: ArrayLike | None,
+        F: ArrayLike | None,
+        Q: ArrayLike | None,
+        H: ArrayLike | None,
+        R: ArrayLike | None,
+        gate: ArrayLike | None,
+    ) -> None:
+        self.engine, ws = engine, engine.ws
+        self.nothing = np.empty((0, 1, 1), engine.dtype)
+        engine.refuse_dt(dt)
+        if z is None:
+            raise TypeError("z must be a series of measurements, but is None")
+        unmeasured = isinstance(z, list | tuple) and all(row is None for row in z)
+        z = numbers_of("z", z)
+        self.rows = int(ws.model.rows)
+        if z.ndim == 0:
+            raise ValueError(f"z must have shape (T, {self.rows}), but is a scalar")
+        self.length = T = len(z)
+        if H is not None:
+            H = numbers_of("H", H)
+            self.rows = H.shape[1] if H.ndim == 3 else 1 if H.size == T * ws.n else self.rows
+            H = shaped("H", H, (T, self.rows, ws.n), series=True)
+            engine.check_rows(self.rows, R is not None)
+        if u is not None:
+            engine.need_controls()
+        if unmeasured:
+            z = np.broadcast_to(np.nan, (T, self.rows))
+        self.given = {
+            "z": shaped("z", z, (T, self.rows), series=True),
+            "u": self._array("u", u, ws.controls),
+            "F": self._array("F", F, ws.n, ws.n),
+            "Q": self._covariances("Q", Q),
+            "H": H,
+            "R": self._covariances("R", R),
+            "gate": self._gates(gate),
+        }
+
+    def _array(self, name: str, value: ArrayLike | None, *shape: int) -> Array | None:
+        if value is None:
+            return None
+        return shaped(name, numbers_of(name, value), (self.length, *shape), series=True)
+
+    def _covariances(self, name: str, value: ArrayLike | None) -> Any:
+        if value is None:
+            return None
+        if isinstance(value, Covariance):
+            count, given = None, "a single one"
+        elif isinstance(value, list | tuple) and any(isinstance(C, Covariance) for C in value):
+            count, given = len(value), str(len(value))
+        else:
+            value = numbers_of(name, value)
+            count, given = len(value) if value.ndim else None, f"shape {value.shape}"
+        if count != self.length:
+            raise ValueError(
+                f"{name} must have one covariance for each of the {self.length} rows of z, "
+                f"but has {given}"
+            )
+        return value
+
+    def _gates(self, gate: ArrayLike | None) -> Array | None:
+        if gate is not None and numbers_of("gate", gate).ndim == 0:
+            return np.broadcast_to(positive("gate", gate, zero=True), (self.length,))
+        return self._array("gate", gate)
+
+    def chunk(self, name: str, start: int, stop: int) -> Array:
+        """Rows of one argument, checked, as the compiled loops take them."""
+        if self.given[name] is None:
+            return self.nothing
+        engine, ws, part = self.engine, self.engine.ws, self.given[name][start:stop]
+        if name == "gate":
+            return self._gate_chunk(unmasked(part), start)
+        if name in ("Q", "R"):
+            part = self._noise_chunk(name, part, start, self.rows if name == "R" else len(ws.model.Q))
+        part = finite(name, part, engine.dtype, missing=name == "z", first_row=start)
+        if name == "F":
+            check_biases(name, part, ws.biases, start)
+        if part.ndim == 2:
+            part = part[:, np.newaxis]
+        room = getattr(ws if name in ("z", "u") else ws.model, name).shape
+        if part.shape[1:] != room:
+            padded = np.full((len(part), *room), np.nan if name == "z" else 0, engine.dtype)
+            padded[:, : part.shape[1], : part.shape[2]] = part
+            return padded
+        return np.require(part, requirements="CA")
+
+    def _noise_chunk(self, name: str, part: Any, start: int, size: int) -> Array:
+        engine = self.engine
+        if not isinstance(part, np.ndarray):
+            rows = enumerate(part, start)
+            return np.array([engine.taken(Noise(f"row {k} of {name}", C, size)) for k, C in rows])
+        matrices, factors = check_covariances(name, part, size, start)
+        matrices = finite(name, matrices, engine.dtype, first_row=start)
+        return factors if engine.factored else matrices
+
+    def _gate_chunk(self, part: Array, start: int) -> Array:
+        if not (allowed := part >= 0).all():
+            k = int(allowed.argmin())
+            positive(f"row {start + k} of gate", part[k], zero=True)
+        with np.errstate(over="ignore"):
+            return part.astype(self.engine.dtype, order="C").reshape(-1, 1, 1)
+
+
+def _chunks(engine: Engine, length: int, backward: bool = False) -> Iterator[tuple[int, int]]:
+    """Spans of rows that take some tens of milliseconds at most."""
+    size = max(1, min(8192, 2**26 // max(engine.ws.n, engine.ws.m) ** 3))
+    for start in range(0, length, size)[:: -1 if backward else 1]:
+        yield start, min(start + size, length)
+
+
+def estimate(engine: Engine, series: Series, first: str, keep: str, smooth: bool) -> Estimates:
+    predict_first = choice("first", first, ("predict", "update")) == "predict"
+    keep = choice("keep", keep, ("all", "x", "loglik"))
+    smooth = smooth and keep != "loglik"
+    ws, T = engine.ws, series.length
+
+    def room(wanted: bool, *shape: int) -> Array:
+        return np.empty((T if wanted else 0, *shape), engine.dtype)
+
+    x, P = room(keep != "loglik", 1, ws.n), room(keep == "all" or smooth, ws.n, ws.n)
+    innovation, nis = room(keep == "all", 1, ws.m), room(keep == "all", 1, 1)
+
+    memory = engine.workspace._memory
+    before = memory.copy()
+    usual = engine.read(name for name in "FQHR" if series.given[name] is not None)
+    earlier = _likelihood.total(ws.likelihood)
+    try:
+        _likelihood.clear(ws.likelihood)
+        ws.u[...], ws.model.rows = 0, series.rows
+        _forward(engine, series, (x, P, innovation, nis), predict_first, smooth)
+        loglik = _likelihood.total(ws.likelihood)
+        if smooth and T:
+            _backward(engine, series, x, P)
+    except NumericalError:
+        _finish(engine, usual, earlier)
+        raise
+    except BaseException:
+        memory[:] = before
+        raise
+    _finish(engine, usual, earlier)
+
+    def kept(array: Array, wanted: bool) -> Array | None:
+        array.setflags(write=False)
+        return array if wanted else None
+
+    everything = keep == "all"
+    return Estimates(
+        kept(x[:, 0], keep != "loglik"),
+        kept(P, everything),
+        loglik,
+        kept(innovation[:, 0, : series.rows], everything),
+        kept(nis[:, 0, 0], everything),
+    )
+
+
+def _finish(engine: Engine, usual: dict[str, Array], earlier: float) -> None:
+    engine.write(usual)
+    engine.ws.gate = inf
+    engine.ws.likelihood.logarithm -= 2 * earlier
+
+
+def _forward(
+    engine: Engine, series: Series, outputs: tuple[Array, ...], predict_first: bool, smooth: bool
+) -> None:
+    loop = _entries.series_filter(engine.workspace)
+    for start, stop in _chunks(engine, series.length):
+        inputs = [series.chunk(name, start, stop) for name in ("u", "F", "Q", "z", "H", "R", "gate")]
+        parts = [output[start:stop] for output in outputs]
+        done = start + loop(engine.address, *inputs, *parts, predict_first or start > 0, smooth)
+        if done < stop:
+            raise engine.breakdown(row=done)
+
+
+def _backward(engine: Engine, series: Series, x: Array, P: Array) -> None:
+    loop, ws = _entries.series_smoother(engine.workspace), engine.ws
+    ws.later.x[...], ws.later.M[...] = x[-1], P[-1]
+    engine.access(engine.address, _access.COVARIANCE)
+    P[-1] = ws.plain.P
+    for start, stop in _chunks(engine, series.length - 1, backward=True):
+        inputs = [series.chunk(name, start + 1, stop + 1) for name in ("u", "F", "Q")]
+        if left := loop(engine.address, *inputs, x[start:stop], P[start:stop]):
+            row = start + left - 1
+            raise breakdown(engine.spec, int(ws.cause), int(ws.steps) - series.length + row, row)
