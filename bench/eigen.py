@@ -24,7 +24,8 @@ def library(n, m):
     path = BUILD / f"eigen-{n}-{m}-{digest}.so"
     if not path.exists():
         BUILD.mkdir(parents=True, exist_ok=True)
-        command = ["g++", *FLAGS, f"-DN={n}", f"-DM={m}", "-shared", "-fPIC", SOURCE, "-o", path]
+        sizes = [f"-DSTATES={n}", f"-DMEASUREMENTS={m}"]
+        command = ["g++", *FLAGS, *sizes, "-shared", "-fPIC", SOURCE, "-o", path]
         subprocess.run(command, check=True)
     return ctypes.CDLL(str(path))
 

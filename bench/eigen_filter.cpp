@@ -1,4 +1,4 @@
-// Fixed-size Eigen filters, as peers. Compile with -DN=states -DM=measurements.
+// Fixed-size Eigen filters, as peers. Compile with -DSTATES=n -DMEASUREMENTS=m.
 //
 // Eigen offers several ways to write each step, and none is the fastest at every size. So each
 // is built, and the benchmark keeps the best. None computes a likelihood or checks its input.
@@ -6,6 +6,9 @@
 #include <Eigen/Dense>
 
 namespace {
+
+constexpr int N = STATES;
+constexpr int M = MEASUREMENTS;
 
 template <int Rows, int Columns>
 using Matrix = Eigen::Matrix<double, Rows, Columns>;

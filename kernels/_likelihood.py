@@ -4,39 +4,48 @@ from math import log as ln
 from math import tau
 
 from ._compiler.kernel import kernel, rarely
-from ._layout import Real, Struct
-from ._linalg import log
+from ._layout import INTEGER, TOTAL, Matrix, Slot, Struct
+from ._linalg import largest_square, log, smallest_square
 
-# Determinants are multiplied up while the product stays in a range that float32 also has.
-LOW = 1e-30
-HIGH = 1e30
+
+FIELDS = {"count": INTEGER, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
 
 
 @kernel
 def accumulate(ws: Struct) -> None:
-    """Add the update that has just been accepted."""
+    """Add the update just accepted. Determinants are multiplied up for as long as they fit."""
     sums = ws.likelihood
     sums.count += ws.measured
     sums.squares += ws.nis
+    product = sums.product[0, 0]
+    lowest = product
     for j in range(ws.m):
-        product = sums.product * ws.pivots[0, j]
-        if LOW < product < HIGH:
-            sums.product = product
-        else:
-            _take_logarithms(sums, ws.pivots[0, j])
+        product *= ws.pivots[0, j]
+        lowest = product if product < lowest else lowest
+    if lowest > smallest_square(sums.product) and product < largest_square(sums.product):
+        sums.product[0, 0] = product
+    else:
+        _take_logarithms(sums, ws.pivots)
 
 
 @rarely
-def _take_logarithms(sums: Struct, pivot: Real) -> None:
-    sums.logarithm += log(sums.product)
-    sums.product = pivot  # its logarithm is taken in the precision of the sums
-    sums.logarithm += log(sums.product)
-    sums.product = 1
+def _take_logarithms(sums: Struct, pivots: Matrix) -> None:
+    product = sums.product
+    for j in range(pivots.shape[1]):
+        larger = product[0, 0] * pivots[0, j]
+        if smallest_square(product) < larger < largest_square(product):
+            product[0, 0] = larger
+        else:
+            sums.logarithm += log(product[0, 0])
+            product[0, 0] = pivots[0, j]
+    sums.logarithm += log(product[0, 0])
+    product[0, 0] = 1
 
 
 def clear(sums: Struct) -> None:
-    sums.count, sums.squares, sums.product, sums.logarithm = 0, 0, 1, 0
+    sums.count, sums.squares, sums.logarithm, sums.product[0, 0] = 0, 0, 0, 1
 
 
 def total(sums: Struct) -> float:
-    return 0.0 - 0.5 * float(sums.count * ln(tau) + sums.logarithm + ln(sums.product) + sums.squares)
+    logarithms = sums.count * ln(tau) + sums.logarithm + ln(sums.product[0, 0])
+    return 0.0 - 0.5 * float(logarithms + sums.squares)

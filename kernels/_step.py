@@ -6,9 +6,10 @@ from typing import Any
 from ._compiler.arguments import ABSENT, item, length
 from ._compiler.clock import nanoseconds
 from ._compiler.kernel import kernel
-from ._layout import Struct
+from ._compiler.transient import transient
+from ._layout import Matrix, Struct
 from ._likelihood import accumulate
-from ._linalg import all_finite, assign
+from ._linalg import all_finite, assign, copy
 from ._prepare import prepare_dynamics, select_measurements
 from ._status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND
 from ._timing import record
@@ -27,20 +28,21 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
         ws.outcome = NO_UPDATE
     measuring = updating and ws.measured > 0
 
+    prior, posterior = transient(ws.prior), transient(ws.posterior)
     cause = SOUND
     if predicting:
         prepare_dynamics(ws)
-        cause = ws.method.predict(ws, ws.prior, ws.state)
+        cause = ws.method.predict(ws, prior, ws.state)
     else:
-        assign(ws.prior, ws.state)
+        assign(prior, ws.state)
 
     status = OK
     if measuring and cause == SOUND:
-        cause = ws.method.update(ws, ws.posterior, ws.prior)
+        cause = ws.method.update(ws, posterior, prior)
         if cause == SOUND and ws.nis <= ws.gate:
-            cause = ws.method.form.check(ws, ws.posterior)
+            cause = ws.method.form.check(ws, posterior)
             if cause == SOUND:
-                assign(ws.state, ws.posterior)
+                assign(ws.state, posterior)
                 accumulate(ws)
                 ws.outcome = OK
                 ws.steps += 1
@@ -52,12 +54,12 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
                 cause = OVERFLOW
 
     if cause == SOUND:
-        cause = ws.method.form.check(ws, ws.prior)
+        cause = ws.method.form.check(ws, prior)
     if cause != SOUND:
         ws.cause = cause
         ws.outcome = NO_UPDATE
         return BREAKDOWN
-    assign(ws.state, ws.prior)
+    assign(ws.state, prior)
     ws.steps += updating
     return status
 
@@ -73,18 +75,30 @@ def advance(ws: Struct, predicting: bool, updating: bool) -> int:
 
 
 @kernel
+def take(row: Matrix, vector: Any, padding: float) -> None:
+    # Gathering in registers spares the next vector load a stall behind single stores.
+    gathered = transient(row)
+    count = length(vector)
+    if count == row.shape[1]:
+        for j in range(row.shape[1]):
+            gathered[0, j] = item(vector, j)
+        copy(row, gathered)
+    else:
+        for j in range(row.shape[1]):
+            row[0, j] = item(vector, j) if j < count else padding
+
+
+@kernel
 def take_and_advance(ws: Struct, z: Any, u: Any, predicting: bool, updating: bool) -> int:
     """Copy the caller's vectors into the workspace, if they fit, and advance."""
     if predicting:
         count = length(u)
         if count != ABSENT and (count != ws.controls or count == 0):
             return BAD_INPUT
-        for j in range(ws.controls):
-            ws.u[0, j] = item(u, j) if j < count else 0.0
+        take(ws.u, u, 0.0)
     if updating:
         count = length(z)
         if count != ABSENT and count != ws.model.rows:
             return BAD_INPUT
-        for j in range(ws.m):
-            ws.z[0, j] = item(z, j) if j < count else nan
+        take(ws.z, z, nan)
     return advance(ws, predicting, updating)

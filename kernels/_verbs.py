@@ -4,7 +4,7 @@ from math import inf
 from typing import Any
 
 from ._access import COVARIANCE, LOAD, STORE, access
-from ._compiler.arguments import ABSENT, item, length
+from ._compiler.arguments import ABSENT, length
 from ._compiler.handles import fields_of
 from ._compiler.kernel import kernel, rarely
 from ._layout import Matrix, Struct
@@ -21,7 +21,7 @@ from ._linalg import (
     sqrt,
 )
 from ._status import BAD_INPUT, OK
-from ._step import take_and_advance
+from ._step import take, take_and_advance
 from ._workspace import Workspace
 
 
@@ -29,8 +29,7 @@ from ._workspace import Workspace
 def _take_row(row: Matrix, vector: Any, count: int) -> bool:
     if length(vector) != count:
         return False
-    for j in range(row.shape[1]):
-        row[0, j] = item(vector, j) if j < count else 0.0
+    take(row, vector, 0.0)
     return all_finite(row)
 
 

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _likelihood
 from ._compiler.entry import JIT
 from ._compiler.handles import HandleType
 from ._compiler.structs import StructType
 from ._filters import METHODS
-from ._layout import CACHE_LINE, INTEGER, REAL, TOTAL, Fields, Layout, Struct
+from ._layout import CACHE_LINE, INTEGER, REAL, Fields, Layout, Struct
 from ._method import Sizes
 from ._timing import timing_fields
 
@@ -63,7 +64,7 @@ def declare(spec: Spec) -> Fields:
         **{"state": state, "prior": state, "posterior": state},
         **{"innovation": (1, m), "nis": REAL, "pivots": (1, m), "outcome": INTEGER},
         **{"steps": INTEGER, "cause": INTEGER},
-        "likelihood": {"count": INTEGER, "squares": TOTAL, "product": TOTAL, "logarithm": TOTAL},
+        "likelihood": _likelihood.FIELDS,
         "work": method.scratch(sizes),
         "variances": (1, n),
         "spread": (max(n, noises) if noises else 0, n),

@@ -34,6 +34,15 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
     Numba would otherwise optimise and assemble a kernel again at each level of calls above it.
     """
 
+    small = False
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if self.small and not function.is_declaration:
+                function.attributes.add("minsize")
+                function.attributes.add("optsize")
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -44,7 +53,7 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-def compile_for_linking(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+def compile_for_linking(function: Callable[..., Any], arguments: tuple[Any, ...], small: bool) -> Any:
     """Run Numba's nopython pipeline on a function, as far as LLVM's input."""
     flags = compiler.Flags()
     flags.nrt = OPTIONS["_nrt"]
@@ -53,6 +62,7 @@ def compile_for_linking(function: Callable[..., Any], arguments: tuple[Any, ...]
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     target = cpu_target.target_context
     library = _Unfinished(target.codegen(), function.__qualname__)
+    library.small = small
     return compiler.compile_extra(
         cpu_target.typing_context, target, function, arguments, None, flags, {}, library=library
     )

@@ -12,6 +12,7 @@ from numba import typeof, types
 from numba.extending import lower_builtin
 
 from . import internals
+from .blocks import BlockType
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,7 +37,10 @@ def kernel(function: Function) -> Function:
 
 
 def rarely(function: Function) -> Function:
-    """Like `kernel`, for work that most steps skip: it stays out of the caller's code."""
+    """Like `kernel`, for work that most steps skip: it stays out of the caller's code.
+
+    It is compiled for size, and once for matrices of all shapes, to keep compile times short.
+    """
     return _define(function, None, "noinline")
 
 
@@ -56,17 +60,23 @@ def builtin(specialiser: Specialiser) -> Callable[[Function], Function]:
     return decorate
 
 
+def _any_size(kind: Any) -> Any:
+    if isinstance(kind, BlockType):
+        return kind.reshaped(rows=None, columns=None, stride=None, padded=False)
+    return types.unliteral(kind)
+
+
 def _define(function: Function, specialiser: Specialiser | None, attribute: str) -> Function:
     @cache
     def compile_for(arguments: tuple[Any, ...]) -> Any:
-        return internals.compile_for_linking(function, arguments)
+        return internals.compile_for_linking(function, arguments, small=attribute == "noinline")
 
     def specialise(*arguments: Any) -> Lowering:
         if specialiser and (lowering := specialiser(*arguments)):
             return lowering
         # Constants stay in the types of an inlined kernel, for the vector code that it calls.
         inlined = attribute == "alwaysinline"
-        compiled = compile_for(arguments if inlined else tuple(map(types.unliteral, arguments)))
+        compiled = compile_for(arguments if inlined else tuple(map(_any_size, arguments)))
 
         def emit(context: Any, builder: Any, values: Any) -> Any:
             return internals.call_compiled(context, builder, compiled, values, attribute)

@@ -35,6 +35,11 @@ def register_file() -> tuple[int, int]:
     return 16, 16 if triple.startswith("x86") else 32
 
 
+@cache
+def _mask(lanes: tuple[int, ...]) -> Any:
+    return ir.VectorType(_LANE, len(lanes))(list(lanes))
+
+
 class Value:
     """A number, vector or mask of the generated code. Scalars broadcast against vectors."""
 
@@ -133,9 +138,8 @@ class Value:
 
     def shuffle(self, lanes: Sequence[int | None], other: "Value | None" = None) -> "Value":
         """Pick lanes of this vector followed by `other`. Without `other`, None is any value."""
-        picks = [_LANE(self.width if lane is None else lane) for lane in lanes]
+        mask = _mask(tuple(self.width if lane is None else lane for lane in lanes))
         second = other.ir if other else self.ir.type(ir.Undefined)
-        mask = ir.VectorType(_LANE, len(picks))(picks)
         return self._new(self.builder.shuffle_vector(self.ir, second, mask))
 
     def broadcast(self, width: int) -> "Value":
@@ -203,6 +207,9 @@ class Code:
         """Cover a row with whole registers, and its end with the narrowest that will do."""
         used = [min(self.lanes, columns - start) for start in range(0, columns, self.lanes)]
         return [Strip(i * self.lanes, 1 << (n - 1).bit_length(), n) for i, n in enumerate(used)]
+
+    def whole_strip(self, start: Index) -> Strip:
+        return Strip(start, self.lanes, self.lanes)
 
     def fold(
         self,
@@ -328,6 +335,14 @@ class Rows:
             value = value.shuffle(range(strip.used))
         address = self._address(row, strip.start, value.width)
         self.code.builder.store(value.ir, address, align=self.code.itemsize)
+
+    def store_entries(self, row: Index, entries: Sequence[Value]) -> None:
+        """Store a row as whole vectors. A vector load stalls after stores of single entries."""
+        for number, strip in enumerate(self.strips):
+            vector = self.code.constant(0, strip.width)
+            for lane in range(strip.used):
+                vector = vector.with_lane(lane, entries[number * self.code.lanes + lane])
+            self.store(row, strip, vector)
 
 
 def generator(

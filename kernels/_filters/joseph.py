@@ -28,7 +28,7 @@ def scratch(sizes: Sizes) -> Fields:
 @kernel
 def update(ws: Struct, target: Struct, source: Struct) -> int:
     """P = A P Aᵀ + K R Kᵀ, with A = I − K H."""
-    if not kf.update_mean(ws, target, source):
+    if not kf.factor_innovation(ws, source.P):
         return SINGULAR_INNOVATION
     work = ws.work
     kf.solve_gain(ws, work.Kt)
@@ -38,6 +38,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     multiply(work.RKt, ws.R, work.Kt)
     multiply_symmetric(target.P, work.Kt.T, work.RKt)
     add_symmetric_product(target.P, target.P, work.At.T, work.PAt)
+    kf.correct_mean(ws, target.x, source.x)
     return SOUND
 
 

@@ -5,7 +5,7 @@ ratio of prior to posterior variance to stay well below 1/ε.
 """
 
 from .._compiler.kernel import kernel
-from .._forms.covariance import COVARIANCE
+from .._forms.covariance import COVARIANCE, covariance
 from .._layout import Fields, Matrix, Struct
 from .._linalg import (
     add_product,
@@ -20,6 +20,8 @@ from .._linalg import (
     multiply,
     real,
     subtract_symmetric_product,
+    symmetric_times,
+    transient,
 )
 from .._mean import innovate, propagate
 from .._method import Method, Sizes
@@ -30,7 +32,7 @@ from .._status import SINGULAR_INNOVATION, SOUND
 def scratch(sizes: Sizes) -> Fields:
     n, m = sizes.n, sizes.m
     return {
-        "FP": (n, n),
+        "PFt": (n, n),
         **dict.fromkeys(("S", "V", "U"), (m, m)),
         **dict.fromkeys(("Y", "G", "spare"), (m, n)),
         **dict.fromkeys(("w", "g"), (1, m)),
@@ -41,40 +43,46 @@ def scratch(sizes: Sizes) -> Fields:
 def predict(ws: Struct, target: Struct, source: Struct) -> int:
     """P = F P Fᵀ + Q."""
     propagate(ws, target.x, source.x)
-    multiply(ws.work.FP, ws.F, source.P)
-    add_symmetric_product(target.P, ws.Q, ws.work.FP, ws.Ft)
+    PFt = transient(ws.work.PFt)
+    symmetric_times(PFt, source.P, ws.Ft)
+    add_symmetric_product(target.P, ws.Q, ws.F, PFt)
     return SOUND
 
 
 @kernel
-def update_mean(ws: Struct, target: Struct, source: Struct) -> bool:
-    """Factor S = H P Hᵀ + R as L D Lᵀ, and correct x without forming the gain.
+def factor_innovation(ws: Struct, P: Matrix) -> bool:
+    """Factor S = H P Hᵀ + R as L D Lᵀ, or return False if it is singular.
 
-    Leaves Y = L⁻¹ H P and G = D⁻¹ Y, so that the gain is Gᵀ L⁻¹. Returns False if S is singular.
+    Leaves Y = L⁻¹ H P and G = D⁻¹ Y, so that the gain is Gᵀ L⁻¹.
     """
     work = ws.work
-    multiply(work.Y, ws.H, source.P)
+    multiply(work.Y, ws.H, P)
     add_symmetric_product(work.S, ws.R, work.Y, ws.Ht)
-    if not ldl(work.V, work.U, work.S, real(work.S, ws.m) * epsilon(work.S)):
-        return False
+    sound = ldl(work.V, transient(work.U), work.S, real(P, ws.m) * epsilon(P))
     forward_substitute(work.G, work.V.T, work.Y)
     diagonal(ws.pivots, work.V)
+    return sound
 
-    innovate(ws, source.x)
-    copy(work.w, ws.innovation)
-    forward_substitute(work.g.T, work.V.T, work.w.T)
-    add_product(target.x, source.x, work.w, work.G)
-    ws.nis = dot(work.w, work.g)
-    return True
+
+@kernel
+def correct_mean(ws: Struct, corrected: Matrix, x: Matrix) -> None:
+    """Add Gᵀ L⁻¹ e to x, without forming the gain."""
+    work = ws.work
+    w, g = transient(work.w), transient(work.g)
+    innovate(ws, x)
+    copy(w, ws.innovation)
+    forward_substitute(g.T, work.V.T, w.T)
+    add_product(corrected, x, w, work.G)
+    ws.nis = dot(w, g)
 
 
 @kernel
 def update(ws: Struct, target: Struct, source: Struct) -> int:
     """P = P − (H P)ᵀ S⁻¹ H P."""
-    if not update_mean(ws, target, source):
-        return SINGULAR_INNOVATION
-    subtract_symmetric_product(target.P, source.P, ws.work.G.T, ws.work.Y)
-    return SOUND
+    sound = factor_innovation(ws, source.P)
+    subtract_symmetric_product(target.P, source.P, ws.work.Y.T, ws.work.G)
+    correct_mean(ws, target.x, source.x)
+    return SOUND if sound else SINGULAR_INNOVATION
 
 
 @kernel
@@ -86,7 +94,7 @@ def solve_gain(ws: Struct, Kt: Matrix) -> None:
 @kernel
 def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     solve_gain(ws, Kt)
-    copy(S, ws.work.S)
+    covariance(S, ws.work.S)
 
 
 METHOD = Method(

@@ -9,9 +9,11 @@ from .._linalg import (
     diagonal,
     first_rows,
     largest,
+    mirror,
     multiply,
     multiply_symmetric,
     real,
+    transient,
 )
 from .._method import Form, Sizes
 from .._status import NEGATIVE_VARIANCE, OVERFLOW, SOUND
@@ -43,7 +45,13 @@ def check_estimate(variances: Matrix, x: Matrix, P: Matrix) -> int:
 
 @kernel
 def check(ws: Struct, state: Struct) -> int:
-    return check_estimate(ws.variances, state.x, state.P)
+    return check_estimate(transient(ws.variances), state.x, state.P)
+
+
+@kernel
+def covariance(P: Matrix, M: Matrix) -> None:
+    copy(P, M)
+    mirror(P)
 
 
 @kernel
@@ -61,4 +69,4 @@ def drop_measurement(R: Matrix, j: int) -> None:
     R[j, j] = 1
 
 
-COVARIANCE = Form(False, state, load, store, check, copy, spread_noise, drop_measurement)
+COVARIANCE = Form(False, state, load, store, check, covariance, spread_noise, drop_measurement)

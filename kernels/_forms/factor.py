@@ -15,6 +15,7 @@ from .._linalg import (
     first_rows,
     fold_row,
     largest_root,
+    mirror,
     multiply,
     multiply_symmetric,
     real,
@@ -54,6 +55,7 @@ def check(ws: Struct, state: Struct) -> int:
 @kernel
 def covariance(P: Matrix, S: Matrix) -> None:
     multiply_symmetric(P, S.T, S)
+    mirror(P)
 
 
 @kernel

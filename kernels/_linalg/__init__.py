@@ -33,13 +33,17 @@ from .products import (
 from .substitution import back_substitute, forward_substitute
 from .elementwise import fill_identity,column_squares
 from .householder import square_pivots
+from .products import symmetric_times
+from .._compiler.transient import transient
+from .._compiler.numbers import largest_square,smallest_square
 
 __all__ = [
     "add", "add_product", "add_symmetric_product", "all_between", "all_finite", "assign",
     "back_substitute", "cholesky", "cholesky_semidefinite", "column_squares", "columns_from",
     "copy", "diagonal", "dot", "epsilon", "fill", "fill_identity", "first_columns", "first_rows",
-    "fold_row", "forward_substitute", "largest", "largest_root", "ldl", "ldl_semidefinite", "log",
-    "mirror", "multiply", "multiply_symmetric", "real", "rows_from", "sqrt", "square_pivots",
-    "subtract", "subtract_product", "subtract_symmetric_product", "triangularise",
+    "fold_row", "forward_substitute", "largest", "largest_root", "largest_square", "ldl",
+    "ldl_semidefinite", "log", "mirror", "multiply", "multiply_symmetric", "real", "rows_from",
+    "smallest_square", "sqrt", "square_pivots", "subtract", "subtract_product",
+    "subtract_symmetric_product", "symmetric_times", "transient", "triangularise",
     "triangularise_with",
 ]  # fmt: skip

@@ -41,9 +41,9 @@ def _normalise_row(V: Matrix, U: Matrix, k: int) -> None:
 
 @vectorised(vector.ldl(semidefinite=False))
 def ldl(V: Matrix, U: Matrix, A: Matrix, tolerance: Real) -> bool:
-    """Factor A = L D Lᵀ by elimination on rows, into the upper triangles V = D Lᵀ and U = Lᵀ.
+    """Factor A = L D Lᵀ by elimination on rows, into the upper triangle V = D Lᵀ.
 
-    Returns False unless each pivot exceeds `tolerance` times its diagonal entry of A.
+    U receives Lᵀ above its diagonal. Returns False unless each pivot exceeds `tolerance` times its diagonal entry of A.
     """
     for k in range(A.shape[0]):
         _eliminate_row(V, U, A, k)

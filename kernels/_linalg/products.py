@@ -2,6 +2,10 @@
 
 The vector versions broadcast entries of A against rows of B. So A may be a transposed view at
 no cost, while a transposed B is worth storing.
+
+A symmetric result is computed as a triangle and mirrored, except that small vector versions
+compute it whole, and then only its upper triangle counts. Their roundoff must not build up
+from step to step, so a prediction reads its covariance through `symmetric_times`.
 """
 
 from .._compiler.kernel import kernel, vectorised
@@ -43,6 +47,12 @@ def multiply(C: Matrix, A: Matrix, B: Matrix) -> None:
             C[i, j] = _entry(A, B, i, j)
 
 
+@vectorised(product(symmetric="A"))
+def symmetric_times(C: Matrix, A: Matrix, B: Matrix) -> None:
+    """C = A B for a symmetric result A, without whatever asymmetry roundoff left in it."""
+    multiply(C, A, B)
+
+
 @vectorised(product(sign=+1))
 def add_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D + A B."""
@@ -59,16 +69,16 @@ def subtract_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
             C[i, j] = _minus_entry(D[i, j], A, B, i, j)
 
 
-@vectorised(product(symmetric=True))
+@vectorised(product(symmetric="C"))
 def multiply_symmetric(C: Matrix, A: Matrix, B: Matrix) -> None:
-    """C = A B, for a result known to be symmetric. It comes out exactly so."""
+    """C = A B, for a result known to be symmetric."""
     for i in range(C.shape[0]):
         for j in range(i, C.shape[1]):
             C[i, j] = _entry(A, B, i, j)
     mirror(C)
 
 
-@vectorised(product(sign=+1, symmetric=True))
+@vectorised(product(sign=+1, symmetric="C"))
 def add_symmetric_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D + A B, for a result known to be symmetric."""
     for i in range(C.shape[0]):
@@ -77,7 +87,7 @@ def add_symmetric_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     mirror(C)
 
 
-@vectorised(product(sign=-1, symmetric=True))
+@vectorised(product(sign=-1, symmetric="C"))
 def subtract_symmetric_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D − A B, for a result known to be symmetric."""
     for i in range(C.shape[0]):

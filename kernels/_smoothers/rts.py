@@ -12,6 +12,7 @@ from .._linalg import (
     fill_identity,
     forward_substitute,
     ldl_semidefinite,
+    mirror,
     multiply,
     multiply_symmetric,
     real,
@@ -44,6 +45,7 @@ def step(ws: Struct, x: Matrix, P: Matrix) -> int:
     covariance is singular, any generalised inverse gives the same result.
     """
     back = ws.back
+    mirror(P)
     multiply(back.FP, ws.F, P)
     add_symmetric_product(back.ahead, ws.Q, back.FP, ws.Ft)
     ldl_semidefinite(back.V, back.U, back.ahead, real(P, 4 * ws.n) * epsilon(P))
@@ -58,6 +60,7 @@ def step(ws: Struct, x: Matrix, P: Matrix) -> int:
     add(back.A, ws.Q, ws.later.M)
     multiply(back.B, back.A, back.Jt)
     add_symmetric_product(P, P, back.Jt.T, back.B)
+    mirror(P)
     return check_estimate(ws.variances, x, P)
 
 

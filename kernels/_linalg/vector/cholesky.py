@@ -1,5 +1,6 @@
 """LDLᵀ by blocks of rows: eliminate the square on the diagonal, then solve for the rest."""
 
+from functools import partial
 from math import inf
 
 from numba import types
@@ -7,38 +8,50 @@ from numba import types
 from ..._compiler.kernel import Specialiser
 from ..._compiler.vectors import Code, Index, Rows, Strip, Value, generator
 from .substitution import solve_tile
-from .tiles import UNROLL, accumulate, load_tile, panels, tile_shape
+from .tiles import UNROLL, accumulate, load_tile, strips_between
 
 
 def _ldl(
     code: Code, V: Rows, U: Rows, A: Rows, tolerance: Value, semidefinite: bool
 ) -> Value | None:
-    sound = code.true()
+    def block(strip: Strip, sound: Value) -> Value:
+        start = strip.start
+        rows = [start + i for i in range(strip.used)]
+        unroll = isinstance(start, int) and strip.used * start <= UNROLL // 2
+        tile = accumulate(code, load_tile(A, rows, [strip]), -1, V.T, U, rows, [strip], (0, start), unroll)
+        # Scalars spare a tiny square the broadcasts between one division and the next.
+        scalar = strip.used <= 4
+        square = [[v.lane(j) for j in range(strip.used)] if scalar else [v] for (v,) in tile]
 
-    def block(number: int, strip: Strip) -> None:
-        nonlocal sound
-        start = number * code.lanes
-        rows: list[Index] = list(range(start, start + strip.used))
-        unroll = strip.used * start <= UNROLL // 2
-        square = load_tile(A, rows, [strip])
-        square = accumulate(code, square, -1, V.T, U, rows, [strip], (0, start), unroll)
-        vectors = [vector for (vector,) in square]
+        def at(i: int, j: int) -> Value:
+            return square[i][j] if scalar else square[i][0].lane(j)
+
         for i, k in enumerate(rows):
-            pivot = vectors[i].lane(i)
-            large = pivot > tolerance * A[k, k]
+            large = at(i, i) > tolerance * A[k, k]
             sound &= large
-            V[k, k] = pivot = pivot.where(large, inf) if semidefinite else pivot
-            normalised = vectors[i] / pivot
-            U.store(k, strip, normalised)
+            V[k, k] = pivot = at(i, i).where(large, inf) if semidefinite else at(i, i)
+            normalised = [part / pivot for part in square[i]]
+            if scalar:
+                for j in range(i + 1, strip.used):
+                    U[k, rows[j]] = normalised[j]
+            else:
+                U.store(k, strip, normalised[0])
             for j in range(i + 1, strip.used):
-                V[k, rows[j]] = multiplier = vectors[j].lane(i)
-                vectors[j] = vectors[j].minus_product(multiplier, normalised)
-        right = A.strips[number + 1 :]
-        across = min(tile_shape(code, strip.used, len(right))[1], code.registers // (strip.used + 2))
-        panels(code, right, across, lambda strips: solve_tile(code, U, V.T, A, V, rows, strips))
+                V[k, rows[j]] = multiplier = at(j, i)
+                pairs = zip(square[j], normalised, strict=True)
+                square[j] = [part.minus_product(multiplier, above) for part, above in pairs]
+        if strip.used == code.lanes:
+            right = partial(solve_tile, code, U, V.T, A, V, rows)
+            strips_between(code, start + code.lanes, A.columns, lambda other: right([other]))
+        return sound
 
-    for number, strip in enumerate(A.strips):
-        block(number, strip)
+    def whole_block(start: Index, state: list[Value]) -> list[Value]:
+        return [block(code.whole_strip(start), state[0])]
+
+    whole = A.rows - A.rows % code.lanes
+    (sound,) = code.fold(0, whole, [code.true()], whole_block, step=code.lanes)
+    if whole < A.rows:
+        sound = block(A.strips[-1], sound)
     return None if semidefinite else sound
 
 

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from numba import types
@@ -10,7 +11,7 @@ from ..._compiler.blocks import INDEX, Geometry
 from ..._compiler.kernel import Lowering
 from ..._compiler.structs import StructType
 from ..._compiler.vectors import Code, Index, Rows, Strip, Value, either, generator
-from .tiles import each_strip, store_tile
+from .tiles import each_strip, store_tile, strips_between
 
 
 def _copy(code: Code, target: Rows, source: Rows) -> None:
@@ -57,23 +58,13 @@ def _transpose_square(target: Rows, source: Rows, down: Strip, across: Strip) ->
         target.store(across.start + j, down, vector)
 
 
-def _whole_strips(code: Code, count: int, body: Callable[[Strip], object]) -> None:
-    lanes = code.lanes
-    code.each(0, count * lanes, lambda start: body(Strip(start, lanes, lanes)), step=lanes)
-
-
 def _copy_transposed(code: Code, target: Rows, flipped: Rows) -> None:
     source = flipped.T
 
-    def all_strips(columns: int, body: Callable[[Strip], object]) -> None:
-        _whole_strips(code, columns // code.lanes, body)
-        if columns % code.lanes:
-            body(code.strips(columns)[-1])
-
     def band(down: Strip) -> None:
-        all_strips(source.columns, lambda across: _transpose_square(target, source, down, across))
+        strips_between(code, 0, source.columns, partial(_transpose_square, target, source, down))
 
-    all_strips(source.rows, band)
+    strips_between(code, 0, source.rows, band)
 
 
 def mirrored(vectors: list[Value], strip: Strip) -> list[Value]:
@@ -86,23 +77,20 @@ def mirrored(vectors: list[Value], strip: Strip) -> list[Value]:
 
 
 def mirror_rows(code: Code, A: Rows) -> None:
-    def column(number: int, across: Strip) -> None:
-        _whole_strips(code, number, lambda down: _transpose_square(A, A, down, across))
+    def column(across: Strip) -> None:
+        def above(start: Index) -> None:
+            _transpose_square(A, A, code.whole_strip(start), across)
+
+        code.each(0, across.start, above, step=code.lanes)
         rows = [across.start + i for i in range(across.used)]
         for i, row in zip(rows, mirrored([A.load(i, across) for i in rows], across), strict=True):
             A.store(i, across, row)
 
-    for number, across in enumerate(A.strips):
-        column(number, across)
+    strips_between(code, 0, A.columns, column)
 
 
 def _diagonal(code: Code, row: Rows, A: Rows) -> None:
-    for strip in row.strips:
-        vector = A.load(strip.start, strip)
-        for i in range(1, strip.used):
-            picks = [j + strip.width * (j == i) for j in range(strip.width)]
-            vector = vector.shuffle(picks, A.load(strip.start + i, strip))
-        row.store(0, strip, vector)
+    row.store_entries(0, [A[i, i] for i in range(row.columns)])
 
 
 def _dot(code: Code, a: Rows, b: Rows) -> Value:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ..._compiler.kernel import Specialiser
-from ..._compiler.vectors import Code, Index, Rows, Strip, either, generator
+from ..._compiler.vectors import Code, Index, Rows, Strip, Value, either, generator
 from .tiles import UNROLL, accumulate, load_tile, panels, row_blocks, store_tile, tile_shape
 
 
@@ -45,9 +45,22 @@ def _by_rows(code: Code, X: Rows, T: Rows, B: Rows, backward: bool) -> None:
         def tile(block: list[Index]) -> None:
             solve_tile(code, X, T, B, B, block, strips, order)
 
-        row_blocks(code, 0, X.rows, down, tile, unroll=X.rows <= 2 * down)
+        row_blocks(code, 0, X.rows, down, tile, unroll=X.rows * len(X.strips) <= 32)
 
     panels(code, X.strips, across, panel)
+
+
+def _short_column(code: Code, x: Rows, T: Rows, b: Rows, backward: bool) -> None:
+    """Solve in scalars, since T has just been written that way."""
+    order = list(range(x.rows))[:: -1 if backward else 1]
+    rest = {i: b[i, 0] for i in order}
+    solved: dict[int, Value] = {}
+    for i in order:
+        for k in solved:
+            rest[i] = rest[i].minus_product(T[i, k], solved[k])
+        solved[i] = rest[i] / T[i, i]
+    for target, values in ((b, rest), (x, solved)):
+        target.T.store_entries(0, [values[i] for i in range(x.rows)])
 
 
 def _one_column(code: Code, column: Rows, flipped: Rows, rest: Rows, backward: bool) -> None:
@@ -70,15 +83,15 @@ def _one_column(code: Code, column: Rows, flipped: Rows, rest: Rows, backward: b
         x.store(0, strip, solved)
 
 
+def _column_up_to(size: int) -> Callable[..., bool]:
+    return lambda X, T, B: (
+        X.columns == 1 and X.rows <= size and X.transposed and T.transposed and B.transposed
+    )
+
+
 def substitution(backward: bool) -> Specialiser:
     return either(
         generator(_by_rows, along_rows=[0, 2], backward=backward),
-        generator(
-            _one_column,
-            along_rows=[],
-            when=lambda X, T, B: (
-                X.columns == 1 and X.rows <= 64 and X.transposed and T.transposed and B.transposed
-            ),
-            backward=backward,
-        ),
+        generator(_short_column, along_rows=[], when=_column_up_to(8), backward=backward),
+        generator(_one_column, along_rows=[], when=_column_up_to(64), backward=backward),
     )

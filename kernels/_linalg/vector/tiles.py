@@ -44,11 +44,19 @@ def panels(
     groups = sum(strip.used == lanes for strip in strips) // size
 
     def group(start: Index) -> None:
-        body([Strip(start + i * lanes, lanes, lanes) for i in range(size)])
+        body([code.whole_strip(start + i * lanes) for i in range(size)])
 
-    code.each(first, first + groups * size * lanes, group, step=size * lanes, unroll=groups <= 2)
+    code.each(first, first + groups * size * lanes, group, step=size * lanes)
     if rest := list(strips[groups * size :]):
         body(rest)
+
+
+def strips_between(code: Code, start: Index, stop: int, body: Callable[[Strip], object]) -> None:
+    """Run `body` on each strip from column `start`, a multiple of the lanes, to column `stop`."""
+    whole = stop - stop % code.lanes
+    code.each(start, whole, lambda first: body(code.whole_strip(first)), step=code.lanes)
+    if whole < stop:
+        body(code.strips(stop)[-1])
 
 
 def each_strip(code: Code, A: Rows, body: Callable[[Index, Strip], object]) -> None:

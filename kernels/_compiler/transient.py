@@ -1,0 +1,45 @@
+"""Scratch that may live in registers."""
+
+from typing import Any, TypeVar
+
+from llvmlite import ir
+
+from . import internals
+from .blocks import Block, BlockType, pack
+from .kernel import Lowering, builtin
+from .structs import BYTES, StructType
+
+Scratch = TypeVar("Scratch")
+
+_LIMIT = 1024  # bytes; more would not fit the registers anyway
+
+
+def _on_stack(builder: Any, size: int) -> Any:
+    slot = internals.stack_slot(builder, ir.ArrayType(ir.IntType(8), size))
+    slot.align = 64
+    return builder.bitcast(slot, BYTES)
+
+
+def _transient(kind: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        (value,) = values
+        if isinstance(kind, StructType) and kind.layout.size <= _LIMIT:
+            return pack(builder, [_on_stack(builder, kind.layout.size), builder.extract_value(value, 1)])
+        if isinstance(kind, BlockType):
+            block = Block.unpack(builder, kind, value)
+            size = kind.geometry.rows * kind.geometry.stride * context.get_abi_sizeof(block.data.type.pointee)
+            if size <= _LIMIT:
+                data = builder.bitcast(_on_stack(builder, size), block.data.type)
+                return block._replace(data=data).pack(builder)
+        return value
+
+    return Lowering(kind, emit)
+
+
+@builtin(_transient)
+def transient(scratch: Scratch) -> Scratch:
+    """A field whose content does not matter before this call, nor after the caller returns.
+
+    A small one is replaced by room on the stack, where LLVM can drop the stores to it.
+    """
+    return scratch
