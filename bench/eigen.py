@@ -50,5 +50,7 @@ def runner(problem, variant):
 def fastest(problem, method):
     """The name and runner of the variant that is fastest on this problem."""
     runners = {variant: runner(problem, variant) for variant in VARIANTS[method]}
-    best = min(runners, key=lambda variant: min(timeit.repeat(runners[variant], number=1, repeat=7)))
+    best = min(
+        runners, key=lambda variant: min(timeit.repeat(runners[variant], number=1, repeat=7))
+    )
     return best, runners[best]

@@ -128,7 +128,9 @@ class Layout:
     @cached_property
     def _struct_class(self) -> type[Struct]:
         scalars = {name: _scalar(name) for name, f in self.fields.items() if not f.slot.shape}
-        constants = {name: staticmethod(c) if callable(c) else c for name, c in self.constants.items()}
+        constants = {
+            name: staticmethod(c) if callable(c) else c for name, c in self.constants.items()
+        }
         return type("Struct", (Struct,), constants | scalars)
 
 

@@ -7,7 +7,6 @@ from ._compiler.kernel import kernel, rarely
 from ._layout import INTEGER, TOTAL, Matrix, Slot, Struct
 from ._linalg import largest_square, log, smallest_square
 
-
 FIELDS = {"count": INTEGER, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
 
 

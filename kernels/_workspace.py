@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _likelihood
-from ._compiler.entry import JIT
+from ._compiler import entry
 from ._compiler.handles import HandleType
 from ._compiler.structs import StructType
 from ._filters import METHODS
@@ -33,7 +33,9 @@ def _kernels_of(part: Any) -> Fields:
         value = getattr(part, field.name)
         if is_dataclass(value):
             found[field.name] = _kernels_of(value)
-        elif isinstance(value, bool) or (callable(value) and field.name not in ("state", "scratch")):
+        elif isinstance(value, bool) or (
+            callable(value) and field.name not in ("state", "scratch")
+        ):
             found[field.name] = value
     return found
 
@@ -54,16 +56,34 @@ def declare(spec: Spec) -> Fields:
         "stale_noise": INTEGER,
         "stale_sensor": INTEGER,
         # The model as the kernels read it, with missing measurements blanked out.
-        **{"F": (n, n), "Ft": (n, n), "Bt": (controls, n), "Q": (n, n)},
-        **{"H": (m, n), "Ht": (n, m), "R": (m, m)},
-        **{"present": (1, m), "measured": INTEGER, "rows": INTEGER},
+        "F": (n, n),
+        "Ft": (n, n),
+        "Bt": (controls, n),
+        "Q": (n, n),
+        "H": (m, n),
+        "Ht": (n, m),
+        "R": (m, m),
+        "present": (1, m),
+        "measured": INTEGER,
+        "rows": INTEGER,
         # The inputs of a step. An extended filter supplies f(x) and h(x) itself.
-        **{"z": (1, m), "u": (1, controls), "gate": REAL},
-        **{"moved": (1, n), "moved_given": INTEGER, "expected": (1, m), "expected_given": INTEGER},
+        "z": (1, m),
+        "u": (1, controls),
+        "gate": REAL,
+        "moved": (1, n),
+        "moved_given": INTEGER,
+        "expected": (1, m),
+        "expected_given": INTEGER,
         # A step passes through `prior` and `posterior`, and replaces `state` only if it is sound.
-        **{"state": state, "prior": state, "posterior": state},
-        **{"innovation": (1, m), "nis": REAL, "pivots": (1, m), "outcome": INTEGER},
-        **{"steps": INTEGER, "cause": INTEGER},
+        "state": state,
+        "prior": state,
+        "posterior": state,
+        "innovation": (1, m),
+        "nis": REAL,
+        "pivots": (1, m),
+        "outcome": INTEGER,
+        "steps": INTEGER,
+        "cause": INTEGER,
         "likelihood": _likelihood.FIELDS,
         "work": method.scratch(sizes),
         "variances": (1, n),
@@ -98,7 +118,7 @@ class Workspace:
         self._fields: Struct = layout.bind(lambda field, base: field.view(memory, base))
         self._numba_type_ = HandleType(self._type)
         # What entry points take for the workspace.
-        self._argument: Any = self._address if JIT else self._fields
+        self._argument: Any = self._address if entry.JIT else self._fields
 
     @property
     def nbytes(self) -> int:

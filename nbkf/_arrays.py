@@ -147,7 +147,9 @@ def checked(
     return finite(name, shaped(name, numbers_of(name, value), shape), dtype, missing=missing)
 
 
-def matrix(name: str, value: ArrayLike, rows: int | None = None, columns: int | None = None) -> Array:
+def matrix(
+    name: str, value: ArrayLike, rows: int | None = None, columns: int | None = None
+) -> Array:
     """A finite float64 matrix, of which one size is known and the other up to the caller."""
     if value is None:
         raise TypeError(f"{name} must be a matrix, but is None")
@@ -156,7 +158,11 @@ def matrix(name: str, value: ArrayLike, rows: int | None = None, columns: int | 
     if array.ndim < 2:
         lone_column = rows != 1 if rows else columns == 1
         array = array.reshape((-1, 1) if lone_column else (1, -1))
-    if array.ndim > 2 or array.size == 0 or array.shape != (rows or array.shape[0], columns or array.shape[1]):
+    if (
+        array.ndim > 2
+        or array.size == 0
+        or array.shape != (rows or array.shape[0], columns or array.shape[1])
+    ):
         wanted = f"({rows or 'any'}, {columns or 'any'})"
         raise ValueError(f"{name} must have shape {wanted}, but has shape {given}")
     refuse_large(name, array.shape)
@@ -165,7 +171,9 @@ def matrix(name: str, value: ArrayLike, rows: int | None = None, columns: int | 
 
 def refuse_large(name: str, shape: Shape) -> None:
     if max(shape, default=0) > MAX_SIZE:
-        raise ValueError(f"{name} may have at most {MAX_SIZE} rows and columns, but has shape {shape}")
+        raise ValueError(
+            f"{name} may have at most {MAX_SIZE} rows and columns, but has shape {shape}"
+        )
 
 
 def integer(name: str, value: Any, low: int, high: int) -> int:
@@ -178,7 +186,11 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
 
 def positive(name: str, value: Any, zero: bool = False) -> float:
     """A number above zero, or from `zero` on. It may be infinite."""
-    number = value if type(value) is float else float(shaped(name, unmasked(numbers_of(name, value)), ()))
+    number = (
+        value
+        if type(value) is float
+        else float(shaped(name, unmasked(numbers_of(name, value)), ()))
+    )
     if not (number >= 0 if zero else number > 0):
         raise ValueError(f"{name} must be {'zero or more' if zero else 'positive'}, but is {value}")
     return number
@@ -205,11 +217,11 @@ def float_type(dtype: Any) -> np.dtype[Any]:
         raise TypeError(message) from None
     if found not in (np.float64, np.float32):
         raise ValueError(message)
-    return np.dtype(found.name)
+    return FLOAT64 if found == np.float64 else np.dtype(np.float32)
 
 
 def snapshot(array: Array) -> Array:
     """A read-only copy."""
     copy = array.copy()
-    copy.setflags(False)
+    copy.setflags(write=False)
     return copy

@@ -62,7 +62,9 @@ def _own(name: str, value: ArrayLike) -> Array:
         raise TypeError(f"{name} must be a scalar, a vector or a matrix, but is None")
     array = numbers_of(name, value)
     if array.ndim > 2 or array.size == 0:
-        raise ValueError(f"{name} must be a scalar, a vector or a matrix, but has shape {array.shape}")
+        raise ValueError(
+            f"{name} must be a scalar, a vector or a matrix, but has shape {array.shape}"
+        )
     refuse_large(name, (min(array.shape, default=0),))
     return snapshot(finite(name, array).astype(_precision(array)))
 
@@ -104,7 +106,9 @@ class Noise:
 def _triangle(name: str, given: Array, size: int, inverted: bool) -> Array:
     """The upper triangular U with UᵀU = AᵀA."""
     if given.ndim < 2:
-        return np.diag(shaped(name, given, (size,)) if given.ndim else np.full(size, given)).astype(float)
+        return np.diag(shaped(name, given, (size,)) if given.ndim else np.full(size, given)).astype(
+            float
+        )
     if given.shape[1] != size:
         side, shape = ("columns", given.shape) if inverted else ("rows", given.T.shape)
         raise ValueError(f"the factor of {name} must have {size} {side}, but has shape {shape}")
@@ -124,7 +128,7 @@ def _inverse_factor(name: str, factor: Array) -> Array:
     """The upper triangular factor of the inverse of factorᵀ factor."""
     if is_singular(factor):
         raise ValueError(f"the inverse given for {name} must not be singular")
-    lower = np.linalg.qr(factor[:, ::-1], mode="r")[::-1, ::-1]
+    lower = np.flip(np.linalg.qr(factor[:, ::-1], mode="r"))
     return np.triu(np.linalg.inv(lower.T))
 
 

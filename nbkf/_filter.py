@@ -9,7 +9,18 @@ from typing import Any, Self
 import numpy as np
 
 from . import _series
-from ._arrays import MAX_SIZE, Array, ArrayLike, checked, choice, flag, float_type, integer, positive, snapshot
+from ._arrays import (
+    MAX_SIZE,
+    Array,
+    ArrayLike,
+    checked,
+    choice,
+    flag,
+    float_type,
+    integer,
+    positive,
+    snapshot,
+)
 from ._covariance import Noise
 from ._engine import Engine
 from ._model import Model
@@ -52,13 +63,19 @@ class Filter:
     ) -> None:
         if not isinstance(model, Model):
             raise TypeError(f"model must be an nbkf.Model, but is a {type(model).__name__}")
-        method, dtype, timed = choice("method", method, METHODS), float_type(dtype), flag("timed", timed)
+        method, dtype, timed = (
+            choice("method", method, METHODS),
+            float_type(dtype),
+            flag("timed", timed),
+        )
         m, n = model.H.shape
         if max_measurements is not None:
             m = integer("max_measurements", max_measurements, m, MAX_SIZE)
         if deadline_ns is not None and not timed:
             raise ValueError("deadline_ns needs timed=True")
-        deadline = _NEVER if deadline_ns is None else positive("deadline_ns", deadline_ns, zero=True)
+        deadline = (
+            _NEVER if deadline_ns is None else positive("deadline_ns", deadline_ns, zero=True)
+        )
         x0, P0 = checked("x0", x0, (n,), dtype), Noise("P0", P0, n)
         controls, noises = (0 if A is None else A.shape[1] for A in (model.B, model.G))
         sizes = Sizes(n, m, controls, noises, model.biases)
@@ -226,7 +243,8 @@ class Filter:
         """Which entries of the last z were there."""
         ws = self._ws
         present: Array = ws.present[0, : ws.rows or ws.model.rows] != 0
-        return present & (ws.outcome != NO_UPDATE)
+        present &= ws.outcome != NO_UPDATE
+        return present
 
     @property
     def innovation(self) -> Array:

@@ -18,6 +18,8 @@ from ._errors import NumericalError, breakdown
 from ._model import check_biases
 from .kernels import _access, _entries, _likelihood
 
+MAX_CHUNK = 8192  # rows
+
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
@@ -113,7 +115,9 @@ class Series:
         if name == "gate":
             return self._gate_chunk(unmasked(part), start)
         if name in ("Q", "R"):
-            part = self._noise_chunk(name, part, start, self.rows if name == "R" else len(ws.model.Q))
+            part = self._noise_chunk(
+                name, part, start, self.rows if name == "R" else len(ws.model.Q)
+            )
         part = finite(name, part, engine.dtype, missing=name == "z", first_row=start)
         if name == "F":
             check_biases(name, part, ws.biases, start)
@@ -124,7 +128,7 @@ class Series:
             padded = np.full((len(part), *room), np.nan if name == "z" else 0, engine.dtype)
             padded[:, : part.shape[1], : part.shape[2]] = part
             return padded
-        return np.require(part, requirements="CA")
+        return np.require(part, requirements=["C", "A"])
 
     def _noise_chunk(self, name: str, part: Any, start: int, size: int) -> Array:
         engine = self.engine
@@ -145,7 +149,7 @@ class Series:
 
 def _chunks(engine: Engine, length: int, backward: bool = False) -> Iterator[tuple[int, int]]:
     """Spans of rows that take some tens of milliseconds at most."""
-    size = max(1, min(8192, 2**26 // max(engine.ws.n, engine.ws.m) ** 3))
+    size = max(1, min(MAX_CHUNK, 2**26 // max(engine.ws.n, engine.ws.m) ** 3))
     for start in range(0, length, size)[:: -1 if backward else 1]:
         yield start, min(start + size, length)
 
@@ -206,7 +210,9 @@ def _forward(
 ) -> None:
     loop = _entries.series_filter(engine.workspace)
     for start, stop in _chunks(engine, series.length):
-        inputs = [series.chunk(name, start, stop) for name in ("u", "F", "Q", "z", "H", "R", "gate")]
+        inputs = [
+            series.chunk(name, start, stop) for name in ("u", "F", "Q", "z", "H", "R", "gate")
+        ]
         parts = [output[start:stop] for output in outputs]
         done = start + loop(engine.address, *inputs, *parts, predict_first or start > 0, smooth)
         if done < stop:

@@ -99,13 +99,17 @@ def _is_real(kind: Any) -> bool:
 def _is_sequence(kind: Any) -> bool:
     if isinstance(kind, types.Array):
         return kind.ndim == 1 and _is_real(kind.dtype)
-    return isinstance(kind, types.UniTuple | types.List) and _is_real(kind.dtype)
+    if isinstance(kind, types.BaseTuple):
+        return all(map(_is_real, kind))
+    return isinstance(kind, types.List) and _is_real(kind.dtype)
 
 
 def _length(vector: Any) -> Lowering | None:
     def emit(context: Any, builder: Any, values: Any) -> Any:
         if vector == ANY_VECTOR:
             return builder.extract_value(values[0], 0)
+        if isinstance(vector, types.BaseTuple):
+            return INDEX(len(vector))
         if _is_sequence(vector):
             return context.get_function(len, types.intp(vector))(builder, values)
         return INDEX(1 if _is_real(vector) else ABSENT)
@@ -151,8 +155,16 @@ def _item(vector: Any, index: Any) -> Lowering:
             return _read_object(builder, *values)
         if _is_real(vector):
             return context.cast(builder, values[0], vector, types.float64)
-        if vector == types.none:
-            return context.get_constant(types.float64, np.nan)
+        if vector == types.none or isinstance(vector, types.BaseTuple):
+            found = context.get_constant(types.float64, np.nan)
+            for i, kind in enumerate(() if vector == types.none else vector):
+                number = context.cast(
+                    builder, builder.extract_value(values[0], i), kind, types.float64
+                )
+                found = builder.select(
+                    builder.icmp_signed("==", values[1], INDEX(i)), number, found
+                )
+            return found
         read = context.get_function(operator.getitem, vector.dtype(vector, types.uintp))
         return context.cast(builder, read(builder, values), vector.dtype, types.float64)
 

@@ -15,13 +15,19 @@ from .structs import source_digest
 JIT = not numba.config.DISABLE_JIT
 
 
-@cache
 def entry_point(
     function: Callable[..., Any], *arguments: Any, nogil: bool = False
 ) -> Callable[..., Any]:
     """Compile `function` for these Numba types. The result trusts its caller to respect them."""
     if not JIT:
         return uncompiled(function)
+    return _compiled(function, arguments, nogil)
+
+
+@cache
+def _compiled(
+    function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool
+) -> Callable[..., Any]:
     return internals.without_dispatch(dispatcher(function, arguments, nogil), arguments)
 
 

@@ -53,7 +53,9 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-def compile_for_linking(function: Callable[..., Any], arguments: tuple[Any, ...], small: bool) -> Any:
+def compile_for_linking(
+    function: Callable[..., Any], arguments: tuple[Any, ...], small: bool
+) -> Any:
     """Run Numba's nopython pipeline on a function, as far as LLVM's input."""
     flags = compiler.Flags()
     flags.nrt = OPTIONS["_nrt"]

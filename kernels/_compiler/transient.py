@@ -24,10 +24,15 @@ def _transient(kind: Any) -> Lowering:
     def emit(context: Any, builder: Any, values: Any) -> Any:
         (value,) = values
         if isinstance(kind, StructType) and kind.layout.size <= _LIMIT:
-            return pack(builder, [_on_stack(builder, kind.layout.size), builder.extract_value(value, 1)])
+            return pack(
+                builder, [_on_stack(builder, kind.layout.size), builder.extract_value(value, 1)]
+            )
         if isinstance(kind, BlockType):
             block = Block.unpack(builder, kind, value)
-            size = kind.geometry.rows * kind.geometry.stride * context.get_abi_sizeof(block.data.type.pointee)
+            rows, _, stride = kind.geometry[:3]
+            assert rows is not None
+            assert stride is not None
+            size = rows * stride * context.get_abi_sizeof(block.data.type.pointee)
             if size <= _LIMIT:
                 data = builder.bitcast(_on_stack(builder, size), block.data.type)
                 return block._replace(data=data).pack(builder)

@@ -236,7 +236,9 @@ class Code:
         builder.cbranch((counter < self.index(stop)).ir, inside, after)
         builder.position_at_end(inside)
         results = body(counter, carried)
-        for variable, first, then in zip(variables, initial, [counter + step, *results], strict=True):
+        for variable, first, then in zip(
+            variables, initial, [counter + step, *results], strict=True
+        ):
             variable.ir.add_incoming(first.ir, before)
             variable.ir.add_incoming(then.ir, builder.block)
         builder.branch(head).set_metadata("llvm.loop", _as_written(builder.module))
@@ -303,6 +305,12 @@ class Rows:
         flipped = not self.geometry.transposed
         geometry = self.geometry._replace(rows=self.columns, columns=self.rows, transposed=flipped)
         return Rows(self.code, self.data, geometry)
+
+    def from_memory(self) -> "Rows":
+        """The same matrix, hidden from LLVM, which would shuffle entries out of registers."""
+        kind = ir.FunctionType(self.data.type, [self.data.type])
+        data = self.code.builder.asm(kind, "", "=r,0", [self.data], side_effect=False)
+        return Rows(self.code, data, self.geometry)
 
     def _address(self, row: Index, column: Index, lanes: int = 0) -> Any:
         if self.geometry.transposed:

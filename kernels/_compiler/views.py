@@ -13,6 +13,13 @@ from .blocks import INDEX, Block, BlockType, Geometry, storage_of
 from .kernel import Lowering, Specialiser, builtin
 
 
+def _keeps_padding(whole: int | None, size: int | None, at_end: bool, itemsize: int) -> bool:
+    """Part of a stored row has padding only if it reaches the row's own, and that suffices."""
+    if whole is None or size is None or not (at_end or size == whole):
+        return False
+    return whole - size + padded_width(size, itemsize) <= padded_width(whole, itemsize)
+
+
 def _part(axis: int, skip: bool) -> Specialiser:
     name = ("rows", "columns")[axis]
 
@@ -25,11 +32,8 @@ def _part(axis: int, skip: bool) -> Specialiser:
         if skip:
             size = None if whole is None or known is None else whole - known
         padded = geometry.padded
-        if axis != geometry.transposed and padded and (size != whole or size is None):
-            # Cutting the stored rows keeps their padding only at the far end, and if it suffices.
-            itemsize = block.element.bitwidth // 8
-            padded = skip and size is not None
-            padded = padded and known + padded_width(size, itemsize) <= padded_width(whole, itemsize)
+        if axis != geometry.transposed and padded:
+            padded = _keeps_padding(whole, size, skip, block.element.bitwidth // 8)
         result = block.reshaped(**{name: size}, padded=padded)
 
         def emit(context: Any, builder: Any, values: Any) -> Any:

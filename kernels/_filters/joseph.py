@@ -16,7 +16,6 @@ from .._linalg import (
     subtract_product,
 )
 from .._method import Sizes
-from .._status import SINGULAR_INNOVATION, SOUND
 from . import kf
 
 
@@ -28,8 +27,7 @@ def scratch(sizes: Sizes) -> Fields:
 @kernel
 def update(ws: Struct, target: Struct, source: Struct) -> int:
     """P = A P Aᵀ + K R Kᵀ, with A = I − K H."""
-    if not kf.factor_innovation(ws, source.P):
-        return SINGULAR_INNOVATION
+    cause = kf.update_mean(ws, target, source)
     work = ws.work
     kf.solve_gain(ws, work.Kt)
     fill_identity(work.At)
@@ -38,8 +36,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     multiply(work.RKt, ws.R, work.Kt)
     multiply_symmetric(target.P, work.Kt.T, work.RKt)
     add_symmetric_product(target.P, target.P, work.At.T, work.PAt)
-    kf.correct_mean(ws, target.x, source.x)
-    return SOUND
+    return cause
 
 
 METHOD = replace(

@@ -4,21 +4,27 @@ It is the fastest, and the first to break: the update subtracts covariances, so 
 ratio of prior to posterior variance to stay well below 1/ε.
 """
 
-from .._compiler.kernel import kernel
+from .._compiler.kernel import kernel, rarely
 from .._forms.covariance import COVARIANCE, covariance
-from .._layout import Fields, Matrix, Struct
+from .._layout import INTEGER, Fields, Matrix, Struct
 from .._linalg import (
     add_product,
     add_symmetric_product,
     back_substitute,
+    columns_from,
     copy,
     diagonal,
+    divide,
     dot,
     epsilon,
+    fill,
+    first_columns,
     forward_substitute,
     ldl,
     multiply,
     real,
+    solve_row_unit,
+    subtract_product,
     subtract_symmetric_product,
     symmetric_times,
     transient,
@@ -35,54 +41,84 @@ def scratch(sizes: Sizes) -> Fields:
         "PFt": (n, n),
         **dict.fromkeys(("S", "V", "U"), (m, m)),
         **dict.fromkeys(("Y", "G", "spare"), (m, n)),
-        **dict.fromkeys(("w", "g"), (1, m)),
+        **dict.fromkeys(("before", "after"), (n, n)),
+        **dict.fromkeys(("a", "Pa"), (1, n)),
+        "exact": INTEGER,
+        **dict.fromkeys(("w", "scaled"), (1, m)),
     }
 
 
 @kernel
 def predict(ws: Struct, target: Struct, source: Struct) -> int:
     """P = F P Fᵀ + Q."""
-    propagate(ws, target.x, source.x)
     PFt = transient(ws.work.PFt)
     symmetric_times(PFt, source.P, ws.Ft)
     add_symmetric_product(target.P, ws.Q, ws.F, PFt)
+    propagate(ws, target.x, source.x)
     return SOUND
 
 
 @kernel
-def factor_innovation(ws: Struct, P: Matrix) -> bool:
-    """Factor S = H P Hᵀ + R as L D Lᵀ, or return False if it is singular.
+def update_mean(ws: Struct, target: Struct, source: Struct) -> int:
+    """Factor S = H P Hᵀ + R as L D Lᵀ, and correct x without forming the gain.
 
     Leaves Y = L⁻¹ H P and G = D⁻¹ Y, so that the gain is Gᵀ L⁻¹.
     """
     work = ws.work
-    multiply(work.Y, ws.H, P)
+    Lt, w, scaled = transient(work.U), transient(work.w), transient(work.scaled)
+    multiply(work.Y, ws.H, source.P)
     add_symmetric_product(work.S, ws.R, work.Y, ws.Ht)
-    sound = ldl(work.V, transient(work.U), work.S, real(P, ws.m) * epsilon(P))
+    innovate(ws, source.x)
+    definite = ldl(work.V, Lt, work.S, real(Lt, ws.m) * epsilon(Lt))
     forward_substitute(work.G, work.V.T, work.Y)
     diagonal(ws.pivots, work.V)
-    return sound
+
+    solve_row_unit(w, ws.innovation, Lt)
+    add_product(target.x, source.x, w, work.G)
+    divide(scaled, w, ws.pivots)
+    ws.nis = dot(w, scaled)
+    return SOUND if definite else SINGULAR_INNOVATION
 
 
 @kernel
-def correct_mean(ws: Struct, corrected: Matrix, x: Matrix) -> None:
-    """Add Gᵀ L⁻¹ e to x, without forming the gain."""
+def prepare_sensor(ws: Struct) -> None:
+    ws.work.exact = False
+    for j in range(ws.m):
+        if ws.R[j, j] == 0:
+            ws.work.exact = True
+
+
+@rarely
+def _resum_pinned_variances(ws: Struct) -> None:
+    """Evaluate each negative variance again, as aᵀ P a + kᵀ R k for its rows of I − K H and K.
+
+    An exact measurement can make a variance zero, and the difference then has either sign.
+    """
     work = ws.work
-    w, g = transient(work.w), transient(work.g)
-    innovate(ws, x)
-    copy(w, ws.innovation)
-    forward_substitute(g.T, work.V.T, w.T)
-    add_product(corrected, x, w, work.G)
-    ws.nis = dot(w, g)
+    for i in range(ws.n):
+        if work.after[i, i] < 0:
+            k = first_columns(columns_from(work.Y, i), 1)
+            copy(work.w.T, k)
+            back_substitute(work.scaled.T, work.V, work.w.T)
+            fill(work.a, real(k, 0))
+            work.a[0, i] = 1
+            subtract_product(work.a, work.a, work.scaled, ws.H)
+            multiply(work.Pa, work.a, work.before)
+            multiply(work.w, work.scaled, ws.R)
+            work.after[i, i] = dot(work.a, work.Pa) + dot(work.scaled, work.w)
 
 
 @kernel
 def update(ws: Struct, target: Struct, source: Struct) -> int:
     """P = P − (H P)ᵀ S⁻¹ H P."""
-    sound = factor_innovation(ws, source.P)
+    cause = update_mean(ws, target, source)
     subtract_symmetric_product(target.P, source.P, ws.work.Y.T, ws.work.G)
-    correct_mean(ws, target.x, source.x)
-    return SOUND if sound else SINGULAR_INNOVATION
+    if ws.work.exact:
+        copy(ws.work.before, source.P)
+        copy(ws.work.after, target.P)
+        _resum_pinned_variances(ws)
+        copy(target.P, ws.work.after)
+    return cause
 
 
 @kernel
@@ -105,5 +141,6 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    prepare_sensor=prepare_sensor,
     sturdier="sqrt",
 )

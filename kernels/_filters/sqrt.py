@@ -14,10 +14,10 @@ from .._linalg import (
     dot,
     fill,
     first_rows,
-    forward_substitute,
     multiply,
     real,
     rows_from,
+    solve_row,
     square_pivots,
     triangularise,
     triangularise_with,
@@ -35,7 +35,7 @@ def scratch(sizes: Sizes) -> Fields:
         "left": (n + m, m),
         "right": (n + m, n),
         "spare": (m, n),
-        **dict.fromkeys(("e", "w", "sums"), (1, m)),
+        **dict.fromkeys(("w", "sums"), (1, m)),
     }
 
 
@@ -62,15 +62,14 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     copy(rows_from(work.left, n), ws.R)
     copy(first_rows(work.right, n), source.S)
     fill(rows_from(work.right, n), real(ws.R, 0))
+    innovate(ws, source.x)
     triangularise_with(work.left, work.right, n)
     copy(target.S, rows_from(work.right, m))
 
     Re, G = first_rows(work.left, m), first_rows(work.right, m)
     if not square_pivots(ws.pivots, work.sums, Re):
         return SINGULAR_INNOVATION
-    innovate(ws, source.x)
-    copy(work.e, ws.innovation)
-    forward_substitute(work.w.T, Re.T, work.e.T)
+    solve_row(work.w, ws.innovation, Re)
     add_product(target.x, source.x, work.w, G)
     ws.nis = dot(work.w, work.w)
     return SOUND

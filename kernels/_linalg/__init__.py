@@ -5,7 +5,17 @@ The hot ones have a twin in `vector`, which may do redundant arithmetic to fill 
 Outputs come first in every signature.
 """
 
-from .._compiler.numbers import epsilon, largest, largest_root, log, real, sqrt
+from .._compiler.numbers import (
+    epsilon,
+    largest,
+    largest_root,
+    largest_square,
+    log,
+    real,
+    smallest_square,
+    sqrt,
+)
+from .._compiler.transient import transient
 from .._compiler.views import columns_from, first_columns, first_rows, rows_from
 from .cholesky import cholesky, cholesky_semidefinite, ldl, ldl_semidefinite
 from .elementwise import (
@@ -13,15 +23,18 @@ from .elementwise import (
     all_between,
     all_finite,
     assign,
+    column_squares,
     copy,
     diagonal,
+    divide,
     dot,
     fill,
+    fill_identity,
     mirror,
     subtract,
 )
 from .givens import fold_row
-from .householder import triangularise, triangularise_with
+from .householder import square_pivots, triangularise, triangularise_with
 from .products import (
     add_product,
     add_symmetric_product,
@@ -29,21 +42,17 @@ from .products import (
     multiply_symmetric,
     subtract_product,
     subtract_symmetric_product,
+    symmetric_times,
 )
-from .substitution import back_substitute, forward_substitute
-from .elementwise import fill_identity,column_squares
-from .householder import square_pivots
-from .products import symmetric_times
-from .._compiler.transient import transient
-from .._compiler.numbers import largest_square,smallest_square
+from .substitution import back_substitute, forward_substitute, solve_row, solve_row_unit
 
 __all__ = [
     "add", "add_product", "add_symmetric_product", "all_between", "all_finite", "assign",
     "back_substitute", "cholesky", "cholesky_semidefinite", "column_squares", "columns_from",
-    "copy", "diagonal", "dot", "epsilon", "fill", "fill_identity", "first_columns", "first_rows",
-    "fold_row", "forward_substitute", "largest", "largest_root", "largest_square", "ldl",
-    "ldl_semidefinite", "log", "mirror", "multiply", "multiply_symmetric", "real", "rows_from",
-    "smallest_square", "sqrt", "square_pivots", "subtract", "subtract_product",
-    "subtract_symmetric_product", "symmetric_times", "transient", "triangularise",
-    "triangularise_with",
+    "copy", "diagonal", "divide", "dot", "epsilon", "fill", "fill_identity", "first_columns",
+    "first_rows", "fold_row", "forward_substitute", "largest", "largest_root", "largest_square",
+    "ldl", "ldl_semidefinite", "log", "mirror", "multiply", "multiply_symmetric", "real",
+    "rows_from", "smallest_square", "solve_row", "solve_row_unit", "sqrt", "square_pivots",
+    "subtract", "subtract_product", "subtract_symmetric_product", "symmetric_times", "transient",
+    "triangularise", "triangularise_with",
 ]  # fmt: skip

@@ -1,7 +1,4 @@
-"""Factors of symmetric matrices.
-
-Every test of a pivot is relative to its own diagonal entry, so none depends on units.
-"""
+"""Factors of symmetric matrices. No test of a pivot depends on the units of the variables."""
 
 from math import inf
 
@@ -15,35 +12,26 @@ from .vector import cholesky as vector
 
 @kernel
 def _eliminate_row(V: Matrix, U: Matrix, A: Matrix, k: int) -> None:
-    """Reduce row k of A by the rows of U above it, and leave the multipliers in column k of V.
-
-    Multipliers come from the row itself and not, by symmetry, from its column. A right-hand
-    side that repeats columns of A then cancels to exact zeros, which is what keeps the
-    variance of an exactly measured state from rounding to a negative number.
-    """
-    n = A.shape[0]
-    for j in range(n):
-        U[k, j] = A[k, j]
-    for i in range(k):
-        V[i, k] = U[k, i]
-        U[k, i] = 0
-        for j in range(i + 1, n):
-            U[k, j] -= V[i, k] * U[i, j]
-    V[k, k] = U[k, k]
+    """Reduce row k of A by the rows above it."""
+    for j in range(k, A.shape[0]):
+        rest = A[k, j]
+        for i in range(k):
+            rest -= V[i, k] * U[i, j]
+        V[k, j] = rest
 
 
 @kernel
 def _normalise_row(V: Matrix, U: Matrix, k: int) -> None:
-    U[k, k] = 1
     for j in range(k + 1, U.shape[1]):
-        U[k, j] /= V[k, k]
+        U[k, j] = V[k, j] / V[k, k]
 
 
 @vectorised(vector.ldl(semidefinite=False))
 def ldl(V: Matrix, U: Matrix, A: Matrix, tolerance: Real) -> bool:
-    """Factor A = L D Lᵀ by elimination on rows, into the upper triangle V = D Lᵀ.
+    """Factor A = L D Lᵀ by elimination on rows, into the upper triangles V = D Lᵀ and U = Lᵀ.
 
-    U receives Lᵀ above its diagonal. Returns False unless each pivot exceeds `tolerance` times its diagonal entry of A.
+    The unit diagonal of U is implied. Returns False unless each pivot exceeds `tolerance`
+    times its diagonal entry of A.
     """
     for k in range(A.shape[0]):
         _eliminate_row(V, U, A, k)
@@ -54,14 +42,14 @@ def ldl(V: Matrix, U: Matrix, A: Matrix, tolerance: Real) -> bool:
 
 
 @vectorised(vector.ldl(semidefinite=True))
-def ldl_semidefinite(V: Matrix, U: Matrix, A: Matrix, tolerance: Real) -> None:
-    """Like `ldl`, but drop a pivot that fails the test, and mark it as infinite in V.
+def ldl_semidefinite(V: Matrix, U: Matrix, A: Matrix, floors: Matrix) -> None:
+    """Like `ldl`, but drop each pivot at or below its floor, and mark it as infinite in V.
 
     Substitution with V then applies a generalised inverse of A.
     """
     for k in range(A.shape[0]):
         _eliminate_row(V, U, A, k)
-        if not V[k, k] > tolerance * A[k, k]:
+        if not V[k, k] > floors[0, k]:
             V[k, k] = inf
         _normalise_row(V, U, k)
 

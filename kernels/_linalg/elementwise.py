@@ -48,6 +48,14 @@ def subtract(C: Matrix, A: Matrix, B: Matrix) -> None:
             C[i, j] = A[i, j] - B[i, j]
 
 
+@vectorised(vector.divide)
+def divide(C: Matrix, A: Matrix, B: Matrix) -> None:
+    """Divide entry by entry."""
+    for i in range(C.shape[0]):
+        for j in range(C.shape[1]):
+            C[i, j] = A[i, j] / B[i, j]
+
+
 @vectorised(vector.mirror)
 def mirror(A: Matrix) -> None:
     """Make A symmetric, by copying its upper triangle into the lower."""

@@ -1,12 +1,12 @@
 """Triangular solves (Kanev and Verhaegen, Algorithm 7).
 
-Only the triangle is read. B is left holding each row of X before its division by the diagonal.
-An infinite diagonal entry, the mark of a dropped pivot, gives a zero row of X.
+Only the triangle is read. A matrix B is left holding each row of X before its division by the
+diagonal. An infinite diagonal entry, the mark of a dropped pivot, gives a zero row of X.
 """
 
 from .._compiler.kernel import vectorised
 from .._layout import Matrix
-from .vector.substitution import substitution
+from .vector.substitution import row_solver, substitution
 
 
 @vectorised(substitution(backward=False))
@@ -32,3 +32,23 @@ def back_substitute(X: Matrix, U: Matrix, B: Matrix) -> None:
                 rest -= U[i, k] * X[k, j]
             B[i, j] = rest
             X[i, j] = rest / U[i, i]
+
+
+@vectorised(row_solver(unit=False))
+def solve_row(x: Matrix, b: Matrix, U: Matrix) -> None:
+    """Solve x U = b for a row x and an upper triangular U."""
+    for j in range(x.shape[1]):
+        rest = b[0, j]
+        for k in range(j):
+            rest -= x[0, k] * U[k, j]
+        x[0, j] = rest / U[j, j]
+
+
+@vectorised(row_solver(unit=True))
+def solve_row_unit(x: Matrix, b: Matrix, U: Matrix) -> None:
+    """Like `solve_row`, with the diagonal of U taken as ones."""
+    for j in range(x.shape[1]):
+        rest = b[0, j]
+        for k in range(j):
+            rest -= x[0, k] * U[k, j]
+        x[0, j] = rest

@@ -1,13 +1,14 @@
 """The Rauch-Tung-Striebel smoother on covariances."""
 
-from .._compiler.kernel import kernel
+from .._compiler.kernel import kernel, rarely
 from .._forms.covariance import check_estimate
-from .._layout import Fields, Matrix, Struct
+from .._layout import Fields, Matrix, Real, Struct
 from .._linalg import (
     add,
     add_product,
     add_symmetric_product,
     back_substitute,
+    copy,
     epsilon,
     fill_identity,
     forward_substitute,
@@ -16,6 +17,7 @@ from .._linalg import (
     multiply,
     multiply_symmetric,
     real,
+    sqrt,
     subtract,
     subtract_product,
 )
@@ -25,7 +27,11 @@ from .._method import Sizes, Smoother
 
 def scratch(sizes: Sizes) -> Fields:
     n = sizes.n
-    return {"gap": (1, n), **dict.fromkeys(("FP", "ahead", "V", "U", "Jt", "A", "B"), (n, n))}
+    return {
+        "gap": (1, n),
+        "floors": (1, n),
+        **dict.fromkeys(("FP", "ahead", "V", "U", "Jt", "A", "B"), (n, n)),
+    }
 
 
 @kernel
@@ -38,20 +44,46 @@ def correct_mean(ws: Struct, x: Matrix, Jt: Matrix) -> None:
 
 
 @kernel
+def _find_gain(ws: Struct, share: Real) -> None:
+    """Solve for Jᵀ, without the predicted states that the others determine.
+
+    That is one whose pivot is roundoff, or below a `share` of its smoothed variance.
+    """
+    back = ws.back
+    noise = real(ws.F, 4 * ws.n) * epsilon(ws.F)
+    for k in range(ws.n):
+        back.floors[0, k] = noise * back.ahead[k, k] + share * ws.later.M[k, k]
+    ldl_semidefinite(back.V, back.U, back.ahead, back.floors)
+    copy(back.B, back.FP)
+    forward_substitute(back.A, back.V.T, back.B)
+    back_substitute(back.Jt, back.V, back.B)
+
+
+@rarely
+def _find_coarser_gain(ws: Struct) -> None:
+    _find_gain(ws, sqrt(epsilon(ws.F)))
+
+
+@kernel
 def step(ws: Struct, x: Matrix, P: Matrix) -> int:
     """With J = P Fᵀ (F P Fᵀ + Q)⁻¹, P becomes (I − J F) P (I − J F)ᵀ + J (Q + P_next) Jᵀ.
 
     Unlike the textbook's difference, this is a sum of covariances. Where the predicted
     covariance is singular, any generalised inverse gives the same result.
+
+    A pivot with the share ρ of its smoothed variance adds √ρ to x and ρ to P, and magnifies
+    their roundoff by the inverse. So it is worth keeping down to ρ = ε for x, and √ε for P.
     """
     back = ws.back
     mirror(P)
     multiply(back.FP, ws.F, P)
     add_symmetric_product(back.ahead, ws.Q, back.FP, ws.Ft)
-    ldl_semidefinite(back.V, back.U, back.ahead, real(P, 4 * ws.n) * epsilon(P))
-    forward_substitute(back.A, back.V.T, back.FP)
-    back_substitute(back.Jt, back.V, back.FP)
+    _find_gain(ws, epsilon(P))
     correct_mean(ws, x, back.Jt)
+    for k in range(ws.n):
+        if back.V[k, k] <= sqrt(epsilon(P)) * ws.later.M[k, k]:
+            _find_coarser_gain(ws)
+            break
 
     fill_identity(back.A)
     subtract_product(back.A, back.A, ws.Ft, back.Jt)

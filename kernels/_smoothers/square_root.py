@@ -2,7 +2,7 @@
 
 from math import inf
 
-from .._compiler.kernel import kernel, rarely
+from .._compiler.kernel import kernel
 from .._forms.factor import check_estimate
 from .._layout import Fields, Matrix, Struct
 from .._linalg import (
@@ -27,7 +27,7 @@ from .rts import correct_mean
 def scratch(sizes: Sizes) -> Fields:
     n = sizes.n
     return {
-        **dict.fromkeys(("gap", "sums"), (1, n)),
+        **dict.fromkeys(("gap", "predicted", "smoothed"), (1, n)),
         **dict.fromkeys(("SFt", "Jt"), (n, n)),
         **dict.fromkeys(("left", "right"), (2 * n, n)),
         "stack": (3 * n, n),
@@ -35,12 +35,19 @@ def scratch(sizes: Sizes) -> Fields:
 
 
 @kernel
-def drop_dependent_states(ahead: Matrix, cross: Matrix, sums: Matrix) -> None:
-    """Leave out of the gain each predicted state that those before it determine."""
-    noise = real(ahead, 4 * ahead.shape[0]) * epsilon(ahead)
-    column_squares(sums, ahead)
-    for k in range(ahead.shape[0]):
-        if not ahead[k, k] * ahead[k, k] > noise * noise * sums[0, k]:
+def drop_dependent_states(ws: Struct, ahead: Matrix, cross: Matrix) -> None:
+    """Leave out of the gain each predicted state that those before it determine.
+
+    If they leave a share r of its smoothed deviation, it tells about r more, but magnifies
+    roundoff by 1/r. The two balance at r = √ε.
+    """
+    predicted, smoothed = ws.back.predicted, ws.back.smoothed
+    column_squares(predicted, ahead)
+    column_squares(smoothed, ws.later.M)
+    noise = real(ahead, 4 * ws.n) * epsilon(ahead)
+    for k in range(ws.n):
+        floor = noise * noise * predicted[0, k] + epsilon(ahead) * smoothed[0, k]
+        if not ahead[k, k] * ahead[k, k] > floor:
             fold_row(ahead, cross, k)
             ahead[k, k] = inf
 
@@ -59,7 +66,7 @@ def step(ws: Struct, x: Matrix, S: Matrix) -> int:
     fill(rows_from(back.right, n), real(S, 0))
     triangularise_with(back.left, back.right, n)
     ahead, cross = first_rows(back.left, n), first_rows(back.right, n)
-    drop_dependent_states(ahead, cross, back.sums)
+    drop_dependent_states(ws, ahead, cross)
     back_substitute(back.Jt, ahead, cross)
     correct_mean(ws, x, back.Jt)
 

@@ -1,0 +1,65 @@
+"""The `nbkf` command: its arguments, and how it ends."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from .. import METHODS, NumericalError
+from . import demo, run
+
+
+def _add_filter_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", default="sqrt", choices=list(METHODS), metavar="M",
+                        help=f"one of {', '.join(METHODS)} (default: sqrt)")  # fmt: skip
+    parser.add_argument("--dtype", default="float64", choices=["float64", "float32"])
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("where the data file is ambiguous")
+    group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
+    group.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="nbkf", description="Kalman filters and smoothers.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    command = commands.add_parser("demo", help="filter and smooth the Mauna Loa CO2 record")
+    command.set_defaults(action=demo.main)
+
+    command = commands.add_parser("run", help="filter or smooth a CSV file")
+    command.set_defaults(action=run.main)
+    command.add_argument("model", metavar="MODEL.toml")
+    command.add_argument("data", metavar="DATA.csv", help="or - for standard input")
+    command.add_argument("--smooth", action="store_true", help="condition each row on all rows")
+    _add_filter_options(command)
+    command.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output")
+    command.add_argument("--plot", metavar="OUT.png", help="draw the data and the estimates")
+    _add_reading_options(command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return 0 for success, 1 for a breakdown and 2 for bad input."""
+    arguments = _parser().parse_args(argv)
+    try:
+        arguments.action(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has all it wants. Python would complain again while it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    except NumericalError as error:
+        return _fail(str(error), 1)
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+    except (ValueError, ImportError, MemoryError) as error:
+        return _fail(str(error) or "out of memory", 2)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"nbkf: error: {message}", file=sys.stderr)
+    return status

@@ -12,13 +12,15 @@ from .tiles import UNROLL, accumulate, load_tile, strips_between
 
 
 def _ldl(
-    code: Code, V: Rows, U: Rows, A: Rows, tolerance: Value, semidefinite: bool
+    code: Code, V: Rows, U: Rows, A: Rows, limit: Rows | Value, semidefinite: bool
 ) -> Value | None:
     def block(strip: Strip, sound: Value) -> Value:
         start = strip.start
         rows = [start + i for i in range(strip.used)]
         unroll = isinstance(start, int) and strip.used * start <= UNROLL // 2
-        tile = accumulate(code, load_tile(A, rows, [strip]), -1, V.T, U, rows, [strip], (0, start), unroll)
+        tile = accumulate(
+            code, load_tile(A, rows, [strip]), -1, V.T, U, rows, [strip], (0, start), unroll
+        )
         # Scalars spare a tiny square the broadcasts between one division and the next.
         scalar = strip.used <= 4
         square = [[v.lane(j) for j in range(strip.used)] if scalar else [v] for (v,) in tile]
@@ -27,19 +29,22 @@ def _ldl(
             return square[i][j] if scalar else square[i][0].lane(j)
 
         for i, k in enumerate(rows):
-            large = at(i, i) > tolerance * A[k, k]
+            large = at(i, i) > (limit[0, k] if isinstance(limit, Rows) else limit * A[k, k])
             sound &= large
-            V[k, k] = pivot = at(i, i).where(large, inf) if semidefinite else at(i, i)
+            pivot = at(i, i).where(large, inf) if semidefinite else at(i, i)
             normalised = [part / pivot for part in square[i]]
             if scalar:
+                V[k, k] = pivot
                 for j in range(i + 1, strip.used):
-                    U[k, rows[j]] = normalised[j]
+                    V[k, rows[j]], U[k, rows[j]] = square[i][j], normalised[j]
             else:
+                V.store(k, strip, square[i][0])
                 U.store(k, strip, normalised[0])
+            if semidefinite and not scalar:
+                V[k, k] = pivot
             for j in range(i + 1, strip.used):
-                V[k, rows[j]] = multiplier = at(j, i)
                 pairs = zip(square[j], normalised, strict=True)
-                square[j] = [part.minus_product(multiplier, above) for part, above in pairs]
+                square[j] = [part.minus_product(at(i, j), above) for part, above in pairs]
         if strip.used == code.lanes:
             right = partial(solve_tile, code, U, V.T, A, V, rows)
             strips_between(code, start + code.lanes, A.columns, lambda other: right([other]))

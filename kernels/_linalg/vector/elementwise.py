@@ -145,6 +145,7 @@ copy = either(generator(_copy, along_rows=[0, 1]), generator(_copy_transposed, a
 fill = generator(_fill, along_rows=[0])
 add = generator(_combine, along_rows=[0, 1, 2], how=operator.add)
 subtract = generator(_combine, along_rows=[0, 1, 2], how=operator.sub)
+divide = generator(_combine, along_rows=[0, 1, 2], how=operator.truediv)
 mirror = generator(mirror_rows, along_rows=[0])
 diagonal = generator(_diagonal, along_rows=[0, 1])
 dot = generator(_dot, along_rows=[0, 1], returns=float)

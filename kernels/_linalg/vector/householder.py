@@ -18,7 +18,9 @@ Piece = tuple[Rows, Strip]
 UNROLL = 700
 
 
-def _weighted_sum(code: Code, A: Rows, k: Index, count: Index, pieces: Sequence[Piece]) -> list[Value]:
+def _weighted_sum(
+    code: Code, A: Rows, k: Index, count: Index, pieces: Sequence[Piece]
+) -> list[Value]:
     """Σ A[i, k] · row i, over `count` rows from k."""
     across = len(pieces)
 
@@ -27,7 +29,9 @@ def _weighted_sum(code: Code, A: Rows, k: Index, count: Index, pieces: Sequence[
 
     def more(i: Index, sums: list[Value]) -> list[Value]:
         terms = zip(sums, pieces, strict=True)
-        return [s.plus_product(A[k + i, k], matrix.load(k + i, strip)) for s, (matrix, strip) in terms]
+        return [
+            s.plus_product(A[k + i, k], matrix.load(k + i, strip)) for s, (matrix, strip) in terms
+        ]
 
     if not isinstance(count, int):
         return code.fold(1, count, first(0), more)
@@ -106,8 +110,12 @@ def _reflect_columns(code: Code, A: Rows, carried: Rows, band: int) -> Value:
         start = number * code.lanes
         stop = min(start + code.lanes, columns)
         middle = min(max(full, start), stop)
-        code.each(start, middle, lambda k: _reflect(code, A, k, band + 1, pieces, unless), unroll=unroll)
-        code.each(middle, stop, lambda k: _reflect(code, A, k, A.rows - k, pieces, unless), unroll=unroll)
+        code.each(
+            start, middle, lambda k: _reflect(code, A, k, band + 1, pieces, unless), unroll=unroll
+        )
+        code.each(
+            middle, stop, lambda k: _reflect(code, A, k, A.rows - k, pieces, unless), unroll=unroll
+        )
 
     with code.early_exits() as (unless, outcome):
         for number in range(-(-columns // code.lanes)):

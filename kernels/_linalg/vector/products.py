@@ -25,6 +25,9 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str) ->
     if symmetric == "A" and _is_small(A) and unroll:
         A = _Upper(code, A.data, A.geometry)
 
+    if sign < 0 and symmetric == "C":
+        A = A.from_memory()  # in an update it is ready long before B
+
     def part(
         rows: Sequence[Index], strips: Sequence[Strip], start: int, stop: int, addend: bool
     ) -> Tile:
@@ -42,7 +45,7 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str) ->
     def tile(rows: Sequence[Index], strips: Sequence[Strip]) -> None:
         depth = A.columns
         # A small tile would wait on its own additions, so it sums two halves side by side.
-        # A difference keeps its order, on which the exact zeros of `ldl` depend.
+        # In an update's difference the last term comes late, so that keeps its order.
         narrow = sum(max(strip.width, code.lanes // 2) for strip in strips) * len(rows)
         split = sign >= 0 and depth >= 4 and narrow < 4 * code.lanes
         sums = part(rows, strips, 0, depth // 2 if split else depth, sign != 0)

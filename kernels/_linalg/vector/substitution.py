@@ -32,7 +32,9 @@ def solve_tile(
         store_tile(X, [row], strips, [solved])
         for later in range(r + 1, len(rows)):
             factor = T[rows[later], row]
-            tile[later] = [v.minus_product(factor, x) for v, x in zip(tile[later], solved, strict=True)]
+            tile[later] = [
+                v.minus_product(factor, x) for v, x in zip(tile[later], solved, strict=True)
+            ]
 
 
 def _by_rows(code: Code, X: Rows, T: Rows, B: Rows, backward: bool) -> None:
@@ -50,48 +52,36 @@ def _by_rows(code: Code, X: Rows, T: Rows, B: Rows, backward: bool) -> None:
     panels(code, X.strips, across, panel)
 
 
-def _short_column(code: Code, x: Rows, T: Rows, b: Rows, backward: bool) -> None:
-    """Solve in scalars, since T has just been written that way."""
-    order = list(range(x.rows))[:: -1 if backward else 1]
-    rest = {i: b[i, 0] for i in order}
-    solved: dict[int, Value] = {}
-    for i in order:
-        for k in solved:
-            rest[i] = rest[i].minus_product(T[i, k], solved[k])
-        solved[i] = rest[i] / T[i, i]
-    for target, values in ((b, rest), (x, solved)):
-        target.T.store_entries(0, [values[i] for i in range(x.rows)])
+def _row_in_scalars(code: Code, x: Rows, b: Rows, U: Rows, unit: bool) -> None:
+    solved: list[Value] = []
+    for j in range(x.columns):
+        rest = b[0, j]
+        for k, earlier in enumerate(solved):
+            rest = rest.minus_product(U[k, j], earlier)
+        # The reciprocal need not wait for the entries before this one.
+        solved.append(rest if unit else rest * (1 / U[j, j]) if j else rest / U[j, j])
+    x.store_entries(0, solved)
 
 
-def _one_column(code: Code, column: Rows, flipped: Rows, rest: Rows, backward: bool) -> None:
-    """Solve for a vector that is stored as a row, against a triangle stored transposed."""
-    x, T, b = column.T, flipped.T, rest.T
-    vectors = [b.load(0, strip) for strip in x.strips]
-    numbers = range(len(vectors))
-    for number in reversed(numbers) if backward else numbers:
-        strip = x.strips[number]
-        solved = undivided = code.constant(0, strip.width)
-        for lane in reversed(range(strip.used)) if backward else range(strip.used):
-            k = strip.start + lane
-            entry = vectors[number].lane(lane)
-            # The reciprocal does not wait for the entries before this one.
-            quotient = entry / T[k, k] if x.columns <= code.lanes else entry * (1 / T[k, k])
-            solved, undivided = solved.with_lane(lane, quotient), undivided.with_lane(lane, entry)
-            for other in range(number + 1) if backward else numbers[number:]:
-                vectors[other] = vectors[other].minus_product(quotient, T.load(k, x.strips[other]))
-        b.store(0, strip, undivided)
-        x.store(0, strip, solved)
-
-
-def _column_up_to(size: int) -> Callable[..., bool]:
-    return lambda X, T, B: (
-        X.columns == 1 and X.rows <= size and X.transposed and T.transposed and B.transposed
-    )
+def _row_in_vectors(code: Code, x: Rows, b: Rows, U: Rows, unit: bool) -> None:
+    rest = [b.load(0, strip) for strip in x.strips]
+    solved = []
+    for k in range(x.columns):
+        number, lane = divmod(k, code.lanes)
+        entry = rest[number].lane(lane)
+        solved.append(entry if unit else entry * (1 / U[k, k]))
+        for other in range(number, len(rest)):
+            rest[other] = rest[other].minus_product(solved[k], U.load(k, x.strips[other]))
+    x.store_entries(0, solved)
 
 
 def substitution(backward: bool) -> Specialiser:
+    return generator(_by_rows, along_rows=[0, 2], backward=backward)
+
+
+def row_solver(unit: bool) -> Specialiser:
+    rows = [0, 1, 2]
     return either(
-        generator(_by_rows, along_rows=[0, 2], backward=backward),
-        generator(_short_column, along_rows=[], when=_column_up_to(8), backward=backward),
-        generator(_one_column, along_rows=[], when=_column_up_to(64), backward=backward),
+        generator(_row_in_scalars, along_rows=rows, when=lambda x, b, U: U.rows <= 8, unit=unit),
+        generator(_row_in_vectors, along_rows=rows, when=lambda x, b, U: U.rows <= 64, unit=unit),
     )

@@ -22,7 +22,12 @@ def tile_shape(code: Code, rows: int, strips: int) -> tuple[int, int]:
 
 
 def row_blocks(
-    code: Code, start: int, stop: int, size: int, body: Callable[[list[Index]], object], unroll: bool
+    code: Code,
+    start: int,
+    stop: int,
+    size: int,
+    body: Callable[[list[Index]], object],
+    unroll: bool,
 ) -> None:
     """Run `body` on the row numbers of each block of `size` rows, then on those left over."""
     if start >= stop:

@@ -1,0 +1,35 @@
+# Each target builds the environment that it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench clean
+
+demo: .venv/.base
+	$(BIN)/nbkf demo
+
+test: .venv/.test
+	$(BIN)/python -m pytest -n auto --dist loadgroup
+
+# mypy cannot follow the mapping of kernels/ to nbkf.kernels, so it reads an installed copy.
+lint: .venv/.test .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/lib build/typed
+	$(BIN)/pip install --quiet --no-deps --target build/typed .
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --strict -p nbkf
+
+# Needs g++ and Eigen's headers (Debian: libeigen3-dev).
+bench: .venv/.bench
+	$(BIN)/python -m pytest bench --benchmark-quiet --benchmark-max-time=0.5
+
+clean:
+	rm -rf .venv build
+
+.venv/.base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.%: .venv/.base
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

@@ -1,0 +1,62 @@
+"""Other Python packages, set up for a problem. Each updates its covariance in every step."""
+
+import cv2
+import numpy as np
+from filterpy.kalman import KalmanFilter
+from statsmodels.tsa.statespace import kalman_smoother
+
+
+def filterpy_stepper(problem):
+    """A function that steps through rows of z, and returns the last x and P."""
+    m, n = problem.H.shape
+    kf = KalmanFilter(n, m)
+    kf.F, kf.H, kf.Q, kf.R, kf.x = problem.F, problem.H, problem.Q, problem.R, np.zeros(n)
+
+    def run(rows):
+        for z in rows:
+            kf.predict()
+            kf.update(z)
+        return kf.x, kf.P
+
+    return run
+
+
+def opencv_stepper(problem):
+    m, n = problem.H.shape
+    cv2.setNumThreads(1)
+    kf = cv2.KalmanFilter(n, m, 0, cv2.CV_64F)
+    kf.transitionMatrix, kf.measurementMatrix = problem.F.copy(), problem.H.copy()
+    kf.processNoiseCov, kf.measurementNoiseCov = problem.Q.copy(), problem.R.copy()
+    kf.statePost, kf.errorCovPost = np.zeros((n, 1)), np.eye(n)
+
+    def run(rows):
+        for z in rows:
+            kf.predict()
+            kf.correct(z)
+        return kf.statePost[:, 0], kf.errorCovPost
+
+    return run
+
+
+def statsmodels_series(problem, verb, shortcut=False):
+    """A function that filters or smooths the series, and returns every x and P.
+
+    It calls the compiled core directly, which skips the copying into a results object.
+    """
+    m, n = problem.H.shape
+    F, Q = problem.F, problem.Q
+    model = kalman_smoother.KalmanSmoother(m, n, tolerance=1e-19 if shortcut else 0)
+    model.bind(np.ascontiguousarray(problem.z))
+    model["transition"], model["design"], model["selection"] = F, problem.H, np.eye(n)
+    model["state_cov"], model["obs_cov"] = Q, problem.R
+    model.initialize_known(np.zeros(n), F @ F.T + Q)
+    wanted = kalman_smoother.SMOOTHER_STATE | kalman_smoother.SMOOTHER_STATE_COV
+
+    def run():
+        core = model._filter()
+        if verb == "run":
+            return np.asarray(core.filtered_state).T, np.asarray(core.filtered_state_cov).T
+        core = model._smooth(wanted)
+        return np.asarray(core.smoothed_state).T, np.asarray(core.smoothed_state_cov).T
+
+    return run

@@ -1,0 +1,85 @@
+"""`kf` and `sqrt` against Eigen, filterpy, OpenCV and statsmodels."""
+
+import numpy as np
+import pytest
+
+from bench import eigen, peers
+from bench.problems import SIZES, compiled_loop, dense_problem
+
+every_size = pytest.mark.parametrize("size", SIZES, ids=str)
+
+
+def assert_agree(ours, theirs):
+    for mine, other in zip(ours, theirs, strict=True):
+        np.testing.assert_allclose(mine, other, atol=1e-8)
+
+
+@pytest.mark.parametrize("side", ["nbkf", "Eigen"])
+@every_size
+@pytest.mark.parametrize("method", ["kf", "sqrt"])
+def test_compiled_loop(race, method, size, side):
+    problem, name = dense_problem(*size), f"{method} {size}, compiled"
+    kf = problem.filter(method)
+    assert compiled_loop(kf.workspace, problem.z) == -1
+    if side == "nbkf":
+        race(name, side, lambda: compiled_loop(kf.workspace, problem.z), len(problem.z))
+    else:
+        variant, run = eigen.fastest(problem, method)
+        assert_agree((kf.x, kf.P), run())
+        race(name, f"Eigen {variant}", run, len(problem.z))
+
+
+def nbkf_stepper(problem, method):
+    kf = problem.filter(method)
+
+    def run(rows):
+        for z in rows:
+            kf.step(z)
+        return kf.x, kf.P
+
+    return run
+
+
+STEPPERS = {
+    "nbkf kf": lambda problem: nbkf_stepper(problem, "kf"),
+    "nbkf sqrt": lambda problem: nbkf_stepper(problem, "sqrt"),
+    "filterpy": peers.filterpy_stepper,
+    "OpenCV": peers.opencv_stepper,
+}
+
+
+@pytest.mark.parametrize("side", STEPPERS)
+@every_size
+def test_step_from_python(race, size, side):
+    problem = dense_problem(*size, steps=500)
+    rows, run = list(problem.z), STEPPERS[side](problem)
+    assert_agree(STEPPERS["nbkf kf"](problem)(rows), run(rows))
+    race(f"step {size}, from Python", side, lambda: run(rows), len(rows))
+
+
+def nbkf_series(problem, verb, method):
+    kf = problem.filter(method)
+
+    def run():
+        kf.reset()
+        estimates = getattr(kf, verb)(problem.z)
+        return estimates.x, estimates.P
+
+    return run
+
+
+SERIES = {
+    "nbkf kf": lambda problem, verb: nbkf_series(problem, verb, "kf"),
+    "nbkf sqrt": lambda problem, verb: nbkf_series(problem, verb, "sqrt"),
+    "statsmodels": peers.statsmodels_series,
+}
+
+
+@pytest.mark.parametrize("side", SERIES)
+@every_size
+@pytest.mark.parametrize("verb", ["run", "smooth"])
+def test_series(race, verb, size, side):
+    problem = dense_problem(*size, steps=100_000 if size[0] < 10 else 2000)
+    run = SERIES[side](problem, verb)
+    assert_agree(SERIES["nbkf kf"](problem, verb)(), run())
+    race(f"{verb} {size}", side, run, len(problem.z))

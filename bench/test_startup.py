@@ -1,0 +1,52 @@
+"""Compile times, and the start of a process with a warm cache."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from bench.problems import SIZES
+
+NBKF = """
+import time, numpy as np, nbkf
+n, m = {size}
+started = time.perf_counter()
+kf = nbkf.Filter(nbkf.Model(np.eye(n), np.ones((m, n)), 1, 1), np.zeros(n), 1, "{method}")
+kf.step(np.ones(m))
+print(time.perf_counter() - started)
+"""
+NUMBA = """
+import numba
+
+@numba.njit(cache=True)
+def double(x):
+    return 2 * x
+
+double(1.0)
+"""
+
+
+def launch(directory, code):
+    script = directory / "script.py"
+    if not script.exists():
+        script.write_text(code)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(directory)}
+    return subprocess.check_output([sys.executable, script], env=environment, text=True)
+
+
+@pytest.mark.parametrize("method", ["kf", "sqrt"])
+def test_compile_time(note, tmp_path, method):
+    times = []
+    for size in SIZES:
+        (directory := tmp_path / str(size)).mkdir()
+        times.append(
+            f"{size} {float(launch(directory, NBKF.format(size=size, method=method))):.1f}"
+        )
+    note(f"Seconds to the first step of {method}, with an empty cache: {', '.join(times)}")
+
+
+@pytest.mark.parametrize("side", ["numba", "nbkf"])
+def test_warm_start(race, tmp_path, side):
+    code = NUMBA if side == "numba" else NBKF.format(size=(6, 3), method="sqrt")
+    race("start with a warm cache, in ms", side, lambda: launch(tmp_path, code), 1e6)

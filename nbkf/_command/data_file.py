@@ -1,0 +1,82 @@
+"""A data file as chunks of measurements and controls for a model."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from math import isnan
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Array
+from .cells import Numbers, is_number, shown
+from .model_file import ModelFile
+from .table import Table
+from .text import Lines
+
+
+class Chunk(NamedTuple):
+    lines: list[int]
+    labels: list[str]  # empty without a time column
+    z: Array
+    u: Array | None
+
+
+def joined(chunks: Iterable[Chunk]) -> list[Chunk]:
+    """All the rows in one chunk, or no chunk if there are none."""
+    parts = list(chunks)
+    if not parts:
+        return []
+
+    def join(pieces: tuple[Any, ...]) -> Any:
+        if isinstance(pieces[0], list):
+            return [entry for piece in pieces for entry in piece]
+        return None if pieces[0] is None else np.concatenate(pieces)
+
+    return [Chunk(*map(join, zip(*parts, strict=True)))]
+
+
+class DataFile:
+    def __init__(
+        self, lines: Lines, model: ModelFile, dtype: str, decimal: str | None = None
+    ) -> None:
+        self.model, self.lines = model, lines
+        self._labelled = model.time is not None
+        wanted = [model.time] if model.time is not None else []
+        self._table = Table(lines, wanted + model.measurements + model.controls, self._labelled)
+        self._numbers = Numbers(self._table.header.separator, decimal)
+        self._doubt: ValueError | None = None
+        self._dtype, self._largest = dtype, float(np.finfo(dtype).max)
+        self._rows = iter(self._table)
+
+    def _read(self, count: int) -> Chunk:
+        m, lines, labels, values = len(self.model.measurements), [], [], []
+        for line, cells in islice(self._rows, count):
+            lines.append(line)
+            if self._labelled:
+                labels.append(cells[0].replace(",", ".") if is_number(cells[0]) else cells[0])
+            values.append([self._value(line, cells, i) for i in range(self._labelled, len(cells))])
+        if self._doubt and self._numbers.doubtful:
+            raise self._doubt
+        table = np.array(values).reshape(len(lines), m + len(self.model.controls))
+        return Chunk(lines, labels, table[:, :m], table[:, m:] if self.model.controls else None)
+
+    def chunks(self, size: int) -> Iterator[Chunk]:
+        while (chunk := self._read(size)).lines:
+            yield chunk
+
+    def _value(self, line: int, cells: list[str], index: int) -> float:
+        try:
+            value = self._numbers.read(cells[index])
+            if abs(value) > self._largest:
+                raise ValueError(f"{shown(cells[index])} is too large for {self._dtype}")
+            if isnan(value) and index >= self._labelled + len(self.model.measurements):
+                raise ValueError("a control must not be missing")
+        except ValueError as error:
+            raise self.lines.error(str(error), self._table.column(index), line) from None
+        if self._numbers.doubtful and not self._doubt:
+            cause = (
+                f"the comma in {shown(cells[index])} could mark decimals or thousands; "
+                "pass --decimal , or remove the thousands separators"
+            )
+            self._doubt = self.lines.error(cause, self._table.column(index), line)
+        return value

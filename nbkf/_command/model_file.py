@@ -1,0 +1,111 @@
+"""The model file, format version 1. docs/command.md describes it."""
+
+import difflib
+import tomllib
+from dataclasses import dataclass
+from typing import Any
+
+from .. import Filter, Model
+from .._arrays import choice
+from .table import plain_name
+from .text import CODE_PAGES, encoding_of
+
+VERSION = 1
+MAX_BYTES = 1 << 24
+
+_REQUIRED = ["measurements", "F", "H", "Q", "R", "x0", "P0"]
+_OPTIONAL = ["version", "states", "controls", "time", "B", "G", "biases", "first"]
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    path: str
+    model: Model
+    x0: Any
+    P0: Any
+    first: str
+    states: list[str]
+    measurements: list[str]
+    controls: list[str]
+    time: str | None
+
+    def filter(self, method: str, dtype: str, **options: Any) -> Filter:
+        try:
+            return Filter(self.model, self.x0, self.P0, method, dtype, **options)
+        except (ValueError, TypeError) as error:
+            raise ValueError(f"{self.path}: {error}") from None
+
+
+def read_model(path: str) -> ModelFile:
+    with open(path, "rb") as stream:
+        content = stream.read(MAX_BYTES + 1)
+    encoding = encoding_of(path, content[:256])
+    try:
+        if len(content) > MAX_BYTES:
+            raise ValueError(f"a model file may have at most {MAX_BYTES:,} bytes")
+        return _interpret(path, tomllib.loads(_decode(content, encoding)))
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{path}: {error}") from None
+    except RecursionError:
+        raise ValueError(f"{path}: the arrays are nested too deeply") from None
+
+
+def _decode(content: bytes, encoding: str) -> str:
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text = content.decode(CODE_PAGES[0], "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _check_keys(keys: dict[str, Any]) -> None:
+    if keys.get("version", VERSION) != VERSION or isinstance(keys.get("version"), bool):
+        raise ValueError(f"version is {keys['version']!r}, but this nbkf reads version {VERSION}")
+    known = {key.lower(): key for key in _REQUIRED + _OPTIONAL}
+    for key in keys:
+        if key not in known.values():
+            close = difflib.get_close_matches(key.lower(), known, 1, cutoff=0.5)
+            hint = (
+                f"did you mean {known[close[0]]!r}?"
+                if close
+                else f"the keys are {', '.join(known.values())}"
+            )
+            raise ValueError(f"unknown key {key!r}; {hint}")
+    for key in _REQUIRED:
+        if key not in keys:
+            raise ValueError(f"the key {key!r} is missing")
+
+
+def _names(key: str, value: Any, count: int, reason: str) -> list[str]:
+    names = [value] if isinstance(value, str) else value
+    if not (isinstance(names, list) and all(isinstance(n, str) and n.strip() for n in names)):
+        raise ValueError(f"{key} must be a list of names, but is {value!r}")
+    if len(names) != count:
+        raise ValueError(f"{key} has {len(names)} names, but {reason}")
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f"{key} has the name {repeated[0]!r} twice")
+    return names
+
+
+def _interpret(path: str, keys: dict[str, Any]) -> ModelFile:
+    _check_keys(keys)
+    model = Model(**{key: keys[key] for key in [*"FHQRBG", "biases"] if key in keys})
+    m, n = model.H.shape
+    k = 0 if model.B is None else model.B.shape[1]
+    states = keys.get("states", [f"x{i + 1}" for i in range(n)])
+    time = keys.get("time")
+    if time is not None and not (isinstance(time, str) and plain_name(time).strip()):
+        raise ValueError(f"time must be the name of a column, but is {time!r}")
+    return ModelFile(
+        path,
+        model,
+        keys["x0"],
+        keys["P0"],
+        choice("first", keys.get("first", "predict"), ("predict", "update")),
+        _names("states", states, n, f"F has {n} rows"),
+        _names("measurements", keys["measurements"], m, f"H has {m} rows"),
+        _names(
+            "controls", keys.get("controls", []), k, f"B has {k} columns" if k else "there is no B"
+        ),
+        time,
+    )

@@ -1,0 +1,78 @@
+"""`--plot`: the measurements, the estimates and their bands."""
+
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from .. import Estimates
+from .._plotting import new_figure
+from .cells import is_number
+from .data_file import Chunk
+from .model_file import ModelFile
+
+MAX_PANELS = 12
+MAX_POINTS = 20_000
+
+
+class Plot:
+    """Collects rows, and thins them evenly once there are more than a picture can show."""
+
+    def __init__(self, model: ModelFile, path: str) -> None:
+        self._model, self._figure = model, new_figure()
+        self._format = Path(path).suffix[1:].lower() or "png"
+        if self._format not in self._figure.canvas.get_supported_filetypes():
+            raise ValueError(
+                f"{path}: a plot cannot be saved as {self._format!r}; use .png or .svg"
+            )
+        self._rows: list[tuple[int, str, Any]] = []
+        self._count, self._every = 0, 1
+
+    def add(self, chunk: Chunk, estimates: Estimates) -> None:
+        H, x, P = self._model.model.H, estimates.x, estimates.P
+        fitted = np.sqrt(np.abs(np.einsum("ij,tjk,ik->ti", H, P, H)))
+        deviations = np.sqrt(np.diagonal(P, axis1=1, axis2=2))
+        table = np.hstack([x @ H.T, x, fitted, deviations, chunk.z])
+        for k in range(-self._count % self._every, len(table), self._every):
+            self._rows.append(
+                (self._count + k, chunk.labels[k] if chunk.labels else "", table[k].copy())
+            )
+        self._count += len(table)
+        while len(self._rows) > MAX_POINTS:
+            self._rows, self._every = self._rows[::2], 2 * self._every
+
+    def save(self, stream: IO[bytes]) -> None:
+        model, figure = self._model, self._figure
+        m, names = len(model.measurements), model.measurements + model.states
+        table = np.array([row for _, _, row in self._rows]).reshape(-1, 2 * len(names) + m)
+        labels = [label for _, label, _ in self._rows]
+        numeric = all(map(is_number, labels))
+        t = np.array([float(label) if numeric else k for k, label, _ in self._rows])
+        shown = min(m, MAX_PANELS // 2)
+        panels = [*range(shown), *range(m, len(names))][:MAX_PANELS]
+        figure.set_size_inches(10, 1 + 1.5 * len(panels))
+        axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+        for axis, j in zip(axes, panels, strict=True):
+            mean, band = table[:, j], 2 * table[:, len(names) + j]
+            axis.fill_between(t, mean - band, mean + band, alpha=0.3, lw=0, label="±2σ")
+            if j < m:
+                axis.plot(t, table[:, j - m], ".", ms=2, color="0.3", label="measured")
+            axis.plot(t, mean, lw=1, label="estimate")
+            axis.set_ylabel(names[j], parse_math=False)
+            _zoom(axis, mean, band, table[:, j - m] if j < m else mean)
+        axes[0].legend(ncols=3, fontsize="small")
+        axes[-1].set_xlabel(model.time or "row", parse_math=False)
+        if model.time and not numeric:
+            ticks = np.linspace(0, len(t) - 1, 6).astype(int)
+            axes[-1].set_xticks(t[ticks], [labels[k][:24] for k in ticks], parse_math=False)
+        figure.savefig(stream, format=self._format, dpi=120)
+
+
+def _zoom(axis: Any, mean: Any, band: Any, measured: Any) -> None:
+    """Keep the wide band of a vague start from flattening the rest."""
+    known = np.isfinite(mean + band)
+    if known.any():
+        values = np.concatenate([mean[known], measured[np.isfinite(measured)]])
+        margin = 1.5 * np.median(band[known]) + 0.05 * np.ptp(values)
+        if values.min() - margin < values.max() + margin:
+            axis.set_ylim(values.min() - margin, values.max() + margin)

@@ -1,0 +1,27 @@
+import os
+
+# For the test that counts allocations. Numba reads it when it is imported.
+os.environ["NUMBA_NRT_STATS"] = "1"
+
+import hypothesis
+import pytest
+
+from nbkf.kernels._compiler import entry
+
+hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("quick")
+
+
+@pytest.fixture
+def uncompiled(monkeypatch):
+    """Run the kernels as plain Python, where a new shape costs nothing and indices are checked."""
+    monkeypatch.setattr(entry, "JIT", False)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Give all tests of a method to one worker, so that only one compiles it."""
+    for item in items:
+        method = getattr(getattr(item, "callspec", None), "params", {}).get("method")
+        if method:
+            item.add_marker(pytest.mark.xdist_group(method))

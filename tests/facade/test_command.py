@@ -1,0 +1,93 @@
+"""`nbkf run` and `nbkf demo`, on the packaged record and on small files."""
+
+import csv
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import nbkf
+from nbkf._command import main
+from nbkf._command.demo import DATA
+
+CO2 = [str(DATA / "co2.toml"), str(DATA / "co2.csv")]
+MODEL = """
+states = ["angle", "bias"]
+measurements = ["roll"]
+controls = ["gyro"]
+time = "t"
+biases = 1
+F = [[1, -0.1], [0, 1]]
+B = [[0.1], [0]]
+H = [[1, 0]]
+Q = [1e-3, 1e-7]
+R = 4
+x0 = [0, 0]
+P0 = [100, 1]
+"""
+CLEAN = "t,gyro,roll\n0.5,1.25,-1.5\n1.5,0.125,\n2.5,-2,1000.5\n"
+
+
+@pytest.fixture
+def command(tmp_path, capsys, monkeypatch):
+    """Run on a model and data, and return the status, output and messages."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(data=CLEAN, *options, model=MODEL, verb="run"):
+        for name, content in (("m.toml", model), ("d.csv", data)):
+            (tmp_path / name).write_bytes(
+                content if isinstance(content, bytes) else content.encode()
+            )
+        return main([verb, "m.toml", "d.csv", *options]), *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("method", ["kf", "joseph", "sqrt"])
+def test_the_co2_record_matches_statsmodels(method, capsys):
+    assert main(["run", *CO2, "--method", method]) == 0
+    output, summary = capsys.readouterr()
+    rows = list(csv.DictReader(io.StringIO(output)))
+    assert (len(rows), rows[-1]["date"]) == (2284, "2001-12-29")
+    assert float(rows[-1]["level"]) == pytest.approx(371.90177758, abs=1e-8)
+    assert float(rows[-1]["level_sd"]) == pytest.approx(0.20332901, abs=1e-8)
+    assert "-986.450643" in summary
+    assert main(["run", *CO2, "--method", method, "--smooth"]) == 0
+    first = next(csv.DictReader(io.StringIO(capsys.readouterr().out)))
+    assert float(first["level"]) == pytest.approx(314.82632598, abs=1e-8)
+
+
+def test_the_demo(capsys):
+    assert main(["demo"]) == 0
+    output = capsys.readouterr().out
+    for text in ("371.901778", "314.826326", "-986.450643", "ns to filter"):
+        assert text in output
+
+
+def test_the_output_round_trips(command):
+    status, output, _ = command()
+    model = nbkf.Model([[1, -0.1], [0, 1]], [1, 0], [1e-3, 1e-7], 4, B=[0.1, 0], biases=1)
+    expected = nbkf.Filter(model, [0, 0], [100, 1]).run([-1.5, None, 1000.5], [1.25, 0.125, -2])
+    assert (status, output.splitlines()[0]) == (0, "t,angle,bias,angle_sd,bias_sd")
+    table = np.loadtxt(io.StringIO(output), delimiter=",", skiprows=1)
+    assert (table[:, 1:3] == expected.x).all()
+    assert (table[:, 3] == np.sqrt(expected.P[:, 0, 0])).all()
+
+
+def test_standard_input_is_answered_line_by_line(command, tmp_path):
+    expected = command()[1].splitlines(keepends=True)
+    arguments = [sys.executable, "-m", "nbkf", "run", "m.toml", "-"]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(arguments, text=True, **pipes) as process:
+        header, *rows = CLEAN.splitlines(keepends=True)
+        process.stdin.write(header)
+        for k, row in enumerate(rows):
+            process.stdin.write(row)
+            process.stdin.flush()
+            if k == 0:
+                assert process.stdout.readline() == expected[0]
+            assert process.stdout.readline() == expected[k + 1]
+        process.stdin.close()
+        assert process.wait() == 0

@@ -1,0 +1,52 @@
+"""The kernel subset, which is what lets one source be compiled, counted and translated."""
+
+import ast
+import inspect
+import re
+import textwrap
+
+import pytest
+from numba.core.compiler_lock import global_compiler_lock
+
+from nbkf.kernels._compiler import internals
+from nbkf.kernels._compiler.kernel import BUILTINS, KERNELS
+from nbkf.kernels._method import Sizes
+from nbkf.kernels._step import advance
+from nbkf.kernels._workspace import Spec, struct_type
+from tests.support import every_method
+
+ALLOWED = (
+    *(ast.For, ast.While, ast.If, ast.Return, ast.Break, ast.Continue, ast.Pass, ast.Expr),
+    *(ast.Assign, ast.AugAssign, ast.Name, ast.Attribute, ast.Subscript, ast.Tuple, ast.Constant),
+    *(ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.Call),
+    *(ast.operator, ast.unaryop, ast.boolop, ast.cmpop, ast.expr_context),
+)
+
+
+@pytest.mark.parametrize("function", KERNELS, ids=lambda f: f"{f.__module__}.{f.__name__}")
+def test_kernels_keep_to_the_subset(function):
+    (definition,) = ast.parse(textwrap.dedent(inspect.getsource(function))).body
+    for node in (node for statement in definition.body for node in ast.walk(statement)):
+        assert isinstance(node, ALLOWED), ast.unparse(node)
+        if isinstance(node, ast.For):
+            assert ast.unparse(node.iter.func) == "range"
+        if isinstance(node, ast.Call):
+            name = ast.unparse(node.func)
+            if name not in ("range", "min", "max", "abs", "len") and not name.startswith(
+                "ws.method."
+            ):
+                assert eval(name, function.__globals__) in KERNELS + BUILTINS, name
+
+
+@every_method
+def test_float32_is_never_promoted(method):
+    workspace = struct_type(Spec(method, Sizes(3, 2, 1, 2, 1), "float32"))
+    flag = internals.types.boolean
+    library = internals.compile_for_linking(advance, (workspace, flag, flag), False).library
+    with global_compiler_lock:
+        module = library._get_module_for_linking()
+    assert re.search(r"= fmul (contract )?(<\d+ x )?float", str(module))
+    for function in str(module).split("\ndefine "):
+        name = function.partition("(")[0]
+        if "_likelihood" not in name:
+            assert not re.search(r"= f(add|sub|mul|div) (contract )?double", function), name
