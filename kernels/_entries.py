@@ -11,7 +11,7 @@ from ._access import access
 from ._compiler.arguments import ANY_VECTOR
 from ._compiler.entry import entry_point
 from ._compiler.views import as_block
-from ._layout import Matrix
+from ._layout import Matrix, Struct
 from ._linalg import cholesky_semidefinite
 from ._step import take_and_advance
 from ._workspace import Workspace
@@ -43,6 +43,15 @@ def series_smoother(workspace: Workspace) -> Entry:
     dtype = workspace._spec.dtype
     arguments = [_stack(dtype, readonly=True)] * 3 + [_stack(dtype)] * 2
     return entry_point(_series.smooth_rows, workspace._type, *arguments, nogil=True)
+
+
+def _help(ws: Struct) -> None:
+    ws.method.helper(ws)
+
+
+def helper(workspace: Workspace) -> Entry:
+    """Serves the method's mailbox until it says STOP."""
+    return entry_point(_help, workspace._type, nogil=True)
 
 
 def _factor_each(factors: Matrix, scratch: Matrix, covariances: Matrix, tolerance: float) -> int:

@@ -67,17 +67,21 @@ class Struct:
 
 
 class Layout:
-    """The offsets that follow from a declaration, for one float type."""
+    """The offsets that follow from a declaration, for one number type.
 
-    def __init__(self, declared: Fields, real: np.dtype[Any]) -> None:
-        dtypes = {"real": real, "total": np.dtype(np.float64), "integer": np.dtype(np.int64)}
+    A complex `real` stands for double-double numbers. `counted` numbers tally their arithmetic.
+    """
+
+    def __init__(self, declared: Fields, real: np.dtype[Any], counted: bool = False) -> None:
+        dtypes = {"real": real, "total": np.result_type(real, float), "integer": np.dtype(np.int64)}
+        self.counted = counted
         self.fields: dict[str, Field] = {}
         self.structs: dict[str, tuple[int, Layout]] = {}
         self.constants: dict[str, Any] = {}
         self.size = 0
         for name, entry in declared.items():
             if isinstance(entry, Mapping):
-                inner = Layout(entry, real)
+                inner = Layout(entry, real, counted)
                 self.structs[name] = self._reserve(inner.size, CACHE_LINE), inner
             elif isinstance(entry, tuple):
                 slot = entry if isinstance(entry, Slot) else Slot("real", entry)
@@ -95,6 +99,12 @@ class Layout:
         self.size = offset + size
         return offset
 
+    def allocate(self) -> NDArray[np.uint8]:
+        """Aligned zeros, with room after them for a vector that reads past the last row."""
+        memory = np.full(self.size + 2 * CACHE_LINE, 0, np.uint8)  # filled, so no step faults
+        start = -memory.ctypes.data % CACHE_LINE
+        return memory[start : start + self.size]
+
     def leaves(self, base: int = 0) -> Iterator[tuple[int, Field]]:
         """Every field at any depth, with the offset of the struct that holds it."""
         for field in self.fields.values():
@@ -109,7 +119,7 @@ class Layout:
             name: f"{c.__module__}.{c.__qualname__}" if callable(c) else c
             for name, c in self.constants.items()
         }
-        return repr((self.fields, structs, constants))
+        return repr((self.fields, structs, constants, self.counted))
 
     def bind(self, storage: Callable[[Field, int], Matrix], base: int = 0) -> Struct:
         """Make the Python face of this layout, with `storage(field, base)` behind each field."""

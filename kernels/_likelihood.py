@@ -46,5 +46,5 @@ def clear(sums: Struct) -> None:
 
 
 def total(sums: Struct) -> float:
-    logarithms = sums.count * ln(tau) + sums.logarithm + ln(sums.product[0, 0])
-    return 0.0 - 0.5 * float(logarithms + sums.squares)
+    logarithms = sums.count * ln(tau) + sums.logarithm + ln(sums.product[0, 0].real)
+    return 0.0 - 0.5 * float((logarithms + sums.squares).real)

@@ -1,8 +1,8 @@
 """What a method consists of. The driver, loops and façade need nothing else of it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from ._compiler.kernel import kernel
 from ._layout import Fields, Matrix, Struct
@@ -66,3 +66,8 @@ class Method:
     sturdier: str | None  # what to advise after a breakdown
     prepare_dynamics: Callable[[Struct], None] = _nothing  # called after ws.F or ws.Q changed
     prepare_sensor: Callable[[Struct], None] = _nothing  # called after ws.H or ws.R changed
+    needs_biases: bool = False
+    # Further keywords of `Filter`, each with its values, the default first. Kernels find the
+    # position of the chosen value in `ws.options`.
+    options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    helper: Callable[[Struct], None] = _nothing  # what a second thread runs during a series

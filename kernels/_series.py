@@ -8,8 +8,9 @@ from math import nan
 
 from ._compiler.kernel import kernel
 from ._compiler.views import entry
+from ._flops import OTHER, SMOOTH, charge
 from ._layout import Matrix, Struct
-from ._linalg import copy
+from ._linalg import as_float, copy
 from ._prepare import prepare_dynamics
 from ._status import GATED, OK, SOUND
 from ._step import NO_UPDATE, advance
@@ -30,7 +31,7 @@ def _take_dynamics(ws: Struct, k: int, u: Matrix, F: Matrix, Q: Matrix) -> None:
 @kernel
 def _report_update(ws: Struct, k: int, innovation: Matrix, nis: Matrix) -> None:
     copy(entry(innovation, k, ws.innovation), ws.innovation)
-    nis[k, 0, 0] = nan if ws.outcome == NO_UPDATE else ws.nis
+    nis[k, 0, 0] = nan if ws.outcome == NO_UPDATE else as_float(ws.nis)
     if ws.measured < ws.m:
         for j in range(ws.m):
             if ws.present[0, j] == 0:
@@ -96,7 +97,9 @@ def smooth_rows(ws: Struct, u: Matrix, F: Matrix, Q: Matrix, x: Matrix, P: Matri
         prepare_dynamics(ws)
         copy(plain.x, entry(x, k, plain.x))
         copy(plain.M, entry(P, k, plain.M))
+        charge(ws, OTHER)
         ws.cause = ws.method.smoother.step(ws, plain.x, plain.M)
+        charge(ws, SMOOTH)
         if ws.cause != SOUND:
             return k + 1
         copy(later.x, plain.x)

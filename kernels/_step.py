@@ -7,6 +7,7 @@ from ._compiler.arguments import ABSENT, item, length
 from ._compiler.clock import nanoseconds
 from ._compiler.kernel import kernel
 from ._compiler.transient import transient
+from ._flops import LIKELIHOOD, OTHER, PREDICT, UPDATE, charge
 from ._layout import Matrix, Struct
 from ._likelihood import accumulate
 from ._linalg import all_finite, assign, copy
@@ -32,18 +33,24 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
     cause = SOUND
     if predicting:
         prepare_dynamics(ws)
+        charge(ws, OTHER)
         cause = ws.method.predict(ws, prior, ws.state)
+        charge(ws, PREDICT)
     else:
         assign(prior, ws.state)
 
     status = OK
     if measuring and cause == SOUND:
+        charge(ws, OTHER)
         cause = ws.method.update(ws, posterior, prior)
+        charge(ws, UPDATE)
         if cause == SOUND and ws.nis <= ws.gate:
             cause = ws.method.form.check(ws, posterior)
             if cause == SOUND:
                 assign(ws.state, posterior)
+                charge(ws, OTHER)
                 accumulate(ws)
+                charge(ws, LIKELIHOOD)
                 ws.outcome = OK
                 ws.steps += 1
                 return OK

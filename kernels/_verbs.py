@@ -10,6 +10,7 @@ from ._compiler.kernel import kernel, rarely
 from ._layout import Matrix, Struct
 from ._linalg import (
     all_finite,
+    as_float,
     cholesky_semidefinite,
     copy,
     epsilon,
@@ -77,7 +78,7 @@ def get_x(workspace: Workspace, out: Matrix) -> int:
         return BAD_INPUT
     access(ws, STORE)
     for i in range(ws.n):
-        out[i] = ws.plain.x[0, i]
+        out[i] = as_float(ws.plain.x[0, i])
     return OK
 
 
@@ -90,7 +91,7 @@ def get_P(workspace: Workspace, out: Matrix) -> int:
     access(ws, COVARIANCE)
     for i in range(ws.n):
         for j in range(ws.n):
-            out[i, j] = ws.plain.P[i, j]
+            out[i, j] = as_float(ws.plain.P[i, j])
     return OK
 
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _likelihood
+from . import _flops, _helper, _likelihood
 from ._compiler import entry
 from ._compiler.handles import HandleType
 from ._compiler.structs import StructType
 from ._filters import METHODS
-from ._layout import CACHE_LINE, INTEGER, REAL, Fields, Layout, Struct
+from ._layout import INTEGER, REAL, Fields, Layout, Struct
 from ._method import Sizes
 from ._timing import timing_fields
 
@@ -24,6 +24,8 @@ class Spec(NamedTuple):
     sizes: Sizes
     dtype: str = "float64"
     timed: bool = False
+    counted: bool = False
+    options: tuple[tuple[str, int], ...] = ()  # each option of the method, and which value it has
 
 
 def _kernels_of(part: Any) -> Fields:
@@ -46,7 +48,11 @@ def declare(spec: Spec) -> Fields:
     q = noises or n
     state = method.form.state(sizes)
     return {
+        **_flops.TALLY,
         **sizes._asdict(),
+        "free": n - sizes.biases,
+        "options": dict(spec.options),
+        "counted": spec.counted,
         "method": _kernels_of(method),
         "timed": spec.timed,
         # The model as given, with `rows` of H in use. Whoever changes it marks it as stale.
@@ -86,6 +92,7 @@ def declare(spec: Spec) -> Fields:
         "cause": INTEGER,
         "likelihood": _likelihood.FIELDS,
         "work": method.scratch(sizes),
+        "mailbox": _helper.MAILBOX,
         "variances": (1, n),
         "spread": (max(n, noises) if noises else 0, n),
         # Everything below is idle in a step.
@@ -94,12 +101,13 @@ def declare(spec: Spec) -> Fields:
         "later": {"x": (1, n), "M": (n, n)},
         "back": method.smoother.scratch(sizes),
         "timing": timing_fields(spec.timed),
+        **_flops.ACCOUNTS,
     }
 
 
 @cache
 def struct_type(spec: Spec) -> StructType:
-    return StructType(Layout(declare(spec), np.dtype(spec.dtype)))
+    return StructType(Layout(declare(spec), np.dtype(spec.dtype), spec.counted))
 
 
 class Workspace:
@@ -109,11 +117,7 @@ class Workspace:
         self._spec = spec
         self._type = struct_type(spec)
         layout = self._type.layout
-        if memory is None:
-            # Filled at once, so that no step meets a page fault.
-            memory = np.full(layout.size + CACHE_LINE, 0, np.uint8)
-        start = -memory.ctypes.data % CACHE_LINE
-        self._memory = memory = memory[start : start + layout.size]
+        self._memory = memory = layout.allocate() if memory is None else memory[: layout.size]
         self._address: int = memory.ctypes.data
         self._fields: Struct = layout.bind(lambda field, base: field.view(memory, base))
         self._numba_type_ = HandleType(self._type)

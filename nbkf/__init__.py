@@ -1,23 +1,35 @@
 """Kalman filters and smoothers as allocation-free Numba kernels.
 
-The public names are those in `__all__`, here and in `nbkf.kernels`.
+The public names are those in `__all__`, here and in `nbkf.kernels` and `nbkf.linalg`.
 """
 
-from . import kernels
+from . import kernels, linalg
+from ._compare import Comparison, compare
 from ._covariance import Covariance
 from ._errors import NumericalError
-from ._filter import METHODS, Filter
+from ._filter import Filter
+from ._flops import FlopCount, Flops
+from ._methods import METHODS
 from ._model import Model
+from ._published import published_flops
 from ._series import Estimates
+from ._simulate import simulate
 from ._timing import Timing
 
 __all__ = [
     "METHODS",
+    "Comparison",
     "Covariance",
     "Estimates",
     "Filter",
+    "FlopCount",
+    "Flops",
     "Model",
     "NumericalError",
     "Timing",
+    "compare",
     "kernels",
+    "linalg",
+    "published_flops",
+    "simulate",
 ]

@@ -1,6 +1,9 @@
 """A workspace with its compiled functions, and the writing of checked values into it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import inf
+from threading import Thread
 from typing import Any
 
 import numpy as np
@@ -9,13 +12,28 @@ from ._arrays import Array, ArrayLike, checked, finite, matrix
 from ._covariance import Noise
 from ._errors import NumericalError, breakdown
 from ._model import Model, check_biases
-from .kernels import _access, _entries, _likelihood
+from .kernels import _access, _entries, _helper, _likelihood
+from .kernels._compiler import entry
 from .kernels._filters import METHODS
 from .kernels._step import NO_UPDATE
-from .kernels._workspace import Workspace
+from .kernels._workspace import Spec, Workspace
 
 # The flag that announces a change to each matrix of the model.
 _STALE = {"F": "stale_transition", "Q": "stale_noise", "H": "stale_sensor", "R": "stale_sensor"}
+
+
+def input_type(spec: Spec) -> np.dtype[Any]:
+    """The float type of a workspace, which for double-double numbers is float64."""
+    return np.zeros(0, spec.dtype).real.dtype
+
+
+def start_engine(spec: Spec, model: Model, x0: ArrayLike, P0: ArrayLike) -> "Engine":
+    """Check the start, compile, and fill a new workspace."""
+    n = spec.sizes.n
+    x0, P0 = checked("x0", x0, (n,), input_type(spec)), Noise("P0", P0, n)
+    engine = Engine(Workspace(spec))
+    engine.start(model, x0, P0)
+    return engine
 
 
 class Engine:
@@ -24,7 +42,7 @@ class Engine:
         self.spec = workspace._spec
         self.ws = workspace._fields
         self.address = workspace._argument
-        self.dtype = np.dtype(self.spec.dtype)
+        self.dtype = input_type(self.spec)
         self.factored = METHODS[self.spec.method].form.factored
         self.advance = _entries.stepper(workspace)
         self.access = _entries.accessor(workspace)
@@ -34,7 +52,6 @@ class Engine:
         return Engine, (self.workspace,)
 
     def start(self, model: Model, x0: Array, P0: Noise) -> None:
-        """Fill a new workspace."""
         ws = self.ws
         for name, given in (("B", model.B), ("G", model.G)):
             if given is not None:
@@ -45,6 +62,7 @@ class Engine:
         _likelihood.clear(ws.likelihood)
         ws.plain.x[0], ws.plain.M[...] = x0, self.taken(P0)
         self.access(self.address, _access.LOAD)
+        ws.tally[...] = 0
 
     def taken(self, noise: Noise) -> Array:
         return noise.as_taken(self.factored, self.dtype)
@@ -120,6 +138,24 @@ class Engine:
     def refuse_dt(self, dt: Any) -> None:
         if dt is not None:
             raise ValueError("dt was given, but the model is not continuous")
+
+    @contextmanager
+    def second_thread(self) -> Iterator[None]:
+        """Run the method's helper meanwhile, if `threads=2` was asked for and can be had."""
+        if not dict(self.spec.options).get("threads") or self.spec.counted or not entry.JIT:
+            yield
+            return
+        mailbox = self.ws.mailbox.slot
+        thread = Thread(target=_entries.helper(self.workspace), args=(self.address,))
+        try:
+            mailbox[0, 0] = _helper.IDLE
+            thread.start()
+            yield
+        finally:
+            mailbox[0, 0] = _helper.STOP
+            if thread.ident is not None:
+                thread.join()
+            mailbox[0, 0] = _helper.ALONE
 
     def breakdown(self, row: int | None = None) -> NumericalError:
         return breakdown(self.spec, int(self.ws.cause), int(self.ws.steps), row)

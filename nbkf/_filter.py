@@ -1,41 +1,34 @@
 """The filter as Python sees it."""
 
-from collections.abc import Mapping
 from copy import deepcopy
 from math import inf, nan
-from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
 
 from . import _series
 from ._arrays import (
-    MAX_SIZE,
     Array,
     ArrayLike,
     checked,
-    choice,
     flag,
-    float_type,
-    integer,
     positive,
     snapshot,
 )
 from ._covariance import Noise
-from ._engine import Engine
+from ._engine import Engine, start_engine
+from ._flops import Flops, read_flops
+from ._methods import specify
 from ._model import Model
 from ._series import Estimates
 from ._timing import Timing, read_timing
-from .kernels import _filters, _likelihood
+from .kernels import _likelihood
 from .kernels._access import COVARIANCE, EXPLAIN, LOAD, STORE
-from .kernels._method import Sizes
+from .kernels._compiler import entry
 from .kernels._status import BAD_INPUT, BREAKDOWN, OK
 from .kernels._step import NO_UPDATE
-from .kernels._workspace import Spec, Workspace
+from .kernels._workspace import Workspace
 
-METHODS: Mapping[str, str] = MappingProxyType(
-    {name: method.description for name, method in _filters.METHODS.items()}
-)
 _NEVER = 2**62
 
 
@@ -44,7 +37,8 @@ class Filter:
 
     `x0` and `P0` describe the state before the first prediction. `max_measurements` makes room
     for an H with more rows than the model's. With `timed`, each step's time is recorded, and
-    those over `deadline_ns` are counted. Building a filter compiles its steps.
+    those over `deadline_ns` are counted. With `counted`, its arithmetic is. Further keywords
+    are options of the method. Building a filter compiles its steps.
     """
 
     __slots__ = ("__weakref__", "_address", "_advance", "_engine", "_initial", "_model", "_ws")
@@ -57,30 +51,20 @@ class Filter:
         method: str = "sqrt",
         dtype: Any = np.float64,
         timed: bool = False,
+        counted: bool = False,
         *,
         max_measurements: int | None = None,
         deadline_ns: float | None = None,
+        **options: Any,
     ) -> None:
-        if not isinstance(model, Model):
-            raise TypeError(f"model must be an nbkf.Model, but is a {type(model).__name__}")
-        method, dtype, timed = (
-            choice("method", method, METHODS),
-            float_type(dtype),
-            flag("timed", timed),
-        )
-        m, n = model.H.shape
-        if max_measurements is not None:
-            m = integer("max_measurements", max_measurements, m, MAX_SIZE)
+        spec = specify(model, method, dtype, max_measurements, options)
+        spec = spec._replace(timed=flag("timed", timed), counted=flag("counted", counted))
         if deadline_ns is not None and not timed:
             raise ValueError("deadline_ns needs timed=True")
-        deadline = (
-            _NEVER if deadline_ns is None else positive("deadline_ns", deadline_ns, zero=True)
-        )
-        x0, P0 = checked("x0", x0, (n,), dtype), Noise("P0", P0, n)
-        controls, noises = (0 if A is None else A.shape[1] for A in (model.B, model.G))
-        sizes = Sizes(n, m, controls, noises, model.biases)
-        engine = Engine(Workspace(Spec(method, sizes, dtype.name, timed)))
-        engine.start(model, x0, P0)
+        if counted and not entry.JIT:
+            raise ValueError("counted=True needs the compiler, but NUMBA_DISABLE_JIT is set")
+        deadline = inf if deadline_ns is None else positive("deadline_ns", deadline_ns, zero=True)
+        engine = start_engine(spec, model, x0, P0)
         engine.ws.timing.deadline = int(min(deadline, _NEVER))
         self.__setstate__((model, engine, engine.workspace._memory.tobytes()))
 
@@ -279,6 +263,11 @@ class Filter:
     def timing(self) -> Timing | None:
         """The step times so far, or None unless the filter is `timed`."""
         return read_timing(self._ws.timing) if self._ws.timed else None
+
+    @property
+    def flops(self) -> Flops | None:
+        """The arithmetic executed so far, or None unless the filter is `counted`."""
+        return read_flops(self._ws) if self._ws.counted else None
 
     @property
     def workspace(self) -> Workspace:

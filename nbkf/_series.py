@@ -42,13 +42,13 @@ class Series:
         self,
         engine: Engine,
         z: ArrayLike,
-        u: ArrayLike | None,
-        dt: ArrayLike | None,
-        F: ArrayLike | None,
-        Q: ArrayLike | None,
-        H: ArrayLike | None,
-        R: ArrayLike | None,
-        gate: ArrayLike | None,
+        u: ArrayLike | None = None,
+        dt: ArrayLike | None = None,
+        F: ArrayLike | None = None,
+        Q: ArrayLike | None = None,
+        H: ArrayLike | None = None,
+        R: ArrayLike | None = None,
+        gate: ArrayLike | None = None,
     ) -> None:
         self.engine, ws = engine, engine.ws
         self.nothing = np.empty((0, 1, 1), engine.dtype)
@@ -173,7 +173,8 @@ def estimate(engine: Engine, series: Series, first: str, keep: str, smooth: bool
     try:
         _likelihood.clear(ws.likelihood)
         ws.u[...], ws.model.rows = 0, series.rows
-        _forward(engine, series, (x, P, innovation, nis), predict_first, smooth)
+        with engine.second_thread():
+            _forward(engine, series, (x, P, innovation, nis), predict_first, smooth)
         loglik = _likelihood.total(ws.likelihood)
         if smooth and T:
             _backward(engine, series, x, P)

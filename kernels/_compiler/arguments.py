@@ -14,7 +14,7 @@ from numba import types
 from numba.extending import NativeValue, models, register_model, unbox
 
 from . import internals
-from .blocks import INDEX, pack
+from .elements import INDEX, pack
 from .kernel import Lowering, builtin
 
 ABSENT = -1

@@ -7,7 +7,6 @@ Indexing is bare pointer arithmetic, with no negative indices.
 import operator
 from typing import Any, NamedTuple
 
-from llvmlite import ir
 from numba import types
 from numba.extending import (
     lower_builtin,
@@ -18,8 +17,10 @@ from numba.extending import (
 )
 
 from . import internals
+from .elements import BYTES, INDEX, pack, storage_of, to_number, to_storage
 
-INDEX = ir.IntType(64)
+# How far a vector may reach past the end of a row.
+TIGHT, READABLE, WRITABLE = range(3)
 
 
 class Geometry(NamedTuple):
@@ -28,7 +29,7 @@ class Geometry(NamedTuple):
     rows: int | None
     columns: int | None
     stride: int | None
-    padded: bool = False  # whether the entries up to the padded width may be overwritten
+    padding: int = TIGHT
     transposed: bool = False  # whether `stride` separates columns, not rows
 
 
@@ -42,16 +43,10 @@ class BlockType(types.Type):  # type: ignore[misc]
         return BlockType(self.element, self.geometry._replace(**changes))
 
 
-def storage_of(element: Any) -> Any:
-    """The type in memory of a number, which for a self-counting one is the plain float."""
-    return getattr(element, "storage", element)
-
-
 class _BlockModel(models.StructModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: BlockType) -> None:
         sizes = [(name, types.int64) for name in ("rows", "columns", "stride")]
-        data = types.CPointer(storage_of(kind.element))
-        super().__init__(manager, kind, [("data", data), *sizes, ("tally", types.voidptr)])
+        super().__init__(manager, kind, [("data", types.voidptr), *sizes, ("tally", types.voidptr)])
 
 
 register_model(BlockType)(_BlockModel)
@@ -77,33 +72,14 @@ class Block(NamedTuple):
         )
 
     def pack(self, builder: Any) -> Any:
-        return pack(builder, self)
+        return pack(builder, self._replace(data=builder.bitcast(self.data, BYTES)))
 
     def address(self, builder: Any, kind: BlockType, row: Any, column: Any) -> Any:
         if kind.geometry.transposed:
             row, column = column, row
         offset = builder.add(builder.mul(row, self.stride, flags=["nsw"]), column, flags=["nsw"])
-        return builder.gep(self.data, [offset], inbounds=True)
-
-
-def pack(builder: Any, members: Any) -> Any:
-    """Join LLVM values into a struct."""
-    value = ir.LiteralStructType([member.type for member in members])(ir.Undefined)
-    for i, member in enumerate(members):
-        value = builder.insert_value(value, member, i)
-    return value
-
-
-def to_number(builder: Any, element: Any, stored: Any, tally: Any) -> Any:
-    """Make a value of type `element` from its form in memory."""
-    return pack(builder, [stored, tally]) if hasattr(element, "storage") else stored
-
-
-def to_storage(context: Any, builder: Any, value: Any, kind: Any, element: Any) -> Any:
-    """Convert a number of type `kind` into the form in memory of an `element`."""
-    if hasattr(kind, "storage"):
-        value = builder.extract_value(value, 0)
-    return context.cast(builder, value, storage_of(kind), storage_of(element))
+        data = builder.bitcast(self.data, storage_of(kind.element).as_pointer())
+        return builder.gep(data, [offset], inbounds=True)
 
 
 def _attribute_type(kind: BlockType, name: str) -> Any:

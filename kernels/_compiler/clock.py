@@ -9,7 +9,7 @@ from llvmlite import binding, ir
 from numba import types
 
 from . import internals
-from .blocks import INDEX
+from .elements import INDEX
 from .kernel import Lowering, builtin
 
 _INT = ir.IntType(32)

@@ -7,7 +7,7 @@ from numba.extending import NativeValue, box, models, register_model, unbox
 
 from .._layout import Struct
 from . import internals
-from .blocks import pack
+from .elements import pack
 from .kernel import Lowering, builtin
 from .structs import StructType, at_address
 

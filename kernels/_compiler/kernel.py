@@ -12,7 +12,7 @@ from numba import typeof, types
 from numba.extending import lower_builtin
 
 from . import internals
-from .blocks import BlockType
+from .blocks import TIGHT, BlockType
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,12 +36,17 @@ def kernel(function: Function) -> Function:
     return _define(function, None, "alwaysinline")
 
 
+def apart(function: Function) -> Function:
+    """Like `kernel`, but called and not inlined, for large code that has several callers."""
+    return _define(function, None, "noinline")
+
+
 def rarely(function: Function) -> Function:
     """Like `kernel`, for work that most steps skip: it stays out of the caller's code.
 
     It is compiled for size, and once for matrices of all shapes, to keep compile times short.
     """
-    return _define(function, None, "noinline")
+    return _define(function, None, "noinline", small=True)
 
 
 def vectorised(specialiser: Specialiser) -> Callable[[Function], Function]:
@@ -62,21 +67,22 @@ def builtin(specialiser: Specialiser) -> Callable[[Function], Function]:
 
 def _any_size(kind: Any) -> Any:
     if isinstance(kind, BlockType):
-        return kind.reshaped(rows=None, columns=None, stride=None, padded=False)
+        return kind.reshaped(rows=None, columns=None, stride=None, padding=TIGHT)
     return types.unliteral(kind)
 
 
-def _define(function: Function, specialiser: Specialiser | None, attribute: str) -> Function:
+def _define(
+    function: Function, specialiser: Specialiser | None, attribute: str, small: bool = False
+) -> Function:
     @cache
     def compile_for(arguments: tuple[Any, ...]) -> Any:
-        return internals.compile_for_linking(function, arguments, small=attribute == "noinline")
+        return internals.compile_for_linking(function, arguments, small)
 
     def specialise(*arguments: Any) -> Lowering:
         if specialiser and (lowering := specialiser(*arguments)):
             return lowering
-        # Constants stay in the types of an inlined kernel, for the vector code that it calls.
-        inlined = attribute == "alwaysinline"
-        compiled = compile_for(arguments if inlined else tuple(map(_any_size, arguments)))
+        # Constants stay in the types of a kernel's arguments, for the vector code that it calls.
+        compiled = compile_for(tuple(map(_any_size, arguments)) if small else arguments)
 
         def emit(context: Any, builder: Any, values: Any) -> Any:
             return internals.call_compiled(context, builder, compiled, values, attribute)

@@ -8,12 +8,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 
 from .._layout import Matrix, Real
-from . import internals
-from .blocks import Block, BlockType, storage_of, to_number, to_storage
+from .blocks import Block, BlockType
+from .elements import Element, intrinsic, is_real, limits, operands_of, pack, to_number, to_storage
 from .kernel import Lowering, Specialiser, builtin
 
 
@@ -30,11 +29,6 @@ def _like(block: Any, make: Callable[[Any, Any, Any], Any]) -> Lowering | None:
 
 def _real(block: Any, number: Any) -> Lowering | None:
     return _like(block, lambda c, b, values: to_storage(c, b, values[1], number, block.element))
-
-
-def limits(element: Any) -> "np.finfo[Any]":
-    """The limits of a Numba float type."""
-    return np.finfo(f"float{element.bitwidth}")
 
 
 @builtin(_real)
@@ -77,23 +71,37 @@ largest_square = _constant("largest_square")
 largest_root = _constant("largest_root")
 
 
-def intrinsic(builder: Any, name: str, *values: Any) -> Any:
-    """Call the LLVM intrinsic `name` on floats or float vectors of one type."""
-    kind = values[0].type
-    lanes = getattr(kind, "count", None)
-    suffix = f"v{lanes}{kind.element.intrinsic_name}" if lanes else kind.intrinsic_name
-    signature = ir.FunctionType(kind, [kind] * len(values))
-    function = internals.declare_function(builder.module, signature, f"llvm.{name}.{suffix}")
-    return builder.call(function, values)
-
-
 def _elementary(name: str) -> Specialiser:
-    def specialise(number: Any) -> Lowering | None:
-        if not isinstance(storage_of(number), types.Float):
+    def specialise(*kinds: Any) -> Lowering | None:
+        if not is_real(kinds[0]) or len(set(kinds)) > 1:
             return None
-        return Lowering(number, lambda context, builder, values: intrinsic(builder, name, *values))
+
+        def emit(context: Any, builder: Any, values: Any) -> Any:
+            if not isinstance(kinds[0], Element):
+                return intrinsic(builder, name, *values)
+            element, tally, operands = operands_of(context, builder, kinds, values)
+            return pack(builder, [element.compute(builder, name, tally, *operands), tally])
+
+        return Lowering(kinds[0], emit)
 
     return specialise
+
+
+def _as_float(kind: Any) -> Lowering:
+    return Lowering(
+        types.float64, lambda c, b, values: to_storage(c, b, values[0], kind, types.float64)
+    )
+
+
+@builtin(_as_float)
+def as_float(number: Real) -> float:
+    """A number as a plain float64, for an array of the caller's."""
+    return float(number)
+
+
+@builtin(_elementary("copysign"))
+def copysign(size: Real, sign: Real) -> Real:
+    return -abs(size) if np.signbit(float(sign)) else abs(size)
 
 
 @builtin(_elementary("sqrt"))

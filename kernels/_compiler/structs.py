@@ -5,7 +5,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from llvmlite import ir
 from numba import from_dtype, types
 from numba.extending import (
     NativeValue,
@@ -18,9 +17,10 @@ from numba.extending import (
 
 from .._layout import Field, Layout
 from . import internals
-from .blocks import INDEX, Block, BlockType, Geometry, pack, storage_of, to_number, to_storage
-
-BYTES = ir.IntType(8).as_pointer()
+from .blocks import WRITABLE, Block, BlockType, Geometry
+from .counting import Counted
+from .double_double import DoubleDouble
+from .elements import INDEX, pack, storage_of, to_number, to_storage
 
 # Types are pickled into Numba's caches, so they hold only a digest, and the layout stays here.
 _LAYOUTS: dict[str, Layout] = {}
@@ -49,7 +49,10 @@ class StructType(types.Type):  # type: ignore[misc]
         return _LAYOUTS[self.digest]
 
     def element(self, field: Field) -> Any:
-        return from_dtype(field.dtype)
+        if field.dtype.kind == "c":
+            return DoubleDouble(types.float64)
+        plain = from_dtype(field.dtype)
+        return Counted(plain) if self.layout.counted and field.dtype.kind == "f" else plain
 
 
 class _StructModel(models.StructModel):  # type: ignore[misc]
@@ -84,13 +87,12 @@ def _attribute_type(kind: StructType, name: str) -> Any:
     field = layout.fields[name]
     if field.slot.shape is None:
         return kind.element(field)
-    return BlockType(kind.element(field), Geometry(*field.slot.shape, field.stride, padded=True))
+    return BlockType(kind.element(field), Geometry(*field.slot.shape, field.stride, WRITABLE))
 
 
-def _pointer(context: Any, builder: Any, kind: StructType, value: Any, field: Field) -> Any:
+def _pointer(builder: Any, kind: StructType, value: Any, field: Field) -> Any:
     address = builder.gep(builder.extract_value(value, 0), [INDEX(field.offset)], inbounds=True)
-    stored = context.get_data_type(storage_of(kind.element(field)))
-    return builder.bitcast(address, stored.as_pointer())
+    return builder.bitcast(address, storage_of(kind.element(field)).as_pointer())
 
 
 def _read(context: Any, builder: Any, kind: StructType, value: Any, name: str) -> Any:
@@ -105,7 +107,7 @@ def _read(context: Any, builder: Any, kind: StructType, value: Any, name: str) -
         base = builder.gep(builder.extract_value(value, 0), [offset], inbounds=True)
         return pack(builder, [base, tally])
     field = layout.fields[name]
-    pointer = _pointer(context, builder, kind, value, field)
+    pointer = _pointer(builder, kind, value, field)
     if field.slot.shape is None:
         return to_number(builder, result, builder.load(pointer), tally)
     rows, columns = field.slot.shape
@@ -116,7 +118,7 @@ def _write(context: Any, builder: Any, call: Any, values: Any, name: str) -> Non
     kind, given = call.args
     field = kind.layout.fields[name]
     stored = to_storage(context, builder, values[1], given, kind.element(field))
-    builder.store(stored, _pointer(context, builder, kind, values[0], field))
+    builder.store(stored, _pointer(builder, kind, values[0], field))
 
 
 internals.type_attributes(StructType, _attribute_type)

@@ -14,9 +14,9 @@ from llvmlite import ir
 from numba import types
 
 from . import internals
-from .blocks import INDEX, Block, BlockType
+from .blocks import READABLE, WRITABLE, Block, BlockType
+from .elements import INDEX, intrinsic, limits
 from .kernel import Lowering, Specialiser
-from .numbers import intrinsic, limits
 
 _LANE = ir.IntType(32)
 
@@ -295,7 +295,8 @@ class Rows:
     """A matrix of constant shape, read and written by entry or by strip of a row."""
 
     def __init__(self, code: Code, data: Any, geometry: Any) -> None:
-        self.code, self.data, self.geometry = code, data, geometry
+        self.code, self.geometry = code, geometry
+        self.data = code.builder.bitcast(data, code.scalar.as_pointer())
         self.rows: int = geometry.rows
         self.columns: int = geometry.columns
         self.strips = code.strips(self.columns)
@@ -330,7 +331,7 @@ class Rows:
         self.code.builder.store(value.ir, self._address(*at))
 
     def load(self, row: Index, strip: Strip) -> Value:
-        lanes = strip.width if self.geometry.padded else strip.used
+        lanes = strip.width if self.geometry.padding >= READABLE else strip.used
         address = self._address(row, strip.start, lanes)
         value = Value(self.code.builder, self.code.builder.load(address, align=self.code.itemsize))
         if lanes < strip.width:
@@ -339,7 +340,7 @@ class Rows:
         return value
 
     def store(self, row: Index, strip: Strip, value: Value) -> None:
-        if not self.geometry.padded and strip.used < strip.width:
+        if self.geometry.padding < WRITABLE and strip.used < strip.width:
             value = value.shuffle(range(strip.used))
         address = self._address(row, strip.start, value.width)
         self.code.builder.store(value.ir, address, align=self.code.itemsize)

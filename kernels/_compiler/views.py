@@ -9,15 +9,18 @@ from typing import Any
 from numba import types
 
 from .._layout import Matrix, padded_width
-from .blocks import INDEX, Block, BlockType, Geometry, storage_of
+from .blocks import READABLE, Block, BlockType, Geometry
+from .elements import INDEX, size_of
 from .kernel import Lowering, Specialiser, builtin
 
 
-def _keeps_padding(whole: int | None, size: int | None, at_end: bool, itemsize: int) -> bool:
-    """Part of a stored row has padding only if it reaches the row's own, and that suffices."""
-    if whole is None or size is None or not (at_end or size == whole):
-        return False
-    return whole - size + padded_width(size, itemsize) <= padded_width(whole, itemsize)
+def _padding(block: BlockType, whole: int | None, size: int | None, at_end: bool) -> int:
+    """Part of a stored row may overwrite padding only if it reaches enough of the row's own."""
+    if whole is not None and size is not None and (at_end or size == whole):
+        itemsize = size_of(block.element)
+        if whole - size + padded_width(size, itemsize) <= padded_width(whole, itemsize):
+            return block.geometry.padding
+    return min(block.geometry.padding, READABLE)
 
 
 def _part(axis: int, skip: bool) -> Specialiser:
@@ -31,10 +34,9 @@ def _part(axis: int, skip: bool) -> Specialiser:
         size = known
         if skip:
             size = None if whole is None or known is None else whole - known
-        padded = geometry.padded
-        if axis != geometry.transposed and padded:
-            padded = _keeps_padding(whole, size, skip, block.element.bitwidth // 8)
-        result = block.reshaped(**{name: size}, padded=padded)
+        along_rows = axis != geometry.transposed
+        padding = _padding(block, whole, size, skip) if along_rows else geometry.padding
+        result = block.reshaped(**{name: size}, padding=padding)
 
         def emit(context: Any, builder: Any, values: Any) -> Any:
             part = Block.unpack(builder, block, values[0])
@@ -73,7 +75,7 @@ def columns_from(A: Matrix, count: int) -> Matrix:
 def _entry(series: Any, index: Any, like: Any) -> Lowering | None:
     if not (isinstance(series, types.Array) and series.ndim == 3 and series.layout == "C"):
         return None
-    if series.dtype != storage_of(like.element):
+    if series.dtype.bitwidth != 8 * size_of(like.element):
         return None
     rows, columns = like.geometry[:2]
 
@@ -111,3 +113,25 @@ def _as_block(array: Any) -> Lowering | None:
 def as_block(array: Matrix) -> Matrix:
     """A contiguous NumPy matrix, as the primitives take it."""
     return array
+
+
+def _on_sizes(sign: int) -> Specialiser:
+    def specialise(a: Any, b: Any) -> Lowering:
+        known = isinstance(a, types.IntegerLiteral) and isinstance(b, types.IntegerLiteral)
+        result = types.literal(a.literal_value + sign * b.literal_value) if known else types.int64
+        return Lowering(
+            result, lambda _, builder, values: (builder.add, builder.sub)[sign < 0](*values)
+        )
+
+    return specialise
+
+
+@builtin(_on_sizes(+1))
+def plus(a: int, b: int) -> int:
+    """A sum of sizes that stays a compile-time constant, which a + b would not."""
+    return a + b
+
+
+@builtin(_on_sizes(-1))
+def minus(a: int, b: int) -> int:
+    return a - b

@@ -29,7 +29,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     """P = A P Aᵀ + K R Kᵀ, with A = I − K H."""
     cause = kf.update_mean(ws, target, source)
     work = ws.work
-    kf.solve_gain(ws, work.Kt)
+    kf.solve_gain(work, work.Kt)
     fill_identity(work.At)
     subtract_product(work.At, work.At, ws.Ht, work.Kt)
     multiply(work.PAt, source.P, work.At)

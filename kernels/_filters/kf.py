@@ -5,6 +5,7 @@ ratio of prior to posterior variance to stay well below 1/ε.
 """
 
 from .._compiler.kernel import kernel, rarely
+from .._flops import LIKELIHOOD, UPDATE, charge
 from .._forms.covariance import COVARIANCE, covariance
 from .._layout import INTEGER, Fields, Matrix, Struct
 from .._linalg import (
@@ -35,16 +36,21 @@ from .._smoothers.rts import RTS
 from .._status import SINGULAR_INNOVATION, SOUND
 
 
-def scratch(sizes: Sizes) -> Fields:
-    n, m = sizes.n, sizes.m
+def update_scratch(n: int, m: int) -> Fields:
     return {
-        "PFt": (n, n),
         **dict.fromkeys(("S", "V", "U"), (m, m)),
         **dict.fromkeys(("Y", "G", "spare"), (m, n)),
-        **dict.fromkeys(("before", "after"), (n, n)),
+        **dict.fromkeys(("w", "scaled"), (1, m)),
+    }
+
+
+def scratch(sizes: Sizes) -> Fields:
+    n = sizes.n
+    return {
+        **update_scratch(n, sizes.m),
+        **dict.fromkeys(("PFt", "before", "after"), (n, n)),
         **dict.fromkeys(("a", "Pa"), (1, n)),
         "exact": INTEGER,
-        **dict.fromkeys(("w", "scaled"), (1, m)),
     }
 
 
@@ -59,24 +65,39 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
 
 
 @kernel
-def update_mean(ws: Struct, target: Struct, source: Struct) -> int:
-    """Factor S = H P Hᵀ + R as L D Lᵀ, and correct x without forming the gain.
+def factor_innovation(
+    work: Struct, Lt: Matrix, P: Matrix, H: Matrix, Ht: Matrix, R: Matrix
+) -> bool:
+    """Factor S = H P Hᵀ + R as L D Lᵀ, or return False if it is singular.
 
     Leaves Y = L⁻¹ H P and G = D⁻¹ Y, so that the gain is Gᵀ L⁻¹.
     """
-    work = ws.work
-    Lt, w, scaled = transient(work.U), transient(work.w), transient(work.scaled)
-    multiply(work.Y, ws.H, source.P)
-    add_symmetric_product(work.S, ws.R, work.Y, ws.Ht)
-    innovate(ws, source.x)
-    definite = ldl(work.V, Lt, work.S, real(Lt, ws.m) * epsilon(Lt))
+    multiply(work.Y, H, P)
+    add_symmetric_product(work.S, R, work.Y, Ht)
+    definite = ldl(work.V, Lt, work.S, real(R, R.shape[0]) * epsilon(R))
     forward_substitute(work.G, work.V.T, work.Y)
-    diagonal(ws.pivots, work.V)
+    return definite
 
+
+@kernel
+def correct_mean(ws: Struct, work: Struct, Lt: Matrix, corrected: Matrix, x: Matrix) -> None:
+    """Add Gᵀ L⁻¹ e to x without forming the gain, and weigh the innovation e."""
+    w, scaled = transient(work.w), transient(work.scaled)
     solve_row_unit(w, ws.innovation, Lt)
-    add_product(target.x, source.x, w, work.G)
+    add_product(corrected, x, w, work.G)
+    charge(ws, UPDATE)
+    diagonal(ws.pivots, work.V)
     divide(scaled, w, ws.pivots)
     ws.nis = dot(w, scaled)
+    charge(ws, LIKELIHOOD)
+
+
+@kernel
+def update_mean(ws: Struct, target: Struct, source: Struct) -> int:
+    Lt = transient(ws.work.U)
+    innovate(ws, source.x)
+    definite = factor_innovation(ws.work, Lt, source.P, ws.H, ws.Ht, ws.R)
+    correct_mean(ws, ws.work, Lt, target.x, source.x)
     return SOUND if definite else SINGULAR_INNOVATION
 
 
@@ -122,14 +143,14 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
 
 
 @kernel
-def solve_gain(ws: Struct, Kt: Matrix) -> None:
-    copy(ws.work.spare, ws.work.Y)
-    back_substitute(Kt, ws.work.V, ws.work.spare)
+def solve_gain(work: Struct, Kt: Matrix) -> None:
+    copy(work.spare, work.Y)
+    back_substitute(Kt, work.V, work.spare)
 
 
 @kernel
 def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
-    solve_gain(ws, Kt)
+    solve_gain(ws.work, Kt)
     covariance(S, ws.work.S)
 
 

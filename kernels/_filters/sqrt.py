@@ -5,6 +5,7 @@ and the filter copes with the square of the condition number that breaks the con
 """
 
 from .._compiler.kernel import kernel
+from .._flops import LIKELIHOOD, UPDATE, charge
 from .._forms.factor import FACTOR, covariance
 from .._layout import Fields, Matrix, Struct
 from .._linalg import (
@@ -28,15 +29,12 @@ from .._smoothers.square_root import SQUARE_ROOT_RTS
 from .._status import SINGULAR_INNOVATION, SOUND
 
 
+def update_scratch(n: int, m: int) -> Fields:
+    return {"left": (n + m, m), "right": (n + m, n), "spare": (m, n), "w": (1, m), "sums": (1, m)}
+
+
 def scratch(sizes: Sizes) -> Fields:
-    n, m = sizes.n, sizes.m
-    return {
-        "stack": (2 * n, n),
-        "left": (n + m, m),
-        "right": (n + m, n),
-        "spare": (m, n),
-        **dict.fromkeys(("w", "sums"), (1, m)),
-    }
+    return {**update_scratch(sizes.n, sizes.m), "stack": (2 * sizes.n, sizes.n)}
 
 
 @kernel
@@ -52,36 +50,53 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
 
 
 @kernel
-def update(ws: Struct, target: Struct, source: Struct) -> int:
-    """Reflect [S Hᵀ, S; R½, 0] into [Re, G; 0, S⁺], and add Gᵀ Re⁻ᵀ e to x (eqs. 4 and 5).
+def reflect(work: Struct, updated: Matrix, S: Matrix, R: Matrix) -> None:
+    """Reflect [S Hᵀ, S; R½, 0] into [Re, G; 0, S⁺], given S Hᵀ on top of `work.left` (eq. 4).
 
     S⁺ is left full: the next prediction would undo the n reflections that make it triangular.
     """
-    n, m, work = ws.n, ws.m, ws.work
-    multiply(first_rows(work.left, n), source.S, ws.Ht)
-    copy(rows_from(work.left, n), ws.R)
-    copy(first_rows(work.right, n), source.S)
-    fill(rows_from(work.right, n), real(ws.R, 0))
-    innovate(ws, source.x)
+    n, m = S.shape[0], R.shape[0]
+    copy(rows_from(work.left, n), R)
+    copy(first_rows(work.right, n), S)
+    fill(rows_from(work.right, n), real(R, 0))
     triangularise_with(work.left, work.right, n)
-    copy(target.S, rows_from(work.right, m))
+    copy(updated, rows_from(work.right, m))
 
-    Re, G = first_rows(work.left, m), first_rows(work.right, m)
-    if not square_pivots(ws.pivots, work.sums, Re):
-        return SINGULAR_INNOVATION
+
+@kernel
+def whiten(ws: Struct, work: Struct, Re: Matrix) -> int:
+    """Solve for work.w = Re⁻ᵀ e, and weigh the innovation e."""
     solve_row(work.w, ws.innovation, Re)
-    add_product(target.x, source.x, work.w, G)
+    charge(ws, UPDATE)
+    definite = square_pivots(ws.pivots, work.sums, Re)
     ws.nis = dot(work.w, work.w)
-    return SOUND
+    charge(ws, LIKELIHOOD)
+    return SOUND if definite else SINGULAR_INNOVATION
+
+
+@kernel
+def update(ws: Struct, target: Struct, source: Struct) -> int:
+    """Update the factor, and add Gᵀ Re⁻ᵀ e to x (eqs. 4 and 5)."""
+    work = ws.work
+    multiply(first_rows(work.left, ws.n), source.S, ws.Ht)
+    innovate(ws, source.x)
+    reflect(work, target.S, source.S, ws.R)
+    cause = whiten(ws, work, first_rows(work.left, ws.m))
+    add_product(target.x, source.x, work.w, first_rows(work.right, ws.m))
+    return cause
+
+
+@kernel
+def solve_gain(work: Struct, Kt: Matrix) -> None:
+    m = Kt.shape[0]
+    copy(work.spare, first_rows(work.right, m))
+    back_substitute(Kt, first_rows(work.left, m), work.spare)
 
 
 @kernel
 def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
-    work = ws.work
-    Re = first_rows(work.left, ws.m)
-    copy(work.spare, first_rows(work.right, ws.m))
-    back_substitute(Kt, Re, work.spare)
-    covariance(S, Re)
+    solve_gain(ws.work, Kt)
+    covariance(S, first_rows(ws.work.left, ws.m))
 
 
 METHOD = Method(

@@ -6,6 +6,8 @@ Outputs come first in every signature.
 """
 
 from .._compiler.numbers import (
+    as_float,
+    copysign,
     epsilon,
     largest,
     largest_root,
@@ -16,7 +18,7 @@ from .._compiler.numbers import (
     sqrt,
 )
 from .._compiler.transient import transient
-from .._compiler.views import columns_from, first_columns, first_rows, rows_from
+from .._compiler.views import columns_from, first_columns, first_rows, minus, plus, rows_from
 from .cholesky import cholesky, cholesky_semidefinite, ldl, ldl_semidefinite
 from .elementwise import (
     add,
@@ -31,9 +33,11 @@ from .elementwise import (
     fill,
     fill_identity,
     mirror,
+    scale,
     subtract,
 )
-from .givens import fold_row
+from .gauss import eliminate
+from .givens import drop_dependent, drop_roundoff, fold_row
 from .householder import square_pivots, triangularise, triangularise_with
 from .products import (
     add_product,
@@ -43,16 +47,18 @@ from .products import (
     subtract_product,
     subtract_symmetric_product,
     symmetric_times,
+    upper_times,
 )
 from .substitution import back_substitute, forward_substitute, solve_row, solve_row_unit
 
 __all__ = [
-    "add", "add_product", "add_symmetric_product", "all_between", "all_finite", "assign",
-    "back_substitute", "cholesky", "cholesky_semidefinite", "column_squares", "columns_from",
-    "copy", "diagonal", "divide", "dot", "epsilon", "fill", "fill_identity", "first_columns",
+    "add", "add_product", "add_symmetric_product", "all_between", "all_finite", "as_float",
+    "assign", "back_substitute", "cholesky", "cholesky_semidefinite", "column_squares",
+    "columns_from", "copy", "copysign", "diagonal", "divide", "dot", "drop_dependent",
+    "drop_roundoff", "eliminate", "epsilon", "fill", "fill_identity", "first_columns",
     "first_rows", "fold_row", "forward_substitute", "largest", "largest_root", "largest_square",
-    "ldl", "ldl_semidefinite", "log", "mirror", "multiply", "multiply_symmetric", "real",
-    "rows_from", "smallest_square", "solve_row", "solve_row_unit", "sqrt", "square_pivots",
-    "subtract", "subtract_product", "subtract_symmetric_product", "symmetric_times", "transient",
-    "triangularise", "triangularise_with",
+    "ldl", "ldl_semidefinite", "log", "minus", "mirror", "multiply", "multiply_symmetric", "plus",
+    "real", "rows_from", "scale", "smallest_square", "solve_row", "solve_row_unit", "sqrt",
+    "square_pivots", "subtract", "subtract_product", "subtract_symmetric_product",
+    "symmetric_times", "transient", "triangularise", "triangularise_with", "upper_times",
 ]  # fmt: skip

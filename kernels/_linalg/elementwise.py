@@ -48,6 +48,13 @@ def subtract(C: Matrix, A: Matrix, B: Matrix) -> None:
             C[i, j] = A[i, j] - B[i, j]
 
 
+@vectorised(vector.scale)
+def scale(C: Matrix, A: Matrix, factor: Real) -> None:
+    for i in range(C.shape[0]):
+        for j in range(C.shape[1]):
+            C[i, j] = A[i, j] * factor
+
+
 @vectorised(vector.divide)
 def divide(C: Matrix, A: Matrix, B: Matrix) -> None:
     """Divide entry by entry."""

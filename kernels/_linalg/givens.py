@@ -1,8 +1,11 @@
 """Plane rotations, for repairing a triangle that has lost a column."""
 
+from math import inf
+
 from .._compiler.kernel import kernel, rarely
-from .._compiler.numbers import sqrt
+from .._compiler.numbers import epsilon, real, sqrt
 from .._layout import Matrix, Real
+from .elementwise import column_squares, scale
 
 
 @kernel
@@ -22,12 +25,33 @@ def fold_row(U: Matrix, carried: Matrix, k: int) -> None:
     """
     for i in range(k + 1, U.shape[1]):
         if U[k, i] != 0:
-            scale = max(abs(U[i, i]), abs(U[k, i]))
-            cosine = U[i, i] / scale
-            sine = U[k, i] / scale
+            larger = max(abs(U[i, i]), abs(U[k, i]))
+            cosine = U[i, i] / larger
+            sine = U[k, i] / larger
             length = sqrt(cosine * cosine + sine * sine)
             cosine /= length
             sine /= length
             rotate(U, i, k, i, cosine, sine)
             rotate(carried, i, k, 0, cosine, sine)
             U[k, i] = 0
+
+
+@kernel
+def drop_dependent(U: Matrix, carried: Matrix, floors: Matrix) -> None:
+    """Drop each column of a triangle whose squared pivot is at or below its floor.
+
+    Its pivot is marked as infinite, so that substitution applies a generalised inverse.
+    """
+    for k in range(U.shape[0]):
+        if not U[k, k] * U[k, k] > floors[0, k]:
+            fold_row(U, carried, k)
+            U[k, k] = inf
+
+
+@kernel
+def drop_roundoff(U: Matrix, carried: Matrix, floors: Matrix) -> None:
+    """Like `drop_dependent`, for the pivots that are lost in the roundoff of their columns."""
+    noise = real(U, 4 * U.shape[0]) * epsilon(U)
+    column_squares(floors, U)
+    scale(floors, floors, noise * noise)
+    drop_dependent(U, carried, floors)

@@ -6,7 +6,7 @@ Entries outside the band must be zero, and take no part in the arithmetic.
 """
 
 from .._compiler.kernel import kernel, rarely, vectorised
-from .._compiler.numbers import epsilon, largest_square, real, smallest_square, sqrt
+from .._compiler.numbers import copysign, epsilon, largest_square, real, smallest_square, sqrt
 from .._compiler.views import first_columns
 from .._layout import Matrix, Real
 from .elementwise import column_squares
@@ -53,9 +53,7 @@ def _reflect_from(A: Matrix, carried: Matrix, band: int, first: int) -> None:
             for i in range(k, stop):
                 A[i, k] /= scale
             squares = _sum_of_squares(A, k, stop)
-        norm = sqrt(squares)
-        if A[k, k] < 0:
-            norm = -norm
+        norm = copysign(sqrt(squares), A[k, k])
         A[k, k] += norm
         half_square = norm * A[k, k]
         _apply(A, k + 1, A, k, stop, half_square)

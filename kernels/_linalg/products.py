@@ -53,6 +53,17 @@ def symmetric_times(C: Matrix, A: Matrix, B: Matrix) -> None:
     multiply(C, A, B)
 
 
+@vectorised(product(upper=True))
+def upper_times(C: Matrix, U: Matrix, B: Matrix) -> None:
+    """C = U B for an upper triangular U, stored with its zeros."""
+    for i in range(C.shape[0]):
+        for j in range(C.shape[1]):
+            total = U[i, i] * B[i, j]
+            for k in range(i + 1, U.shape[1]):
+                total += U[i, k] * B[k, j]
+            C[i, j] = total
+
+
 @vectorised(product(sign=+1))
 def add_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D + A B."""

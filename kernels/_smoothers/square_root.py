@@ -1,21 +1,21 @@
 """The Rauch-Tung-Striebel smoother on factors."""
 
-from math import inf
-
 from .._compiler.kernel import kernel
 from .._forms.factor import check_estimate
 from .._layout import Fields, Matrix, Struct
 from .._linalg import (
+    add,
     back_substitute,
     column_squares,
     copy,
+    drop_dependent,
     epsilon,
     fill,
     first_rows,
-    fold_row,
     multiply,
     real,
     rows_from,
+    scale,
     subtract_product,
     triangularise,
     triangularise_with,
@@ -45,11 +45,10 @@ def drop_dependent_states(ws: Struct, ahead: Matrix, cross: Matrix) -> None:
     column_squares(predicted, ahead)
     column_squares(smoothed, ws.later.M)
     noise = real(ahead, 4 * ws.n) * epsilon(ahead)
-    for k in range(ws.n):
-        floor = noise * noise * predicted[0, k] + epsilon(ahead) * smoothed[0, k]
-        if not ahead[k, k] * ahead[k, k] > floor:
-            fold_row(ahead, cross, k)
-            ahead[k, k] = inf
+    scale(predicted, predicted, noise * noise)
+    scale(smoothed, smoothed, epsilon(ahead))
+    add(predicted, predicted, smoothed)
+    drop_dependent(ahead, cross, predicted)
 
 
 @kernel

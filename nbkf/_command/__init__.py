@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import METHODS, NumericalError
-from . import demo, run
+from . import compare, demo, run
 
 
 def _add_filter_options(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +36,16 @@ def _parser() -> argparse.ArgumentParser:
     _add_filter_options(command)
     command.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output")
     command.add_argument("--plot", metavar="OUT.png", help="draw the data and the estimates")
+    _add_reading_options(command)
+
+    command = commands.add_parser("compare", help="measure every method on a model")
+    command.set_defaults(action=compare.main)
+    command.add_argument("model", metavar="MODEL.toml")
+    command.add_argument("data", metavar="DATA.csv", nargs="?", help="default: simulated data")
+    command.add_argument("--method", action="append", choices=list(METHODS), metavar="M",
+                         help="only this method; may be repeated")  # fmt: skip
+    command.add_argument("--dtype", action="append", choices=["float64", "float32"])
+    command.add_argument("--plot", metavar="OUT.png", help="draw the table")
     _add_reading_options(command)
     return parser
 

@@ -2,6 +2,8 @@
 
 import difflib
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,9 +31,15 @@ class ModelFile:
     controls: list[str]
     time: str | None
 
-    def filter(self, method: str, dtype: str, **options: Any) -> Filter:
+    def filter(self, method: str, dtype: str) -> Filter:
+        with self.blamed():
+            return Filter(self.model, self.x0, self.P0, method, dtype)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this file in any complaint about its values."""
         try:
-            return Filter(self.model, self.x0, self.P0, method, dtype, **options)
+            yield
         except (ValueError, TypeError) as error:
             raise ValueError(f"{self.path}: {error}") from None
 

@@ -15,16 +15,19 @@ MAX_PANELS = 12
 MAX_POINTS = 20_000
 
 
+def picture_format(path: str) -> str:
+    kind = Path(path).suffix[1:].lower() or "png"
+    if kind not in new_figure().canvas.get_supported_filetypes():
+        raise ValueError(f"{path}: a plot cannot be saved as {kind!r}; use .png, .svg or .pdf")
+    return kind
+
+
 class Plot:
     """Collects rows, and thins them evenly once there are more than a picture can show."""
 
     def __init__(self, model: ModelFile, path: str) -> None:
         self._model, self._figure = model, new_figure()
-        self._format = Path(path).suffix[1:].lower() or "png"
-        if self._format not in self._figure.canvas.get_supported_filetypes():
-            raise ValueError(
-                f"{path}: a plot cannot be saved as {self._format!r}; use .png or .svg"
-            )
+        self._format = picture_format(path)
         self._rows: list[tuple[int, str, Any]] = []
         self._count, self._every = 0, 1
 

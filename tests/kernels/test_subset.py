@@ -8,6 +8,7 @@ import textwrap
 import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
+from nbkf._methods import chosen_options
 from nbkf.kernels._compiler import internals
 from nbkf.kernels._compiler.kernel import BUILTINS, KERNELS
 from nbkf.kernels._method import Sizes
@@ -40,7 +41,9 @@ def test_kernels_keep_to_the_subset(function):
 
 @every_method
 def test_float32_is_never_promoted(method):
-    workspace = struct_type(Spec(method, Sizes(3, 2, 1, 2, 1), "float32"))
+    workspace = struct_type(
+        Spec(method, Sizes(3, 2, 1, 2, 1), "float32", options=chosen_options(method, {}))
+    )
     flag = internals.types.boolean
     library = internals.compile_for_linking(advance, (workspace, flag, flag), False).library
     with global_compiler_lock:

@@ -7,7 +7,8 @@ from typing import Any
 
 from numba import types
 
-from ..._compiler.blocks import INDEX, Geometry
+from ..._compiler.blocks import WRITABLE, Geometry
+from ..._compiler.elements import INDEX
 from ..._compiler.kernel import Lowering
 from ..._compiler.structs import StructType
 from ..._compiler.vectors import Code, Index, Rows, Strip, Value, either, generator
@@ -28,6 +29,10 @@ def _fill_identity(code: Code, A: Rows) -> None:
         A.store(i, strip, code.constant(1, strip.width).where(on_diagonal, 0))
 
     each_strip(code, A, store)
+
+
+def _scale(code: Code, C: Rows, A: Rows, factor: Value) -> None:
+    each_strip(code, C, lambda i, strip: C.store(i, strip, A.load(i, strip) * factor))
 
 
 def _combine(code: Code, C: Rows, A: Rows, B: Rows, how: Callable[[Value, Value], Value]) -> None:
@@ -131,12 +136,13 @@ def assign(target: Any, source: Any) -> Lowering | None:
 
     def emit(context: Any, builder: Any, values: Any) -> None:
         for base, field in target.layout.leaves():
-            code = Code(builder, types.float64 if field.dtype.itemsize == 8 else types.float32)
-            geometry = Geometry(*(field.slot.shape or (1, 1)), field.stride, padded=True)
+            code = Code(builder, types.float32 if field.dtype.itemsize == 4 else types.float64)
+            rows, columns = field.slot.shape or (1, 1)
+            parts = field.dtype.itemsize // code.itemsize
+            geometry = Geometry(rows, columns * parts, field.stride * parts, WRITABLE)
             bases = (builder.extract_value(value, 0) for value in values)
             starts = (builder.gep(b, [INDEX(base + field.offset)], inbounds=True) for b in bases)
-            pointers = (builder.bitcast(start, code.scalar.as_pointer()) for start in starts)
-            _copy(code, *(Rows(code, pointer, geometry) for pointer in pointers))
+            _copy(code, *(Rows(code, start, geometry) for start in starts))
 
     return Lowering(types.none, emit)
 
@@ -146,6 +152,7 @@ fill = generator(_fill, along_rows=[0])
 add = generator(_combine, along_rows=[0, 1, 2], how=operator.add)
 subtract = generator(_combine, along_rows=[0, 1, 2], how=operator.sub)
 divide = generator(_combine, along_rows=[0, 1, 2], how=operator.truediv)
+scale = generator(_scale, along_rows=[0, 1])
 mirror = generator(mirror_rows, along_rows=[0])
 diagonal = generator(_diagonal, along_rows=[0, 1])
 dot = generator(_dot, along_rows=[0, 1], returns=float)

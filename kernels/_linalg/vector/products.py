@@ -19,7 +19,7 @@ class _Upper(Rows):
         return super().__getitem__((min(at), max(at)))  # type: ignore[type-var]
 
 
-def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str) -> None:
+def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str, upper: bool) -> None:
     A, B = operands[-2:]
     unroll = C.rows * len(C.strips) * A.columns <= UNROLL
     if symmetric == "A" and _is_small(A) and unroll:
@@ -29,15 +29,15 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str) ->
         A = A.from_memory()  # in an update it is ready long before B
 
     def part(
-        rows: Sequence[Index], strips: Sequence[Strip], start: int, stop: int, addend: bool
+        rows: Sequence[Index], strips: Sequence[Strip], start: Index, stop: int, addend: bool
     ) -> Tile:
         if addend:
             sums = load_tile(operands[0], rows, strips)
-        elif start < stop:
+        elif stop:
             vectors = [B.load(start, strip) for strip in strips]
             factors = [-A[i, start] if sign < 0 else A[i, start] for i in rows]
             sums = [[factor * vector for vector in vectors] for factor in factors]
-            start += 1
+            start = start + 1
         else:
             sums = [[code.constant(0, strip.width) for strip in strips] for _ in rows]
         return accumulate(code, sums, sign or 1, A, B, rows, strips, (start, stop), unroll)
@@ -47,8 +47,10 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str) ->
         # A small tile would wait on its own additions, so it sums two halves side by side.
         # In an update's difference the last term comes late, so that keeps its order.
         narrow = sum(max(strip.width, code.lanes // 2) for strip in strips) * len(rows)
-        split = sign >= 0 and depth >= 4 and narrow < 4 * code.lanes
-        sums = part(rows, strips, 0, depth // 2 if split else depth, sign != 0)
+        split = not upper and sign >= 0 and depth >= 4 and narrow < 4 * code.lanes
+        sums = part(
+            rows, strips, rows[0] if upper else 0, depth // 2 if split else depth, sign != 0
+        )
         if split:
             others = part(rows, strips, depth // 2, depth, False)
             sums = [list(map(operator.add, *pair)) for pair in zip(sums, others, strict=True)]
@@ -79,7 +81,10 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str) ->
         panels(code, C.strips, across, panel)
 
 
-def product(sign: int = 0, symmetric: str = "") -> Specialiser:
-    """C = A B for sign 0, and otherwise C = D + sign · A B. `symmetric` names C or A."""
+def product(sign: int = 0, symmetric: str = "", upper: bool = False) -> Specialiser:
+    """C = A B for sign 0, and otherwise C = D + sign · A B. `symmetric` names C or A.
+
+    `upper` says that A is upper triangular.
+    """
     along_rows = [0, 1, 3] if sign else [0, 2]
-    return generator(_product, along_rows=along_rows, sign=sign, symmetric=symmetric)
+    return generator(_product, along_rows=along_rows, sign=sign, symmetric=symmetric, upper=upper)

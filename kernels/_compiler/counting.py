@@ -1,0 +1,17 @@
+"""Floats that count the arithmetic done on them, as it is executed."""
+
+from typing import Any
+
+from .elements import INDEX, Element
+
+# The places in a tally. A subtraction is an addition; comparisons and signs are free.
+OPERATIONS = {"fadd": 0, "fsub": 0, "fmul": 1, "fdiv": 2, "sqrt": 3}
+
+
+class Counted(Element):
+    def compute(self, builder: Any, name: str, tally: Any, *operands: Any) -> Any:
+        if name in OPERATIONS:
+            counts = builder.bitcast(tally, INDEX.as_pointer())
+            count = builder.gep(counts, [INDEX(OPERATIONS[name])])
+            builder.store(builder.add(builder.load(count), INDEX(1)), count)
+        return super().compute(builder, name, tally, *operands)

@@ -1,0 +1,22 @@
+"""Single primitives on a workspace of the matrices A, B and X, for `nbkf.linalg`."""
+
+from ._layout import Struct
+from ._linalg import back_substitute, cholesky, eliminate, triangularise_with
+
+
+def qr(ws: Struct) -> bool:
+    triangularise_with(ws.A, ws.B, ws.band)
+    return True
+
+
+def gauss(ws: Struct) -> bool:
+    return eliminate(ws.A, ws.B)
+
+
+def solve(ws: Struct) -> bool:
+    back_substitute(ws.X, ws.A, ws.B)
+    return True
+
+
+def factor(ws: Struct) -> bool:
+    return cholesky(ws.X, ws.A)

@@ -1,0 +1,235 @@
+"""Running every method on one problem, side by side."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array, ArrayLike, choice, float_type
+from ._engine import start_engine
+from ._errors import NumericalError
+from ._filter import Filter
+from ._methods import METHODS, check_model, specify
+from ._model import Model
+from ._plotting import new_figure
+from ._series import Series
+from ._simulate import simulate
+from .kernels._workspace import struct_type
+
+SIMULATED_STEPS = 200
+MIN_TIMED_STEPS = 2000
+
+
+@dataclass(frozen=True)
+class _Row:
+    method: str
+    dtype: str
+    median_ns: float
+    p99_ns: float
+    flops: float
+    bytes: int
+    error: float
+    failed_at: int | None
+
+
+class Comparison:
+    """The result of `compare`. It prints as a table."""
+
+    def __init__(self, rows: list[_Row], skipped: dict[str, str]) -> None:
+        self._rows = rows
+        self.skipped = skipped  # why each method that does not suit the model was left out
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """One dictionary for each method and dtype, as pandas takes them.
+
+        Times and flops are per step. `error` is the largest error of any state or standard
+        deviation in any row, as a share of that deviation. `failed_at` is the row of a breakdown.
+        """
+        return [asdict(row) for row in self._rows]
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return iter(self.to_records())
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        def line(method: str, dtype: str, *numbers: str) -> str:
+            return f"{method:<17}{dtype:<9}" + "".join(f"{number:>11}" for number in numbers)
+
+        lines = [
+            line(
+                "method", "dtype", "median ns", "p99 ns", "flops", "bytes", "error/sd", "failed at"
+            )
+        ]
+        for row in self._rows:
+            numbers = [
+                f"{value:,.0f}" for value in (row.median_ns, row.p99_ns, row.flops, row.bytes)
+            ]
+            failure = "-" if row.failed_at is None else f"step {row.failed_at}"
+            cells = [cell.replace("nan", "-") for cell in (*numbers, f"{row.error:.1e}", failure)]
+            lines.append(line(row.method, row.dtype, *cells))
+        return "\n".join(lines + [f"skipped: {reason}" for reason in self.skipped.values()])
+
+    def plot(self, path: Any = None) -> Any:
+        """Draw time, flops and error as a matplotlib figure, and save it if a path is given."""
+        figure, rows = new_figure(), self._rows
+        figure.set_size_inches(11, 1.2 + 0.28 * len(rows))
+        labels = [f"{r.method}, {r.dtype}" + " (failed)" * (r.failed_at is not None) for r in rows]
+        colours = ["C0" if row.dtype == "float64" else "C1" for row in rows]
+        titles = {
+            "median_ns": "median ns per step",
+            "flops": "flops per step",
+            "error": "error / σ",
+        }
+        axes = figure.subplots(1, 3, sharey=True)
+        for axis, (name, title) in zip(axes, titles.items(), strict=True):
+            values = np.array([getattr(row, name) for row in rows])
+            axis.barh(labels, np.where(np.isfinite(values), values, nan), color=colours)
+            axis.set_xlabel(title)
+            if name == "error" and (values[np.isfinite(values)] > 0).any():
+                axis.set_xscale("log")
+        axes[0].invert_yaxis()
+        if path is not None:
+            figure.savefig(path)
+        return figure
+
+
+@dataclass(frozen=True)
+class _Problem:
+    model: Model
+    x0: ArrayLike
+    P0: ArrayLike
+    z: Array
+    u: Array | None
+    predict_first: bool
+
+    def filter(self, method: str, dtype: str, **options: Any) -> Filter:
+        return Filter(self.model, self.x0, self.P0, method, dtype, **options)
+
+    def steps(self, kf: Filter) -> Iterator[None]:
+        """Take single steps, which spares compiling a loop. They end at a breakdown."""
+        try:
+            for k, z in enumerate(self.z):
+                if k or self.predict_first:
+                    kf.step(z, None if self.u is None else self.u[k])
+                else:
+                    kf.update(z)
+                yield
+        except NumericalError:
+            return
+
+    def estimates(self, kf: Filter) -> Array:
+        """The states and standard deviations of each row before any breakdown."""
+        rows = [(kf.x.real, np.sqrt(kf.P.diagonal().real)) for _ in self.steps(kf)]
+        return np.array(rows, float).reshape(-1, 2, len(self.model.F))
+
+    def reference(self) -> Array:
+        """The estimates of the sturdiest method on numbers of about 31 digits."""
+        spec = specify(self.model, "sqrt", float, None, {})._replace(dtype="complex128")
+        kf = Filter.__new__(Filter)
+        kf.__setstate__((self.model, start_engine(spec, self.model, self.x0, self.P0), b""))
+        return self.estimates(kf)
+
+    def measure(self, method: str, dtype: str, reference: Array) -> _Row:
+        timed, counted = (self.filter(method, dtype, **{key: True}) for key in ("timed", "counted"))
+        estimates = self.estimates(timed)
+        done, samples = len(estimates), []
+        for _ in range(-(-MIN_TIMED_STEPS // done) if done else 0):
+            timed.reset()
+            for _ in self.steps(timed):
+                pass
+            samples.append(timed._ws.timing.ring[0, :done].copy())
+        median, p99 = (
+            np.percentile(np.concatenate(samples), [50, 99]).tolist() if done else (nan, nan)
+        )
+        flops = counted.flops if sum(1 for _ in self.steps(counted)) else None
+        per_step = flops.total / int(counted._ws.steps) if flops else nan
+        size = struct_type(counted.workspace._spec._replace(counted=False)).layout.size
+        failed_at = done if done < len(self.z) else None
+        return _Row(
+            method, dtype, median, p99, per_step, size, _error(estimates, reference), failed_at
+        )
+
+
+def _error(estimates: Array, reference: Array) -> float:
+    rows = min(len(estimates), len(reference))
+    estimates, reference = estimates[:rows], reference[:rows]
+    deviations = np.broadcast_to(reference[:, 1:], reference.shape)
+    # A state that is known exactly has no deviation to compare with, but for roundoff.
+    known = deviations > np.finfo(float).eps * np.abs(reference[:, :1])
+    return (
+        float((np.abs(estimates - reference)[known] / deviations[known]).max())
+        if known.any()
+        else nan
+    )
+
+
+def _several(name: str, given: Any, default: Sequence[Any]) -> list[Any]:
+    if given is None:
+        return list(default)
+    chosen = list(given) if isinstance(given, list | tuple | set | np.ndarray) else [given]
+    if not chosen:
+        raise ValueError(f"{name} must not be empty")
+    return chosen
+
+
+def compare(
+    model: Model,
+    x0: ArrayLike,
+    P0: ArrayLike,
+    z: ArrayLike | None = None,
+    methods: Sequence[str] | None = None,
+    dtypes: Sequence[Any] | None = None,
+    *,
+    u: ArrayLike | None = None,
+    first: str = "predict",
+    progress: bool = True,
+) -> Comparison:
+    """Measure each method that suits the model, in each dtype, on z or on simulated data.
+
+    A method named in `methods` must suit it. Progress goes to standard error.
+    """
+    check_model(model)
+    names = [
+        choice("method", name, METHODS) for name in _several("methods", methods, list(METHODS))
+    ]
+    kinds = [float_type(dtype).name for dtype in _several("dtypes", dtypes, ["float64", "float32"])]
+    predict_first = choice("first", first, ("predict", "update")) == "predict"
+    skipped = {}
+    for name in names:
+        try:
+            specify(model, name, float, None, {})
+        except ValueError as error:
+            if methods is not None:
+                raise
+            skipped[name] = str(error)
+
+    def report(text: str) -> None:
+        if progress:
+            print(text, file=sys.stderr, flush=True)
+
+    if z is None:
+        z = simulate(model, x0, P0, SIMULATED_STEPS if u is None else len(u), rng=0, u=u)[1]
+    report("compiling the reference")
+    series = Series(start_engine(specify(model, "sqrt", float, None, {}), model, x0, P0), z, u)
+    if not series.length:
+        raise ValueError("z must have at least one row")
+    rows, controls = (series.chunk(name, 0, series.length)[:, 0] for name in "zu")
+    problem = _Problem(model, x0, P0, rows, None if u is None else controls, predict_first)
+    reference = problem.reference()
+
+    pairs = [
+        (name, kind)
+        for name in dict.fromkeys(names)
+        if name not in skipped
+        for kind in dict.fromkeys(kinds)
+    ]
+    results = []
+    for number, (name, kind) in enumerate(pairs, 1):
+        report(f"compiling and measuring {name} in {kind} ({number}/{len(pairs)})")
+        results.append(problem.measure(name, kind, reference))
+    return Comparison(results, skipped)
