@@ -1,5 +1,6 @@
 """The dense random problems that every side of a benchmark solves."""
 
+import time
 from dataclasses import dataclass
 
 import numba
@@ -18,9 +19,10 @@ class Problem:
     Q: np.ndarray
     R: np.ndarray
     z: np.ndarray
+    biases: int = 0
 
     def filter(self, method, **options):
-        model = nbkf.Model(self.F, self.H, self.Q, self.R)
+        model = nbkf.Model(self.F, self.H, self.Q, self.R, biases=self.biases)
         return nbkf.Filter(model, np.zeros(len(self.F)), 1, method, **options)
 
 
@@ -43,3 +45,17 @@ def compiled_loop(ws, zs):
         if kernels.step(ws, zs[k]) != kernels.OK:
             return k
     return -1
+
+
+def nanoseconds_per_step(*filters, z, seconds=1.0):
+    """The best time of each filter in a compiled loop. They take turns, to share any noise."""
+    best = np.full(len(filters), np.inf)
+    for kf in filters:
+        assert compiled_loop(kf.workspace, z) == -1
+    deadline = time.perf_counter() + seconds * len(filters)
+    while time.perf_counter() < deadline:
+        for i, kf in enumerate(filters):
+            started = time.perf_counter_ns()
+            compiled_loop(kf.workspace, z)
+            best[i] = min(best[i], (time.perf_counter_ns() - started) / len(z))
+    return best

@@ -52,7 +52,10 @@ STEPPERS = {
 @every_size
 def test_step_from_python(race, size, side):
     problem = dense_problem(*size, steps=500)
-    rows, run = list(problem.z), STEPPERS[side](problem)
+    rows, run = (
+        list(problem.z[..., None] if side == "OpenCV" else problem.z),
+        STEPPERS[side](problem),
+    )
     assert_agree(STEPPERS["nbkf kf"](problem)(rows), run(rows))
     race(f"step {size}, from Python", side, lambda: run(rows), len(rows))
 

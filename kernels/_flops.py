@@ -3,7 +3,11 @@
 Its numbers count their own arithmetic in `ws.tally`, and `charge` moves that to an account.
 """
 
-from ._compiler.kernel import kernel
+from typing import Any
+
+from numba import types
+
+from ._compiler.kernel import Lowering, vectorised
 from ._layout import Fields, Slot, Struct
 
 PREDICT, UPDATE, LIKELIHOOD, SMOOTH, OTHER = range(5)
@@ -13,7 +17,11 @@ TALLY: Fields = {"tally": Slot("integer", (1, 4))}
 ACCOUNTS: Fields = {"accounts": Slot("integer", (5, 4))}
 
 
-@kernel
+def _unless_counted(ws: Any, account: Any) -> Lowering | None:
+    return None if ws.layout.counted else Lowering(types.none, lambda *_: None)
+
+
+@vectorised(_unless_counted)
 def charge(ws: Struct, account: int) -> None:
     """Book the arithmetic since the last charge."""
     if ws.counted:

@@ -5,7 +5,7 @@ from math import tau
 
 from ._compiler.kernel import kernel, rarely
 from ._layout import INTEGER, TOTAL, Matrix, Slot, Struct
-from ._linalg import largest_square, log, smallest_square
+from ._linalg import largest_square, log, smaller, smallest_square
 
 FIELDS = {"count": INTEGER, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
 
@@ -20,7 +20,7 @@ def accumulate(ws: Struct) -> None:
     lowest = product
     for j in range(ws.m):
         product *= ws.pivots[0, j]
-        lowest = product if product < lowest else lowest
+        lowest = smaller(lowest, product)
     if lowest > smallest_square(sums.product) and product < largest_square(sums.product):
         sums.product[0, 0] = product
     else:

@@ -1,6 +1,7 @@
 """The ring of step times."""
 
 from ._compiler.kernel import kernel
+from ._compiler.numbers import larger
 from ._layout import INTEGER, Fields, Slot, Struct
 
 RING = 1 << 16
@@ -15,7 +16,7 @@ def timing_fields(timed: bool) -> Fields:
 def _close(timing: Struct) -> None:
     timing.ring[0, timing.count % RING] = timing.open
     timing.count += 1
-    timing.longest = max(timing.longest, timing.open)
+    timing.longest = larger(timing.longest, timing.open)
     if timing.open > timing.deadline:
         timing.missed += 1
     timing.open = 0

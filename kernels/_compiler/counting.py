@@ -14,4 +14,7 @@ class Counted(Element):
             counts = builder.bitcast(tally, INDEX.as_pointer())
             count = builder.gep(counts, [INDEX(OPERATIONS[name])])
             builder.store(builder.add(builder.load(count), INDEX(1)), count)
+        if name in ("fadd", "fsub", "fmul", "fdiv"):
+            # Unfused, so that iterations take as many turns on every processor.
+            return getattr(builder, name)(*operands)
         return super().compute(builder, name, tally, *operands)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
 from . import internals
 
@@ -157,6 +157,15 @@ def _define(function: Any, arity: int, returns: Any, emit: Any) -> None:
         lower_builtin(function, *signature)(lower)
 
 
+def _for_storing(context: Any, builder: Any, kind: Any, element: Element, value: Any) -> Any:
+    """Numba casts what is assigned to a field. Such a value is only stored, so needs no tally."""
+    return pack(builder, [to_storage(context, builder, value, kind, element), BYTES(None)])
+
+
+for _kind in (Element, types.Number):
+    lower_cast(_kind, Element)(_for_storing)
+
+
 def _computing(name: str) -> Any:
     return lambda element, builder, tally, *operands: element.compute(
         builder, name, tally, *operands
@@ -165,10 +174,6 @@ def _computing(name: str) -> Any:
 
 def _comparing(relation: str) -> Any:
     return lambda element, builder, tally, a, b: element.compare(builder, relation, tally, a, b)
-
-
-def _choosing(relation: str) -> Any:
-    return lambda element, builder, tally, a, b: element.choose(builder, relation, b, a, b, a)
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
@@ -185,5 +190,3 @@ for _name, _relation in {
     _define(getattr(operator, _name), 2, types.boolean, _comparing(_relation))
 _define(operator.neg, 1, None, _computing("fneg"))
 _define(abs, 1, None, _computing("fabs"))
-_define(max, 2, None, _choosing(">"))
-_define(min, 2, None, _choosing("<"))

@@ -1,5 +1,6 @@
 """Entry points from Python into compiled kernels, cached on disk."""
 
+import gc
 import hashlib
 from collections.abc import Callable
 from functools import cache, wraps
@@ -28,7 +29,14 @@ def entry_point(
 def _compiled(
     function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool
 ) -> Callable[..., Any]:
-    return internals.without_dispatch(dispatcher(function, arguments, nogil), arguments)
+    # Compiling makes many objects and little garbage, so collections would only slow it.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return internals.without_dispatch(dispatcher(function, arguments, nogil), arguments)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 @cache

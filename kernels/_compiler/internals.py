@@ -7,8 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import types
-from numba.core import cgutils, compiler
+from numba.core import cgutils, compiler, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_machinery import PassManager
 from numba.core.cpu_options import FastMathOptions
 from numba.core.registry import cpu_target
 from numba.core.typing import templates
@@ -53,6 +54,32 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
+    """Numba's nopython pipeline, less the passes for what the kernel subset leaves out."""
+
+    def define_pipelines(self) -> list[Any]:
+        manager = PassManager("kernel")
+        for name in (
+            "TranslateByteCode",
+            "FixupArgs",
+            "IRProcessing",
+            "GenericRewrites",
+            "ReconstructSSA",
+        ):
+            manager.add_pass(getattr(untyped_passes, name))
+        for name in (
+            "NopythonTypeInference",
+            "PreLowerStripPhis",
+            "IRLegalization",
+            "AnnotateTypes",
+            "NativeLowering",
+            "NoPythonBackend",
+        ):
+            manager.add_pass(getattr(typed_passes, name))
+        manager.finalize()
+        return [manager]
+
+
 def compile_for_linking(
     function: Callable[..., Any], arguments: tuple[Any, ...], small: bool
 ) -> Any:
@@ -66,7 +93,15 @@ def compile_for_linking(
     library = _Unfinished(target.codegen(), function.__qualname__)
     library.small = small
     return compiler.compile_extra(
-        cpu_target.typing_context, target, function, arguments, None, flags, {}, library=library
+        cpu_target.typing_context,
+        target,
+        function,
+        arguments,
+        None,
+        flags,
+        {},
+        library=library,
+        pipeline_class=_Pipeline,
     )
 
 

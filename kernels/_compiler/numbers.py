@@ -12,7 +12,17 @@ from numba import types
 
 from .._layout import Matrix, Real
 from .blocks import Block, BlockType
-from .elements import Element, intrinsic, is_real, limits, operands_of, pack, to_number, to_storage
+from .elements import (
+    Element,
+    intrinsic,
+    is_real,
+    limits,
+    operands_of,
+    pack,
+    to_number,
+    to_storage,
+    widest,
+)
 from .kernel import Lowering, Specialiser, builtin
 
 
@@ -106,9 +116,38 @@ def copysign(size: Real, sign: Real) -> Real:
 
 @builtin(_elementary("sqrt"))
 def sqrt(number: Real) -> Real:
-    return np.sqrt(number)
+    return number.sqrt() if hasattr(number, "sqrt") else np.sqrt(number)
 
 
 @builtin(_elementary("log"))
 def log(number: Real) -> Real:
-    return np.log(number)
+    return number.log() if hasattr(number, "log") else np.log(number)
+
+
+def _extreme(relation: str) -> Specialiser:
+    def specialise(a: Any, b: Any) -> Lowering:
+        element = widest(a, b)
+        kind = element or (types.int64 if isinstance(a, types.Integer) else a)
+
+        def emit(context: Any, builder: Any, values: Any) -> Any:
+            if element:
+                _, tally, (x, y) = operands_of(context, builder, (a, b), values)
+                return pack(builder, [element.choose(builder, relation, y, x, y, x), tally])
+            x, y = (context.cast(builder, v, t, kind) for v, t in zip(values, (a, b), strict=True))
+            compare = builder.icmp_signed if kind == types.int64 else builder.fcmp_ordered
+            return builder.select(compare(relation, y, x), y, x)
+
+        return Lowering(kind, emit)
+
+    return specialise
+
+
+@builtin(_extreme("<"))
+def smaller(a: Real, b: Real) -> Real:
+    """Like `min`, which takes Numba far longer to compile."""
+    return b if b < a else a
+
+
+@builtin(_extreme(">"))
+def larger(a: Real, b: Real) -> Real:
+    return b if b > a else a

@@ -3,7 +3,7 @@
 from math import inf
 
 from .._compiler.kernel import kernel, rarely, vectorised
-from .._compiler.numbers import epsilon, real, sqrt
+from .._compiler.numbers import epsilon, larger, real, smaller, sqrt
 from .._layout import Matrix, Real
 from .elementwise import fill
 from .householder import triangularise
@@ -93,7 +93,7 @@ def cholesky_semidefinite(S: Matrix, rest: Matrix, A: Matrix, tolerance: Real) -
             bound = tolerance * sqrt(A[i, i]) * sqrt(A[j, j])
             if not abs(A[i, j] - A[j, i]) <= bound:
                 return NOT_A_COVARIANCE
-            rest[i, j] = A[min(i, j), max(i, j)]
+            rest[i, j] = A[smaller(i, j), larger(i, j)]
     fill(S, real(S, 0))
     rank = 0
     # Without pivoting, roundoff in a small early pivot can swamp the later ones.

@@ -3,7 +3,7 @@
 from math import inf
 
 from .._compiler.kernel import kernel, rarely
-from .._compiler.numbers import epsilon, real, sqrt
+from .._compiler.numbers import epsilon, larger, real, sqrt
 from .._layout import Matrix, Real
 from .elementwise import column_squares, scale
 
@@ -25,9 +25,9 @@ def fold_row(U: Matrix, carried: Matrix, k: int) -> None:
     """
     for i in range(k + 1, U.shape[1]):
         if U[k, i] != 0:
-            larger = max(abs(U[i, i]), abs(U[k, i]))
-            cosine = U[i, i] / larger
-            sine = U[k, i] / larger
+            size = larger(abs(U[i, i]), abs(U[k, i]))
+            cosine = U[i, i] / size
+            sine = U[k, i] / size
             length = sqrt(cosine * cosine + sine * sine)
             cosine /= length
             sine /= length

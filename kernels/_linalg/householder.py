@@ -6,7 +6,15 @@ Entries outside the band must be zero, and take no part in the arithmetic.
 """
 
 from .._compiler.kernel import kernel, rarely, vectorised
-from .._compiler.numbers import copysign, epsilon, largest_square, real, smallest_square, sqrt
+from .._compiler.numbers import (
+    copysign,
+    epsilon,
+    largest_square,
+    real,
+    smaller,
+    smallest_square,
+    sqrt,
+)
 from .._compiler.views import first_columns
 from .._layout import Matrix, Real
 from .elementwise import column_squares
@@ -37,9 +45,9 @@ def _apply(B: Matrix, first: int, A: Matrix, k: int, stop: int, half_square: Rea
 def _reflect_from(A: Matrix, carried: Matrix, band: int, first: int) -> None:
     for i in range(first, A.shape[0]):
         for j in range(first):
-            A[i, j] = 0  # the vector version leaves roundoff in the columns that it cleared
-    for k in range(first, min(A.shape[0] - 1, A.shape[1])):
-        stop = min(k + band + 1, A.shape[0])
+            A[i, j] = 0  # the vector version leaves its vectors in these columns
+    for k in range(first, smaller(A.shape[0] - 1, A.shape[1])):
+        stop = smaller(k + band + 1, A.shape[0])
         squares = _sum_of_squares(A, k, stop)
         scale = real(A, 1)
         rescaled = not smallest_square(A) <= squares <= largest_square(A)
@@ -76,7 +84,7 @@ def triangularise_with(A: Matrix, carried: Matrix, band: int) -> None:
     The diagonal may have either sign. Rows of A below the triangle are left undefined.
     """
     done = _reflect_quickly(A, carried, band)
-    if done < min(A.shape[0] - 1, A.shape[1]):
+    if done < smaller(A.shape[0] - 1, A.shape[1]):
         _reflect_from(A, carried, band, done)
 
 

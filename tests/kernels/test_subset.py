@@ -33,9 +33,7 @@ def test_kernels_keep_to_the_subset(function):
             assert ast.unparse(node.iter.func) == "range"
         if isinstance(node, ast.Call):
             name = ast.unparse(node.func)
-            if name not in ("range", "min", "max", "abs", "len") and not name.startswith(
-                "ws.method."
-            ):
+            if name not in ("range", "abs", "len") and not name.startswith("ws.method."):
                 assert eval(name, function.__globals__) in KERNELS + BUILTINS, name
 
 

@@ -3,9 +3,14 @@
 With a the column to be cleared and r its rows, w = Σ aᵢ rᵢ holds the column's squared norm in
 one lane and its product with every other column in the rest. For s = ±‖a‖, signed like the
 pivot a₀, the pivot row becomes −w / s, and each other row loses aᵢ (w + s r₀) / (s² + s a₀).
+
+Only the home strip, which holds the column, is on the path from one square root to the next.
+So the other strips lag one reflection behind. They catch up, and form their next w in the same
+pass, while the square root and the division are under way.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from numba import types
 
@@ -14,113 +19,147 @@ from ..._compiler.vectors import Code, Exit, Index, Rows, Strip, Value, generato
 
 Piece = tuple[Rows, Strip]
 
-# Up to this many vector operations, all reflections are written out without loops.
-UNROLL = 700
+# Up to this many vector updates, all reflections are written out without loops.
+UNROLL = 350
+# Up to this many, so is one pass over the rows.
+UNROLL_PASS = 32
 
 
-def _weighted_sum(
-    code: Code, A: Rows, k: Index, count: Index, pieces: Sequence[Piece]
-) -> list[Value]:
-    """Σ A[i, k] · row i, over `count` rows from k."""
-    across = len(pieces)
+class _Reflector:
+    """Emits the reflections for the columns of one strip of A."""
 
-    def first(i: Index) -> list[Value]:
-        return [A[k + i, k] * matrix.load(k + i, strip) for matrix, strip in pieces]
+    def __init__(self, code: Code, A: Rows, pieces: list[Piece], band: int, unless: Exit) -> None:
+        self.code, self.A, self.band, self.unless = code, A, band, unless
+        most = code.registers // 2 - 2
+        self.home, self.lagging = pieces[0], pieces[1 : 1 + most]
+        self.surplus = [pieces[i : i + most] for i in range(1 + most, len(pieces), most)]
 
-    def more(i: Index, sums: list[Value]) -> list[Value]:
-        terms = zip(sums, pieces, strict=True)
-        return [
-            s.plus_product(A[k + i, k], matrix.load(k + i, strip)) for s, (matrix, strip) in terms
-        ]
+    def _sums(
+        self, k: Index, count: Index, across: int, rows: Callable[[Index], list[Value]]
+    ) -> list[Value]:
+        """Σ A[i, k] · rows(i), over `count` rows from k."""
+        A = self.A
 
-    if not isinstance(count, int):
-        return code.fold(1, count, first(0), more)
-    # Several partial sums hide the latency of the additions.
-    ways = max(1, min(count // 3, 4, -(-8 // across)))
+        def first(i: Index) -> list[Value]:
+            return [A[k + i, k] * vector for vector in rows(k + i)]
 
-    def group(i: Index, sums: list[Value]) -> list[Value]:
-        return [v for w in range(ways) for v in more(i + w, sums[w * across : (w + 1) * across])]
+        def more(i: Index, sums: list[Value]) -> list[Value]:
+            vectors, factor = rows(k + i), A[k + i, k]
+            return [s.plus_product(factor, v) for s, v in zip(sums, vectors, strict=True)]
 
-    whole = count - count % ways
-    sums = [v for w in range(ways) for v in first(w)]
-    sums = code.fold(ways, whole, sums, group, step=ways, unroll=count * across <= 40)
-    parts = [sums[w * across : (w + 1) * across] for w in range(ways)]
-    for i in range(whole, count):
-        parts[i - whole] = more(i, parts[i - whole])
-    while len(parts) > 1:
-        parts.insert(0, [a + b for a, b in zip(parts.pop(), parts.pop(), strict=True)])
-    return parts[0]
+        if not isinstance(count, int):
+            return self.code.fold(1, count, first(0), more)
+        # Several partial sums hide the latency of the additions.
+        ways = max(1, min(count // 3, 4 // across))
 
+        def split(sums: list[Value]) -> list[list[Value]]:
+            return [sums[w * across : (w + 1) * across] for w in range(ways)]
 
-def _reflect(
-    code: Code,
-    A: Rows,
-    k: Index,
-    count: Index,
-    pieces: list[Piece],
-    unless: Exit,
-) -> None:
-    """Clear column k below the diagonal. The first piece holds that column."""
-    most = code.registers // 2 - 2
-    passes = [pieces[i : i + most] for i in range(0, len(pieces), most)]
-    home = pieces[0][1]
-    lane = k - home.start
-    leading = _weighted_sum(code, A, k, count, passes[0])
-    square = leading[0].lane(lane)
-    low, high = (float(CONSTANTS[f"{end}_square"](code.limits)) for end in ("smallest", "largest"))
-    unless((square >= low) & (square <= high), k)
-    pivot = A[k, k]
-    norm = square.apply("sqrt").apply("copysign", pivot)
-    half_square = square.plus_product(norm, pivot)
-    to_pivot_row = -1 / norm
+        def group(i: Index, sums: list[Value]) -> list[Value]:
+            return [v for w, part in enumerate(split(sums)) for v in more(i + w, part)]
 
-    def update(group: list[Piece], sums: list[Value]) -> None:
-        steps = []
-        for (matrix, strip), total in zip(group, sums, strict=True):
-            step = total.plus_product(norm, matrix.load(k, strip))
-            steps.append(step * (1 / half_square))
-            row = total * to_pivot_row
-            if strip is home:
-                row = row.where(code.lane_numbers(strip.width) >= lane, 0)
-            matrix.store(k, strip, row)
+        whole = count - count % ways
+        sums = [v for w in range(ways) for v in first(w)]
+        unroll = count * across <= UNROLL_PASS
+        parts = split(self.code.fold(ways, whole, sums, group, step=ways, unroll=unroll))
+        for i in range(whole, count):
+            parts[i - whole] = more(i, parts[i - whole])
+        while len(parts) > 1:
+            parts.insert(0, [a + b for a, b in zip(parts.pop(), parts.pop(), strict=True)])
+        return parts[0]
 
-        def other_row(i: Index) -> None:
-            factor = A[k + i, k]
-            for (matrix, strip), step in zip(group, steps, strict=True):
-                matrix.store(k + i, strip, matrix.load(k + i, strip).minus_product(factor, step))
+    def _plain_sums(self, k: Index, count: Index, pieces: Sequence[Piece]) -> list[Value]:
+        return self._sums(k, count, len(pieces), lambda i: [M.load(i, s) for M, s in pieces])
 
-        code.each(1, count, other_row, unroll=isinstance(count, int) and count * len(group) <= 40)
+    def _update_row(
+        self, i: Index, k: Index, pieces: Sequence[Piece], steps: Sequence[Value]
+    ) -> list[Value]:
+        factor, vectors = self.A[i, k], []
+        for (matrix, strip), step in zip(pieces, steps, strict=True):
+            vectors.append(matrix.load(i, strip).minus_product(factor, step))
+            matrix.store(i, strip, vectors[-1])
+        return vectors
 
-    # The first pass overwrites column k, so it is finished last.
-    for group in passes[1:]:
-        update(group, _weighted_sum(code, A, k, count, group))
-    update(passes[0], leading)
-    for strip in A.strips[: A.strips.index(home)]:
-        A.store(k, strip, code.constant(0, strip.width))
+    def update(
+        self, k: Index, count: Index, pieces: Sequence[Piece], steps: Sequence[Value]
+    ) -> None:
+        """Apply reflection k to the rows below its pivot."""
+        unroll = isinstance(count, int) and count * len(pieces) <= UNROLL_PASS
+        self.code.each(1, count, lambda i: self._update_row(k + i, k, pieces, steps), unroll=unroll)
+
+    def _catch_up(self, k: Index, count: Index, full: bool, steps: list[Value]) -> list[Value]:
+        """Apply reflection k − 1 to the lagging strips, and return their w for reflection k."""
+        lagging, start = self.lagging, self.home[1].start
+        if not lagging or (isinstance(k, int) and k == start):
+            return self._plain_sums(k, count, lagging) if lagging else []
+        # In a loop, the first column stands in for the one before it, with steps of zero.
+        before = k - 1 if isinstance(k, int) else (k - 1).where(k > start, start)
+        sums = self._sums(
+            k,
+            count - int(full),
+            len(lagging),
+            lambda i: self._update_row(i, before, lagging, steps),
+        )
+        if not full:
+            return sums
+        last = k + self.band  # the row that has just come into the band
+        pairs = zip(sums, lagging, strict=True)
+        return [s.plus_product(self.A[last, k], M.load(last, strip)) for s, (M, strip) in pairs]
+
+    def reflect(self, k: Index, steps: list[Value], full: bool) -> list[Value]:
+        """Clear column k, which has the `full` band below it or runs into the last row."""
+        code, A, home = self.code, self.A, self.home[1]
+        count = self.band + 1 if full else A.rows - k
+        lane = k - home.start
+        (leading,) = self._plain_sums(k, count, [self.home])
+        square, pivot = leading.lane(lane), A[k, k]
+        norm = square.apply("sqrt").apply("copysign", pivot)
+        to_step, to_pivot_row = 1 / square.plus_product(norm, pivot), -1 / norm
+        sums = self._catch_up(k, count, full, steps)
+        low, high = (float(CONSTANTS[f"{e}_square"](code.limits)) for e in ("smallest", "largest"))
+        self.unless((square >= low) & (square <= high), k)
+
+        def finish_pivot_row(pieces: Sequence[Piece], sums: Sequence[Value]) -> list[Value]:
+            steps = []
+            for (matrix, strip), total in zip(pieces, sums, strict=True):
+                steps.append(total.plus_product(norm, matrix.load(k, strip)) * to_step)
+                row = total * to_pivot_row
+                if strip is home:
+                    # The reflection's vector stays in column k, for the strips that lag.
+                    numbers = code.lane_numbers(strip.width)
+                    row, steps[0] = row.where(numbers >= lane, 0), steps[0].where(numbers > lane, 0)
+                matrix.store(k, strip, row)
+            return steps
+
+        for group in self.surplus:
+            self.update(k, count, group, finish_pivot_row(group, self._plain_sums(k, count, group)))
+        self.update(k, count, [self.home], finish_pivot_row([self.home], [leading]))
+        for strip in A.strips[: A.strips.index(home)]:
+            A.store(k, strip, code.constant(0, strip.width))
+        return finish_pivot_row(self.lagging, sums)
 
 
 def _reflect_columns(code: Code, A: Rows, carried: Rows, band: int) -> Value:
     columns = min(A.rows - 1, A.columns)
-    size = min(band + 1, A.rows) * (len(A.strips) + len(carried.strips))
-    unroll = columns * size <= UNROLL // 2
-    full = max(0, A.rows - band)  # the columns before this one have the whole band below them
-
-    def strip_of_columns(number: int, unless: Exit) -> None:
-        pieces = [(A, s) for s in A.strips[number:]] + [(carried, s) for s in carried.strips]
-        start = number * code.lanes
-        stop = min(start + code.lanes, columns)
-        middle = min(max(full, start), stop)
-        code.each(
-            start, middle, lambda k: _reflect(code, A, k, band + 1, pieces, unless), unroll=unroll
-        )
-        code.each(
-            middle, stop, lambda k: _reflect(code, A, k, A.rows - k, pieces, unless), unroll=unroll
-        )
+    unroll = columns * min(band + 1, A.rows) * (len(A.strips) + len(carried.strips)) <= UNROLL
 
     with code.early_exits() as (unless, outcome):
-        for number in range(-(-columns // code.lanes)):
-            strip_of_columns(number, unless)
-        if columns < A.columns:  # the last row needs no reflection, but holds roundoff
+        for number, start in enumerate(range(0, columns, code.lanes)):
+            pieces = [(A, s) for s in A.strips[number:]] + [(carried, s) for s in carried.strips]
+            reflector = _Reflector(code, A, pieces, band, unless)
+            stop = min(start + code.lanes, columns)
+            middle = min(max(A.rows - band, start), stop)
+            steps = [code.constant(0, strip.width) for _, strip in reflector.lagging]
+            steps = code.fold(
+                start, middle, steps, partial(reflector.reflect, full=True), unroll=unroll
+            )
+            steps = code.fold(
+                middle, stop, steps, partial(reflector.reflect, full=False), unroll=unroll
+            )
+            if steps:
+                count = min(band + 1, A.rows - stop + 1)
+                reflector.update(stop - 1, count, reflector.lagging, steps)
+        if columns < A.columns:  # the last row needs no reflection, but has the vectors to its left
             code.each(0, columns, lambda j: A.__setitem__((columns, j), code.constant(0)))
         unless(None, columns)
     return outcome[0]
@@ -130,5 +169,5 @@ reflect_columns = generator(
     _reflect_columns,
     along_rows=[0, 1],
     returns=types.int64,
-    when=lambda A, carried, band: band is not None,
+    when=lambda A, carried, band: bool(band),
 )

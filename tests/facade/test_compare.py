@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+import nbkf
+from nbkf._compare import _Problem
+from tests.oracles import textbook
+from tests.support import Case, assert_close
+
+
+def ill_conditioned():
+    case = Case.random(gaps=False, steps=4)
+    case.H[1], case.R = case.H[0] + 1e-5 * case.H[1], 1e-10 * np.eye(3)
+    case.z = np.ones((4, 5)) @ case.H.T
+    return case
+
+
+def test_the_reference_is_exact_to_float64():
+    case = ill_conditioned()
+    # Factors that float64 holds exactly, so that the reference starts from the same numbers.
+    case.Q, case.P0, case.R = np.eye(5), np.eye(5), 2.0**-34 * np.eye(3)
+    reference = _Problem(case.model(), case.x0, case.P0, case.z, None, True).reference()
+    case.u = None
+    expected = textbook(case.x0, case.P0, case.rows())
+    assert_close(reference[:, 0], expected.x, condition=0.2)
+    assert_close(reference[:, 1] ** 2, np.diagonal(expected.P, axis1=1, axis2=2), condition=0.2)
+
+
+def test_a_comparison(capsys, tmp_path):
+    case = ill_conditioned()
+    table = nbkf.compare(case.model(), case.x0, case.P0, case.z, ["kf", "sqrt"], u=case.u)
+    assert "sqrt in float32 (4/4)" in capsys.readouterr().err
+    kf64, kf32, sqrt64, sqrt32 = table.to_records()
+    assert [row["failed_at"] for row in table] == [None, 0, None, None]
+    assert sqrt64["error"] < 1e-9 < kf64["error"] < sqrt32["error"]
+    assert 0 < kf64["median_ns"] <= kf64["p99_ns"]
+    assert kf32["bytes"] < kf64["bytes"] == case.filter("kf").workspace.nbytes
+    counted = case.filter("kf", counted=True)
+    counted.step(case.z[0])
+    assert kf64["flops"] == counted.flops.total
+    assert str(table).splitlines()[2].split()[-2:] == ["step", "0"]
+    assert len(table.plot(tmp_path / "table.png").axes) == 3
+
+
+def test_methods_that_do_not_suit_are_skipped_unless_named(monkeypatch):
+    monkeypatch.setattr(nbkf._compare, "METHODS", {"kf": "", "two-stage-kf": ""})
+    model = nbkf.Model(1, 1, 1, 1)
+    table = nbkf.compare(model, 0, 1, dtypes=np.float64, progress=False)
+    assert [row["method"] for row in table] == ["kf"]
+    assert "biases" in table.skipped["two-stage-kf"]
+    with pytest.raises(ValueError, match="biases"):
+        nbkf.compare(model, 0, 1, methods=["two-stage-kf"])
+
+
+def test_the_command(command):
+    status, output, _ = command(
+        "t,gyro,roll\n0,1,2\n", "--method", "kf", "--dtype", "float64", verb="compare"
+    )
+    assert status == 0
+    assert output.splitlines()[1].split()[:2] == ["kf", "float64"]
+
+
+def test_simulated_data_fit_their_model():
+    case = Case.random(noises=3)
+    x, z = nbkf.simulate(case.model(), case.x0, case.P0, 10, runs=20_000, rng=1, u=case.u)
+    case.z[:] = np.nan
+    expected = textbook(case.x0, case.P0, case.rows())
+    deviation = np.sqrt(expected.P[-1].diagonal().max())
+    # Five standard errors of a mean, and of a variance.
+    assert np.abs(x[:, -1].mean(axis=0) - expected.x[-1]).max() < 5 * deviation / 20_000**0.5
+    assert np.abs(np.cov(x[:, -1].T) - expected.P[-1]).max() < 5 * deviation**2 / 10_000**0.5
+    assert np.abs(np.cov((z - x @ case.H.T)[:, 3].T) - case.R).max() < 5 * case.R.max() / 100
+    assert nbkf.simulate(case.model(), case.x0, 0, 7)[1].shape == (7, 3)
