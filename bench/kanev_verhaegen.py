@@ -13,7 +13,7 @@ import nbkf
 from bench.problems import dense_problem, nanoseconds_per_step
 from nbkf.kernels._compiler import entry
 from nbkf.kernels._flops import PREDICT, UPDATE
-from nbkf.kernels._step import take_and_advance
+from nbkf.kernels._step import BOTH, take_and_advance
 from tests.kernels.counting import counting_workspace
 
 SIZES = [(5, 5, 5), (15, 5, 10)]
@@ -59,7 +59,7 @@ def flops_uncompiled(problem, method):
         kf = problem.filter(method)
         kf.step(problem.z[0])
     ws = counting_workspace(kf.workspace)
-    take_and_advance(ws, problem.z[1], None, True, True)
+    take_and_advance(ws, problem.z[1], None, None, BOTH)
     return ws.accounts[[PREDICT, UPDATE]].sum()
 
 

@@ -1,14 +1,49 @@
 """Steps for your own `@numba.njit` code.
 
-Each takes `Filter.workspace`, resolves to that filter's method at compile time, allocates
-nothing, and returns a status. Called from Python, they run uncompiled.
+Each takes the `workspace` of a `Filter` or a `Track`, resolves to its method at compile time,
+allocates nothing, and returns a status. Called from Python, they run uncompiled.
 """
 
-from ._status import BAD_INPUT, BREAKDOWN, GATED, OK
-from ._verbs import get_P, get_x, predict, set_F, set_H, set_P, set_Q, set_R, set_x, step, update
+from ._status import BAD_INPUT, BREAKDOWN, FULL, GATED, OK
+from ._track.verbs import covariance, estimate, evolve, forget, observe, rollback, smooth
+from ._verbs import (
+    get_eigen,
+    get_P,
+    get_x,
+    predict,
+    set_F,
+    set_H,
+    set_P,
+    set_Q,
+    set_R,
+    set_x,
+    step,
+    update,
+)
 
 __all__ = [
-    "BAD_INPUT", "BREAKDOWN", "GATED", "OK",
-    "get_P", "get_x", "predict", "set_F", "set_H", "set_P", "set_Q", "set_R", "set_x", "step",
+    "BAD_INPUT",
+    "BREAKDOWN",
+    "FULL",
+    "GATED",
+    "OK",
+    "covariance",
+    "estimate",
+    "evolve",
+    "forget",
+    "get_P",
+    "get_eigen",
+    "get_x",
+    "observe",
+    "predict",
+    "rollback",
+    "set_F",
+    "set_H",
+    "set_P",
+    "set_Q",
+    "set_R",
+    "set_x",
+    "smooth",
+    "step",
     "update",
 ]  # fmt: skip

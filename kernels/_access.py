@@ -1,12 +1,23 @@
 """Reading and replacing the estimate, through the plain matrices of the workspace."""
 
+from math import nan
+
 from ._compiler.kernel import kernel
 from ._layout import Struct
+from ._linalg import fill, real
 
-STORE = 0
-COVARIANCE = 1
-EXPLAIN = 2
-LOAD = 3
+STORE, MEAN, COVARIANCE, EXPLAIN, SPECTRUM, FORGET, LOAD = range(7)
+
+
+@kernel
+def publish(ws: Struct, with_covariance: bool) -> None:
+    """Turn plain.x and plain.M into what a user sees, which is NaN until it is determined."""
+    plain = ws.plain
+    if not ws.method.form.determined(plain.M):
+        fill(plain.x, real(plain.x, nan))
+        fill(plain.P, real(plain.x, nan))
+    elif with_covariance:
+        ws.method.form.covariance(ws, plain.P, plain.M)
 
 
 @kernel
@@ -14,9 +25,13 @@ def access(ws: Struct, request: int) -> None:
     plain = ws.plain
     if request == LOAD:
         ws.method.form.load(ws, ws.state, plain.x, plain.M)
+    elif request == FORGET:
+        ws.method.form.forget(plain.M)
+    elif request == SPECTRUM:
+        ws.method.form.spectrum(ws, plain.x, plain.P)
     elif request == EXPLAIN:
         ws.method.explain(ws, plain.Kt, plain.S)
     else:
         ws.method.form.store(ws, plain.x, plain.M, ws.state)
-        if request == COVARIANCE:
-            ws.method.form.covariance(plain.P, plain.M)
+        if request != STORE:
+            publish(ws, request == COVARIANCE)

@@ -24,9 +24,8 @@ def _stack(dtype: Any, readonly: bool = False) -> Any:
 
 
 def stepper(workspace: Workspace) -> Entry:
-    """Takes the address, z, u, and whether to predict and to update."""
-    flag = types.boolean
-    return entry_point(take_and_advance, workspace._type, ANY_VECTOR, ANY_VECTOR, flag, flag)
+    """Takes the address, z, u, dt, and the verb."""
+    return entry_point(take_and_advance, workspace._type, *[ANY_VECTOR] * 3, types.int64)
 
 
 def accessor(workspace: Workspace) -> Entry:
@@ -35,13 +34,13 @@ def accessor(workspace: Workspace) -> Entry:
 
 def series_filter(workspace: Workspace) -> Entry:
     dtype = workspace._spec.dtype
-    arguments = [_stack(dtype, readonly=True)] * 7 + [_stack(dtype)] * 4 + [types.boolean] * 2
+    arguments = [_stack(dtype, readonly=True)] * 8 + [_stack(dtype)] * 4 + [types.boolean] * 2
     return entry_point(_series.filter_rows, workspace._type, *arguments, nogil=True)
 
 
 def series_smoother(workspace: Workspace) -> Entry:
     dtype = workspace._spec.dtype
-    arguments = [_stack(dtype, readonly=True)] * 3 + [_stack(dtype)] * 2
+    arguments = [_stack(dtype, readonly=True)] * 4 + [_stack(dtype)] * 2
     return entry_point(_series.smooth_rows, workspace._type, *arguments, nogil=True)
 
 

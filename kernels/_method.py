@@ -14,6 +14,22 @@ class Sizes(NamedTuple):
     controls: int = 0
     noises: int = 0  # columns of G, or 0 for a model without one
     biases: int = 0
+    continuous: bool = False
+
+
+@kernel
+def _always(M: Matrix) -> bool:
+    return True
+
+
+@kernel
+def _no_spectrum(ws: Struct, sigma: Matrix, Vt: Matrix) -> None:
+    pass
+
+
+@kernel
+def _cannot_forget(M: Matrix) -> None:
+    pass
 
 
 @dataclass(frozen=True)
@@ -30,9 +46,21 @@ class Form:
     load: Callable[[Struct, Struct, Matrix, Matrix], None]  # (ws, state, x, M)
     store: Callable[[Struct, Matrix, Matrix, Struct], None]  # (ws, x, M, state)
     check: Callable[[Struct, Struct], int]  # (ws, state): SOUND or the cause of a breakdown
-    covariance: Callable[[Matrix, Matrix], None]  # (P, M)
+    covariance: Callable[[Struct, Matrix, Matrix], None]  # (ws, P, M)
     spread_noise: Callable[[Struct], None]  # makes ws.Q from the model's Q and G
     drop_measurement: Callable[[Matrix, int], None]  # (R, j): make noise j independent, of size 1
+    inverse: bool = False  # whether M is a factor of the inverse covariance instead
+    forget: Callable[[Matrix], None] = _cannot_forget  # makes the M of knowing nothing
+    determined: Callable[[Matrix], bool] = _always  # whether M has no unknown direction
+    spectrum: Callable[[Struct, Matrix, Matrix], None] = _no_spectrum  # (ws, √λ, Vᵀ)
+
+    @property
+    def diffuse(self) -> bool:
+        return self.forget is not _cannot_forget
+
+    @property
+    def spectral(self) -> bool:
+        return self.spectrum is not _no_spectrum
 
 
 @dataclass(frozen=True)
@@ -67,6 +95,7 @@ class Method:
     prepare_dynamics: Callable[[Struct], None] = _nothing  # called after ws.F or ws.Q changed
     prepare_sensor: Callable[[Struct], None] = _nothing  # called after ws.H or ws.R changed
     needs_biases: bool = False
+    inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular
     # Further keywords of `Filter`, each with its values, the default first. Kernels find the
     # position of the chosen value in `ws.options`.
     options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)

@@ -1,13 +1,14 @@
 """Deriving the matrices that kernels read from the model as it was given."""
 
-from ._compiler.kernel import kernel, rarely
+from ._compiler.kernel import apart, kernel, rarely
+from ._continuous import take_continuous
 from ._layout import Struct
-from ._linalg import copy, largest
+from ._linalg import copy, largest, pick
 from ._status import BAD_INPUT, OK
 
 
-@rarely
-def _refresh_dynamics(ws: Struct) -> None:
+@kernel
+def _take_discrete(ws: Struct) -> None:
     if ws.stale_transition:
         copy(ws.F, ws.model.F)
         copy(ws.Ft, ws.F.T)
@@ -17,6 +18,11 @@ def _refresh_dynamics(ws: Struct) -> None:
             ws.method.form.spread_noise(ws)
         else:
             copy(ws.Q, ws.model.Q)
+
+
+@apart
+def _refresh_dynamics(ws: Struct) -> None:
+    pick(ws.continuous, _take_discrete, take_continuous)(ws)
     ws.method.prepare_dynamics(ws)
     ws.stale_transition = 0
     ws.stale_noise = 0
@@ -24,7 +30,7 @@ def _refresh_dynamics(ws: Struct) -> None:
 
 @kernel
 def prepare_dynamics(ws: Struct) -> None:
-    if ws.stale_transition | ws.stale_noise:
+    if ws.stale_transition | ws.stale_noise or (ws.continuous and ws.dt != ws.last_dt):
         _refresh_dynamics(ws)
 
 

@@ -6,6 +6,7 @@ its field in the workspace. An empty array stands for one that is absent or not 
 
 from math import nan
 
+from ._access import publish
 from ._compiler.kernel import kernel
 from ._compiler.views import entry
 from ._flops import OTHER, SMOOTH, charge
@@ -17,7 +18,9 @@ from ._step import NO_UPDATE, advance
 
 
 @kernel
-def _take_dynamics(ws: Struct, k: int, u: Matrix, F: Matrix, Q: Matrix) -> None:
+def _take_dynamics(ws: Struct, k: int, u: Matrix, dt: Matrix, F: Matrix, Q: Matrix) -> None:
+    if len(dt):
+        ws.dt = dt[k, 0, 0]
     if len(u):
         copy(ws.u, entry(u, k, ws.u))
     if len(F):
@@ -32,15 +35,16 @@ def _take_dynamics(ws: Struct, k: int, u: Matrix, F: Matrix, Q: Matrix) -> None:
 def _report_update(ws: Struct, k: int, innovation: Matrix, nis: Matrix) -> None:
     copy(entry(innovation, k, ws.innovation), ws.innovation)
     nis[k, 0, 0] = nan if ws.outcome == NO_UPDATE else as_float(ws.nis)
-    if ws.measured < ws.m:
+    if ws.measured < ws.m or ws.outcome == NO_UPDATE:
         for j in range(ws.m):
-            if ws.present[0, j] == 0:
+            if ws.present[0, j] == 0 or ws.outcome == NO_UPDATE:
                 innovation[k, 0, j] = nan
 
 
 def filter_rows(
     ws: Struct,
     u: Matrix,
+    dt: Matrix,
     F: Matrix,
     Q: Matrix,
     z: Matrix,
@@ -60,7 +64,7 @@ def filter_rows(
     """
     plain = ws.plain
     for k in range(len(z)):
-        _take_dynamics(ws, k, u, F, Q)
+        _take_dynamics(ws, k, u, dt, F, Q)
         copy(ws.z, entry(z, k, ws.z))
         if len(H):
             copy(ws.model.H, entry(H, k, ws.model.H))
@@ -74,37 +78,43 @@ def filter_rows(
         if status != OK and status != GATED:
             return k
         if len(x):
-            ws.method.form.store(ws, entry(x, k, plain.x), plain.M, ws.state)
-        if len(P) and to_smooth:
-            copy(entry(P, k, plain.M), plain.M)
-        elif len(P):
-            ws.method.form.covariance(plain.P, plain.M)
-            copy(entry(P, k, plain.P), plain.P)
+            ws.method.form.store(ws, plain.x, plain.M, ws.state)
+            if not to_smooth:
+                publish(ws, len(P) > 0)
+            copy(entry(x, k, plain.x), plain.x)
+        if len(P):
+            copy(entry(P, k, plain.P), plain.M if to_smooth else plain.P)
         if len(nis):
             _report_update(ws, k, innovation, nis)
     return len(z)
 
 
-def smooth_rows(ws: Struct, u: Matrix, F: Matrix, Q: Matrix, x: Matrix, P: Matrix) -> int:
+def smooth_rows(
+    ws: Struct, u: Matrix, dt: Matrix, F: Matrix, Q: Matrix, x: Matrix, P: Matrix
+) -> int:
     """Smooth in place from the last row to the first, and return how many rows are left undone.
 
-    `ws.later` holds the smoothed estimate of the row after these. Entry k of u, F and Q leads
+    `ws.later` holds the smoothed estimate of the row after these. Entry k of u, dt, F and Q leads
     from row k to the next. P comes in as M, and leaves as the covariance.
     """
     plain, later = ws.plain, ws.later
     for k in range(len(x) - 1, -1, -1):
-        _take_dynamics(ws, k, u, F, Q)
-        prepare_dynamics(ws)
-        copy(plain.x, entry(x, k, plain.x))
-        copy(plain.M, entry(P, k, plain.M))
-        charge(ws, OTHER)
-        ws.cause = ws.method.smoother.step(ws, plain.x, plain.M)
-        charge(ws, SMOOTH)
-        if ws.cause != SOUND:
-            return k + 1
-        copy(later.x, plain.x)
-        copy(later.M, plain.M)
-        ws.method.form.covariance(plain.P, plain.M)
+        _take_dynamics(ws, k, u, dt, F, Q)
+        if ws.continuous and ws.dt == 0:  # both rows have the same state
+            copy(plain.x, later.x)
+            copy(plain.M, later.M)
+        else:
+            prepare_dynamics(ws)
+            copy(plain.x, entry(x, k, plain.x))
+            copy(plain.M, entry(P, k, plain.M))
+            charge(ws, OTHER)
+            ws.cause = ws.method.smoother.step(ws, plain.x, plain.M)
+            charge(ws, SMOOTH)
+            if ws.cause != SOUND:
+                return k + 1
+            copy(later.x, plain.x)
+            copy(later.M, plain.M)
+        publish(ws, True)
         copy(entry(x, k, plain.x), plain.x)
         copy(entry(P, k, plain.P), plain.P)
     return 0

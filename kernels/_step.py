@@ -10,18 +10,22 @@ from ._compiler.transient import transient
 from ._flops import LIKELIHOOD, OTHER, PREDICT, UPDATE, charge
 from ._layout import Matrix, Struct
 from ._likelihood import accumulate
-from ._linalg import all_finite, assign, copy
+from ._linalg import all_finite, assign, copy, largest
 from ._prepare import prepare_dynamics, select_measurements
-from ._status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND
+from ._status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND, UNDETERMINED
 from ._timing import record
 
 # `ws.outcome` is OK or GATED if the last update left an innovation and a gain, and else this.
 NO_UPDATE = -1
 
+BOTH, ONLY_PREDICT, ONLY_UPDATE = range(3)
+
 
 @kernel
 def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
     if predicting and not all_finite(ws.u):
+        return BAD_INPUT
+    if ws.continuous and predicting and not 0 <= ws.dt <= largest(ws.u):
         return BAD_INPUT
     if updating and not (all_finite(ws.z) and ws.measured == ws.m and not ws.stale_sensor):
         if select_measurements(ws) != OK:
@@ -31,7 +35,7 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
 
     prior, posterior = transient(ws.prior), transient(ws.posterior)
     cause = SOUND
-    if predicting:
+    if predicting and not (ws.continuous and ws.dt == 0 and not ws.moved_given):
         prepare_dynamics(ws)
         charge(ws, OTHER)
         cause = ws.method.predict(ws, prior, ws.state)
@@ -44,14 +48,16 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
         charge(ws, OTHER)
         cause = ws.method.update(ws, posterior, prior)
         charge(ws, UPDATE)
-        if cause == SOUND and ws.nis <= ws.gate:
+        weighed = cause != UNDETERMINED
+        if not weighed or (cause == SOUND and ws.nis <= ws.gate):
             cause = ws.method.form.check(ws, posterior)
             if cause == SOUND:
                 assign(ws.state, posterior)
                 charge(ws, OTHER)
-                accumulate(ws)
+                if weighed:
+                    accumulate(ws)
                 charge(ws, LIKELIHOOD)
-                ws.outcome = OK
+                ws.outcome = OK if weighed else NO_UPDATE
                 ws.steps += 1
                 return OK
         elif cause == SOUND:
@@ -96,9 +102,14 @@ def take(row: Matrix, vector: Any, padding: float) -> None:
 
 
 @kernel
-def take_and_advance(ws: Struct, z: Any, u: Any, predicting: bool, updating: bool) -> int:
+def take_and_advance(ws: Struct, z: Any, u: Any, dt: Any, verb: int) -> int:
     """Copy the caller's vectors into the workspace, if they fit, and advance."""
+    predicting, updating = verb != ONLY_UPDATE, verb != ONLY_PREDICT
     if predicting:
+        if length(dt) != (1 if ws.continuous else ABSENT):
+            return BAD_INPUT
+        if ws.continuous:
+            ws.dt = item(dt, 0)
         count = length(u)
         if count != ABSENT and (count != ws.controls or count == 0):
             return BAD_INPUT

@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from ._access import COVARIANCE, LOAD, STORE, access
+from ._access import COVARIANCE, LOAD, MEAN, SPECTRUM, STORE, access
 from ._compiler.arguments import ABSENT, length
 from ._compiler.handles import fields_of
 from ._compiler.kernel import kernel, rarely
@@ -15,14 +15,16 @@ from ._linalg import (
     copy,
     epsilon,
     fill,
+    fill_identity,
     first_columns,
     first_rows,
+    forward_substitute,
     mirror,
     real,
     sqrt,
 )
 from ._status import BAD_INPUT, OK
-from ._step import take, take_and_advance
+from ._step import BOTH, ONLY_PREDICT, ONLY_UPDATE, take, take_and_advance
 from ._workspace import Workspace
 
 
@@ -35,20 +37,20 @@ def _take_row(row: Matrix, vector: Any, count: int) -> bool:
 
 
 @kernel
-def step(workspace: Workspace, z: Any, u: Any = None) -> int:
+def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None) -> int:
     """Predict with the control u, then update with z. NaN in z is missing, as is None."""
-    return take_and_advance(fields_of(workspace), z, u, True, True)
+    return take_and_advance(fields_of(workspace), z, u, dt, BOTH)
 
 
 @kernel
-def predict(workspace: Workspace, u: Any = None, x: Any = None) -> int:
+def predict(workspace: Workspace, u: Any = None, dt: Any = None, x: Any = None) -> int:
     """Predict with the control u. An extended filter passes its own predicted state as x."""
     ws = fields_of(workspace)
     if length(x) != ABSENT:
         if not _take_row(ws.moved, x, ws.n):
             return BAD_INPUT
         ws.moved_given = 1
-    status = take_and_advance(ws, None, u, True, False)
+    status = take_and_advance(ws, None, u, dt, ONLY_PREDICT)
     ws.moved_given = 0
     return status
 
@@ -64,7 +66,7 @@ def update(workspace: Workspace, z: Any, expected: Any = None, gate: float = inf
             return BAD_INPUT
         ws.expected_given = 1
     ws.gate = gate
-    status = take_and_advance(ws, z, None, False, True)
+    status = take_and_advance(ws, z, None, None, ONLY_UPDATE)
     ws.gate = inf
     ws.expected_given = 0
     return status
@@ -76,7 +78,7 @@ def get_x(workspace: Workspace, out: Matrix) -> int:
     ws = fields_of(workspace)
     if len(out) != ws.n:
         return BAD_INPUT
-    access(ws, STORE)
+    access(ws, MEAN)
     for i in range(ws.n):
         out[i] = as_float(ws.plain.x[0, i])
     return OK
@@ -92,6 +94,24 @@ def get_P(workspace: Workspace, out: Matrix) -> int:
     for i in range(ws.n):
         for j in range(ws.n):
             out[i, j] = as_float(ws.plain.P[i, j])
+    return OK
+
+
+@kernel
+def get_eigen(workspace: Workspace, values: Matrix, vectors: Matrix) -> int:
+    """Copy the eigenvalues of the covariance, ascending, and its eigenvectors as columns.
+
+    Only "svd", "svd-sr" and "v-lambda" hold them. Other methods return BAD_INPUT.
+    """
+    ws = fields_of(workspace)
+    n, plain = ws.n, ws.plain
+    if not ws.spectral or len(values) != n or vectors.shape[0] != n or vectors.shape[1] != n:
+        return BAD_INPUT
+    access(ws, SPECTRUM)
+    for k in range(n):
+        values[n - 1 - k] = as_float(plain.x[0, k] * plain.x[0, k])
+        for i in range(n):
+            vectors[i, n - 1 - k] = as_float(plain.P[k, i])
     return OK
 
 
@@ -125,17 +145,21 @@ def _take_matrix(ws: Struct, A: Matrix, rows: int, columns: int) -> bool:
 
 
 @rarely
-def _take_covariance(ws: Struct, target: Matrix, A: Matrix, size: int) -> bool:
+def _take_covariance(
+    ws: Struct, target: Matrix, A: Matrix, size: int, regular: bool, factored: bool
+) -> bool:
     """Put the caller's covariance into `target` in the method's form, if it is one."""
     if not _take_matrix(ws, A, size, size):
         return False
     given = ws.given
     C, S = _corner(given.C, size, size), _corner(given.S, size, size)
-    if cholesky_semidefinite(S, _corner(given.rest, size, size), C, sqrt(epsilon(C))) < 0:
+    if cholesky_semidefinite(S, _corner(given.rest, size, size), C, sqrt(epsilon(C))) < (
+        size if regular else 0
+    ):
         return False
     mirror(C)
     fill(target, real(C, 0))
-    copy(_corner(target, size, size), S if ws.method.form.factored else C)
+    copy(_corner(target, size, size), S if factored else C)
     return True
 
 
@@ -144,8 +168,12 @@ def set_P(workspace: Workspace, P: Matrix) -> int:
     """Replace the covariance, and keep the estimate."""
     ws = fields_of(workspace)
     access(ws, STORE)
-    if not _take_covariance(ws, ws.plain.M, P, ws.n):
+    if not _take_covariance(ws, ws.plain.M, P, ws.n, ws.inverts.P, ws.method.form.factored):
         return BAD_INPUT
+    if ws.method.form.inverse:
+        fill_identity(ws.plain.P)
+        copy(ws.later.M, ws.plain.M)
+        forward_substitute(ws.plain.M, ws.later.M.T, ws.plain.P)
     access(ws, LOAD)
     return OK
 
@@ -156,6 +184,10 @@ def set_F(workspace: Workspace, F: Matrix) -> int:
     ws = fields_of(workspace)
     if not _take_matrix(ws, F, ws.n, ws.n):
         return BAD_INPUT
+    for i in range(ws.free, ws.n):
+        for j in range(ws.n):
+            if ws.given.C[i, j] != (1 if i == j and not ws.continuous else 0):
+                return BAD_INPUT
     copy(ws.model.F, ws.given.C)
     ws.stale_transition = 1
     return OK
@@ -165,7 +197,11 @@ def set_F(workspace: Workspace, F: Matrix) -> int:
 def set_Q(workspace: Workspace, Q: Matrix) -> int:
     """Replace the process noise covariance for all later predictions."""
     ws = fields_of(workspace)
-    if not _take_covariance(ws, ws.model.Q, Q, ws.model.Q.shape[0]):
+    regular, factored = (
+        ws.inverts.Q and not ws.continuous,
+        ws.method.form.factored and not ws.continuous,
+    )
+    if not _take_covariance(ws, ws.model.Q, Q, ws.model.Q.shape[0], regular, factored):
         return BAD_INPUT
     ws.stale_noise = 1
     return OK
@@ -186,7 +222,9 @@ def set_H(workspace: Workspace, H: Matrix) -> int:
 def set_R(workspace: Workspace, R: Matrix) -> int:
     """Replace the measurement noise covariance for all later updates."""
     ws = fields_of(workspace)
-    if not _take_covariance(ws, ws.model.R, R, ws.model.rows):
+    if not _take_covariance(
+        ws, ws.model.R, R, ws.model.rows, ws.inverts.R, ws.method.form.factored
+    ):
         return BAD_INPUT
     ws.stale_sensor = 1
     return OK

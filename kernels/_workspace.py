@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _flops, _helper, _likelihood
+from . import _continuous, _flops, _helper, _likelihood
 from ._compiler import entry
 from ._compiler.handles import HandleType
 from ._compiler.structs import StructType
@@ -26,6 +26,9 @@ class Spec(NamedTuple):
     timed: bool = False
     counted: bool = False
     options: tuple[tuple[str, int], ...] = ()  # each option of the method, and which value it has
+
+    def struct_type(self) -> StructType:
+        return struct_type(self)
 
 
 def _kernels_of(part: Any) -> Fields:
@@ -54,6 +57,7 @@ def declare(spec: Spec) -> Fields:
         "options": dict(spec.options),
         "counted": spec.counted,
         "method": _kernels_of(method),
+        "spectral": method.form.spectral,
         "timed": spec.timed,
         # The model as given, with `rows` of H in use. Whoever changes it marks it as stale.
         "model": {"F": (n, n), "Bt": (controls, n), "Gt": (noises, n), "Q": (q, q)}
@@ -76,6 +80,8 @@ def declare(spec: Spec) -> Fields:
         "z": (1, m),
         "u": (1, controls),
         "gate": REAL,
+        "dt": REAL,
+        "last_dt": REAL,
         "moved": (1, n),
         "moved_given": INTEGER,
         "expected": (1, m),
@@ -93,6 +99,8 @@ def declare(spec: Spec) -> Fields:
         "likelihood": _likelihood.FIELDS,
         "work": method.scratch(sizes),
         "mailbox": _helper.MAILBOX,
+        "time": _continuous.scratch(sizes),
+        "inverts": {name: name in method.inverts for name in "QRP"},
         "variances": (1, n),
         "spread": (max(n, noises) if noises else 0, n),
         # Everything below is idle in a step.
@@ -111,11 +119,11 @@ def struct_type(spec: Spec) -> StructType:
 
 
 class Workspace:
-    """The memory of one filter, to be passed to the functions of `nbkf.kernels`."""
+    """The memory of one filter or track, to be passed to the functions of `nbkf.kernels`."""
 
-    def __init__(self, spec: Spec, memory: NDArray[np.uint8] | None = None) -> None:
+    def __init__(self, spec: Any, memory: NDArray[np.uint8] | None = None) -> None:
         self._spec = spec
-        self._type = struct_type(spec)
+        self._type: StructType = spec.struct_type()
         layout = self._type.layout
         self._memory = memory = layout.allocate() if memory is None else memory[: layout.size]
         self._address: int = memory.ctypes.data
@@ -136,7 +144,7 @@ class Workspace:
         return f"<nbkf workspace for {self._spec.method!r}, {self.nbytes} bytes>"
 
 
-def _restore(spec: Spec, digest: str, content: bytes) -> Workspace:
+def _restore(spec: Any, digest: str, content: bytes) -> Workspace:
     workspace = Workspace(spec)
     if workspace._type.digest != digest:
         raise ValueError("this filter was pickled by another version of nbkf")

@@ -10,15 +10,17 @@ from ._errors import NumericalError
 from ._filter import Filter
 from ._flops import FlopCount, Flops
 from ._methods import METHODS
-from ._model import Model
+from ._model import ContinuousModel, Model
 from ._published import published_flops
 from ._series import Estimates
 from ._simulate import simulate
 from ._timing import Timing
+from ._track import Track
 
 __all__ = [
     "METHODS",
     "Comparison",
+    "ContinuousModel",
     "Covariance",
     "Estimates",
     "Filter",
@@ -27,6 +29,7 @@ __all__ = [
     "Model",
     "NumericalError",
     "Timing",
+    "Track",
     "compare",
     "kernels",
     "linalg",

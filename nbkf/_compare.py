@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Array, ArrayLike, choice, float_type
+from ._covariance import Noise
 from ._engine import start_engine
 from ._errors import NumericalError
 from ._filter import Filter
-from ._methods import METHODS, check_model, specify
+from ._methods import METHODS, check_model, check_start, specify
 from ._model import Model
 from ._plotting import new_figure
 from ._series import Series
@@ -106,6 +107,7 @@ class _Problem:
     z: Array
     u: Array | None
     predict_first: bool
+    dt: Array | None = None
 
     def filter(self, method: str, dtype: str, **options: Any) -> Filter:
         return Filter(self.model, self.x0, self.P0, method, dtype, **options)
@@ -115,7 +117,11 @@ class _Problem:
         try:
             for k, z in enumerate(self.z):
                 if k or self.predict_first:
-                    kf.step(z, None if self.u is None else self.u[k])
+                    kf.step(
+                        z,
+                        None if self.u is None else self.u[k],
+                        None if self.dt is None else self.dt[k],
+                    )
                 else:
                     kf.update(z)
                 yield
@@ -129,7 +135,9 @@ class _Problem:
 
     def reference(self) -> Array:
         """The estimates of the sturdiest method on numbers of about 31 digits."""
-        spec = specify(self.model, "sqrt", float, None, {})._replace(dtype="complex128")
+        spec = specify(self.model, _sturdiest(self.P0), float, None, {})._replace(
+            dtype="complex128"
+        )
         kf = Filter.__new__(Filter)
         kf.__setstate__((self.model, start_engine(spec, self.model, self.x0, self.P0), b""))
         return self.estimates(kf)
@@ -153,6 +161,10 @@ class _Problem:
         return _Row(
             method, dtype, median, p99, per_step, size, _error(estimates, reference), failed_at
         )
+
+
+def _sturdiest(P0: ArrayLike | None) -> str:
+    return "v-lambda" if P0 is None else "sqrt"
 
 
 def _error(estimates: Array, reference: Array) -> float:
@@ -186,6 +198,7 @@ def compare(
     dtypes: Sequence[Any] | None = None,
     *,
     u: ArrayLike | None = None,
+    dt: ArrayLike | None = None,
     first: str = "predict",
     progress: bool = True,
 ) -> Comparison:
@@ -200,9 +213,12 @@ def compare(
     kinds = [float_type(dtype).name for dtype in _several("dtypes", dtypes, ["float64", "float32"])]
     predict_first = choice("first", first, ("predict", "update")) == "predict"
     skipped = {}
+    if P0 is not None:
+        Noise("P0", P0, len(model.F))
     for name in names:
         try:
             specify(model, name, float, None, {})
+            check_start(name, model, P0)
         except ValueError as error:
             if methods is not None:
                 raise
@@ -213,13 +229,21 @@ def compare(
             print(text, file=sys.stderr, flush=True)
 
     if z is None:
-        z = simulate(model, x0, P0, SIMULATED_STEPS if u is None else len(u), rng=0, u=u)[1]
+        lengths = [len(given) for given in (u, dt) if given is not None and np.ndim(given)]
+        start = 0 if P0 is None else P0
+        z = simulate(model, x0, start, [*lengths, SIMULATED_STEPS][0], rng=0, u=u, dt=dt)[1]
     report("compiling the reference")
-    series = Series(start_engine(specify(model, "sqrt", float, None, {}), model, x0, P0), z, u)
+    series = Series(
+        start_engine(specify(model, _sturdiest(P0), float, None, {}), model, x0, P0), z, u, dt
+    )
+    series.predict_first = predict_first
     if not series.length:
         raise ValueError("z must have at least one row")
     rows, controls = (series.chunk(name, 0, series.length)[:, 0] for name in "zu")
-    problem = _Problem(model, x0, P0, rows, None if u is None else controls, predict_first)
+    intervals = None if dt is None else series.chunk("dt", 0, series.length).ravel()
+    problem = _Problem(
+        model, x0, P0, rows, None if u is None else controls, predict_first, intervals
+    )
     reference = problem.reference()
 
     pairs = [

@@ -1,5 +1,6 @@
 """Covariances in each form that a user may give, and their conversion to what a method takes."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -80,7 +81,7 @@ class Noise:
     `factor` is upper triangular, with `matrix` = factorᵀ factor. Whichever was given is exact.
     """
 
-    __slots__ = ("factor", "matrix", "name")
+    __slots__ = ("factor", "inverse", "matrix", "name")
 
     def __init__(self, name: str, value: ArrayLike, size: int) -> None:
         self.name = name
@@ -94,9 +95,14 @@ class Noise:
             matrices, factors = check_covariances(name, value._array[np.newaxis], size)
             self.matrix, factor = matrices[0], factors[0]
         self.factor = _inverse_factor(name, factor) if value._inverted else factor
+        self.inverse = factor if value._inverted else None
         if value._factored or value._inverted:
             with np.errstate(all="ignore"):
                 self.matrix = finite(name, self.factor.T @ self.factor)
+
+    def inverse_factor(self) -> Array:
+        """The upper triangular W with WᵀW the inverse of `matrix`, which must have one."""
+        return _inverse_factor(self.name, self.factor) if self.inverse is None else self.inverse
 
     def as_taken(self, factored: bool, dtype: np.dtype[Any]) -> Array:
         matrix = finite(self.name, self.matrix, dtype)
@@ -113,22 +119,42 @@ def _triangle(name: str, given: Array, size: int, inverted: bool) -> Array:
         side, shape = ("columns", given.shape) if inverted else ("rows", given.T.shape)
         raise ValueError(f"the factor of {name} must have {size} {side}, but has shape {shape}")
     triangle = np.zeros((size, size))
-    upper = np.linalg.qr(given.astype(float), mode="r")
+    upper = upper_of(given.astype(float))
     triangle[: len(upper)] = upper
     return triangle
 
 
-def is_singular(factor: Array) -> bool:
-    """Whether a triangular factor has a pivot that is lost in the roundoff of its column."""
-    noise = 4 * len(factor) * np.finfo(np.float64).eps * np.abs(factor).max(axis=0)
-    return bool((np.abs(np.diag(factor)) <= noise).any())
+def upper_of(A: Array) -> Array:
+    """The R of a QR."""
+    return np.asarray(np.linalg.qr(A, mode="r"))
+
+
+def is_singular(factor: Array) -> Any:
+    """Whether a triangle, or each of several, has a pivot lost in the roundoff of its column."""
+    noise = 4 * factor.shape[-1] * np.finfo(np.float64).eps * np.abs(factor).max(axis=-2)
+    return (np.abs(np.diagonal(factor, axis1=-2, axis2=-1)) <= noise).any(axis=-1)
+
+
+def whitener(name: str, value: ArrayLike, size: int) -> Callable[[Array], Array]:
+    """The product with a W for which WᵀW is the inverse of a covariance."""
+    noise = Noise(name, value, size)
+    if is_singular(noise.factor):
+        raise ValueError(f"{name} must not be singular, since a track weights by its inverse")
+    W = noise.inverse_factor()
+
+    def weigh(A: Array) -> Array:
+        with np.errstate(all="ignore"):
+            weighted: Array = W @ A
+        return weighted
+
+    return weigh
 
 
 def _inverse_factor(name: str, factor: Array) -> Array:
     """The upper triangular factor of the inverse of factorᵀ factor."""
     if is_singular(factor):
         raise ValueError(f"the inverse given for {name} must not be singular")
-    lower = np.flip(np.linalg.qr(factor[:, ::-1], mode="r"))
+    lower = np.flip(upper_of(factor[:, ::-1]))
     return np.triu(np.linalg.inv(lower.T))
 
 

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Array, ArrayLike, checked, finite, matrix
+from ._arrays import Array, ArrayLike, checked, finite, matrix, positive
 from ._covariance import Noise
 from ._errors import NumericalError, breakdown
+from ._methods import check_process_noise, check_regular, check_start
 from ._model import Model, check_biases
 from .kernels import _access, _entries, _helper, _likelihood
 from .kernels._compiler import entry
@@ -30,7 +31,7 @@ def input_type(spec: Spec) -> np.dtype[Any]:
 def start_engine(spec: Spec, model: Model, x0: ArrayLike, P0: ArrayLike) -> "Engine":
     """Check the start, compile, and fill a new workspace."""
     n = spec.sizes.n
-    x0, P0 = checked("x0", x0, (n,), input_type(spec)), Noise("P0", P0, n)
+    x0, P0 = checked("x0", x0, (n,), input_type(spec)), check_start(spec.method, model, P0)
     engine = Engine(Workspace(spec))
     engine.start(model, x0, P0)
     return engine
@@ -39,11 +40,12 @@ def start_engine(spec: Spec, model: Model, x0: ArrayLike, P0: ArrayLike) -> "Eng
 class Engine:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self.spec = workspace._spec
+        self.spec: Spec = workspace._spec
         self.ws = workspace._fields
         self.address = workspace._argument
         self.dtype = input_type(self.spec)
-        self.factored = METHODS[self.spec.method].form.factored
+        self.form = METHODS[self.spec.method].form
+        self.continuous: bool = self.spec.sizes.continuous
         self.advance = _entries.stepper(workspace)
         self.access = _entries.accessor(workspace)
         _entries.factoriser()  # so that the first Q or R of a call does not stall
@@ -51,21 +53,47 @@ class Engine:
     def __reduce__(self) -> tuple[Any, ...]:
         return Engine, (self.workspace,)
 
-    def start(self, model: Model, x0: Array, P0: Noise) -> None:
+    def start(self, model: Model, x0: Array, P0: Noise | None) -> None:
         ws = self.ws
         for name, given in (("B", model.B), ("G", model.G)):
             if given is not None:
                 getattr(ws.model, f"{name}t")[...] = finite(name, given, self.dtype).T
         F, H = finite("F", model.F, self.dtype), finite("H", model.H, self.dtype)
-        self.write({"F": F, "Q": self.taken(model._Q), "H": H, "R": self.taken(model._R)})
+        self.write({"F": F, "Q": self.noise("Q", model._Q), "H": H, "R": self.noise("R", model._R)})
         ws.gate, ws.outcome = inf, NO_UPDATE
         _likelihood.clear(ws.likelihood)
-        ws.plain.x[0], ws.plain.M[...] = x0, self.taken(P0)
-        self.access(self.address, _access.LOAD)
+        ws.plain.x[0] = x0
+        self.load(P0)
         ws.tally[...] = 0
 
-    def taken(self, noise: Noise) -> Array:
-        return noise.as_taken(self.factored, self.dtype)
+    def load(self, P: Noise | None) -> None:
+        """Make plain.x with this covariance the estimate. None is knowing nothing."""
+        M = self.ws.plain.M
+        if P is None:
+            self.access(self.address, _access.FORGET)
+        elif self.form.inverse:
+            M[...] = finite(f"the inverse of {P.name}", P.inverse_factor(), self.dtype)
+        else:
+            M[...] = P.as_taken(self.form.factored, self.dtype)
+        self.access(self.address, _access.LOAD)
+
+    def factored(self, what: str) -> bool:
+        """Whether the workspace takes "Q" or "R" as a factor. A spectral density never is one."""
+        return self.form.factored and not (what == "Q" and self.continuous)
+
+    def check_noise(
+        self, what: str, name: str, factors: Array, first_row: int | None = None
+    ) -> None:
+        """Refuse a stack of factors of "Q" or "R" if the method cannot invert one."""
+        if what == "R":
+            check_regular(self.spec.method, name, "R", factors, first_row)
+        elif self.ws.inverts.Q and not self.continuous:
+            G = self.ws.model.Gt.T.real if self.ws.noises else None
+            check_process_noise(self.spec.method, name, factors, G, first_row)
+
+    def noise(self, what: str, noise: Noise) -> Array:
+        self.check_noise(what, noise.name, noise.factor[np.newaxis])
+        return noise.as_taken(self.factored(what), self.dtype)
 
     def write(self, matrices: dict[str, Array]) -> None:
         """Replace matrices of the model. H and R may have fewer rows than there is room for."""
@@ -94,9 +122,9 @@ class Engine:
         ws, changes = self.ws, {}
         if F is not None:
             changes["F"] = checked("F", F, (ws.n, ws.n), self.dtype)
-            check_biases("F", changes["F"], ws.biases)
+            check_biases("F", changes["F"], ws.biases, self.continuous)
         if Q is not None:
-            changes["Q"] = self.taken(Noise("Q", Q, len(ws.model.Q)))
+            changes["Q"] = self.noise("Q", Noise("Q", Q, len(ws.model.Q)))
         return changes
 
     def sensor(self, H: ArrayLike | None, R: ArrayLike | None) -> dict[str, Array]:
@@ -107,7 +135,7 @@ class Engine:
             rows = len(changes["H"])
             self.check_rows(rows, R is not None)
         if R is not None:
-            changes["R"] = self.taken(Noise("R", R, rows))
+            changes["R"] = self.noise("R", Noise("R", R, rows))
         return changes
 
     def check_rows(self, rows: int, with_R: bool) -> None:
@@ -135,9 +163,17 @@ class Engine:
     def threshold(self, gate: float) -> float:
         return gate if gate < 1e38 or self.dtype == np.float64 else inf
 
-    def refuse_dt(self, dt: Any) -> None:
-        if dt is not None:
-            raise ValueError("dt was given, but the model is not continuous")
+    def check_dt_given(self, dt: Any) -> None:
+        if dt is not None and not self.continuous:
+            raise ValueError("dt was given, but the model is not a ContinuousModel")
+        if dt is None and self.continuous:
+            raise ValueError("dt must be given, since the model is a ContinuousModel")
+
+    def interval(self, dt: Any) -> float | None:
+        self.check_dt_given(dt)
+        if dt is None:
+            return None
+        return positive("dt", float(checked("dt", dt, (), self.dtype)), zero=True)
 
     @contextmanager
     def second_thread(self) -> Iterator[None]:

@@ -1,7 +1,7 @@
 """The exception for a breakdown, and its wording."""
 
 from .kernels._filters import METHODS
-from .kernels._status import CAUSES, NEGATIVE_VARIANCE, OVERFLOW
+from .kernels._status import CAUSES, OVERFLOW, SINGULAR_INNOVATION
 from .kernels._workspace import Spec
 
 
@@ -23,7 +23,7 @@ def breakdown(spec: Spec, cause: int, step: int, row: int | None = None) -> Nume
         advice.append("use float64")
     if cause == OVERFLOW:
         advice.append("check that the measurements observe every unstable state")
-    elif cause != NEGATIVE_VARIANCE:
+    elif cause == SINGULAR_INNOVATION:
         advice.append("check that no exact measurement repeats what is already known")
     place = f"step {step}" if row in (None, step) else f"step {step} (row {row})"
     error = NumericalError(

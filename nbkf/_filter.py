@@ -17,19 +17,17 @@ from ._arrays import (
 )
 from ._covariance import Noise
 from ._engine import Engine, start_engine
-from ._flops import Flops, read_flops
-from ._methods import specify
+from ._flops import Flops, check_counted, read_flops
+from ._methods import check_regular, specify
 from ._model import Model
 from ._series import Estimates
-from ._timing import Timing, read_timing
+from ._spectrum import decompose
+from ._timing import Timing, deadline_of, read_timing
 from .kernels import _likelihood
-from .kernels._access import COVARIANCE, EXPLAIN, LOAD, STORE
-from .kernels._compiler import entry
+from .kernels._access import COVARIANCE, EXPLAIN, LOAD, MEAN, SPECTRUM, STORE
 from .kernels._status import BAD_INPUT, BREAKDOWN, OK
-from .kernels._step import NO_UPDATE
+from .kernels._step import BOTH, NO_UPDATE, ONLY_PREDICT, ONLY_UPDATE
 from .kernels._workspace import Workspace
-
-_NEVER = 2**62
 
 
 class Filter:
@@ -58,14 +56,10 @@ class Filter:
         **options: Any,
     ) -> None:
         spec = specify(model, method, dtype, max_measurements, options)
-        spec = spec._replace(timed=flag("timed", timed), counted=flag("counted", counted))
-        if deadline_ns is not None and not timed:
-            raise ValueError("deadline_ns needs timed=True")
-        if counted and not entry.JIT:
-            raise ValueError("counted=True needs the compiler, but NUMBA_DISABLE_JIT is set")
-        deadline = inf if deadline_ns is None else positive("deadline_ns", deadline_ns, zero=True)
+        spec = spec._replace(timed=flag("timed", timed), counted=check_counted(counted))
+        deadline = deadline_of(deadline_ns, timed)
         engine = start_engine(spec, model, x0, P0)
-        engine.ws.timing.deadline = int(min(deadline, _NEVER))
+        engine.ws.timing.deadline = deadline
         self.__setstate__((model, engine, engine.workspace._memory.tobytes()))
 
     def __getstate__(self) -> tuple[Model, Engine, bytes]:
@@ -77,10 +71,12 @@ class Filter:
         self._advance, self._address = self._engine.advance, self._engine.address
         self._ws = self._engine.ws
 
-    def step(self, z: ArrayLike | None, u: ArrayLike | None = None) -> None:
+    def step(
+        self, z: ArrayLike | None, u: ArrayLike | None = None, dt: float | None = None
+    ) -> None:
         """Predict with the control u, then update with z. NaN in z is missing, as is None."""
-        if status := self._advance(self._address, z, u, True, True):
-            self._settle(status, z, u, True, True)
+        if status := self._advance(self._address, z, u, dt, BOTH):
+            self._settle(status, z, u, dt, BOTH)
 
     def predict(
         self,
@@ -95,12 +91,11 @@ class Filter:
 
         An extended filter passes its predicted state as `x`, with its Jacobian as F.
         """
-        if dt is None and F is None and Q is None and x is None:
-            if status := self._advance(self._address, None, u, True, False):
-                self._settle(status, None, u, True, False)
+        if F is None and Q is None and x is None:
+            if status := self._advance(self._address, None, u, dt, ONLY_PREDICT):
+                self._settle(status, None, u, dt, ONLY_PREDICT)
             return
         engine, ws = self._engine, self._ws
-        engine.refuse_dt(dt)
         changes = engine.dynamics(F, Q)
         if x is not None:
             ws.moved[0] = checked("x", x, (ws.n,), engine.dtype)
@@ -108,7 +103,7 @@ class Filter:
         try:
             engine.write(changes)
             ws.moved_given = x is not None
-            self.predict(u)
+            self.predict(u, dt=dt)
         finally:
             engine.write(usual)
             ws.moved_given = False
@@ -121,37 +116,52 @@ class Filter:
         R: ArrayLike | None = None,
         expected: ArrayLike | None = None,
         gate: float | None = None,
+        gain: ArrayLike | None = None,
     ) -> bool:
         """Take in a measurement. H and R hold for this call alone.
 
         An extended filter passes h(x) as `expected`, with its Jacobian as H. Returns False, and
-        keeps the estimate, if the normalised innovation squared exceeds `gate`.
+        keeps the estimate, if the normalised innovation squared exceeds `gate`. "v-lambda" can
+        apply the caller's own `gain`, and P then accounts for its being suboptimal.
         """
-        if H is None and R is None and expected is None and gate is None:
-            status = self._advance(self._address, z, None, False, True)
-            return not status or self._settle(status, z, None, False, True)
+        if H is None and R is None and expected is None and gate is None and gain is None:
+            status = self._advance(self._address, z, None, None, ONLY_UPDATE)
+            return not status or self._settle(status, z, None, None, ONLY_UPDATE)
         engine, ws = self._engine, self._ws
         changes = engine.sensor(H, R)
         threshold = inf if gate is None else engine.threshold(positive("gate", gate, zero=True))
+        rows = int(ws.model.rows) if H is None else len(changes["H"])
+        K = None if gain is None else self._checked_gain(gain, rows)
         if expected is not None:
-            rows = ws.model.rows if H is None else len(changes["H"])
-            ws.expected[0, :rows] = checked("expected", expected, (int(rows),), engine.dtype)
+            ws.expected[0, :rows] = checked("expected", expected, (rows,), engine.dtype)
         usual = engine.read(changes)
         try:
             engine.write(changes)
             ws.gate, ws.expected_given = threshold, expected is not None
+            if K is not None:
+                ws.work.gain_given, ws.work.own_gain[:rows] = True, K.T
             return self.update(z)
         finally:
             engine.write(usual)
             ws.gate, ws.expected_given = inf, False
+            if K is not None:
+                ws.work.gain_given = False
 
-    def _settle(self, status: int, z: Any, u: Any, predicting: bool, updating: bool) -> bool:
+    def _checked_gain(self, gain: ArrayLike, rows: int) -> Array:
+        if not hasattr(self._ws.work, "own_gain"):
+            raise ValueError(f"gain needs method 'v-lambda', not {self.method!r}")
+        if np.isnan(self.x).any():
+            raise ValueError("gain needs an estimate that the data have determined")
+        return checked("gain", gain, (self._ws.n, rows), self.dtype)
+
+    def _settle(self, status: int, z: Any, u: Any, dt: Any, verb: int) -> bool:
         """Finish a step that did not return OK at once. The kernel reads only plain arrays."""
         engine = self._engine
         if status == BAD_INPUT:
             if z is not None:
                 z = checked("z", z, (int(self._ws.model.rows),), engine.dtype, missing=True)
-            status = self._advance(self._address, z, engine.control(u), predicting, updating)
+            step = None if verb == ONLY_UPDATE else engine.interval(dt)
+            status = self._advance(self._address, z, engine.control(u), step, verb)
             assert status != BAD_INPUT
         if status == BREAKDOWN:
             raise engine.breakdown()
@@ -204,7 +214,7 @@ class Filter:
     @property
     def x(self) -> Array:
         """The estimate, of shape (n,)."""
-        return snapshot(self._plain(STORE).x[0])
+        return snapshot(self._plain(MEAN).x[0])
 
     @x.setter
     def x(self, x: ArrayLike) -> None:
@@ -219,9 +229,27 @@ class Filter:
 
     @P.setter
     def P(self, P: ArrayLike) -> None:
-        new = self._engine.taken(Noise("P", P, self._ws.n))
-        self._plain(STORE).M[...] = new
-        self._plain(LOAD)
+        new = Noise("P", P, self._ws.n)
+        check_regular(self.method, "P", "P", new.factor)
+        self._plain(STORE)
+        self._engine.load(new)
+
+    def _spectrum(self) -> tuple[Array, Array]:
+        if self._ws.spectral:
+            plain = self._plain(SPECTRUM)
+            return plain.x[0, ::-1] ** 2, plain.P[::-1].T
+        plain = self._plain(COVARIANCE)
+        return decompose(plain.P, plain.M, self._engine.form)
+
+    @property
+    def eigenvalues(self) -> Array:
+        """The eigenvalues of P, ascending. "v-lambda" gives infinity for what is still unknown."""
+        return snapshot(self._spectrum()[0])
+
+    @property
+    def eigenvectors(self) -> Array:
+        """The eigenvectors of P as columns, in the order of `eigenvalues`."""
+        return snapshot(self._spectrum()[1])
 
     def _measured(self) -> Array:
         """Which entries of the last z were there."""

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ._arrays import flag
+from .kernels._compiler import entry
 from .kernels._flops import LIKELIHOOD, OTHER, PREDICT, SMOOTH, UPDATE
 from .kernels._layout import Matrix, Struct
 
@@ -45,3 +47,9 @@ def read_flops(ws: Struct) -> Flops:
     add, mul, div, sqrt = map(int, accounts[PREDICT] + accounts[UPDATE])
     parts = (flop_count(accounts[i]) for i in (PREDICT, UPDATE, LIKELIHOOD, SMOOTH, OTHER))
     return Flops(add, mul, div, sqrt, *parts)
+
+
+def check_counted(counted: bool) -> bool:
+    if flag("counted", counted) and not entry.JIT:
+        raise ValueError("counting needs the compiler, but NUMBA_DISABLE_JIT is set")
+    return bool(counted)

@@ -24,6 +24,7 @@ class Model:
     biases: int
     _Q: Noise
     _R: Noise
+    _continuous = False
 
     def __init__(
         self,
@@ -42,7 +43,7 @@ class Model:
         G = None if G is None else matrix("G", G, rows=n)
         Q, R = Noise("Q", Q, n if G is None else G.shape[1]), Noise("R", R, len(H))
         biases = integer("biases", biases, 0, n - 1)
-        check_biases("F", F, biases)
+        check_biases("F", F, biases, self._continuous)
         matrices = {"F": F, "H": H, "Q": Q.matrix, "R": R.matrix, "B": B, "G": G}
         self.__setstate__({**matrices, "biases": biases, "_Q": Q, "_R": R})
 
@@ -76,7 +77,13 @@ class Model:
             Qxb = checked("Qxb", Qxb, (n, l))
             whole = np.block([[Qx.matrix, Qxb], [Qxb.T, Qb.matrix]])
             Q = Covariance(Noise("[[Qx, Qxb], [Qxb.T, Qb]]", whole, n + l).matrix)
-        return cls(np.block([[A, B], [zeros.T, np.eye(l)]]), np.hstack([C, D]), Q, R, biases=l)
+        return cls(
+            np.block([[A, B], [zeros.T, np.eye(l) * (not cls._continuous)]]),
+            np.hstack([C, D]),
+            Q,
+            R,
+            biases=l,
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
@@ -93,6 +100,31 @@ class Model:
         return f"<{type(self).__name__} of {n} states and {m} measurements>"
 
 
+class ContinuousModel(Model):
+    """dx/dt = F x + B u + G w and z[k] = H x + v[k], where Q is the spectral density of w.
+
+    u is constant over each step. Biases are the last states whose rows of F are zero; by
+    default all of those count, for the methods that need some.
+    """
+
+    _continuous = True
+
+    def __init__(
+        self,
+        F: ArrayLike,
+        H: ArrayLike,
+        Q: ArrayLike,
+        R: ArrayLike,
+        B: ArrayLike | None = None,
+        G: ArrayLike | None = None,
+        biases: int | None = None,
+    ) -> None:
+        if biases is None:
+            F = square("F", F)
+            biases = len(F) - 1 - int(np.flatnonzero(F.any(axis=1)).max(initial=0))
+        super().__init__(F, H, Q, R, B, G, biases)
+
+
 def square(name: str, value: ArrayLike) -> Array:
     shape = numbers_of(name, value).shape
     refuse_large(name, shape)
@@ -101,15 +133,21 @@ def square(name: str, value: ArrayLike) -> Array:
     return checked(name, value, (shape[0] if shape else 1,) * 2)
 
 
-def check_biases(name: str, F: Array, biases: int, first_row: int | None = None) -> None:
+def check_biases(
+    name: str, F: Array, biases: int, continuous: bool, first_row: int | None = None
+) -> None:
     """Refuse a transition matrix, or a series of them, in which a bias is no random walk."""
     n = F.shape[-1]
-    if biases and (wrong := F[..., n - biases :, :] != np.eye(n)[n - biases :]).any():
+    if (
+        biases
+        and (wrong := F[..., n - biases :, :] != np.eye(n)[n - biases :] * (not continuous)).any()
+    ):
         *row, i, j = np.argwhere(wrong)[0]
         if first_row is not None:
             name = f"row {first_row + row[0]} of {name}"
         i += n - biases
+        wanted = "zero" if continuous else "[0, I]"
         raise ValueError(
-            f"with biases={biases}, the last {biases} rows of {name} must be [0, I], "
+            f"with biases={biases}, the last {biases} rows of {name} must be {wanted}, "
             f"but it has {F[(*row, i, j)]} at [{i}, {j}]"
         )

@@ -15,6 +15,7 @@ from ._arrays import Array, ArrayLike, choice, finite, numbers_of, positive, sha
 from ._covariance import Covariance, Noise, check_covariances
 from ._engine import Engine
 from ._errors import NumericalError, breakdown
+from ._memory import refuse_oversize
 from ._model import check_biases
 from .kernels import _access, _entries, _likelihood
 
@@ -51,8 +52,9 @@ class Series:
         gate: ArrayLike | None = None,
     ) -> None:
         self.engine, ws = engine, engine.ws
+        self.predict_first = True
         self.nothing = np.empty((0, 1, 1), engine.dtype)
-        engine.refuse_dt(dt)
+        engine.check_dt_given(dt)
         if z is None:
             raise TypeError("z must be a series of measurements, but is None")
         unmeasured = isinstance(z, list | tuple) and all(row is None for row in z)
@@ -77,7 +79,8 @@ class Series:
             "Q": self._covariances("Q", Q),
             "H": H,
             "R": self._covariances("R", R),
-            "gate": self._gates(gate),
+            "gate": self._numbers("gate", gate),
+            "dt": self._numbers("dt", dt),
         }
 
     def _array(self, name: str, value: ArrayLike | None, *shape: int) -> Array | None:
@@ -102,25 +105,26 @@ class Series:
             )
         return value
 
-    def _gates(self, gate: ArrayLike | None) -> Array | None:
-        if gate is not None and numbers_of("gate", gate).ndim == 0:
-            return np.broadcast_to(positive("gate", gate, zero=True), (self.length,))
-        return self._array("gate", gate)
+    def _numbers(self, name: str, value: ArrayLike | None) -> Array | None:
+        """One number for each row, or one for all."""
+        if value is not None and (array := numbers_of(name, value)).ndim == 0:
+            return np.broadcast_to(positive(name, array, zero=True), (self.length,))
+        return self._array(name, value)
 
     def chunk(self, name: str, start: int, stop: int) -> Array:
         """Rows of one argument, checked, as the compiled loops take them."""
         if self.given[name] is None:
             return self.nothing
         engine, ws, part = self.engine, self.engine.ws, self.given[name][start:stop]
-        if name == "gate":
-            return self._gate_chunk(unmasked(part), start)
+        if name in ("gate", "dt"):
+            return self._number_chunk(name, unmasked(part), start)
         if name in ("Q", "R"):
             part = self._noise_chunk(
                 name, part, start, self.rows if name == "R" else len(ws.model.Q)
             )
         part = finite(name, part, engine.dtype, missing=name == "z", first_row=start)
         if name == "F":
-            check_biases(name, part, ws.biases, start)
+            check_biases(name, part, ws.biases, engine.continuous, start)
         if part.ndim == 2:
             part = part[:, np.newaxis]
         room = getattr(ws if name in ("z", "u") else ws.model, name).shape
@@ -134,15 +138,22 @@ class Series:
         engine = self.engine
         if not isinstance(part, np.ndarray):
             rows = enumerate(part, start)
-            return np.array([engine.taken(Noise(f"row {k} of {name}", C, size)) for k, C in rows])
+            return np.array(
+                [engine.noise(name, Noise(f"row {k} of {name}", C, size)) for k, C in rows]
+            )
         matrices, factors = check_covariances(name, part, size, start)
         matrices = finite(name, matrices, engine.dtype, first_row=start)
-        return factors if engine.factored else matrices
+        engine.check_noise(name, name, factors, start)
+        return factors if engine.factored(name) else matrices
 
-    def _gate_chunk(self, part: Array, start: int) -> Array:
+    def _number_chunk(self, name: str, part: Array, start: int) -> Array:
+        if name == "dt":
+            if start == 0 and not self.predict_first:
+                part = np.concatenate([[0], part[1:]])  # row 0 has no step, so may be NaN
+            part = finite(name, part, self.engine.dtype, first_row=start)
         if not (allowed := part >= 0).all():
             k = int(allowed.argmin())
-            positive(f"row {start + k} of gate", part[k], zero=True)
+            positive(f"row {start + k} of {name}", part[k], zero=True)
         with np.errstate(over="ignore"):
             return part.astype(self.engine.dtype, order="C").reshape(-1, 1, 1)
 
@@ -154,11 +165,22 @@ def _chunks(engine: Engine, length: int, backward: bool = False) -> Iterator[tup
         yield start, min(start + size, length)
 
 
+def result_size(steps: int, n: int, m: int, keep: str, smooth: bool) -> int:
+    """How many numbers a series stores."""
+    covariance = n * n * (keep == "all" or smooth)
+    return steps * (n * (keep != "loglik") + covariance + (m + 1) * (keep == "all"))
+
+
 def estimate(engine: Engine, series: Series, first: str, keep: str, smooth: bool) -> Estimates:
     predict_first = choice("first", first, ("predict", "update")) == "predict"
     keep = choice("keep", keep, ("all", "x", "loglik"))
     smooth = smooth and keep != "loglik"
     ws, T = engine.ws, series.length
+    series.predict_first = predict_first
+    refuse_oversize(
+        result_size(T, ws.n, ws.m, keep, smooth) * engine.dtype.itemsize,
+        'use keep="x" or keep="loglik", or run it in parts',
+    )
 
     def room(wanted: bool, *shape: int) -> Array:
         return np.empty((T if wanted else 0, *shape), engine.dtype)
@@ -212,7 +234,7 @@ def _forward(
     loop = _entries.series_filter(engine.workspace)
     for start, stop in _chunks(engine, series.length):
         inputs = [
-            series.chunk(name, start, stop) for name in ("u", "F", "Q", "z", "H", "R", "gate")
+            series.chunk(name, start, stop) for name in ("u", "dt", "F", "Q", "z", "H", "R", "gate")
         ]
         parts = [output[start:stop] for output in outputs]
         done = start + loop(engine.address, *inputs, *parts, predict_first or start > 0, smooth)
@@ -224,9 +246,9 @@ def _backward(engine: Engine, series: Series, x: Array, P: Array) -> None:
     loop, ws = _entries.series_smoother(engine.workspace), engine.ws
     ws.later.x[...], ws.later.M[...] = x[-1], P[-1]
     engine.access(engine.address, _access.COVARIANCE)
-    P[-1] = ws.plain.P
+    x[-1], P[-1] = ws.plain.x, ws.plain.P
     for start, stop in _chunks(engine, series.length - 1, backward=True):
-        inputs = [series.chunk(name, start + 1, stop + 1) for name in ("u", "F", "Q")]
+        inputs = [series.chunk(name, start + 1, stop + 1) for name in ("u", "dt", "F", "Q")]
         if left := loop(engine.address, *inputs, x[start:stop], P[start:stop]):
             row = start + left - 1
             raise breakdown(engine.spec, int(ws.cause), int(ws.steps) - series.length + row, row)

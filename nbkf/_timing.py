@@ -5,7 +5,7 @@ from math import nan
 
 import numpy as np
 
-from ._arrays import Array, snapshot
+from ._arrays import Array, positive, snapshot
 from .kernels._layout import Struct
 from .kernels._timing import RING
 
@@ -32,3 +32,12 @@ def read_timing(timing: Struct) -> Timing:
     samples = snapshot(ring[:count] if count <= RING else np.roll(ring, -(count % RING)))
     median, p99 = np.percentile(samples, [50, 99]).tolist() if count else (nan, nan)
     return Timing(samples, count, median, p99, int(timing.longest), int(timing.missed))
+
+
+def deadline_of(deadline_ns: float | None, timed: bool) -> int:
+    never = 2**62
+    if deadline_ns is None:
+        return never
+    if not timed:
+        raise ValueError("deadline_ns needs timed=True")
+    return int(min(positive("deadline_ns", deadline_ns, zero=True), never))

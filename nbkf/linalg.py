@@ -1,4 +1,4 @@
-"""The primitives of Kanev and Verhaegen's Algorithms 4 to 8, as the filters run them.
+"""The primitives of Kanev and Verhaegen's Algorithms 4 to 8, and the SVD, as the filters run them.
 
 Each takes arrays and returns new ones, in float32 if every input is and else in float64. Each
 compiles once for each shape. Pass a `Tally` to have the executed operations added to it.
@@ -15,14 +15,17 @@ import numpy as np
 from . import _arrays
 from ._arrays import Array, ArrayLike
 from ._covariance import check_covariances
+from ._errors import NumericalError
+from ._flops import check_counted
 from ._model import square
 from .kernels import _primitives
 from .kernels._compiler import entry
 from .kernels._compiler.structs import StructType
 from .kernels._flops import TALLY
 from .kernels._layout import Layout, Struct
+from .kernels._linalg import jacobi_scratch
 
-__all__ = ["Tally", "back_substitute", "cholesky", "eliminate", "qr", "sparse_qr"]
+__all__ = ["Tally", "back_substitute", "cholesky", "eliminate", "qr", "sparse_qr", "svd"]
 
 
 @dataclass
@@ -44,7 +47,11 @@ def _struct_type(
     A: tuple[int, int], B: tuple[int, int], band: int, dtype: Any, counted: bool
 ) -> StructType:
     return StructType(
-        Layout({**TALLY, "A": A, "B": B, "X": B, "band": band}, np.dtype(dtype), counted)
+        Layout(
+            {**TALLY, "A": A, "B": B, "X": B, "band": band, "jacobi": jacobi_scratch(A[1], A[1])},
+            np.dtype(dtype),
+            counted,
+        )
     )
 
 
@@ -58,9 +65,7 @@ def _run(
 ) -> tuple[bool, Struct]:
     if tally is not None and not isinstance(tally, Tally):
         raise TypeError(f"tally must be an nbkf.linalg.Tally, but is a {type(tally).__name__}")
-    if tally is not None and not entry.JIT:
-        raise ValueError("counting needs the compiler, but NUMBA_DISABLE_JIT is set")
-    kind = _struct_type(A.shape, B.shape, band, dtype, tally is not None)
+    kind = _struct_type(A.shape, B.shape, band, dtype, check_counted(tally is not None))
     memory = kind.layout.allocate()
     ws = kind.layout.bind(lambda field, base: field.view(memory, base))
     ws.A[...], ws.B[...] = A, B
@@ -143,3 +148,20 @@ def cholesky(A: ArrayLike, *, tally: Tally | None = None) -> Array:
     if not definite:
         raise ValueError("A must be positive definite, but is singular")
     return _like(ws.X, matrix)
+
+
+def svd(A: ArrayLike, *, tally: Tally | None = None) -> tuple[Array, Array]:
+    """The singular values of A, one for each column and largest first, and Vᵀ.
+
+    A QR is followed by one-sided Jacobi rotations, so small values keep their relative accuracy.
+    """
+    matrix = _arrays.matrix("A", A)
+    n = matrix.shape[1]
+    tall = np.vstack([matrix, np.zeros((max(0, n - len(matrix)), n))])
+    unit = 2.0 ** (int(np.frexp(np.abs(tall).max())[1]) - 1)  # so that no square overflows
+    converged, ws = _run(
+        _primitives.svd, tall / unit, np.zeros((n, n)), _dtype(A), tally, len(tall)
+    )
+    if not converged:
+        raise NumericalError("the singular value decomposition did not converge")
+    return ws.B[0] * unit, ws.X.copy()

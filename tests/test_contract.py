@@ -272,7 +272,7 @@ def test_every_form_of_covariance(method, form):
 
 
 # The covariances that each method must invert, and so refuses if they are singular.
-INVERTS = {}
+INVERTS = {"svd-sr": ["R", "P0"], "v-lambda": ["R", "P0"], "paige-saunders": ["Q", "R", "P0"]}
 
 
 @pytest.mark.parametrize("singular", ["Q", "R", "P0", "Q P0", "zero P0", "zero Q"])

@@ -175,3 +175,40 @@ def _item(vector: Any, index: Any) -> Lowering:
 def item(vector: Any, index: int) -> float:
     """An entry of a caller's vector, whose `length` must exceed `index`."""
     return float(vector[index] if np.ndim(vector) else vector)
+
+
+def _is_matrix(kind: Any) -> bool:
+    return isinstance(kind, types.Array) and kind.ndim == 2 and _is_real(kind.dtype)
+
+
+def _extent(matrix: Any, axis: Any) -> Lowering | None:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        if matrix == types.none:
+            return INDEX(ABSENT)
+        shape = context.make_array(matrix)(context, builder, values[0]).shape
+        return builder.extract_value(shape, axis.literal_value)
+
+    return Lowering(types.int64, emit) if matrix == types.none or _is_matrix(matrix) else None
+
+
+@builtin(_extent)
+def extent(matrix: Any, axis: int) -> int:
+    """The rows or columns of a caller's matrix, or ABSENT for None."""
+    return ABSENT if matrix is None else int(matrix.shape[axis])
+
+
+def _cell(matrix: Any, i: Any, j: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        if matrix == types.none:
+            return context.get_constant(types.float64, np.nan)
+        index = types.UniTuple(types.uintp, 2)
+        read = context.get_function(operator.getitem, matrix.dtype(matrix, index))
+        value = read(builder, [values[0], context.make_tuple(builder, index, values[1:])])
+        return context.cast(builder, value, matrix.dtype, types.float64)
+
+    return Lowering(types.float64, emit)
+
+
+@builtin(_cell)
+def cell(matrix: Any, i: int, j: int) -> float:
+    return float(matrix[i, j])

@@ -50,6 +50,8 @@ def real(like: Matrix, number: Any) -> Real:
 # Each takes the limits of a float type.
 CONSTANTS: dict[str, Callable[[Any], Any]] = {
     "epsilon": lambda limits: limits.eps,
+    # Between roundoff, which builds up over steps, and information that is merely weak.
+    "rank_tolerance": lambda limits: limits.eps**0.75,
     "largest": lambda limits: limits.max,
     # A sum of squares between these two lost nothing to underflow, and has room to grow.
     "smallest_square": lambda limits: limits.tiny / limits.eps,
@@ -75,6 +77,7 @@ def _constant(name: str) -> Callable[[Matrix], Real]:
 
 
 epsilon = _constant("epsilon")
+rank_tolerance = _constant("rank_tolerance")
 largest = _constant("largest")
 smallest_square = _constant("smallest_square")
 largest_square = _constant("largest_square")

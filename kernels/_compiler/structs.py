@@ -75,7 +75,7 @@ def _unbox(kind: StructType, address: Any, c: Any) -> Any:
 unbox(StructType)(_unbox)
 
 
-def _attribute_type(kind: StructType, name: str) -> Any:
+def attribute_type(kind: StructType, name: str) -> Any:
     layout = kind.layout
     if name in layout.constants:
         constant = layout.constants[name]
@@ -95,8 +95,8 @@ def _pointer(builder: Any, kind: StructType, value: Any, field: Field) -> Any:
     return builder.bitcast(address, storage_of(kind.element(field)).as_pointer())
 
 
-def _read(context: Any, builder: Any, kind: StructType, value: Any, name: str) -> Any:
-    layout, result = kind.layout, _attribute_type(kind, name)
+def read_attribute(context: Any, builder: Any, kind: StructType, value: Any, name: str) -> Any:
+    layout, result = kind.layout, attribute_type(kind, name)
     if name in layout.constants:
         if callable(layout.constants[name]):
             return context.get_dummy_value()
@@ -121,6 +121,6 @@ def _write(context: Any, builder: Any, call: Any, values: Any, name: str) -> Non
     builder.store(stored, _pointer(builder, kind, values[0], field))
 
 
-internals.type_attributes(StructType, _attribute_type)
-lower_getattr_generic(StructType)(_read)
+internals.type_attributes(StructType, attribute_type)
+lower_getattr_generic(StructType)(read_attribute)
 lower_setattr_generic(StructType)(_write)

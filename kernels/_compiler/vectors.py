@@ -307,6 +307,14 @@ class Rows:
         geometry = self.geometry._replace(rows=self.columns, columns=self.rows, transposed=flipped)
         return Rows(self.code, self.data, geometry)
 
+    def part(self, start: int, count: int) -> "Rows":
+        """`count` rows from `start`."""
+        return Rows(self.code, self._address(start, 0), self.geometry._replace(rows=count))
+
+    def narrowed(self, columns: int) -> "Rows":
+        """The first columns. Stores may overwrite the others."""
+        return Rows(self.code, self.data, self.geometry._replace(columns=columns))
+
     def from_memory(self) -> "Rows":
         """The same matrix, hidden from LLVM, which would shuffle entries out of registers."""
         kind = ir.FunctionType(self.data.type, [self.data.type])

@@ -135,3 +135,14 @@ def plus(a: int, b: int) -> int:
 @builtin(_on_sizes(-1))
 def minus(a: int, b: int) -> int:
     return a - b
+
+
+def _pick(option: Any, first: Any, second: Any) -> Lowering:
+    kind = (first, second)[option.literal_value]
+    return Lowering(kind, lambda context, builder, values: values[1 + option.literal_value])
+
+
+@builtin(_pick)
+def pick(option: int, first: Any, second: Any) -> Any:
+    """Choose between two sizes or kernels by a constant, so that the other is never compiled."""
+    return second if option else first

@@ -151,7 +151,7 @@ def solve_gain(work: Struct, Kt: Matrix) -> None:
 @kernel
 def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     solve_gain(ws.work, Kt)
-    covariance(S, ws.work.S)
+    covariance(ws, S, ws.work.S)
 
 
 METHOD = Method(

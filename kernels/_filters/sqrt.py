@@ -6,7 +6,7 @@ and the filter copes with the square of the condition number that breaks the con
 
 from .._compiler.kernel import kernel
 from .._flops import LIKELIHOOD, UPDATE, charge
-from .._forms.factor import FACTOR, covariance
+from .._forms.factor import FACTOR, gram
 from .._layout import Fields, Matrix, Struct
 from .._linalg import (
     add_product,
@@ -96,7 +96,7 @@ def solve_gain(work: Struct, Kt: Matrix) -> None:
 @kernel
 def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     solve_gain(ws.work, Kt)
-    covariance(S, first_rows(ws.work.left, ws.m))
+    gram(S, first_rows(ws.work.left, ws.m))
 
 
 METHOD = Method(

@@ -193,7 +193,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     if ws.posterior.kind == PENDING:
         _settle(ws, ws.posterior)
     sqrt.solve_gain(ws.work.plain, Kt)
-    factor.covariance(S, first_rows(ws.work.plain.left, ws.m))
+    factor.gram(S, first_rows(ws.work.plain.left, ws.m))
 
 
 @kernel

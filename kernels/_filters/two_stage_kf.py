@@ -124,7 +124,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     work = ws.work
     kf.solve_gain(work.bias, work.bias.Kt)
     join_gains(ws, Kt, work.free.Kt, work.bias.Kt, work.Ut)
-    covariance(S, work.bias.S)
+    covariance(ws, S, work.bias.S)
 
 
 @kernel

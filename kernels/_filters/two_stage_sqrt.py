@@ -9,7 +9,7 @@ from functools import partial
 
 from .._compiler.kernel import kernel
 from .._compiler.threads import peek, post
-from .._forms.factor import FACTOR, check_estimate, covariance
+from .._forms.factor import FACTOR, check_estimate, gram
 from .._helper import ALONE, IDLE, STOP, wait_for
 from .._layout import Fields, Matrix, Struct
 from .._linalg import (
@@ -185,7 +185,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     work = ws.work
     sqrt.solve_gain(work.bias, work.bias.Kt)
     join_gains(ws, Kt, work.free.Kt, work.bias.Kt, work.Ut)
-    covariance(S, first_rows(work.bias.left, ws.m))
+    gram(S, first_rows(work.bias.left, ws.m))
 
 
 @kernel

@@ -49,7 +49,7 @@ def check(ws: Struct, state: Struct) -> int:
 
 
 @kernel
-def covariance(P: Matrix, M: Matrix) -> None:
+def covariance(ws: Struct, P: Matrix, M: Matrix) -> None:
     copy(P, M)
     mirror(P)
 

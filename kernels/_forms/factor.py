@@ -53,9 +53,14 @@ def check(ws: Struct, state: Struct) -> int:
 
 
 @kernel
-def covariance(P: Matrix, S: Matrix) -> None:
+def gram(P: Matrix, S: Matrix) -> None:
     multiply_symmetric(P, S.T, S)
     mirror(P)
+
+
+@kernel
+def covariance(ws: Struct, P: Matrix, S: Matrix) -> None:
+    gram(P, S)
 
 
 @kernel

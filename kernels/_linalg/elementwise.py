@@ -112,3 +112,11 @@ def all_between(A: Matrix, low: Real, high: Real) -> bool:
 @kernel
 def all_finite(A: Matrix) -> bool:
     return all_between(A, -largest(A), largest(A))
+
+
+@kernel
+def swap_rows(A: Matrix, i: int, k: int) -> None:
+    for j in range(A.shape[1]):
+        kept = A[i, j]
+        A[i, j] = A[k, j]
+        A[k, j] = kept

@@ -2,14 +2,7 @@
 
 from .._compiler.kernel import kernel
 from .._layout import Matrix
-
-
-@kernel
-def _swap_rows(A: Matrix, i: int, k: int) -> None:
-    for j in range(A.shape[1]):
-        kept = A[i, j]
-        A[i, j] = A[k, j]
-        A[k, j] = kept
+from .elementwise import swap_rows
 
 
 @kernel
@@ -26,8 +19,8 @@ def eliminate(A: Matrix, B: Matrix) -> bool:
                 pivot = i
         if not abs(A[pivot, k]) > 0:
             return False
-        _swap_rows(A, pivot, k)
-        _swap_rows(B, pivot, k)
+        swap_rows(A, pivot, k)
+        swap_rows(B, pivot, k)
         for i in range(k + 1, n):
             multiplier = A[i, k] / A[k, k]
             A[i, k] = 0

@@ -15,7 +15,7 @@ from .._compiler.numbers import (
     smallest_square,
     sqrt,
 )
-from .._compiler.views import first_columns
+from .._compiler.views import columns_from, first_columns, rows_from
 from .._layout import Matrix, Real
 from .elementwise import column_squares
 from .vector import householder as vector
@@ -41,34 +41,39 @@ def _apply(B: Matrix, first: int, A: Matrix, k: int, stop: int, half_square: Rea
             B[i, j] -= along * A[i, k]
 
 
+@kernel
+def _reflect(A: Matrix, carried: Matrix, k: int, stop: int) -> None:
+    """Clear column k of A from below its diagonal down to row `stop`."""
+    squares = _sum_of_squares(A, k, stop)
+    scale = real(A, 1)
+    rescaled = not smallest_square(A) <= squares <= largest_square(A)
+    if rescaled:
+        scale = real(A, 0)
+        for i in range(k, stop):
+            if not abs(A[i, k]) <= scale:
+                scale = abs(A[i, k])
+        if scale == 0:
+            return
+        for i in range(k, stop):
+            A[i, k] /= scale
+        squares = _sum_of_squares(A, k, stop)
+    norm = copysign(sqrt(squares), A[k, k])
+    A[k, k] += norm
+    half_square = norm * A[k, k]
+    _apply(A, k + 1, A, k, stop, half_square)
+    _apply(carried, 0, A, k, stop, half_square)
+    A[k, k] = -norm * scale if rescaled else -norm
+    for i in range(k + 1, stop):
+        A[i, k] = 0
+
+
 @rarely
 def _reflect_from(A: Matrix, carried: Matrix, band: int, first: int) -> None:
     for i in range(first, A.shape[0]):
         for j in range(first):
             A[i, j] = 0  # the vector version leaves its vectors in these columns
     for k in range(first, smaller(A.shape[0] - 1, A.shape[1])):
-        stop = smaller(k + band + 1, A.shape[0])
-        squares = _sum_of_squares(A, k, stop)
-        scale = real(A, 1)
-        rescaled = not smallest_square(A) <= squares <= largest_square(A)
-        if rescaled:
-            scale = real(A, 0)
-            for i in range(k, stop):
-                if not abs(A[i, k]) <= scale:
-                    scale = abs(A[i, k])
-            if scale == 0:
-                continue
-            for i in range(k, stop):
-                A[i, k] /= scale
-            squares = _sum_of_squares(A, k, stop)
-        norm = copysign(sqrt(squares), A[k, k])
-        A[k, k] += norm
-        half_square = norm * A[k, k]
-        _apply(A, k + 1, A, k, stop, half_square)
-        _apply(carried, 0, A, k, stop, half_square)
-        A[k, k] = -norm * scale if rescaled else -norm
-        for i in range(k + 1, stop):
-            A[i, k] = 0
+        _reflect(A, carried, k, smaller(k + band + 1, A.shape[0]))
 
 
 @vectorised(vector.reflect_columns)
@@ -104,3 +109,21 @@ def square_pivots(pivots: Matrix, sums: Matrix, U: Matrix) -> bool:
         if not pivots[0, k] > noise * noise * sums[0, k]:
             return False
     return True
+
+
+@rarely
+def to_echelon(A: Matrix, carried: Matrix, floors: Matrix) -> int:
+    """Like `triangularise_with`, but pass over each column whose square is at most its floor.
+
+    Returns the rank, below which A is zero.
+    """
+    rank = 0
+    for j in range(A.shape[1]):
+        rest = columns_from(rows_from(A, rank), j)
+        if rank < A.shape[0] and _sum_of_squares(rest, 0, rest.shape[0]) > floors[0, j]:
+            _reflect(rest, rows_from(carried, rank), 0, rest.shape[0])
+            rank += 1
+        else:
+            for i in range(rest.shape[0]):
+                rest[i, 0] = 0
+    return rank

@@ -18,6 +18,7 @@ def _add_filter_options(parser: argparse.ArgumentParser) -> None:
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("where the data file is ambiguous")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
+    group.add_argument("--time-format", metavar="FORMAT", help="of dates, such as %%d/%%m/%%Y")
     group.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
 
 
@@ -45,6 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--method", action="append", choices=list(METHODS), metavar="M",
                          help="only this method; may be repeated")  # fmt: skip
     command.add_argument("--dtype", action="append", choices=["float64", "float32"])
+    command.add_argument("--dt", type=float, help="the step of a continuous model's simulation")
     command.add_argument("--plot", metavar="OUT.png", help="draw the table")
     _add_reading_options(command)
     return parser

@@ -14,15 +14,21 @@ from .text import open_lines
 def main(arguments: Namespace) -> None:
     refuse_overwriting([arguments.plot], list(filter(None, [arguments.model, arguments.data])))
     kind = picture_format(arguments.plot) if arguments.plot else None
-    model, z, u = read_model(arguments.model), None, None
+    model, z, u, dt = read_model(arguments.model), None, None, arguments.dt
+    if model.model._continuous and (dt is None) == (arguments.data is None):
+        raise ValueError("a continuous model needs either a data file or --dt")
     with ExitStack() as stack:
         picture = stack.enter_context(whole_file(arguments.plot, "wb")) if kind else None
         if arguments.data:
             lines = stack.enter_context(open_lines(arguments.data, arguments.encoding))
-            chunks = joined(DataFile(lines, model, "float64", arguments.decimal).chunks(4096))
+            chunks = joined(
+                DataFile(lines, model, "float64", arguments.decimal, arguments.time_format).chunks(
+                    4096
+                )
+            )
             if not chunks:
                 raise ValueError(f"{lines.name}: the file has no rows of data")
-            z, u = chunks[0].z, chunks[0].u
+            z, u, dt = chunks[0].z, chunks[0].u, chunks[0].dt
         with model.blamed():
             table = compare(
                 model.model,
@@ -32,6 +38,7 @@ def main(arguments: Namespace) -> None:
                 arguments.method,
                 arguments.dtype,
                 u=u,
+                dt=dt,
                 first=model.first,
             )
         if picture:

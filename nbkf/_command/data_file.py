@@ -12,6 +12,7 @@ from .cells import Numbers, is_number, shown
 from .model_file import ModelFile
 from .table import Table
 from .text import Lines
+from .times import Clock, Step
 
 
 class Chunk(NamedTuple):
@@ -19,6 +20,7 @@ class Chunk(NamedTuple):
     labels: list[str]  # empty without a time column
     z: Array
     u: Array | None
+    dt: Array | None
 
 
 def joined(chunks: Iterable[Chunk]) -> list[Chunk]:
@@ -37,7 +39,12 @@ def joined(chunks: Iterable[Chunk]) -> list[Chunk]:
 
 class DataFile:
     def __init__(
-        self, lines: Lines, model: ModelFile, dtype: str, decimal: str | None = None
+        self,
+        lines: Lines,
+        model: ModelFile,
+        dtype: str,
+        decimal: str | None = None,
+        time_format: str | None = None,
     ) -> None:
         self.model, self.lines = model, lines
         self._labelled = model.time is not None
@@ -46,19 +53,29 @@ class DataFile:
         self._numbers = Numbers(self._table.header.separator, decimal)
         self._doubt: ValueError | None = None
         self._dtype, self._largest = dtype, float(np.finfo(dtype).max)
+        self._clock = (
+            Clock(self._numbers, model.seconds, time_format) if model.model._continuous else None
+        )
         self._rows = iter(self._table)
 
     def _read(self, count: int) -> Chunk:
-        m, lines, labels, values = len(self.model.measurements), [], [], []
+        m, lines, labels, values, steps = len(self.model.measurements), [], [], [], []
         for line, cells in islice(self._rows, count):
             lines.append(line)
             if self._labelled:
                 labels.append(cells[0].replace(",", ".") if is_number(cells[0]) else cells[0])
+            if self._clock:
+                steps.append(self._step(self._clock, line, cells[0]))
             values.append([self._value(line, cells, i) for i in range(self._labelled, len(cells))])
         if self._doubt and self._numbers.doubtful:
             raise self._doubt
+        dt = None
+        if self._clock:
+            if doubt := self._clock.first_doubt(steps):
+                raise self.lines.error(doubt[1], self._table.column(0), lines[doubt[0]])
+            dt = self._clock.intervals(steps)
         table = np.array(values).reshape(len(lines), m + len(self.model.controls))
-        return Chunk(lines, labels, table[:, :m], table[:, m:] if self.model.controls else None)
+        return Chunk(lines, labels, table[:, :m], table[:, m:] if self.model.controls else None, dt)
 
     def chunks(self, size: int) -> Iterator[Chunk]:
         while (chunk := self._read(size)).lines:
@@ -73,10 +90,21 @@ class DataFile:
                 raise ValueError("a control must not be missing")
         except ValueError as error:
             raise self.lines.error(str(error), self._table.column(index), line) from None
+        self._note_doubt(line, index)
+        return value
+
+    def _step(self, clock: Clock, line: int, cell: str) -> Step:
+        try:
+            step = clock.advance(cell)
+        except ValueError as error:
+            raise self.lines.error(str(error), self._table.column(0), line) from None
+        self._note_doubt(line, 0)
+        return step
+
+    def _note_doubt(self, line: int, index: int) -> None:
         if self._numbers.doubtful and not self._doubt:
             cause = (
-                f"the comma in {shown(cells[index])} could mark decimals or thousands; "
+                f"the comma in {shown(self._numbers.doubtful)} could mark decimals or thousands; "
                 "pass --decimal , or remove the thousands separators"
             )
             self._doubt = self.lines.error(cause, self._table.column(index), line)
-        return value

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from .. import Filter, Model
-from .._arrays import choice
+from .. import ContinuousModel, Filter, Model
+from .._arrays import choice, flag
 from .table import plain_name
 from .text import CODE_PAGES, encoding_of
 
@@ -16,7 +16,19 @@ VERSION = 1
 MAX_BYTES = 1 << 24
 
 _REQUIRED = ["measurements", "F", "H", "Q", "R", "x0", "P0"]
-_OPTIONAL = ["version", "states", "controls", "time", "B", "G", "biases", "first"]
+_OPTIONAL = [
+    "version",
+    "states",
+    "controls",
+    "time",
+    "B",
+    "G",
+    "biases",
+    "first",
+    "continuous",
+    "time_unit",
+]
+UNITS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600, "day": 86400}
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,7 @@ class ModelFile:
     measurements: list[str]
     controls: list[str]
     time: str | None
+    seconds: float  # in the model's unit of time
 
     def filter(self, method: str, dtype: str) -> Filter:
         with self.blamed():
@@ -97,7 +110,14 @@ def _names(key: str, value: Any, count: int, reason: str) -> list[str]:
 
 def _interpret(path: str, keys: dict[str, Any]) -> ModelFile:
     _check_keys(keys)
-    model = Model(**{key: keys[key] for key in [*"FHQRBG", "biases"] if key in keys})
+    continuous = flag("continuous", keys.get("continuous", False))
+    if continuous and "time" not in keys:
+        raise ValueError("a continuous model needs the key 'time', to take its steps from")
+    if isinstance(keys["P0"], str):
+        choice("P0", keys["P0"], ["unknown"])
+    model = (ContinuousModel if continuous else Model)(
+        **{key: keys[key] for key in [*"FHQRBG", "biases"] if key in keys}
+    )
     m, n = model.H.shape
     k = 0 if model.B is None else model.B.shape[1]
     states = keys.get("states", [f"x{i + 1}" for i in range(n)])
@@ -108,7 +128,7 @@ def _interpret(path: str, keys: dict[str, Any]) -> ModelFile:
         path,
         model,
         keys["x0"],
-        keys["P0"],
+        None if isinstance(keys["P0"], str) else keys["P0"],
         choice("first", keys.get("first", "predict"), ("predict", "update")),
         _names("states", states, n, f"F has {n} rows"),
         _names("measurements", keys["measurements"], m, f"H has {m} rows"),
@@ -116,4 +136,5 @@ def _interpret(path: str, keys: dict[str, Any]) -> ModelFile:
             "controls", keys.get("controls", []), k, f"B has {k} columns" if k else "there is no B"
         ),
         time,
+        UNITS[choice("time_unit", keys.get("time_unit", "s"), UNITS)],
     )

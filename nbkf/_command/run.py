@@ -23,7 +23,7 @@ def main(arguments: Namespace) -> None:
     with ExitStack() as stack:
         lines = stack.enter_context(open_lines(arguments.data, arguments.encoding))
         kf = model.filter(arguments.method, arguments.dtype)
-        data = DataFile(lines, model, arguments.dtype, arguments.decimal)
+        data = DataFile(lines, model, arguments.dtype, arguments.decimal, arguments.time_format)
         picture = stack.enter_context(whole_file(arguments.plot, "wb")) if plot else None
         stream = stack.enter_context(destination(arguments.output))
         progress = stack.enter_context(closing(Progress(lines, stream)))
@@ -57,7 +57,12 @@ def _estimates(
     first = data.model.first
     for chunk in joined(chunks()) if arguments.smooth else chunks():
         try:
-            yield chunk, (kf.smooth if arguments.smooth else kf.run)(chunk.z, chunk.u, first=first)
+            yield (
+                chunk,
+                (kf.smooth if arguments.smooth else kf.run)(
+                    chunk.z, chunk.u, dt=chunk.dt, first=first
+                ),
+            )
         except NumericalError as error:
             line = chunk.lines[error.row or 0]
             raise NumericalError(f"{data.lines.name}, line {line}: {error}") from None

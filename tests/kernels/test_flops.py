@@ -8,7 +8,7 @@ import pytest
 import nbkf
 from bench.kanev_verhaegen import PRINTED, SIZES, bias_problem, counted_flops
 from nbkf.kernels._flops import LIKELIHOOD, PREDICT, UPDATE
-from nbkf.kernels._step import take_and_advance
+from nbkf.kernels._step import BOTH, take_and_advance
 from tests.kernels.counting import counting_workspace
 from tests.support import Case, assert_close, every_method
 from tests.test_contract import loop
@@ -22,7 +22,7 @@ def test_counts_equal_those_of_self_counting_numbers(method):
     for z, u in zip(case.z, case.u, strict=True):
         kf.step(z, u)
         with np.errstate(all="ignore"):
-            assert take_and_advance(ws, z, u, True, True) == 0
+            assert take_and_advance(ws, z, u, None, BOTH) == 0
     flops = kf.flops
     for account, count in (
         (PREDICT, flops.predict),

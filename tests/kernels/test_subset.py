@@ -18,7 +18,16 @@ from tests.support import every_method
 
 ALLOWED = (
     *(ast.For, ast.While, ast.If, ast.Return, ast.Break, ast.Continue, ast.Pass, ast.Expr),
-    *(ast.Assign, ast.AugAssign, ast.Name, ast.Attribute, ast.Subscript, ast.Tuple, ast.Constant),
+    *(
+        ast.Assign,
+        ast.AnnAssign,
+        ast.AugAssign,
+        ast.Name,
+        ast.Attribute,
+        ast.Subscript,
+        ast.Tuple,
+        ast.Constant,
+    ),
     *(ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.Call),
     *(ast.operator, ast.unaryop, ast.boolop, ast.cmpop, ast.expr_context),
 )
@@ -33,7 +42,9 @@ def test_kernels_keep_to_the_subset(function):
             assert ast.unparse(node.iter.func) == "range"
         if isinstance(node, ast.Call):
             name = ast.unparse(node.func)
-            if name not in ("range", "abs", "len") and not name.startswith("ws.method."):
+            if name not in ("range", "abs", "int", "len") and not name.startswith(
+                ("ws.method.", "pick(")
+            ):
                 assert eval(name, function.__globals__) in KERNELS + BUILTINS, name
 
 

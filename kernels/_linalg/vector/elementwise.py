@@ -63,7 +63,7 @@ def _transpose_square(target: Rows, source: Rows, down: Strip, across: Strip) ->
         target.store(across.start + j, down, vector)
 
 
-def _copy_transposed(code: Code, target: Rows, flipped: Rows) -> None:
+def copy_transposed(code: Code, target: Rows, flipped: Rows) -> None:
     source = flipped.T
 
     def band(down: Strip) -> None:
@@ -147,7 +147,7 @@ def assign(target: Any, source: Any) -> Lowering | None:
     return Lowering(types.none, emit)
 
 
-copy = either(generator(_copy, along_rows=[0, 1]), generator(_copy_transposed, along_rows=[0]))
+copy = either(generator(_copy, along_rows=[0, 1]), generator(copy_transposed, along_rows=[0]))
 fill = generator(_fill, along_rows=[0])
 add = generator(_combine, along_rows=[0, 1, 2], how=operator.add)
 subtract = generator(_combine, along_rows=[0, 1, 2], how=operator.sub)

@@ -1,0 +1,208 @@
+"""The V-Λ filter of Oshman and Bar-Itzhack, "Square root filtering via covariance and information
+eigenfactors". It predicts in covariance form and updates in information form.
+"""
+
+from dataclasses import replace
+
+from .._compiler.kernel import apart, kernel, rarely
+from .._forms import factor, spectral
+from .._layout import INTEGER, Fields, Matrix, Struct
+from .._linalg import (
+    add_product,
+    back_substitute,
+    copy,
+    dot,
+    fill,
+    first_rows,
+    forward_substitute,
+    invert_rows,
+    larger,
+    multiply,
+    normalise,
+    pick,
+    project_off,
+    rank_tolerance,
+    real,
+    rotate,
+    row_of,
+    rows_from,
+    sort_rows,
+    sqrt,
+    triangularise,
+)
+from .._mean import innovate, propagate
+from .._method import Method, Sizes
+from .._smoothers.zhang_li import ZHANG_LI
+from .._status import SINGULAR_COVARIANCE, SOUND, UNDETERMINED
+from . import eigenfactor_flow, svd, svd_sr
+
+
+def scratch(sizes: Sizes) -> Fields:
+    flags = dict.fromkeys(("gain_given", "gain_formed"), INTEGER)
+    flow = eigenfactor_flow.scratch(sizes)
+    return {
+        **svd_sr.scratch(sizes),
+        **flags,
+        "flat": (sizes.n, sizes.n),
+        "flow": flow,
+        "own_gain": (sizes.m, sizes.n),
+    }
+
+
+@rarely
+def _set_flat_rows(ws: Struct, S: Matrix, unknown: int) -> None:
+    """Put the directions that are still unknown in place of the rows that vanished with them."""
+    sort_rows(S)
+    copy(rows_from(S, ws.n - unknown), first_rows(ws.work.flat, unknown))
+
+
+@rarely
+def _carry_unknown(ws: Struct, unknown: int) -> int:
+    """Move the unknown directions out of the pre-array, and keep the rest in their complement.
+
+    Returns how many of them F has not annihilated.
+    """
+    stack, flat = ws.work.stack, ws.work.flat
+    size = real(flat, 0)
+    for i in range(ws.n):
+        size = larger(size, sqrt(dot(row_of(ws.F, i), row_of(ws.F, i))))
+    count = 0
+    for i in range(ws.n - unknown, ws.n):
+        row = row_of(flat, count)
+        copy(row, row_of(stack, i))
+        fill(row_of(stack, i), real(flat, 0))
+        if normalise(row) > rank_tolerance(flat) * size:
+            project_off(stack, row)
+            project_off(stack, row)  # twice is enough for orthogonality to working precision
+            count += 1
+    triangularise(stack, stack.shape[0])
+    fill(rows_from(stack, ws.n), real(flat, 0))
+    return count
+
+
+@kernel
+def _unused(ws: Struct, target: Matrix, source: Matrix) -> int:
+    return SOUND
+
+
+@kernel
+def predict(ws: Struct, target: Struct, source: Struct) -> int:
+    """Decompose [Λ½ Vᵀ Fᵀ; Q½] (Theorem 3), or integrate the factors (Table 1)."""
+    propagate(ws, target.x, source.x)
+    target.unknown = 0
+    if ws.options.propagation and source.unknown == 0:
+        flowed: int = pick(ws.options.propagation, _unused, eigenfactor_flow.integrate)(
+            ws, target.S, source.S
+        )
+        return flowed
+    svd_sr.stack_prediction(ws, source.S, ws.Ft, ws.Q)
+    if source.unknown:
+        target.unknown = _carry_unknown(ws, source.unknown)
+    cause = svd.decompose(ws, target.S, ws.work.stack, ws.n)
+    if target.unknown:
+        _set_flat_rows(ws, target.S, target.unknown)
+    return cause
+
+
+@rarely
+def _narrow_unknown(ws: Struct, S: Matrix, unknown: int) -> int:
+    """Keep the unknown directions that no row of H sees, and return their number."""
+    flat = ws.work.flat
+    copy(first_rows(flat, unknown), rows_from(S, ws.n - unknown))
+    count = unknown
+    for k in range(ws.m):
+        h = row_of(ws.H, k)
+        # Rotate all that h sees into the last direction.
+        for i in range(count - 1):
+            a, b = dot(row_of(flat, i + 1), h), dot(row_of(flat, i), h)
+            length = sqrt(a * a + b * b)
+            if length > 0:
+                rotate(flat, i + 1, i, 0, a / length, b / length)
+        if count and abs(dot(row_of(flat, count - 1), h)) > rank_tolerance(h) * sqrt(dot(h, h)):
+            count -= 1
+    return count
+
+
+@rarely
+def _invert_known(target: Matrix, squares: Matrix, W: Matrix, unknown: int) -> bool:
+    """Λ^(−1/2) Vᵀ, in which an infinite variance is a row of zeros."""
+    known = W.shape[0] - unknown
+    regular = invert_rows(first_rows(target, known), squares, first_rows(W, known))
+    fill(rows_from(target, known), real(W, 0))
+    return regular
+
+
+@apart
+def _update_factors(ws: Struct, target: Struct, source: Struct) -> int:
+    """Decompose [R^(−T/2) H; Λ^(−1/2) Vᵀ] into Λ⁺^(−1/2) V⁺ᵀ (Theorem 1)."""
+    work = ws.work
+    information = rows_from(work.tall, ws.m)
+    copy(first_rows(work.tall, ws.m), work.WH)
+    if source.unknown:
+        regular = _invert_known(information, work.squares, source.S, source.unknown)
+        target.unknown = _narrow_unknown(ws, source.S, source.unknown)
+    else:
+        regular = invert_rows(information, work.squares, source.S)
+    cause = svd.decompose(ws, target.S, work.tall, work.tall.shape[0])
+    if target.unknown:
+        sort_rows(target.S)
+        regular &= _invert_known(target.S, work.squares, target.S, target.unknown)
+    else:
+        regular &= invert_rows(target.S, work.squares, target.S)
+    return cause if regular else SINGULAR_COVARIANCE
+
+
+@kernel
+def update(ws: Struct, target: Struct, source: Struct) -> int:
+    work = ws.work
+    innovate(ws, source.x)
+    target.unknown = 0
+    if source.unknown:
+        cause = _update_factors(ws, target, source)
+        cause = cause or svd_sr.correct_by_posterior(ws, target.x, source.x, target.S)
+        copy(rows_from(target.S, ws.n - target.unknown), first_rows(work.flat, target.unknown))
+        return cause or UNDETERMINED
+
+    cause = svd_sr.weigh(ws, source.S)
+    work.gain_formed = work.gain_given or ws.options.gain_formula
+    if work.gain_given:  # Theorem 2
+        copy(work.Kt, work.own_gain)
+        for j in range(ws.m):
+            if ws.present[0, j] == 0:
+                fill(row_of(work.Kt, j), real(work.Kt, 0))
+        add_product(target.x, source.x, ws.innovation, work.Kt)
+        return cause or svd.apply_gain(ws, target.S, source.S, ws.R)
+
+    cause = cause or _update_factors(ws, target, source)
+    if ws.options.gain_formula:  # eq. 2.13, with Mᵀ M + R as its triangle
+        Re = first_rows(work.left, ws.m)
+        multiply(work.spare, work.SHt.T, source.S)
+        forward_substitute(work.G, Re.T, work.spare)
+        add_product(target.x, source.x, work.w, work.G)
+        back_substitute(work.Kt, Re, work.G)
+        return cause
+    return cause or svd_sr.correct_by_posterior(ws, target.x, source.x, target.S)  # eq. 2.11
+
+
+@kernel
+def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
+    if ws.work.gain_formed:
+        copy(Kt, ws.work.Kt)
+    else:
+        svd_sr.posterior_gain(ws, Kt)
+    factor.gram(S, first_rows(ws.work.left, ws.m))
+
+
+METHOD = Method(
+    description="Eigenfactor filter of Oshman and Bar-Itzhack. Needs regular R; takes P0=None.",
+    form=replace(spectral.SPECTRAL, forget=spectral.forget),
+    smoother=ZHANG_LI,
+    scratch=scratch,
+    predict=predict,
+    update=update,
+    explain=explain,
+    sturdier="svd",
+    prepare_sensor=svd_sr.prepare_sensor,
+    inverts=("R", "P"),
+    options={"gain_formula": ("posterior", "prior"), "propagation": ("exact", "integrate")},
+)

@@ -1,0 +1,92 @@
+"""Thornton's and Bierman's loops along rows."""
+
+from functools import partial
+
+from ..._compiler.numbers import CONSTANTS
+from ..._compiler.vectors import Code, Index, Rows, Value, generator
+from .tiles import UNROLL, store_tile
+
+
+def _gram_schmidt(code: Code, U: Rows, D: Rows, A: Rows, weights: Rows) -> None:
+    n = U.rows
+    unroll = n * n * len(A.strips) <= UNROLL
+    tiny = float(CONSTANTS["smallest_square"](code.limits))
+
+    def column(number: int, k: Index) -> None:
+        strips, lane = A.strips[number:], k - number * code.lanes
+
+        def add(i: Index, sums: list[Value], weighted: bool) -> list[Value]:
+            factor = A[i, k] * weights[0, i] if weighted else A[i, k]
+            return [
+                s.plus_product(factor, A.load(i, strip))
+                for s, strip in zip(sums, strips, strict=True)
+            ]
+
+        def add_two(i: Index, sums: list[Value]) -> list[Value]:
+            return add(i, sums[: len(strips)], True) + add(i + 1, sums[len(strips) :], True)
+
+        # Three sums side by side hide the latency of the additions. Adding −0 costs nothing.
+        zeros = [code.constant(-0.0, strip.width) for strip in strips]
+        noise = code.fold(n, k + n + 1, zeros, partial(add, weighted=False), unroll=unroll)
+        pairs = code.fold(0, n - 1, zeros * 2, add_two, step=2, unroll=n <= 16)
+        noise = add(n - 1, noise, True) if n % 2 else noise
+        sums = [pairs[s] + pairs[s + len(strips)] + noise[s] for s in range(len(strips))]
+        D[0, k] = pivot = sums[0].lane(lane)
+        divisor = pivot.where(pivot > tiny, float("inf"))
+        row = [total / divisor for total in sums]
+
+        def reduce(i: Index) -> None:
+            factor = A[i, k]
+            store_tile(
+                A,
+                [i],
+                strips,
+                [[A.load(i, s).minus_product(factor, r) for s, r in zip(strips, row, strict=True)]],
+            )
+
+        if not (isinstance(k, int) and k == n - 1):
+            code.each(0, n, reduce, unroll=n <= 16)
+            code.each(n, k + n + 1, reduce, unroll=unroll)
+        numbers = code.lane_numbers(strips[0].width)
+        unit = code.constant(1, strips[0].width).where(numbers.compare("==", lane), 0)
+        left = [code.constant(0, strip.width) for strip in A.strips[:number]]
+        store_tile(U, [k], A.strips, [[*left, row[0].where(numbers > lane, unit), *row[1:]]])
+
+    for number, strip in enumerate(A.strips):
+        code.each(strip.start, strip.start + strip.used, partial(column, number), unroll=unroll)
+
+
+def _bierman(
+    code: Code, U: Rows, D: Rows, UHt: Rows, G: Rows, HG: Rows, pivots: Rows, variances: Rows
+) -> None:
+    n, m = UHt.rows, UHt.columns
+    unroll = n * m * len(U.strips) <= UNROLL // 4
+
+    def measurement(k: Index) -> None:
+        last = isinstance(k, int) and k == m - 1
+        pieces = [(U, strip) for strip in U.strips] + [(UHt, s) for s in UHt.strips if not last]
+
+        def one_row(count: Index, state: list[Value]) -> list[Value]:
+            i, (before, inverse, *gains) = n - 1 - count, state
+            seen, weight = UHt[i, k], D[0, i]
+            weighted = weight * seen
+            after = before.plus_product(weighted, seen)
+            step, inverse = seen * inverse, (1 / after).where(after > 0, 0)
+            D[0, i] = (weight * (before * inverse)).where(after > 0, weight)
+            for j, (matrix, strip) in enumerate(pieces):
+                old = matrix.load(i, strip)
+                matrix.store(i, strip, old.minus_product(step, gains[j]))
+                gains[j] = gains[j].plus_product(weighted, old)
+            return [after, inverse, *gains]
+
+        zeros = [code.constant(0, strip.width) for _, strip in pieces]
+        state = [variances[0, k], code.constant(0), *zeros]
+        pivots[0, k], inverse, *gains = code.fold(0, n, state, one_row, unroll=n <= 16)
+        for (matrix, strip), gain in zip(pieces, gains, strict=True):
+            (G if matrix is U else HG).store(k, strip, gain * inverse)
+
+    code.each(0, m, measurement, unroll=unroll)
+
+
+weighted_gram_schmidt = generator(_gram_schmidt, along_rows=[0, 2])
+bierman = generator(_bierman, along_rows=[0, 2, 3, 4])

@@ -1,0 +1,1 @@
+"""Tracks, whose state may change size (Toledo, "UltimateKalman")."""

@@ -1,0 +1,82 @@
+"""What the user's compiled code can do with `Track.workspace`.
+
+Covariances are square matrices here, or None for the identity. A track cannot grow inside
+compiled code, so give it a `capacity`.
+"""
+
+from typing import Any
+
+from .._compiler.handles import fields_of
+from .._compiler.kernel import kernel
+from .._layout import Matrix
+from .._linalg import as_float, copy
+from .._status import BAD_INPUT, OK
+from .._workspace import Workspace
+from . import steps
+
+
+@kernel
+def evolve(
+    workspace: Workspace, F: Matrix, Q: Any, c: Any = None, E: Any = None, states: int = 0
+) -> int:
+    """Open the next step, with E x[k] = F x[k-1] + c + w. Returns FULL if there is no room."""
+    return steps.evolve(fields_of(workspace), F, Q, c, E, states, False)
+
+
+@kernel
+def observe(workspace: Workspace, z: Any, H: Matrix, R: Any) -> int:
+    """Add z = H x + v to the latest step. NaN in z is missing."""
+    return steps.observe(fields_of(workspace), z, H, R)
+
+
+@kernel
+def smooth(workspace: Workspace) -> int:
+    """Condition every stored step on all observations."""
+    ws = fields_of(workspace)
+    copy(ws.later, ws.Wy)
+    ws.smoothed = ws.latest
+    return steps.smooth(ws, ws.latest - ws.earliest)
+
+
+@kernel
+def estimate(workspace: Workspace, out: Matrix, k: int = -1) -> int:
+    """Copy the estimate of step k into an array of that state's size."""
+    ws = fields_of(workspace)
+    number = steps.step_number(ws, k)
+    if number < 0 or steps.read(ws, number, False) != len(out):
+        return BAD_INPUT
+    for i in range(len(out)):
+        out[i] = as_float(ws.x[0, i])
+    return OK
+
+
+@kernel
+def covariance(workspace: Workspace, out: Matrix, k: int = -1) -> int:
+    """Copy the covariance of step k into a square array of that state's size."""
+    ws = fields_of(workspace)
+    number = steps.step_number(ws, k)
+    if number < 0 or steps.read(ws, number, True) != len(out) or out.shape[1] != len(out):
+        return BAD_INPUT
+    for i in range(len(out)):
+        for j in range(len(out)):
+            out[i, j] = as_float(ws.evolution.C[i, j])
+    return OK
+
+
+@kernel
+def forget(workspace: Workspace, k: int) -> int:
+    """Drop the steps up to and including k, which must not be the latest."""
+    ws = fields_of(workspace)
+    number = steps.step_number(ws, k)
+    if number < 0 or number == ws.latest:
+        return BAD_INPUT
+    ws.earliest = number + 1
+    return OK
+
+
+@kernel
+def rollback(workspace: Workspace, k: int) -> int:
+    """Return to just after step k's `evolve`."""
+    ws = fields_of(workspace)
+    number = steps.step_number(ws, k)
+    return BAD_INPUT if number < 0 else steps.rollback(ws, number)
