@@ -1,5 +1,10 @@
 """Every measurement belongs to a race, and the summary gives the ratios within each race."""
 
+import os
+
+# The matrices are too small for threads to help the peers.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 from collections import defaultdict
 
 import pytest

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import from_dtype, types
 
-from . import _series
+from . import _bank, _series
 from ._access import access
 from ._compiler.arguments import ANY_VECTOR
 from ._compiler.entry import entry_point
@@ -14,7 +14,7 @@ from ._compiler.views import as_block
 from ._layout import Matrix, Struct
 from ._linalg import cholesky_semidefinite
 from ._step import take_and_advance
-from ._workspace import Workspace
+from ._workspace import Spec, Workspace
 
 Entry = Callable[..., int]
 
@@ -42,6 +42,16 @@ def series_smoother(workspace: Workspace) -> Entry:
     dtype = workspace._spec.dtype
     arguments = [_stack(dtype, readonly=True)] * 4 + [_stack(dtype)] * 2
     return entry_point(_series.smooth_rows, workspace._type, *arguments, nogil=True)
+
+
+def bank_loop(spec: Spec, smooth: bool) -> Entry:
+    """z and u may have any strides, so that they are never copied."""
+    inputs = [types.Array(from_dtype(np.dtype(spec.dtype)), 3, "A", readonly=True)] * 3
+    integer = types.int64
+    arguments = [integer[::1], integer, integer, *inputs, *[_stack(spec.dtype)] * 4]
+    arguments += [integer, integer, types.float64, types.boolean]
+    function = _bank.smooth_members if smooth else _bank.filter_members
+    return entry_point(function, spec.struct_type(), *arguments, nogil=True)
 
 
 def _help(ws: Struct) -> None:

@@ -34,7 +34,7 @@ INTEGER = Slot("integer")
 
 def padded_width(columns: int, itemsize: int) -> int:
     """Round a row up so that whole vector registers cover it, on any processor."""
-    lanes = CACHE_LINE // itemsize
+    lanes = max(1, CACHE_LINE // itemsize)
     if columns > lanes:
         return -(-columns // lanes) * lanes
     return 1 << (columns - 1).bit_length() if columns else 0
@@ -69,11 +69,16 @@ class Struct:
 class Layout:
     """The offsets that follow from a declaration, for one number type.
 
-    A complex `real` stands for double-double numbers. `counted` numbers tally their arithmetic.
+    A complex `real` stands for double-double numbers, and one with a shape for that many lanes.
+    `counted` numbers tally their arithmetic.
     """
 
     def __init__(self, declared: Fields, real: np.dtype[Any], counted: bool = False) -> None:
-        dtypes = {"real": real, "total": np.result_type(real, float), "integer": np.dtype(np.int64)}
+        dtypes = {
+            "real": real,
+            "total": np.dtype((np.result_type(real.base, float), real.shape)),
+            "integer": np.dtype(np.int64),
+        }
         self.counted = counted
         self.fields: dict[str, Field] = {}
         self.structs: dict[str, tuple[int, Layout]] = {}

@@ -1,20 +1,19 @@
 """The log-likelihood, −½ Σ (m ln 2π + ln det S + eᵀS⁻¹e), without a logarithm in each step."""
 
-from math import log as ln
-from math import tau
+import numpy as np
 
 from ._compiler.kernel import kernel, rarely
-from ._layout import INTEGER, TOTAL, Matrix, Slot, Struct
+from ._layout import TOTAL, Matrix, Real, Slot, Struct
 from ._linalg import largest_square, log, smaller, smallest_square
 
-FIELDS = {"count": INTEGER, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
+FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
 
 
 @kernel
-def accumulate(ws: Struct) -> None:
+def accumulate(ws: Struct, measured: Real) -> None:
     """Add the update just accepted. Determinants are multiplied up for as long as they fit."""
     sums = ws.likelihood
-    sums.count += ws.measured
+    sums.count += measured
     sums.squares += ws.nis
     product = sums.product[0, 0]
     lowest = product
@@ -46,5 +45,9 @@ def clear(sums: Struct) -> None:
 
 
 def total(sums: Struct) -> float:
-    logarithms = sums.count * ln(tau) + sums.logarithm + ln(sums.product[0, 0].real)
-    return 0.0 - 0.5 * float((logarithms + sums.squares).real)
+    return float(combine(sums.count, sums.squares, sums.logarithm, sums.product[0, 0]))
+
+
+def combine(count: Real, squares: Real, logarithm: Real, product: Real) -> Real:
+    """The log-likelihood from its sums, which may be arrays."""
+    return 0.0 - 0.5 * (count * np.log(2 * np.pi) + squares + logarithm + np.log(product)).real

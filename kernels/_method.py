@@ -48,7 +48,7 @@ class Form:
     check: Callable[[Struct, Struct], int]  # (ws, state): SOUND or the cause of a breakdown
     covariance: Callable[[Struct, Matrix, Matrix], None]  # (ws, P, M)
     spread_noise: Callable[[Struct], None]  # makes ws.Q from the model's Q and G
-    drop_measurement: Callable[[Matrix, int], None]  # (R, j): make noise j independent, of size 1
+    blank_noise: Callable[[Struct], None]  # makes ws.R, with 1 for the measurements not present
     inverse: bool = False  # whether M is a factor of the inverse covariance instead
     forget: Callable[[Matrix], None] = _cannot_forget  # makes the M of knowing nothing
     determined: Callable[[Matrix], bool] = _always  # whether M has no unknown direction
@@ -95,6 +95,9 @@ class Method:
     prepare_dynamics: Callable[[Struct], None] = _nothing  # called after ws.F or ws.Q changed
     prepare_sensor: Callable[[Struct], None] = _nothing  # called after ws.H or ws.R changed
     needs_biases: bool = False
+    in_lanes: bool = (
+        False  # whether its steps so rarely branch that a bank may run one in each lane
+    )
     inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular
     # Further keywords of `Filter`, each with its values, the default first. Kernels find the
     # position of the chosen value in `ws.options`.

@@ -1,9 +1,9 @@
 """Deriving the matrices that kernels read from the model as it was given."""
 
-from ._compiler.kernel import apart, kernel, rarely
+from ._compiler.kernel import apart, kernel
 from ._continuous import take_continuous
 from ._layout import Struct
-from ._linalg import copy, largest, pick
+from ._linalg import copy, largest, pick, row_of, scale
 from ._status import BAD_INPUT, OK
 
 
@@ -34,13 +34,26 @@ def prepare_dynamics(ws: Struct) -> None:
         _refresh_dynamics(ws)
 
 
-@rarely
-def select_measurements(ws: Struct) -> int:
-    """Blank out the measurements that are NaN in ws.z, and refuse an infinite one.
+@kernel
+def blank_missing(ws: Struct) -> None:
+    """Make each measurement that is not `present` a blank.
 
     A blank is a reading of 0 from a sensor that sees no state, with independent noise of
     variance 1. It changes neither estimate nor likelihood, and every size stays constant.
     """
+    for j in range(ws.m):
+        scale(row_of(ws.H, j), row_of(ws.model.H, j), ws.present[0, j])
+    copy(ws.Ht, ws.H.T)
+    if ws.measured == ws.m:
+        copy(ws.R, ws.model.R)
+    else:
+        ws.method.form.blank_noise(ws)
+    ws.method.prepare_sensor(ws)
+
+
+@apart
+def select_measurements(ws: Struct) -> int:
+    """Blank out the measurements that are NaN in ws.z, and refuse an infinite one."""
     for j in range(ws.m):
         if abs(ws.z[0, j]) > largest(ws.z):
             return BAD_INPUT
@@ -57,14 +70,6 @@ def select_measurements(ws: Struct) -> int:
             ws.present[0, j] = present
             ws.stale_sensor = 1
     if ws.stale_sensor and ws.measured:
-        copy(ws.H, ws.model.H)
-        copy(ws.R, ws.model.R)
-        for j in range(ws.m):
-            if ws.present[0, j] == 0:
-                ws.method.form.drop_measurement(ws.R, j)
-                for i in range(ws.n):
-                    ws.H[j, i] = 0
-        copy(ws.Ht, ws.H.T)
-        ws.method.prepare_sensor(ws)
+        blank_missing(ws)
         ws.stale_sensor = 0
     return OK

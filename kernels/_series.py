@@ -89,6 +89,21 @@ def filter_rows(
     return len(z)
 
 
+@kernel
+def smooth_row(ws: Struct) -> int:
+    """Turn the filtered estimate in ws.plain into the smoothed one, given ws.later."""
+    plain = ws.plain
+    if ws.continuous and ws.dt == 0:  # both rows have the same state
+        copy(plain.x, ws.later.x)
+        copy(plain.M, ws.later.M)
+        return SOUND
+    prepare_dynamics(ws)
+    charge(ws, OTHER)
+    cause: int = ws.method.smoother.step(ws, plain.x, plain.M)
+    charge(ws, SMOOTH)
+    return cause
+
+
 def smooth_rows(
     ws: Struct, u: Matrix, dt: Matrix, F: Matrix, Q: Matrix, x: Matrix, P: Matrix
 ) -> int:
@@ -100,20 +115,13 @@ def smooth_rows(
     plain, later = ws.plain, ws.later
     for k in range(len(x) - 1, -1, -1):
         _take_dynamics(ws, k, u, dt, F, Q)
-        if ws.continuous and ws.dt == 0:  # both rows have the same state
-            copy(plain.x, later.x)
-            copy(plain.M, later.M)
-        else:
-            prepare_dynamics(ws)
-            copy(plain.x, entry(x, k, plain.x))
-            copy(plain.M, entry(P, k, plain.M))
-            charge(ws, OTHER)
-            ws.cause = ws.method.smoother.step(ws, plain.x, plain.M)
-            charge(ws, SMOOTH)
-            if ws.cause != SOUND:
-                return k + 1
-            copy(later.x, plain.x)
-            copy(later.M, plain.M)
+        copy(plain.x, entry(x, k, plain.x))
+        copy(plain.M, entry(P, k, plain.M))
+        ws.cause = smooth_row(ws)
+        if ws.cause != SOUND:
+            return k + 1
+        copy(later.x, plain.x)
+        copy(later.M, plain.M)
         publish(ws, True)
         copy(entry(x, k, plain.x), plain.x)
         copy(entry(P, k, plain.P), plain.P)

@@ -55,7 +55,7 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
                 assign(ws.state, posterior)
                 charge(ws, OTHER)
                 if weighed:
-                    accumulate(ws)
+                    accumulate(ws, ws.measured)
                 charge(ws, LIKELIHOOD)
                 ws.outcome = OK if weighed else NO_UPDATE
                 ws.steps += 1

@@ -26,6 +26,7 @@ class Spec(NamedTuple):
     timed: bool = False
     counted: bool = False
     options: tuple[tuple[str, int], ...] = ()  # each option of the method, and which value it has
+    lanes: int = 0  # how many members of a bank one workspace holds
 
     def struct_type(self) -> StructType:
         return struct_type(self)
@@ -43,6 +44,14 @@ def _kernels_of(part: Any) -> Fields:
         ):
             found[field.name] = value
     return found
+
+
+def _bank_fields(spec: Spec, state: Fields) -> Fields:
+    rows = dict.fromkeys(("reported", "given_z"), (1, spec.sizes.m))
+    # `silence` is 0, or NaN for a member that takes no more measurements.
+    numbers = dict.fromkeys(("reported_nis", "count", "silence"), REAL)
+    saved = {"state": state, "likelihood": _likelihood.FIELDS}
+    return {"lanes": spec.lanes, "in_lanes": spec.lanes > 1, **rows, **numbers, "saved": saved}
 
 
 def declare(spec: Spec) -> Fields:
@@ -101,6 +110,8 @@ def declare(spec: Spec) -> Fields:
         "mailbox": _helper.MAILBOX,
         "time": _continuous.scratch(sizes),
         "inverts": {name: name in method.inverts for name in "QRP"},
+        **(_bank_fields(spec, state) if spec.lanes else {}),
+        "blanks": (2 * m, m),
         "variances": (1, n),
         "spread": (max(n, noises) if noises else 0, n),
         # Everything below is idle in a step.
@@ -115,7 +126,8 @@ def declare(spec: Spec) -> Fields:
 
 @cache
 def struct_type(spec: Spec) -> StructType:
-    return StructType(Layout(declare(spec), np.dtype(spec.dtype), spec.counted))
+    real = np.dtype((spec.dtype, (spec.lanes,) if spec.lanes > 1 else ()))
+    return StructType(Layout(declare(spec), real, spec.counted))
 
 
 class Workspace:

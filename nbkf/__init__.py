@@ -4,6 +4,7 @@ The public names are those in `__all__`, here and in `nbkf.kernels` and `nbkf.li
 """
 
 from . import kernels, linalg
+from ._bank import Bank, BankEstimates
 from ._compare import Comparison, compare
 from ._covariance import Covariance
 from ._errors import NumericalError
@@ -19,6 +20,8 @@ from ._track import Track
 
 __all__ = [
     "METHODS",
+    "Bank",
+    "BankEstimates",
     "Comparison",
     "ContinuousModel",
     "Covariance",

@@ -138,9 +138,7 @@ class _Problem:
         spec = specify(self.model, _sturdiest(self.P0), float, None, {})._replace(
             dtype="complex128"
         )
-        kf = Filter.__new__(Filter)
-        kf.__setstate__((self.model, start_engine(spec, self.model, self.x0, self.P0), b""))
-        return self.estimates(kf)
+        return self.estimates(Filter._of(spec, self.model, self.x0, self.P0))
 
     def measure(self, method: str, dtype: str, reference: Array) -> _Row:
         timed, counted = (self.filter(method, dtype, **{key: True}) for key in ("timed", "counted"))

@@ -27,7 +27,7 @@ from .kernels import _likelihood
 from .kernels._access import COVARIANCE, EXPLAIN, LOAD, MEAN, SPECTRUM, STORE
 from .kernels._status import BAD_INPUT, BREAKDOWN, OK
 from .kernels._step import BOTH, NO_UPDATE, ONLY_PREDICT, ONLY_UPDATE
-from .kernels._workspace import Workspace
+from .kernels._workspace import Spec, Workspace
 
 
 class Filter:
@@ -61,6 +61,13 @@ class Filter:
         engine = start_engine(spec, model, x0, P0)
         engine.ws.timing.deadline = deadline
         self.__setstate__((model, engine, engine.workspace._memory.tobytes()))
+
+    @classmethod
+    def _of(cls, spec: Spec, model: Model, x0: ArrayLike, P0: ArrayLike) -> Self:
+        """A filter for a specification that has been checked."""
+        kf, engine = cls.__new__(cls), start_engine(spec, model, x0, P0)
+        kf.__setstate__((model, engine, engine.workspace._memory.tobytes()))
+        return kf
 
     def __getstate__(self) -> tuple[Model, Engine, bytes]:
         return self._model, self._engine, self._initial

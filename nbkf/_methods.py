@@ -18,9 +18,10 @@ METHODS: Mapping[str, str] = MappingProxyType(
 )
 
 
-def check_model(model: Any) -> None:
+def check_model(model: Any) -> Model:
     if not isinstance(model, Model):
         raise TypeError(f"model must be an nbkf.Model, but is a {type(model).__name__}")
+    return model
 
 
 def specify(

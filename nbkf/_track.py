@@ -1,5 +1,6 @@
 """Tracks whose state changes size, as Python sees them."""
 
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,9 @@ class Track:
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._start(*state[:3])
         set_pages(self._ws, [np.require(page, requirements=["C", "A", "W"]) for page in state[3]])
+
+    def __copy__(self) -> "Track":
+        return deepcopy(self)
 
     def _ready(self, A: Any) -> bool:
         """Whether compiled code can take a matrix as it is."""

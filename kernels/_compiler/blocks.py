@@ -17,7 +17,7 @@ from numba.extending import (
 )
 
 from . import internals
-from .elements import BYTES, INDEX, pack, storage_of, to_number, to_storage
+from .elements import BYTES, INDEX, alignment_of, pack, storage_of, to_number, to_storage
 
 # How far a vector may reach past the end of a row.
 TIGHT, READABLE, WRITABLE = range(3)
@@ -123,7 +123,12 @@ def _type_read(context: Any) -> Any:
 
 def _read(context: Any, builder: Any, call: Any, values: Any) -> Any:
     block, address = _locate(context, builder, call, values)
-    return to_number(builder, call.return_type, builder.load(address), block.tally)
+    return to_number(
+        builder,
+        call.return_type,
+        builder.load(address, align=alignment_of(call.return_type)),
+        block.tally,
+    )
 
 
 def _type_write(context: Any) -> Any:
@@ -132,7 +137,9 @@ def _type_write(context: Any) -> Any:
 
 def _write(context: Any, builder: Any, call: Any, values: Any) -> Any:
     stored = to_storage(context, builder, values[2], call.args[2], call.args[0].element)
-    builder.store(stored, _locate(context, builder, call, values)[1])
+    builder.store(
+        stored, _locate(context, builder, call, values)[1], align=alignment_of(call.args[0].element)
+    )
     return context.get_dummy_value()
 
 

@@ -39,9 +39,11 @@ def intrinsic(builder: Any, name: str, *values: Any) -> Any:
 class Element(types.Type):  # type: ignore[misc]
     """A number built on the float type `base`. As it stands, it behaves like that float."""
 
-    def __init__(self, base: Any) -> None:
+    hot = False  # whether the portable loops are what must be fast
+
+    def __init__(self, base: Any, detail: str = "") -> None:
         self.base = base
-        super().__init__(f"{type(self).__name__}({base})")
+        super().__init__(f"{type(self).__name__}({base}{detail})")
 
     def __init_subclass__(cls) -> None:
         register_model(cls)(_Model)
@@ -98,6 +100,10 @@ def storage_of(element: Any) -> Any:
 
 def size_of(element: Any) -> int:
     return element.size if isinstance(element, Element) else int(element.bitwidth) // 8
+
+
+def alignment_of(element: Any) -> int:
+    return min(size_of(element), 8)
 
 
 def limits(element: Any) -> Any:

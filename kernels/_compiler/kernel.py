@@ -75,14 +75,16 @@ def _define(
     function: Function, specialiser: Specialiser | None, attribute: str, small: bool = False
 ) -> Function:
     @cache
-    def compile_for(arguments: tuple[Any, ...]) -> Any:
+    def compile_for(arguments: tuple[Any, ...], small: bool) -> Any:
         return internals.compile_for_linking(function, arguments, small)
 
     def specialise(*arguments: Any) -> Lowering:
         if specialiser and (lowering := specialiser(*arguments)):
             return lowering
         # Constants stay in the types of a kernel's arguments, for the vector code that it calls.
-        compiled = compile_for(tuple(map(_any_size, arguments)) if small else arguments)
+        hot = any(getattr(getattr(a, "element", None), "hot", False) for a in arguments)
+        shrink = small and not hot
+        compiled = compile_for(tuple(map(_any_size, arguments)) if shrink else arguments, shrink)
 
         def emit(context: Any, builder: Any, values: Any) -> Any:
             return internals.call_compiled(context, builder, compiled, values, attribute)

@@ -154,3 +154,17 @@ def smaller(a: Real, b: Real) -> Real:
 @builtin(_extreme(">"))
 def larger(a: Real, b: Real) -> Real:
     return b if b > a else a
+
+
+def _if_at_most(*kinds: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        element, tally, operands = operands_of(context, builder, kinds, values)
+        return pack(builder, [element.choose(builder, "<=", *operands), tally])
+
+    return Lowering(widest(*kinds), emit)
+
+
+@builtin(_if_at_most)
+def if_at_most(a: Real, b: Real, yes: Real, no: Real) -> Real:
+    """A choice that each lane makes for itself."""
+    return yes if a <= b else no

@@ -20,7 +20,8 @@ from . import internals
 from .blocks import WRITABLE, Block, BlockType, Geometry
 from .counting import Counted
 from .double_double import DoubleDouble
-from .elements import INDEX, pack, storage_of, to_number, to_storage
+from .elements import INDEX, alignment_of, pack, storage_of, to_number, to_storage
+from .lanes import Lanes
 
 # Types are pickled into Numba's caches, so they hold only a digest, and the layout stays here.
 _LAYOUTS: dict[str, Layout] = {}
@@ -51,7 +52,9 @@ class StructType(types.Type):  # type: ignore[misc]
     def element(self, field: Field) -> Any:
         if field.dtype.kind == "c":
             return DoubleDouble(types.float64)
-        plain = from_dtype(field.dtype)
+        plain = from_dtype(field.dtype.base)
+        if field.dtype.shape:
+            return Lanes(plain, *field.dtype.shape)
         return Counted(plain) if self.layout.counted and field.dtype.kind == "f" else plain
 
 
@@ -109,7 +112,7 @@ def read_attribute(context: Any, builder: Any, kind: StructType, value: Any, nam
     field = layout.fields[name]
     pointer = _pointer(builder, kind, value, field)
     if field.slot.shape is None:
-        return to_number(builder, result, builder.load(pointer), tally)
+        return to_number(builder, result, builder.load(pointer, align=alignment_of(result)), tally)
     rows, columns = field.slot.shape
     return Block(pointer, INDEX(rows), INDEX(columns), INDEX(field.stride), tally).pack(builder)
 
@@ -118,7 +121,9 @@ def _write(context: Any, builder: Any, call: Any, values: Any, name: str) -> Non
     kind, given = call.args
     field = kind.layout.fields[name]
     stored = to_storage(context, builder, values[1], given, kind.element(field))
-    builder.store(stored, _pointer(builder, kind, values[0], field))
+    builder.store(
+        stored, _pointer(builder, kind, values[0], field), align=alignment_of(kind.element(field))
+    )
 
 
 internals.type_attributes(StructType, attribute_type)

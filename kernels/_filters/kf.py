@@ -163,5 +163,6 @@ METHOD = Method(
     update=update,
     explain=explain,
     prepare_sensor=prepare_sensor,
+    in_lanes=True,
     sturdier="sqrt",
 )

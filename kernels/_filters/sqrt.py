@@ -107,5 +107,6 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    in_lanes=True,
     sturdier=None,
 )

@@ -164,6 +164,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    in_lanes=True,
     sturdier=None,
     prepare_sensor=prepare_sensor,
 )

@@ -62,11 +62,11 @@ def spread_noise(ws: Struct) -> None:
 
 
 @kernel
-def drop_measurement(R: Matrix, j: int) -> None:
-    for i in range(R.shape[0]):
-        R[i, j] = 0
-        R[j, i] = 0
-    R[j, j] = 1
+def blank_noise(ws: Struct) -> None:
+    for i in range(ws.m):
+        for j in range(ws.m):
+            ws.R[i, j] = ws.model.R[i, j] * ws.present[0, i] * ws.present[0, j]
+        ws.R[i, i] += real(ws.R, 1) - ws.present[0, i]
 
 
-COVARIANCE = Form(False, state, load, store, check, covariance, spread_noise, drop_measurement)
+COVARIANCE = Form(False, state, load, store, check, covariance, spread_noise, blank_noise)

@@ -11,14 +11,14 @@ from .._linalg import (
     all_finite,
     copy,
     fill,
-    first_columns,
     first_rows,
-    fold_row,
     largest_root,
     mirror,
     multiply,
     multiply_symmetric,
     real,
+    rows_from,
+    transient,
     triangularise,
 )
 from .._method import Form, Sizes
@@ -72,11 +72,16 @@ def spread_noise(ws: Struct) -> None:
 
 
 @kernel
-def drop_measurement(R: Matrix, j: int) -> None:
-    fold_row(R, first_columns(R, 0), j)
-    for i in range(j):
-        R[i, j] = 0
-    R[j, j] = 1
+def blank_noise(ws: Struct) -> None:
+    """Zero the missing columns of the factor, and restore the triangle with a 1 for each."""
+    m, stack = ws.m, transient(ws.blanks)
+    fill(rows_from(stack, m), real(stack, 0))
+    for i in range(m):
+        for j in range(m):
+            stack[i, j] = ws.model.R[i, j] * ws.present[0, j]
+        stack[m + i, i] = real(stack, 1) - ws.present[0, i]
+    triangularise(stack, m)
+    copy(ws.R, first_rows(stack, m))
 
 
-FACTOR = Form(True, state, load, store, check, covariance, spread_noise, drop_measurement)
+FACTOR = Form(True, state, load, store, check, covariance, spread_noise, blank_noise)

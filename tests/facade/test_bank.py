@@ -1,0 +1,181 @@
+"""Banks, against single filters."""
+
+import copy
+import pickle
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import nbkf
+from nbkf import _bank, kernels
+from nbkf._bank import separate
+from tests.support import Case, assert_close, every_method
+
+LANES = [("kf", "float64"), ("kf", "float32"), ("sqrt", "float64"), ("ud", "float64")]
+FIELDS = ("x", "P", "loglik", "innovation", "nis")
+
+
+def bank_of(cases, method, dtype="float64", **options):
+    models, x0, P0 = zip(*((case.model(), case.x0, case.P0) for case in cases), strict=True)
+    return nbkf.Bank(models, x0, P0, len(cases), method, dtype, **options)
+
+
+def series_of(cases):
+    return np.array([case.z for case in cases]), np.array([case.u for case in cases])
+
+
+def assert_matches(estimates, member, expected, dtype="float64"):
+    for name in FIELDS:
+        assert_close(
+            getattr(estimates, name)[member], getattr(expected, name), dtype, condition=300
+        )
+
+
+@pytest.mark.parametrize(("method", "dtype"), [*LANES, ("two-stage-sqrt", "float64")])
+@pytest.mark.parametrize("verb", ["run", "smooth"])
+def test_members_with_their_own_everything(method, dtype, verb):
+    cases = [Case.random(seed) for seed in range(19)]
+    bank = bank_of(cases, method, dtype)
+    estimates = getattr(bank, verb)(*series_of(cases), gate=8)
+    assert (estimates.nis > 8).any()
+    assert not estimates.status.any()
+    for member, case in enumerate(cases):
+        kf = case.filter(method, dtype)
+        assert_matches(estimates, member, getattr(kf, verb)(case.z, case.u, gate=8), dtype)
+        assert_matches(bank, member, kf, dtype)
+
+
+@every_method
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize("shared", [False, True])
+def test_every_method(method, shared, monkeypatch):
+    monkeypatch.setattr(_bank, "_WORTH_SHARING", 0 if shared else 10**9)
+    case = Case.random(steps=4)
+    z = case.z * np.arange(1, 4)[:, None, None]
+    bank = nbkf.Bank(case.model(), case.x0, case.P0, 3, method)
+    estimates = bank.smooth(z, case.u, first="update")
+    assert (estimates.P.strides[0] == 0) == shared
+    z[1, 0, 0] = np.nan
+    bank.step(z[:, 0], case.u[0])
+    for member in range(3):
+        kf = case.filter(method)
+        assert_matches(estimates, member, kf.smooth(case.z * (member + 1), case.u, first="update"))
+        kf.step(z[member, 0], case.u[0])
+        assert_matches(bank, member, kf)
+
+
+@pytest.mark.parametrize(("method", "dtype"), LANES)
+def test_lanes_run_together(method, dtype, monkeypatch):
+    """Gaps and gates must not send members down the slow path of one at a time."""
+    cases = [Case.random(seed) for seed in range(19)]
+    bank = bank_of(cases, method, dtype)
+    monkeypatch.delattr(_bank.Job, "of")
+    bank.smooth(*series_of(cases), gate=8)
+    assert bank._population.members.lanes > 1
+
+
+@pytest.mark.parametrize("method", ["kf"])
+def test_steps_resets_and_copies(method):
+    cases = [Case.random(seed) for seed in range(9)]
+    bank, filters, (z, u) = (
+        bank_of(cases, method),
+        [case.filter(method) for case in cases],
+        series_of(cases),
+    )
+    for k in range(10):
+        if k == 4:
+            bank.reset([2, 8])
+            bank.reset(5, x0=np.ones(5), P0=2, model=cases[0].model())
+            filters[2].reset(), filters[8].reset()
+            filters[5] = nbkf.Filter(cases[0].model(), np.ones(5), 2, method)
+            bank = pickle.loads(pickle.dumps(copy.copy(bank)))
+        bank.predict(u[:, k])
+        passed = bank.update(z[:, k], gate=6)
+        for member, kf in enumerate(filters):
+            kf.predict(u[member, k])
+            assert passed[member] == kf.update(z[member, k], gate=6)
+            assert_matches(bank, member, kf)
+
+
+@pytest.mark.parametrize("method", ["kf", "sqrt", "two-stage-sqrt"])
+def test_a_member_that_breaks_down_disturbs_no_other(method):
+    cases = [Case.random(seed) for seed in range(11)]
+    z, u = series_of(cases)
+    healthy = bank_of(cases, method).run(z, u)
+    cases[3].F[:3] *= 1e70
+    z[3] = np.nan
+    bank, kf = bank_of(cases, method), cases[3].filter(method)
+    with pytest.raises(nbkf.NumericalError) as caught:
+        kf.run(z[3], u[3])
+    row, estimates, others = caught.value.row, bank.run(z, u), np.arange(11) != 3
+    assert estimates.status.tolist() == [kernels.BREAKDOWN * (member == 3) for member in range(11)]
+    assert (estimates.x[others] == healthy.x[others]).all()
+    assert np.isfinite(estimates.x[3, :row]).all()
+    assert np.isnan([*estimates.x[3, row:].ravel(), estimates.loglik[3]]).all()
+    bank.step(z[:, 0])
+    assert_close(bank.x[3], kf.x)
+    bank.reset(3)
+    assert not bank.status.any()
+
+
+@pytest.mark.parametrize("method", ["sqrt"])
+def test_threads_change_no_bit(method, monkeypatch):
+    monkeypatch.setattr(separate, "_THREAD_WORK", 1)
+    cases = [Case.random(seed) for seed in range(40)]
+    one, three = (bank_of(cases, method, threads=n).smooth(*series_of(cases)) for n in (1, 3))
+    for name in FIELDS:
+        np.testing.assert_array_equal(getattr(one, name), getattr(three, name))
+
+
+@pytest.mark.parametrize("method", ["kf"])
+def test_memory_does_not_grow_with_the_series(method):
+    bank = bank_of([Case.random(seed) for seed in range(16)], method)
+
+    def peak(steps):
+        z = np.zeros((16, steps, 3))
+        tracemalloc.start()
+        bank.run(z, keep="loglik")
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    peak(1)
+    assert peak(20_000) < 1.2 * peak(2000)
+
+
+@pytest.mark.usefixtures("uncompiled")
+def test_continuous_members():
+    models, z = [nbkf.ContinuousModel(-a, 1, 1, 1) for a in (1, 2)], np.arange(8.0).reshape(2, 4)
+    estimates = nbkf.Bank(models, 0, 1, 2).smooth(z, dt=[1, 0, 2, 0.5])
+    assert_matches(estimates, 1, nbkf.Filter(models[1], 0, 1).smooth(z[1], dt=[1, 0, 2, 0.5]))
+
+
+@pytest.mark.parametrize("method", ["kf"])
+def test_bad_input(method):
+    cases = [Case.random(seed) for seed in range(3)]
+    bank, (z, u) = bank_of(cases, method), series_of(cases)
+    before = bank.x
+    z[2, 7, 0] = np.inf
+    for call, message in [
+        (lambda: bank.run(z), "row 7 of member 2 of z must be finite"),
+        (lambda: bank.run(z[:2]), r"z must have shape \(3, 10, 3\)"),
+        (lambda: bank.step(z[:, 0], u[:, 0] * np.nan), "member 0 of u must be finite"),
+        (lambda: bank.reset(3), "members"),
+        (lambda: bank.reset([0, 1], x0=np.ones(5), P0=[np.eye(5), -np.eye(5)]), "member 1: P0"),
+        (
+            lambda: nbkf.Bank(
+                [c.model() for c in (*cases, Case.random(m=2))], np.zeros(5), 1, 4, method
+            ),
+            "member 3.*m=2",
+        ),
+        (
+            lambda: bank._job(z[:, :2], None, None, None, (2,), 0, False).with_room(
+                bank._population.spec, 10**12, "all"
+            ),
+            "GB.*keep.*Dask",
+        ),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            call()
+    assert (bank.x == before).all()
