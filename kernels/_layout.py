@@ -119,6 +119,10 @@ class Layout:
 
     def describe(self) -> str:
         """A text that differs whenever compiled code would."""
+        return self._description
+
+    @cached_property
+    def _description(self) -> str:
         structs = {name: (at, inner.describe()) for name, (at, inner) in self.structs.items()}
         constants = {
             name: f"{c.__module__}.{c.__qualname__}" if callable(c) else c

@@ -8,6 +8,7 @@ from ._bank import Bank, BankEstimates
 from ._compare import Comparison, compare
 from ._covariance import Covariance
 from ._errors import NumericalError
+from ._export import export_c
 from ._filter import Filter
 from ._flops import FlopCount, Flops
 from ._methods import METHODS
@@ -34,6 +35,7 @@ __all__ = [
     "Timing",
     "Track",
     "compare",
+    "export_c",
     "kernels",
     "linalg",
     "published_flops",

@@ -28,6 +28,7 @@ class Lowering(NamedTuple):
 Specialiser: TypeAlias = Callable[..., Lowering | None]
 
 KERNELS: list[Callable[..., Any]] = []
+RARE: list[Callable[..., Any]] = []
 BUILTINS: list[Callable[..., Any]] = []
 
 
@@ -46,6 +47,7 @@ def rarely(function: Function) -> Function:
 
     It is compiled for size, and once for matrices of all shapes, to keep compile times short.
     """
+    RARE.append(function)
     return _define(function, None, "noinline", small=True)
 
 

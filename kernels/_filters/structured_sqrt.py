@@ -68,7 +68,7 @@ def scratch(sizes: Sizes) -> Fields:
 @kernel
 def prepare_dynamics(ws: Struct) -> None:
     split_noise(ws, ws.work.Q)
-    ws.work.version += 1
+    ws.work.version = ws.work.version % 1_000_000_000 + 1  # C's int may have 32 bits
 
 
 @apart

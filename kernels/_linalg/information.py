@@ -9,8 +9,9 @@ from .._compiler.kernel import apart, kernel, rarely
 from .._compiler.numbers import larger, rank_tolerance, real
 from .._compiler.views import columns_from, first_columns, first_rows, rows_from
 from .._layout import Fields, Matrix, Struct
-from .elementwise import column_squares, copy, fill, scale
+from .elementwise import all_between, column_squares, copy, fill, scale, swap_rows
 from .householder import to_echelon, triangularise, triangularise_with
+from .jacobi import row_of
 
 
 def information_scratch(n: int, m: int) -> Fields:
@@ -41,7 +42,15 @@ def reduce_equations(A: Matrix, floors: Matrix) -> None:
 def _eliminate_by_rank(
     left: Matrix, right: Matrix, rest: Matrix, floors: Matrix, sizes: Matrix
 ) -> None:
-    n = left.shape[1]
+    n, zero = left.shape[1], real(left, 0)
+    # Empty equations go last, where no reflection turns them into roundoff.
+    filled = 0
+    for i in range(2 * n):
+        empty = all_between(row_of(left, i), zero, zero)
+        if not (empty and all_between(first_columns(row_of(right, i), n), zero, zero)):
+            swap_rows(left, i, filled)
+            swap_rows(right, i, filled)
+            filled += 1
     column_squares(sizes, first_columns(right, n))
     column_squares(floors, left)
     scale(floors, floors, rank_tolerance(left) * rank_tolerance(left))

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Sequence
 
 from .. import METHODS, NumericalError
-from . import compare, demo, run
+from .._export.footprint import CORES
+from . import compare, demo, export, run
 
 
 def _add_filter_options(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +50,16 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--dt", type=float, help="the step of a continuous model's simulation")
     command.add_argument("--plot", metavar="OUT.png", help="draw the table")
     _add_reading_options(command)
+
+    command = commands.add_parser("export", help="write a model's filter as C")
+    command.set_defaults(action=export.main)
+    command.add_argument("model", metavar="MODEL.toml")
+    command.add_argument("directory", metavar="DIRECTORY")
+    command.add_argument("--prefix", default="nbkf", metavar="P", help="for every C symbol")
+    _add_filter_options(command)
+    command.add_argument("--sparse", action="store_true", help="exploit zeros and ones of F and H")
+    command.add_argument("--core", default="cortex-m4", choices=list(CORES), help="to report on")
+    command.add_argument("--overwrite", action="store_true", help="replace files of others too")
     return parser
 
 

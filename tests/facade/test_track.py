@@ -108,7 +108,7 @@ def test_the_nile_with_no_prior(dtype):
     track.smooth()
     found = [track.estimate()[0], track.estimate(0)[0], track.covariance(0)[0, 0]]
     expected = [798.37029261, 1111.66831913, 4032.15794181]
-    assert found == pytest.approx(expected, abs=1e-8, rel=100 * np.finfo(dtype).eps)
+    assert found == pytest.approx(expected, abs=1e-8, rel=100 * float(np.finfo(dtype).eps))
 
 
 def test_a_sensor_along_an_axis_determines_no_other_axis():

@@ -1,0 +1,32 @@
+"""`nbkf export`: a model file as C, with its cost on a chip."""
+
+from argparse import Namespace
+
+from .. import export_c
+from .._export import footprint
+from .model_file import read_model
+
+
+def main(arguments: Namespace) -> None:
+    model = read_model(arguments.model)
+    paths = export_c(
+        model.filter(arguments.method, arguments.dtype),
+        arguments.directory,
+        arguments.prefix,
+        sparse=arguments.sparse,
+        state_names=model.states,
+        overwrite=arguments.overwrite,
+    )
+    print(f"Wrote {', '.join(path.name for path in paths)} to {arguments.directory}")
+    for line in paths[-1].read_text("utf-8").splitlines():
+        if line.startswith(("| RAM", "| Flops")):
+            print(line.strip("| ").replace(" | ", ": ").replace("`", ""))
+    if not footprint.have_compiler():
+        print(f"Install {footprint.TOOLS}gcc to see flash and stack.")
+        return
+    for label, functions in (
+        ("the basic calls", footprint.BASIC),
+        ("every call", footprint.EVERYTHING),
+    ):
+        flash, stack = footprint.measure(paths[1], arguments.core, functions)
+        print(f"{arguments.core}, -O2, {label}: {flash} bytes of flash, at most {stack} of stack")

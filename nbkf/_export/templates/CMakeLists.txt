@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.13)
+project($p C)
+
+add_library($p STATIC $p.c)
+target_include_directories($p PUBLIC $${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_features($p PUBLIC c_std_99)
+if(NOT MSVC)
+  target_compile_options($p PRIVATE -ffp-contract=fast -fno-math-errno)
+  target_link_libraries($p PUBLIC m)
+endif()
+
+if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+  enable_testing()
+  add_executable(${p}_selftest ${p}_selftest.c)
+  target_link_libraries(${p}_selftest PRIVATE $p)
+  add_test(NAME ${p}_selftest COMMAND ${p}_selftest)
+endif()

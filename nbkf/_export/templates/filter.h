@@ -1,0 +1,57 @@
+/* A Kalman filter: method "$method" in $dtype, with $n states and up to $m measurements.
+ * Matrices are row-major. Filters share nothing, so each may have its own thread.$names
+ */
+#ifndef ${P}_H
+#define ${P}_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define ${P}_STATES $n
+#define ${P}_MEASUREMENTS $rows
+#define ${P}_MAX_MEASUREMENTS $m
+#define ${P}_CONTROLS $controls
+#define ${P}_NOISES $q
+
+#define ${P}_OK 0
+#define ${P}_GATED 1     /* the gate refused the measurement */
+#define ${P}_BAD_INPUT 2 /* nothing changed */
+#define ${P}_BREAKDOWN 3 /* the estimate is that from before the call */
+
+typedef $real ${p}_real;
+
+/* The members of these types are private. */
+$types
+
+/* Start, or start again, from the exported estimate. */
+void ${p}_init(${p}_filter *f);
+
+/* Advance one step. u may be NULL. */
+int ${p}_predict(${p}_filter *f, const ${p}_real *u);
+$dt_declaration
+/* Take in a measurement. A NaN entry is missing, and so is all of it if z is NULL. */
+int ${p}_update(${p}_filter *f, const ${p}_real *z);
+
+/* The same with other matrices, for this call alone. Any pointer may be NULL, for the usual.
+ * Q and R are covariances. An extended filter passes f(x) as x and h(x) as expected, with their
+ * Jacobians as F and H. z, H, R and expected have `rows` rows. A gate of INFINITY passes all.$fixed_note
+ */
+int ${p}_predict_with(${p}_filter *f, const ${p}_real *u, const ${p}_real *F,
+    const ${p}_real *Q, const ${p}_real *x);
+int ${p}_update_with(${p}_filter *f, const ${p}_real *z, int rows, const ${p}_real *H,
+    const ${p}_real *R, const ${p}_real *expected, ${p}_real gate);
+
+/* Copy out the estimate or its covariance. They are NaN until the data determine them. */
+void ${p}_state(${p}_filter *f, ${p}_real *x);
+void ${p}_covariance(${p}_filter *f, ${p}_real *P);
+
+/* The normalised innovation squared of the last update, and the log-likelihood of them all. */
+${p}_real ${p}_nis(const ${p}_filter *f);
+${p}_real ${p}_loglik(const ${p}_filter *f);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
