@@ -8,7 +8,7 @@ demo: .venv/.base
 	$(BIN)/nbkf demo
 
 test: .venv/.test
-	$(BIN)/python -m pytest -n auto --dist loadgroup
+	$(BIN)/python -m pytest -n auto --dist loadgroup -rfEs
 
 # mypy cannot follow the mapping of kernels/ to nbkf.kernels, so it reads an installed copy.
 lint: .venv/.test .venv/.lint

@@ -5,13 +5,17 @@
 
 #include <Eigen/Dense>
 
+#ifndef REAL
+#define REAL double
+#endif
+
 namespace {
 
 constexpr int N = STATES;
 constexpr int M = MEASUREMENTS;
 
 template <int Rows, int Columns>
-using Matrix = Eigen::Matrix<double, Rows, Columns>;
+using Matrix = Eigen::Matrix<REAL, Rows, Columns>;
 
 struct Filter {
   Matrix<N, N> F, Q, P;  // for the square-root filter, Q, R and P are upper factors
@@ -87,7 +91,7 @@ void square_root(Filter& f, const Matrix<M, 1>& z) {
 
 // All matrices are column-major. x and P are read at the start and written at the end.
 template <void Step(Filter&, const Matrix<M, 1>&)>
-void run(const double* const* model, double* x, double* P, const double* z, long steps) {
+void run(const REAL* const* model, REAL* x, REAL* P, const REAL* z, long steps) {
   Filter f;
   f.F = decltype(f.F)::Map(model[0]);
   f.H = decltype(f.H)::Map(model[1]);
@@ -103,7 +107,7 @@ void run(const double* const* model, double* x, double* P, const double* z, long
 }  // namespace
 
 #define EXPORT(name, ...)                                                                    \
-  extern "C" void name(const double* const* model, double* x, double* P, const double* z,   \
+  extern "C" void name(const REAL* const* model, REAL* x, REAL* P, const REAL* z,         \
                        long steps) {                                                         \
     run<__VA_ARGS__>(model, x, P, z, steps);                                                 \
   }

@@ -25,8 +25,12 @@ def test_kulikovas_table_1():
 @pytest.mark.parametrize("P0", oshman.PRIORS)
 def test_oshmans_example(P0):
     assert oshman.deviation_error("v-lambda", P0, steps=30) < 0.01
+
+
+def test_oshmans_example_defeats_the_conventional_filter():
+    assert oshman.deviation_error("kf", oshman.PRIORS[0]) > 0.001
     with pytest.raises(nbkf.NumericalError):
-        oshman.deviation_error("kf", P0, steps=30)
+        oshman.deviation_error("kf", oshman.PRIORS[1])
 
 
 def test_zhang_and_lis_example():

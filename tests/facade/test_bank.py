@@ -130,7 +130,7 @@ def test_threads_change_no_bit(method, monkeypatch):
 
 @pytest.mark.parametrize("method", ["kf"])
 def test_memory_does_not_grow_with_the_series(method):
-    bank = bank_of([Case.random(seed) for seed in range(16)], method)
+    bank = bank_of([Case.random(seed) for seed in range(16)], method, threads=1)
 
     def peak(steps):
         z = np.zeros((16, steps, 3))

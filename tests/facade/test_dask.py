@@ -21,9 +21,9 @@ if __name__ == "__main__":
     lazy = bank.smooth(da.from_array(z, chunks=(3, 7, 1)).map_blocks(slowly, meta=z[:0]))
     assert isinstance(lazy.x, da.Array) and lazy.P.shape == (50, 20, 2, 2)
 
-    cold = {"NUMBA_CACHE_DIR": os.path.abspath("cold")}
+    os.environ["NUMBA_CACHE_DIR"] = os.path.abspath("cold")  # for the workers
     options = dict(host="127.0.0.1", dashboard_address=None, n_workers=2, threads_per_worker=1)
-    with LocalCluster(processes=True, env=cold, **options) as cluster, Client(cluster) as client:
+    with LocalCluster(processes=True, **options) as cluster, Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
         results = client.persist([lazy.x, lazy.P, lazy.loglik, lazy.status])
         assert wait(futures_of(results), return_when="FIRST_COMPLETED").not_done
