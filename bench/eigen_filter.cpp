@@ -116,7 +116,9 @@ EXPORT(kf_default_cholesky, conventional<false, false>)
 EXPORT(kf_default_inverse, conventional<false, true>)
 EXPORT(kf_lazy_cholesky, conventional<true, false>)
 EXPORT(kf_lazy_inverse, conventional<true, true>)
+#ifndef ONLY_KF
 EXPORT(sqrt_default_whole, square_root<false, true>)
 EXPORT(sqrt_default_partial, square_root<false, false>)
 EXPORT(sqrt_lazy_whole, square_root<true, true>)
 EXPORT(sqrt_lazy_partial, square_root<true, false>)
+#endif

@@ -24,9 +24,9 @@ def main(arguments: Namespace) -> None:
     if not footprint.have_compiler():
         print(f"Install {footprint.TOOLS}gcc to see flash and stack.")
         return
-    for label, functions in (
-        ("the basic calls", footprint.BASIC),
-        ("every call", footprint.EVERYTHING),
-    ):
-        flash, stack = footprint.measure(paths[1], arguments.core, functions)
-        print(f"{arguments.core}, -O2, {label}: {flash} bytes of flash, at most {stack} of stack")
+    calls = {"the basic calls": footprint.BASIC, "every call": footprint.EVERYTHING}
+    for level in ("-Os", "-O2"):
+        for label, functions in calls.items():
+            flash, stack = footprint.measure(paths[1], arguments.core, functions, level)
+            cost = f"{flash} bytes of flash, at most {stack} of stack"
+            print(f"{arguments.core}, {level}, {label}: {cost}")

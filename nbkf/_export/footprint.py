@@ -18,7 +18,7 @@ CORES = {
     "cortex-m33": ["-mfloat-abi=hard", "-mfpu=fpv5-sp-d16"],
 }
 BASIC = ["init", "predict", "update", "state", "covariance"]
-EVERYTHING = [*BASIC, "predict_with", "update_with", "nis", "loglik"]
+EVERYTHING = [*BASIC, "step", "predict_with", "update_with", "nis"]
 
 
 class Footprint(NamedTuple):
@@ -30,12 +30,12 @@ def have_compiler() -> bool:
     return shutil.which(TOOLS + "gcc") is not None
 
 
-def flags_for(core: str, optimise: str = "-O2") -> list[str]:
+def flags_for(core: str, *optimise: str) -> list[str]:
     return [
         f"-mcpu={core}",
         "-mthumb",
         *CORES[core],
-        optimise,
+        *(optimise or ["-O2"]),
         "-ffp-contract=fast",
         "-fno-math-errno",
     ]
@@ -48,7 +48,7 @@ def _run(tool: str, *arguments: str | Path) -> str:
     return result.stdout
 
 
-def measure(source: Path, core: str, functions: list[str], optimise: str = "-O2") -> Footprint:
+def measure(source: Path, core: str, functions: list[str], *optimise: str) -> Footprint:
     """The cost of these functions of the interface, with all that they take from libraries."""
     roots = [f"{source.stem}_{name}" for name in functions]
     with tempfile.TemporaryDirectory() as folder:
@@ -58,7 +58,7 @@ def measure(source: Path, core: str, functions: list[str], optimise: str = "-O2"
         _run(
             "gcc",
             "-std=c99",
-            *flags_for(core, optimise),
+            *flags_for(core, *optimise),
             *linking,
             source.resolve(),
             "-lm",

@@ -11,6 +11,7 @@ import numpy as np
 from ..kernels._compiler.kernel import RARE
 from ..kernels._compiler.numbers import CONSTANTS
 from ..kernels._layout import Layout, Struct
+from ..kernels._likelihood import accumulate
 from ..kernels._linalg import copy, products
 from . import sparse
 from .expressions import Expressions, Named
@@ -78,13 +79,13 @@ class Program:
             )
         return function
 
-    def unroll_hint(self, function: Any, body: list[str]) -> list[str]:
-        inner = (
-            function.__module__ == products.__name__
-            and len(body) == 1
-            and body[0].startswith("total")
-        )
-        return [f"{self.macro}_UNROLL"] * inner
+    def unroll_hint(self, function: Any, body: list[str], fixed: bool, short: bool) -> list[str]:
+        """For a loop whose bounds are `fixed`, or that runs over `short` matrices."""
+        inner = len(body) == 1 and body[0].startswith("total")
+        if fixed and inner and function.__module__ == products.__name__:
+            return [f"{self.macro}_UNROLL"]
+        primitive = function.__module__.startswith(products.__package__ or "")
+        return [f"{self.macro}_UNROLL_IF_FAST"] * (short and primitive and function not in RARE)
 
     def _unique(self, *candidates: str) -> str:
         numbered = (f"{candidates[-1]}_{number}" for number in range(2, 1000))
@@ -140,6 +141,8 @@ class Program:
         definition = parsed(function)[0]
         names = [parameter.arg for parameter in definition.args.args]
         if function is copy and arguments[0] == arguments[1]:
+            return None
+        if function is accumulate:  # the C keeps no likelihood, which would link a logarithm
             return None
         if function.__annotations__.get("return") == copy.__annotations__["target"]:  # a view
             statement: Any = definition.body[0]
@@ -224,7 +227,8 @@ class Program:
         name = self._name_of(function, blocks if fixed_size else [])
         returns = {"real": self.real, "bool": "int"}.get(kind, kind)
         inline = "inline " * bool(apart and function.__name__.startswith("_"))
-        head = f"static {inline}{returns} {name}({parameters or 'void'})"
+        cold = f"{self.macro}_RARELY " * (function in RARE)
+        head = f"{cold}static {inline}{returns} {name}({parameters or 'void'})"
         text = "\n".join(
             [*_documentation(function), head, "{", *indented(_silence_unused(lines)), "}"]
         )

@@ -18,13 +18,13 @@ from .program import Program
 from .values import Block, Record, Scalar, comment_text
 
 # The names that the templates define, after the prefix.
-_RESERVED = """real filter init predict update predict_with update_with state covariance nis loglik
-    set_dt start take take_covariance fits_as_F restore_dynamics restore_sensor F H Q R Bt Gt"""
+_RESERVED = """real filter init predict update predict_with update_with state covariance nis step
+    set_dt start take_controls take_measurements
+    take take_covariance fits_as_F restore_dynamics restore_sensor F H Q R Bt Gt"""
 # The members that the templates use.
 _MEMBERS = """model.F model.H model.Q model.R model.rows u z gate moved moved_given expected
     expected_given stale_transition stale_noise stale_sensor outcome nis state plain.x plain.P
-    given.C given.S given.rest likelihood.count likelihood.squares likelihood.logarithm
-    likelihood.product"""
+    given.C given.S given.rest"""
 
 
 def render(template: str, fields: dict[str, Any]) -> str:
@@ -79,9 +79,8 @@ class Source:
             "rows": int(ws.model.rows),
             "controls": ws.controls,
             "q": len(ws.model.Q),
-            **{name: program.libm(name) for name in ("fabs", "sqrt", "log")},
+            **{name: program.libm(name) for name in ("fabs", "sqrt")},
             "largest": program.limit("largest"),
-            "log_tau": program.literal(np.log(2 * np.pi)),
             "noise_form": "upper factors, but for a spectral density"
             if factored
             else "covariances",
@@ -122,6 +121,7 @@ class Source:
         return {
             "predict": self._call(advance, f, True, False),
             "update": self._call(advance, f, False, True),
+            "step": self._call(advance, f, True, True),
             "read_state": reading(False),
             "read_covariance": reading(True),
             "factorise": self._call(cholesky_semidefinite, *blocks, tolerance),

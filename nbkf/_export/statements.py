@@ -145,7 +145,12 @@ class Body(Expressions):
         test = f"< {within(stop, SUM)}" if step > 0 else f">= {within(add(stop, 1), SUM)}"
         advance = {1: f"++{name}", -1: f"--{name}"}.get(step, f"{name} += {step}")
         head = [f"for (int {name} = {within(start, CHOICE)}; {name} {test}; {advance}) {{"]
-        hint = self.program.unroll_hint(self.function, body) if fixed else []
+        blocks = [A for A in self.scope.values() if isinstance(A, Block)]
+        short = all(
+            isinstance(size, int) and size <= 16 for A in blocks for size in (A.rows, A.columns)
+        )
+        once = fixed and len(range(start, stop, step)) == 1
+        hint = [] if once else self.program.unroll_hint(self.function, body, fixed, short)
         return [*hint, *head, *indented(body), "}"] if body else []
 
     def _AnnAssign(self, node: ast.AnnAssign) -> list[str]:

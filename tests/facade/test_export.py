@@ -36,7 +36,7 @@ def contents(directory):
 def test_on_the_host_and_the_chip(method, dtype, tmp_path):
     sources = export(Case.random().filter(method, dtype), tmp_path)
     on_host(tmp_path, *sources, flags=SANITIZERS)
-    on_m4(tmp_path, *sources)
+    on_m4(tmp_path, *sources, flags=[*STRICT, *["-DF_FAST"] * (method in ("kf", "sqrt"))])
 
     flags = [*STRICT, "-Wvla", *footprint.flags_for("cortex-m4", "-O0")]
     call("arm-none-eabi-gcc", *flags, "-c", sources[0], "-o", tmp_path / "f.o")
@@ -45,7 +45,7 @@ def test_on_the_host_and_the_chip(method, dtype, tmp_path):
     ]
     assert {kind for kind, _ in symbols} <= set("TtrU"), "only code and constants"
     assert all(name.startswith("f_") for kind, name in symbols if kind in "Tt")
-    single = r"mem(cpy|set|move)|(sqrt|log|fabs|frexp|ldexp|copysign|hypot|ceil|floor)f"
+    single = r"mem(cpy|set|move)|(sqrt|fabs|copysign)f"
     allowed = single if dtype == "float32" else single + r"?|__aeabi_\w+"
     assert [name for kind, name in symbols if kind == "U" and not re.fullmatch(allowed, name)] == []
 
@@ -64,7 +64,8 @@ def test_c_against_the_textbook(tmp_path):
             f_filter f;
             f_init(&f);
             for (int k = 0; k < 10; ++k)
-                if (f_predict(&f, u + 2 * k) || f_update(&f, z + 3 * k)) return 1;
+                if (k % 2 ? f_step(&f, z + 3 * k, u + 2 * k)
+                    : f_predict(&f, u + 2 * k) || f_update(&f, z + 3 * k)) return 1;
             f_state(&f, P);
             for (int j = 0; j < 5; ++j) printf("%.17g ", P[j]);
             f_covariance(&f, P);
@@ -126,7 +127,8 @@ def test_vectors_and_flops_of_compiled_kernels(tmp_path, monkeypatch):
     on_host(tmp_path, *export(case.filter("kf"), tmp_path, sparse=True))
     readme = (tmp_path / "README.md").read_text().replace(",", "")
     sparse, dense = map(int, re.search(r"(\d+) down from (\d+)", readme).groups())
-    assert 0 < sparse < 0.7 * dense and dense == counted.flops.total
+    assert dense == counted.flops.total
+    assert 0 < sparse < 0.7 * dense
 
 
 def test_two_filters_in_one_cpp_program(tmp_path):

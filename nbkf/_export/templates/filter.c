@@ -6,10 +6,24 @@
 #include <math.h>
 #include <string.h>
 
+/* Optimising for size unrolls nothing, and otherwise only inner products are unrolled.
+ * Define ${P}_FAST to unroll the short loops of a step too, for several times the flash.
+ */
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__OPTIMIZE_SIZE__)
 #define ${P}_UNROLL _Pragma("GCC unroll 16")
 #else
 #define ${P}_UNROLL
+#endif
+#ifdef ${P}_FAST
+#define ${P}_UNROLL_IF_FAST ${P}_UNROLL
+#else
+#define ${P}_UNROLL_IF_FAST
+#endif
+
+#ifdef __GNUC__
+#define ${P}_RARELY __attribute__((cold))
+#else
+#define ${P}_RARELY
 #endif
 
 $constants
@@ -45,23 +59,39 @@ void ${p}_init(${p}_filter *f)
 $init    f->stale_transition = f->stale_noise = f->stale_sensor = 1;
     f->state = ${p}_start;
     f->outcome = ${P}_NO_UPDATE;
-    f->likelihood.product[0] = 1;
 }
 $dt_definition
-int ${p}_predict(${p}_filter *f, const ${p}_real *u)
+static void ${p}_take_controls(${p}_filter *f, const ${p}_real *u)
 {
     for (int j = 0; j < ${P}_CONTROLS; ++j) {
         f->u[j] = u ? u[j] : 0;
     }
+}
+
+static void ${p}_take_measurements(${p}_filter *f, const ${p}_real *z)
+{
+    for (int j = 0; j < ${P}_MAX_MEASUREMENTS; ++j) {
+        f->z[j] = z && j < f->model.rows ? z[j] : (${p}_real)NAN;
+    }
+}
+
+int ${p}_predict(${p}_filter *f, const ${p}_real *u)
+{
+    ${p}_take_controls(f, u);
     return $predict;
 }
 
 int ${p}_update(${p}_filter *f, const ${p}_real *z)
 {
-    for (int j = 0; j < ${P}_MAX_MEASUREMENTS; ++j) {
-        f->z[j] = z && j < f->model.rows ? z[j] : (${p}_real)NAN;
-    }
+    ${p}_take_measurements(f, z);
     return $update;
+}
+
+int ${p}_step(${p}_filter *f, const ${p}_real *z, const ${p}_real *u)
+{
+    ${p}_take_controls(f, u);
+    ${p}_take_measurements(f, z);
+    return $step;
 }
 
 /* Copy `count` numbers, pad them with zeros to `size`, and tell whether they are finite. */
@@ -147,10 +177,4 @@ $read_covariance    memcpy(P, f->plain.P, sizeof f->plain.P);
 ${p}_real ${p}_nis(const ${p}_filter *f)
 {
     return f->outcome == ${P}_NO_UPDATE ? (${p}_real)NAN : f->nis;
-}
-
-${p}_real ${p}_loglik(const ${p}_filter *f)
-{
-    const ${p}_real logarithm = f->likelihood.logarithm + $log(f->likelihood.product[0]);
-    return -(f->likelihood.count * $log_tau + logarithm + f->likelihood.squares) / 2;
 }

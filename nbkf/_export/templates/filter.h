@@ -33,6 +33,9 @@ $dt_declaration
 /* Take in a measurement. A NaN entry is missing, and so is all of it if z is NULL. */
 int ${p}_update(${p}_filter *f, const ${p}_real *z);
 
+/* Both in one call, which is faster. If either part fails, neither happens. */
+int ${p}_step(${p}_filter *f, const ${p}_real *z, const ${p}_real *u);
+
 /* The same with other matrices, for this call alone. Any pointer may be NULL, for the usual.
  * Q and R are covariances. An extended filter passes f(x) as x and h(x) as expected, with their
  * Jacobians as F and H. z, H, R and expected have `rows` rows. A gate of INFINITY passes all.$fixed_note
@@ -46,9 +49,8 @@ int ${p}_update_with(${p}_filter *f, const ${p}_real *z, int rows, const ${p}_re
 void ${p}_state(${p}_filter *f, ${p}_real *x);
 void ${p}_covariance(${p}_filter *f, ${p}_real *P);
 
-/* The normalised innovation squared of the last update, and the log-likelihood of them all. */
+/* The normalised innovation squared of the last update. */
 ${p}_real ${p}_nis(const ${p}_filter *f);
-${p}_real ${p}_loglik(const ${p}_filter *f);
 
 #ifdef __cplusplus
 }
