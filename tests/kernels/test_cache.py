@@ -62,8 +62,6 @@ def test_a_changed_kernel_is_not_served_from_the_cache(tmp_path):
     assert python(code, tmp_path).split() == ["3.0", "3.0"]
     source = kernels / "_filters" / "kf.py"
     source.write_text(
-        source.read_text().replace(
-            "add_product(target.x, source.x, w, work.G)", "copy(target.x, w)"
-        )
+        source.read_text().replace("add_product(corrected, x, w, work.G)", "copy(corrected, w)")
     )
     assert python(code, tmp_path).split() == ["6.0", "6.0"]

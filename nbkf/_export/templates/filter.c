@@ -70,6 +70,7 @@ static void ${p}_take_controls(${p}_filter *f, const ${p}_real *u)
 
 static void ${p}_take_measurements(${p}_filter *f, const ${p}_real *z)
 {
+    ${P}_UNROLL_IF_FAST
     for (int j = 0; j < ${P}_MAX_MEASUREMENTS; ++j) {
         f->z[j] = z && j < f->model.rows ? z[j] : (${p}_real)NAN;
     }
