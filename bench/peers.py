@@ -2,6 +2,7 @@
 
 import cv2
 import numpy as np
+import pykalman
 from filterpy.kalman import KalmanFilter
 from statsmodels.tsa.statespace import kalman_smoother
 
@@ -60,3 +61,10 @@ def statsmodels_series(problem, verb, shortcut=False):
         return np.asarray(core.smoothed_state).T, np.asarray(core.smoothed_state_cov).T
 
     return run
+
+
+def pykalman_series(problem, verb):
+    F, Q = problem.F, problem.Q
+    start = {"initial_state_mean": np.zeros(len(F)), "initial_state_covariance": F @ F.T + Q}
+    kf = pykalman.KalmanFilter(F, problem.H, Q, problem.R, **start)
+    return lambda: (kf.filter if verb == "run" else kf.smooth)(problem.z)

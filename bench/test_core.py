@@ -1,5 +1,7 @@
 """`kf` and `sqrt` against Eigen, filterpy, OpenCV and statsmodels."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -75,6 +77,7 @@ SERIES = {
     "nbkf kf": lambda problem, verb: nbkf_series(problem, verb, "kf"),
     "nbkf sqrt": lambda problem, verb: nbkf_series(problem, verb, "sqrt"),
     "statsmodels": peers.statsmodels_series,
+    "statsmodels, steady state": partial(peers.statsmodels_series, shortcut=True),
 }
 
 
@@ -86,3 +89,20 @@ def test_series(race, verb, size, side):
     run = SERIES[side](problem, verb)
     assert_agree(SERIES["nbkf kf"](problem, verb)(), run())
     race(f"{verb} {size}", side, run, len(problem.z))
+
+
+@pytest.mark.parametrize("side", ["nbkf kf", "pykalman"])
+@pytest.mark.parametrize("verb", ["run", "smooth"])
+def test_short_series(race, verb, side):
+    problem = dense_problem(6, 3, steps=1000)
+    run = SERIES.get(side, peers.pykalman_series)(problem, verb)
+    assert_agree(SERIES["nbkf kf"](problem, verb)(), run())
+    race(f"{verb} (6, 3), 1,000 rows", side, run, len(problem.z))
+
+
+@pytest.mark.parametrize("method", ["kf", "sqrt"])
+def test_jitter(note, method):
+    problem = dense_problem(6, 3, steps=200_000)
+    kf = problem.filter(method, timed=True)
+    assert compiled_loop(kf.workspace, problem.z) == -1
+    note(f"{method} (6, 3), timed: median {kf.timing.median_ns} ns, p99 {kf.timing.p99_ns} ns")

@@ -2,7 +2,9 @@
 
 import gc
 import hashlib
+import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, wraps
 from types import FunctionType
 from typing import Any
@@ -32,8 +34,14 @@ def _compiled(
     # Compiling makes many objects and little garbage, so collections would only slow it.
     collecting = gc.isenabled()
     gc.disable()
+    wrapped = dispatcher(function, arguments, nogil)
     try:
-        return internals.without_dispatch(dispatcher(function, arguments, nogil), arguments)
+        with suppress(OSError):  # on a full disk the code is compiled, but not saved
+            try:
+                wrapped.compile(arguments)
+            except (EOFError, pickle.UnpicklingError):  # a cache file was cut short
+                wrapped.recompile()
+        return internals.without_dispatch(wrapped, arguments)
     finally:
         if collecting:
             gc.enable()
