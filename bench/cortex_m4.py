@@ -22,7 +22,7 @@ from tests.toolchains import call, on_m4
 
 HARNESS = Path(__file__).with_suffix(".c")
 STEPS = 40
-SMALL, FAST = ["-Os"], ["-O3", "-DF_FAST"]
+SMALL, FAST = ["-Os"], ["-O2", "-DF_FAST"]
 
 
 def problem_for(method, n, m):
@@ -78,15 +78,13 @@ def main(methods, folder):
         cells = " | ".join(f"{number:,}" for number in (ram, *small, slow, fast.flash, quick))
         print(f"| `{method}` | {cells} |", flush=True)
 
-    print(
-        "\n| Instructions | `kf` -O2 | Eigen -O2 | `kf` fast | Eigen -O3 |\n|---|--:|--:|--:|--:|"
-    )
+    print("\n| Instructions | `kf` -O2 | `kf` fast | Eigen -O2 | Eigen -O3 |")
+    print("|---|--:|--:|--:|--:|")
     for size in [(6, 3), (15, 3)]:
-        problem, counts = problem_for("kf", *size), []
+        problem = problem_for("kf", *size)
         prepare(problem, "kf", folder)
-        for flags in (["-O2"], FAST):
-            counts.append(instructions(problem, folder, source, *flags))
-            counts.append(best_of_eigen(problem, folder, flags[0]))
+        counts = [instructions(problem, folder, source, *flags) for flags in (["-O2"], FAST)]
+        counts += [best_of_eigen(problem, folder, level) for level in ("-O2", "-O3")]
         print(f"| {size} | {' | '.join(f'{count:,}' for count in counts)} |", flush=True)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .elements import INDEX, Element
+from .elements import INDEX, Element, unfused_product
 
 # The places in a tally. A subtraction is an addition; comparisons and signs are free.
 OPERATIONS = {"fadd": 0, "fsub": 0, "fmul": 1, "fdiv": 2, "sqrt": 3}
@@ -14,7 +14,6 @@ class Counted(Element):
             counts = builder.bitcast(tally, INDEX.as_pointer())
             count = builder.gep(counts, [INDEX(OPERATIONS[name])])
             builder.store(builder.add(builder.load(count), INDEX(1)), count)
-        if name in ("fadd", "fsub", "fmul", "fdiv"):
-            # Unfused, so that iterations take as many turns on every processor.
-            return getattr(builder, name)(*operands)
+        if name == "fmul":  # so that iterations take as many turns on every processor
+            return unfused_product(builder, *operands)
         return super().compute(builder, name, tally, *operands)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from .elements import Element, intrinsic, pack
+from .elements import Element, intrinsic, pack, unfused_product
 
 _DOUBLE = ir.DoubleType()
 
@@ -42,7 +42,7 @@ def _negative(b: Any, x: Pair) -> Pair:
 
 
 def _multiply(b: Any, x: Pair, y: Pair) -> Pair:
-    high = b.fmul(x[0], y[0])
+    high = unfused_product(b, x[0], y[0])
     error = intrinsic(b, "fma", x[0], y[0], b.fneg(high))
     return _normalised(b, high, b.fadd(error, b.fadd(b.fmul(x[0], y[1]), b.fmul(x[1], y[0]))))
 

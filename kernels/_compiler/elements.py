@@ -36,6 +36,11 @@ def intrinsic(builder: Any, name: str, *values: Any) -> Any:
     return builder.call(function, values)
 
 
+def unfused_product(builder: Any, a: Any, b: Any) -> Any:
+    """Numba marks each operation without flags as fusable, so this has one that does nothing."""
+    return builder.fmul(a, b, flags=["afn"])
+
+
 class Element(types.Type):  # type: ignore[misc]
     """A number built on the float type `base`. As it stands, it behaves like that float."""
 

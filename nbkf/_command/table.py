@@ -12,6 +12,8 @@ from .text import CODE_PAGES, Lines, in_code_page, needs_code_page
 
 MAX_PREAMBLE = 1000  # lines above the header
 _SEPARATORS = [",", ";", "\t", "|", " "]
+# A row may begin with #N/A, #DIV/0! and their like, or the #### of a narrow column.
+_SPREADSHEET_ERROR = re.compile(r"\s*#(N/?[AVD]\b|[A-Z/0_]+[!?]|##+[,;\t|])|\s*#n/a")
 _ONE_COLUMN = "\x1f"  # a separator that does not occur
 
 
@@ -56,7 +58,7 @@ def _readings(line: str) -> Iterator[tuple[str, str, list[str]]]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "//")) and not line.lstrip().upper().startswith("#N")
+    return line.lstrip().startswith(("#", "//")) and not _SPREADSHEET_ERROR.match(line)
 
 
 class Table:

@@ -99,7 +99,7 @@ VARIETIES = {
     "integrated": lambda: continuous("v-lambda", propagation="integrate"),
     "spare rows": lambda: Case.random().filter("kf", max_measurements=5),
     "threads": lambda: Case.random().filter("two-stage-sqrt", threads=2),
-    "timed and counted": lambda: Case.random().filter("kf", timed=True, counted=True),
+    "timed": lambda: Case.random().filter("kf", timed=True),
     "after a run": after_a_run,
 }
 
@@ -124,7 +124,7 @@ def test_vectors_and_flops_of_compiled_kernels(tmp_path, monkeypatch):
     case.F[:3, :3], case.H = np.eye(3), np.eye(3, 5)
     counted = case.filter("kf", counted=True)
     counted.step(case.z[0])
-    on_host(tmp_path, *export(case.filter("kf"), tmp_path, sparse=True))
+    on_host(tmp_path, *export(counted, tmp_path, sparse=True))
     readme = (tmp_path / "README.md").read_text().replace(",", "")
     sparse, dense = map(int, re.search(r"(\d+) down from (\d+)", readme).groups())
     assert dense == counted.flops.total

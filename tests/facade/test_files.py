@@ -32,6 +32,8 @@ SPELLINGS = {
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "extra column": "".join(f"note,{line}\n" for line in CLEAN.splitlines()),
     "case and spacing": CLEAN.replace("t,gyro,roll", "T , Gyro , ROLL"),
+    "comment between rows": CLEAN.replace("\n1.5,", "\n#Note: paused, briefly\n1.5,"),
+    **{label: CLEAN.replace("\n1.5,", f"\n{label},") for label in ("#DIV/0!", "#REF!", "#####")},
     **{word: CLEAN.replace(",\n", f",{word}\n") for word in ("NaN", "NA", "#N/A")},
 }
 CONTINUOUS = MODEL.replace("[[1, -0.1], [0, 1]]", "[[0, -1], [0, 0]]\ncontinuous = true")
