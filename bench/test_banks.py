@@ -57,7 +57,9 @@ def test_a_members_step(race, size, side):
 @pytest.mark.parametrize("side", ["nbkf", "simdkalman"])
 def test_a_whole_run(race, side):
     (problem, F, Q, z, _), bank = population(4, 2), bank_of((4, 2))
-    peer = simdkalman.KalmanFilter(F, Q, problem.H, problem.R)
+    # Its loop takes the size from one shared F, but its primitives take one for each member.
+    peer = simdkalman.KalmanFilter(problem.F, problem.Q, problem.H, problem.R)
+    peer.predict_next = lambda x, P: simdkalman.primitives.predict(x, P, F, Q)
 
     def theirs():
         start = {
