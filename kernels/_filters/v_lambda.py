@@ -142,13 +142,13 @@ def _update_factors(ws: Struct, target: Struct, source: Struct) -> int:
         regular = _invert_known(information, work.squares, source.S, source.unknown)
         target.unknown = _narrow_unknown(ws, source.S, source.unknown)
     else:
-        regular = invert_rows(information, work.squares, source.S)
+        regular = svd_sr.invert_factor(ws, information, source.S)
     cause = svd.decompose(ws, target.S, work.tall, work.tall.shape[0])
     if target.unknown:
         sort_rows(target.S)
         regular &= _invert_known(target.S, work.squares, target.S, target.unknown)
     else:
-        regular &= invert_rows(target.S, work.squares, target.S)
+        regular &= svd_sr.invert_factor(ws, target.S, target.S)
     return cause if regular else SINGULAR_COVARIANCE
 
 
