@@ -41,7 +41,8 @@ def call(*command, check=True):
 def on_host(directory, *sources, flags=(), check=True):
     need("gcc")
     call("gcc", *STRICT, *flags, f"-I{directory}", *sources, "-lm", "-o", directory / "host")
-    return call(directory / "host", check=check)
+    # The code has no heap, and the leak checker cannot run in every container.
+    return call("env", "ASAN_OPTIONS=detect_leaks=0", directory / "host", check=check)
 
 
 def on_m4(directory, *sources, flags=STRICT, check=True):
