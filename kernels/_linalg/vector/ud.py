@@ -66,9 +66,12 @@ def _bierman(
         last = isinstance(k, int) and k == m - 1
         pieces = [(U, strip) for strip in U.strips] + [(UHt, s) for s in UHt.strips if not last]
 
+        # D may live in one register, where a read would wait for the division in the row before.
+        weights = [D[0, i] for i in range(n)] if n <= 16 else []
+
         def one_row(count: Index, state: list[Value]) -> list[Value]:
             i, (before, inverse, *gains) = n - 1 - count, state
-            seen, weight = UHt[i, k], D[0, i]
+            seen, weight = UHt[i, k], weights[i] if weights and isinstance(i, int) else D[0, i]
             weighted = weight * seen
             after = before.plus_product(weighted, seen)
             step, inverse = seen * inverse, (1 / after).where(after > 0, 0)
