@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import nbkf
-from bench.kanev_verhaegen import PRINTED, SIZES, bias_problem, counted_flops
+from bench.kanev_verhaegen import PRINTED, SIZES, bias_problem, flops_uncompiled
 from nbkf.kernels._flops import LIKELIHOOD, PREDICT, UPDATE
 from nbkf.kernels._step import BOTH, take_and_advance
 from tests.kernels.counting import counting_workspace
@@ -87,7 +87,8 @@ def test_the_paper_has_no_formula_for_covariance_filters():
 
 @pytest.mark.parametrize("size", SIZES)
 def test_counts_are_at_or_below_table_4(size):
-    counts = {method: counted_flops(bias_problem(*size), method) for method in PRINTED}
+    """By self-counting numbers, which the first test shows to count the same."""
+    counts = {method: flops_uncompiled(bias_problem(*size), method) for method in PRINTED}
     for method, printed in PRINTED.items():
         assert counts[method] <= printed[SIZES.index(size)]
     if size == SIZES[1]:
