@@ -15,6 +15,7 @@ NO_CONVERGENCE = 4
 SINGULAR_COVARIANCE = 5
 LOST_GAIN = 6
 SINGULAR_NOISE = 7
+UNEVEN_START = 8
 # No breakdown: the update was made, but with nothing to compare the measurement to.
 UNDETERMINED = -1
 
@@ -26,4 +27,5 @@ CAUSES = {
     SINGULAR_COVARIANCE: "the covariance, which this method inverts, is singular",
     LOST_GAIN: "roundoff swamps the gain P⁺ Hᵀ R⁻¹",
     SINGULAR_NOISE: "the process noise, which this method inverts, is singular",
+    UNEVEN_START: "the states' deviations are too far apart for this method to start with P0=None",
 }

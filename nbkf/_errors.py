@@ -1,7 +1,7 @@
 """The exception for a breakdown, and its wording."""
 
 from .kernels._filters import METHODS
-from .kernels._status import CAUSES, OVERFLOW, SINGULAR_INNOVATION
+from .kernels._status import CAUSES, OVERFLOW, SINGULAR_INNOVATION, UNEVEN_START
 from .kernels._workspace import Spec
 
 
@@ -17,7 +17,7 @@ class NumericalError(ArithmeticError):
 
 def breakdown(spec: Spec, cause: int, step: int, row: int | None = None) -> NumericalError:
     advice = []
-    if sturdier := METHODS[spec.method].sturdier:
+    if sturdier := "paige-saunders" if cause == UNEVEN_START else METHODS[spec.method].sturdier:
         advice.append(f"try the sturdier method={sturdier!r}")
     if spec.dtype == "float32":
         advice.append("use float64")

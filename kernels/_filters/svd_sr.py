@@ -4,7 +4,7 @@ It is also the forward pass of Zhang and Li. It updates in information form, and
 P⁺ Hᵀ R⁻¹ multiplies the roundoff of P⁺ by R⁻¹. That weakness is kept, and reported.
 """
 
-from .._compiler.kernel import kernel, rarely
+from .._compiler.kernel import kernel
 from .._flops import LIKELIHOOD, UPDATE, charge
 from .._forms import factor, spectral
 from .._layout import Fields, Matrix, Struct
@@ -12,20 +12,17 @@ from .._linalg import (
     add_product,
     back_substitute,
     copy,
-    dot,
+    divide_by_squares,
     epsilon,
     fill,
     first_rows,
     forward_substitute,
     invert_rows,
-    larger,
     multiply,
-    rank_tolerance,
     real,
     row_of,
     rows_from,
     scale,
-    smaller,
     solve_row,
     sqrt,
     triangularise,
@@ -104,42 +101,12 @@ def correct_by_posterior(ws: Struct, corrected: Matrix, x: Matrix, S: Matrix) ->
     return cause
 
 
-@rarely
-def _refine_inverse(Z: Matrix, squares: Matrix, rough: Matrix) -> None:
-    """Make each row of Z orthogonal to the other rows of the matrix that it inverts.
-
-    Rotations leave rows orthogonal relative to their lengths. Between states in very different
-    units, that is not enough for the transpose to serve as the inverse.
-    """
-    copy(rough, Z)
-    for i in range(Z.shape[0]):
-        for k in range(Z.shape[0]):
-            if k != i:
-                along = dot(row_of(rough, i), row_of(rough, k)) * squares[0, k]
-                for j in range(Z.shape[1]):
-                    Z[i, j] -= along * rough[k, j]
-
-
-@kernel
-def invert_factor(ws: Struct, Z: Matrix, W: Matrix) -> bool:
-    """Turn W = Σ Vᵀ into Z = Σ⁻¹ Vᵀ, or return False if Σ is singular."""
-    squares = ws.work.squares
-    if not invert_rows(Z, squares, W):
-        return False
-    low, high = squares[0, 0], squares[0, 0]
-    for i in range(1, ws.n):
-        low, high = smaller(low, squares[0, i]), larger(high, squares[0, i])
-    if low < rank_tolerance(Z) * high:
-        _refine_inverse(Z, squares, ws.work.updated)
-    return True
-
-
 @kernel
 def update(ws: Struct, target: Struct, source: Struct) -> int:
     """Decompose [WH V; D^(−1/2)] into Σ Ṽᵀ. Then V⁺ = V Ṽ and D⁺ = Σ⁻² (eqs. 15 and 16)."""
     work = ws.work
     innovate(ws, source.x)
-    if not invert_rows(work.Vt, work.squares, source.S):
+    if not divide_by_squares(work.Vt, work.squares, source.S):
         return SINGULAR_COVARIANCE
     lower = rows_from(work.tall, ws.m)
     fill(lower, real(lower, 0))
@@ -149,8 +116,8 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
         lower[i, i] = real(lower, 1) / root
     copy(work.V, work.Vt.T)
     multiply(first_rows(work.tall, ws.m), work.WH, work.V)
-    cause = svd.decompose(ws, work.Y, work.tall, ws.m)
-    if not invert_factor(ws, work.Y, work.Y):
+    cause = svd.decompose(ws, work.V, work.tall, ws.m)
+    if not invert_rows(work.Y, work.squares, work.V):
         return SINGULAR_COVARIANCE
     multiply(target.S, work.Y, work.Vt)
     target.unknown = 0

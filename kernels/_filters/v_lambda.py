@@ -9,31 +9,33 @@ from .._forms import factor, spectral
 from .._layout import INTEGER, Fields, Matrix, Struct
 from .._linalg import (
     add_product,
+    all_between,
     back_substitute,
+    carry_basis,
+    column_squares,
     copy,
-    dot,
+    epsilon,
     fill,
     first_rows,
     forward_substitute,
     invert_rows,
     larger,
     multiply,
-    normalise,
+    narrow_basis,
     pick,
     project_off,
-    rank_tolerance,
     real,
-    rotate,
     row_of,
     rows_from,
     sort_rows,
     sqrt,
     triangularise,
 )
+from .._linalg.jacobi import MAX_REFINEMENTS
 from .._mean import innovate, propagate
 from .._method import Method, Sizes
 from .._smoothers.zhang_li import ZHANG_LI
-from .._status import SINGULAR_COVARIANCE, SOUND, UNDETERMINED
+from .._status import SINGULAR_COVARIANCE, SOUND, UNDETERMINED, UNEVEN_START
 from . import eigenfactor_flow, svd, svd_sr
 
 
@@ -57,24 +59,17 @@ def _set_flat_rows(ws: Struct, S: Matrix, unknown: int) -> None:
 
 
 @rarely
-def _carry_unknown(ws: Struct, unknown: int) -> int:
+def _carry_unknown(ws: Struct, S: Matrix, unknown: int) -> int:
     """Move the unknown directions out of the pre-array, and keep the rest in their complement.
 
     Returns how many of them F has not annihilated.
     """
     stack, flat = ws.work.stack, ws.work.flat
-    size = real(flat, 0)
-    for i in range(ws.n):
-        size = larger(size, sqrt(dot(row_of(ws.F, i), row_of(ws.F, i))))
-    count = 0
-    for i in range(ws.n - unknown, ws.n):
-        row = row_of(flat, count)
-        copy(row, row_of(stack, i))
-        fill(row_of(stack, i), real(flat, 0))
-        if normalise(row) > rank_tolerance(flat) * size:
-            project_off(stack, row)
-            project_off(stack, row)  # twice is enough for orthogonality to working precision
-            count += 1
+    count = carry_basis(flat, ws.work.g, rows_from(S, ws.n - unknown), ws.F)
+    fill(rows_from(first_rows(stack, ws.n), ws.n - unknown), real(flat, 0))
+    for _ in range(MAX_REFINEMENTS):
+        for k in range(count):
+            project_off(stack, row_of(flat, k))
     triangularise(stack, stack.shape[0])
     fill(rows_from(stack, ws.n), real(flat, 0))
     return count
@@ -97,7 +92,7 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
         return flowed
     svd_sr.stack_prediction(ws, source.S, ws.Ft, ws.Q)
     if source.unknown:
-        target.unknown = _carry_unknown(ws, source.unknown)
+        target.unknown = _carry_unknown(ws, source.S, source.unknown)
     cause = svd.decompose(ws, target.S, ws.work.stack, ws.n)
     if target.unknown:
         _set_flat_rows(ws, target.S, target.unknown)
@@ -105,30 +100,10 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
 
 
 @rarely
-def _narrow_unknown(ws: Struct, S: Matrix, unknown: int) -> int:
-    """Keep the unknown directions that no row of H sees, and return their number."""
-    flat = ws.work.flat
-    copy(first_rows(flat, unknown), rows_from(S, ws.n - unknown))
-    count = unknown
-    for k in range(ws.m):
-        h = row_of(ws.H, k)
-        # Rotate all that h sees into the last direction.
-        for i in range(count - 1):
-            a, b = dot(row_of(flat, i + 1), h), dot(row_of(flat, i), h)
-            length = sqrt(a * a + b * b)
-            if length > 0:
-                rotate(flat, i + 1, i, 0, a / length, b / length)
-        if count and abs(dot(row_of(flat, count - 1), h)) > rank_tolerance(h) * sqrt(dot(h, h)):
-            count -= 1
-    return count
-
-
-@rarely
-def _invert_known(target: Matrix, squares: Matrix, W: Matrix, unknown: int) -> bool:
-    """Λ^(−1/2) Vᵀ, in which an infinite variance is a row of zeros."""
-    known = W.shape[0] - unknown
-    regular = invert_rows(first_rows(target, known), squares, first_rows(W, known))
-    fill(rows_from(target, known), real(W, 0))
+def _invert_known(ws: Struct, Z: Matrix, W: Matrix, unknown: int) -> bool:
+    """Λ^(−1/2) Vᵀ, in which each unknown direction has a row of zeros."""
+    regular = invert_rows(Z, ws.work.squares, W)
+    fill(rows_from(Z, ws.n - unknown), real(W, 0))
     return regular
 
 
@@ -139,17 +114,31 @@ def _update_factors(ws: Struct, target: Struct, source: Struct) -> int:
     information = rows_from(work.tall, ws.m)
     copy(first_rows(work.tall, ws.m), work.WH)
     if source.unknown:
-        regular = _invert_known(information, work.squares, source.S, source.unknown)
-        target.unknown = _narrow_unknown(ws, source.S, source.unknown)
+        regular = _invert_known(ws, information, source.S, source.unknown)
+        flat = first_rows(work.flat, source.unknown)
+        copy(flat, rows_from(source.S, ws.n - source.unknown))
+        target.unknown = narrow_basis(flat, ws.H)
     else:
-        regular = svd_sr.invert_factor(ws, information, source.S)
-    cause = svd.decompose(ws, target.S, work.tall, work.tall.shape[0])
+        regular = invert_rows(information, work.squares, source.S)
+    cause = svd.decompose(ws, work.Y, work.tall, work.tall.shape[0])
     if target.unknown:
-        sort_rows(target.S)
-        regular &= _invert_known(target.S, work.squares, target.S, target.unknown)
+        _set_flat_rows(ws, work.Y, target.unknown)
+        regular &= _invert_known(ws, target.S, work.Y, target.unknown)
     else:
-        regular &= svd_sr.invert_factor(ws, target.S, target.S)
+        regular &= invert_rows(target.S, work.squares, work.Y)
     return cause if regular else SINGULAR_COVARIANCE
+
+
+@rarely
+def _check_units(ws: Struct, S: Matrix) -> int:
+    """Unknown directions were held at right angles to the rest, which mixes the states' units."""
+    variances = ws.work.squares
+    column_squares(variances, S)
+    high = real(S, 0)
+    for j in range(ws.n):
+        high = larger(high, variances[0, j])
+    low = high * epsilon(S) * sqrt(sqrt(epsilon(S)))
+    return SOUND if all_between(variances, low, high) else UNEVEN_START
 
 
 @kernel
@@ -161,6 +150,8 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
         cause = _update_factors(ws, target, source)
         cause = cause or svd_sr.correct_by_posterior(ws, target.x, source.x, target.S)
         copy(rows_from(target.S, ws.n - target.unknown), first_rows(work.flat, target.unknown))
+        if cause == SOUND and target.unknown == 0:
+            cause = _check_units(ws, target.S)
         return cause or UNDETERMINED
 
     cause = svd_sr.weigh(ws, source.S)

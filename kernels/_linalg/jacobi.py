@@ -5,7 +5,16 @@ two rows with their own lengths, so small singular values keep their relative ac
 """
 
 from .._compiler.kernel import kernel, rarely, vectorised
-from .._compiler.numbers import copysign, epsilon, real, smaller, smallest_square, sqrt
+from .._compiler.numbers import (
+    copysign,
+    epsilon,
+    larger,
+    largest,
+    real,
+    smaller,
+    smallest_square,
+    sqrt,
+)
 from .._compiler.views import first_columns, first_rows, rows_from
 from .._layout import Fields, Matrix, Real, Struct
 from .elementwise import dot, fill, scale, swap_rows
@@ -14,6 +23,7 @@ from .vector import jacobi as vector
 
 # Five or six are usual. A row that should vanish takes about ten more to underflow.
 MAX_SWEEPS = 40
+MAX_REFINEMENTS = 5  # enough to span the range of float32
 
 
 def jacobi_scratch(rows: int, columns: int) -> Fields:
@@ -70,14 +80,47 @@ def orthogonalise(W: Matrix, scratch: Struct) -> bool:
     return _sweep(W, scratch.first, scratch.second)
 
 
-@vectorised(vector.invert_rows)
-def invert_rows(Z: Matrix, squares: Matrix, W: Matrix) -> bool:
-    """Turn W = Σ Vᵀ into Z = Σ⁻¹ Vᵀ and the row Σ², or return False if Σ is singular."""
+@vectorised(vector.divide_by_squares)
+def divide_by_squares(Z: Matrix, squares: Matrix, W: Matrix) -> bool:
+    """Divide each row by its squared length. One too short for that becomes 0, and gives False."""
     regular = True
     for i in range(W.shape[0]):
         squares[0, i] = dot(row_of(W, i), row_of(W, i))
-        regular &= squares[0, i] > smallest_square(W)
-        scale(row_of(Z, i), row_of(W, i), real(W, 1) / squares[0, i])
+        long = squares[0, i] > smallest_square(W)
+        scale(row_of(Z, i), row_of(W, i), real(W, 1) / squares[0, i] if long else real(W, 0))
+        regular &= long
+    return regular
+
+
+@rarely
+def _refine_inverse(Z: Matrix, W: Matrix) -> None:
+    """Make each row of Z orthogonal to the other rows of W. A pass gains a factor of ε."""
+    for _ in range(MAX_REFINEMENTS):
+        worst = real(Z, 0)
+        for i in range(Z.shape[0]):
+            for k in range(Z.shape[0]):
+                if k != i:
+                    along = dot(row_of(Z, i), row_of(W, k))
+                    worst = larger(worst, abs(along))
+                    for j in range(Z.shape[1]):
+                        Z[i, j] -= along * Z[k, j]
+        if worst < sqrt(epsilon(Z)):
+            return
+
+
+@kernel
+def invert_rows(Z: Matrix, squares: Matrix, W: Matrix) -> bool:
+    """From W = Σ Vᵀ make another matrix Z = Σ⁻¹ Vᵀ and the row Σ². False means Σ is singular.
+
+    Rotations leave rows orthogonal only relative to their lengths. Between variables in very
+    different units that is not enough for Zᵀ to be the inverse, so it is then refined.
+    """
+    regular = divide_by_squares(Z, squares, W)
+    low, high = largest(W), real(W, 0)
+    for i in range(W.shape[0]):
+        low, high = smaller(low, squares[0, i]), larger(high, squares[0, i])
+    if low < sqrt(epsilon(W)) * high:
+        _refine_inverse(Z, W)
     return regular
 
 

@@ -7,16 +7,18 @@ from .._forms import spectral
 from .._forms.factor import check_estimate
 from .._layout import Fields, Matrix, Struct
 from .._linalg import (
+    carry_basis,
+    column_squares,
     columns_from,
     copy,
     dot,
     fill,
     first_columns,
     first_rows,
+    invert_rows,
     jacobi_scratch,
     multiply,
     orthogonalise,
-    rank_tolerance,
     real,
     row_of,
     rows_from,
@@ -25,6 +27,7 @@ from .._linalg import (
     sqrt,
     triangularise_with,
 )
+from .._linalg.jacobi import MAX_REFINEMENTS
 from .._method import Sizes, Smoother
 from .._status import NO_CONVERGENCE, SOUND
 from . import square_root
@@ -33,35 +36,41 @@ from .rts import correct_mean
 
 def scratch(sizes: Sizes) -> Fields:
     n = sizes.n
-    return {**square_root.scratch(sizes), "both": (n, 2 * n), "jacobi": jacobi_scratch(n, 2 * n)}
+    return {
+        **square_root.scratch(sizes),
+        "both": (n, 2 * n),
+        "Z": (n, n),
+        "jacobi": jacobi_scratch(n, 2 * n),
+    }
 
 
 @rarely
-def _separate_unknown(ws: Struct, unknown: int) -> bool:
+def _separate_unknown(ws: Struct, S: Matrix, unknown: int) -> bool:
     """Take from all rows of the pre-array what the unknown directions can explain.
 
     Least squares then fits the rows of those directions exactly, as infinite weights would.
     Returns False if F annihilates one, so that later data cannot determine it.
     """
-    n, left, right = ws.n, ws.back.left, ws.back.right
-    size = real(left, 0)
-    for i in range(n):
-        size += dot(row_of(ws.F, i), row_of(ws.F, i))
+    n, back = ws.n, ws.back
+    left, right = back.left, back.right
+    if carry_basis(back.Jt, back.floors, rows_from(S, n - unknown), ws.F) < unknown:
+        return False
     for k in range(n - unknown, n):
         square = dot(row_of(left, k), row_of(left, k))
-        if not square > rank_tolerance(left) * rank_tolerance(left) * size:
-            return False
-        for i in range(2 * n):
+        for turn in range(2 * n * MAX_REFINEMENTS):
+            i = turn % (2 * n)
             if i != k:
                 along = dot(row_of(left, i), row_of(left, k)) / square
                 for j in range(n):
                     left[i, j] -= along * left[k, j]
                     right[i, j] -= along * right[k, j]
-    weight = smallest_square(left)
-    for i in range(n):
-        weight += dot(row_of(ws.later.M, i), row_of(ws.later.M, i))
+    # Any weight will do. That of the smoothed deviation along each suits the other rows.
+    column_squares(back.smoothed, ws.later.M)
     for k in range(n - unknown, n):
-        share = sqrt(weight / dot(row_of(left, k), row_of(left, k)))
+        square, weight = dot(row_of(left, k), row_of(left, k)), smallest_square(left)
+        for j in range(n):
+            weight += left[k, j] / square * left[k, j] * back.smoothed[0, j]
+        share = sqrt(weight) / sqrt(square)
         scale(row_of(left, k), row_of(left, k), share)
         scale(row_of(right, k), row_of(right, k), share)
     triangularise_with(left, right, 2 * n)
@@ -78,14 +87,14 @@ def _solve_gain(ws: Struct) -> bool:
     copy(C, first_rows(back.right, n))
     converged = orthogonalise(back.both, back.jacobi)
     square_root.find_floors(ws, first_rows(back.left, n))
+    invert_rows(back.Z, back.smoothed, W)
     for i in range(n):
-        square, floor = dot(row_of(W, i), row_of(W, i)), real(W, 0)
-        inverse = real(W, 1) / square
+        noise = real(W, 0)
         for j in range(n):
-            floor += W[i, j] * inverse * W[i, j] * back.floors[0, j]
-        kept = square > floor and square > smallest_square(W)
-        scale(row_of(W, i), row_of(W, i), inverse if kept else real(W, 0))
-    multiply(back.Jt, W.T, C)
+            noise += back.Z[i, j] * back.floors[0, j] * back.Z[i, j]
+        if not noise < 1:
+            fill(row_of(back.Z, i), real(W, 0))
+    multiply(back.Jt, back.Z.T, C)
     return converged
 
 
@@ -94,7 +103,7 @@ def step(ws: Struct, x: Matrix, S: Matrix) -> int:
     n, back = ws.n, ws.back
     unknown = 0 if spectral.determined(S) else spectral.unmark(S)
     square_root.stack_prediction(ws, S)
-    if not spectral.determined(ws.later.M) or (unknown and not _separate_unknown(ws, unknown)):
+    if not spectral.determined(ws.later.M) or (unknown and not _separate_unknown(ws, S, unknown)):
         spectral.mark(S, unknown)
         return SOUND
     triangularise_with(back.left, back.right, n)

@@ -122,17 +122,18 @@ def orthogonalise(limit: int) -> Specialiser:
     return generator(_orthogonalise, along_rows=[0, 1, 2], returns=types.boolean, limit=limit)
 
 
-def _invert_rows(code: Code, Z: Rows, squares: Rows, W: Rows) -> Value:
+def _divide_by_squares(code: Code, Z: Rows, squares: Rows, W: Rows) -> Value:
     tiny = float(CONSTANTS["smallest_square"](code.limits))
 
     def row(i: Index, state: list[Value]) -> list[Value]:
         vectors = [W.load(i, strip) for strip in W.strips]
         parts = [(v * v).total(strip.used) for v, strip in zip(vectors, W.strips, strict=True)]
         squares[0, i] = square = sum(parts[1:], parts[0])
-        store_tile(Z, [i], W.strips, [[vector * (1 / square) for vector in vectors]])
+        inverse = (1 / square).where(square > tiny, 0)
+        store_tile(Z, [i], W.strips, [[vector * inverse for vector in vectors]])
         return [state[0] & (square > tiny)]
 
     return code.fold(0, W.rows, [code.true()], row)[0]
 
 
-invert_rows = generator(_invert_rows, along_rows=[0, 2], returns=types.boolean)
+divide_by_squares = generator(_divide_by_squares, along_rows=[0, 2], returns=types.boolean)
