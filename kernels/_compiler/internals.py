@@ -35,13 +35,12 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
     Numba would otherwise optimise and assemble a kernel again at each level of calls above it.
     """
 
-    small = False
+    attributes: tuple[str, ...] = ()
 
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
-            if self.small and not function.is_declaration:
-                function.attributes.add("minsize")
-                function.attributes.add("optsize")
+            for attribute in () if function.is_declaration else self.attributes:
+                function.attributes.add(attribute)
         super().add_ir_module(module)
 
     def _optimize_functions(self, module: Any) -> None:
@@ -81,9 +80,9 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
 
 
 def compile_for_linking(
-    function: Callable[..., Any], arguments: tuple[Any, ...], small: bool
+    function: Callable[..., Any], arguments: tuple[Any, ...], attributes: tuple[str, ...]
 ) -> Any:
-    """Run Numba's nopython pipeline on a function, as far as LLVM's input."""
+    """Run Numba's nopython pipeline on a function, as far as LLVM's input with `attributes`."""
     flags = compiler.Flags()
     flags.nrt = OPTIONS["_nrt"]
     flags.error_model = OPTIONS["error_model"]
@@ -91,7 +90,7 @@ def compile_for_linking(
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     target = cpu_target.target_context
     library = _Unfinished(target.codegen(), function.__qualname__)
-    library.small = small
+    library.attributes = attributes
     return compiler.compile_extra(
         cpu_target.typing_context,
         target,

@@ -78,7 +78,9 @@ def _define(
 ) -> Function:
     @cache
     def compile_for(arguments: tuple[Any, ...], small: bool) -> Any:
-        return internals.compile_for_linking(function, arguments, small)
+        # Calls to cold functions tell LLVM where to spill registers.
+        attributes = ("cold",) * (attribute == "noinline") + ("minsize", "optsize") * small
+        return internals.compile_for_linking(function, arguments, attributes)
 
     def specialise(*arguments: Any) -> Lowering:
         if specialiser and (lowering := specialiser(*arguments)):

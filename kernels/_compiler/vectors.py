@@ -256,6 +256,21 @@ class Code:
 
         self.fold(start, stop, [], run, **options)
 
+    def unless(
+        self, usual: Value, values: list[Value], otherwise: Callable[[], list[Value]]
+    ) -> list[Value]:
+        """Replace `values` in a rare case. Unlike `where`, this need not wait for the test."""
+        builder = self.builder
+        before = builder.block
+        with builder.if_then(builder.not_(usual.ir), likely=False):
+            builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+            others, rare = otherwise(), builder.block
+        results = [Value(builder, builder.phi(value.ir.type)) for value in values]
+        for result, value, other in zip(results, values, others, strict=True):
+            result.ir.add_incoming(value.ir, before)
+            result.ir.add_incoming(other.ir, rare)
+        return results
+
     @contextmanager
     def early_exits(self) -> Iterator[tuple[Exit, list[Value]]]:
         """Offer `unless(condition, number)`, which leaves the block with that number.

@@ -4,7 +4,7 @@ The vector versions broadcast entries of A against rows of B. So A may be a tran
 no cost, while a transposed B is worth storing.
 
 A symmetric result is computed as a triangle and mirrored, except that small vector versions
-compute it whole, and then only its upper triangle counts. Their roundoff must not build up
+compute its diagonal blocks whole, and then its upper triangle counts. Their roundoff must not grow
 from step to step, so a prediction reads its covariance through `symmetric_times`.
 """
 

@@ -54,7 +54,7 @@ def test_float32_is_never_promoted(method):
         Spec(method, Sizes(3, 2, 1, 2, 1), "float32", options=chosen_options(method, {}))
     )
     flag = internals.types.boolean
-    library = internals.compile_for_linking(advance, (workspace, flag, flag), False).library
+    library = internals.compile_for_linking(advance, (workspace, flag, flag), ()).library
     with global_compiler_lock:
         module = library._get_module_for_linking()
     assert re.search(r"= fmul (contract )?(<\d+ x )?float", str(module))

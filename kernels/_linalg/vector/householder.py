@@ -50,7 +50,7 @@ class _Reflector:
         if not isinstance(count, int):
             return self.code.fold(1, count, first(0), more)
         # Several partial sums hide the latency of the additions.
-        ways = max(1, min(count // 3, 4 // across))
+        ways = max(1, min(count // 2, 4 // across))
 
         def split(sums: list[Value]) -> list[list[Value]]:
             return [sums[w * across : (w + 1) * across] for w in range(ways)]
@@ -113,8 +113,20 @@ class _Reflector:
         lane = k - home.start
         (leading,) = self._plain_sums(k, count, [self.home])
         square, pivot = leading.lane(lane), A[k, k]
-        norm = square.apply("sqrt").apply("copysign", pivot)
-        to_step, to_pivot_row = 1 / square.plus_product(norm, pivot), -1 / norm
+        numbers = code.lane_numbers(home.width)
+        # A narrow vector divides as fast as a scalar, which spares a broadcast and a product.
+        narrow = home.width * code.itemsize <= 32
+        spread = square.broadcast(home.width) if narrow else square
+        root = spread.apply("sqrt")
+        norm, denominator = root.apply("copysign", pivot), spread.plus_product(root, abs(pivot))
+        step = leading.plus_product(norm, A.load(k, home))
+        if narrow:
+            step = step.where(numbers > lane, 1) / denominator
+            norm, to_step = norm.lane(0), step.lane(lane)
+        else:
+            to_step = 1 / denominator
+            step = step * to_step
+        to_pivot_row = -(norm + pivot) * to_step
         sums = self._catch_up(k, count, full, steps)
         low, high = (float(CONSTANTS[f"{e}_square"](code.limits)) for e in ("smallest", "largest"))
         self.unless((square >= low) & (square <= high), k)
@@ -123,17 +135,18 @@ class _Reflector:
             steps = []
             for (matrix, strip), total in zip(pieces, sums, strict=True):
                 steps.append(total.plus_product(norm, matrix.load(k, strip)) * to_step)
-                row = total * to_pivot_row
-                if strip is home:
-                    # The reflection's vector stays in column k, for the strips that lag.
-                    numbers = code.lane_numbers(strip.width)
-                    row, steps[0] = row.where(numbers >= lane, 0), steps[0].where(numbers > lane, 0)
-                matrix.store(k, strip, row)
+                matrix.store(k, strip, total * to_pivot_row)
             return steps
 
         for group in self.surplus:
             self.update(k, count, group, finish_pivot_row(group, self._plain_sums(k, count, group)))
-        self.update(k, count, [self.home], finish_pivot_row([self.home], [leading]))
+        diagonal = (-norm).broadcast(home.width).where(numbers.compare("==", lane), 0)
+        if isinstance(k, int) and k == A.columns - 1:
+            A.store(k, home, diagonal)
+        else:
+            # The reflection's vector stays in column k, for the strips that lag.
+            A.store(k, home, (leading * to_pivot_row).where(numbers > lane, diagonal))
+            self.update(k, count, [self.home], [step.where(numbers > lane, 0)])
         for strip in A.strips[: A.strips.index(home)]:
             A.store(k, strip, code.constant(0, strip.width))
         return finish_pivot_row(self.lagging, sums)

@@ -2,35 +2,48 @@
 
 import operator
 from collections.abc import Sequence
+from functools import partial
 
 from ..._compiler.kernel import Specialiser
 from ..._compiler.vectors import Code, Index, Rows, Strip, Value, generator
-from .elementwise import mirror_rows
+from .elementwise import mirror_rows, transpose_square
 from .tiles import UNROLL, Tile, accumulate, load_tile, panels, row_blocks, store_tile, tile_shape
 
+# By the multiply-adds in the product of two squares. Up to the first, a symmetric result is
+# computed whole, and up to the second it keeps the roundoff in its blocks on the diagonal.
+_WHOLE, _UNMIRRORED = 128, 512
 
-def _is_small(square: Rows) -> bool:
-    """Whether to compute all of a symmetric matrix, since mirroring half would take longer."""
-    return square.rows**2 * len(square.strips) <= UNROLL
+
+def _work(square: Rows) -> int:
+    return square.rows**2 * len(square.strips)
 
 
 class _Upper(Rows):
+    """A symmetric matrix read from its upper triangle, and for its lower through `twin`."""
+
+    def __init__(self, A: Rows, twin: Rows) -> None:
+        super().__init__(A.code, A.data, A.geometry)
+        self.twin = twin
+
     def __getitem__(self, at: tuple[Index, Index]) -> Value:
-        return super().__getitem__((min(at), max(at)))  # type: ignore[type-var]
+        return self.twin[at[::-1]] if at[0] > at[1] else super().__getitem__(at)
 
 
 def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str, upper: bool) -> None:
-    A, B = operands[-2:]
-    unroll = C.rows * len(C.strips) * A.columns <= UNROLL
-    if symmetric == "A" and _is_small(A) and unroll:
-        A = _Upper(code, A.data, A.geometry)
-
-    if sign < 0 and symmetric == "C":
-        A = A.from_memory()  # in an update it is ready long before B
+    depth = operands[-2].columns
+    from_upper = symmetric == "A" and _work(operands[-2]) <= _UNMIRRORED
+    unroll = from_upper or C.rows * len(C.strips) * depth <= UNROLL
+    # LLVM would keep operands in registers from one product to the next, and spill them.
+    crowded = max(C.rows, C.columns, depth) > code.lanes
 
     def part(
         rows: Sequence[Index], strips: Sequence[Strip], start: Index, stop: int, addend: bool
     ) -> Tile:
+        A, B = operands[-2:]
+        if crowded or (sign < 0 and symmetric == "C"):  # in an update A is ready long before B
+            A = A.from_memory()
+        if from_upper:
+            A = _Upper(A, A.from_memory() if crowded else A)
         if addend:
             sums = load_tile(operands[0], rows, strips)
         elif stop:
@@ -43,7 +56,6 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str, up
         return accumulate(code, sums, sign or 1, A, B, rows, strips, (start, stop), unroll)
 
     def tile(rows: Sequence[Index], strips: Sequence[Strip]) -> None:
-        depth = A.columns
         # A small tile would wait on its own additions, so it sums two halves side by side.
         # In an update's difference the last term comes late, so that keeps its order.
         narrow = sum(max(strip.width, code.lanes // 2) for strip in strips) * len(rows)
@@ -74,11 +86,26 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str, up
             if strip.used % height:
                 block(whole, strip.used % height)
 
-    if symmetric == "C" and not _is_small(C):
+    def lower_blocks() -> None:
+        """The rows of each strip, as far as the diagonal. This spares most of a thin last strip."""
+        for number, strip in enumerate(C.strips):
+            height, width = tile_shape(code, strip.used, number + 1)
+            top = number * code.lanes
+            for first in range(0, number + 1, width):
+                strips = C.strips[first : min(first + width, number + 1)]
+                body = partial(tile, strips=strips)
+                row_blocks(code, top, top + strip.used, height, body, True)
+        for number, strip in enumerate(C.strips):
+            for left in C.strips[:number]:
+                transpose_square(C, C, strip, left)
+
+    if symmetric != "C" or _work(C) <= _WHOLE:
+        panels(code, C.strips, across, panel)
+    elif _work(C) <= _UNMIRRORED:
+        lower_blocks()
+    else:
         panels(code, C.strips, 3, upper_panel)
         mirror_rows(code, C)
-    else:
-        panels(code, C.strips, across, panel)
 
 
 def product(sign: int = 0, symmetric: str = "", upper: bool = False) -> Specialiser:

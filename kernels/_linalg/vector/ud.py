@@ -16,6 +16,9 @@ def _gram_schmidt(code: Code, U: Rows, D: Rows, A: Rows, weights: Rows) -> None:
         strips, lane = A.strips[number:], k - number * code.lanes
 
         def add(i: Index, sums: list[Value], weighted: bool) -> list[Value]:
+            if weighted and unroll:  # in registers, the row is at hand sooner than its entry
+                pairs = zip(sums, strips, strict=True)
+                return [s.plus_product(A[i, k], A.load(i, at) * weights[0, i]) for s, at in pairs]
             factor = A[i, k] * weights[0, i] if weighted else A[i, k]
             return [
                 s.plus_product(factor, A.load(i, strip))
@@ -32,8 +35,8 @@ def _gram_schmidt(code: Code, U: Rows, D: Rows, A: Rows, weights: Rows) -> None:
         noise = add(n - 1, noise, True) if n % 2 else noise
         sums = [pairs[s] + pairs[s + len(strips)] + noise[s] for s in range(len(strips))]
         D[0, k] = pivot = sums[0].lane(lane)
-        divisor = pivot.where(pivot > tiny, float("inf"))
-        row = [total / divisor for total in sums]
+        row = [total / pivot for total in sums]
+        row = code.unless(pivot > tiny, row, lambda: [total * 0 for total in sums])
 
         def reduce(i: Index) -> None:
             factor = A[i, k]
@@ -77,6 +80,8 @@ def _bierman(
             step, inverse = seen * inverse, (1 / after).where(after > 0, 0)
             D[0, i] = (weight * (before * inverse)).where(after > 0, weight)
             for j, (matrix, strip) in enumerate(pieces):
+                if matrix is U and isinstance(i, int) and i >= strip.start + strip.used:
+                    continue  # left of the diagonal
                 old = matrix.load(i, strip)
                 matrix.store(i, strip, old.minus_product(step, gains[j]))
                 gains[j] = gains[j].plus_product(weighted, old)
