@@ -44,9 +44,9 @@ def _update_lanes(ws: Struct, posterior: Struct, prior: Struct) -> int:
 
 
 @kernel
-def _advance_lanes(ws: Struct, predicting: bool, updating: bool) -> int:
-    """The step for a member in each lane. It commits only if every lane is sound."""
-    prior, posterior = transient(ws.prior), transient(ws.posterior)
+def _overwrite_lanes(ws: Struct, predicting: bool, updating: bool) -> int:
+    """The step for a member in each lane. Stores limit its speed, so it updates in place."""
+    prior = transient(ws.prior)
     ws.tally[0, 0] = 0
     cause = SOUND
     if predicting:
@@ -63,7 +63,7 @@ def _advance_lanes(ws: Struct, predicting: bool, updating: bool) -> int:
     # A second turn treats the measurements that a gate refused as missing.
     missing = real(ws.z, nan)
     for turn in range(2):
-        cause = cause or _update_lanes(ws, posterior, prior)
+        cause = cause or _update_lanes(ws, ws.state, prior)
         if cause or _diverged(ws) or not ws.nis >= 0:
             return BREAKDOWN
         if turn == 1:
@@ -76,11 +76,21 @@ def _advance_lanes(ws: Struct, predicting: bool, updating: bool) -> int:
         ws.tally[0, 0] = 0
         for j in range(ws.m):
             ws.z[0, j] = if_at_most(ws.nis, ws.gate, ws.z[0, j], missing)
-    if ws.method.form.check(ws, posterior) or _diverged(ws):
+    if ws.method.form.check(ws, ws.state) or _diverged(ws):
         return BREAKDOWN
-    assign(ws.state, posterior)
     accumulate(ws, ws.count)
     return OK
+
+
+@kernel
+def _advance_lanes(ws: Struct, predicting: bool, updating: bool) -> int:
+    """Keep the last good state, unless a failure will undo the whole run anyway."""
+    if not ws.undoing:
+        assign(ws.saved.state, ws.state)
+    status = _overwrite_lanes(ws, predicting, updating)
+    if status != OK:
+        assign(ws.state, ws.saved.state)
+    return status
 
 
 @kernel
@@ -214,7 +224,7 @@ def _run_members(
     """
     for group in range(start, stop):
         ws, member = neighbour(first, group), group * first.lanes
-        undoing = undo and rows > 1
+        ws.undoing = undoing = undo and rows > 1
         if undoing:
             assign(ws.saved.state, ws.state)
             assign(ws.saved.likelihood, ws.likelihood)

@@ -32,6 +32,13 @@ TOTAL = Slot("total")  # a sum over many steps, kept in float64
 INTEGER = Slot("integer")
 
 
+@dataclass(frozen=True)
+class Transposed:
+    """Another matrix of the struct, read by columns. It serves compiled code alone."""
+
+    name: str
+
+
 def padded_width(columns: int, itemsize: int) -> int:
     """Round a row up so that whole vector registers cover it, on any processor."""
     lanes = max(1, CACHE_LINE // itemsize)

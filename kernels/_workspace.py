@@ -12,7 +12,7 @@ from ._compiler import entry
 from ._compiler.handles import HandleType
 from ._compiler.structs import StructType
 from ._filters import METHODS
-from ._layout import INTEGER, REAL, Fields, Layout, Struct
+from ._layout import INTEGER, REAL, Fields, Layout, Struct, Transposed
 from ._method import Sizes
 from ._timing import timing_fields
 
@@ -51,7 +51,8 @@ def _bank_fields(spec: Spec, state: Fields) -> Fields:
     # `silence` is 0, or NaN for a member that takes no more measurements.
     numbers = dict.fromkeys(("reported_nis", "count", "silence"), REAL)
     saved = {"state": state, "likelihood": _likelihood.FIELDS}
-    return {"lanes": spec.lanes, "in_lanes": spec.lanes > 1, **rows, **numbers, "saved": saved}
+    lanes = {"lanes": spec.lanes, "in_lanes": spec.lanes > 1}
+    return {**lanes, **rows, **numbers, "saved": saved, "undoing": INTEGER}
 
 
 def declare(spec: Spec) -> Fields:
@@ -76,11 +77,11 @@ def declare(spec: Spec) -> Fields:
         "stale_sensor": INTEGER,
         # The model as the kernels read it, with missing measurements blanked out.
         "F": (n, n),
-        "Ft": (n, n),
+        "Ft": Transposed("F") if spec.lanes > 1 else (n, n),
         "Bt": (controls, n),
         "Q": (n, n),
         "H": (m, n),
-        "Ht": (n, m),
+        "Ht": Transposed("H") if spec.lanes > 1 else (n, m),
         "R": (m, m),
         "present": (1, m),
         "measured": INTEGER,

@@ -42,6 +42,10 @@ class BlockType(types.Type):  # type: ignore[misc]
     def reshaped(self, **changes: Any) -> "BlockType":
         return BlockType(self.element, self.geometry._replace(**changes))
 
+    def flipped(self) -> "BlockType":
+        rows, columns, _, _, transposed = self.geometry
+        return self.reshaped(rows=columns, columns=rows, transposed=not transposed)
+
 
 class _BlockModel(models.StructModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: BlockType) -> None:
@@ -87,8 +91,7 @@ def _attribute_type(kind: BlockType, name: str) -> Any:
     if name == "shape":
         return types.Tuple([types.int64 if n is None else types.literal(n) for n in shape])
     if name == "T":
-        flipped = not kind.geometry.transposed
-        return kind.reshaped(rows=shape[1], columns=shape[0], transposed=flipped)
+        return kind.flipped()
     return None
 
 

@@ -39,12 +39,19 @@ class Lanes(Element):
     def convert(self, context: Any, builder: Any, stored: Any, source: Element) -> Any:
         return (builder.fpext if self.size > source.size else builder.fptrunc)(stored, self.stored)
 
+    def compute(self, builder: Any, name: str, tally: Any, *operands: Any) -> Any:
+        if name == "fdiv":  # quotients by one divisor may share its reciprocal
+            return builder.fdiv(*operands, flags=["contract", "arcp"])
+        return super().compute(builder, name, tally, *operands)
+
     def compare(self, builder: Any, relation: str, tally: Any, a: Any, b: Any) -> Any:
-        mask = builder.bitcast(
-            super().compare(builder, relation, tally, a, b), ir.IntType(self.count)
-        )
-        everywhere = builder.icmp_signed("==", mask, mask.type(-1))
-        somewhere = builder.icmp_signed("!=", mask, mask.type(0))
-        with builder.if_then(builder.xor(somewhere, everywhere), likely=False):
-            builder.store(INDEX(1), builder.bitcast(tally, INDEX.as_pointer()))
+        return self.decide(builder, tally, super().compare(builder, relation, tally, a, b))
+
+    def decide(self, builder: Any, tally: Any, mask: Any) -> Any:
+        bits = builder.bitcast(mask, ir.IntType(self.count))
+        everywhere = builder.icmp_signed("==", bits, bits.type(-1))
+        with builder.if_then(builder.not_(everywhere), likely=False):
+            flag = builder.bitcast(tally, INDEX.as_pointer())
+            somewhere = builder.zext(builder.icmp_signed("!=", bits, bits.type(0)), INDEX)
+            builder.store(builder.or_(builder.load(flag), somewhere), flag)
         return everywhere

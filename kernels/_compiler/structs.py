@@ -15,7 +15,7 @@ from numba.extending import (
     unbox,
 )
 
-from .._layout import Field, Layout
+from .._layout import Field, Layout, Transposed
 from . import internals
 from .blocks import WRITABLE, Block, BlockType, Geometry
 from .counting import Counted
@@ -82,6 +82,8 @@ def attribute_type(kind: StructType, name: str) -> Any:
     layout = kind.layout
     if name in layout.constants:
         constant = layout.constants[name]
+        if isinstance(constant, Transposed):
+            return attribute_type(kind, constant.name).flipped()
         return internals.type_of_kernel(constant) if callable(constant) else types.literal(constant)
     if name in layout.structs:
         return StructType(layout.structs[name][1])
@@ -101,6 +103,9 @@ def _pointer(builder: Any, kind: StructType, value: Any, field: Field) -> Any:
 def read_attribute(context: Any, builder: Any, kind: StructType, value: Any, name: str) -> Any:
     layout, result = kind.layout, attribute_type(kind, name)
     if name in layout.constants:
+        if isinstance(flipped := layout.constants[name], Transposed):
+            matrix = read_attribute(context, builder, kind, value, flipped.name)
+            return Block.unpack(builder, result, matrix).pack(builder)
         if callable(layout.constants[name]):
             return context.get_dummy_value()
         return context.get_constant(result.literal_type, result.literal_value)

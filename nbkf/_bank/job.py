@@ -10,6 +10,8 @@ from .._memory import refuse_oversize
 from .._series import result_size
 from ..kernels._workspace import Spec
 
+_BLOCK = 2**16  # numbers
+
 
 @dataclass(frozen=True, eq=False)
 class BankEstimates:
@@ -69,6 +71,17 @@ class Job:
         return replace(self, **{name: getattr(self, name)[member : member + 1] for name in names})
 
 
+def _fits(array: Array, dtype: np.dtype[Any], missing: bool) -> bool:
+    """Whether all entries are finite in `dtype`. It reads blocks that stay in the cache."""
+    extremes = (np.fmax, np.fmin) if missing else (np.maximum, np.minimum)
+    size, limit = max(1, _BLOCK // max(1, array[:1].size)), float(np.finfo(dtype).max)
+    return all(
+        abs(float(extreme.reduce(array[start : start + size], None, initial=0))) <= limit
+        for start in range(0, len(array), size)
+        for extreme in extremes
+    )
+
+
 def by_member(name: str, value: ArrayLike, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
     """Check measurements or controls with a leading axis of members, in constant memory."""
     array = numbers_of(name, value)
@@ -77,10 +90,7 @@ def by_member(name: str, value: ArrayLike, shape: tuple[int, ...], dtype: np.dty
     elif array.shape != shape and (array.shape, 1) != (shape[:-1], shape[-1]):
         raise ValueError(f"{name} must have shape {shape}, but has shape {array.shape}")
     array = unmasked(array).reshape(len(array), *shape[1:])
-    extremes = (np.fmax, np.fmin) if name == "z" else (np.maximum, np.minimum)
-    if not all(
-        abs(float(f.reduce(array, None, initial=0))) <= float(np.finfo(dtype).max) for f in extremes
-    ):
+    if not _fits(array, dtype, missing=name == "z"):
         for member, part in enumerate(array):
             first_row = 0 if part.ndim == 2 else None
             finite(

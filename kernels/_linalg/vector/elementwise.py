@@ -3,13 +3,15 @@
 import operator
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 from numba import types
 
-from ..._compiler.blocks import WRITABLE, Geometry
+from ..._compiler.blocks import WRITABLE, Block, Geometry
 from ..._compiler.elements import INDEX
 from ..._compiler.kernel import Lowering
+from ..._compiler.lanes import Lanes
 from ..._compiler.structs import StructType
 from ..._compiler.vectors import Code, Index, Rows, Strip, Value, either, generator
 from .tiles import each_strip, store_tile, strips_between
@@ -56,7 +58,7 @@ def transposed(vectors: list[Value], wanted: Strip, count: int) -> list[Value]:
     return [vector.shuffle(keep) for vector in square[:count]]
 
 
-def _transpose_square(target: Rows, source: Rows, down: Strip, across: Strip) -> None:
+def transpose_square(target: Rows, source: Rows, down: Strip, across: Strip) -> None:
     """Write the rows `down` and columns `across` of the source to their mirror image."""
     vectors = [source.load(down.start + i, across) for i in range(down.used)]
     for j, vector in enumerate(transposed(vectors, down, across.used)):
@@ -67,7 +69,7 @@ def copy_transposed(code: Code, target: Rows, flipped: Rows) -> None:
     source = flipped.T
 
     def band(down: Strip) -> None:
-        strips_between(code, 0, source.columns, partial(_transpose_square, target, source, down))
+        strips_between(code, 0, source.columns, partial(transpose_square, target, source, down))
 
     strips_between(code, 0, source.rows, band)
 
@@ -84,7 +86,7 @@ def mirrored(vectors: list[Value], strip: Strip) -> list[Value]:
 def mirror_rows(code: Code, A: Rows) -> None:
     def column(across: Strip) -> None:
         def above(start: Index) -> None:
-            _transpose_square(A, A, code.whole_strip(start), across)
+            transpose_square(A, A, code.whole_strip(start), across)
 
         code.each(0, across.start, above, step=code.lanes)
         rows = [across.start + i for i in range(across.used)]
@@ -129,6 +131,24 @@ def _all_between(code: Code, A: Rows, low: Value, high: Value) -> Value:
     return verdict
 
 
+def _all_between_in_lanes(A: Any, low: Any, high: Any) -> Lowering | None:
+    """One decision for the whole matrix, and not two for each entry."""
+    if not isinstance(A.element, Lanes) or None in A.geometry:
+        return None
+
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        block = Block.unpack(builder, A, values[0])
+        least, most = (Value(builder, builder.extract_value(bound, 0)) for bound in values[1:])
+        mask = Code(builder, A.element.base).true().broadcast(A.element.count)
+        for i, j in product(*map(range, A.geometry[:2])):
+            address = block.address(builder, A, INDEX(i), INDEX(j))
+            entry = Value(builder, builder.load(address, align=8))
+            mask &= (entry >= least) & (entry <= most)
+        return A.element.decide(builder, block.tally, mask.ir)
+
+    return Lowering(types.boolean, emit)
+
+
 def assign(target: Any, source: Any) -> Lowering | None:
     """Copy field by field in the shapes that were stored, so that values stay in registers."""
     if not (isinstance(target, StructType) and target == source):
@@ -156,6 +176,8 @@ scale = generator(_scale, along_rows=[0, 1])
 mirror = generator(mirror_rows, along_rows=[0])
 diagonal = generator(_diagonal, along_rows=[0, 1])
 dot = generator(_dot, along_rows=[0, 1], returns=float)
-all_between = generator(_all_between, along_rows=[0], returns=types.boolean)
+all_between = either(
+    generator(_all_between, along_rows=[0], returns=types.boolean), _all_between_in_lanes
+)
 fill_identity = generator(_fill_identity, along_rows=[0])
 column_squares = generator(_column_squares, along_rows=[0, 1])
