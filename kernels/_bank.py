@@ -199,8 +199,7 @@ def _no_backward(
     return FINE
 
 
-@kernel
-def _run_members(
+def run_members(
     first: Struct,
     failed: Matrix,
     start: int,
@@ -221,6 +220,7 @@ def _run_members(
     """Take the workspaces from `start` to `stop` through their rows, each while it is in cache.
 
     `failed` receives the row at which each broke down. With `undo`, such a one is put back.
+    `smooth` is a constant.
     """
     for group in range(start, stop):
         ws, member = neighbour(first, group), group * first.lanes
@@ -235,47 +235,3 @@ def _run_members(
             assign(ws.state, ws.saved.state)
             assign(ws.likelihood, ws.saved.likelihood)
         failed[group] = row
-
-
-def filter_members(
-    first: Struct,
-    failed: Matrix,
-    start: int,
-    stop: int,
-    z: Matrix,
-    u: Matrix,
-    dt: Matrix,
-    x: Matrix,
-    P: Matrix,
-    innovation: Matrix,
-    nis: Matrix,
-    rows: int,
-    verb: int,
-    gate: float,
-    undo: bool,
-) -> None:
-    _run_members(
-        first, failed, start, stop, z, u, dt, x, P, innovation, nis, rows, verb, gate, undo, False
-    )
-
-
-def smooth_members(
-    first: Struct,
-    failed: Matrix,
-    start: int,
-    stop: int,
-    z: Matrix,
-    u: Matrix,
-    dt: Matrix,
-    x: Matrix,
-    P: Matrix,
-    innovation: Matrix,
-    nis: Matrix,
-    rows: int,
-    verb: int,
-    gate: float,
-    undo: bool,
-) -> None:
-    _run_members(
-        first, failed, start, stop, z, u, dt, x, P, innovation, nis, rows, verb, gate, undo, True
-    )

@@ -49,9 +49,8 @@ def bank_loop(spec: Spec, smooth: bool) -> Entry:
     inputs = [types.Array(from_dtype(np.dtype(spec.dtype)), 3, "A", readonly=True)] * 3
     integer = types.int64
     arguments = [integer[::1], integer, integer, *inputs, *[_stack(spec.dtype)] * 4]
-    arguments += [integer, integer, types.float64, types.boolean]
-    function = _bank.smooth_members if smooth else _bank.filter_members
-    return entry_point(function, spec.struct_type(), *arguments, nogil=True)
+    arguments += [integer, integer, types.float64, types.boolean, types.literal(smooth)]
+    return entry_point(_bank.run_members, spec.struct_type(), *arguments, nogil=True)
 
 
 def _help(ws: Struct) -> None:

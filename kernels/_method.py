@@ -76,6 +76,10 @@ def _nothing(ws: Struct) -> None:
     pass
 
 
+def _no_fields(sizes: Sizes) -> Fields:
+    return {}
+
+
 @dataclass(frozen=True)
 class Method:
     """A filter. `predict` and `update` take (ws, target, source), and leave the source intact.
@@ -95,9 +99,9 @@ class Method:
     prepare_dynamics: Callable[[Struct], None] = _nothing  # called after ws.F or ws.Q changed
     prepare_sensor: Callable[[Struct], None] = _nothing  # called after ws.H or ws.R changed
     needs_biases: bool = False
-    in_lanes: bool = (
-        False  # whether its steps so rarely branch that a bank may run one in each lane
-    )
+    in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one
+    fixed: bool = False  # whether it refuses gaps and changes, as a `solution` must stay true
+    solution: Callable[[Sizes], Fields] = _no_fields  # constants that it keeps in `ws.model`
     inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular
     # Further keywords of `Filter`, each with its values, the default first. Kernels find the
     # position of the chosen value in `ws.options`.

@@ -55,7 +55,7 @@ def blank_missing(ws: Struct) -> None:
 def select_measurements(ws: Struct) -> int:
     """Blank out the measurements that are NaN in ws.z, and refuse an infinite one."""
     for j in range(ws.m):
-        if abs(ws.z[0, j]) > largest(ws.z):
+        if abs(ws.z[0, j]) > largest(ws.z) or (ws.method.fixed and ws.z[0, j] != ws.z[0, j]):
             return BAD_INPUT
     ws.rows = ws.model.rows
     ws.measured = 0

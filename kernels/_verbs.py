@@ -134,7 +134,7 @@ def _corner(A: Matrix, rows: int, columns: int) -> Matrix:
 @rarely
 def _take_matrix(ws: Struct, A: Matrix, rows: int, columns: int) -> bool:
     """Copy the caller's matrix into the corner of ws.given.C, if it is fit for use."""
-    if A.shape[0] != rows or A.shape[1] != columns:
+    if ws.method.fixed or A.shape[0] != rows or A.shape[1] != columns:
         return False
     C = ws.given.C
     fill(C, real(C, 0))

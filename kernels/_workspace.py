@@ -40,7 +40,7 @@ def _kernels_of(part: Any) -> Fields:
         if is_dataclass(value):
             found[field.name] = _kernels_of(value)
         elif isinstance(value, bool) or (
-            callable(value) and field.name not in ("state", "scratch")
+            callable(value) and field.name not in ("state", "scratch", "solution")
         ):
             found[field.name] = value
     return found
@@ -71,7 +71,7 @@ def declare(spec: Spec) -> Fields:
         "timed": spec.timed,
         # The model as given, with `rows` of H in use. Whoever changes it marks it as stale.
         "model": {"F": (n, n), "Bt": (controls, n), "Gt": (noises, n), "Q": (q, q)}
-        | {"H": (m, n), "R": (m, m), "rows": INTEGER},
+        | {"H": (m, n), "R": (m, m), "rows": INTEGER, **method.solution(sizes)},
         "stale_transition": INTEGER,
         "stale_noise": INTEGER,
         "stale_sensor": INTEGER,

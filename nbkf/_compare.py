@@ -16,7 +16,7 @@ from ._filter import Filter
 from ._methods import METHODS, check_model, check_start, specify
 from ._model import Model
 from ._plotting import new_figure
-from ._series import Series
+from ._series import Series, predicts_first
 from ._simulate import simulate
 from .kernels._workspace import struct_type
 
@@ -209,7 +209,7 @@ def compare(
         choice("method", name, METHODS) for name in _several("methods", methods, list(METHODS))
     ]
     kinds = [float_type(dtype).name for dtype in _several("dtypes", dtypes, ["float64", "float32"])]
-    predict_first = choice("first", first, ("predict", "update")) == "predict"
+    predict_first = predicts_first(first)
     skipped = {}
     if P0 is not None:
         Noise("P0", P0, len(model.F))
@@ -232,9 +232,12 @@ def compare(
         z = simulate(model, x0, start, [*lengths, SIMULATED_STEPS][0], rng=0, u=u, dt=dt)[1]
     report("compiling the reference")
     series = Series(
-        start_engine(specify(model, _sturdiest(P0), float, None, {}), model, x0, P0), z, u, dt
+        start_engine(specify(model, _sturdiest(P0), float, None, {}), model, x0, P0),
+        z,
+        u,
+        dt,
+        first,
     )
-    series.predict_first = predict_first
     if not series.length:
         raise ValueError("z must have at least one row")
     rows, controls = (series.chunk(name, 0, series.length)[:, 0] for name in "zu")

@@ -117,9 +117,27 @@ class Engine:
             for name in names
         }
 
+    def refuse_if_fixed(self, **given: Any) -> None:
+        for name, value in given.items():
+            if value is not None and self.ws.method.fixed:
+                raise ValueError(f"{name} cannot be given to a steady-state filter")
+
+    def refuse_gaps_if_fixed(self, z: Array | None, first_row: int | None = None) -> None:
+        if self.ws.method.fixed and (z is None or np.isnan(z).any()):
+            row = (
+                ""
+                if first_row is None or z is None
+                else f"row {first_row + np.argwhere(np.isnan(z))[0, 0]} of "
+            )
+            raise ValueError(
+                f"{row}z is missing or has NaN, but a steady-state gain holds only without gaps; "
+                "use an ordinary filter, or coast with predict()"
+            )
+
     def dynamics(self, F: ArrayLike | None, Q: ArrayLike | None) -> dict[str, Array]:
         """Check the matrices given for one prediction."""
         ws, changes = self.ws, {}
+        self.refuse_if_fixed(F=F, Q=Q)
         if F is not None:
             changes["F"] = checked("F", F, (ws.n, ws.n), self.dtype)
             check_biases("F", changes["F"], ws.biases, self.continuous)
@@ -130,6 +148,7 @@ class Engine:
     def sensor(self, H: ArrayLike | None, R: ArrayLike | None) -> dict[str, Array]:
         """Check the matrices given for one update."""
         changes, rows = {}, self.ws.model.rows
+        self.refuse_if_fixed(H=H, R=R)
         if H is not None:
             changes["H"] = finite("H", matrix("H", H, columns=self.ws.n), self.dtype)
             rows = len(changes["H"])

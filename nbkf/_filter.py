@@ -6,19 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from . import _series
-from ._arrays import (
-    Array,
-    ArrayLike,
-    checked,
-    flag,
-    positive,
-    snapshot,
-)
+from . import _series, _steady_state
+from ._arrays import Array, ArrayLike, checked, finite, flag, positive, snapshot
 from ._covariance import Noise
 from ._engine import Engine, start_engine
 from ._flops import Flops, check_counted, read_flops
-from ._methods import check_regular, specify
+from ._methods import check_model, check_regular, specify
 from ._model import Model
 from ._series import Estimates
 from ._spectrum import decompose
@@ -57,17 +50,48 @@ class Filter:
     ) -> None:
         spec = specify(model, method, dtype, max_measurements, options)
         spec = spec._replace(timed=flag("timed", timed), counted=check_counted(counted))
-        deadline = deadline_of(deadline_ns, timed)
-        engine = start_engine(spec, model, x0, P0)
-        engine.ws.timing.deadline = deadline
-        self.__setstate__((model, engine, engine.workspace._memory.tobytes()))
+        self._begin(spec, model, x0, P0, deadline_of(deadline_ns, timed), {})
+
+    @classmethod
+    def steady_state(
+        cls,
+        model: Model,
+        x0: ArrayLike,
+        dtype: Any = np.float64,
+        timed: bool = False,
+        counted: bool = False,
+        *,
+        dt: float | None = None,
+        deadline_ns: float | None = None,
+    ) -> Self:
+        """A filter with the gain that the model settles on, whose steps move only the estimate.
+
+        It takes no other matrices and no missing measurements. A continuous model is
+        discretised once, for `dt`.
+        """
+        model = _steady_state.discretised(check_model(model), dt)
+        spec = specify(model, "kf", dtype, None, {})._replace(
+            method="steady-state", timed=flag("timed", timed), counted=check_counted(counted)
+        )
+        kf = cls.__new__(cls)
+        kf._begin(spec, model, x0, 1, deadline_of(deadline_ns, timed), _steady_state.solve(model))
+        return kf
 
     @classmethod
     def _of(cls, spec: Spec, model: Model, x0: ArrayLike, P0: ArrayLike) -> Self:
         """A filter for a specification that has been checked."""
-        kf, engine = cls.__new__(cls), start_engine(spec, model, x0, P0)
-        kf.__setstate__((model, engine, engine.workspace._memory.tobytes()))
+        kf = cls.__new__(cls)
+        kf._begin(spec, model, x0, P0, deadline_of(None, False), {})
         return kf
+
+    def _begin(
+        self, spec: Spec, model: Model, x0: Any, P0: Any, deadline: int, solution: dict[str, Array]
+    ) -> None:
+        engine = start_engine(spec, model, x0, P0)
+        engine.ws.timing.deadline = deadline
+        for name, matrix in solution.items():
+            getattr(engine.ws.model, name)[...] = finite("the steady state", matrix, engine.dtype)
+        self.__setstate__((model, engine, engine.workspace._memory.tobytes()))
 
     def __getstate__(self) -> tuple[Model, Engine, bytes]:
         return self._model, self._engine, self._initial
@@ -167,6 +191,8 @@ class Filter:
         if status == BAD_INPUT:
             if z is not None:
                 z = checked("z", z, (int(self._ws.model.rows),), engine.dtype, missing=True)
+            if verb != ONLY_PREDICT:
+                engine.refuse_gaps_if_fixed(z)
             step = None if verb == ONLY_UPDATE else engine.interval(dt)
             status = self._advance(self._address, z, engine.control(u), step, verb)
             assert status != BAD_INPUT
@@ -193,8 +219,8 @@ class Filter:
         With `first="update"`, row 0 has no prediction. u, F, Q, H and R have a leading time
         axis. `keep` is "all", "x" or "loglik". Bad input or Ctrl-C leaves the filter as it was.
         """
-        series = _series.Series(self._engine, z, u, dt, F, Q, H, R, gate)
-        return _series.estimate(self._engine, series, first, keep, smooth=False)
+        series = _series.Series(self._engine, z, u, dt, first, F, Q, H, R, gate)
+        return _series.estimate(self._engine, series, keep, smooth=False)
 
     def smooth(
         self,
@@ -211,8 +237,8 @@ class Filter:
         keep: str = "all",
     ) -> Estimates:
         """Like `run`, but each x and P is conditioned on all the rows of z."""
-        series = _series.Series(self._engine, z, u, dt, F, Q, H, R, gate)
-        return _series.estimate(self._engine, series, first, keep, smooth=True)
+        series = _series.Series(self._engine, z, u, dt, first, F, Q, H, R, gate)
+        return _series.estimate(self._engine, series, keep, smooth=True)
 
     def _plain(self, request: int) -> Any:
         self._engine.access(self._address, request)
@@ -236,6 +262,7 @@ class Filter:
 
     @P.setter
     def P(self, P: ArrayLike) -> None:
+        self._engine.refuse_if_fixed(P=P)
         new = Noise("P", P, self._ws.n)
         check_regular(self.method, "P", "P", new.factor)
         self._plain(STORE)

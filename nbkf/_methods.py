@@ -13,8 +13,9 @@ from .kernels import _filters
 from .kernels._method import Sizes
 from .kernels._workspace import Spec
 
+_GENERAL = {name: method for name, method in _filters.METHODS.items() if not method.fixed}
 METHODS: Mapping[str, str] = MappingProxyType(
-    {name: method.description for name, method in _filters.METHODS.items()}
+    {name: method.description for name, method in _GENERAL.items()}
 )
 
 
@@ -30,7 +31,7 @@ def specify(
     """Check the arguments that decide what is compiled."""
     check_model(model)
     method, dtype = choice("method", method, METHODS), float_type(dtype)
-    if _filters.METHODS[method].needs_biases and not model.biases:
+    if _GENERAL[method].needs_biases and not model.biases:
         raise ValueError(
             f"method {method!r} needs a model with biases: pass biases= to Model, or use "
             "Model.with_bias; 'kf' and 'sqrt' need none"
@@ -40,7 +41,7 @@ def specify(
         m = integer("max_measurements", max_measurements, m, MAX_SIZE)
     controls, noises = (0 if A is None else A.shape[1] for A in (model.B, model.G))
     # A continuous model's biases may be a guess, which must not restrict the F of a call.
-    biases = model.biases if _filters.METHODS[method].needs_biases or not model._continuous else 0
+    biases = model.biases if _GENERAL[method].needs_biases or not model._continuous else 0
     sizes = Sizes(n, m, controls, noises, biases, model._continuous)
     if options.get("propagation") == "integrate" and not model._continuous:
         raise ValueError("propagation='integrate' needs a ContinuousModel")
@@ -63,9 +64,7 @@ def chosen_options(method: str, given: dict[str, Any]) -> tuple[tuple[str, int],
 
 def refuse_singular(method: str, name: str, what: str) -> NoReturn:
     """`name` is the argument, and `what` the "Q", "R" or "P" that the method would invert."""
-    able = [
-        key for key, m in _filters.METHODS.items() if what not in m.inverts and not m.needs_biases
-    ]
+    able = [key for key, m in _GENERAL.items() if what not in m.inverts and not m.needs_biases]
     raise ValueError(
         f"{name} is singular, but method {method!r} must invert it; "
         f"these would work: {', '.join(map(repr, able))}"
@@ -106,7 +105,7 @@ def check_start(method: str, model: Model, P0: ArrayLike | None) -> Noise | None
         check_regular(method, "the predicted covariance F P Fᵀ + Q", "P", predicted)
     if P0 is None:
         if not _filters.METHODS[method].form.diffuse:
-            able = [repr(key) for key, m in _filters.METHODS.items() if m.form.diffuse]
+            able = [repr(key) for key, m in _GENERAL.items() if m.form.diffuse]
             raise ValueError(f"P0=None needs method {' or '.join(able)}, not {method!r}")
         return None
     prior = Noise("P0", P0, n)

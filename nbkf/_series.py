@@ -36,6 +36,40 @@ class Estimates:
     nis: Any
 
 
+def predicts_first(first: str) -> bool:
+    return choice("first", first, ("predict", "update")) == "predict"
+
+
+def _numbers(name: str, value: ArrayLike | None, rows: int) -> Array | None:
+    """One number for each row, or one for all."""
+    if value is None:
+        return None
+    if (array := numbers_of(name, value)).ndim == 0:
+        return np.broadcast_to(positive(name, array, zero=True), (rows,))
+    return shaped(name, array, (rows,), series=True)
+
+
+def _number_chunk(name: str, part: Array, start: int, dtype: Any, predict_first: bool) -> Array:
+    part = unmasked(part)
+    if name == "dt":
+        if start == 0 and len(part) and not predict_first:
+            part = np.concatenate([[0], part[1:]])  # row 0 has no step, so may be NaN
+        part = finite(name, part, dtype, first_row=start)
+    if not (allowed := part >= 0).all():
+        k = int(allowed.argmin())
+        positive(f"row {start + k} of {name}", part[k], zero=True)
+    with np.errstate(over="ignore"):
+        return part.astype(dtype, order="C").reshape(-1, 1, 1)
+
+
+def intervals(engine: Engine, dt: ArrayLike | None, rows: int, predict_first: bool) -> Array:
+    """The checked dt of each row, which a discrete model has none of."""
+    engine.check_dt_given(dt)
+    if (given := _numbers("dt", dt, rows)) is None:
+        return np.empty((0, 1, 1), engine.dtype)
+    return _number_chunk("dt", given, 0, engine.dtype, predict_first)
+
+
 class Series:
     """The arguments of `run`, with their shapes checked."""
 
@@ -45,6 +79,7 @@ class Series:
         z: ArrayLike,
         u: ArrayLike | None = None,
         dt: ArrayLike | None = None,
+        first: str = "predict",
         F: ArrayLike | None = None,
         Q: ArrayLike | None = None,
         H: ArrayLike | None = None,
@@ -52,9 +87,10 @@ class Series:
         gate: ArrayLike | None = None,
     ) -> None:
         self.engine, ws = engine, engine.ws
-        self.predict_first = True
+        self.predict_first = predicts_first(first)
         self.nothing = np.empty((0, 1, 1), engine.dtype)
         engine.check_dt_given(dt)
+        engine.refuse_if_fixed(F=F, Q=Q, H=H, R=R)
         if z is None:
             raise TypeError("z must be a series of measurements, but is None")
         unmeasured = isinstance(z, list | tuple) and all(row is None for row in z)
@@ -79,8 +115,8 @@ class Series:
             "Q": self._covariances("Q", Q),
             "H": H,
             "R": self._covariances("R", R),
-            "gate": self._numbers("gate", gate),
-            "dt": self._numbers("dt", dt),
+            "gate": _numbers("gate", gate, T),
+            "dt": _numbers("dt", dt, T),
         }
 
     def _array(self, name: str, value: ArrayLike | None, *shape: int) -> Array | None:
@@ -105,24 +141,20 @@ class Series:
             )
         return value
 
-    def _numbers(self, name: str, value: ArrayLike | None) -> Array | None:
-        """One number for each row, or one for all."""
-        if value is not None and (array := numbers_of(name, value)).ndim == 0:
-            return np.broadcast_to(positive(name, array, zero=True), (self.length,))
-        return self._array(name, value)
-
     def chunk(self, name: str, start: int, stop: int) -> Array:
         """Rows of one argument, checked, as the compiled loops take them."""
         if self.given[name] is None:
             return self.nothing
         engine, ws, part = self.engine, self.engine.ws, self.given[name][start:stop]
         if name in ("gate", "dt"):
-            return self._number_chunk(name, unmasked(part), start)
+            return _number_chunk(name, part, start, engine.dtype, self.predict_first)
         if name in ("Q", "R"):
             part = self._noise_chunk(
                 name, part, start, self.rows if name == "R" else len(ws.model.Q)
             )
         part = finite(name, part, engine.dtype, missing=name == "z", first_row=start)
+        if name == "z":
+            engine.refuse_gaps_if_fixed(part, start)
         if name == "F":
             check_biases(name, part, ws.biases, engine.continuous, start)
         if part.ndim == 2:
@@ -146,17 +178,6 @@ class Series:
         engine.check_noise(name, name, factors, start)
         return factors if engine.factored(name) else matrices
 
-    def _number_chunk(self, name: str, part: Array, start: int) -> Array:
-        if name == "dt":
-            if start == 0 and not self.predict_first:
-                part = np.concatenate([[0], part[1:]])  # row 0 has no step, so may be NaN
-            part = finite(name, part, self.engine.dtype, first_row=start)
-        if not (allowed := part >= 0).all():
-            k = int(allowed.argmin())
-            positive(f"row {start + k} of {name}", part[k], zero=True)
-        with np.errstate(over="ignore"):
-            return part.astype(self.engine.dtype, order="C").reshape(-1, 1, 1)
-
 
 def _chunks(engine: Engine, length: int, backward: bool = False) -> Iterator[tuple[int, int]]:
     """Spans of rows that take some tens of milliseconds at most."""
@@ -171,12 +192,10 @@ def result_size(steps: int, n: int, m: int, keep: str, smooth: bool) -> int:
     return steps * (n * (keep != "loglik") + covariance + (m + 1) * (keep == "all"))
 
 
-def estimate(engine: Engine, series: Series, first: str, keep: str, smooth: bool) -> Estimates:
-    predict_first = choice("first", first, ("predict", "update")) == "predict"
+def estimate(engine: Engine, series: Series, keep: str, smooth: bool) -> Estimates:
     keep = choice("keep", keep, ("all", "x", "loglik"))
     smooth = smooth and keep != "loglik"
     ws, T = engine.ws, series.length
-    series.predict_first = predict_first
     refuse_oversize(
         result_size(T, ws.n, ws.m, keep, smooth) * engine.dtype.itemsize,
         'use keep="x" or keep="loglik", or run it in parts',
@@ -196,7 +215,7 @@ def estimate(engine: Engine, series: Series, first: str, keep: str, smooth: bool
         _likelihood.clear(ws.likelihood)
         ws.u[...], ws.model.rows = 0, series.rows
         with engine.second_thread():
-            _forward(engine, series, (x, P, innovation, nis), predict_first, smooth)
+            _forward(engine, series, (x, P, innovation, nis), smooth)
         loglik = _likelihood.total(ws.likelihood)
         if smooth and T:
             _backward(engine, series, x, P)
@@ -228,16 +247,15 @@ def _finish(engine: Engine, usual: dict[str, Array], earlier: float) -> None:
     engine.ws.likelihood.logarithm -= 2 * earlier
 
 
-def _forward(
-    engine: Engine, series: Series, outputs: tuple[Array, ...], predict_first: bool, smooth: bool
-) -> None:
+def _forward(engine: Engine, series: Series, outputs: tuple[Array, ...], smooth: bool) -> None:
     loop = _entries.series_filter(engine.workspace)
     for start, stop in _chunks(engine, series.length):
         inputs = [
             series.chunk(name, start, stop) for name in ("u", "dt", "F", "Q", "z", "H", "R", "gate")
         ]
         parts = [output[start:stop] for output in outputs]
-        done = start + loop(engine.address, *inputs, *parts, predict_first or start > 0, smooth)
+        predicting = series.predict_first or start > 0
+        done = start + loop(engine.address, *inputs, *parts, predicting, smooth)
         if done < stop:
             raise engine.breakdown(row=done)
 

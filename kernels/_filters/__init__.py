@@ -1,32 +1,25 @@
-"""The table of methods, with one file for each."""
+"""The table of methods. Each has the file of its name, with underscores for hyphens."""
+
+from importlib import import_module
 
 from .._method import Method
-from . import (
-    joseph,
-    kf,
-    paige_saunders,
-    sqrt,
-    structured_kf,
-    structured_sqrt,
-    svd,
-    svd_sr,
-    two_stage_kf,
-    two_stage_sqrt,
-    ud,
-    v_lambda,
-)
+
+_NAMES = [
+    "kf",
+    "joseph",
+    "sqrt",
+    "ud",
+    "svd",
+    "svd-sr",
+    "v-lambda",
+    "paige-saunders",
+    "structured-kf",
+    "two-stage-kf",
+    "structured-sqrt",
+    "two-stage-sqrt",
+    "steady-state",
+]
 
 METHODS: dict[str, Method] = {
-    "kf": kf.METHOD,
-    "joseph": joseph.METHOD,
-    "sqrt": sqrt.METHOD,
-    "ud": ud.METHOD,
-    "svd": svd.METHOD,
-    "svd-sr": svd_sr.METHOD,
-    "v-lambda": v_lambda.METHOD,
-    "paige-saunders": paige_saunders.METHOD,
-    "structured-kf": structured_kf.METHOD,
-    "two-stage-kf": two_stage_kf.METHOD,
-    "structured-sqrt": structured_sqrt.METHOD,
-    "two-stage-sqrt": two_stage_sqrt.METHOD,
+    name: import_module(f"{__name__}.{name.replace('-', '_')}").METHOD for name in _NAMES
 }

@@ -12,7 +12,7 @@ from .._arrays import Array, ArrayLike, choice, integer, numbers_of, positive, s
 from .._filter import Filter
 from .._methods import check_model, specify
 from .._model import Model
-from .._series import Series
+from .._series import intervals, predicts_first
 from ..kernels import _entries
 from ..kernels._step import BOTH, ONLY_PREDICT, ONLY_UPDATE
 from .job import BankEstimates, Job, by_member
@@ -119,13 +119,11 @@ class Bank:
         if verb != ONLY_PREDICT:
             given = np.broadcast_to(np.nan, (size, ws.m)) if z is None else z
             z = by_member("z", given, (size, *rows, ws.m), self.dtype)
-        intervals = none
-        if (rows or verb != ONLY_UPDATE) and (dt is not None or engine.continuous):
-            series = Series(engine, np.broadcast_to(0.0, (count, ws.m)), dt=dt)
-            series.predict_first = verb != ONLY_UPDATE
-            intervals = series.chunk("dt", 0, count).reshape(1, count, 1)
+        steps = none
+        if rows or verb != ONLY_UPDATE:
+            steps = intervals(engine, dt, count, verb != ONLY_UPDATE).reshape(-1, count or 1, 1)
         threshold = np.inf if gate is None else engine.threshold(positive("gate", gate, zero=True))
-        inputs = (none if z is None else z, none if u is None else u, intervals)
+        inputs = (none if z is None else z, none if u is None else u, steps)
         return Job(*inputs, count, verb, threshold, smooth, none, none, none, none)
 
     def _run(self, job: Job, keep: str, undoable: bool = False) -> tuple[Job, Array | None]:
@@ -187,11 +185,7 @@ class Bank:
         return self._estimate(z, u, True, first=first, dt=dt, gate=gate, keep=keep)
 
     def _estimate(self, z: Any, u: Any, smooth: bool, **options: Any) -> BankEstimates:
-        verb = (
-            BOTH
-            if choice("first", options["first"], ("predict", "update")) == "predict"
-            else ONLY_UPDATE
-        )
+        verb = BOTH if predicts_first(options["first"]) else ONLY_UPDATE
         keep = choice("keep", options["keep"], ("all", "x", "loglik"))
         if is_lazy(z):
             return run_lazily(self, z, u, smooth, options)

@@ -18,7 +18,18 @@ _CALL_WORK = 2**27
 def _call(members: Members, job: Job, failed: Array, start: int, stop: int, undo: bool) -> None:
     loop = _entries.bank_loop(members.spec, job.smooth)
     arrays = (job.z, job.u, job.dt, job.x, job.P, job.innovation, job.nis)
-    loop(members.argument, failed, start, stop, *arrays, job.rows, job.verb, job.gate, undo)
+    loop(
+        members.argument,
+        failed,
+        start,
+        stop,
+        *arrays,
+        job.rows,
+        job.verb,
+        job.gate,
+        undo,
+        job.smooth,
+    )
 
 
 def run_separately(members: Members, job: Job, threads: int) -> dict[int, int]:

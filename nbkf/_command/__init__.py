@@ -57,6 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("directory", metavar="DIRECTORY")
     command.add_argument("--prefix", default="nbkf", metavar="P", help="for every C symbol")
     _add_filter_options(command)
+    command.add_argument("--steady-state", action="store_true", help="with a fixed gain")
     command.add_argument("--sparse", action="store_true", help="exploit zeros and ones of F and H")
     command.add_argument("--core", default="cortex-m4", choices=list(CORES), help="to report on")
     command.add_argument("--overwrite", action="store_true", help="replace files of others too")

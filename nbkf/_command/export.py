@@ -2,15 +2,22 @@
 
 from argparse import Namespace
 
-from .. import export_c
+from .. import Filter, export_c
 from .._export import footprint
 from .model_file import read_model
 
 
 def main(arguments: Namespace) -> None:
     model = read_model(arguments.model)
+    if not arguments.steady_state:
+        kf = model.filter(arguments.method, arguments.dtype)
+    elif model.model._continuous:
+        raise ValueError(f"{model.path}: --steady-state needs a model that is not continuous")
+    else:
+        with model.blamed():
+            kf = Filter.steady_state(model.model, model.x0, arguments.dtype)
     paths = export_c(
-        model.filter(arguments.method, arguments.dtype),
+        kf,
         arguments.directory,
         arguments.prefix,
         sparse=arguments.sparse,

@@ -125,6 +125,7 @@ class Source:
             "read_state": reading(False),
             "read_covariance": reading(True),
             "factorise": self._call(cholesky_semidefinite, *blocks, tolerance),
+            "steady": "1 /* the gain is fixed */ || " * self.ws.method.fixed,
         }
 
     def _checks(self, fixed: bool) -> dict[str, str]:
@@ -138,10 +139,18 @@ class Source:
         )
         take_H = f"(H && !{program.prefix}_take(f->given.S, {ws.m * n}, H, rows * {n}))"
         which = "H, and refuses another" if ws.continuous else "F and H, and refuses others"
+        steady, note = (
+            ws.method.fixed,
+            f"\n * This export relies on the zeros of its {which}." * fixed,
+        )
         return {
-            "fits": "    (void)F;\n    return 0;\n" if fixed and not ws.continuous else fits,
-            "refuse_H": "H" if fixed else take_H,
-            "fixed_note": f"\n * This export relies on the zeros of its {which}." * fixed,
+            "fits": "    (void)F;\n    return 0;\n"
+            if steady or (fixed and not ws.continuous)
+            else fits,
+            "refuse_H": "H" if fixed or steady else take_H,
+            "fixed_note": "\n * A steady-state filter refuses all four matrices, and any missing z."
+            if steady
+            else note,
         }
 
     def _time(self) -> dict[str, str]:
@@ -164,7 +173,7 @@ class Source:
             if name in program.used[program.type_name(model)] and name != "rows"
         ]
         arrays = (constant_array(program, name, getattr(ws.model, name)) for name in used)
-        init = [f"f->model.{name} = {p}_{name};" for name in used if name in ("Bt", "Gt")]
+        init = [f"f->model.{name} = {p}_{name};" for name in used if name not in tuple("FQHR")]
         init += [f"f->dt = {program.literal(np.nan)};"] * ws.continuous
         values = {name: getattr(ws.state, name) for name in state.fields}
         start = (

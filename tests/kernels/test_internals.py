@@ -24,7 +24,7 @@ def test_the_pipeline_takes_a_library():
 
 def test_an_allocation_does_not_compile():
     with pytest.raises(Exception, match="NRT"):
-        internals.compile_for_linking(lambda n: np.zeros(n)[0], (numba.int64,), False)
+        internals.compile_for_linking(lambda n: np.zeros(n)[0], (numba.int64,), ())
 
 
 def test_an_entry_point_needs_no_dispatcher():

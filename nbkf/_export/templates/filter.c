@@ -111,7 +111,7 @@ static int ${p}_take_covariance(${p}_filter *f, int stride, const ${p}_real *C, 
     int regular, int factored)
 {
     ${p}_real *S = f->given.S, *rest = f->given.rest;
-    if ($factorise < (regular ? size : 0)) {
+    if ($steady$factorise < (regular ? size : 0)) {
         return 0;
     }
     for (int i = 0; i < stride; ++i) {
