@@ -13,6 +13,7 @@ Shape: TypeAlias = tuple[int, ...]
 
 MAX_SIZE = 256
 FLOAT64 = np.dtype(np.float64)
+_BLOCK = 2**16  # numbers that stay in the cache
 _LARGEST = {4: float(np.finfo(np.float32).max), 8: float(np.finfo(np.float64).max)}
 
 
@@ -108,6 +109,25 @@ def shaped(name: str, array: Array, shape: Shape, series: bool = False) -> Array
     return array.reshape(shape)
 
 
+def fits(array: Array, dtype: np.dtype[Any], missing: bool) -> bool:
+    """Whether all entries are finite in `dtype`, or NaN if they may be `missing`."""
+    # A sum of squares is the quickest test, but for a long one BLAS leaves its threads spinning.
+    if (
+        array.size <= 4096
+        and array.dtype.kind == "f"
+        and float(np.vdot(array, array)) < _LARGEST[4]
+    ):
+        return True
+    extremes = (np.fmax, np.fmin) if missing else (np.maximum, np.minimum)
+    size = max(1, _BLOCK // max(1, array[:1].size)) if array.ndim else 0
+    blocks = [array[i : i + size] for i in range(0, len(array), size)] if size else [array]
+    return all(
+        abs(float(extreme.reduce(block, None, initial=0))) <= _LARGEST[dtype.itemsize]
+        for block in blocks
+        for extreme in extremes
+    )
+
+
 def finite(
     name: str,
     array: Array,
@@ -121,8 +141,7 @@ def finite(
     With a `first_row` the array is part of a series, and an error names the row.
     """
     array = unmasked(array)
-    # One pass settles the common case: a sum of squares is finite only if every entry is.
-    if not (array.dtype.kind == "f" and float(np.vdot(array, array)) < _LARGEST[4]):
+    if not (array.dtype.kind == "f" and fits(array, dtype, missing)):
         bad = np.abs(array) > np.float64(_LARGEST[dtype.itemsize])
         if not missing:
             bad = bad | np.isnan(array)

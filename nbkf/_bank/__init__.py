@@ -115,10 +115,10 @@ class Bank:
         count = rows[0] if rows else 1
         if u is not None:
             engine.need_controls()
-            u = by_member("u", u, (size, *rows, ws.controls), self.dtype)
+            u = by_member("u", u, (size, *rows, ws.controls), self.dtype, self._thread_count())
         if verb != ONLY_PREDICT:
             given = np.broadcast_to(np.nan, (size, ws.m)) if z is None else z
-            z = by_member("z", given, (size, *rows, ws.m), self.dtype)
+            z = by_member("z", given, (size, *rows, ws.m), self.dtype, self._thread_count())
         steps = none
         if rows or verb != ONLY_UPDATE:
             steps = intervals(engine, dt, count, verb != ONLY_UPDATE).reshape(-1, count or 1, 1)

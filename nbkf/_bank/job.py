@@ -1,16 +1,18 @@
 """One call on a bank: its checked inputs, and the arrays for its results."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
-from .._arrays import Array, ArrayLike, finite, numbers_of, shaped, unmasked
+from .._arrays import Array, ArrayLike, finite, fits, numbers_of, shaped, unmasked
 from .._memory import refuse_oversize
 from .._series import result_size
 from ..kernels._workspace import Spec
+from .threads import in_threads
 
-_BLOCK = 2**16  # numbers
+_WORTH_THREADS = 2**20  # numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,18 +73,9 @@ class Job:
         return replace(self, **{name: getattr(self, name)[member : member + 1] for name in names})
 
 
-def _fits(array: Array, dtype: np.dtype[Any], missing: bool) -> bool:
-    """Whether all entries are finite in `dtype`. It reads blocks that stay in the cache."""
-    extremes = (np.fmax, np.fmin) if missing else (np.maximum, np.minimum)
-    size, limit = max(1, _BLOCK // max(1, array[:1].size)), float(np.finfo(dtype).max)
-    return all(
-        abs(float(extreme.reduce(array[start : start + size], None, initial=0))) <= limit
-        for start in range(0, len(array), size)
-        for extreme in extremes
-    )
-
-
-def by_member(name: str, value: ArrayLike, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+def by_member(
+    name: str, value: ArrayLike, shape: tuple[int, ...], dtype: np.dtype[Any], threads: int
+) -> Array:
     """Check measurements or controls with a leading axis of members, in constant memory."""
     array = numbers_of(name, value)
     if name == "u" and array.ndim < len(shape) and array.shape != shape[:-1]:
@@ -90,7 +83,8 @@ def by_member(name: str, value: ArrayLike, shape: tuple[int, ...], dtype: np.dty
     elif array.shape != shape and (array.shape, 1) != (shape[:-1], shape[-1]):
         raise ValueError(f"{name} must have shape {shape}, but has shape {array.shape}")
     array = unmasked(array).reshape(len(array), *shape[1:])
-    if not _fits(array, dtype, missing=name == "z"):
+    parts = np.array_split(array, threads) if array.size > _WORTH_THREADS else [array]
+    if not all(in_threads(partial(fits, dtype=dtype, missing=name == "z"), parts, len(parts))):
         for member, part in enumerate(array):
             first_row = 0 if part.ndim == 2 else None
             finite(

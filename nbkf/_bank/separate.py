@@ -1,7 +1,5 @@
 """Running each member by itself, over threads, with those that break down set aside."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from .._arrays import Array
@@ -9,6 +7,7 @@ from ..kernels import _entries
 from ..kernels._bank import FINE
 from .job import Job
 from .members import Members
+from .threads import in_threads
 
 # In multiply-adds: what is worth a thread, and what one call may take between checks for Ctrl-C.
 _THREAD_WORK = 2**22
@@ -37,20 +36,14 @@ def run_separately(members: Members, job: Job, threads: int) -> dict[int, int]:
     sizes, groups, lanes = members.spec.sizes, members.groups, members.lanes
     work = max(1, job.rows) * (200 + 4 * max(sizes.n, sizes.m) ** 3)
     threads = max(1, min(threads, groups, groups * work // _THREAD_WORK))
-    share = max(1, min(_CALL_WORK // work, -(-groups // (1 if threads == 1 else 4 * threads))))
+    share = max(1, min(_CALL_WORK // work, -(-groups // (1 if threads == 1 else 8 * threads))))
     failed = np.empty(groups, np.int64)
     _entries.bank_loop(members.spec, job.smooth)
 
     def part(start: int) -> None:
         _call(members, job, failed, start, min(start + share, groups), undo=lanes > 1)
 
-    if threads == 1:
-        for start in range(0, groups, share):
-            part(start)
-    else:
-        # A pool of its own, since one kept between calls would not survive a fork.
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(part, range(0, groups, share)))
+    in_threads(part, range(0, groups, share), threads)
 
     troubled = np.flatnonzero(failed != FINE).tolist()
     if lanes == 1:
