@@ -8,10 +8,10 @@ from math import nan
 
 from ._access import publish
 from ._compiler.kernel import kernel
-from ._compiler.views import entry
+from ._compiler.views import entry, prefetch
 from ._flops import OTHER, SMOOTH, charge
 from ._layout import Matrix, Struct
-from ._linalg import as_float, copy
+from ._linalg import as_float, copy, larger
 from ._prepare import prepare_dynamics
 from ._status import GATED, OK, SOUND
 from ._step import NO_UPDATE, advance
@@ -115,6 +115,7 @@ def smooth_rows(
     plain, later = ws.plain, ws.later
     for k in range(len(x) - 1, -1, -1):
         _take_dynamics(ws, k, u, dt, F, Q)
+        prefetch(entry(P, larger(k - 4, 0), plain.M))  # processors do not foresee going backward
         copy(plain.x, entry(x, k, plain.x))
         copy(plain.M, entry(P, k, plain.M))
         ws.cause = smooth_row(ws)

@@ -6,9 +6,11 @@ gets vector code. With any other it gets the portable loops.
 
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 
-from .._layout import Matrix, padded_width
+from .._layout import CACHE_LINE, Matrix, padded_width
+from . import internals
 from .blocks import READABLE, Block, BlockType, Geometry
 from .elements import INDEX, size_of
 from .kernel import Lowering, Specialiser, builtin
@@ -94,6 +96,25 @@ def entry(series: Matrix, k: int, like: Matrix) -> Matrix:
     """Entry k of a contiguous array of matrices, each of the shape of `like`."""
     matrix: Matrix = series[k]
     return matrix
+
+
+def _prefetch(matrix: Any) -> Lowering:
+    rows, _, stride = matrix.geometry[:3]
+    size = min(rows * stride * size_of(matrix.element), 16 * CACHE_LINE)
+
+    def emit(context: Any, builder: Any, values: Any) -> None:
+        data, word = Block.unpack(builder, matrix, values[0]).data, ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [data.type, word, word, word])
+        function = internals.declare_function(builder.module, kind, "llvm.prefetch.p0")
+        for offset in range(0, size, CACHE_LINE):
+            builder.call(function, [builder.gep(data, [INDEX(offset)]), word(0), word(3), word(1)])
+
+    return Lowering(types.none, emit)
+
+
+@builtin(_prefetch)
+def prefetch(matrix: Matrix) -> None:
+    """Ask the cache for the start of a matrix that will soon be read."""
 
 
 def _as_block(array: Any) -> Lowering | None:

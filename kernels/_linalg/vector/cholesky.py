@@ -31,7 +31,9 @@ def _ldl(
         for i, k in enumerate(rows):
             large = at(i, i) > (limit[0, k] if isinstance(limit, Rows) else limit * A[k, k])
             sound &= large
-            pivot = at(i, i).where(large, inf) if semidefinite else at(i, i)
+            pivot = at(i, i)
+            if semidefinite:
+                (pivot,) = code.unless(large, [pivot], lambda: [code.constant(inf)])
             normalised = [part / pivot for part in square[i]]
             if scalar:
                 V[k, k] = pivot

@@ -12,6 +12,7 @@ from .tiles import UNROLL, Tile, accumulate, load_tile, panels, row_blocks, stor
 # By the multiply-adds in the product of two squares. Up to the first, a symmetric result is
 # computed whole, and up to the second it keeps the roundoff in its blocks on the diagonal.
 _WHOLE, _UNMIRRORED = 128, 512
+_BROADCASTS = 25  # from this many entries of A, to load them is quicker than to shuffle them
 
 
 def _work(square: Rows) -> int:
@@ -40,7 +41,8 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str, up
         rows: Sequence[Index], strips: Sequence[Strip], start: Index, stop: int, addend: bool
     ) -> Tile:
         A, B = operands[-2:]
-        if crowded or (sign < 0 and symmetric == "C"):  # in an update A is ready long before B
+        # In an update's difference, A is ready long before B.
+        if crowded or C.rows * depth >= _BROADCASTS or (sign < 0 and symmetric == "C"):
             A = A.from_memory()
         if from_upper:
             A = _Upper(A, A.from_memory() if crowded else A)
