@@ -89,7 +89,7 @@ class Value:
     def __rtruediv__(self, other: float) -> "Value":
         return self._new(self.align(other)[1]) / self
 
-    def __and__(self, other: "Value") -> "Value":
+    def __and__(self, other: "Value | int") -> "Value":
         return self._new(self.builder.and_(*self.align(other)))
 
     def __neg__(self) -> "Value":

@@ -16,6 +16,7 @@ from numba import types
 
 from ..._compiler.numbers import CONSTANTS
 from ..._compiler.vectors import Code, Exit, Index, Rows, Strip, Value, generator
+from .tiles import panels, panels_between
 
 Piece = tuple[Rows, Strip]
 
@@ -25,14 +26,44 @@ UNROLL = 350
 UNROLL_PASS = 32
 
 
-class _Reflector:
-    """Emits the reflections for the columns of one strip of A."""
+def _most_lagging(code: Code) -> int:
+    """Each lagging strip holds two registers."""
+    return code.registers // 2 - 2
 
-    def __init__(self, code: Code, A: Rows, pieces: list[Piece], band: int, unless: Exit) -> None:
+
+class _Reflector:
+    """Emits the reflections for the columns of some strips of A, its `homes`.
+
+    Several homes share one loop, which keeps the code of a large matrix short.
+    """
+
+    def __init__(
+        self, code: Code, A: Rows, carried: Rows, homes: range, band: int, unless: Exit
+    ) -> None:
         self.code, self.A, self.band, self.unless = code, A, band, unless
-        most = code.registers // 2 - 2
-        self.home, self.lagging = pieces[0], pieces[1 : 1 + most]
-        self.surplus = [pieces[i : i + most] for i in range(1 + most, len(pieces), most)]
+        self.homes, self.start = homes, homes.start * code.lanes
+        right = [(A, s) for s in A.strips[homes.stop :]] + [(carried, s) for s in carried.strips]
+        most = _most_lagging(code)
+        self.lagging = right[-most:]
+        self.surplus = [(M, [s for N, s in right[:-most] if N is M]) for M in (A, carried)]
+
+    def _home(self, k: Index) -> Strip:
+        if len(self.homes) == 1:
+            return self.A.strips[self.homes.start]
+        return self.code.whole_strip(k & -self.code.lanes)
+
+    def _each_surplus(self, home: Strip, body: Callable[[list[Piece]], None]) -> None:
+        """Run `body` on groups of the strips right of the home that have no registers to lag in."""
+        code, most = self.code, _most_lagging(self.code)
+
+        def of(matrix: Rows) -> Callable[[list[Strip]], None]:
+            return lambda strips: body([(matrix, strip) for strip in strips])
+
+        if len(self.homes) > 1:
+            span = home.start + code.lanes, self.homes.stop * code.lanes
+            panels_between(code, *span, [size for size in (4, 2, 1) if size < len(self.homes)], of(self.A))
+        for matrix, strips in self.surplus:
+            panels(code, strips, most, of(matrix))
 
     def _sums(
         self, k: Index, count: Index, across: int, rows: Callable[[Index], list[Value]]
@@ -89,7 +120,7 @@ class _Reflector:
 
     def _catch_up(self, k: Index, count: Index, full: bool, steps: list[Value]) -> list[Value]:
         """Apply reflection k − 1 to the lagging strips, and return their w for reflection k."""
-        lagging, start = self.lagging, self.home[1].start
+        lagging, start = self.lagging, self.start
         if not lagging or (isinstance(k, int) and k == start):
             return self._plain_sums(k, count, lagging) if lagging else []
         # In a loop, the first column stands in for the one before it, with steps of zero.
@@ -108,10 +139,10 @@ class _Reflector:
 
     def reflect(self, k: Index, steps: list[Value], full: bool) -> list[Value]:
         """Clear column k, which has the `full` band below it or runs into the last row."""
-        code, A, home = self.code, self.A, self.home[1]
+        code, A, home = self.code, self.A, self._home(k)
         count = self.band + 1 if full else A.rows - k
         lane = k - home.start
-        (leading,) = self._plain_sums(k, count, [self.home])
+        (leading,) = self._plain_sums(k, count, [(A, home)])
         square, pivot = leading.lane(lane), A[k, k]
         numbers = code.lane_numbers(home.width)
         # A narrow vector divides as fast as a scalar, which spares a broadcast and a product.
@@ -138,17 +169,22 @@ class _Reflector:
                 matrix.store(k, strip, total * to_pivot_row)
             return steps
 
-        for group in self.surplus:
+        def reflect_at_once(group: list[Piece]) -> None:
             self.update(k, count, group, finish_pivot_row(group, self._plain_sums(k, count, group)))
+
+        self._each_surplus(home, reflect_at_once)
         diagonal = (-norm).broadcast(home.width).where(numbers.compare("==", lane), 0)
         if isinstance(k, int) and k == A.columns - 1:
             A.store(k, home, diagonal)
         else:
             # The reflection's vector stays in column k, for the strips that lag.
             A.store(k, home, (leading * to_pivot_row).where(numbers > lane, diagonal))
-            self.update(k, count, [self.home], [step.where(numbers > lane, 0)])
-        for strip in A.strips[: A.strips.index(home)]:
-            A.store(k, strip, code.constant(0, strip.width))
+            self.update(k, count, [(A, home)], [step.where(numbers > lane, 0)])
+        zeros = code.constant(0, code.lanes)
+        code.each(
+            0, home.start, lambda j: A.store(k, code.whole_strip(j), zeros), step=code.lanes,
+            unroll=len(A.strips) <= 16,
+        )
         return finish_pivot_row(self.lagging, sums)
 
 
@@ -156,11 +192,16 @@ def _reflect_columns(code: Code, A: Rows, carried: Rows, band: int) -> Value:
     columns = min(A.rows - 1, A.columns)
     unroll = columns * min(band + 1, A.rows) * (len(A.strips) + len(carried.strips)) <= UNROLL
 
+    # The first homes have too many strips to their right for all of them to lag.
+    crowded = min(columns // code.lanes, len(A.strips) + len(carried.strips) - _most_lagging(code))
+    shared = crowded if crowded > 1 and not unroll else 1
+    firsts = [0, *range(shared, -(-columns // code.lanes))] if columns > 0 else []
+
     with code.early_exits() as (unless, outcome):
-        for number, start in enumerate(range(0, columns, code.lanes)):
-            pieces = [(A, s) for s in A.strips[number:]] + [(carried, s) for s in carried.strips]
-            reflector = _Reflector(code, A, pieces, band, unless)
-            stop = min(start + code.lanes, columns)
+        for first in firsts:
+            homes = range(first, max(first + 1, shared))
+            reflector = _Reflector(code, A, carried, homes, band, unless)
+            start, stop = reflector.start, min(homes.stop * code.lanes, columns)
             middle = min(max(A.rows - band, start), stop)
             steps = [code.constant(0, strip.width) for _, strip in reflector.lagging]
             steps = code.fold(

@@ -56,6 +56,21 @@ def panels(
         body(rest)
 
 
+def panels_between(
+    code: Code, start: Index, stop: int, sizes: Sequence[int], body: Callable[[list[Strip]], object]
+) -> None:
+    """Like `panels` for whole strips from a variable column, with each of `sizes` while it fits."""
+    left = [code.index(start)]
+    for size in sizes:
+        width = size * code.lanes
+
+        def group(first: Index, _: list[Value], width: int = width) -> list[Value]:
+            body([code.whole_strip(first + i) for i in range(0, width, code.lanes)])
+            return [code.index(first + width)]
+
+        left = code.fold(left[0], stop - width + 1, left, group, step=width)
+
+
 def strips_between(code: Code, start: Index, stop: int, body: Callable[[Strip], object]) -> None:
     """Run `body` on each strip from column `start`, a multiple of the lanes, to column `stop`."""
     whole = stop - stop % code.lanes
