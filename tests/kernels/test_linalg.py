@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+from llvmlite import ir
+from numba import types
 
 from nbkf.kernels import _linalg as la
 from nbkf.kernels._compiler import vectors
+from nbkf.kernels._compiler.blocks import WRITABLE, Geometry
 from nbkf.kernels._layout import INTEGER, REAL
+from nbkf.kernels._linalg.vector import householder, ud
 from tests.kernels import harness
 from tests.support import assert_close, covariance
 
@@ -154,3 +158,32 @@ def test_householder(setting, shape):
         assert_close(U.T @ U, given.T @ given, dtype, condition=5)
         assert_close(U.T @ C[:n], given.T @ B, dtype, condition=5)
         assert_close(C.T @ C, B.T @ B, dtype, condition=5)
+
+
+def test_weighted_gram_schmidt(setting):
+    run, rng, dtype, n, _ = setting
+
+    def orthogonalise(ws):
+        la.weighted_gram_schmidt(ws.U, ws.D, ws.A, ws.weights)
+
+    A, weights = np.triu(rng.normal(size=(2 * n, n)), -n), rng.uniform(0.5, 2, (1, n))
+    A[:, n // 3 + 1 : n // 3 + 2] = 0  # a state that is known exactly
+    ws = run(orthogonalise, A=A, weights=weights, U=(n, n), D=(1, n))
+    assert (np.tril(ws.U) == np.eye(n)).all()
+    assert_close(ws.U.T * ws.D @ ws.U, A.T * np.append(weights, np.ones(n)) @ A, dtype, condition=5)
+
+
+@pytest.mark.parametrize("registers", [AVX512, AVX2, SSE2])
+def test_the_code_of_the_largest_factorisations_stays_short(monkeypatch, registers):
+    """Code for each pair of strips would run to 100,000 instructions, and compile for minutes."""
+    monkeypatch.setattr(vectors, "register_file", lambda: registers)
+    n, kind = 256, ir.FunctionType(ir.VoidType(), [ir.DoubleType().as_pointer()])
+    function = ir.Function(ir.Module(), kind, "factorise")
+    code = vectors.Code(ir.IRBuilder(function.append_basic_block()), types.float64)
+    tall, square, row = (
+        vectors.Rows(code, function.args[0], Geometry(rows, n, n, WRITABLE))
+        for rows in (2 * n, n, 1)
+    )
+    householder._reflect_columns(code, tall, tall.narrowed(n), n)
+    ud._gram_schmidt(code, square, row, tall, row)
+    assert sum(len(block.instructions) for block in function.blocks) < 15_000

@@ -16,7 +16,7 @@ from numba import types
 
 from ..._compiler.numbers import CONSTANTS
 from ..._compiler.vectors import Code, Exit, Index, Rows, Strip, Value, generator
-from .tiles import panels, panels_between
+from .tiles import clear_before, panels, panels_between
 
 Piece = tuple[Rows, Strip]
 
@@ -61,7 +61,9 @@ class _Reflector:
 
         if len(self.homes) > 1:
             span = home.start + code.lanes, self.homes.stop * code.lanes
-            panels_between(code, *span, [size for size in (4, 2, 1) if size < len(self.homes)], of(self.A))
+            panels_between(
+                code, *span, [size for size in (4, 2, 1) if size < len(self.homes)], of(self.A)
+            )
         for matrix, strips in self.surplus:
             panels(code, strips, most, of(matrix))
 
@@ -180,11 +182,7 @@ class _Reflector:
             # The reflection's vector stays in column k, for the strips that lag.
             A.store(k, home, (leading * to_pivot_row).where(numbers > lane, diagonal))
             self.update(k, count, [(A, home)], [step.where(numbers > lane, 0)])
-        zeros = code.constant(0, code.lanes)
-        code.each(
-            0, home.start, lambda j: A.store(k, code.whole_strip(j), zeros), step=code.lanes,
-            unroll=len(A.strips) <= 16,
-        )
+        clear_before(code, A, k, home)
         return finish_pivot_row(self.lagging, sums)
 
 

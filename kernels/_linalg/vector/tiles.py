@@ -89,6 +89,15 @@ def each_strip(code: Code, A: Rows, body: Callable[[Index, Strip], object]) -> N
     code.each(0, A.rows, row, unroll=A.rows * len(A.strips) <= 32)
 
 
+def clear_before(code: Code, A: Rows, row: Index, strip: Strip) -> None:
+    """Zero the strips of a row that lie left of `strip`."""
+
+    def clear(start: Index) -> None:
+        A.store(row, code.whole_strip(start), code.constant(0, code.lanes))
+
+    code.each(0, strip.start, clear, step=code.lanes, unroll=len(A.strips) <= 16)
+
+
 def load_tile(A: Rows, rows: Sequence[Index], strips: Sequence[Strip]) -> Tile:
     return [[A.load(i, strip) for strip in strips] for i in rows]
 
