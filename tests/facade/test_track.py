@@ -41,9 +41,11 @@ class Dense:
         inverse = np.linalg.pinv(A, rcond=1e-12)
         observable = np.abs(inverse @ A - np.eye(starts[-1]))[part].max() < 1e-7
         scale = 1 if observable else np.nan
-        return scale * (inverse @ np.concatenate(sides))[part], scale * (inverse @ inverse.T)[
-            part, part
-        ]
+        b, P = np.concatenate(sides), inverse @ inverse.T
+        x = inverse @ b
+        # A barely seen state can be huge, and pinv spreads its roundoff over the others.
+        x += P @ (A.T @ (b - A @ x.astype(np.longdouble))).astype(float)
+        return scale * x[part], scale * P[part, part]
 
 
 def in_any_form(rng, C):
