@@ -5,10 +5,13 @@ import os
 # The matrices are too small for threads to help the peers.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import json
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
+RESULTS = Path(__file__).parents[1] / "build" / "races.json"
 RACES = defaultdict(dict)
 NOTES = []
 
@@ -44,3 +47,5 @@ def pytest_terminal_summary(terminalreporter):
             write(f"{'' if i else name:<30}{side:<28}{best:10.1f}{median:10.1f}{ratios}")
     for line in NOTES:
         write(line)
+    RESULTS.parent.mkdir(exist_ok=True)
+    RESULTS.write_text(json.dumps(RACES))

@@ -9,30 +9,19 @@ python -m bench.cortex_m4 [METHOD ...]
 import re
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import nbkf
 from bench import eigen
-from bench.problems import dense_problem
+from bench.problems import problem_for
 from nbkf._export import footprint
 from tests.toolchains import call, on_m4
 
 HARNESS = Path(__file__).with_suffix(".c")
 STEPS = 40
 SMALL, FAST = ["-Os"], ["-O2", "-DF_FAST"]
-
-
-def problem_for(method, n, m):
-    """The bias filters get a third of the states as biases."""
-    problem = dense_problem(n, m, STEPS)
-    if not method.startswith(("structured", "two-stage")):
-        return problem
-    F = problem.F.copy()
-    F[-(n // 3) :] = np.eye(n)[-(n // 3) :]
-    return replace(problem, F=F, biases=n // 3)
 
 
 def prepare(problem, method, folder):
@@ -67,7 +56,7 @@ def main(methods, folder):
     print("|---|--:|--:|--:|--:|--:|--:|")
     source = folder / "f.c"
     for method in methods:
-        problem = problem_for(method, 6, 3)
+        problem = problem_for(method, 6, 3, STEPS)
         prepare(problem, method, folder)
         small, fast = (
             footprint.measure(source, "cortex-m4", footprint.BASIC, *flags)
@@ -81,7 +70,7 @@ def main(methods, folder):
     print("\n| Instructions | `kf` -O2 | `kf` fast | Eigen -O2 | Eigen -O3 |")
     print("|---|--:|--:|--:|--:|")
     for size in [(6, 3), (15, 3)]:
-        problem = problem_for("kf", *size)
+        problem = problem_for("kf", *size, STEPS)
         prepare(problem, "kf", folder)
         counts = [instructions(problem, folder, source, *flags) for flags in (["-O2"], FAST)]
         counts += [best_of_eigen(problem, folder, level) for level in ("-O2", "-O3")]
@@ -90,4 +79,4 @@ def main(methods, folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        main(sys.argv[1:] or nbkf.METHODS, Path(name))
+        main(sys.argv[1:] or [*nbkf.METHODS, "steady state"], Path(name))

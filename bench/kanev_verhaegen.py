@@ -10,11 +10,14 @@ from unittest import mock
 import numpy as np
 
 import nbkf
-from bench.problems import dense_problem, nanoseconds_per_step
+from bench.problems import (
+    counted_flops,
+    counted_in_python,
+    dense_problem,
+    nanoseconds_per_step,
+    with_biases,
+)
 from nbkf.kernels._compiler import entry
-from nbkf.kernels._flops import PREDICT, UPDATE
-from nbkf.kernels._step import BOTH, take_and_advance
-from tests.kernels.counting import counting_workspace
 
 SIZES = [(5, 5, 5), (15, 5, 10)]
 PRINTED = {
@@ -28,18 +31,7 @@ PRINTED = {
 
 
 def bias_problem(n, p, l, steps=200):
-    problem = dense_problem(n + l, p, steps)
-    problem.F[n:], problem.biases = np.eye(n + l)[n:], l
-    return problem
-
-
-def counted_flops(problem, method):
-    """The flops of one step in a plain sequence of steps."""
-    kf = problem.filter(method, counted=True)
-    kf.step(problem.z[0])
-    before = kf.flops.total
-    kf.step(problem.z[1])
-    return kf.flops.total - before
+    return with_biases(dense_problem(n + l, p, steps), l)
 
 
 def table_4():
@@ -54,13 +46,11 @@ def table_4():
 
 
 def flops_uncompiled(problem, method):
-    """Like `counted_flops`, on Python's self-counting numbers, which spares compiling a shape."""
+    """Like `counted_flops`, without compiling the shape at all."""
     with mock.patch.object(entry, "JIT", False):
         kf = problem.filter(method)
         kf.step(problem.z[0])
-    ws = counting_workspace(kf.workspace)
-    take_and_advance(ws, problem.z[1], None, None, BOTH)
-    return ws.accounts[[PREDICT, UPDATE]].sum()
+    return counted_in_python(kf, problem.z[1])
 
 
 def count_surface(method, n):

@@ -1,6 +1,7 @@
 """Other Python packages, set up for a problem. Each updates its covariance in every step."""
 
 import cv2
+import kalman
 import numpy as np
 import pykalman
 from filterpy.kalman import KalmanFilter
@@ -35,6 +36,38 @@ def opencv_stepper(problem):
             kf.predict()
             kf.correct(z)
         return kf.statePost[:, 0], kf.errorCovPost
+
+    return run
+
+
+def _fast_kalman(problem):
+    """It offers up to 8 states."""
+    m, n = problem.H.shape
+    kf = kalman.LinearKalmanFilter(n, m)
+    kf.x, kf.P = [0.0] * n, np.eye(n).ravel().tolist()
+    for name in "FHQR":
+        setattr(kf, name, getattr(problem, name).ravel().tolist())
+    return kf, lambda: (np.array(kf.x), np.reshape(kf.P, (n, n)))
+
+
+def fast_kalman_stepper(problem):
+    kf, estimate = _fast_kalman(problem)
+
+    def run(rows):
+        for z in rows:
+            kf.update(z)
+        return estimate()
+
+    return run
+
+
+def fast_kalman_series(problem):
+    """A function that filters the series in one call, and returns only the last x and P."""
+    kf, estimate = _fast_kalman(problem)
+
+    def run():
+        kf.update_many(problem.z)
+        return estimate()
 
     return run
 

@@ -1,13 +1,17 @@
 """The dense random problems that every side of a benchmark solves."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numba
 import numpy as np
 
 import nbkf
 from nbkf import kernels
+from nbkf.kernels._flops import PREDICT, UPDATE
+from nbkf.kernels._step import BOTH, take_and_advance
+from tests.kernels.counting import counting_workspace
 
 SIZES = [(2, 1), (4, 2), (6, 3), (9, 3), (15, 6), (48, 48)]
 
@@ -23,6 +27,8 @@ class Problem:
 
     def filter(self, method, **options):
         model = nbkf.Model(self.F, self.H, self.Q, self.R, biases=self.biases)
+        if method == "steady state":
+            return nbkf.Filter.steady_state(model, np.zeros(len(self.F)), **options)
         return nbkf.Filter(model, np.zeros(len(self.F)), 1, method, **options)
 
 
@@ -39,6 +45,37 @@ def dense_problem(n, m, steps=None):
     return Problem(F, rng.normal(size=(m, n)), covariance(n), covariance(m), z)
 
 
+def with_biases(problem, count):
+    """The same problem, with its last states turned into random walks."""
+    F = problem.F.copy()
+    F[-count:] = np.eye(len(F))[-count:]
+    return replace(problem, F=F, biases=count)
+
+
+def problem_for(method, n, m, steps=None):
+    """The bias filters get a third of the states as biases."""
+    problem = dense_problem(n, m, steps)
+    needs_biases = method.startswith(("structured", "two-stage"))
+    return with_biases(problem, max(1, n // 3)) if needs_biases else problem
+
+
+def counted_flops(problem, method, warm_up=1):
+    """The flops of one step in a plain sequence of steps."""
+    kf = problem.filter(method, counted=True)
+    for z in problem.z[:warm_up]:
+        kf.step(z)
+    before = kf.flops.total
+    kf.step(problem.z[warm_up])
+    return kf.flops.total - before
+
+
+def counted_in_python(kf, z):
+    """The flops of the next step on self-counting numbers, which spares compiling a variant."""
+    ws = counting_workspace(kf.workspace)
+    assert take_and_advance(ws, z, None, None, BOTH) == kernels.OK
+    return int(ws.accounts[[PREDICT, UPDATE]].sum())
+
+
 @numba.njit
 def compiled_loop(ws, zs):
     for k in range(len(zs)):
@@ -47,15 +84,20 @@ def compiled_loop(ws, zs):
     return -1
 
 
-def nanoseconds_per_step(*filters, z, seconds=1.0):
-    """The best time of each filter in a compiled loop. They take turns, to share any noise."""
-    best = np.full(len(filters), np.inf)
-    for kf in filters:
-        assert compiled_loop(kf.workspace, z) == -1
-    deadline = time.perf_counter() + seconds * len(filters)
+def best_times(runs, seconds=1.0):
+    """The best time of each function, in nanoseconds. They take turns, to share any noise."""
+    best = np.full(len(runs), np.inf)
+    deadline = time.perf_counter() + seconds * len(runs)
     while time.perf_counter() < deadline:
-        for i, kf in enumerate(filters):
+        for i, run in enumerate(runs):
             started = time.perf_counter_ns()
-            compiled_loop(kf.workspace, z)
-            best[i] = min(best[i], (time.perf_counter_ns() - started) / len(z))
+            run()
+            best[i] = min(best[i], time.perf_counter_ns() - started)
     return best
+
+
+def nanoseconds_per_step(*filters, z):
+    """The best time of each filter in a compiled loop."""
+    runs = [partial(compiled_loop, kf.workspace, z) for kf in filters]
+    assert all(run() == -1 for run in runs)
+    return best_times(runs) / len(z)

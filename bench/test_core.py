@@ -1,6 +1,4 @@
-"""`kf` and `sqrt` against Eigen, filterpy, OpenCV and statsmodels."""
-
-from functools import partial
+"""`kf` and `sqrt` against Eigen and the Python packages."""
 
 import numpy as np
 import pytest
@@ -47,18 +45,20 @@ STEPPERS = {
     "nbkf sqrt": lambda problem: nbkf_stepper(problem, "sqrt"),
     "filterpy": peers.filterpy_stepper,
     "OpenCV": peers.opencv_stepper,
+    "fast-kalman": peers.fast_kalman_stepper,
 }
 
 
-@pytest.mark.parametrize("side", STEPPERS)
-@every_size
+@pytest.mark.parametrize(
+    ("size", "side"),
+    [(size, side) for size in SIZES for side in STEPPERS if side != "fast-kalman" or size[0] <= 8],
+    ids=str,
+)
 def test_step_from_python(race, size, side):
     problem = dense_problem(*size, steps=500)
-    rows, run = (
-        list(problem.z[..., None] if side == "OpenCV" else problem.z),
-        STEPPERS[side](problem),
-    )
-    assert_agree(STEPPERS["nbkf kf"](problem)(rows), run(rows))
+    preferred = {"OpenCV": list(problem.z[..., None]), "fast-kalman": problem.z.tolist()}
+    rows, run = preferred.get(side, list(problem.z)), STEPPERS[side](problem)
+    assert_agree(STEPPERS["nbkf kf"](problem)(problem.z), run(rows))
     race(f"step {size}, from Python", side, lambda: run(rows), len(rows))
 
 
@@ -77,7 +77,6 @@ SERIES = {
     "nbkf kf": lambda problem, verb: nbkf_series(problem, verb, "kf"),
     "nbkf sqrt": lambda problem, verb: nbkf_series(problem, verb, "sqrt"),
     "statsmodels": peers.statsmodels_series,
-    "statsmodels, steady state": partial(peers.statsmodels_series, shortcut=True),
 }
 
 
@@ -100,9 +99,31 @@ def test_short_series(race, verb, side):
     race(f"{verb} (6, 3), 1,000 rows", side, run, len(problem.z))
 
 
+@pytest.mark.parametrize("side", ["nbkf kf", "fast-kalman"])
+@pytest.mark.parametrize("size", SIZES[:3], ids=str)
+def test_last_estimate(race, size, side):
+    problem = dense_problem(*size, steps=100_000)
+    kf, theirs = problem.filter("kf"), peers.fast_kalman_series(problem)
+
+    def ours():
+        kf.run(problem.z, keep="loglik")
+        return kf.x, kf.P
+
+    assert_agree(ours(), theirs())
+    race(f"last estimate {size}", side, ours if side == "nbkf kf" else theirs, len(problem.z))
+
+
 @pytest.mark.parametrize("method", ["kf", "sqrt"])
 def test_jitter(note, method):
-    problem = dense_problem(6, 3, steps=200_000)
-    kf = problem.filter(method, timed=True)
-    assert compiled_loop(kf.workspace, problem.z) == -1
-    note(f"{method} (6, 3), timed: median {kf.timing.median_ns} ns, p99 {kf.timing.p99_ns} ns")
+    """Other guests of a shared machine disturb some windows, so this gives the spread of many."""
+    problem = dense_problem(6, 3, steps=65_536)
+    kf, medians, ratios = problem.filter(method, timed=True), [], []
+    for _ in range(100):
+        assert compiled_loop(kf.workspace, problem.z) == -1
+        medians.append(kf.timing.median_ns)
+        ratios.append(kf.timing.p99_ns / medians[-1])
+    least, middle, most = np.percentile(ratios, [0, 50, 100])
+    note(
+        f"{method} (6, 3), timed: median {np.median(medians):.0f} ns; p99 over the median "
+        f"{middle:.2f} in the middle window, from {least:.2f} to {most:.2f}"
+    )
