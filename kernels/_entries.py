@@ -1,6 +1,7 @@
 """The compiled functions that the façade calls. None of them checks its arguments' types."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,9 @@ from ._workspace import Spec, Workspace
 Entry = Callable[..., int]
 
 
-def _stack(dtype: Any, readonly: bool = False) -> Any:
-    return types.Array(from_dtype(np.dtype(dtype)), 3, "C", readonly=readonly)
+@cache
+def _stack(dtype: Any, readonly: bool = False, layout: str = "C") -> Any:
+    return types.Array(from_dtype(np.dtype(dtype)), 3, layout, readonly=readonly)
 
 
 def stepper(workspace: Workspace) -> Entry:
@@ -46,7 +48,7 @@ def series_smoother(workspace: Workspace) -> Entry:
 
 def bank_loop(spec: Spec, smooth: bool) -> Entry:
     """z and u may have any strides, so that they are never copied."""
-    inputs = [types.Array(from_dtype(np.dtype(spec.dtype)), 3, "A", readonly=True)] * 3
+    inputs = [_stack(spec.dtype, readonly=True, layout="A")] * 3
     integer = types.int64
     arguments = [integer[::1], integer, integer, *inputs, *[_stack(spec.dtype)] * 4]
     arguments += [integer, integer, types.float64, types.boolean, types.literal(smooth)]

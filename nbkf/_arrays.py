@@ -13,7 +13,7 @@ Shape: TypeAlias = tuple[int, ...]
 
 MAX_SIZE = 256
 FLOAT64 = np.dtype(np.float64)
-_BLOCK = 2**16  # numbers that stay in the cache
+_BLOCK = 2**18  # numbers that stay in the cache
 _LARGEST = {4: float(np.finfo(np.float32).max), 8: float(np.finfo(np.float64).max)}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from math import inf
 from threading import Thread
 from typing import Any
@@ -52,6 +53,15 @@ class Engine:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Engine, (self.workspace,)
+
+    # The loops over a series compile on first use.
+    @cached_property
+    def filter_rows(self) -> _entries.Entry:
+        return _entries.series_filter(self.workspace)
+
+    @cached_property
+    def smooth_rows(self) -> _entries.Entry:
+        return _entries.series_smoother(self.workspace)
 
     def start(self, model: Model, x0: Array, P0: Noise | None) -> None:
         ws = self.ws

@@ -17,7 +17,7 @@ from ._engine import Engine
 from ._errors import NumericalError, breakdown
 from ._memory import refuse_oversize
 from ._model import check_biases
-from .kernels import _access, _entries, _likelihood
+from .kernels import _access, _likelihood
 
 MAX_CHUNK = 8192  # rows
 
@@ -248,7 +248,7 @@ def _finish(engine: Engine, usual: dict[str, Array], earlier: float) -> None:
 
 
 def _forward(engine: Engine, series: Series, outputs: tuple[Array, ...], smooth: bool) -> None:
-    loop = _entries.series_filter(engine.workspace)
+    loop = engine.filter_rows
     for start, stop in _chunks(engine, series.length):
         inputs = [
             series.chunk(name, start, stop) for name in ("u", "dt", "F", "Q", "z", "H", "R", "gate")
@@ -261,7 +261,7 @@ def _forward(engine: Engine, series: Series, outputs: tuple[Array, ...], smooth:
 
 
 def _backward(engine: Engine, series: Series, x: Array, P: Array) -> None:
-    loop, ws = _entries.series_smoother(engine.workspace), engine.ws
+    loop, ws = engine.smooth_rows, engine.ws
     ws.later.x[...], ws.later.M[...] = x[-1], P[-1]
     engine.access(engine.address, _access.COVARIANCE)
     x[-1], P[-1] = ws.plain.x, ws.plain.P

@@ -8,9 +8,11 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from llvmlite import ir
 from numba import typeof, types
 from numba.extending import lower_builtin
 
+from .._layout import CACHE_LINE
 from . import internals
 from .blocks import TIGHT, BlockType
 
@@ -73,6 +75,19 @@ def _any_size(kind: Any) -> Any:
     return types.unliteral(kind)
 
 
+def _align_frame(builder: Any) -> None:
+    """Touch an aligned byte on the stack, on a path that is seldom taken.
+
+    Without one LLVM leaves the frame unaligned, and spills vectors across cache lines and pages.
+    """
+    byte, word, flag = (ir.IntType(bits) for bits in (8, 32, 1))
+    slot = internals.stack_slot(builder, byte)
+    slot.align = CACHE_LINE
+    memset = builder.module.declare_intrinsic("llvm.memset", [slot.type, word])
+    volatile = flag(1)
+    builder.call(memset, [slot, byte(0), word(1), volatile])
+
+
 def _define(
     function: Function, specialiser: Specialiser | None, attribute: str, small: bool = False
 ) -> Function:
@@ -91,6 +106,8 @@ def _define(
         compiled = compile_for(tuple(map(_any_size, arguments)) if shrink else arguments, shrink)
 
         def emit(context: Any, builder: Any, values: Any) -> Any:
+            if attribute == "noinline":
+                _align_frame(builder)
             return internals.call_compiled(context, builder, compiled, values, attribute)
 
         return Lowering(types.unliteral(compiled.signature.return_type), emit)

@@ -94,3 +94,14 @@ def test_a_workspace_outlives_its_filter():
 def test_anything_else_for_a_workspace_does_not_compile():
     with pytest.raises(numba.TypingError):
         numba.njit(lambda ws: kernels.step(ws, 1.0))(np.zeros(3))
+
+
+def test_a_loop_with_all_scratch_in_registers_still_aligns_its_frame():
+    @numba.njit
+    def step(ws, z):
+        return kernels.step(ws, z)
+
+    case = Case.random(n=2, m=1, controls=0, biases=0)
+    assert step(case.filter("kf").workspace, case.z[0]) == kernels.OK
+    own_code = step.inspect_llvm(step.signatures[0]).split("\ndefine ")[1]
+    assert "alloca i8, align 64" in own_code
