@@ -3,11 +3,12 @@
 import ctypes
 import hashlib
 import subprocess
-import timeit
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+
+from bench.problems import best_times
 
 SOURCE = Path(__file__).with_name("eigen_filter.cpp")
 BUILD = Path(__file__).parents[1] / "build" / "bench"
@@ -48,9 +49,12 @@ def runner(problem, variant):
 
 
 def fastest(problem, method):
-    """The name and runner of the variant that is fastest on this problem."""
+    """The name and runner of the fastest variant that gets this problem right.
+
+    With an explicit inverse, the asymmetry of P can grow without bound.
+    """
     runners = {variant: runner(problem, variant) for variant in VARIANTS[method]}
-    best = min(
-        runners, key=lambda variant: min(timeit.repeat(runners[variant], number=1, repeat=7))
-    )
+    right = runner(problem, VARIANTS["sqrt"][0])()[1]
+    sound = [variant for variant, run in runners.items() if np.allclose(run()[1], right)]
+    best = sound[best_times([runners[variant] for variant in sound], seconds=0.2).argmin()]
     return best, runners[best]

@@ -21,7 +21,7 @@ PANELS = {
 
 def best_time(race, package):
     """That of the package's first side in the race, or None if it did not enter."""
-    return next((times[0] for side, times in race.items() if side.startswith(package)), None)
+    return next((time for side, time in race.items() if side.startswith(package)), None)
 
 
 def draw(races, path):
