@@ -39,10 +39,14 @@ def runner(problem, variant):
     noises = [np.linalg.cholesky(C).T if factored else C for C in (problem.Q, problem.R)]
     model = [np.asfortranarray(A) for A in (problem.F, problem.H, *noises)]
 
+    x, P, start = np.zeros(n), np.eye(n, order="F"), np.eye(n, order="F")
+    pointers = (ctypes.c_void_p * 4)(*(A.ctypes.data for A in model))
+    pointers.arrays = model  # to keep them alive
+    arguments = [pointers, *(A.ctypes.data_as(ctypes.c_void_p) for A in (x, P, problem.z))]
+
     def run():
-        x, P = np.zeros(n), np.eye(n, order="F")
-        pointers = (ctypes.c_void_p * 4)(*(A.ctypes.data for A in model))
-        function(pointers, x.ctypes, P.ctypes, problem.z.ctypes, ctypes.c_long(len(problem.z)))
+        x[:], P[:] = 0, start
+        function(*arguments, ctypes.c_long(len(problem.z)))
         return x, P.T @ P if factored else P
 
     return run

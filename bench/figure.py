@@ -25,17 +25,17 @@ def best_time(race, package):
 
 
 def draw(races, path):
-    figure, colours = Figure(figsize=(10, 3.2), layout="constrained"), {}
+    figure, lines = Figure(figsize=(11, 3.2), layout="constrained"), {}
     labels = [f"{n}, {m}" for n, m in SIZES]
     for axis, title in zip(figure.subplots(1, 3, sharey=True), PANELS, strict=True):
         name, packages = PANELS[title]
         for package in packages:
             times = [best_time(races[name.format(size)], package) for size in SIZES]
-            colour = colours.setdefault(package, f"C{len(colours)}")
-            axis.plot(labels, times, "o-", color=colour, label=package, markersize=4)
+            colour = "C0" if package == "nbkf" else f"C{len(lines)}"
+            (lines[package],) = axis.plot(labels, times, "o-", color=colour, markersize=4)
         axis.set(title=title, yscale="log", xlabel="states, measurements")
         axis.grid(axis="y", color="0.9")
-        axis.legend(frameon=False, loc="lower right")
+    figure.legend(lines.values(), lines, loc="outside right center", frameon=False)
     figure.axes[0].set_ylabel("nanoseconds per step")
     figure.savefig(path, dpi=90)
 

@@ -39,7 +39,7 @@ def peer_of(method, problem):
 
 def measure(method, n, m):
     """Nanoseconds and flops per step, and the peer's nanoseconds."""
-    problem = problem_for(method, n, m, steps=max(WARM_UP + 20, 20_000 // n**2))
+    problem = problem_for(method, n, m)
     if method == "paige-saunders":  # its peer does no weighting
         problem = replace(problem, Q=np.eye(n), R=np.eye(m))
     kf, peer = problem.filter(method), peer_of(method, problem)
@@ -47,7 +47,7 @@ def measure(method, n, m):
     assert ours() == -1
     for mine, other in zip((kf.x, kf.P), peer(), strict=True):
         np.testing.assert_allclose(mine, other, atol=1e-8)
-    time, peers_time = best_times([ours, peer], seconds=0.5) / len(problem.z)
+    time, peers_time = best_times([ours, peer], seconds=1.5) / len(problem.z)
     quick_in_python = n < 20
     if quick_in_python:
         return time, counted_in_python(kf, problem.z[0]), peers_time
