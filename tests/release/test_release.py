@@ -1,0 +1,79 @@
+"""What was released keeps working. Neither the pins nor the programs may be edited to pass.
+
+Each program's `.out` file is what it printed with the release that it was written against.
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import nbkf
+from tests.release import interface
+from tests.support import python
+from tests.toolchains import on_host
+
+HERE = Path(__file__).parent
+every_release = pytest.mark.parametrize(
+    "pins", [pytest.param(json.loads(p.read_text()), id=p.stem) for p in HERE.glob("*.json")]
+)
+
+
+def takes_every_call(new, old):
+    """Whether parameters keep their names, places and defaults, and all new ones are optional."""
+    placed = [p for p in old if p[0] != "*"]
+    named = {p.removeprefix("*, ") for p in new}
+    return (
+        new[: len(placed)] == placed
+        and all(p.removeprefix("*, ") in named for p in old)
+        and all("=" in p or p.startswith("**") for p in set(new) - set(old))
+    )
+
+
+@every_release
+def test_python_names(pins):
+    now = interface.python_names()
+    for name, old in pins["python"].items():
+        if isinstance(old, list):
+            assert takes_every_call(now[name], old), name
+        else:
+            assert now[name] == old or (old, now[name]) == ("readable", "assignable"), name
+
+
+@pytest.mark.parametrize("new", [["b", "a=1"], ["a"], ["a", "*, b=1"], ["a", "b=2"]])
+def test_a_changed_signature_is_noticed(new):
+    assert takes_every_call(["a", "b=1", "c=None"], ["a", "b=1"])
+    assert not takes_every_call(new, ["a", "b=1"])
+
+
+@every_release
+def test_flags(pins):
+    now = interface.flags()
+    assert {name: now.get(name) for name in pins["flags"]} == pins["flags"]
+
+
+@every_release
+@pytest.mark.usefixtures("uncompiled")
+def test_c_declarations(pins):
+    assert set(pins["c"]) <= set(interface.c_declarations())
+
+
+def assert_prints(output, program):
+    expected = program.with_suffix(".out").read_text().split()
+    np.testing.assert_allclose(
+        np.array(output.split(), float), np.array(expected, float), rtol=1e-9, atol=1e-12
+    )
+
+
+@pytest.mark.parametrize("program", sorted(HERE.glob("programs/*.py")), ids=lambda p: p.stem)
+def test_python_programs(program, tmp_path):
+    assert_prints(python(program.read_text(), tmp_path), program)
+
+
+@pytest.mark.usefixtures("uncompiled")
+def test_a_c_program(tmp_path):
+    model = nbkf.Model([[1, -0.01], [0, 1]], [1, 0], [1e-3, 1e-7], 4, B=[[0.01], [0]])
+    nbkf.export_c(nbkf.Filter(model, [0, 0], [100, 1], "ud", max_measurements=2), tmp_path, "tilt")
+    program = HERE / "programs" / "firmware.c"
+    assert_prints(on_host(tmp_path, tmp_path / "tilt.c", program).stdout, program)
