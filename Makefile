@@ -1,14 +1,24 @@
 # Each target builds the environment that it needs in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n auto --dist loadgroup -rfEs
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test quick sweep lint bench clean
 
 demo: .venv/.base
 	$(BIN)/nbkf demo
 
 test: .venv/.test
-	$(BIN)/python -m pytest -n auto --dist loadgroup -rfEs
+	$(PYTEST) -m "not sweep"
+
+# What most changes can break, in about two minutes once the cache is warm.
+quick: .venv/.test
+	$(PYTEST) -m "not sweep" tests/release tests/test_contract.py tests/test_singular.py \
+	  tests/kernels/test_subset.py $(addprefix tests/facade/test_,arguments.py bank.py series.py)
+
+# The tests that compile too much for `make test`.
+sweep: .venv/.test
+	$(PYTEST) -m sweep
 
 # mypy cannot follow the mapping of kernels/ to nbkf.kernels, so it reads an installed copy.
 lint: .venv/.test .venv/.lint

@@ -15,7 +15,8 @@ BUILD = Path(__file__).parents[1] / "build" / "bench"
 FLAGS = ["-O3", "-march=native", "-DNDEBUG", "-std=c++17", "-I/usr/include/eigen3", "-w"]
 VARIANTS = {
     "kf": [f"kf_{p}_{s}" for p in ("default", "lazy") for s in ("cholesky", "inverse")],
-    "sqrt": [f"sqrt_{p}_{s}" for p in ("default", "lazy") for s in ("whole", "partial")],
+    "sqrt": [f"sqrt_{o}_{s}" for o in ("columns", "rows") for s in ("rolled", "unrolled")]
+    + ["sqrt_columns_blocked"],
 }
 
 

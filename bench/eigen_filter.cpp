@@ -60,30 +60,73 @@ void conventional(Filter& f, const Matrix<M, 1>& z) {
   }
 }
 
-// With Whole, the update triangularises its whole array. Without, only the measurement columns.
-template <bool Lazy, bool Whole>
+// Reflects the first Columns columns of A, each of which is zero more than N rows below its
+// diagonal. So the triangles of the noises cost nothing, as in nbkf.
+template <int K, int Columns, typename Array>
+void banded_unrolled(Array& A) {
+  constexpr int Rest = Array::ColsAtCompileTime - K - 1;
+  Matrix<N + 1, 1> v = A.template block<N + 1, 1>(K, K);
+  const REAL norm = std::copysign(v.norm(), v(0));
+  A(K, K) = -norm;
+  if constexpr (Rest > 0) {
+    v(0) += norm;
+    auto rest = A.template block<N + 1, Rest>(K, K + 1);
+    const Matrix<1, Rest> along = v.transpose().lazyProduct(rest) * (1 / (norm * v(0)));
+    rest.noalias() -= v.lazyProduct(along);
+  }
+  if constexpr (K + 1 < Columns) banded_unrolled<K + 1, Columns>(A);
+}
+
+template <int Columns, typename Array>
+void banded_rolled(Array& A) {
+  constexpr int Width = Array::ColsAtCompileTime;
+  for (int k = 0; k < Columns; ++k) {
+    Matrix<N + 1, 1> v = A.template block<N + 1, 1>(k, k);
+    const REAL norm = std::copysign(v.norm(), v(0));
+    v(0) += norm;
+    const REAL scale = 1 / (norm * v(0));
+    if constexpr (Array::IsRowMajor) {
+      Eigen::Matrix<REAL, 1, Eigen::Dynamic, Eigen::RowMajor, 1, Width> along =
+          v(0) * A.row(k).tail(Width - k - 1);
+      for (int i = 1; i <= N; ++i) along += v(i) * A.row(k + i).tail(Width - k - 1);
+      along *= scale;
+      for (int i = 0; i <= N; ++i) A.row(k + i).tail(Width - k - 1) -= v(i) * along;
+    } else {
+      for (int j = k + 1; j < Width; ++j) {
+        auto column = A.template block<N + 1, 1>(k, j);
+        column -= (scale * v.dot(column)) * v;
+      }
+    }
+    A(k, k) = -norm;
+  }
+}
+
+template <bool Unroll, int Columns, typename Array>
+void banded(Array& A) {
+  if constexpr (Unroll && N <= 16) {
+    banded_unrolled<0, Columns>(A);
+  } else {
+    banded_rolled<Columns>(A);
+  }
+}
+
+// The update reflects only the measurement columns, and leaves the factor full, as nbkf does.
+template <bool Lazy, int Order, bool Unroll>
 void square_root(Filter& f, const Matrix<M, 1>& z) {
   f.x = (f.F * f.x).eval();
-  Matrix<2 * N, N> stack;
+  Eigen::Matrix<REAL, 2 * N, N, Order> stack;
   stack.template topRows<N>().noalias() = times<Lazy>(f.P, f.F.transpose());
   stack.template bottomRows<N>() = f.Q;
-  const Eigen::HouseholderQR<Eigen::Ref<Matrix<2 * N, N>>> predicted(stack);
+  banded<Unroll, N>(stack);
   f.P = stack.template topRows<N>().template triangularView<Eigen::Upper>();
 
-  Matrix<N + M, M + N> A;
+  Eigen::Matrix<REAL, N + M, M + N, Order> A;
   A.template topLeftCorner<N, M>().noalias() = times<Lazy>(f.P, f.H.transpose());
   A.template topRightCorner<N, N>() = f.P;
   A.template bottomLeftCorner<M, M>() = f.R;
   A.template bottomRightCorner<M, N>().setZero();
-  if constexpr (Whole) {
-    const Eigen::HouseholderQR<Eigen::Ref<Matrix<N + M, M + N>>> updated(A);
-    f.P = A.template bottomRightCorner<N, N>().template triangularView<Eigen::Upper>();
-  } else {
-    auto left = A.template leftCols<M>();
-    const Eigen::HouseholderQR<Eigen::Ref<Matrix<N + M, M>>> updated(left);
-    A.template rightCols<N>().applyOnTheLeft(updated.householderQ().transpose());
-    f.P = A.template bottomRightCorner<N, N>();
-  }
+  banded<Unroll, M>(A);
+  f.P = A.template bottomRightCorner<N, N>();
   Matrix<M, 1> e = z - f.H * f.x;
   A.template topLeftCorner<M, M>().template triangularView<Eigen::Upper>().transpose().solveInPlace(e);
   f.x.noalias() += A.template topRightCorner<M, N>().transpose() * e;
@@ -117,8 +160,9 @@ EXPORT(kf_default_inverse, conventional<false, true>)
 EXPORT(kf_lazy_cholesky, conventional<true, false>)
 EXPORT(kf_lazy_inverse, conventional<true, true>)
 #ifndef ONLY_KF
-EXPORT(sqrt_default_whole, square_root<false, true>)
-EXPORT(sqrt_default_partial, square_root<false, false>)
-EXPORT(sqrt_lazy_whole, square_root<true, true>)
-EXPORT(sqrt_lazy_partial, square_root<true, false>)
+EXPORT(sqrt_columns_rolled, square_root<(N < 24), Eigen::ColMajor, false>)
+EXPORT(sqrt_columns_unrolled, square_root<(N < 24), Eigen::ColMajor, true>)
+EXPORT(sqrt_rows_rolled, square_root<(N < 24), Eigen::RowMajor, false>)
+EXPORT(sqrt_rows_unrolled, square_root<(N < 24), Eigen::RowMajor, true>)
+EXPORT(sqrt_columns_blocked, square_root<false, Eigen::ColMajor, true>)
 #endif

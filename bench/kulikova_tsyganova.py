@@ -16,10 +16,16 @@ Q = [0, 0, 0, 0.0063]
 
 
 def errors(model, P0, spread, method, runs):
-    """The true states and their estimates, or None if any run breaks down."""
+    """The true states and their estimates, or None if any run breaks down.
+
+    Each run has its own filter. A bank would share one covariance, and move the means itself.
+    """
     truth, z = nbkf.simulate(model, np.zeros(4), spread, STEPS, runs, rng=0)
-    estimates = nbkf.Bank(model, np.zeros(4), P0, runs, method).run(z, keep="x")
-    return None if estimates.status.any() else (truth, estimates.x)
+    kf = nbkf.Filter(model, np.zeros(4), P0, method)
+    try:
+        return truth, np.array([kf.copy().run(series, keep="x").x for series in z])
+    except nbkf.NumericalError:
+        return None
 
 
 def rmse(truth, estimates):

@@ -15,46 +15,100 @@ def _routine(name, arguments):
     return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
 
 
-dgeqrf, dormqr = _routine("dgeqrf", 8), _routine("dormqr", 13)
+dgeqrf, dormqr, dgesvd = _routine("dgeqrf", 8), _routine("dormqr", 13), _routine("dgesvd", 14)
 
 
 @numba.njit
-def _svd(top, bottom):
-    return np.linalg.svd(np.vstack((top, bottom)), full_matrices=False)[1:]
+def _room(rows, n):
+    """All that the SVD of a pre-array of this shape needs, starting with its transpose."""
+    sizes, letters = (
+        np.array([rows, n, 8192, 0], np.int32),
+        np.array([78, 83], np.uint8),
+    )  # "N", "S"
+    return np.zeros((n, rows)), np.zeros(n), np.zeros((n, n)), sizes, letters, np.zeros(8192)
 
 
 @numba.njit
-def _scaled(sigma, Vt):
-    return sigma.reshape(-1, 1) * Vt
+def _svd(S, top, bottom, room, power):
+    """S = Σ^power Vᵀ of [top; bottom], with no U and no allocation."""
+    At, sigma, V, sizes, letters, work = room
+    for j in range(len(S)):
+        for i in range(len(top)):
+            At[j, i] = top[i, j]
+        for i in range(len(bottom)):
+            At[j, len(top) + i] = bottom[i, j]
+    m, n, length, info = sizes[0:], sizes[1:], sizes[2:], sizes[3:]
+    dgesvd(
+        letters.ctypes, letters[1:].ctypes, m.ctypes, n.ctypes, At.ctypes, m.ctypes, sigma.ctypes,
+        work.ctypes, m.ctypes, V.ctypes, n.ctypes, work.ctypes, length.ctypes, info.ctypes,
+    )  # fmt: skip
+    for i in range(len(S)):
+        weight = sigma[i] if power > 0 else 1 / sigma[i]
+        for j in range(len(S)):
+            S[i, j] = weight * V[j, i]
+
+
+@numba.njit
+def _add_product(y, sign, A, x):
+    for i in range(len(y)):
+        for j in range(len(x)):
+            y[i] += sign * A[i, j] * x[j]
+
+
+@numba.njit
+def _times(y, A, x):
+    y[:] = 0
+    _add_product(y, 1, A, x)
+
+
+@numba.njit
+def _predict(x, ahead, S, SFt, F, Q, room):
+    _times(ahead, F, x)
+    for i in range(len(x)):
+        x[i] = ahead[i]
+    _svd(S, np.dot(S, F.T, SFt), Q, room, 1)
 
 
 @numba.njit
 def svd(F, H, Q, R, zs):
-    x, S = np.zeros(len(F)), np.eye(len(F))
+    m, n = H.shape
+    x, ahead, e, S, A = np.zeros(n), np.zeros(n), np.zeros(m), np.eye(n), np.eye(n)
+    SHt, T, Z = np.zeros((n, m)), np.zeros((n, m)), np.eye(m)
+    G, Kt = np.zeros((m, n)), np.zeros((m, n))
+    predicted, innovation, updated = _room(2 * n, n), _room(n + m, m), _room(n + m, n)
     for z in zs:
-        x, S = F @ x, _scaled(*_svd(S @ F.T, Q))
-        SHt = S @ H.T
-        sigma, Qt = _svd(R, SHt)
-        Z = _scaled(1 / sigma, Qt)
-        Kt = Z.T @ ((SHt @ Z.T).T @ S)
-        x, S = x + (z - H @ x) @ Kt, _scaled(*_svd(S - SHt @ Kt, R @ Kt))
+        _predict(x, ahead, S, A, F, Q, predicted)
+        _svd(Z, R, np.dot(S, H.T, SHt), innovation, -1)
+        np.dot(Z.T, np.dot(np.dot(SHt, Z.T, T).T, S, G), Kt)
+        _times(e, H, x)
+        _add_product(x, 1, Kt.T, np.subtract(z, e, e))
+        _svd(S, np.subtract(S, np.dot(SHt, Kt, A), A), np.dot(R, Kt, G), updated, 1)
     return x, S.T @ S
 
 
 @numba.njit
 def _information_form(F, H, Q, R, zs, rotate):
-    x, S, W = np.zeros(len(F)), np.eye(len(F)), np.ascontiguousarray(np.linalg.inv(R.T))
-    WH = W @ H
+    m, n = H.shape
+    x, g, h, e, w = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(m), np.zeros(m)
+    S, A, Y, WHV = np.eye(n), np.eye(n), np.eye(n), np.zeros((m, n))
+    W = np.ascontiguousarray(np.linalg.inv(R.T))
+    WH, predicted, updated = W @ H, _room(2 * n, n), _room(n + m, n)
+    sigma, V = predicted[1:3]
     for z in zs:
-        x = F @ x
-        sigma, Vt = _svd(S @ F.T, Q)
+        _predict(x, g, S, A, F, Q, predicted)
+        for i in range(n):
+            for j in range(n):
+                A[i, j] = ((i == j) if rotate else V[j, i]) / sigma[i]
         if rotate:
-            sigma, turn = _svd(WH @ Vt.T, np.diag(1 / sigma))
-            S = _scaled(1 / sigma, turn @ Vt)
+            _svd(Y, np.dot(WH, V, WHV), A, updated, -1)
+            np.dot(Y, V.T, S)
         else:
-            sigma, Vt = _svd(WH, _scaled(1 / sigma, Vt))
-            S = _scaled(1 / sigma, Vt)
-        x = x + (S @ ((W @ (z - H @ x)) @ WH)) @ S
+            _svd(S, WH, A, updated, -1)
+        _times(e, H, x)
+        _times(w, W, np.subtract(z, e, e))
+        _times(g, WH.T, w)
+        _times(h, S, g)
+        _add_product(x, 1, S.T, h)
     return x, S.T @ S
 
 

@@ -3,10 +3,12 @@
 from math import nan
 
 from ._compiler.kernel import kernel
+from ._exact import forget_peaks
 from ._layout import Struct
-from ._linalg import fill, real
+from ._linalg import fill, pick, real
+from ._method import do_nothing
 
-STORE, MEAN, COVARIANCE, EXPLAIN, SPECTRUM, FORGET, LOAD = range(7)
+STORE, MEAN, COVARIANCE, EXPLAIN, SPECTRUM, FORGET, LOAD, RESTART = range(8)
 
 
 @kernel
@@ -23,8 +25,10 @@ def publish(ws: Struct, with_covariance: bool) -> None:
 @kernel
 def access(ws: Struct, request: int) -> None:
     plain = ws.plain
-    if request == LOAD:
+    if request >= LOAD:  # a new mean, or with RESTART a new covariance too
         ws.method.form.load(ws, ws.state, plain.x, plain.M)
+        if request == RESTART:
+            pick(ws.screened, do_nothing, forget_peaks)(ws)
     elif request == FORGET:
         ws.method.form.forget(plain.M)
     elif request == SPECTRUM:

@@ -8,16 +8,20 @@ from math import nan
 from ._access import publish
 from ._compiler.kernel import kernel
 from ._compiler.members import gather, neighbour, scatter
+from ._compiler.threads import peek
+from ._compiler.views import as_block
+from ._exact import check, screen
 from ._layout import Matrix, Real, Struct
 from ._likelihood import accumulate
 from ._linalg import assign, copy, fill, if_at_most, pick, real, transient
-from ._prepare import blank_missing, prepare_dynamics
+from ._prepare import blank_missing, prepare_dynamics, weigh_sensors
 from ._series import smooth_row
 from ._status import BREAKDOWN, GATED, OK, SOUND
 from ._step import BOTH, NO_UPDATE, ONLY_PREDICT, ONLY_UPDATE, advance
 
 READ = -1  # a verb that only reports the estimate
-FINE = -1  # in place of the row of a breakdown
+# In place of the row of a breakdown. UNSMOOTHED leaves the filtered x and M of row 0 in place.
+FINE, UNSMOOTHED = -1, -2
 
 
 @kernel
@@ -30,15 +34,21 @@ def _diverged(ws: Struct) -> bool:
 def _update_lanes(ws: Struct, posterior: Struct, prior: Struct) -> int:
     """Update with the entries of ws.z that are there, in each lane its own."""
     zero, one = real(ws.z, 0), real(ws.z, 1)
-    z, measured = transient(ws.given_z), zero
+    z = transient(ws.given_z)
     copy(z, ws.z)
     for j in range(ws.m):
         ws.present[0, j] = if_at_most(z[0, j], z[0, j], one, zero)
         ws.z[0, j] = if_at_most(z[0, j], z[0, j], z[0, j], zero)
+    ws.measured = 0
+    blank_missing(ws)
+    if ws.stale_sensor:
+        weigh_sensors(ws)
+        ws.stale_sensor = 0
+    cause: int = screen(ws, prior) or ws.method.update(ws, posterior, prior)
+    measured = zero
+    for j in range(ws.m):
         measured += ws.present[0, j]
     ws.count = measured
-    blank_missing(ws)
-    cause: int = ws.method.update(ws, posterior, prior)
     copy(ws.z, z)
     return cause
 
@@ -55,7 +65,7 @@ def _overwrite_lanes(ws: Struct, predicting: bool, updating: bool) -> int:
     else:
         assign(prior, ws.state)
     if not updating:
-        if cause or ws.method.form.check(ws, prior) or _diverged(ws):
+        if cause or check(ws, prior) or _diverged(ws):
             return BREAKDOWN
         assign(ws.state, prior)
         return OK
@@ -68,15 +78,17 @@ def _overwrite_lanes(ws: Struct, predicting: bool, updating: bool) -> int:
             return BREAKDOWN
         if turn == 1:
             break
-        ws.reported_nis = if_at_most(ws.count, real(ws.z, 0), missing, ws.nis)
+        nis, zero = missing, real(ws.z, 0)
         for j in range(ws.m):
-            ws.reported[0, j] = if_at_most(ws.z[0, j], ws.z[0, j], ws.innovation[0, j], missing)
+            nis = if_at_most(ws.z[0, j], ws.z[0, j], ws.nis, nis)
+            ws.reported[0, j] = if_at_most(ws.present[0, j], zero, missing, ws.innovation[0, j])
+        ws.reported_nis = nis
         if ws.nis <= ws.gate:
             break
         ws.tally[0, 0] = 0
         for j in range(ws.m):
             ws.z[0, j] = if_at_most(ws.nis, ws.gate, ws.z[0, j], missing)
-    if ws.method.form.check(ws, ws.state) or _diverged(ws):
+    if check(ws, ws.state) or _diverged(ws):
         return BREAKDOWN
     accumulate(ws, ws.count)
     return OK
@@ -134,6 +146,7 @@ def _take_inputs(ws: Struct, member: int, k: int, u: Matrix, dt: Matrix) -> None
 def _forward(
     ws: Struct,
     member: int,
+    halt: Matrix,
     z: Matrix,
     u: Matrix,
     dt: Matrix,
@@ -150,6 +163,8 @@ def _forward(
     plain = ws.plain
     ws.gate = gate
     for k in range(rows):
+        if peek(halt):
+            break
         now = verb if k == 0 else BOTH
         if now != READ:
             _take_inputs(ws, member, k, u, dt)
@@ -173,17 +188,19 @@ def _forward(
 
 @kernel
 def _backward(
-    ws: Struct, member: int, u: Matrix, dt: Matrix, x: Matrix, P: Matrix, rows: int
+    ws: Struct, member: int, halt: Matrix, u: Matrix, dt: Matrix, x: Matrix, P: Matrix, rows: int
 ) -> int:
     plain, later = ws.plain, ws.later
     ws.tally[0, 0] = 0
     for k in range(rows - 1, -1, -1):
+        if peek(halt):
+            break
         _take(plain.x, x, member, k)
         _take(plain.M, P, member, k)
         if k < rows - 1:
             _take_inputs(ws, member, k + 1, u, dt)
             if smooth_row(ws) != SOUND or _diverged(ws):
-                return k
+                return UNSMOOTHED
         copy(later.x, plain.x)
         copy(later.M, plain.M)
         publish(ws, True)
@@ -194,7 +211,7 @@ def _backward(
 
 @kernel
 def _no_backward(
-    ws: Struct, member: int, u: Matrix, dt: Matrix, x: Matrix, P: Matrix, rows: int
+    ws: Struct, member: int, halt: Matrix, u: Matrix, dt: Matrix, x: Matrix, P: Matrix, rows: int
 ) -> int:
     return FINE
 
@@ -202,6 +219,7 @@ def _no_backward(
 def run_members(
     first: Struct,
     failed: Matrix,
+    signal: Matrix,
     start: int,
     stop: int,
     z: Matrix,
@@ -220,18 +238,21 @@ def run_members(
     """Take the workspaces from `start` to `stop` through their rows, each while it is in cache.
 
     `failed` receives the row at which each broke down. With `undo`, such a one is put back.
-    `smooth` is a constant.
+    `smooth` is a constant. Another thread ends the work early by setting signal[0, 0].
     """
+    halt = as_block(signal)
     for group in range(start, stop):
         ws, member = neighbour(first, group), group * first.lanes
         ws.undoing = undoing = undo and rows > 1
         if undoing:
             assign(ws.saved.state, ws.state)
             assign(ws.saved.likelihood, ws.likelihood)
-        row = _forward(ws, member, z, u, dt, x, P, innovation, nis, rows, verb, gate, smooth)
+            assign(ws.saved.peak, ws.peak)
+        row = _forward(ws, member, halt, z, u, dt, x, P, innovation, nis, rows, verb, gate, smooth)
         if row == FINE:
-            row = pick(smooth, _no_backward, _backward)(ws, member, u, dt, x, P, rows)
-        if row != FINE and undoing:
+            row = pick(smooth, _no_backward, _backward)(ws, member, halt, u, dt, x, P, rows)
+        elif undoing:
             assign(ws.state, ws.saved.state)
             assign(ws.likelihood, ws.saved.likelihood)
+            assign(ws.peak, ws.saved.peak)
         failed[group] = row

@@ -42,7 +42,7 @@ def series_filter(workspace: Workspace) -> Entry:
 
 def series_smoother(workspace: Workspace) -> Entry:
     dtype = workspace._spec.dtype
-    arguments = [_stack(dtype, readonly=True)] * 4 + [_stack(dtype)] * 2
+    arguments = [_stack(dtype, readonly=True)] * 4 + [_stack(dtype)] * 3
     return entry_point(_series.smooth_rows, workspace._type, *arguments, nogil=True)
 
 
@@ -50,7 +50,14 @@ def bank_loop(spec: Spec, smooth: bool) -> Entry:
     """z and u may have any strides, so that they are never copied."""
     inputs = [_stack(spec.dtype, readonly=True, layout="A")] * 3
     integer = types.int64
-    arguments = [integer[::1], integer, integer, *inputs, *[_stack(spec.dtype)] * 4]
+    arguments = [
+        integer[::1],
+        integer[:, ::1],
+        integer,
+        integer,
+        *inputs,
+        *[_stack(spec.dtype)] * 4,
+    ]
     arguments += [integer, integer, types.float64, types.boolean, types.literal(smooth)]
     return entry_point(_bank.run_members, spec.struct_type(), *arguments, nogil=True)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ._compiler.kernel import kernel
-from ._layout import Fields, Matrix, Struct
+from ._layout import Fields, Matrix, Real, Struct
 
 
 class Sizes(NamedTuple):
@@ -32,6 +32,14 @@ def _cannot_forget(M: Matrix) -> None:
     pass
 
 
+def _no_fields(sizes: Sizes) -> Fields:
+    return {}
+
+
+def _square(sizes: Sizes) -> int:
+    return sizes.n
+
+
 @dataclass(frozen=True)
 class Form:
     """How a family of methods holds a covariance.
@@ -49,6 +57,13 @@ class Form:
     covariance: Callable[[Struct, Matrix, Matrix], None]  # (ws, P, M)
     spread_noise: Callable[[Struct], None]  # makes ws.Q from the model's Q and G
     blank_noise: Callable[[Struct], None]  # makes ws.R, with 1 for the measurements not present
+    variances: Callable[[Struct, Matrix, Struct], None]  # (ws, row, state): about P's diagonal
+    noise_variances: Callable[[Matrix, Matrix], None]  # (row, R): the diagonal of its covariance
+    # (ws, row, R): at most the variance of each noise given those before it
+    noise_pivots: Callable[[Struct, Matrix, Matrix], None]
+    resolution: Callable[[Matrix], Real]  # the share of its terms below which a variance is lost
+    kept: Callable[[Sizes], Fields] = _no_fields  # what a state may refer to, in `ws.kept`
+    stored_rows: Callable[[Sizes], int] = _square  # of M
     inverse: bool = False  # whether M is a factor of the inverse covariance instead
     forget: Callable[[Matrix], None] = _cannot_forget  # makes the M of knowing nothing
     determined: Callable[[Matrix], bool] = _always  # whether M has no unknown direction
@@ -65,19 +80,18 @@ class Form:
 
 @dataclass(frozen=True)
 class Smoother:
-    """`step(ws, x, M)` turns a filtered estimate into the smoothed one, given `ws.later`."""
+    """`step(ws, x, M)` turns a filtered estimate into the smoothed one, given `ws.later`.
+
+    If it returns any cause but SOUND, the series goes to the smoother that inverts nothing.
+    """
 
     scratch: Callable[[Sizes], Fields]
     step: Callable[[Struct, Matrix, Matrix], int]
 
 
 @kernel
-def _nothing(ws: Struct) -> None:
+def do_nothing(ws: Struct) -> None:
     pass
-
-
-def _no_fields(sizes: Sizes) -> Fields:
-    return {}
 
 
 @dataclass(frozen=True)
@@ -95,10 +109,11 @@ class Method:
     predict: Callable[[Struct, Struct, Struct], int]
     update: Callable[[Struct, Struct, Struct], int]
     explain: Callable[[Struct, Matrix, Matrix], None]  # (ws, Kᵀ, innovation covariance)
-    sturdier: str | None  # what to advise after a breakdown
-    prepare_dynamics: Callable[[Struct], None] = _nothing  # called after ws.F or ws.Q changed
-    prepare_sensor: Callable[[Struct], None] = _nothing  # called after ws.H or ws.R changed
+    sturdier: tuple[str, ...]  # what to advise after a breakdown, the nearest first
+    prepare_dynamics: Callable[[Struct], None] = do_nothing  # called after ws.F or ws.Q changed
+    prepare_sensor: Callable[[Struct], None] = do_nothing  # called after ws.H or ws.R changed
     needs_biases: bool = False
+    passes_repeats: bool = False  # whether an exact measurement of what is known is no breakdown
     in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one
     fixed: bool = False  # whether it refuses gaps and changes, as a `solution` must stay true
     solution: Callable[[Sizes], Fields] = _no_fields  # constants that it keeps in `ws.model`
@@ -106,4 +121,4 @@ class Method:
     # Further keywords of `Filter`, each with its values, the default first. Kernels find the
     # position of the chosen value in `ws.options`.
     options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
-    helper: Callable[[Struct], None] = _nothing  # what a second thread runs during a series
+    helper: Callable[[Struct], None] = do_nothing  # what a second thread runs during a series

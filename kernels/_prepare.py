@@ -3,7 +3,8 @@
 from ._compiler.kernel import apart, kernel
 from ._continuous import take_continuous
 from ._layout import Struct
-from ._linalg import copy, largest, pick, row_of, scale
+from ._linalg import copy, largest, pick, row_of, scale, weighted_column_squares
+from ._method import do_nothing
 from ._status import BAD_INPUT, OK
 
 
@@ -52,11 +53,39 @@ def blank_missing(ws: Struct) -> None:
 
 
 @apart
+def blank_again(ws: Struct) -> None:
+    blank_missing(ws)
+
+
+@kernel
+def _weigh_sensors(ws: Struct) -> None:
+    """Make `sharpness` times the variances of a prior stay below 1 only if no noise is lost in it.
+
+    For an exact sensor it is not finite.
+    """
+    R, weights = ws.screen.R, ws.screen.pivots
+    copy(R, ws.model.R)
+    for j in range(ws.model.rows, ws.m):
+        R[j, j] = 1
+    ws.method.form.noise_pivots(ws, weights, R)
+    for j in range(ws.m):
+        weights[0, j] = ws.method.form.resolution(R) / weights[0, j]
+    weighted_column_squares(ws.sharpness, ws.model.H, weights)
+
+
+@apart
+def weigh_sensors(ws: Struct) -> None:
+    pick(ws.screened, do_nothing, _weigh_sensors)(ws)
+
+
+@apart
 def select_measurements(ws: Struct) -> int:
     """Blank out the measurements that are NaN in ws.z, and refuse an infinite one."""
     for j in range(ws.m):
         if abs(ws.z[0, j]) > largest(ws.z) or (ws.method.fixed and ws.z[0, j] != ws.z[0, j]):
             return BAD_INPUT
+    if ws.stale_sensor:
+        weigh_sensors(ws)
     ws.rows = ws.model.rows
     ws.measured = 0
     for j in range(ws.m):
@@ -70,6 +99,6 @@ def select_measurements(ws: Struct) -> int:
             ws.present[0, j] = present
             ws.stale_sensor = 1
     if ws.stale_sensor and ws.measured:
-        blank_missing(ws)
+        blank_again(ws)
         ws.stale_sensor = 0
     return OK

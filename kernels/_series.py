@@ -82,8 +82,10 @@ def filter_rows(
             if not to_smooth:
                 publish(ws, len(P) > 0)
             copy(entry(x, k, plain.x), plain.x)
-        if len(P):
-            copy(entry(P, k, plain.P), plain.M if to_smooth else plain.P)
+        if to_smooth:
+            copy(entry(P, k, plain.M), plain.M)
+        elif len(P):
+            copy(entry(P, k, plain.P), plain.P)
         if len(nis):
             _report_update(ws, k, innovation, nis)
     return len(z)
@@ -105,19 +107,19 @@ def smooth_row(ws: Struct) -> int:
 
 
 def smooth_rows(
-    ws: Struct, u: Matrix, dt: Matrix, F: Matrix, Q: Matrix, x: Matrix, P: Matrix
+    ws: Struct, u: Matrix, dt: Matrix, F: Matrix, Q: Matrix, x: Matrix, M: Matrix, P: Matrix
 ) -> int:
     """Smooth in place from the last row to the first, and return how many rows are left undone.
 
     `ws.later` holds the smoothed estimate of the row after these. Entry k of u, dt, F and Q leads
-    from row k to the next. P comes in as M, and leaves as the covariance.
+    from row k to the next. P receives the covariances, and may be the same array as M.
     """
     plain, later = ws.plain, ws.later
     for k in range(len(x) - 1, -1, -1):
         _take_dynamics(ws, k, u, dt, F, Q)
-        prefetch(entry(P, larger(k - 4, 0), plain.M))  # processors do not foresee going backward
+        prefetch(entry(M, larger(k - 4, 0), plain.M))  # processors do not foresee going backward
         copy(plain.x, entry(x, k, plain.x))
-        copy(plain.M, entry(P, k, plain.M))
+        copy(plain.M, entry(M, k, plain.M))
         ws.cause = smooth_row(ws)
         if ws.cause != SOUND:
             return k + 1

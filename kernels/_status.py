@@ -16,6 +16,8 @@ SINGULAR_COVARIANCE = 5
 LOST_GAIN = 6
 SINGULAR_NOISE = 7
 UNEVEN_START = 8
+CONTRADICTION = 9
+LOST_SMOOTHER_GAIN = 10
 # No breakdown: the update was made, but with nothing to compare the measurement to.
 UNDETERMINED = -1
 
@@ -28,4 +30,6 @@ CAUSES = {
     LOST_GAIN: "roundoff swamps the gain P⁺ Hᵀ R⁻¹",
     SINGULAR_NOISE: "the process noise, which this method inverts, is singular",
     UNEVEN_START: "the states' deviations are too far apart for this method to start with P0=None",
+    CONTRADICTION: "an exact measurement contradicts what is known exactly",
+    LOST_SMOOTHER_GAIN: "the predicted covariance, which this smoother inverts, is nearly singular",
 }

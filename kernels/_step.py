@@ -7,6 +7,7 @@ from ._compiler.arguments import ABSENT, item, length
 from ._compiler.clock import nanoseconds
 from ._compiler.kernel import kernel
 from ._compiler.transient import transient
+from ._exact import check, screen
 from ._flops import LIKELIHOOD, OTHER, PREDICT, UPDATE, charge
 from ._layout import Matrix, Struct
 from ._likelihood import accumulate
@@ -43,14 +44,18 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
     else:
         assign(prior, ws.state)
 
-    status = OK
     if measuring and cause == SOUND:
         charge(ws, OTHER)
+        cause = screen(ws, prior)
+        charge(ws, LIKELIHOOD)
+
+    status = OK
+    if measuring and cause == SOUND:
         cause = ws.method.update(ws, posterior, prior)
         charge(ws, UPDATE)
         weighed = cause != UNDETERMINED
         if not weighed or (cause == SOUND and ws.nis <= ws.gate):
-            cause = ws.method.form.check(ws, posterior)
+            cause = check(ws, posterior)
             if cause == SOUND:
                 assign(ws.state, posterior)
                 charge(ws, OTHER)
@@ -67,7 +72,7 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
                 cause = OVERFLOW
 
     if cause == SOUND:
-        cause = ws.method.form.check(ws, prior)
+        cause = check(ws, prior)
     if cause != SOUND:
         ws.cause = cause
         ws.outcome = NO_UPDATE

@@ -3,10 +3,11 @@
 from math import inf
 from typing import Any
 
-from ._access import COVARIANCE, LOAD, MEAN, SPECTRUM, STORE, access
-from ._compiler.arguments import ABSENT, length
+from ._access import COVARIANCE, LOAD, MEAN, RESTART, SPECTRUM, STORE, access
+from ._compiler.arguments import ABSENT, has_room, length, put
 from ._compiler.handles import fields_of
 from ._compiler.kernel import kernel, rarely
+from ._compiler.verbs import verb
 from ._layout import Matrix, Struct
 from ._linalg import (
     all_finite,
@@ -36,13 +37,13 @@ def _take_row(row: Matrix, vector: Any, count: int) -> bool:
     return all_finite(row)
 
 
-@kernel
+@verb("Filter")
 def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None) -> int:
     """Predict with the control u, then update with z. NaN in z is missing, as is None."""
     return take_and_advance(fields_of(workspace), z, u, dt, BOTH)
 
 
-@kernel
+@verb("Filter")
 def predict(workspace: Workspace, u: Any = None, dt: Any = None, x: Any = None) -> int:
     """Predict with the control u. An extended filter passes its own predicted state as x."""
     ws = fields_of(workspace)
@@ -55,7 +56,7 @@ def predict(workspace: Workspace, u: Any = None, dt: Any = None, x: Any = None) 
     return status
 
 
-@kernel
+@verb("Filter")
 def update(workspace: Workspace, z: Any, expected: Any = None, gate: float = inf) -> int:
     """Update with z. An extended filter passes h(x) as `expected`."""
     ws = fields_of(workspace)
@@ -72,32 +73,32 @@ def update(workspace: Workspace, z: Any, expected: Any = None, gate: float = inf
     return status
 
 
-@kernel
+@verb("Filter")
 def get_x(workspace: Workspace, out: Matrix) -> int:
     """Copy the estimate into an array of shape (n,)."""
     ws = fields_of(workspace)
-    if len(out) != ws.n:
+    if not has_room(out, (ws.n,)):
         return BAD_INPUT
     access(ws, MEAN)
     for i in range(ws.n):
-        out[i] = as_float(ws.plain.x[0, i])
+        put(out, (i,), as_float(ws.plain.x[0, i]))
     return OK
 
 
-@kernel
+@verb("Filter")
 def get_P(workspace: Workspace, out: Matrix) -> int:
     """Copy the covariance into an array of shape (n, n)."""
     ws = fields_of(workspace)
-    if out.shape[0] != ws.n or out.shape[1] != ws.n:
+    if not has_room(out, (ws.n, ws.n)):
         return BAD_INPUT
     access(ws, COVARIANCE)
     for i in range(ws.n):
         for j in range(ws.n):
-            out[i, j] = as_float(ws.plain.P[i, j])
+            put(out, (i, j), as_float(ws.plain.P[i, j]))
     return OK
 
 
-@kernel
+@verb("Filter")
 def get_eigen(workspace: Workspace, values: Matrix, vectors: Matrix) -> int:
     """Copy the eigenvalues of the covariance, ascending, and its eigenvectors as columns.
 
@@ -105,17 +106,17 @@ def get_eigen(workspace: Workspace, values: Matrix, vectors: Matrix) -> int:
     """
     ws = fields_of(workspace)
     n, plain = ws.n, ws.plain
-    if not ws.spectral or len(values) != n or vectors.shape[0] != n or vectors.shape[1] != n:
+    if not (ws.spectral and has_room(values, (n,)) and has_room(vectors, (n, n))):
         return BAD_INPUT
     access(ws, SPECTRUM)
     for k in range(n):
-        values[n - 1 - k] = as_float(plain.x[0, k] * plain.x[0, k])
+        put(values, (n - 1 - k,), as_float(plain.x[0, k] * plain.x[0, k]))
         for i in range(n):
-            vectors[i, n - 1 - k] = as_float(plain.P[k, i])
+            put(vectors, (i, n - 1 - k), as_float(plain.P[k, i]))
     return OK
 
 
-@kernel
+@verb("Filter")
 def set_x(workspace: Workspace, x: Any) -> int:
     """Replace the estimate, and keep its covariance."""
     ws = fields_of(workspace)
@@ -163,7 +164,7 @@ def _take_covariance(
     return True
 
 
-@kernel
+@verb("Filter")
 def set_P(workspace: Workspace, P: Matrix) -> int:
     """Replace the covariance, and keep the estimate."""
     ws = fields_of(workspace)
@@ -174,11 +175,11 @@ def set_P(workspace: Workspace, P: Matrix) -> int:
         fill_identity(ws.plain.P)
         copy(ws.later.M, ws.plain.M)
         forward_substitute(ws.plain.M, ws.later.M.T, ws.plain.P)
-    access(ws, LOAD)
+    access(ws, RESTART)
     return OK
 
 
-@kernel
+@verb("Filter")
 def set_F(workspace: Workspace, F: Matrix) -> int:
     """Replace the transition matrix for all later predictions."""
     ws = fields_of(workspace)
@@ -193,7 +194,7 @@ def set_F(workspace: Workspace, F: Matrix) -> int:
     return OK
 
 
-@kernel
+@verb("Filter")
 def set_Q(workspace: Workspace, Q: Matrix) -> int:
     """Replace the process noise covariance for all later predictions."""
     ws = fields_of(workspace)
@@ -207,7 +208,7 @@ def set_Q(workspace: Workspace, Q: Matrix) -> int:
     return OK
 
 
-@kernel
+@verb("Filter")
 def set_H(workspace: Workspace, H: Matrix) -> int:
     """Replace the measurement matrix for all later updates, by one with as many rows."""
     ws = fields_of(workspace)
@@ -218,7 +219,7 @@ def set_H(workspace: Workspace, H: Matrix) -> int:
     return OK
 
 
-@kernel
+@verb("Filter")
 def set_R(workspace: Workspace, R: Matrix) -> int:
     """Replace the measurement noise covariance for all later updates."""
     ws = fields_of(workspace)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _continuous, _flops, _helper, _likelihood
+from . import _continuous, _exact, _flops, _helper, _likelihood
 from ._compiler import entry
 from ._compiler.handles import HandleType
 from ._compiler.structs import StructType
@@ -40,7 +40,8 @@ def _kernels_of(part: Any) -> Fields:
         if is_dataclass(value):
             found[field.name] = _kernels_of(value)
         elif isinstance(value, bool) or (
-            callable(value) and field.name not in ("state", "scratch", "solution")
+            callable(value)
+            and field.name not in ("state", "scratch", "solution", "kept", "stored_rows")
         ):
             found[field.name] = value
     return found
@@ -50,7 +51,11 @@ def _bank_fields(spec: Spec, state: Fields) -> Fields:
     rows = dict.fromkeys(("reported", "given_z"), (1, spec.sizes.m))
     # `silence` is 0, or NaN for a member that takes no more measurements.
     numbers = dict.fromkeys(("reported_nis", "count", "silence"), REAL)
-    saved = {"state": state, "likelihood": _likelihood.FIELDS}
+    saved = {
+        "state": state,
+        "likelihood": _likelihood.FIELDS,
+        "peak": _exact.peak_fields(spec.sizes),
+    }
     lanes = {"lanes": spec.lanes, "in_lanes": spec.lanes > 1}
     return {**lanes, **rows, **numbers, "saved": saved, "undoing": INTEGER}
 
@@ -59,16 +64,20 @@ def declare(spec: Spec) -> Fields:
     method, sizes = METHODS[spec.method], spec.sizes
     n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
     q = noises or n
-    state = method.form.state(sizes)
+    state, M = method.form.state(sizes), (method.form.stored_rows(sizes), n)
+    screened = not method.fixed and "R" not in method.inverts
     return {
         **_flops.TALLY,
         **sizes._asdict(),
+        "owner": "Filter",
         "free": n - sizes.biases,
         "options": dict(spec.options),
         "counted": spec.counted,
         "method": _kernels_of(method),
         "spectral": method.form.spectral,
         "timed": spec.timed,
+        "screened": screened,
+        "subtracts": screened and not method.form.factored,
         # The model as given, with `rows` of H in use. Whoever changes it marks it as stale.
         "model": {"F": (n, n), "Bt": (controls, n), "Gt": (noises, n), "Q": (q, q)}
         | {"H": (m, n), "R": (m, m), "rows": INTEGER, **method.solution(sizes)},
@@ -83,6 +92,7 @@ def declare(spec: Spec) -> Fields:
         "H": (m, n),
         "Ht": Transposed("H") if spec.lanes > 1 else (n, m),
         "R": (m, m),
+        "sharpness": (1, n),
         "present": (1, m),
         "measured": INTEGER,
         "rows": INTEGER,
@@ -98,8 +108,10 @@ def declare(spec: Spec) -> Fields:
         "expected_given": INTEGER,
         # A step passes through `prior` and `posterior`, and replaces `state` only if it is sound.
         "state": state,
+        "kept": method.form.kept(sizes),
         "prior": state,
         "posterior": state,
+        "peak": _exact.peak_fields(sizes),
         "innovation": (1, m),
         "nis": REAL,
         "pivots": (1, m),
@@ -115,10 +127,11 @@ def declare(spec: Spec) -> Fields:
         "blanks": (2 * m, m),
         "variances": (1, n),
         "spread": (max(n, noises) if noises else 0, n),
-        # Everything below is idle in a step.
-        "plain": {"x": (1, n), "M": (n, n), "P": (n, n), "Kt": (m, n), "S": (m, m)},
+        # Everything below is idle in an ordinary step.
+        "screen": _exact.scratch(sizes),
+        "plain": {"x": (1, n), "M": M, "P": (n, n), "Kt": (m, n), "S": (m, m)},
         "given": {name: (max(q, n, m),) * 2 for name in ("C", "rest", "S")},
-        "later": {"x": (1, n), "M": (n, n)},
+        "later": {"x": (1, n), "M": M},
         "back": method.smoother.scratch(sizes),
         "timing": timing_fields(spec.timed),
         **_flops.ACCOUNTS,
@@ -145,20 +158,25 @@ class Workspace:
         # What entry points take for the workspace.
         self._argument: Any = self._address if entry.JIT else self._fields
 
+    def _span(self, first: str, stop: str) -> slice:
+        """The bytes from one struct of the workspace up to another."""
+        structs = self._type.layout.structs
+        return slice(structs[first][0], structs[stop][0])
+
     @property
     def nbytes(self) -> int:
         """The size of the workspace in bytes."""
         return self._memory.nbytes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._spec, self._type.digest, self._memory.tobytes())
+        return _restore, (type(self), self._spec, self._type.digest, self._memory.tobytes())
 
     def __repr__(self) -> str:
         return f"<nbkf workspace for {self._spec.method!r}, {self.nbytes} bytes>"
 
 
-def _restore(spec: Any, digest: str, content: bytes) -> Workspace:
-    workspace = Workspace(spec)
+def _restore(kind: type[Workspace], spec: Any, digest: str, content: bytes) -> Workspace:
+    workspace = kind(spec)
     if workspace._type.digest != digest:
         raise ValueError("this filter was pickled by another version of nbkf")
     workspace._memory[:] = np.frombuffer(content, np.uint8)

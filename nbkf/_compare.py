@@ -31,6 +31,7 @@ class _Row:
     median_ns: float
     p99_ns: float
     flops: float
+    all_flops: float
     bytes: int
     error: float
     failed_at: int | None
@@ -46,8 +47,10 @@ class Comparison:
     def to_records(self) -> list[dict[str, Any]]:
         """One dictionary for each method and dtype, as pandas takes them.
 
-        Times and flops are per step. `error` is the largest error of any state or standard
-        deviation in any row, as a share of that deviation. `failed_at` is the row of a breakdown.
+        Times and flops are per step. `flops` is `Flops.total`, and `all_flops` adds all else that
+        a step and reading its x cost: the likelihood, discretising, gaps and forming x. `error` is
+        the largest error of any state or standard deviation in any row, as a share of that
+        deviation. `failed_at` is the row of a breakdown.
         """
         return [asdict(row) for row in self._rows]
 
@@ -61,15 +64,11 @@ class Comparison:
         def line(method: str, dtype: str, *numbers: str) -> str:
             return f"{method:<17}{dtype:<9}" + "".join(f"{number:>11}" for number in numbers)
 
-        lines = [
-            line(
-                "method", "dtype", "median ns", "p99 ns", "flops", "bytes", "error/sd", "failed at"
-            )
-        ]
+        titles = ("median ns", "p99 ns", "flops", "all flops", "bytes", "error/sd", "failed at")
+        lines = [line("method", "dtype", *titles)]
         for row in self._rows:
-            numbers = [
-                f"{value:,.0f}" for value in (row.median_ns, row.p99_ns, row.flops, row.bytes)
-            ]
+            costs = (row.median_ns, row.p99_ns, row.flops, row.all_flops, row.bytes)
+            numbers = [f"{value:,.0f}" for value in costs]
             failure = "-" if row.failed_at is None else f"step {row.failed_at}"
             cells = [cell.replace("nan", "-") for cell in (*numbers, f"{row.error:.1e}", failure)]
             lines.append(line(row.method, row.dtype, *cells))
@@ -83,7 +82,7 @@ class Comparison:
         colours = ["C0" if row.dtype == "float64" else "C1" for row in rows]
         titles = {
             "median_ns": "median ns per step",
-            "flops": "flops per step",
+            "all_flops": "flops per step, reading x",
             "error": "error / σ",
         }
         axes = figure.subplots(1, 3, sharey=True)
@@ -152,12 +151,23 @@ class _Problem:
         median, p99 = (
             np.percentile(np.concatenate(samples), [50, 99]).tolist() if done else (nan, nan)
         )
-        flops = counted.flops if sum(1 for _ in self.steps(counted)) else None
-        per_step = flops.total / int(counted._ws.steps) if flops else nan
+        steps = len([counted.x for _ in self.steps(counted)])
+        core = everything = nan
+        if steps and (flops := counted.flops):
+            core = flops.total / steps
+            everything = core + (flops.likelihood.total + flops.other.total) / steps
         size = struct_type(counted.workspace._spec._replace(counted=False)).layout.size
         failed_at = done if done < len(self.z) else None
         return _Row(
-            method, dtype, median, p99, per_step, size, _error(estimates, reference), failed_at
+            method,
+            dtype,
+            median,
+            p99,
+            core,
+            everything,
+            size,
+            _error(estimates, reference),
+            failed_at,
         )
 
 

@@ -15,17 +15,32 @@ class Covariance:
     In each form a scalar is that multiple of the identity, and a vector is a diagonal.
     """
 
-    __slots__ = ("_array", "_factored", "_inverted")
+    __slots__ = ("_array", "_diagonal", "_factored", "_inverted")
 
     def __init__(self, C: ArrayLike) -> None:
         self._array = _own("C", C)
-        self._factored = self._inverted = False
+        self._factored = self._inverted = self._diagonal = False
 
     @classmethod
     def _of(cls, array: Array, factored: bool, inverted: bool) -> Self:
         covariance = cls.__new__(cls)
         covariance._array, covariance._factored, covariance._inverted = array, factored, inverted
+        covariance._diagonal = False
         return covariance
+
+    @classmethod
+    def from_variances(cls, v: ArrayLike) -> Self:
+        """A diagonal. Variances of shape (k, n) are a diagonal for each of k rows or members."""
+        variances = _own("v", v, missing=True)
+        if (variances < 0).any():
+            raise ValueError(f"v must not be negative, but has {np.nanmin(variances)}")
+        covariance = cls._of(variances, factored=False, inverted=False)
+        covariance._diagonal = True
+        return covariance
+
+    def _each(self) -> Array | None:
+        """The diagonals, if this is one for each of several rows or members."""
+        return self._array if self._diagonal and self._array.ndim == 2 else None
 
     @classmethod
     def from_factor(cls, S: ArrayLike) -> Self:
@@ -53,12 +68,14 @@ class Covariance:
         return cls._of(weights, factored=True, inverted=True)
 
     def __repr__(self) -> str:
+        if self._diagonal:
+            return f"Covariance.from_variances({self._array.tolist()})"
         makers = ["", ".from_factor", ".from_inverse", ".from_inverse_factor"]
         array = self._array if self._inverted or not self._factored else self._array.T
         return f"Covariance{makers[self._factored + 2 * self._inverted]}({array.tolist()})"
 
 
-def _own(name: str, value: ArrayLike) -> Array:
+def _own(name: str, value: ArrayLike, missing: bool = False) -> Array:
     if value is None:
         raise TypeError(f"{name} must be a scalar, a vector or a matrix, but is None")
     array = numbers_of(name, value)
@@ -67,7 +84,7 @@ def _own(name: str, value: ArrayLike) -> Array:
             f"{name} must be a scalar, a vector or a matrix, but has shape {array.shape}"
         )
     refuse_large(name, (min(array.shape, default=0),))
-    return snapshot(finite(name, array).astype(_precision(array)))
+    return snapshot(finite(name, array, missing=missing).astype(_precision(array)))
 
 
 def _precision(array: Array) -> Any:
@@ -89,6 +106,8 @@ class Noise:
             if value is None:
                 raise TypeError(f"{name} must be a covariance, but is None")
             value = Covariance._of(numbers_of(name, value), factored=False, inverted=False)
+        if (each := value._each()) is not None and len(each) > 1:
+            raise ValueError(f"{name} must be one covariance, but has variances for {len(each)}")
         if value._factored:
             factor = _triangle(name, value._array, size, value._inverted)
         else:
@@ -129,10 +148,14 @@ def upper_of(A: Array) -> Array:
     return np.asarray(np.linalg.qr(A, mode="r"))
 
 
-def is_singular(factor: Array) -> Any:
-    """Whether a triangle, or each of several, has a pivot lost in the roundoff of its column."""
-    noise = 4 * factor.shape[-1] * np.finfo(np.float64).eps * np.abs(factor).max(axis=-2)
-    return (np.abs(np.diagonal(factor, axis1=-2, axis2=-1)) <= noise).any(axis=-1)
+def is_singular(factor: Array, terms: Array | None = None) -> Array:
+    """Whether a triangle, or each of several, has a pivot lost in the roundoff of its column.
+
+    Columns that may have cancelled are judged by the `terms` that they were summed from.
+    """
+    sizes = np.abs(factor if terms is None else terms).max(axis=-2)
+    noise = 4 * factor.shape[-1] * np.finfo(np.float64).eps * sizes
+    return np.asarray((np.abs(np.diagonal(factor, axis1=-2, axis2=-1)) <= noise).any(axis=-1))
 
 
 def whitener(name: str, value: ArrayLike, size: int) -> Callable[[Array], Array]:

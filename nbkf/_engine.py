@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from functools import cached_property
 from math import inf
 from threading import Thread
@@ -12,14 +13,16 @@ import numpy as np
 from ._arrays import Array, ArrayLike, checked, finite, matrix, positive
 from ._covariance import Noise
 from ._errors import NumericalError, breakdown
-from ._methods import check_process_noise, check_regular, check_start
+from ._methods import Start, check_start, singular_spread
 from ._model import Model, check_biases
 from .kernels import _access, _entries, _helper, _likelihood
 from .kernels._compiler import entry
 from .kernels._filters import METHODS
+from .kernels._flops import OTHER
 from .kernels._step import NO_UPDATE
 from .kernels._workspace import Spec, Workspace
 
+_ESTIMATE, _IN_USE = ("state", "prior"), ("model", "screen")
 # The flag that announces a change to each matrix of the model.
 _STALE = {"F": "stale_transition", "Q": "stale_noise", "H": "stale_sensor", "R": "stale_sensor"}
 
@@ -32,15 +35,15 @@ def input_type(spec: Spec) -> np.dtype[Any]:
 def start_engine(spec: Spec, model: Model, x0: ArrayLike, P0: ArrayLike) -> "Engine":
     """Check the start, compile, and fill a new workspace."""
     n = spec.sizes.n
-    x0, P0 = checked("x0", x0, (n,), input_type(spec)), check_start(spec.method, model, P0)
-    engine = Engine(Workspace(spec))
-    engine.start(model, x0, P0)
+    x0, start = checked("x0", x0, (n,), input_type(spec)), check_start(spec.method, model, P0)
+    engine = Engine(Workspace(spec), start)
+    engine.start(start, x0)
     return engine
 
 
 class Engine:
-    def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
+    def __init__(self, workspace: Workspace, origin: Start) -> None:
+        self.workspace, self.origin = workspace, origin
         self.spec: Spec = workspace._spec
         self.ws = workspace._fields
         self.address = workspace._argument
@@ -52,7 +55,7 @@ class Engine:
         _entries.factoriser()  # so that the first Q or R of a call does not stall
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Engine, (self.workspace,)
+        return Engine, (self.workspace, self.origin)
 
     # The loops over a series compile on first use.
     @cached_property
@@ -63,8 +66,25 @@ class Engine:
     def smooth_rows(self) -> _entries.Entry:
         return _entries.series_smoother(self.workspace)
 
-    def start(self, model: Model, x0: Array, P0: Noise | None) -> None:
-        ws = self.ws
+    @cached_property
+    def _mirror(self) -> Workspace:
+        mirror = copy(self.workspace)
+        mirror._fields.tally[...] = 0
+        return mirror
+
+    def read_out(self, request: int) -> Any:
+        """Form what a user reads in a copy, since another thread may be using the scratch."""
+        mirror, workspace = self._mirror, self.workspace
+        span = workspace._span(*_IN_USE if request == _access.EXPLAIN else _ESTIMATE)
+        mirror._memory[span] = workspace._memory[span]
+        self.access(mirror._argument, request)
+        if self.spec.counted:
+            self.ws.accounts[OTHER] += mirror._fields.tally[0]
+            mirror._fields.tally[...] = 0
+        return mirror._fields.plain
+
+    def start(self, origin: Start, x0: Array) -> None:
+        ws, (model, P0), self.origin = self.ws, origin, origin
         for name, given in (("B", model.B), ("G", model.G)):
             if given is not None:
                 getattr(ws.model, f"{name}t")[...] = finite(name, given, self.dtype).T
@@ -85,7 +105,7 @@ class Engine:
             M[...] = finite(f"the inverse of {P.name}", P.inverse_factor(), self.dtype)
         else:
             M[...] = P.as_taken(self.form.factored, self.dtype)
-        self.access(self.address, _access.LOAD)
+        self.access(self.address, _access.RESTART)
 
     def factored(self, what: str) -> bool:
         """Whether the workspace takes "Q" or "R" as a factor. A spectral density never is one."""
@@ -94,12 +114,14 @@ class Engine:
     def check_noise(
         self, what: str, name: str, factors: Array, first_row: int | None = None
     ) -> None:
-        """Refuse a stack of factors of "Q" or "R" if the method cannot invert one."""
-        if what == "R":
-            check_regular(self.spec.method, name, "R", factors, first_row)
-        elif self.ws.inverts.Q and not self.continuous:
-            G = self.ws.model.Gt.T.real if self.ws.noises else None
-            check_process_noise(self.spec.method, name, factors, G, first_row)
+        """Refuse a stack of factors of "Q", "R" or "P" if the method cannot invert one."""
+        if not getattr(self.ws.inverts, what) or (what == "Q" and self.continuous):
+            return
+        G = self.ws.model.Gt.T.real if what == "Q" and self.ws.noises else None
+        if (singular := singular_spread(factors, G)).any():
+            row = "" if first_row is None else f"row {first_row + int(singular.argmax())} of "
+            name = row + name + ", as G Q Gᵀ," * (G is not None)
+            raise self.origin.singular_error(self.spec.method, name, what)
 
     def noise(self, what: str, noise: Noise) -> Array:
         self.check_noise(what, noise.name, noise.factor[np.newaxis])
@@ -223,4 +245,5 @@ class Engine:
             mailbox[0, 0] = _helper.ALONE
 
     def breakdown(self, row: int | None = None) -> NumericalError:
-        return breakdown(self.spec, int(self.ws.cause), int(self.ws.steps), row)
+        ws = self.ws
+        return breakdown(self.spec, self.origin.methods(), int(ws.cause), int(ws.steps), row)

@@ -7,11 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from . import _series, _steady_state
-from ._arrays import Array, ArrayLike, checked, finite, flag, positive, snapshot
+from ._arrays import Array, ArrayLike, checked, finite, flag, numbers_of, positive, snapshot
 from ._covariance import Noise
 from ._engine import Engine, start_engine
 from ._flops import Flops, check_counted, read_flops
-from ._methods import check_model, check_regular, specify
+from ._gaps import excuse
+from ._methods import check_model, specify
 from ._model import Model
 from ._series import Estimates
 from ._spectrum import decompose
@@ -159,6 +160,9 @@ class Filter:
             status = self._advance(self._address, z, None, None, ONLY_UPDATE)
             return not status or self._settle(status, z, None, None, ONLY_UPDATE)
         engine, ws = self._engine, self._ws
+        if H is not None or R is not None or expected is not None:
+            count = ws.model.rows if H is None else max(1, numbers_of("H", H).size // ws.n)
+            H, R, expected = excuse(z, int(count), H, R, expected)
         changes = engine.sensor(H, R)
         threshold = inf if gate is None else engine.threshold(positive("gate", gate, zero=True))
         rows = int(ws.model.rows) if H is None else len(changes["H"])
@@ -180,7 +184,9 @@ class Filter:
 
     def _checked_gain(self, gain: ArrayLike, rows: int) -> Array:
         if not hasattr(self._ws.work, "own_gain"):
-            raise ValueError(f"gain needs method 'v-lambda', not {self.method!r}")
+            able = "v-lambda" in self._engine.origin.methods()
+            needed = "method 'v-lambda'" if able else "a regular model, and a method that takes one"
+            raise ValueError(f"gain needs {needed}, not {self.method!r}")
         if np.isnan(self.x).any():
             raise ValueError("gain needs an estimate that the data have determined")
         return checked("gain", gain, (self._ws.n, rows), self.dtype)
@@ -247,7 +253,7 @@ class Filter:
     @property
     def x(self) -> Array:
         """The estimate, of shape (n,)."""
-        return snapshot(self._plain(MEAN).x[0])
+        return snapshot(self._engine.read_out(MEAN).x[0])
 
     @x.setter
     def x(self, x: ArrayLike) -> None:
@@ -258,21 +264,21 @@ class Filter:
     @property
     def P(self) -> Array:
         """The covariance of the estimate, of shape (n, n)."""
-        return snapshot(self._plain(COVARIANCE).P)
+        return snapshot(self._engine.read_out(COVARIANCE).P)
 
     @P.setter
     def P(self, P: ArrayLike) -> None:
         self._engine.refuse_if_fixed(P=P)
         new = Noise("P", P, self._ws.n)
-        check_regular(self.method, "P", "P", new.factor)
+        self._engine.check_noise("P", "P", new.factor[np.newaxis])
         self._plain(STORE)
         self._engine.load(new)
 
     def _spectrum(self) -> tuple[Array, Array]:
         if self._ws.spectral:
-            plain = self._plain(SPECTRUM)
+            plain = self._engine.read_out(SPECTRUM)
             return plain.x[0, ::-1] ** 2, plain.P[::-1].T
-        plain = self._plain(COVARIANCE)
+        plain = self._engine.read_out(COVARIANCE)
         return decompose(plain.P, plain.M, self._engine.form)
 
     @property
@@ -302,14 +308,14 @@ class Filter:
     def innovation_cov(self) -> Array:
         """The covariance of `innovation`, with NaN where z was missing."""
         present = self._measured()
-        S = self._plain(EXPLAIN).S[: len(present), : len(present)]
+        S = self._engine.read_out(EXPLAIN).S[: len(present), : len(present)]
         return snapshot(np.where(np.outer(present, present), S, nan))
 
     @property
     def gain(self) -> Array:
         """The gain of the last update, of shape (n, m), with 0 where z was missing or refused."""
         used = self._measured() & (self._ws.outcome == OK)
-        return snapshot(np.where(used, self._plain(EXPLAIN).Kt[: len(used)].T, 0))
+        return snapshot(np.where(used, self._engine.read_out(EXPLAIN).Kt[: len(used)].T, 0))
 
     @property
     def nis(self) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Any, NoReturn
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .kernels import _filters
 from .kernels._method import Sizes
 from .kernels._workspace import Spec
 
-_GENERAL = {name: method for name, method in _filters.METHODS.items() if not method.fixed}
+_GENERAL = _filters.OFFERED
 METHODS: Mapping[str, str] = MappingProxyType(
     {name: method.description for name, method in _GENERAL.items()}
 )
@@ -34,7 +34,7 @@ def specify(
     if _GENERAL[method].needs_biases and not model.biases:
         raise ValueError(
             f"method {method!r} needs a model with biases: pass biases= to Model, or use "
-            "Model.with_bias; 'kf' and 'sqrt' need none"
+            "Model.with_bias"
         )
     m, n = model.H.shape
     if max_measurements is not None:
@@ -62,52 +62,68 @@ def chosen_options(method: str, given: dict[str, Any]) -> tuple[tuple[str, int],
     )
 
 
-def refuse_singular(method: str, name: str, what: str) -> NoReturn:
-    """`name` is the argument, and `what` the "Q", "R" or "P" that the method would invert."""
-    able = [key for key, m in _GENERAL.items() if what not in m.inverts and not m.needs_biases]
-    raise ValueError(
-        f"{name} is singular, but method {method!r} must invert it; "
-        f"these would work: {', '.join(map(repr, able))}"
-    )
+def singular_spread(factors: Array, G: Array | None) -> Array:
+    """Whether G Q Gᵀ is singular, for each of a stack of factors of Q."""
+    if G is None:
+        return is_singular(factors)
+    padding = np.zeros((len(factors), len(G), len(G)))
+    triangles = upper_of(np.concatenate([factors @ G.T, padding], axis=1))
+    return is_singular(triangles, np.abs(factors) @ np.abs(G.T))
 
 
-def check_process_noise(
-    method: str, name: str, factors: Array, G: Array | None, first_row: int | None = None
-) -> None:
-    """Refuse a stack of factors of Q if the method cannot invert some G Q Gᵀ."""
-    if G is not None:
-        spread = factors @ G.T
-        padding = np.zeros((len(spread), len(G), len(G)))
-        factors = upper_of(np.concatenate([spread, padding], axis=1))
-        name += ", as G Q Gᵀ,"
-    check_regular(method, name, "Q", factors, first_row)
+class Start(NamedTuple):
+    """A model and a prior, which is None for knowing nothing."""
+
+    model: Model
+    prior: Noise | None
+
+    def _singular(self, method: str) -> str | None:
+        """The name of a singular matrix that the method would have to invert."""
+        model, inverts = self.model, _filters.METHODS[method].inverts
+        if "R" in inverts and is_singular(model._R.factor):
+            return "R"
+        if "Q" in inverts and not model._continuous:
+            if singular_spread(model._Q.factor[np.newaxis], model.G):
+                return "Q" if model.G is None else "Q, as G Q Gᵀ,"
+        elif "P" in inverts and not model._continuous:
+            noise = model._Q.factor if model.G is None else model._Q.factor @ model.G.T
+            rows = np.vstack([model.F.T, noise])
+            sizes = np.abs(rows).max(axis=1, keepdims=True)
+            if is_singular(upper_of(rows / np.where(sizes > 0, sizes, 1))):
+                return "the predicted covariance F P Fᵀ + Q"
+        return "P0" if "P" in inverts and self.prior and is_singular(self.prior.factor) else None
+
+    def methods(self) -> list[str]:
+        """The methods that accept this start, which are all that an error may recommend."""
+        return [
+            name
+            for name, method in _GENERAL.items()
+            if (self.model.biases or not method.needs_biases)
+            and (self.prior or method.form.diffuse)
+            and not self._singular(name)
+        ]
+
+    def singular_error(self, method: str, name: str, what: str = "") -> ValueError:
+        """`name` is the argument, and `what` the "Q", "R" or "P" of a call that it gives."""
+        able = [
+            repr(key)
+            for key in self.methods()
+            if what not in _GENERAL[key].inverts and not _GENERAL[key].needs_biases
+        ]
+        remedy = f"these would work: {', '.join(able)}" if able else _NEEDS_A_PRIOR
+        return ValueError(f"{name} is singular, but method {method!r} must invert it; {remedy}")
 
 
-def check_regular(
-    method: str, name: str, what: str, factors: Array, first_row: int | None = None
-) -> None:
-    if what in _filters.METHODS[method].inverts and (singular := is_singular(factors)).any():
-        row = "" if first_row is None else f"row {first_row + int(singular.argmax())} of "
-        refuse_singular(method, row + name, what)
+_NEEDS_A_PRIOR = "no method takes that with P0=None, so give large variances as P0"
 
 
-def check_start(method: str, model: Model, P0: ArrayLike | None) -> Noise | None:
+def check_start(method: str, model: Model, P0: ArrayLike | None) -> Start:
     """Check the prior, and that the method can invert what it must."""
-    inverts, n = _filters.METHODS[method].inverts, len(model.F)
-    check_regular(method, "R", "R", model._R.factor)
-    if "Q" in inverts and not model._continuous:
-        check_process_noise(method, "Q", model._Q.factor[np.newaxis], model.G)
-    if "P" in inverts and not model._continuous:
-        noise = model._Q.factor if model.G is None else model._Q.factor @ model.G.T
-        rows = np.vstack([model.F.T, noise])
-        sizes = np.abs(rows).max(axis=1, keepdims=True)
-        predicted = upper_of(rows / np.where(sizes > 0, sizes, 1))
-        check_regular(method, "the predicted covariance F P Fᵀ + Q", "P", predicted)
-    if P0 is None:
-        if not _filters.METHODS[method].form.diffuse:
-            able = [repr(key) for key, m in _GENERAL.items() if m.form.diffuse]
-            raise ValueError(f"P0=None needs method {' or '.join(able)}, not {method!r}")
-        return None
-    prior = Noise("P0", P0, n)
-    check_regular(method, "P0", "P", prior.factor)
-    return prior
+    start = Start(model, None if P0 is None else Noise("P0", P0, len(model.F)))
+    if name := start._singular(method):
+        raise start.singular_error(method, name)
+    if P0 is None and not _filters.METHODS[method].form.diffuse:
+        if able := " or ".join(map(repr, start.methods())):
+            raise ValueError(f"P0=None needs method {able}, not {method!r}")
+        raise ValueError(f"the model is singular, and {_NEEDS_A_PRIOR}")
+    return start

@@ -5,6 +5,7 @@ lets Python see Ctrl-C between chunks.
 """
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -15,9 +16,14 @@ from ._arrays import Array, ArrayLike, choice, finite, numbers_of, positive, sha
 from ._covariance import Covariance, Noise, check_covariances
 from ._engine import Engine
 from ._errors import NumericalError, breakdown
-from ._memory import refuse_oversize
+from ._gaps import excuse_noises, excuse_rows
+from ._machine import refuse_oversize
+from ._methods import Start
 from ._model import check_biases
 from .kernels import _access, _likelihood
+from .kernels._filters import METHODS
+from .kernels._flops import SMOOTH
+from .kernels._workspace import Spec, Workspace
 
 MAX_CHUNK = 8192  # rows
 
@@ -127,6 +133,8 @@ class Series:
     def _covariances(self, name: str, value: ArrayLike | None) -> Any:
         if value is None:
             return None
+        if isinstance(value, Covariance) and (each := value._each()) is not None:
+            value = each
         if isinstance(value, Covariance):
             count, given = None, "a single one"
         elif isinstance(value, list | tuple) and any(isinstance(C, Covariance) for C in value):
@@ -148,6 +156,9 @@ class Series:
         engine, ws, part = self.engine, self.engine.ws, self.given[name][start:stop]
         if name in ("gate", "dt"):
             return _number_chunk(name, part, start, engine.dtype, self.predict_first)
+        if name in ("H", "R") and isinstance(part, np.ndarray):
+            missing = np.isnan(unmasked(self.given["z"][start:stop]))
+            part = (excuse_rows if name == "H" else excuse_noises)(part, missing)
         if name in ("Q", "R"):
             part = self._noise_chunk(
                 name, part, start, self.rows if name == "R" else len(ws.model.Q)
@@ -179,10 +190,12 @@ class Series:
         return factors if engine.factored(name) else matrices
 
 
-def _chunks(engine: Engine, length: int, backward: bool = False) -> Iterator[tuple[int, int]]:
+def _chunks(
+    engine: Engine, length: int, first: int = 0, backward: bool = False
+) -> Iterator[tuple[int, int]]:
     """Spans of rows that take some tens of milliseconds at most."""
     size = max(1, min(MAX_CHUNK, 2**26 // max(engine.ws.n, engine.ws.m) ** 3))
-    for start in range(0, length, size)[:: -1 if backward else 1]:
+    for start in range(first, length, size)[:: -1 if backward else 1]:
         yield start, min(start + size, length)
 
 
@@ -217,8 +230,8 @@ def estimate(engine: Engine, series: Series, keep: str, smooth: bool) -> Estimat
         with engine.second_thread():
             _forward(engine, series, (x, P, innovation, nis), smooth)
         loglik = _likelihood.total(ws.likelihood)
-        if smooth and T:
-            _backward(engine, series, x, P)
+        if smooth and T and (row := _backward(engine, series, x, P, P)) is not None:
+            _smooth_anew(engine, series, x, P, row)
     except NumericalError:
         _finish(engine, usual, earlier)
         raise
@@ -247,9 +260,11 @@ def _finish(engine: Engine, usual: dict[str, Array], earlier: float) -> None:
     engine.ws.likelihood.logarithm -= 2 * earlier
 
 
-def _forward(engine: Engine, series: Series, outputs: tuple[Array, ...], smooth: bool) -> None:
+def _forward(
+    engine: Engine, series: Series, outputs: tuple[Array, ...], smooth: bool, first: int = 0
+) -> None:
     loop = engine.filter_rows
-    for start, stop in _chunks(engine, series.length):
+    for start, stop in _chunks(engine, series.length, first):
         inputs = [
             series.chunk(name, start, stop) for name in ("u", "dt", "F", "Q", "z", "H", "R", "gate")
         ]
@@ -260,13 +275,71 @@ def _forward(engine: Engine, series: Series, outputs: tuple[Array, ...], smooth:
             raise engine.breakdown(row=done)
 
 
-def _backward(engine: Engine, series: Series, x: Array, P: Array) -> None:
+def _backward(engine: Engine, series: Series, x: Array, M: Array, P: Array) -> int | None:
+    """Smooth the filtered x and M into x and P. Returns the row at which that fails, if any."""
     loop, ws = engine.smooth_rows, engine.ws
-    ws.later.x[...], ws.later.M[...] = x[-1], P[-1]
+    ws.later.x[...], ws.later.M[...] = x[-1], M[-1]
     engine.access(engine.address, _access.COVARIANCE)
     x[-1], P[-1] = ws.plain.x, ws.plain.P
     for start, stop in _chunks(engine, series.length - 1, backward=True):
         inputs = [series.chunk(name, start + 1, stop + 1) for name in ("u", "dt", "F", "Q")]
-        if left := loop(engine.address, *inputs, x[start:stop], P[start:stop]):
-            row = start + left - 1
-            raise breakdown(engine.spec, int(ws.cause), int(ws.steps) - series.length + row, row)
+        if left := loop(engine.address, *inputs, x[start:stop], M[start:stop], P[start:stop]):
+            return start + left - 1
+    return None
+
+
+def _smooth_anew(engine: Engine, series: Series, x: Array, P: Array, row: int) -> None:
+    ws = engine.ws
+    sturdy = whitening_engine(engine.spec, engine.origin)
+    held = {name: getattr(ws.model, name) for name in ("F", "Bt", "Gt", "Q", "H", "R", "rows")}
+    series = copy(series)
+    series.engine = sturdy
+    if not hand_over(engine.spec, held, ws.peak.variance[0], series, x, P):
+        step = int(ws.steps) - series.length + row
+        raise breakdown(engine.spec, engine.origin.methods(), int(ws.cause), step, row)
+    ws.accounts[SMOOTH] += sturdy.ws.accounts.sum(axis=0)
+
+
+def whitening_engine(spec: Spec, origin: Start) -> Engine:
+    sizes = spec.sizes._replace(biases=0)
+    engine = Engine(Workspace(Spec("whitened", sizes, spec.dtype, counted=spec.counted)), origin)
+    engine.ws.model.rows = sizes.m
+    return engine
+
+
+def _factor_of(P: Array, peaks: Array) -> Array:
+    """A factor of a computed covariance, whose roundoff is relative to the `peaks` of variance."""
+    deviations = np.sqrt(np.maximum(P.diagonal(), np.finfo(P.dtype).eps * peaks.astype(float)))
+    units = np.where(deviations > 0, deviations, 1)
+    values, vectors = np.linalg.eigh(P / np.outer(units, units), "U")
+    factor: Array = (vectors * np.sqrt(values * (values > 0))).T * deviations
+    return factor
+
+
+def hand_over(
+    spec: Spec, held: dict[str, Any], peaks: Array, series: Series, x: Array, P: Array
+) -> bool:
+    """Smooth by the method that inverts nothing, from the filtered x and M of row 0.
+
+    `held` is the model as the method of `spec` holds it. Returns False if that is impossible.
+    """
+    sturdy, form, n = series.engine, METHODS[spec.method].form, spec.sizes.n
+    if form.inverse or not form.determined(P[0]):
+        return False
+    ws, shape = sturdy.ws, (series.length, *sturdy.ws.plain.M.shape)
+    refuse_oversize(int(np.prod(shape)) * x.itemsize, "smooth a shorter series")
+    M = np.zeros(shape, x.dtype)
+    M[0, :n] = P[0] if form.factored else _factor_of(P[0], peaks)
+    ws.model.rows = held.pop("rows")
+    for name, A in held.items():
+        plain = form.factored or name not in "QR" or not sturdy.factored(name)
+        getattr(ws.model, name)[...] = A if plain else Noise(name, A, len(A)).factor
+    ws.stale_transition = ws.stale_noise = ws.stale_sensor = 1
+    ws.plain.x[...], ws.plain.M[...], ws.gate = x[0], M[0], inf
+    sturdy.access(sturdy.address, _access.LOAD)
+    ws.peak.variance[0] = peaks
+    try:
+        _forward(sturdy, series, (x, M, series.nothing, series.nothing), True, first=1)
+    except NumericalError:
+        return False
+    return _backward(sturdy, series, x, M, P) is None

@@ -9,7 +9,7 @@ import numpy as np
 from ._arrays import Array, ArrayLike, checked, finite, integer, numbers_of, shaped
 from ._covariance import Noise
 from ._filter import Filter
-from ._memory import refuse_oversize
+from ._machine import refuse_oversize
 from ._methods import check_model
 from ._model import Model
 from ._series import Series

@@ -21,10 +21,12 @@ from ._arrays import (
 from ._covariance import Noise, whitener
 from ._errors import NumericalError
 from ._flops import Flops, check_counted, read_flops
-from ._pages import provide_room, set_pages
+from ._gaps import excuse
+from ._machine import refuse_oversize
 from ._timing import Timing, deadline_of, read_timing
 from .kernels._status import BAD_INPUT, BREAKDOWN, FULL
 from .kernels._track import entries
+from .kernels._track.pages import PagedWorkspace
 from .kernels._track.storage import TrackSpec
 from .kernels._workspace import Workspace
 
@@ -62,28 +64,27 @@ class Track:
             most, rows, float_type(dtype).name, flag("timed", timed), check_counted(counted)
         )
         deadline = deadline_of(deadline_ns, timed)
-        self._start(Workspace(spec), max_measurements is not None, capacity is not None)
+        workspace = PagedWorkspace(spec)
+        refuse_oversize(room * workspace._record_bytes, "give the track a smaller capacity")
+        workspace._provide_room(room, capacity is not None)
+        self.__setstate__((workspace, max_measurements is not None, capacity is not None))
         ws = self._ws
-        provide_room(ws, room, self._fixed)
         ws.timing.deadline, ws.size = deadline, n
         ws.Wy[: most - n, n:-1] = np.eye(most - n)
         first = ws.pages[0][0]
         first[0] = n
         first[ws.at.evolved : ws.at.estimated] = ws.Wy[np.triu_indices(most, m=most + 1)]
 
-    def _start(self, workspace: Workspace, limited: bool, fixed: bool) -> None:
-        self._workspace, self._limited, self._fixed = workspace, limited, fixed
+    def __setstate__(self, state: tuple[PagedWorkspace, bool, bool]) -> None:
+        workspace, self._limited, self._fixed = state
+        self._workspace = workspace
         self._ws, self._address = workspace._fields, workspace._argument
         self._dtype = np.dtype(workspace._spec.dtype)
         self._compiled = entries.entries(workspace)
         self._absent = np.empty((0, 0), self._dtype)
 
-    def __getstate__(self) -> tuple[Any, ...]:
-        return self._workspace, self._limited, self._fixed, self._ws.pages
-
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._start(*state[:3])
-        set_pages(self._ws, [np.require(page, requirements=["C", "A", "W"]) for page in state[3]])
+    def __getstate__(self) -> tuple[PagedWorkspace, bool, bool]:
+        return self._workspace, self._limited, self._fixed
 
     def __copy__(self) -> "Track":
         return deepcopy(self)
@@ -116,7 +117,7 @@ class Track:
                     raise ValueError(
                         f"the track is full, with a capacity of {ws.capacity} steps; forget some"
                     )
-                provide_room(ws, 2 * int(ws.capacity), fixed=False)
+                self._workspace._provide_room(2 * int(ws.capacity), fixed=False)
             status = self._compiled.evolve(self._address, *arguments)
         self._check(status)
 
@@ -156,6 +157,7 @@ class Track:
         ws = self._ws
         if z is None or (numbers_of("z", z).size == 0 and numbers_of("H", H).size == 0):
             return None
+        H, R, _ = excuse(z, numbers_of("z", z).size, H, R)
         H = matrix("H", H, columns=int(ws.size))
         if self._limited and len(H) > ws.m:
             raise ValueError(f"H has {len(H)} rows, but max_measurements is {ws.m}")

@@ -1,5 +1,6 @@
 """Reference solutions that share no code with the package."""
 
+import decimal
 from dataclasses import dataclass
 
 import mpmath
@@ -110,3 +111,50 @@ def joint_gaussian(x0, P0, rows):
     K = np.linalg.solve(H @ C @ H.T + R, H @ C).T
     x = mean + K @ (np.concatenate(z) - H @ mean)
     return Solution(x.reshape(-1, n), _diagonal_blocks(C - K @ H @ C, n))
+
+
+def _decimals(A):
+    return np.vectorize(decimal.Decimal, [object])(np.asarray(A, float))
+
+
+def _independent(row, nothing):
+    """The row's measurements (z, h, r), combined so that their noises are independent."""
+    z, H, R = map(_decimals, row.observed())
+    for j in range(len(z)):
+        for i in range(j + 1, len(z) if R[j, j] > nothing else 0):
+            along = R[i, j] / R[j, j]
+            z[i], H[i], R[i] = z[i] - along * z[j], H[i] - along * H[j], R[i] - along * R[j]
+        yield z[j], H[j], R[j, j]
+
+
+def without_inverses(x0, P0, rows):
+    """The filtered and the smoothed solution in 150 digits, for any singular model.
+
+    It takes one measurement at a time, passes over those of variance zero, and smooths by Bryson
+    and Frazier's recursion. So it divides only by the variances of single innovations.
+    """
+    with decimal.localcontext(prec=150):
+        x, P, nothing = _decimals(x0), _decimals(P0), decimal.Decimal("1e-90")
+        history, loglik = [], 0.0
+        for row in rows:
+            F, updates = _decimals(row.F), []
+            x, P = F @ x + _decimals(row.c), F @ P @ F.T + _decimals(row.Q)
+            for z, h, r in _independent(row, nothing):
+                if (s := h @ P @ h + r) > nothing:
+                    e, k = z - h @ x, P @ h / s
+                    x, P = x + k * e, P - np.outer(k, k) * s
+                    loglik -= (np.log(2 * np.pi) + float(s.ln() + e * e / s)) / 2
+                    updates.append((h, k, e, s))
+            history.append((F, x, P, updates))
+        slope, curvature, smoothed = 0 * x, 0 * P, []
+        for F, x, P, updates in reversed(history):
+            smoothed.insert(0, (x + P @ slope, P - P @ curvature @ P))
+            for h, k, e, s in reversed(updates):
+                slope = slope + h * (e / s - k @ slope)
+                curvature = curvature - np.outer(h, k @ curvature)
+                curvature = curvature + np.outer(h / s - curvature @ k, h)
+            slope, curvature = F.T @ slope, F.T @ curvature @ F
+    return [
+        Solution(*(np.array(part, float) for part in zip(*pairs, strict=True)), loglik)
+        for pairs in ([entry[1:3] for entry in history], smoothed)
+    ]

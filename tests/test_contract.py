@@ -318,7 +318,7 @@ def test_steps_stay_inside_the_workspace(method, dtype):
     memory = np.full(kf.workspace.nbytes + 2048, 0xA5, np.uint8)
     guarded = Workspace(kf.workspace._spec, memory[1024:])
     guarded._memory[:] = kf.workspace._memory
-    kf.__setstate__((kf.model, type(kf._engine)(guarded), b""))
+    kf.__setstate__((kf.model, type(kf._engine)(guarded, kf._engine.origin), b""))
     for scratch in (kf._ws.work, kf._ws.back, kf._ws.prior, kf._ws.posterior, kf._ws.plain):
         for array in scratch._arrays:
             if array.dtype.kind == "f":

@@ -7,6 +7,7 @@ import nbkf
 from bench import kulikova_tsyganova as kulikova
 from bench import oshman_bar_itzhack as oshman
 from bench import zhang_li
+from nbkf.kernels._filters import svd
 
 
 @pytest.mark.parametrize(
@@ -18,8 +19,18 @@ def test_kulikovas_table_2(method, last):
         assert norm < 0.13 if power <= last else norm is None
 
 
-def test_kulikovas_table_1():
-    assert kulikova.example_1("svd")[0] == pytest.approx([0.5762, 0.3034, 0.0596, 0.1073], rel=0.25)
+TABLE_1 = pytest.approx([0.5762, 0.3034, 0.0596, 0.1073], rel=0.25)
+
+
+@pytest.mark.parametrize("method", kulikova.METHODS)
+def test_kulikovas_table_1(method):
+    assert kulikova.example_1(method)[0] == TABLE_1
+
+
+@pytest.mark.usefixtures("uncompiled")
+def test_table_1_runs_the_methods_own_update(monkeypatch):
+    monkeypatch.setattr(svd, "add_product", lambda corrected, x, w, G: np.copyto(corrected, x))
+    assert kulikova.example_1("svd", runs=2)[0][0] > 10
 
 
 @pytest.mark.parametrize("P0", oshman.PRIORS)

@@ -1,7 +1,6 @@
 """Entry points from Python into compiled kernels, cached on disk."""
 
 import gc
-import hashlib
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,7 +12,7 @@ import numba
 import numpy as np
 
 from . import internals
-from .structs import source_digest
+from .sources import cache_tag, remove_stale
 
 JIT = not numba.config.DISABLE_JIT
 
@@ -41,6 +40,8 @@ def _compiled(
                 wrapped.compile(arguments)
             except (EOFError, pickle.UnpicklingError):  # a cache file was cut short
                 wrapped.recompile()
+        if wrapped.stats.cache_misses and wrapped.stats.cache_path:
+            remove_stale(wrapped.stats.cache_path)
         return internals.without_dispatch(wrapped, arguments)
     finally:
         if collecting:
@@ -54,9 +55,8 @@ def dispatcher(function: Callable[..., Any], arguments: tuple[Any, ...], nogil: 
     Numba numbers the entries of a shared cache file without a lock, so that two processes
     can give one number to different code. With a file each, racing writers write the same.
     """
-    key = repr((source_digest(), internals.processor(), list(map(str, arguments)), nogil))
     twin = FunctionType(function.__code__, function.__globals__, function.__name__)
-    twin.__qualname__ += "_" + hashlib.sha256(key.encode()).hexdigest()[:20]
+    twin.__qualname__ += "_" + cache_tag(internals.processor(), list(map(str, arguments)), nogil)
     try:
         return numba.njit(twin, cache=True, nogil=nogil, **internals.OPTIONS)
     except RuntimeError:  # no directory for the cache can be written

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from numba import types
+from numba import TypingError, types
 from numba.extending import NativeValue, box, models, register_model, unbox
 
 from .._layout import Struct
@@ -40,6 +40,14 @@ def _box(kind: HandleType, value: Any, c: Any) -> Any:
     return workspace
 
 
+def _refuse_as_constant(*_: Any) -> None:
+    raise TypingError(
+        "a workspace cannot be a global or a closure's variable in compiled code, which would "
+        "freeze its address; pass it as an argument"
+    )
+
+
+internals.lower_constant(HandleType)(_refuse_as_constant)
 register_model(HandleType)(_HandleModel)
 unbox(HandleType)(_unbox)
 box(HandleType)(_box)

@@ -7,12 +7,14 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import types
-from numba.core import cgutils, compiler, typed_passes, untyped_passes
+from numba.core import cgutils, compiler, imputils, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import PassManager
 from numba.core.cpu_options import FastMathOptions
 from numba.core.registry import cpu_target
 from numba.core.typing import templates
+from numba.cpython.listobj import ListInstance
+from numba.np.arrayobj import populate_array
 
 # Without the runtime an allocation is a compile error, and NumPy's error model never raises.
 # Full fast-math would delete the checks for NaN, so only fused multiply-adds are allowed.
@@ -24,6 +26,7 @@ OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
+lower_constant = imputils.lower_constant
 signature = templates.signature
 declare_function = cgutils.get_or_insert_function
 stack_slot = cgutils.alloca_once
@@ -158,6 +161,14 @@ def disown_object(context: Any, builder: Any, kind: Any, value: Any) -> None:
     """Release the count that `own_object` made."""
     if context.enable_nrt:
         context.nrt.decref(builder, kind, value)
+
+
+def list_as_array(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """An array that borrows the entries of a list."""
+    items, size = ListInstance(context, builder, kind, value), kind.dtype.bitwidth // 8
+    array, step = context.make_array(kind.dtype[::1])(context, builder), items.size.type(size)
+    populate_array(array, items.data, [items.size], [step], step, meminfo=None)
+    return array._getvalue()
 
 
 def without_dispatch(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:

@@ -32,6 +32,8 @@ Specialiser: TypeAlias = Callable[..., Lowering | None]
 KERNELS: list[Callable[..., Any]] = []
 RARE: list[Callable[..., Any]] = []
 BUILTINS: list[Callable[..., Any]] = []
+_SPECIALISERS: dict[Callable[..., Any], Specialiser] = {}
+specialiser_of = _SPECIALISERS.__getitem__
 
 
 def kernel(function: Function) -> Function:
@@ -113,6 +115,7 @@ def _define(
         return Lowering(types.unliteral(compiled.signature.return_type), emit)
 
     KERNELS.append(function)
+    _SPECIALISERS[function] = specialise
     register(function, specialise, inspect.signature(function))
     return function
 

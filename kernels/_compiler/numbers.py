@@ -52,6 +52,8 @@ CONSTANTS: dict[str, Callable[[Any], Any]] = {
     "epsilon": lambda limits: limits.eps,
     # Between roundoff, which builds up over steps, and information that is merely weak.
     "rank_tolerance": lambda limits: limits.eps**0.75,
+    # The roundoff that a thousand steps can leave along a direction that is known exactly.
+    "drift_tolerance": lambda limits: limits.eps**0.8,
     "largest": lambda limits: limits.max,
     # A sum of squares between these two lost nothing to underflow, and has room to grow.
     "smallest_square": lambda limits: limits.tiny / limits.eps,
@@ -78,6 +80,7 @@ def _constant(name: str) -> Callable[[Matrix], Real]:
 
 epsilon = _constant("epsilon")
 rank_tolerance = _constant("rank_tolerance")
+drift_tolerance = _constant("drift_tolerance")
 largest = _constant("largest")
 smallest_square = _constant("smallest_square")
 largest_square = _constant("largest_square")
@@ -158,10 +161,12 @@ def larger(a: Real, b: Real) -> Real:
 
 def _if_at_most(*kinds: Any) -> Lowering:
     def emit(context: Any, builder: Any, values: Any) -> Any:
+        if not widest(*kinds):
+            return builder.select(builder.fcmp_ordered("<=", *values[:2]), *values[2:])
         element, tally, operands = operands_of(context, builder, kinds, values)
         return pack(builder, [element.choose(builder, "<=", *operands), tally])
 
-    return Lowering(widest(*kinds), emit)
+    return Lowering(widest(*kinds) or kinds[2], emit)
 
 
 @builtin(_if_at_most)

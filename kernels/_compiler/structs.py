@@ -1,8 +1,5 @@
 """The Numba type of a workspace and of the structs inside it: a pointer with a known layout."""
 
-import hashlib
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from numba import from_dtype, types
@@ -22,26 +19,17 @@ from .counting import Counted
 from .double_double import DoubleDouble
 from .elements import INDEX, alignment_of, pack, storage_of, to_number, to_storage
 from .lanes import Lanes
+from .sources import cache_tag
 
 # Types are pickled into Numba's caches, so they hold only a digest, and the layout stays here.
 _LAYOUTS: dict[str, Layout] = {}
 
 
-@cache
-def source_digest() -> str:
-    """A digest of all kernel sources. Numba's cache overlooks changes to a callee's file."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
 class StructType(types.Type):  # type: ignore[misc]
-    """The name, and with it every symbol and cache key, depends on the layout and sources alone."""
+    """The name, and with it every symbol and cache key, depends on layout, sources and compiler."""
 
     def __init__(self, layout: Layout) -> None:
-        text = source_digest() + layout.describe()
-        self.digest = hashlib.sha256(text.encode()).hexdigest()[:20]
+        self.digest = cache_tag(layout.describe())
         _LAYOUTS[self.digest] = layout
         super().__init__(f"struct_{self.digest}")
 

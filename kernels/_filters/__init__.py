@@ -17,9 +17,11 @@ _NAMES = [
     "two-stage-kf",
     "structured-sqrt",
     "two-stage-sqrt",
-    "steady-state",
 ]
+_INTERNAL = ["steady-state", "whitened"]  # not chosen by `method=`
 
 METHODS: dict[str, Method] = {
-    name: import_module(f"{__name__}.{name.replace('-', '_')}").METHOD for name in _NAMES
+    name: import_module(f"{__name__}.{name.replace('-', '_')}").METHOD
+    for name in _NAMES + _INTERNAL
 }
+OFFERED = {name: METHODS[name] for name in _NAMES}

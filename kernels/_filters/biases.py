@@ -18,6 +18,7 @@ from .._linalg import (
     subtract,
     subtract_product,
     triangularise,
+    weighted_column_squares,
 )
 from .._method import Sizes
 
@@ -72,6 +73,14 @@ def join_mean(ws: Struct, whole: Matrix, state: Struct) -> None:
     """x = x̄ + U b (eq. 61)."""
     add_product(first_columns(whole, ws.free), state.x, state.b, state.Ut)
     copy(columns_from(whole, ws.free), state.b)
+
+
+@kernel
+def blend_variances(ws: Struct, row: Matrix, Ut: Matrix, free: Matrix, bias: Matrix) -> None:
+    """The terms of the variances of [x̄ + U b, b], from those of x̄ and b."""
+    weighted_column_squares(first_columns(row, ws.free), Ut, bias)
+    add(first_columns(row, ws.free), first_columns(row, ws.free), free)
+    copy(columns_from(row, ws.free), bias)
 
 
 @kernel

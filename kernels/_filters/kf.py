@@ -4,28 +4,24 @@ It is the fastest, and the first to break: the update subtracts covariances, so 
 ratio of prior to posterior variance to stay well below 1/ε.
 """
 
-from .._compiler.kernel import kernel, rarely
+from .._compiler.kernel import kernel
 from .._flops import LIKELIHOOD, UPDATE, charge
 from .._forms.covariance import COVARIANCE, covariance
-from .._layout import INTEGER, Fields, Matrix, Struct
+from .._layout import Fields, Matrix, Struct
 from .._linalg import (
     add_product,
     add_symmetric_product,
     back_substitute,
-    columns_from,
     copy,
     diagonal,
     divide,
     dot,
     epsilon,
-    fill,
-    first_columns,
     forward_substitute,
     ldl,
     multiply,
     real,
     solve_row_unit,
-    subtract_product,
     subtract_symmetric_product,
     symmetric_times,
     transient,
@@ -45,21 +41,20 @@ def update_scratch(n: int, m: int) -> Fields:
 
 
 def scratch(sizes: Sizes) -> Fields:
-    n = sizes.n
-    return {
-        **update_scratch(n, sizes.m),
-        **dict.fromkeys(("PFt", "before", "after"), (n, n)),
-        **dict.fromkeys(("a", "Pa"), (1, n)),
-        "exact": INTEGER,
-    }
+    return {**update_scratch(sizes.n, sizes.m), "PFt": (sizes.n, sizes.n)}
+
+
+@kernel
+def predict_covariance(ws: Struct, ahead: Matrix, P: Matrix) -> None:
+    PFt = transient(ws.work.PFt)
+    symmetric_times(PFt, P, ws.Ft)
+    add_symmetric_product(ahead, ws.Q, ws.F, PFt)
 
 
 @kernel
 def predict(ws: Struct, target: Struct, source: Struct) -> int:
     """P = F P Fᵀ + Q."""
-    PFt = transient(ws.work.PFt)
-    symmetric_times(PFt, source.P, ws.Ft)
-    add_symmetric_product(target.P, ws.Q, ws.F, PFt)
+    predict_covariance(ws, target.P, source.P)
     propagate(ws, target.x, source.x)
     return SOUND
 
@@ -102,43 +97,10 @@ def update_mean(ws: Struct, target: Struct, source: Struct) -> int:
 
 
 @kernel
-def prepare_sensor(ws: Struct) -> None:
-    ws.work.exact = False
-    for j in range(ws.m):
-        if ws.R[j, j] == 0:
-            ws.work.exact = True
-
-
-@rarely
-def _resum_pinned_variances(ws: Struct) -> None:
-    """Evaluate each negative variance again, as aᵀ P a + kᵀ R k for its rows of I − K H and K.
-
-    An exact measurement can make a variance zero, and the difference then has either sign.
-    """
-    work = ws.work
-    for i in range(ws.n):
-        if work.after[i, i] < 0:
-            k = first_columns(columns_from(work.Y, i), 1)
-            copy(work.w.T, k)
-            back_substitute(work.scaled.T, work.V, work.w.T)
-            fill(work.a, real(k, 0))
-            work.a[0, i] = 1
-            subtract_product(work.a, work.a, work.scaled, ws.H)
-            multiply(work.Pa, work.a, work.before)
-            multiply(work.w, work.scaled, ws.R)
-            work.after[i, i] = dot(work.a, work.Pa) + dot(work.scaled, work.w)
-
-
-@kernel
 def update(ws: Struct, target: Struct, source: Struct) -> int:
     """P = P − (H P)ᵀ S⁻¹ H P."""
     cause = update_mean(ws, target, source)
     subtract_symmetric_product(target.P, source.P, ws.work.Y.T, ws.work.G)
-    if ws.work.exact:
-        copy(ws.work.before, source.P)
-        copy(ws.work.after, target.P)
-        _resum_pinned_variances(ws)
-        copy(target.P, ws.work.after)
     return cause
 
 
@@ -162,7 +124,6 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
-    prepare_sensor=prepare_sensor,
     in_lanes=True,
-    sturdier="sqrt",
+    sturdier=("sqrt",),
 )

@@ -108,5 +108,6 @@ METHOD = Method(
     update=update,
     explain=explain,
     in_lanes=True,
-    sturdier=None,
+    sturdier=(),
+    passes_repeats=True,
 )

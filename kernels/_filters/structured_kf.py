@@ -38,6 +38,6 @@ METHOD = replace(
     kf.METHOD,
     description="Structured AKF: kf without the products with the bias rows of F. Needs biases.",
     predict=predict,
-    sturdier="structured-sqrt",
+    sturdier=("structured-sqrt", "sqrt"),
     needs_biases=True,
 )

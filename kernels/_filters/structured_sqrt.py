@@ -227,7 +227,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
-    sturdier=None,
+    sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     needs_biases=True,
 )

@@ -2,7 +2,7 @@
 value decomposition". It inverts nothing but the singular values of the innovation covariance.
 """
 
-from .._compiler.kernel import apart, kernel
+from .._compiler.kernel import apart, kernel, rarely
 from .._flops import LIKELIHOOD, UPDATE, charge
 from .._forms import factor, spectral
 from .._layout import Fields, Matrix, Struct
@@ -45,7 +45,8 @@ def shared_scratch(sizes: Sizes) -> Fields:
 def scratch(sizes: Sizes) -> Fields:
     n, m = sizes.n, sizes.m
     innovation = {"Re": (m, m), "Z": (m, m), "Zt": (m, m), "small": jacobi_scratch(m, m)}
-    return {**shared_scratch(sizes), **innovation, "Q": (n, n), "R": (m, m), "T": (n, m)}
+    noises = dict.fromkeys(("Q", "last_Q"), (n, n)) | dict.fromkeys(("R", "last_R"), (m, m))
+    return {**shared_scratch(sizes), **innovation, **noises, "T": (n, m)}
 
 
 @apart
@@ -62,19 +63,32 @@ def decompose(ws: Struct, S: Matrix, A: Matrix, band: int) -> int:
     return diagonalise(ws, S, first_rows(A, ws.n))
 
 
+@rarely
+def _is_new(last: Matrix, A: Matrix) -> bool:
+    """Whether A differs from the last one, which it then becomes."""
+    new = False
+    for i in range(A.shape[0]):
+        for j in range(A.shape[1]):
+            new |= last[i, j] != A[i, j]
+            last[i, j] = A[i, j]
+    return new
+
+
 @kernel
 def prepare_dynamics(ws: Struct) -> None:
     """Q and R enter by their own SVD, or with noise="cholesky" as triangles (Remark 2)."""
     if ws.options.noise:
         copy(ws.work.Q, ws.Q)
-    else:
+    elif _is_new(ws.work.last_Q, ws.Q):
         diagonalise(ws, ws.work.Q, ws.Q)
 
 
 @kernel
 def prepare_sensor(ws: Struct) -> None:
-    copy(ws.work.R, ws.R)
-    if not ws.options.noise:
+    if ws.options.noise:
+        copy(ws.work.R, ws.R)
+    elif _is_new(ws.work.last_R, ws.R):
+        copy(ws.work.R, ws.R)
         orthogonalise(ws.work.R, ws.work.small)
 
 
@@ -143,7 +157,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
-    sturdier="sqrt",
+    sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     prepare_sensor=prepare_sensor,
     options={"noise": ("svd", "cholesky")},

@@ -147,7 +147,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
-    sturdier="svd",
+    sturdier=("svd", "sqrt"),
     prepare_sensor=prepare_sensor,
     inverts=("R", "P"),
 )

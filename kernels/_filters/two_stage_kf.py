@@ -39,6 +39,7 @@ from .._status import OVERFLOW, SINGULAR_INNOVATION, SOUND
 from . import kf
 from .biases import (
     advance_blend,
+    blend_variances,
     corner,
     innovate_twice,
     join_gains,
@@ -166,16 +167,29 @@ def check(ws: Struct, state: Struct) -> int:
     return SOUND if free == SOUND and bias == SOUND else _check_whole(ws, state)
 
 
+@kernel
+def variances(ws: Struct, row: Matrix, state: Struct) -> None:
+    free, bias = ws.work.free.variances, ws.work.bias.variances
+    diagonal(free, state.Px)
+    diagonal(bias, state.Pb)
+    blend_variances(ws, row, state.Ut, free, bias)
+
+
 METHOD = Method(
     description="TS-AKF: a bias-free filter and a bias filter, on covariances. Needs biases.",
     form=replace(
-        COVARIANCE, state=partial(two_stage_state, letter="P"), load=load, store=store, check=check
+        COVARIANCE,
+        state=partial(two_stage_state, letter="P"),
+        load=load,
+        store=store,
+        check=check,
+        variances=variances,
     ),
     smoother=RTS,
     scratch=scratch,
     predict=predict,
     update=update,
     explain=explain,
-    sturdier="two-stage-sqrt",
+    sturdier=("two-stage-sqrt", "sqrt"),
     needs_biases=True,
 )

@@ -16,6 +16,7 @@ from .._linalg import (
     add_product,
     all_finite,
     back_substitute,
+    column_squares,
     columns_from,
     copy,
     drop_roundoff,
@@ -40,6 +41,7 @@ from .._status import OVERFLOW, SINGULAR_INNOVATION, SOUND
 from . import sqrt
 from .biases import (
     advance_blend,
+    blend_variances,
     corner,
     innovate_twice,
     join_gains,
@@ -66,6 +68,7 @@ def scratch(sizes: Sizes) -> Fields:
         "root": (n, l),
         "cross": (n, k),
         "floors": (1, l),
+        "variances": (1, k),
         "driven": (1, n),
     }
 
@@ -227,17 +230,30 @@ def check(ws: Struct, state: Struct) -> int:
     return SOUND if free == SOUND and bias == SOUND and all_finite(state.Ut) else OVERFLOW
 
 
+@kernel
+def variances(ws: Struct, row: Matrix, state: Struct) -> None:
+    work = ws.work
+    column_squares(work.variances, state.Sx)
+    column_squares(work.floors, state.Sb)
+    blend_variances(ws, row, state.Ut, work.variances, work.floors)
+
+
 METHOD = Method(
     description="TS-SRCKF: a bias-free filter and a bias filter, on factors. Needs biases.",
     form=replace(
-        FACTOR, state=partial(two_stage_state, letter="S"), load=load, store=store, check=check
+        FACTOR,
+        state=partial(two_stage_state, letter="S"),
+        load=load,
+        store=store,
+        check=check,
+        variances=variances,
     ),
     smoother=SQUARE_ROOT_RTS,
     scratch=scratch,
     predict=predict,
     update=update,
     explain=explain,
-    sturdier="sqrt",
+    sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     needs_biases=True,
     options={"threads": (1, 2)},

@@ -31,6 +31,7 @@ from .._linalg import (
     transient,
     triangularise,
     upper_times,
+    weighted_column_squares,
     weighted_gram_schmidt,
 )
 from .._mean import innovate, propagate
@@ -156,15 +157,23 @@ def check(ws: Struct, state: Struct) -> int:
     return _check_product(spare.x, spare.M, ws.variances)
 
 
+@kernel
+def variances(ws: Struct, row: Matrix, state: Struct) -> None:
+    weighted_column_squares(row, state.U, state.D)
+
+
 METHOD = Method(
     description="UD filter of Bierman and Thornton. As sturdy as sqrt, and free of square roots.",
-    form=replace(factor.FACTOR, state=state, load=load, store=store, check=check),
+    form=replace(
+        factor.FACTOR, state=state, load=load, store=store, check=check, variances=variances
+    ),
     smoother=SQUARE_ROOT_RTS,
     scratch=scratch,
     predict=predict,
     update=update,
     explain=explain,
     in_lanes=True,
-    sturdier=None,
+    sturdier=(),
+    passes_repeats=True,
     prepare_sensor=prepare_sensor,
 )

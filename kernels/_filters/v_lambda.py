@@ -19,6 +19,7 @@ from .._linalg import (
     first_rows,
     forward_substitute,
     invert_rows,
+    is_graded,
     larger,
     multiply,
     narrow_basis,
@@ -120,6 +121,8 @@ def _update_factors(ws: Struct, target: Struct, source: Struct) -> int:
         target.unknown = narrow_basis(flat, ws.H)
     else:
         regular = invert_rows(information, work.squares, source.S)
+    if is_graded(work.squares):  # reflections would swamp a short row above far longer ones
+        sort_rows(work.tall)
     cause = svd.decompose(ws, work.Y, work.tall, work.tall.shape[0])
     if target.unknown:
         _set_flat_rows(ws, work.Y, target.unknown)
@@ -192,7 +195,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
-    sturdier="svd",
+    sturdier=("svd", "sqrt", "paige-saunders"),
     prepare_sensor=svd_sr.prepare_sensor,
     inverts=("R", "P"),
     options={"gain_formula": ("posterior", "prior"), "propagation": ("exact", "integrate")},

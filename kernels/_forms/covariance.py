@@ -1,18 +1,22 @@
 """A covariance held as the symmetric matrix P itself."""
 
 from .._compiler.kernel import kernel
-from .._layout import Fields, Matrix, Struct
+from .._layout import Fields, Matrix, Real, Struct
 from .._linalg import (
     all_between,
     all_finite,
     copy,
     diagonal,
+    epsilon,
+    fill,
     first_rows,
     largest,
+    ldl,
     mirror,
     multiply,
     multiply_symmetric,
     real,
+    rows_from,
     transient,
 )
 from .._method import Form, Sizes
@@ -69,4 +73,36 @@ def blank_noise(ws: Struct) -> None:
         ws.R[i, i] += real(ws.R, 1) - ws.present[0, i]
 
 
-COVARIANCE = Form(False, state, load, store, check, covariance, spread_noise, blank_noise)
+@kernel
+def variances(ws: Struct, row: Matrix, state: Struct) -> None:
+    diagonal(row, state.P)
+
+
+@kernel
+def noise_pivots(ws: Struct, row: Matrix, R: Matrix) -> None:
+    V = first_rows(ws.blanks, ws.m)
+    if ldl(V, rows_from(ws.blanks, ws.m), R, real(R, 4 * ws.m) * epsilon(R)):
+        diagonal(row, V)
+    else:
+        fill(row, real(R, 0))
+
+
+@kernel
+def resolution(like: Matrix) -> Real:
+    return epsilon(like)
+
+
+COVARIANCE = Form(
+    factored=False,
+    state=state,
+    load=load,
+    store=store,
+    check=check,
+    covariance=covariance,
+    spread_noise=spread_noise,
+    blank_noise=blank_noise,
+    variances=variances,
+    noise_variances=diagonal,
+    noise_pivots=noise_pivots,
+    resolution=resolution,
+)

@@ -5,11 +5,13 @@ that products and reflections run along rows.
 """
 
 from .._compiler.kernel import kernel
-from .._layout import Fields, Matrix, Struct
+from .._layout import Fields, Matrix, Real, Struct
 from .._linalg import (
     all_between,
     all_finite,
+    column_squares,
     copy,
+    epsilon,
     fill,
     first_rows,
     largest_root,
@@ -84,4 +86,33 @@ def blank_noise(ws: Struct) -> None:
     copy(ws.R, first_rows(stack, m))
 
 
-FACTOR = Form(True, state, load, store, check, covariance, spread_noise, blank_noise)
+@kernel
+def variances(ws: Struct, row: Matrix, state: Struct) -> None:
+    column_squares(row, state.S)
+
+
+@kernel
+def noise_pivots(ws: Struct, row: Matrix, R: Matrix) -> None:
+    for j in range(ws.m):
+        row[0, j] = R[j, j] * R[j, j]
+
+
+@kernel
+def resolution(like: Matrix) -> Real:
+    return real(like, 4) * epsilon(like) * epsilon(like)
+
+
+FACTOR = Form(
+    factored=True,
+    state=state,
+    load=load,
+    store=store,
+    check=check,
+    covariance=covariance,
+    spread_noise=spread_noise,
+    blank_noise=blank_noise,
+    variances=variances,
+    noise_variances=column_squares,
+    noise_pivots=noise_pivots,
+    resolution=resolution,
+)

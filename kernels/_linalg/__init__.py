@@ -8,6 +8,7 @@ Outputs come first in every signature.
 from .._compiler.numbers import (
     as_float,
     copysign,
+    drift_tolerance,
     epsilon,
     if_at_most,
     larger,
@@ -37,12 +38,14 @@ from .elementwise import (
     dot,
     fill,
     fill_identity,
+    maximum,
     mirror,
     scale,
     subtract,
+    weighted_column_squares,
 )
 from .gauss import eliminate
-from .givens import drop_dependent, drop_roundoff, fold_row, rotate
+from .givens import drop_roundoff
 from .householder import square_pivots, to_echelon, triangularise, triangularise_with
 from .information import (
     absorb_equations,
@@ -56,6 +59,7 @@ from .information import (
 from .jacobi import (
     divide_by_squares,
     invert_rows,
+    is_graded,
     jacobi_scratch,
     normalise,
     orthogonalise,
@@ -99,7 +103,7 @@ __all__ = [
     "divide",
     "divide_by_squares",
     "dot",
-    "drop_dependent",
+    "drift_tolerance",
     "drop_roundoff",
     "eliminate",
     "eliminate_state",
@@ -108,11 +112,11 @@ __all__ = [
     "fill_identity",
     "first_columns",
     "first_rows",
-    "fold_row",
     "forward_substitute",
     "if_at_most",
     "information_scratch",
     "invert_rows",
+    "is_graded",
     "is_regular",
     "jacobi_scratch",
     "larger",
@@ -122,6 +126,7 @@ __all__ = [
     "ldl",
     "ldl_semidefinite",
     "log",
+    "maximum",
     "minus",
     "mirror",
     "multiply",
@@ -135,7 +140,6 @@ __all__ = [
     "rank_tolerance",
     "real",
     "reduce_equations",
-    "rotate",
     "row_of",
     "rows_from",
     "scale",
@@ -159,5 +163,6 @@ __all__ = [
     "triangularise_with",
     "turn_back",
     "upper_times",
+    "weighted_column_squares",
     "weighted_gram_schmidt",
 ]  # fmt: skip

@@ -1,7 +1,7 @@
 """Copies, sums and tests that treat each entry alone."""
 
 from .._compiler.kernel import builtin, kernel, vectorised
-from .._compiler.numbers import largest, real
+from .._compiler.numbers import larger, largest, real
 from .._layout import Matrix, Real, Struct
 from .vector import elementwise as vector
 
@@ -46,6 +46,13 @@ def subtract(C: Matrix, A: Matrix, B: Matrix) -> None:
     for i in range(C.shape[0]):
         for j in range(C.shape[1]):
             C[i, j] = A[i, j] - B[i, j]
+
+
+@vectorised(vector.maximum)
+def maximum(C: Matrix, A: Matrix, B: Matrix) -> None:
+    for i in range(C.shape[0]):
+        for j in range(C.shape[1]):
+            C[i, j] = larger(A[i, j], B[i, j])
 
 
 @vectorised(vector.scale)
@@ -96,6 +103,16 @@ def column_squares(row: Matrix, A: Matrix) -> None:
         total = A[0, j] * A[0, j]
         for i in range(1, A.shape[0]):
             total += A[i, j] * A[i, j]
+        row[0, j] = total
+
+
+@vectorised(vector.column_squares)
+def weighted_column_squares(row: Matrix, A: Matrix, weights: Matrix) -> None:
+    """The diagonal of Aᵀ W A, for a row of weights."""
+    for j in range(A.shape[1]):
+        total = A[0, j] * weights[0, 0] * A[0, j]
+        for i in range(1, A.shape[0]):
+            total += A[i, j] * weights[0, i] * A[i, j]
         row[0, j] = total
 
 

@@ -5,7 +5,7 @@ from math import inf
 from .._compiler.kernel import kernel, rarely
 from .._compiler.numbers import epsilon, larger, real, sqrt
 from .._layout import Matrix, Real
-from .elementwise import column_squares, scale
+from .elementwise import column_squares
 
 
 @kernel
@@ -37,21 +37,15 @@ def fold_row(U: Matrix, carried: Matrix, k: int) -> None:
 
 
 @kernel
-def drop_dependent(U: Matrix, carried: Matrix, floors: Matrix) -> None:
-    """Drop each column of a triangle whose squared pivot is at or below its floor.
+def drop_roundoff(U: Matrix, carried: Matrix, squares: Matrix) -> None:
+    """Drop each column of a triangle whose pivot is lost in the roundoff of that column.
 
-    Its pivot is marked as infinite, so that substitution applies a generalised inverse.
+    The pivot is marked as infinite, so that substitution applies a generalised inverse.
+    `squares` is a row of scratch.
     """
+    noise = real(U, 4 * U.shape[0]) * epsilon(U)
+    column_squares(squares, U)
     for k in range(U.shape[0]):
-        if not U[k, k] * U[k, k] > floors[0, k]:
+        if not U[k, k] * U[k, k] > noise * noise * squares[0, k]:
             fold_row(U, carried, k)
             U[k, k] = inf
-
-
-@kernel
-def drop_roundoff(U: Matrix, carried: Matrix, floors: Matrix) -> None:
-    """Like `drop_dependent`, for the pivots that are lost in the roundoff of their columns."""
-    noise = real(U, 4 * U.shape[0]) * epsilon(U)
-    column_squares(floors, U)
-    scale(floors, floors, noise * noise)
-    drop_dependent(U, carried, floors)

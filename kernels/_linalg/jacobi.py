@@ -109,6 +109,16 @@ def _refine_inverse(Z: Matrix, W: Matrix) -> None:
 
 
 @kernel
+def is_graded(squares: Matrix) -> bool:
+    """Whether squared lengths lie so far apart that roundoff in the long rows matters."""
+    low, high = largest(squares), real(squares, 0)
+    for i in range(squares.shape[1]):
+        low, high = smaller(low, squares[0, i]), larger(high, squares[0, i])
+    graded: bool = low < sqrt(epsilon(squares)) * high
+    return graded
+
+
+@kernel
 def invert_rows(Z: Matrix, squares: Matrix, W: Matrix) -> bool:
     """From W = Σ Vᵀ make another matrix Z = Σ⁻¹ Vᵀ and the row Σ². False means Σ is singular.
 
@@ -116,10 +126,7 @@ def invert_rows(Z: Matrix, squares: Matrix, W: Matrix) -> bool:
     different units that is not enough for Zᵀ to be the inverse, so it is then refined.
     """
     regular = divide_by_squares(Z, squares, W)
-    low, high = largest(W), real(W, 0)
-    for i in range(W.shape[0]):
-        low, high = smaller(low, squares[0, i]), larger(high, squares[0, i])
-    if low < sqrt(epsilon(W)) * high:
+    if is_graded(squares):
         _refine_inverse(Z, W)
     return regular
 

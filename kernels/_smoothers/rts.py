@@ -1,6 +1,7 @@
 """The Rauch-Tung-Striebel smoother on covariances."""
 
-from .._compiler.kernel import kernel, rarely
+from .._compiler.kernel import kernel
+from .._exact import size_of_terms
 from .._forms.covariance import check_estimate
 from .._layout import Fields, Matrix, Real, Struct
 from .._linalg import (
@@ -8,30 +9,36 @@ from .._linalg import (
     add_product,
     add_symmetric_product,
     back_substitute,
-    copy,
+    diagonal,
     epsilon,
     fill_identity,
     forward_substitute,
-    ldl_semidefinite,
+    if_at_most,
+    ldl,
+    maximum,
     mirror,
     multiply,
     multiply_symmetric,
+    rank_tolerance,
     real,
+    smallest_square,
     sqrt,
     subtract,
     subtract_product,
 )
 from .._mean import propagate
 from .._method import Sizes, Smoother
+from .._status import LOST_SMOOTHER_GAIN
+
+
+def gain_scratch(n: int) -> Fields:
+    rows = dict.fromkeys(("gap", "terms", "pivots", "filtered", "predicted", "smoothed"), (1, n))
+    return {**rows, "Jt": (n, n)}
 
 
 def scratch(sizes: Sizes) -> Fields:
     n = sizes.n
-    return {
-        "gap": (1, n),
-        "floors": (1, n),
-        **dict.fromkeys(("FP", "ahead", "V", "U", "Jt", "A", "B"), (n, n)),
-    }
+    return {**gain_scratch(n), **dict.fromkeys(("FP", "ahead", "V", "U", "A", "B"), (n, n))}
 
 
 @kernel
@@ -44,46 +51,46 @@ def correct_mean(ws: Struct, x: Matrix, Jt: Matrix) -> None:
 
 
 @kernel
-def _find_gain(ws: Struct, share: Real) -> None:
-    """Solve for Jᵀ, without the predicted states that the others determine.
+def can_invert(ws: Struct, x: Matrix, share: Real, noise: Real) -> bool:
+    """Whether the gain may divide by the pivots of the predicted covariance.
 
-    That is one whose pivot is roundoff, or below a `share` of its smoothed variance.
+    `ws.back` holds those, and the filtered, predicted and smoothed variances. A pivot must exceed
+    a `share` of the smoothed variance, whose roundoff it magnifies, and `noise` times the terms
+    of the predicted one. Where variances shrink, the gain also magnifies the roundoff of x.
     """
-    back = ws.back
-    noise = real(ws.F, 4 * ws.n) * epsilon(ws.F)
+    back, margin, zero = ws.back, real(x, 1), real(x, 0)
+    size_of_terms(ws, back.terms, ws.peak.variance)
+    maximum(back.terms, back.terms, back.predicted)
     for k in range(ws.n):
-        back.floors[0, k] = noise * back.ahead[k, k] + share * ws.later.M[k, k]
-    ldl_semidefinite(back.V, back.U, back.ahead, back.floors)
-    copy(back.B, back.FP)
-    forward_substitute(back.A, back.V.T, back.B)
-    back_substitute(back.Jt, back.V, back.B)
-
-
-@rarely
-def _find_coarser_gain(ws: Struct) -> None:
-    _find_gain(ws, sqrt(epsilon(ws.F)))
+        floor = share * back.smoothed[0, k] + noise * back.terms[0, k] + smallest_square(x)
+        steady = back.filtered[0, k] - real(x, 64) * epsilon(x) * back.filtered[0, k]
+        rounding = real(x, 16) * epsilon(x) * x[0, k] * x[0, k]
+        floor += if_at_most(steady, back.predicted[0, k], zero, rounding)
+        margin = if_at_most(floor, back.pivots[0, k], margin, zero)
+    regular: bool = margin > 0
+    return regular
 
 
 @kernel
 def step(ws: Struct, x: Matrix, P: Matrix) -> int:
     """With J = P Fᵀ (F P Fᵀ + Q)⁻¹, P becomes (I − J F) P (I − J F)ᵀ + J (Q + P_next) Jᵀ.
 
-    Unlike the textbook's difference, this is a sum of covariances. Where the predicted
-    covariance is singular, any generalised inverse gives the same result.
-
-    A pivot with the share ρ of its smoothed variance adds √ρ to x and ρ to P, and magnifies
-    their roundoff by the inverse. So it is worth keeping down to ρ = ε for x, and √ε for P.
+    Unlike the textbook's difference, this is a sum of covariances.
     """
     back = ws.back
     mirror(P)
     multiply(back.FP, ws.F, P)
     add_symmetric_product(back.ahead, ws.Q, back.FP, ws.Ft)
-    _find_gain(ws, epsilon(P))
+    definite = ldl(back.V, back.U, back.ahead, real(P, 0))
+    diagonal(back.pivots, back.V)
+    diagonal(back.filtered, P)
+    diagonal(back.predicted, back.ahead)
+    diagonal(back.smoothed, ws.later.M)
+    if not (definite and can_invert(ws, ws.later.x, sqrt(rank_tolerance(P)), rank_tolerance(P))):
+        return LOST_SMOOTHER_GAIN
+    forward_substitute(back.A, back.V.T, back.FP)
+    back_substitute(back.Jt, back.V, back.FP)
     correct_mean(ws, x, back.Jt)
-    for k in range(ws.n):
-        if back.V[k, k] <= sqrt(epsilon(P)) * ws.later.M[k, k]:
-            _find_coarser_gain(ws)
-            break
 
     fill_identity(back.A)
     subtract_product(back.A, back.A, ws.Ft, back.Jt)

@@ -4,32 +4,30 @@ from .._compiler.kernel import kernel
 from .._forms.factor import check_estimate
 from .._layout import Fields, Matrix, Struct
 from .._linalg import (
-    add,
     back_substitute,
     column_squares,
     copy,
-    drop_dependent,
-    epsilon,
     fill,
     first_rows,
     multiply,
+    rank_tolerance,
     real,
     rows_from,
-    scale,
     subtract_product,
     triangularise,
     triangularise_with,
     upper_times,
 )
 from .._method import Sizes, Smoother
-from .rts import correct_mean
+from .._status import LOST_SMOOTHER_GAIN
+from .rts import can_invert, correct_mean, gain_scratch
 
 
 def scratch(sizes: Sizes) -> Fields:
     n = sizes.n
     return {
-        **dict.fromkeys(("gap", "floors", "smoothed"), (1, n)),
-        **dict.fromkeys(("SFt", "Jt"), (n, n)),
+        **gain_scratch(n),
+        "SFt": (n, n),
         **dict.fromkeys(("left", "right"), (2 * n, n)),
         "stack": (3 * n, n),
     }
@@ -47,19 +45,16 @@ def stack_prediction(ws: Struct, S: Matrix) -> None:
 
 
 @kernel
-def find_floors(ws: Struct, ahead: Matrix) -> None:
-    """The variance below which a predicted state counts as determined by the others.
-
-    If they leave a share r of its smoothed deviation, it tells about r more, but magnifies
-    roundoff by 1/r. The two balance at r = √ε.
-    """
-    floors, smoothed = ws.back.floors, ws.back.smoothed
-    noise = real(ahead, 4 * ws.n) * epsilon(ahead)
-    column_squares(floors, ahead)
-    scale(floors, floors, noise * noise)
-    column_squares(smoothed, ws.later.M)
-    scale(smoothed, smoothed, epsilon(ahead))
-    add(floors, floors, smoothed)
+def reflect_prediction(ws: Struct, S: Matrix) -> bool:
+    """Reflect it into [S⁻, C; 0, ·], and tell whether S⁻ may be inverted."""
+    n, back, share = ws.n, ws.back, rank_tolerance(S)
+    triangularise_with(back.left, back.right, n)
+    for k in range(n):
+        back.pivots[0, k] = back.left[k, k] * back.left[k, k]
+    column_squares(back.filtered, S)
+    column_squares(back.predicted, first_rows(back.left, n))
+    column_squares(back.smoothed, ws.later.M)
+    return can_invert(ws, ws.later.x, share, share * share)
 
 
 @kernel
@@ -79,11 +74,9 @@ def step(ws: Struct, x: Matrix, S: Matrix) -> int:
     """Reflecting the prediction into [S⁻, C; 0, ·] gives the gain as Jᵀ = S⁻⁻¹ C."""
     n, back = ws.n, ws.back
     stack_prediction(ws, S)
-    triangularise_with(back.left, back.right, n)
-    ahead, cross = first_rows(back.left, n), first_rows(back.right, n)
-    find_floors(ws, ahead)
-    drop_dependent(ahead, cross, back.floors)
-    back_substitute(back.Jt, ahead, cross)
+    if not reflect_prediction(ws, S):
+        return LOST_SMOOTHER_GAIN
+    back_substitute(back.Jt, first_rows(back.left, n), first_rows(back.right, n))
     correct_mean(ws, x, back.Jt)
     smooth_factor(ws, S)
     return check_estimate(x, S)

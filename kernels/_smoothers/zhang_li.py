@@ -29,7 +29,7 @@ from .._linalg import (
 )
 from .._linalg.jacobi import MAX_REFINEMENTS
 from .._method import Sizes, Smoother
-from .._status import NO_CONVERGENCE, SOUND
+from .._status import LOST_SMOOTHER_GAIN, NO_CONVERGENCE, SOUND
 from . import square_root
 from .rts import correct_mean
 
@@ -53,7 +53,7 @@ def _separate_unknown(ws: Struct, S: Matrix, unknown: int) -> bool:
     """
     n, back = ws.n, ws.back
     left, right = back.left, back.right
-    if carry_basis(back.Jt, back.floors, rows_from(S, n - unknown), ws.F) < unknown:
+    if carry_basis(back.Jt, back.pivots, rows_from(S, n - unknown), ws.F) < unknown:
         return False
     for k in range(n - unknown, n):
         square = dot(row_of(left, k), row_of(left, k))
@@ -86,27 +86,21 @@ def _solve_gain(ws: Struct) -> bool:
     copy(W, first_rows(back.left, n))
     copy(C, first_rows(back.right, n))
     converged = orthogonalise(back.both, back.jacobi)
-    square_root.find_floors(ws, first_rows(back.left, n))
     invert_rows(back.Z, back.smoothed, W)
-    for i in range(n):
-        noise = real(W, 0)
-        for j in range(n):
-            noise += back.Z[i, j] * back.floors[0, j] * back.Z[i, j]
-        if not noise < 1:
-            fill(row_of(back.Z, i), real(W, 0))
     multiply(back.Jt, back.Z.T, C)
     return converged
 
 
 @kernel
 def step(ws: Struct, x: Matrix, S: Matrix) -> int:
-    n, back = ws.n, ws.back
+    back = ws.back
     unknown = 0 if spectral.determined(S) else spectral.unmark(S)
     square_root.stack_prediction(ws, S)
     if not spectral.determined(ws.later.M) or (unknown and not _separate_unknown(ws, S, unknown)):
         spectral.mark(S, unknown)
         return SOUND
-    triangularise_with(back.left, back.right, n)
+    if not square_root.reflect_prediction(ws, S):
+        return LOST_SMOOTHER_GAIN
     converged = _solve_gain(ws)
     correct_mean(ws, x, back.Jt)
     square_root.smooth_factor(ws, S)

@@ -42,6 +42,7 @@ def _struct_type(spec: TrackSpec) -> StructType:
     starts = np.cumsum([1, triangle + n, triangle + n, triangle, n * (n + 1)]).tolist()
     declared = {
         **_flops.TALLY,
+        "owner": "Track",
         "n": n,
         "m": m,
         "timed": spec.timed,

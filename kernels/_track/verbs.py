@@ -6,8 +6,9 @@ compiled code, so give it a `capacity`.
 
 from typing import Any
 
+from .._compiler.arguments import has_room, put
 from .._compiler.handles import fields_of
-from .._compiler.kernel import kernel
+from .._compiler.verbs import verb
 from .._layout import Matrix
 from .._linalg import as_float, copy
 from .._status import BAD_INPUT, OK
@@ -15,7 +16,7 @@ from .._workspace import Workspace
 from . import steps
 
 
-@kernel
+@verb("Track")
 def evolve(
     workspace: Workspace, F: Matrix, Q: Any, c: Any = None, E: Any = None, states: int = 0
 ) -> int:
@@ -23,13 +24,13 @@ def evolve(
     return steps.evolve(fields_of(workspace), F, Q, c, E, states, False)
 
 
-@kernel
+@verb("Track")
 def observe(workspace: Workspace, z: Any, H: Matrix, R: Any) -> int:
     """Add z = H x + v to the latest step. NaN in z is missing."""
     return steps.observe(fields_of(workspace), z, H, R)
 
 
-@kernel
+@verb("Track")
 def smooth(workspace: Workspace) -> int:
     """Condition every stored step on all observations."""
     ws = fields_of(workspace)
@@ -38,32 +39,34 @@ def smooth(workspace: Workspace) -> int:
     return steps.smooth(ws, ws.latest - ws.earliest)
 
 
-@kernel
+@verb("Track")
 def estimate(workspace: Workspace, out: Matrix, k: int = -1) -> int:
     """Copy the estimate of step k into an array of that state's size."""
     ws = fields_of(workspace)
     number = steps.step_number(ws, k)
-    if number < 0 or steps.read(ws, number, False) != len(out):
+    size = -1 if number < 0 else steps.read(ws, number, False)
+    if not has_room(out, (size,)):
         return BAD_INPUT
-    for i in range(len(out)):
-        out[i] = as_float(ws.x[0, i])
+    for i in range(size):
+        put(out, (i,), as_float(ws.x[0, i]))
     return OK
 
 
-@kernel
+@verb("Track")
 def covariance(workspace: Workspace, out: Matrix, k: int = -1) -> int:
     """Copy the covariance of step k into a square array of that state's size."""
     ws = fields_of(workspace)
     number = steps.step_number(ws, k)
-    if number < 0 or steps.read(ws, number, True) != len(out) or out.shape[1] != len(out):
+    size = -1 if number < 0 else steps.read(ws, number, True)
+    if not has_room(out, (size, size)):
         return BAD_INPUT
-    for i in range(len(out)):
-        for j in range(len(out)):
-            out[i, j] = as_float(ws.evolution.C[i, j])
+    for i in range(size):
+        for j in range(size):
+            put(out, (i, j), as_float(ws.evolution.C[i, j]))
     return OK
 
 
-@kernel
+@verb("Track")
 def forget(workspace: Workspace, k: int) -> int:
     """Drop the steps up to and including k, which must not be the latest."""
     ws = fields_of(workspace)
@@ -74,7 +77,7 @@ def forget(workspace: Workspace, k: int) -> int:
     return OK
 
 
-@kernel
+@verb("Track")
 def rollback(workspace: Workspace, k: int) -> int:
     """Return to just after step k's `evolve`."""
     ws = fields_of(workspace)

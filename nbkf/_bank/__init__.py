@@ -1,6 +1,5 @@
 """Many filters at once."""
 
-import os
 from collections.abc import Sequence
 from contextlib import nullcontext
 from copy import copy, deepcopy
@@ -10,6 +9,7 @@ import numpy as np
 
 from .._arrays import Array, ArrayLike, choice, integer, numbers_of, positive, snapshot
 from .._filter import Filter
+from .._machine import core_count
 from .._methods import check_model, specify
 from .._model import Model
 from .._series import intervals, predicts_first
@@ -83,8 +83,7 @@ class Bank:
         return self._template.dtype
 
     def _thread_count(self) -> int:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self._threads or cores or 1
+        return self._threads or core_count()
 
     def _separate(self) -> None:
         """Give each member its own covariance."""

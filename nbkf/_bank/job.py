@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._arrays import Array, ArrayLike, finite, fits, numbers_of, shaped, unmasked
-from .._memory import refuse_oversize
+from .._machine import refuse_oversize
 from .._series import result_size
 from ..kernels._workspace import Spec
 from .threads import in_threads

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._arrays import Array
-from .._memory import refuse_oversize
+from .._machine import refuse_oversize
 from ..kernels import _likelihood
 from ..kernels._compiler import entry
 from ..kernels._compiler.members import spacing
@@ -20,7 +20,7 @@ from ..kernels._workspace import Spec
 Which: TypeAlias = Any  # an integer or an array of them
 
 # What a member is. All else in its workspace is derived or scratch.
-PARTS = ("model.", "state.", "likelihood.", "reported", "silence")
+PARTS = ("model.", "state.", "likelihood.", "peak.", "reported", "silence")
 # From about this size a single filter fills its vectors by itself.
 _LARGEST_IN_LANES = 12
 

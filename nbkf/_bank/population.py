@@ -1,5 +1,6 @@
 """The members of a bank: how each starts, and which have broken down."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -9,20 +10,40 @@ import numpy as np
 
 from .._arrays import Array, ArrayLike, checked, numbers_of
 from .._covariance import Covariance
+from .._engine import Engine
 from .._filter import Filter
 from .._methods import check_model, check_start, specify
 from .._model import Model
-from ..kernels._bank import READ
+from .._series import Series, hand_over, whitening_engine
+from ..kernels._bank import READ, UNSMOOTHED
 from ..kernels._status import BREAKDOWN, OK
 from .job import Job
 from .members import Members, lanes_for
 from .separate import run_separately
 
 
+def _warn_if_meant_as_diagonals(P0: Array) -> None:
+    """A regular covariance is what it seems. A singular one of positive entries may not be."""
+    if (P0 > 0).all() and np.isfinite(P0).all():
+        deviations = np.sqrt(P0.diagonal())
+        correlations = P0 / np.outer(deviations, deviations)
+        if not np.allclose(correlations, correlations.T) or (
+            np.linalg.eigvalsh(correlations)[0] < 1e-6
+        ):
+            warnings.warn(
+                f"P0 of shape {P0.shape} is read as one matrix for all {len(P0)} members. For a "
+                "diagonal each, pass nbkf.Covariance.from_variances(P0); for one matrix, pass "
+                "nbkf.Covariance(P0)",
+                stacklevel=4,
+            )
+
+
 def priors_of(P0: ArrayLike, count: int, n: int) -> list[Any]:
     """One prior for each member. Members that share one get the same object."""
     if isinstance(P0, list | tuple) and any(P is None or isinstance(P, Covariance) for P in P0):
         given = list(P0)
+    elif isinstance(P0, Covariance) and (each := P0._each()) is not None:
+        given = list(each)
     elif P0 is None or isinstance(P0, Covariance):
         return [P0] * count
     elif (array := numbers_of("P0", P0).copy()).ndim == 3 or (
@@ -30,6 +51,8 @@ def priors_of(P0: ArrayLike, count: int, n: int) -> list[Any]:
     ):
         given = list(array)
     else:
+        if count > 1 and array.shape == (count, n):
+            _warn_if_meant_as_diagonals(array)
         return [array] * count
     if len(given) != count:
         raise ValueError(f"P0 must be one covariance or {count}, but is {len(given)}")
@@ -67,7 +90,7 @@ class Population:
             ) - model._continuous * np.eye(sizes.n)
             G = None if model.G is None else np.eye(*model.G.shape)
             plain = type(model)(F, np.eye(*model.H.shape), 1, 1, model.B, G, sizes.biases)
-            self.mould._engine.start(plain, np.zeros(sizes.n), check_start("sqrt", plain, 1))
+            self.mould._engine.start(check_start("sqrt", plain, 1), np.zeros(sizes.n))
             self.members.take(which, self._moulded(), 0)
             for name in ("silence", "reported", "reported_nis"):
                 self.members.write(name, which, np.nan)
@@ -106,7 +129,7 @@ class Population:
                 stop += 1
             self.check(int(which[first]), model)
             try:
-                engine.start(model, means[first], check_start(self.spec.method, model, prior))
+                engine.start(check_start(self.spec.method, model, prior), means[first])
             except (ValueError, TypeError) as error:
                 raise type(error)(f"member {which[first]}: {error}") from None
             new.take(first if stop == first + 1 else np.arange(first, stop), moulded, 0)
@@ -127,7 +150,7 @@ class Population:
         plain_mean = moulded["state.x"].shape[-1] == means.shape[1]
         for member in [0] if plain_mean else every:
             self.mould.x = means[member]
-            self.members.take(every if plain_mean else member, moulded, 0, "state.")
+            self.members.take(every if plain_mean else member, moulded, 0, ("state.", "peak."))
         if plain_mean:
             self.members.write("state.x", every, means[:, np.newaxis])
 
@@ -164,12 +187,27 @@ class Population:
         )
         return x[:, 0], P.reshape(-1, n, n)
 
+    def _smooth_anew(self, sturdy: Engine, member: int, job: Job) -> bool:
+        members, n = self.members, self.spec.sizes.n
+        place = divmod(member, members.lanes)
+        held = {name: members[f"model.{name}"][place] for name in ("F", "Bt", "Gt", "Q", "H", "R")}
+        u, dt = (A[0] if len(A) else None for A in (job.u, job.dt))
+        series = Series(sturdy, job.z[0], u, dt, gate=job.gate)
+        x, P = job.x.reshape(-1, 1, n), job.P.reshape(-1, n, n)
+        peaks = members["peak.variance"][place][0]
+        return hand_over(self.spec, held | {"rows": self.spec.sizes.m}, peaks, series, x, P)
+
     def run(self, job: Job, threads: int) -> None:
         """Run a job. A member that breaks down keeps its last good state, and then stands still."""
         rows = dict.fromkeys(self.last_good, 0)
         broken = {
             m: row for m, row in run_separately(self.members, job, threads).items() if m not in rows
         }
+        if unsmoothed := [member for member, row in broken.items() if row == UNSMOOTHED]:
+            sturdy = whitening_engine(self.spec, self.mould._engine.origin)
+            for member in unsmoothed:
+                if self._smooth_anew(sturdy, member, job.of(member)):
+                    del broken[member]
         if broken:
             which = np.array(list(broken))
             part = self.members.part(which)

@@ -77,7 +77,11 @@ class Shared:
                 before = self.leader.P if job.smooth else None
                 F, B = self._predict(job, k)
                 if before is not None:
-                    W = _inverse_factor(self.leader.P)
+                    W = _inverse_factor(ahead := self.leader.P)
+                    # Where a variance shrinks, the gain magnifies the roundoff of the means.
+                    rounding = 16 * np.finfo(ahead.dtype).eps * np.square(self.means).max(axis=1)
+                    if (ahead.diagonal() < np.minimum(before.diagonal(), rounding)).any():
+                        raise _UnsuitableError
                     steps.append((k, F, B, before @ F.T @ W.T @ W))
             if verb != ONLY_PREDICT:
                 self._update(job.z[:, k].T)

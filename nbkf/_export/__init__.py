@@ -11,8 +11,9 @@ import numpy as np
 from .._arrays import flag
 from .._errors import NumericalError
 from .._filter import Filter
-from ..kernels._access import LOAD, STORE
+from ..kernels._access import RESTART, STORE
 from ..kernels._compiler.entry import uncompiled
+from ..kernels._compiler.sources import SOURCES, digest_sources
 from ..kernels._step import BOTH, take_and_advance
 from ..kernels._workspace import Workspace
 from . import files, sparse
@@ -45,14 +46,11 @@ def _twin(kf: Filter, counted: bool) -> Filter:
     options = tuple((name, 0 if name == "threads" else value) for name, value in spec.options)
     spec = spec._replace(timed=False, counted=counted, options=options)
     twin = Filter._of(spec, kf.model, np.zeros(spec.sizes.n), 1)
-    for part in ("model", "state"):
-        for new, old in zip(
-            getattr(twin._ws, part)._arrays, getattr(kf._ws, part)._arrays, strict=True
-        ):
-            new[...] = old
-    if hasattr(twin._ws.state, "version"):  # drop a prediction that was made in advance
-        twin._plain(STORE)
-        twin._plain(LOAD)
+    for new, old in zip(twin._ws.model._arrays, kf._ws.model._arrays, strict=True):
+        new[...] = old
+    plain = kf._engine.read_out(STORE)
+    twin._ws.plain.x[...], twin._ws.plain.M[...] = plain.x, plain.M
+    twin._plain(RESTART)
     return twin
 
 
@@ -95,6 +93,8 @@ def export_c(
     if not isinstance(kf, Filter):
         raise TypeError(f"kf must be an nbkf.Filter, but is a {type(kf).__name__}")
     _check_prefix(prefix)
+    if digest_sources() != SOURCES:
+        raise RuntimeError("nbkf's files have changed since it was imported; start Python again")
     fixed, folder, names = (
         flag("sparse", sparse),
         Path(directory),

@@ -175,6 +175,9 @@ class Source:
         arrays = (constant_array(program, name, getattr(ws.model, name)) for name in used)
         init = [f"f->model.{name} = {p}_{name};" for name in used if name not in tuple("FQHR")]
         init += [f"f->dt = {program.literal(np.nan)};"] * ws.continuous
+        if "peak" in program.used[program.type_name(program.layout)]:
+            peaks = enumerate(ws.peak.variance[0])
+            init += [f"f->peak.variance[{i}] = {program.literal(v)};" for i, v in peaks]
         values = {name: getattr(ws.state, name) for name in state.fields}
         start = (
             f"    .{name} = {numbers(program, v, '    ') if np.ndim(v) else v},\n"

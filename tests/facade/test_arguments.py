@@ -1,7 +1,9 @@
 """Arrays in every guise give the clean result, and bad ones a clear error."""
 
 import pickle
+import re
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pytest
 
 import nbkf
 from nbkf import Covariance, Filter, Model
+from tests.oracles import textbook
 from tests.support import Case, assert_close, state_of
 
 
@@ -256,3 +259,65 @@ def test_the_bias_model():
     assert_close(nbkf.Model.with_bias(0.5, 2, 3, 4, 5, 6, 7).Q, np.diag([5, 6]))
     with pytest.raises(ValueError, match=r"Qxb.*semi-definite"):
         nbkf.Model.with_bias(0.5, 2, 3, 4, 5, 6, 7, Qxb=10)
+
+
+def test_variances_for_one_call_or_for_each_row():
+    case = Case.random()
+    variances, kf = case.rng.uniform(1, 2, (10, 3)), case.filter()
+    expected = textbook(case.x0, case.P0, case.rows(R=variances[:, np.newaxis] * np.eye(3)))
+    assert_close(
+        kf.copy().run(case.z, case.u, R=Covariance.from_variances(variances)).x, expected.x
+    )
+    kf.predict(case.u[0])
+    with pytest.raises(ValueError, match="R must be one covariance"):
+        kf.update(case.z[0], R=Covariance.from_variances(variances[:3]))
+    kf.update(case.z[0], R=Covariance.from_variances(variances[0]))
+    assert_close(kf.x, expected.x[0])
+
+
+@pytest.mark.parametrize("method", ["kf", "sqrt", "paige-saunders"])
+@pytest.mark.parametrize("diagonal", [False, True])
+def test_nan_in_the_rows_of_a_missing_measurement(method, diagonal):
+    case = Case.random()
+    H, R = (case.varying()[name] for name in "HR")
+    R *= np.eye(3) if diagonal else 1
+    expected, missing = textbook(case.x0, case.P0, case.rows(H=H, R=R)), np.isnan(case.z)
+    H[missing] = R[missing] = R.swapaxes(1, 2)[missing] = np.nan
+    R = R.diagonal(axis1=1, axis2=2) if diagonal else R
+    assert_close(case.filter(method).run(case.z, case.u, H=H, R=R).x, expected.x)
+    kf, track = case.filter(method), nbkf.Track(5)
+    track.observe(case.x0, np.eye(5), case.P0)
+    for k, z in enumerate(case.z):
+        kf.predict(case.u[k])
+        kf.update(z, H=H[k], R=R[k], expected=H[k] @ kf.x)
+        track.evolve(case.F, case.Q, case.B @ case.u[k])
+        track.observe(z, H[k].tolist(), R[k])
+    assert_close(kf.x, expected.x[-1])
+    assert_close(track.estimate(), expected.x[-1])
+    for name, A in {"H": H, "R": R}.items():
+        with pytest.raises(ValueError, match=rf"row \d of {name} must be finite"):
+            kf.run(np.ones((10, 3)), **{name: A})
+        with pytest.raises(ValueError, match=f"{name} must be finite"):
+            kf.update(np.ones(3), **{name: A[5]})
+
+
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize("singular", ["", "Q", "R", "QR", "QF"])
+@pytest.mark.parametrize("P0", [None, 0, 1])
+def test_errors_recommend_only_methods_that_would_work(singular, P0):
+    F, Q, R = (0.0 if name in singular else 1e100 for name in "FQR")
+    model, messages = Model(F, 1, Q, R), []
+    for method in nbkf.METHODS:
+        try:
+            kf = Filter(model, 0, P0, method)
+            for call in (partial(kf.update, 1.0, R=0), partial(kf.run, [1, None, None, None])):
+                try:
+                    call()
+                except (ValueError, nbkf.NumericalError) as error:
+                    messages.append((method, str(error)))
+        except ValueError as error:
+            messages.append((method, str(error)))
+    assert messages
+    for method, message in messages:
+        for other in set(re.findall(r"'([a-z-]+)'", message)) - {method}:
+            assert Filter(model, 0, P0, other).method == other

@@ -2,6 +2,8 @@
 
 import copy
 import pickle
+import signal
+import threading
 import tracemalloc
 
 import numpy as np
@@ -9,7 +11,7 @@ import pytest
 
 import nbkf
 from nbkf import _bank, kernels
-from nbkf._bank import separate
+from nbkf._bank import job, separate
 from tests.support import Case, assert_close, every_method
 
 LANES = [("kf", "float64"), ("kf", "float32"), ("sqrt", "float64"), ("ud", "float64")]
@@ -178,4 +180,31 @@ def test_bad_input(method):
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+    assert (bank.x == before).all()
+
+
+@pytest.mark.parametrize("method", ["kf"])
+def test_as_many_members_as_states(method):
+    bank, variances = (
+        bank_of([Case.random(seed) for seed in range(7)], method),
+        np.full((5, 5), 4.0),
+    )
+    with pytest.warns(UserWarning, match="one matrix for all 5 members.*from_variances"):
+        bank.reset(range(5), P0=variances)
+    assert_close(bank.P[0], variances)
+    bank.reset(range(5), P0=variances + np.eye(5))
+    bank.reset(range(5), P0=nbkf.Covariance.from_variances(variances + np.eye(5)))
+    assert_close(bank.P[1], np.diag([4, 5, 4, 4, 4]))
+    with pytest.raises(ValueError, match="one covariance or 2, but is 5"):
+        bank.reset([0, 1], P0=nbkf.Covariance.from_variances(variances))
+
+
+@pytest.mark.parametrize("method", ["kf"])
+def test_ctrl_c_ends_a_long_series_and_undoes_it(method, monkeypatch):
+    bank = bank_of([Case.random(seed) for seed in range(2)], method, threads=1)
+    before = bank.x
+    monkeypatch.setattr(job, "fits", lambda *arguments, **options: True)
+    threading.Timer(0.3, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):  # the whole would take days
+        bank.run(np.broadcast_to(0.0, (2, 10**12, 3)), keep="loglik")
     assert (bank.x == before).all()

@@ -70,3 +70,15 @@ def test_simulated_data_fit_their_model():
     assert np.abs(np.cov(x[:, -1].T) - expected.P[-1]).max() < 5 * deviation**2 / 10_000**0.5
     assert np.abs(np.cov((z - x @ case.H.T)[:, 3].T) - case.R).max() < 5 * case.R.max() / 100
     assert nbkf.simulate(case.model(), case.x0, 0, 7)[1].shape == (7, 3)
+
+
+@pytest.mark.parametrize("method", ["structured-sqrt"])
+def test_all_flops_include_forming_the_estimate(method):
+    case = Case.random(gaps=False)
+    (row,) = nbkf.compare(case.model(), case.x0, case.P0, case.z, [method], ["float64"])
+    kf = case.filter(method, counted=True)
+    for z in case.z:
+        kf.step(z)
+    unread = (kf.flops.total + kf.flops.likelihood.total + kf.flops.other.total) / 10
+    assert row["flops"] == kf.flops.total / 10
+    assert row["all_flops"] > 1.2 * unread

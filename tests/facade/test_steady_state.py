@@ -11,7 +11,7 @@ import nbkf
 from nbkf import kernels
 from nbkf._command import main
 from tests.facade.test_export import export
-from tests.oracles import least_squares, textbook
+from tests.oracles import least_squares, textbook, without_inverses
 from tests.support import Case, assert_close, every_dtype, state_of
 from tests.test_hard_problems import UNITS, in_other_units
 from tests.toolchains import SANITIZERS, on_host, on_m4
@@ -157,3 +157,33 @@ def test_the_command_exports_it(tmp_path):
     assert main(["export", str(model), str(tmp_path), "--steady-state"]) == 0
     assert "steady-state" in (tmp_path / "nbkf.h").read_text()
     on_host(tmp_path, tmp_path / "nbkf.c", tmp_path / "nbkf_selftest.c")
+
+
+@pytest.mark.parametrize("verb", ["run", "smooth"])
+def test_it_recovers_from_a_jump_as_the_ordinary_filter_does(verb):
+    case = Case.random(steps=150, gaps=False)
+    case.F[:3, 3:] = 0
+    case.z[20:] += case.H[:, 3:] @ [30, -30]
+    kf = steady(case)
+    estimates = getattr(kf, verb)(case.z, case.u, gate=30)
+    refused = estimates.nis > 30
+    assert refused[20:25].all()
+    assert not refused[-50:].any()
+    case.z[refused] = np.nan
+    truth = without_inverses(case.x0, settled(case)[1], case.rows())[verb == "smooth"]
+    # It counts as settled again once P is within √ε.
+    assert_close(estimates.x, truth.x, condition=1e7)
+    assert_close(estimates.P, truth.P, condition=1e7)
+    assert (kf.P == steady(case).P).all()
+
+
+def test_coasting_widens_the_covariance():
+    case = Case.random(steps=3, gaps=False)
+    case.z[:2] = np.nan
+    kf, truth = steady(case), textbook(case.x0, settled(case)[1], case.rows())
+    for k, u in enumerate(case.u[:2]):
+        kf.predict(u)
+        assert_close(kf.P, truth.P[k])
+    kf.step(case.z[2], case.u[2])
+    assert_close(kf.x, truth.x[2])
+    assert_close(kf.gain, truth.gain)

@@ -11,7 +11,7 @@ from numba.core.runtime import rtsys
 
 import nbkf
 from nbkf import Covariance, kernels
-from tests.support import assert_close, covariance
+from tests.support import assert_close, covariance, python
 from tests.test_unknown_start import NILE
 
 
@@ -230,3 +230,25 @@ def test_bad_input_leaves_the_track_as_it_was(call, message):
     with pytest.raises(ValueError, match=message):
         call(track)
     assert contents() == before
+
+
+def test_a_copied_workspace_has_its_own_steps(tmp_path):
+    track = nbkf.Track(2, capacity=16)
+    track.observe([1, 2], np.eye(2), 1)
+    track.evolve(np.eye(2), 1)
+    before, out = track.estimate(0), np.zeros(2)
+    for clone in (copy.copy, copy.deepcopy):
+        ws = clone(track.workspace)
+        assert kernels.observe(ws, np.array([5.0, 5.0]), np.eye(2), None) == kernels.OK
+        assert kernels.smooth(ws) + kernels.estimate(ws, out, 0) == kernels.OK
+        assert_close(out, [7 / 3, 3])
+        assert (track.estimate(0) == before).all()
+    (tmp_path / "sent").write_bytes(pickle.dumps(ws))
+    code = """
+        import pickle, numba, numpy as np
+        from nbkf import kernels
+        out = np.zeros(2)
+        numba.njit(lambda ws, out: kernels.estimate(ws, out, 0))(pickle.load(open("sent", "rb")), out)
+        print(*out)
+    """  # noqa: E501
+    assert_close(np.array(python(code, tmp_path).split(), float), out)

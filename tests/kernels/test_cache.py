@@ -47,21 +47,49 @@ def test_processes_fill_a_cold_cache_at_once(tmp_path):
         assert [float(finish(process)) for process in processes] == [6, 4, 3, 3]
 
 
-def test_a_changed_kernel_is_not_served_from_the_cache(tmp_path):
+def installed(folder):
     skip = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(Path(nbkf.__file__).parent, tmp_path / "nbkf", ignore=skip)
-    kernels = tmp_path / "nbkf" / "kernels"
+    shutil.copytree(Path(nbkf.__file__).parent, folder / "nbkf", ignore=skip)
+    kernels = folder / "nbkf" / "kernels"
     shutil.copytree(Path(nbkf.kernels.__file__).parent, kernels, ignore=skip, dirs_exist_ok=True)
-    (tmp_path / "user.py").write_text(BUILD + USER)
-    code = """
-        from user import *
-        a, b = build(1), build(1)
-        a.step(6.0), one(b.workspace)
-        print(*a.x, *b.x)
-    """
-    assert python(code, tmp_path).split() == ["3.0", "3.0"]
-    source = kernels / "_filters" / "kf.py"
-    source.write_text(
-        source.read_text().replace("add_product(corrected, x, w, work.G)", "copy(corrected, w)")
-    )
-    assert python(code, tmp_path).split() == ["6.0", "6.0"]
+    (folder / "user.py").write_text(BUILD + USER)
+    return kernels / "_filters" / "kf.py"
+
+
+UPGRADE = """
+import pathlib
+source = pathlib.Path({!r})
+source.write_text(source.read_text().replace("add_product(corrected, x, w, work.G)", "copy(corrected, w)"))
+"""  # noqa: E501
+STEPS = """
+a, b = build(1), build(1)
+a.step(6.0), one(b.workspace)
+print(*a.x, *b.x)
+"""
+
+
+def test_an_upgrade_after_the_import_leaves_no_stale_code(tmp_path):
+    upgrade = UPGRADE.format(str(installed(tmp_path)))
+    assert python("from user import *" + upgrade + STEPS, tmp_path).split() == ["3.0", "3.0"]
+    old = set((tmp_path / "nbkf").rglob("*.nb[ic]"))
+    assert python("from user import *" + STEPS, tmp_path).split() == ["6.0", "6.0"]
+    assert old
+    assert not any(path.exists() for path in old)
+
+
+def test_the_key_covers_zip_files_and_compiler_settings(tmp_path):
+    upgrade = UPGRADE.format(str(installed(tmp_path / "tree")))
+
+    def key(**environment):
+        archive = shutil.make_archive(tmp_path / "packed", "zip", tmp_path / "tree")
+        code = """
+            from nbkf.kernels._compiler import sources
+            assert ".zip" in sources.__file__
+            print(sources.cache_tag())
+        """
+        return python(code, tmp_path, PYTHONPATH=archive, **environment)
+
+    keys = [key(), key(NUMBA_OPT=0)]
+    assert key() == keys[0]
+    python(upgrade, tmp_path)
+    assert len({*keys, key()}) == 3

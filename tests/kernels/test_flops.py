@@ -93,3 +93,14 @@ def test_counts_are_at_or_below_table_4(size):
         assert counts[method] <= printed[SIZES.index(size)]
     if size == SIZES[1]:
         assert counts["structured-sqrt"] <= 0.75 * counts["sqrt"]
+
+
+@pytest.mark.parametrize("method", ["svd"])
+def test_an_unchanged_noise_is_not_decomposed_again(method):
+    case = Case.random(gaps=False)
+    kf = case.filter(method, counted=True)
+    kf.step(case.z[0])
+    before = kf.flops.other.sqrt
+    kf.predict(F=case.varying()["F"][0])
+    kf.update(case.z[1], H=2 * case.H)
+    assert kf.flops.other.sqrt == before > 0

@@ -44,25 +44,24 @@ def test_exactly_measured_states_have_no_negative_variance(method):
 
 
 @basic
-def test_a_repeated_exact_measurement_is_a_breakdown(method):
+def test_exact_sensors_that_disagree_are_a_breakdown(method):
     case = Case.random()
     case.H[1], case.R = case.H[0], np.zeros((3, 3))
-    with pytest.raises(nbkf.NumericalError, match="singular"):
+    with pytest.raises(nbkf.NumericalError, match=r"singular|contradicts"):
         case.filter(method).step([1, 2, 3])
 
 
-@pytest.mark.parametrize(("method", "digits"), [("sqrt", 1 / 2), ("kf", 1 / 4), ("joseph", 1 / 4)])
-def test_smoothing_a_noiseless_model_whose_modes_die_out(method, digits):
-    """The plain gain F⁻¹ would leave no digits. Factors keep half, and their squares a quarter."""
+@basic
+def test_smoothing_a_noiseless_model_whose_modes_die_out(method):
+    """The plain gain F⁻¹ would leave no digits."""
     case = Case.random(steps=40, gaps=False)
     rotation = np.linalg.qr(case.rng.normal(size=(3, 3)))[0]
     case.F[:3, :3] = rotation * [0.9, 0.3, 0.05] @ rotation.T
     case.Q, case.P0 = np.zeros((5, 5)), covariance(case.rng, 5)
     actual = case.filter(method).smooth(case.z, case.u)
     expected = joint_gaussian(case.x0, case.P0, case.rows())
-    epsilon, size = np.finfo(float).eps, np.abs(expected.x).max()
-    assert_close(actual.x, expected.x, condition=size / epsilon**0.5)
-    assert_close(actual.P, expected.P, condition=epsilon ** (digits - 1))
+    assert_close(actual.x, expected.x, condition=1e4)
+    assert_close(actual.P, expected.P, condition=1e4)
 
 
 @basic

@@ -1,11 +1,13 @@
 """`nbkf.kernels` from the user's own compiled code."""
 
 import gc
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
 import pytest
 
+import nbkf
 from nbkf import kernels
 from tests.oracles import textbook
 from tests.support import Case, assert_close, state_of
@@ -105,3 +107,60 @@ def test_a_loop_with_all_scratch_in_registers_still_aligns_its_frame():
     assert step(case.filter("kf").workspace, case.z[0]) == kernels.OK
     own_code = step.inspect_llvm(step.signatures[0]).split("\ndefine ")[1]
     assert "alloca i8, align 64" in own_code
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_an_out_that_cannot_hold_the_result_is_refused(compiled):
+    def attempts(ws, track):
+        return (
+            kernels.get_x(ws, np.zeros(5, np.int64)),
+            kernels.get_x(ws, np.zeros((5, 2))),
+            kernels.get_P(ws, np.zeros(5)),
+            kernels.get_P(ws, np.zeros((5, 5), np.int32)),
+            kernels.estimate(track, np.zeros(2, np.int64)),
+            kernels.covariance(track, np.zeros(2)),
+        )
+
+    workspaces = Case.random().filter("kf").workspace, nbkf.Track(2).workspace
+    assert set((numba.njit(attempts) if compiled else attempts)(*workspaces)) == {kernels.BAD_INPUT}
+
+
+def test_a_list_as_z():
+    kf, expected = Case.random().filter("kf"), Case.random().filter("kf")
+    assert numba.njit(lambda ws: kernels.step(ws, [1.0, 2.0, 3.0]))(kf.workspace) == kernels.OK
+    expected.step([1, 2, 3])
+    assert_close(kf.x, expected.x)
+
+
+def test_misuse_is_explained():
+    kf, track = Case.random().filter("kf"), nbkf.Track(2)
+    ws = kf.workspace
+    with pytest.raises(numba.TypingError, match="pass it as an argument"):
+        numba.njit(lambda: kernels.get_x(ws, np.zeros(5)))()
+    with pytest.raises(numba.TypingError, match=r"z of kernels\.step must be a real number"):
+        numba.njit(lambda ws: kernels.step(ws, "1"))(ws)
+    for wrap, error in ((numba.njit, numba.TypingError), (lambda f: f, TypeError)):
+        with pytest.raises(error, match="of a Track first, but was given that of a Filter"):
+            wrap(lambda ws: kernels.smooth(ws))(ws)
+        with pytest.raises(error, match="of a Filter first, but was given that of a Track"):
+            wrap(lambda ws: kernels.step(ws, 1.0))(track.workspace)
+    with pytest.raises(TypeError, match="was given a Filter"):
+        kernels.step(kf, 1.0)
+
+
+@pytest.mark.parametrize("method", ["kf", "structured-sqrt"])
+def test_reading_from_another_thread_disturbs_no_loop(method):
+    @numba.njit(nogil=True)
+    def loop(ws, zs, xs):
+        for k in range(len(zs)):
+            kernels.step(ws, zs[k])
+            kernels.get_x(ws, xs[k])
+
+    case = Case.random(steps=300_000, gaps=False)
+    kf, (xs, expected) = case.filter(method), np.empty((2, len(case.z), 5))
+    loop(case.filter(method).workspace, case.z, expected)
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(loop, kf.workspace, case.z, xs)
+        while not running.done():
+            assert (kf.x.shape, kf.P.shape, kf.gain.shape) == ((5,), (5, 5), (5, 3))
+    assert (xs == expected).all()

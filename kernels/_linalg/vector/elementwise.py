@@ -105,10 +105,11 @@ def _dot(code: Code, a: Rows, b: Rows) -> Value:
     return sum(sums[1:], sums[0]) if sums else code.constant(0)
 
 
-def _column_squares(code: Code, row: Rows, A: Rows) -> None:
+def _column_squares(code: Code, row: Rows, A: Rows, weights: Rows | None = None) -> None:
     def more(i: Index, sums: list[Value]) -> list[Value]:
         vectors = [A.load(i, strip) for strip in A.strips]
-        return [total.plus_product(v, v) for total, v in zip(sums, vectors, strict=True)]
+        pairs = zip(sums, vectors, strict=True)
+        return [total.plus_product(v * weights[0, i] if weights else v, v) for total, v in pairs]
 
     sums = [code.constant(0, strip.width) for strip in A.strips]
     sums = code.fold(0, A.rows, sums, more, unroll=A.rows * len(sums) <= 32)
@@ -171,6 +172,7 @@ copy = either(generator(_copy, along_rows=[0, 1]), generator(copy_transposed, al
 fill = generator(_fill, along_rows=[0])
 add = generator(_combine, along_rows=[0, 1, 2], how=operator.add)
 subtract = generator(_combine, along_rows=[0, 1, 2], how=operator.sub)
+maximum = generator(_combine, along_rows=[0, 1, 2], how=lambda a, b: b.where(b > a, a))
 divide = generator(_combine, along_rows=[0, 1, 2], how=operator.truediv)
 scale = generator(_scale, along_rows=[0, 1])
 mirror = generator(mirror_rows, along_rows=[0])

@@ -1,7 +1,5 @@
 """A bank, a track, a steady-state filter and a simulation."""
 
-import numpy as np
-
 import nbkf
 
 models = [nbkf.Model([[1, 1], [0, 1]], [1, 0], q, 1) for q in (0.1, 0.5, 1)]
