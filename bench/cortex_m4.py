@@ -16,7 +16,7 @@ import numpy as np
 import nbkf
 from bench import eigen
 from bench.problems import problem_for
-from nbkf._export import footprint
+from nbkf.kernels._c import footprint
 from tests.toolchains import call, on_m4
 
 HARNESS = Path(__file__).with_suffix(".c")

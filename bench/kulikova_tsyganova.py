@@ -35,7 +35,7 @@ def rmse(truth, estimates):
 def example_1(method, runs=500):
     """The RMSE of each state, and the mean relative error at the last step."""
     truth, estimates = errors(nbkf.Model(F, [1, 0, 0, 0], Q, 1), [1, 1, 1, 0.01], 0, method, runs)
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):
         return rmse(truth, estimates), np.abs((truth - estimates) / truth)[:, -1].mean(axis=0)
 
 

@@ -9,8 +9,9 @@ import numpy as np
 
 import nbkf
 from nbkf import kernels
-from nbkf.kernels._flops import PREDICT, UPDATE
-from nbkf.kernels._step import BOTH, take_and_advance
+from nbkf.kernels._compiler.accounts import PREDICT, UPDATE
+from nbkf.kernels._compiler.given import given
+from nbkf.kernels._run.step import step
 from tests.kernels.counting import counting_workspace
 
 SIZES = [(2, 1), (4, 2), (6, 3), (9, 3), (15, 6), (48, 48)]
@@ -72,7 +73,7 @@ def counted_flops(problem, method, warm_up=1):
 def counted_in_python(kf, z):
     """The flops of the next step on self-counting numbers, which spares compiling a variant."""
     ws = counting_workspace(kf.workspace)
-    assert take_and_advance(ws, z, None, None, BOTH) == kernels.OK
+    assert step(ws, *map(given, (z, None, None))) == kernels.OK
     return int(ws.accounts[[PREDICT, UPDATE]].sum())
 
 

@@ -4,10 +4,14 @@ Each takes the `workspace` of a `Filter` or a `Track`, resolves to its method at
 allocates nothing, and returns a status. Called from Python, they run uncompiled.
 """
 
-from ._status import BAD_INPUT, BREAKDOWN, FULL, GATED, OK
-from ._track.verbs import covariance, estimate, evolve, forget, observe, rollback, smooth
-from ._verbs import (
+from ._model.status import BAD_INPUT, BREAKDOWN, FULL, GATED, OK
+from ._run.track.verbs import covariance, estimate, evolve, forget, observe, rollback, smooth
+from ._run.verbs import (
     get_eigen,
+    get_innovation,
+    get_innovation_cov,
+    get_loglik,
+    get_nis,
     get_P,
     get_x,
     predict,
@@ -33,6 +37,10 @@ __all__ = [
     "forget",
     "get_P",
     "get_eigen",
+    "get_innovation",
+    "get_innovation_cov",
+    "get_loglik",
+    "get_nis",
     "get_x",
     "observe",
     "predict",
@@ -46,4 +54,4 @@ __all__ = [
     "smooth",
     "step",
     "update",
-]  # fmt: skip
+]

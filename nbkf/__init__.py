@@ -4,20 +4,19 @@ The public names are those in `__all__`, here and in `nbkf.kernels` and `nbkf.li
 """
 
 from . import kernels, linalg
-from ._bank import Bank, BankEstimates
-from ._compare import Comparison, compare
-from ._covariance import Covariance
-from ._errors import NumericalError
-from ._export import export_c
-from ._filter import Filter
-from ._flops import FlopCount, Flops
-from ._methods import METHODS
-from ._model import ContinuousModel, Model
-from ._published import published_flops
-from ._series import Estimates
-from ._simulate import simulate
-from ._timing import Timing
-from ._track import Track
+from ._checks.covariance import Covariance
+from ._checks.errors import NumericalError
+from ._core.bank import Bank, BankEstimates
+from ._core.filter import Filter
+from ._core.methods import METHODS
+from ._core.model import ContinuousModel, Model
+from ._core.reports import FlopCount, Flops, Timing
+from ._core.series import Estimates
+from ._core.track import Track
+from ._tools.compare import Comparison, compare
+from ._tools.export import export_c
+from ._tools.published import published_flops
+from ._tools.simulate import simulate
 
 __all__ = [
     "METHODS",

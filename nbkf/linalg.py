@@ -5,32 +5,36 @@ compiles once for each shape. Pass a `Tally` to have the executed operations add
 The QR functions work on rows, as NumPy's does, so they take the paper's matrices transposed.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import numpy as np
 
-from . import _arrays
-from ._arrays import Array, ArrayLike
-from ._covariance import check_covariances
-from ._errors import NumericalError
-from ._flops import check_counted
-from ._model import square
-from .kernels import _primitives
-from .kernels._compiler import entry
-from .kernels._compiler.structs import StructType
-from .kernels._flops import TALLY
-from .kernels._layout import Layout, Struct
-from .kernels._linalg import jacobi_scratch
+from ._checks import arrays
+from ._checks.arrays import Array, ArrayLike
+from ._checks.covariance import check_covariances
+from ._checks.errors import NumericalError
+from ._core.model import square
+from ._core.reports import check_counted
+from .kernels._host import Results, run_primitive
 
 __all__ = ["Tally", "back_substitute", "cholesky", "eliminate", "qr", "sparse_qr", "svd"]
 
 
 @dataclass
 class Tally:
-    """A running count of operations."""
+    """A running count of operations, to which each function adds its own.
+
+    Attributes
+    ----------
+    add, mul, div, sqrt : int
+
+    Examples
+    --------
+    >>> tally = nbkf.linalg.Tally()
+    >>> S = nbkf.linalg.cholesky([[4, 2], [2, 5]], tally=tally)
+    >>> tally.sqrt
+    2
+    """
 
     add: int = 0
     mul: int = 0
@@ -39,52 +43,29 @@ class Tally:
 
     @property
     def total(self) -> int:
+        """The sum of all four counts."""
         return self.add + self.mul + self.div + self.sqrt
 
 
-@cache
-def _struct_type(
-    A: tuple[int, int], B: tuple[int, int], band: int, dtype: Any, counted: bool
-) -> StructType:
-    return StructType(
-        Layout(
-            {**TALLY, "A": A, "B": B, "X": B, "band": band, "jacobi": jacobi_scratch(A[1], A[1])},
-            np.dtype(dtype),
-            counted,
-        )
-    )
-
-
-def _run(
-    primitive: Callable[[Struct], bool],
-    A: Array,
-    B: Array,
-    dtype: Any,
-    tally: Tally | None,
-    band: int = 0,
-) -> tuple[bool, Struct]:
+def _run(name: str, A: Array, B: Array, dtype: str, tally: Tally | None, band: int = 0) -> Results:
     if tally is not None and not isinstance(tally, Tally):
         raise TypeError(f"tally must be an nbkf.linalg.Tally, but is a {type(tally).__name__}")
-    kind = _struct_type(A.shape, B.shape, band, dtype, check_counted(tally is not None))
-    memory = kind.layout.allocate()
-    ws = kind.layout.bind(lambda field, base: field.view(memory, base))
-    ws.A[...], ws.B[...] = A, B
-    succeeded = entry.entry_point(primitive, kind)(memory.ctypes.data if entry.JIT else ws)
+    found = run_primitive(name, A, B, band, dtype, check_counted(tally is not None))
     if tally is not None:
-        for name, count in zip(("add", "mul", "div", "sqrt"), ws.tally[0].tolist(), strict=True):
-            setattr(tally, name, getattr(tally, name) + count)
-    if succeeded and not all(np.isfinite(result).all() for result in (np.triu(ws.A), ws.B, ws.X)):
-        raise ValueError(f"the result is too large for {np.dtype(dtype)}")
-    return succeeded, ws
+        for kind, count in zip(("add", "mul", "div", "sqrt"), found.tally, strict=True):
+            setattr(tally, kind, getattr(tally, kind) + count)
+    if found.succeeded and not all(np.isfinite(A).all() for A in (np.triu(found.A), *found[2:4])):
+        raise ValueError(f"the result is too large for {dtype}")
+    return found
 
 
-def _dtype(*given: ArrayLike) -> Any:
+def _dtype(*given: ArrayLike) -> str:
     single = all(getattr(A, "dtype", None) == np.float32 for A in given if A is not None)
-    return np.float32 if single else np.float64
+    return "float32" if single else "float64"
 
 
 def _beside(name: str, B: ArrayLike | None, A: Array) -> Array:
-    return np.empty((len(A), 0)) if B is None else _arrays.matrix(name, B, rows=len(A))
+    return np.empty((len(A), 0)) if B is None else arrays.matrix(name, B, rows=len(A))
 
 
 def _like(result: Array, B: ArrayLike) -> Array:
@@ -94,74 +75,205 @@ def _like(result: Array, B: ArrayLike) -> Array:
 def sparse_qr(
     A: ArrayLike, band: int, carried: ArrayLike | None = None, *, tally: Tally | None = None
 ) -> tuple[Array, Array]:
-    """Return R = Qᵀ A and Qᵀ `carried`, by Householder reflections (Algorithm 5).
+    """Like `qr`, for an A whose zeros below a subdiagonal cost nothing (Algorithm 5).
 
-    A must be zero below its `band`-th subdiagonal, and those zeros cost nothing. R has the shape
-    of A, and its diagonal either sign. The paper's r zero diagonals are band = len(A) − 1 − r.
+    Parameters
+    ----------
+    A : (rows, columns) array_like
+    band : int
+        The last subdiagonal that is not zero. For the paper's r zero diagonals it is rows − 1 − r.
+    carried : (rows, any) array_like, optional
+    tally : Tally, optional
+        Receives the operations executed.
+
+    Returns
+    -------
+    R : (rows, columns) ndarray
+        Qᵀ A, whose diagonal may have either sign.
+    ndarray
+        Qᵀ `carried`.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, or an entry outside the band.
+
+    Examples
+    --------
+    >>> abs(nbkf.linalg.sparse_qr([[3], [4], [0]], band=1)[0]).ravel()
+    array([5., 0., 0.])
     """
-    matrix = _arrays.matrix("A", A)
-    band = min(_arrays.integer("band", band, 0, 10**6), len(matrix))
+    matrix = arrays.matrix("A", A)
+    band = min(arrays.integer("band", band, 0, 10**6), len(matrix))
     if np.tril(matrix, -band - 1).any():
         raise ValueError(f"A must be zero below subdiagonal {band}, but is not")
     beside = _beside("carried", carried, matrix)
-    ws = _run(_primitives.qr, matrix, beside, _dtype(A, carried), tally, band)[1]
-    return np.triu(ws.A), _like(ws.B, carried)
+    found = _run("qr", matrix, beside, _dtype(A, carried), tally, band)
+    return np.triu(found.A), _like(found.B, carried)
 
 
 def qr(
     A: ArrayLike, carried: ArrayLike | None = None, *, tally: Tally | None = None
 ) -> tuple[Array, Array]:
-    """Like `sparse_qr`, for any A (Algorithm 4)."""
-    return sparse_qr(A, _arrays.MAX_SIZE, carried, tally=tally)
+    """Triangularise A by Householder reflections (Algorithm 4).
+
+    Parameters
+    ----------
+    A : (rows, columns) array_like
+    carried : (rows, any) array_like, optional
+    tally : Tally, optional
+        Receives the operations executed.
+
+    Returns
+    -------
+    R : (rows, columns) ndarray
+        Qᵀ A, whose diagonal may have either sign.
+    ndarray
+        Qᵀ `carried`.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input.
+
+    Examples
+    --------
+    >>> abs(nbkf.linalg.qr([[3], [4]])[0]).ravel()
+    array([5., 0.])
+    """
+    return sparse_qr(A, arrays.MAX_SIZE, carried, tally=tally)
 
 
 def eliminate(A: ArrayLike, B: ArrayLike, *, tally: Tally | None = None) -> tuple[Array, Array]:
-    """Turn A X = B into U X = C with U upper triangular, and return U and C (Algorithm 6).
+    """Turn A X = B into U X = C by Gaussian elimination with pivoting (Algorithm 6).
 
-    Each column takes its largest entry as the pivot.
+    Parameters
+    ----------
+    A : (n, n) array_like
+    B : (n,) or (n, any) array_like
+    tally : Tally, optional
+        Receives the operations executed.
+
+    Returns
+    -------
+    U : (n, n) ndarray
+        Upper triangular.
+    C : ndarray
+        Of the shape of B.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, or a singular A.
+
+    Examples
+    --------
+    >>> nbkf.linalg.eliminate([[2, 1], [1, 1]], [2, 3])[1]
+    array([2., 2.])
     """
     matrix = square("A", A)
-    regular, ws = _run(
-        _primitives.gauss, matrix, _arrays.matrix("B", B, rows=len(matrix)), _dtype(A, B), tally
-    )
-    if not regular:
+    found = _run("gauss", matrix, arrays.matrix("B", B, rows=len(matrix)), _dtype(A, B), tally)
+    if not found.succeeded:
         raise ValueError("A must not be singular")
-    return ws.A.copy(), _like(ws.B, B)
+    return found.A.copy(), _like(found.B, B)
 
 
 def back_substitute(U: ArrayLike, B: ArrayLike, *, tally: Tally | None = None) -> Array:
-    """Solve U X = B for an upper triangular U (Algorithm 7)."""
+    """Solve U X = B for an upper triangular U (Algorithm 7).
+
+    Parameters
+    ----------
+    U : (n, n) array_like
+    B : (n,) or (n, any) array_like
+    tally : Tally, optional
+        Receives the operations executed.
+
+    Returns
+    -------
+    ndarray
+        X, of the shape of B.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, or a U that is singular or no triangle.
+
+    Examples
+    --------
+    >>> nbkf.linalg.back_substitute([[2, 1], [0, 1]], [4, 2])
+    array([1., 2.])
+    """
     matrix = square("U", U)
     if np.tril(matrix, -1).any() or not np.diag(matrix).all():
         raise ValueError("U must be upper triangular, with no zero on its diagonal")
-    ws = _run(
-        _primitives.solve, matrix, _arrays.matrix("B", B, rows=len(matrix)), _dtype(U, B), tally
-    )[1]
-    return _like(ws.X, B)
+    found = _run("solve", matrix, arrays.matrix("B", B, rows=len(matrix)), _dtype(U, B), tally)
+    return _like(found.X, B)
 
 
 def cholesky(A: ArrayLike, *, tally: Tally | None = None) -> Array:
-    """The upper triangular S with SᵀS = A, for a positive definite A (Algorithm 8)."""
+    """The upper triangular S with SᵀS = A (Algorithm 8).
+
+    Parameters
+    ----------
+    A : (n, n) array_like
+    tally : Tally, optional
+        Receives the operations executed.
+
+    Returns
+    -------
+    (n, n) ndarray
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, or an A that is not positive definite.
+
+    Examples
+    --------
+    >>> nbkf.linalg.cholesky([[4, 2], [2, 5]])
+    array([[2., 1.],
+           [0., 2.]])
+    """
     matrix = square("A", A)
     check_covariances("A", matrix[np.newaxis].astype(_dtype(A)), len(matrix))
-    definite, ws = _run(_primitives.factor, matrix, matrix, _dtype(A), tally)
-    if not definite:
+    found = _run("factor", matrix, matrix, _dtype(A), tally)
+    if not found.succeeded:
         raise ValueError("A must be positive definite, but is singular")
-    return _like(ws.X, matrix)
+    return _like(found.X, matrix)
 
 
 def svd(A: ArrayLike, *, tally: Tally | None = None) -> tuple[Array, Array]:
-    """The singular values of A, one for each column and largest first, and Vᵀ.
+    """The SVD by a QR and one-sided Jacobi rotations, so that small values keep their digits.
 
-    A QR is followed by one-sided Jacobi rotations, so small values keep their relative accuracy.
+    Parameters
+    ----------
+    A : (rows, n) array_like
+    tally : Tally, optional
+        Receives the operations executed.
+
+    Returns
+    -------
+    sigma : (n,) ndarray
+        The singular values, largest first.
+    Vt : (n, n) ndarray
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input.
+    NumericalError
+        If the rotations do not converge.
+
+    Examples
+    --------
+    >>> nbkf.linalg.svd([[3, 0], [0, 4]])[0]
+    array([4., 3.])
     """
-    matrix = _arrays.matrix("A", A)
+    matrix = arrays.matrix("A", A)
     n = matrix.shape[1]
     tall = np.vstack([matrix, np.zeros((max(0, n - len(matrix)), n))])
     unit = 2.0 ** (int(np.frexp(np.abs(tall).max())[1]) - 1)  # so that no square overflows
-    converged, ws = _run(
-        _primitives.svd, tall / unit, np.zeros((n, n)), _dtype(A), tally, len(tall)
-    )
-    if not converged:
+    found = _run("svd", tall / unit, np.zeros((n, n)), _dtype(A), tally, len(tall))
+    if not found.succeeded:
         raise NumericalError("the singular value decomposition did not converge")
-    return ws.B[0] * unit, ws.X.copy()
+    return found.B[0] * unit, found.X.copy()

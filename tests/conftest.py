@@ -1,4 +1,5 @@
 import os
+import signal
 
 # For the test that counts allocations. Numba reads it when it is imported.
 os.environ["NUMBA_NRT_STATS"] = "1"
@@ -7,6 +8,9 @@ import hypothesis
 import pytest
 
 from nbkf.kernels._compiler import entry
+
+# A process that is started in the background ignores Ctrl-C, which some tests send.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 hypothesis.settings.register_profile("quick", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("quick")

@@ -10,7 +10,8 @@ from numba.core.runtime import rtsys
 
 import nbkf
 from nbkf import Covariance, kernels
-from nbkf.kernels._workspace import Workspace
+from nbkf._core.calls import Calls
+from nbkf.kernels._host import Handle, Workspace
 from tests.oracles import joint_gaussian, least_squares, textbook
 from tests.support import Case, assert_close, covariance, every_dtype, every_method, state_of
 
@@ -88,6 +89,7 @@ def test_other_shapes(method, n, m, controls, noises, biases):
     assert_estimates(smoothed, least_squares(case.x0, case.P0, rows), condition=1000)
 
 
+@pytest.mark.sweep
 def test_a_shape_of_several_vectors(method):
     case = Case.random(n=19, m=10, noises=21, biases=9, steps=5)
     smoothed = case.filter(method).smooth(case.z, case.u)
@@ -316,11 +318,11 @@ def test_steps_stay_inside_the_workspace(method, dtype):
     kf = case.filter(method, dtype)
     expected = kf.copy().smooth(case.z, case.u)
     memory = np.full(kf.workspace.nbytes + 2048, 0xA5, np.uint8)
-    guarded = Workspace(kf.workspace._spec, memory[1024:])
+    guarded = Workspace(kf.workspace._spec, memory[1024:-1024])
     guarded._memory[:] = kf.workspace._memory
-    kf.__setstate__((kf.model, type(kf._engine)(guarded, kf._engine.origin), b""))
-    for scratch in (kf._ws.work, kf._ws.back, kf._ws.prior, kf._ws.posterior, kf._ws.plain):
-        for array in scratch._arrays:
+    kf.__setstate__((Calls(Handle(guarded), kf._calls.origin), b""))
+    for scratch in ("work", "smoother_scratch", "prior", "posterior", "readout", "screen", "given"):
+        for array in getattr(guarded._fields, scratch)._arrays:
             if array.dtype.kind == "f":
                 array[...] = np.nan
     actual = kf.smooth(case.z, case.u)

@@ -1,11 +1,14 @@
 """The code in the docs runs, and their links and names exist."""
 
+import doctest
+import inspect
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import nbkf
@@ -50,3 +53,33 @@ def test_every_public_name_is_in_the_reference():
     for kind in (nbkf.Filter, nbkf.Track, nbkf.Bank, nbkf.Covariance):
         names |= {name for name in vars(kind) if not name.startswith("_")}
     assert names <= listed
+
+
+def public_things():
+    for module in (nbkf, nbkf.kernels, nbkf.linalg):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            if callable(thing):
+                yield pytest.param(thing, id=f"{module.__name__}.{name}")
+            for member in vars(thing) if inspect.isclass(thing) else ():
+                value = getattr(thing, member) if member[0] != "_" else None
+                if inspect.isroutine(value) or isinstance(value, property):
+                    yield pytest.param(value, id=f"{name}.{member}")
+
+
+@pytest.mark.parametrize("thing", list(public_things()))
+def test_docstrings_name_every_argument_and_their_examples_run(
+    thing, request, monkeypatch, tmp_path
+):
+    text = inspect.getdoc(thing)
+    assert text
+    if isinstance(thing, property):
+        return
+    if "Attributes" not in text:
+        assert set(inspect.signature(thing).parameters) - {"self"} <= set(re.findall(r"\w+", text))
+    if not re.search(r"counted=|Tally\(|compare\(", text):
+        request.getfixturevalue("uncompiled")
+    monkeypatch.chdir(tmp_path)
+    names = {"nbkf": nbkf, "np": np, "kernels": nbkf.kernels}
+    examples = doctest.DocTestParser().get_doctest(text, names, "example", None, 0)
+    assert doctest.DocTestRunner().run(examples) == (0, len(examples.examples) or 1)

@@ -73,6 +73,7 @@ def test_filters_on_threads():
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names x86 processors")
 @pytest.mark.parametrize(("name", "features"), [("haswell", "+avx2,+fma"), ("x86-64", "+sse2")])
+@pytest.mark.sweep
 def test_older_processors(name, features, tmp_path):
     case = Case.random(n=9)
     arrays = {key: getattr(case, key) for key in [*"FHQR", "x0", "P0", "z"]}

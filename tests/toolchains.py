@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from nbkf._export.footprint import flags_for
+from nbkf.kernels._c.footprint import flags_for
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wdouble-promotion", "-Werror"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]

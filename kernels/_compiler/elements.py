@@ -103,6 +103,11 @@ def storage_of(element: Any) -> Any:
     return {types.float64: ir.DoubleType(), types.float32: ir.FloatType()}.get(element, INDEX)
 
 
+def base_of(element: Any) -> Any:
+    """The plain float type that a number is built on."""
+    return element.base if isinstance(element, Element) else element
+
+
 def size_of(element: Any) -> int:
     return element.size if isinstance(element, Element) else int(element.bitwidth) // 8
 

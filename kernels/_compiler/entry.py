@@ -6,10 +6,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
 from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
+from llvmlite import binding
 
 from . import internals
 from .sources import cache_tag, remove_stale
@@ -23,52 +24,64 @@ def entry_point(
     """Compile `function` for these Numba types. The result trusts its caller to respect them."""
     if not JIT:
         return uncompiled(function)
-    return _compiled(function, arguments, nogil)
+    return internals.without_dispatch(_compiled(function, arguments, nogil, True), arguments)
+
+
+class Routine(NamedTuple):
+    """A kernel that is compiled and cached by itself, for all the code that calls it."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def __call__(self) -> tuple[str, Any]:
+        """Compile or load it, and return its symbol and the type of its result."""
+        wrapped = _compiled(self.function, self.arguments, False, False)
+        address, returns = internals.address_and_type(wrapped, self.arguments)
+        name = f"{self.function.__module__}.{wrapped.py_func.__qualname__}"
+        binding.add_symbol(name, address)
+        return name, returns
 
 
 @cache
 def _compiled(
-    function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool
-) -> Callable[..., Any]:
-    # Compiling makes many objects and little garbage, so collections would only slow it.
-    collecting = gc.isenabled()
-    gc.disable()
-    wrapped = dispatcher(function, arguments, nogil)
-    try:
-        with suppress(OSError):  # on a full disk the code is compiled, but not saved
-            try:
-                wrapped.compile(arguments)
-            except (EOFError, pickle.UnpicklingError):  # a cache file was cut short
-                wrapped.recompile()
-        if wrapped.stats.cache_misses and wrapped.stats.cache_path:
-            remove_stale(wrapped.stats.cache_path)
-        return internals.without_dispatch(wrapped, arguments)
-    finally:
-        if collecting:
-            gc.enable()
-
-
-@cache
-def dispatcher(function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool) -> Any:
-    """Wrap a copy of `function` whose name, and so whose cache file, serves one signature.
+    function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool, for_python: bool
+) -> Any:
+    """Compile a copy of `function` whose name, and so whose cache file, serves one signature.
 
     Numba numbers the entries of a shared cache file without a lock, so that two processes
     can give one number to different code. With a file each, racing writers write the same.
     """
     twin = FunctionType(function.__code__, function.__globals__, function.__name__)
     twin.__qualname__ += "_" + cache_tag(internals.processor(), list(map(str, arguments)), nogil)
+    options = {"nogil": nogil, "no_cpython_wrapper": not for_python, **internals.OPTIONS}
     try:
-        return numba.njit(twin, cache=True, nogil=nogil, **internals.OPTIONS)
+        wrapped = numba.njit(twin, cache=True, **options)
     except RuntimeError:  # no directory for the cache can be written
-        return numba.njit(twin, nogil=nogil, **internals.OPTIONS)
+        wrapped = numba.njit(twin, **options)
+    # Compiling makes many objects and little garbage, so collections would only slow it.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with suppress(OSError):  # on a full disk the code is compiled, but not saved
+            try:
+                wrapped.compile(arguments)
+            except (EOFError, pickle.UnpicklingError):  # a cache file was cut short
+                wrapped.recompile()
+                wrapped.compile(arguments)
+    finally:
+        if collecting:
+            gc.enable()
+    if wrapped.stats.cache_misses and wrapped.stats.cache_path:
+        remove_stale(wrapped.stats.cache_path)
+    return wrapped
 
 
 def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """Run a kernel as Python. Kernels report overflow by status, so NumPy need not warn."""
 
     @wraps(function)
-    def call(*arguments: Any) -> Any:
+    def call(*arguments: Any, **options: Any) -> Any:
         with np.errstate(all="ignore"):
-            return function(*arguments)
+            return function(*arguments, **options)
 
     return call

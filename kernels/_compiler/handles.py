@@ -5,10 +5,10 @@ from typing import Any
 from numba import TypingError, types
 from numba.extending import NativeValue, box, models, register_model, unbox
 
-from .._layout import Struct
 from . import internals
 from .elements import pack
 from .kernel import Lowering, builtin
+from .layout import Struct
 from .structs import StructType, at_address
 
 

@@ -29,7 +29,6 @@ OPTIONS: dict[str, Any] = {
 lower_constant = imputils.lower_constant
 signature = templates.signature
 declare_function = cgutils.get_or_insert_function
-stack_slot = cgutils.alloca_once
 
 
 class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
@@ -107,12 +106,48 @@ def compile_for_linking(
     )
 
 
+def stack_slot(builder: Any, kind: Any, count: int | None = None) -> Any:
+    """Room on the stack. Numba's own is zeroed, and those stores would land on the hot path."""
+    with builder.goto_entry_block():
+        return builder.alloca(kind, count)
+
+
+def _call(context: Any, builder: Any, callee: Any, call: Any, values: Any, attribute: str) -> Any:
+    """Call by Numba's convention, for a function that never raises."""
+    result, exception = (stack_slot(builder, slot.type.pointee) for slot in callee.args[:2])
+    arguments = context.get_arg_packer(call.args).as_arguments(builder, values)
+    builder.call(callee, [result, exception, *arguments], attrs=[attribute])
+    return context.get_returned_value(builder, call.return_type, builder.load(result))
+
+
 def call_compiled(context: Any, builder: Any, compiled: Any, values: Any, attribute: str) -> Any:
     """Emit a call to the result of `compile_for_linking`, with an LLVM call attribute."""
     context.add_linking_libs([compiled.library])
     callee = context.declare_function(builder.module, compiled.fndesc)
-    returns, takes = compiled.signature.return_type, compiled.signature.args
-    return context.call_conv.call_function(builder, callee, returns, takes, values, [attribute])[1]
+    return _call(context, builder, callee, compiled.signature, values, attribute)
+
+
+def can_call_by_name() -> bool:
+    """Whether code that is loaded from Numba's cache can first ask for what it calls."""
+    return hasattr(_Unfinished(cpu_target.target_context.codegen(), "probe"), "_reload_init")
+
+
+def address_and_type(dispatcher: Any, arguments: tuple[Any, ...]) -> tuple[int, Any]:
+    """Where a compiled function lies, and the type that it returns."""
+    compiled = dispatcher.overloads[arguments]
+    address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    return address, compiled.signature.return_type
+
+
+def call_by_name(
+    context: Any, builder: Any, name: str, call: Any, values: Any, provide: Any
+) -> Any:
+    """Emit a call to a function of Numba's that `provide` registers, in any process, as `name`."""
+    context.active_code_library._reload_init.add(provide)
+    kind = context.call_conv.get_function_type(call.return_type, call.args)
+    callee = declare_function(builder.module, kind, name)
+    callee.attributes.update(("cold", "nounwind"))
+    return _call(context, builder, callee, call, values, "noinline")
 
 
 def type_calls(function: Callable[..., Any], typer: Callable[[Any, Any], Any]) -> None:

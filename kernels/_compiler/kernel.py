@@ -12,9 +12,10 @@ from llvmlite import ir
 from numba import typeof, types
 from numba.extending import lower_builtin
 
-from .._layout import CACHE_LINE
 from . import internals
 from .blocks import TIGHT, BlockType
+from .entry import Routine
+from .layout import CACHE_LINE, Struct
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,33 +32,42 @@ Specialiser: TypeAlias = Callable[..., Lowering | None]
 
 KERNELS: list[Callable[..., Any]] = []
 RARE: list[Callable[..., Any]] = []
+_HOT_IN_LANES: list[Callable[..., Any]] = []
 BUILTINS: list[Callable[..., Any]] = []
-_SPECIALISERS: dict[Callable[..., Any], Specialiser] = {}
+_SPECIALISERS: dict[Callable[..., Any], Callable[..., Lowering]] = {}
+_BY_NAME = internals.can_call_by_name()
 specialiser_of = _SPECIALISERS.__getitem__
 
 
 def kernel(function: Function) -> Function:
     """Compile a function of the kernel subset into each of its callers."""
-    return _define(function, None, "alwaysinline")
+    return define(function, None, "alwaysinline")
 
 
-def apart(function: Function) -> Function:
+def not_inlined(function: Function) -> Function:
     """Like `kernel`, but called and not inlined, for large code that has several callers."""
-    return _define(function, None, "noinline")
+    return define(function, None, "noinline")
 
 
 def rarely(function: Function) -> Function:
     """Like `kernel`, for work that most steps skip: it stays out of the caller's code.
 
-    It is compiled for size, and once for matrices of all shapes, to keep compile times short.
+    It is compiled once for matrices of all shapes. Unless it takes a struct, it is also cached by
+    itself, so no other shape or method waits for it.
     """
     RARE.append(function)
-    return _define(function, None, "noinline", small=True)
+    return define(function, None, "noinline", small=True)
+
+
+def rarely_except_in_lanes(function: Function) -> Function:
+    """Like `rarely`, for portable loops that lanes run in every step, in place of vector code."""
+    _HOT_IN_LANES.append(function)
+    return rarely(function)
 
 
 def vectorised(specialiser: Specialiser) -> Callable[[Function], Function]:
     """Like `kernel`, with explicit vector code in its place wherever `specialiser` has any."""
-    return lambda function: _define(function, specialiser, "alwaysinline")
+    return lambda function: define(function, specialiser, "alwaysinline")
 
 
 def builtin(specialiser: Specialiser) -> Callable[[Function], Function]:
@@ -90,7 +100,18 @@ def _align_frame(builder: Any) -> None:
     builder.call(memset, [slot, byte(0), word(1), volatile])
 
 
-def _define(
+def _by_name(routine: Routine) -> Lowering:
+    name, returns = routine()
+
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        _align_frame(builder)
+        call = internals.signature(returns, *routine.arguments)
+        return internals.call_by_name(context, builder, name, call, values, routine)
+
+    return Lowering(types.unliteral(returns), emit)
+
+
+def define(
     function: Function, specialiser: Specialiser | None, attribute: str, small: bool = False
 ) -> Function:
     @cache
@@ -104,8 +125,11 @@ def _define(
             return lowering
         # Constants stay in the types of a kernel's arguments, for the vector code that it calls.
         hot = any(getattr(getattr(a, "element", None), "hot", False) for a in arguments)
-        shrink = small and not hot
-        compiled = compile_for(tuple(map(_any_size, arguments)) if shrink else arguments, shrink)
+        shrink = small and not (hot and function in _HOT_IN_LANES)
+        arguments = tuple(map(_any_size, arguments)) if shrink else arguments
+        if shrink and _BY_NAME and not any(hasattr(a, "layout") for a in arguments):
+            return _by_name(Routine(function, arguments))
+        compiled = compile_for(arguments, shrink)
 
         def emit(context: Any, builder: Any, values: Any) -> Any:
             if attribute == "noinline":
@@ -147,3 +171,8 @@ def register(
 
     internals.type_calls(function, typer)
     lower_builtin(function, types.VarArg(types.Any))(lower)
+
+
+@kernel
+def do_nothing(ws: Struct) -> None:
+    pass

@@ -1,14 +1,15 @@
 """Numbers that hold one member of a bank in each lane of a vector.
 
 A kernel cannot branch differently for each lane. So a comparison is true if it holds in all
-lanes, and if it holds in only some it raises the first flag of the tally. The caller then
-discards the step, and repeats it with one member in all lanes.
+lanes, and if it holds in only some it raises `ws.diverged`. The caller then discards the call,
+and repeats it with one member in all lanes.
 """
 
 from typing import Any
 
 from llvmlite import ir
 
+from .accounts import DIVERGED
 from .elements import INDEX, Element, size_of, storage_of
 
 
@@ -51,7 +52,7 @@ class Lanes(Element):
         bits = builder.bitcast(mask, ir.IntType(self.count))
         everywhere = builder.icmp_signed("==", bits, bits.type(-1))
         with builder.if_then(builder.not_(everywhere), likely=False):
-            flag = builder.bitcast(tally, INDEX.as_pointer())
+            flag = builder.gep(builder.bitcast(tally, INDEX.as_pointer()), [INDEX(DIVERGED)])
             somewhere = builder.zext(builder.icmp_signed("!=", bits, bits.type(0)), INDEX)
             builder.store(builder.or_(builder.load(flag), somewhere), flag)
         return everywhere

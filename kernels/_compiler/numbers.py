@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .._layout import Matrix, Real
 from .blocks import Block, BlockType
 from .elements import (
     Element,
@@ -24,6 +23,7 @@ from .elements import (
     widest,
 )
 from .kernel import Lowering, Specialiser, builtin
+from .layout import Matrix, Real
 
 
 def _like(block: Any, make: Callable[[Any, Any, Any], Any]) -> Lowering | None:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from .._layout import Matrix, Struct
 from .blocks import TIGHT, Block
 from .elements import BYTES, INDEX
 from .kernel import Lowering, builtin
+from .layout import Matrix, Struct
 from .structs import attribute_type, read_attribute
 
 

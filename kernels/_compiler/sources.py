@@ -15,11 +15,12 @@ from pathlib import Path
 import numba
 
 _SETTINGS = ("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "DEBUGINFO_DEFAULT")
+_NEVER_COMPILED = ("__pycache__", "_host", "_c")
 
 
 def _modules(folder: Traversable) -> Iterator[bytes]:
     for item in sorted(folder.iterdir(), key=lambda item: item.name):
-        if item.is_dir() and item.name != "__pycache__":
+        if item.is_dir() and item.name not in _NEVER_COMPILED:
             yield from _modules(item)
         elif item.name.endswith((".py", ".pyc")):
             yield item.read_bytes()

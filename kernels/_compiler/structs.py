@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from llvmlite import ir
 from numba import from_dtype, types
 from numba.extending import (
     NativeValue,
@@ -12,13 +13,14 @@ from numba.extending import (
     unbox,
 )
 
-from .._layout import Field, Layout, Transposed
 from . import internals
 from .blocks import WRITABLE, Block, BlockType, Geometry
 from .counting import Counted
 from .double_double import DoubleDouble
 from .elements import INDEX, alignment_of, pack, storage_of, to_number, to_storage
+from .kernel import Lowering, builtin
 from .lanes import Lanes
+from .layout import Field, Layout, Struct, Transposed
 from .sources import cache_tag
 
 # Types are pickled into Numba's caches, so they hold only a digest, and the layout stays here.
@@ -38,7 +40,7 @@ class StructType(types.Type):  # type: ignore[misc]
         return _LAYOUTS[self.digest]
 
     def element(self, field: Field) -> Any:
-        if field.dtype.kind == "c":
+        if self.layout.double_double and field.slot.kind != "integer":
             return DoubleDouble(types.float64)
         plain = from_dtype(field.dtype.base)
         if field.dtype.shape:
@@ -122,3 +124,21 @@ def _write(context: Any, builder: Any, call: Any, values: Any, name: str) -> Non
 internals.type_attributes(StructType, attribute_type)
 lower_getattr_generic(StructType)(read_attribute)
 lower_setattr_generic(StructType)(_write)
+
+
+def _copy_until(target: Any, source: Any, name: Any) -> Lowering:
+    size = source.layout.structs[name.literal_value][0]
+
+    def emit(context: Any, builder: Any, values: Any) -> None:
+        bases = [builder.extract_value(value, 0) for value in values[:2]]
+        memcpy = builder.module.declare_intrinsic("llvm.memcpy", [*(b.type for b in bases), INDEX])
+        builder.call(memcpy, [*bases, INDEX(size), ir.IntType(1)(0)])
+
+    return Lowering(types.none, emit)
+
+
+@builtin(_copy_until)
+def copy_until(target: Struct, source: Struct, name: str) -> None:
+    """Copy all of a workspace that lies before its struct of this name."""
+    size = source._layout.structs[name][0]
+    target._bytes[:size] = source._bytes[:size]

@@ -8,11 +8,11 @@ from typing import Any
 from llvmlite import binding, ir
 from numba import types
 
-from .._layout import Matrix
 from . import internals
 from .blocks import Block
 from .elements import INDEX
 from .kernel import Lowering, builtin
+from .layout import Matrix
 
 if sys.platform == "win32":
     _yield = ctypes.windll.kernel32.SwitchToThread

@@ -4,15 +4,16 @@ from typing import Any, TypeVar
 
 from llvmlite import ir
 
-from .._layout import CACHE_LINE
 from . import internals
 from .blocks import Block, BlockType
 from .elements import BYTES, pack, size_of
 from .kernel import Lowering, builtin
+from .layout import CACHE_LINE
 from .structs import StructType
 
 Scratch = TypeVar("Scratch")
 
+NEVER_TRANSIENT = {"never_transient": True}  # for the declaration of a struct that must last
 _LIMIT = 1024  # bytes; more would not fit the registers anyway
 
 
@@ -28,7 +29,7 @@ def _transient(kind: Any) -> Lowering:
         if (
             isinstance(kind, StructType)
             and kind.layout.size <= _LIMIT
-            and "lasting" not in kind.layout.constants
+            and "never_transient" not in kind.layout.constants
         ):
             return pack(
                 builder, [_on_stack(builder, kind.layout.size), builder.extract_value(value, 1)]
@@ -52,6 +53,5 @@ def transient(scratch: Scratch) -> Scratch:
     """A field whose content does not matter before this call, nor after the caller returns.
 
     A small one is replaced by room on the stack, where LLVM can drop the stores to it.
-    A struct opts out with a constant named `lasting`.
     """
     return scratch

@@ -9,8 +9,8 @@ import numba
 from numba import types
 
 from . import internals
-from .arguments import is_readable
 from .entry import uncompiled
+from .given import is_readable
 from .handles import HandleType
 from .kernel import Function, Lowering, kernel, register, specialiser_of
 
@@ -50,7 +50,6 @@ def verb(owner: str) -> Callable[[Function], Function]:
                         f"list of them, or None, but is {kind}"
                     )
             lowering = specialise(*seen)
-            assert lowering is not None
 
             def emit(context: Any, builder: Any, values: Any) -> Any:
                 views = [

@@ -9,11 +9,11 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
-from .._layout import CACHE_LINE, Matrix, padded_width
 from . import internals
 from .blocks import READABLE, Block, BlockType, Geometry
 from .elements import INDEX, size_of
-from .kernel import Lowering, Specialiser, builtin
+from .kernel import Lowering, Specialiser, builtin, kernel
+from .layout import CACHE_LINE, Matrix, padded_width
 
 
 def _padding(block: BlockType, whole: int | None, size: int | None, at_end: bool) -> int:
@@ -74,28 +74,23 @@ def columns_from(A: Matrix, count: int) -> Matrix:
     return A[:, count:]
 
 
-def _entry(series: Any, index: Any, like: Any) -> Lowering | None:
-    if not (isinstance(series, types.Array) and series.ndim == 3 and series.layout == "C"):
-        return None
-    if series.dtype.bitwidth != 8 * size_of(like.element):
-        return None
-    rows, columns = like.geometry[:2]
+@kernel
+def corner(A: Matrix, size: int) -> Matrix:
+    return first_columns(first_rows(A, size), size)
 
+
+def _either(flag: Any, first: Any, second: Any) -> Lowering:
     def emit(context: Any, builder: Any, values: Any) -> Any:
-        model = Block.unpack(builder, like, values[2])
-        data = context.make_array(series)(context, builder, values[0]).data
-        k = context.cast(builder, values[1], index, types.int64)
-        data = builder.gep(data, [builder.mul(k, builder.mul(model.rows, model.columns))])
-        return model._replace(data=data, stride=model.columns).pack(builder)
+        chosen = context.cast(builder, values[0], flag, types.boolean)
+        return builder.select(chosen, values[2], values[1])
 
-    return Lowering(BlockType(like.element, Geometry(rows, columns, columns)), emit)
+    return Lowering(first, emit)
 
 
-@builtin(_entry)
-def entry(series: Matrix, k: int, like: Matrix) -> Matrix:
-    """Entry k of a contiguous array of matrices, each of the shape of `like`."""
-    matrix: Matrix = series[k]
-    return matrix
+@builtin(_either)
+def either(flag: int, first: Matrix, second: Matrix) -> Matrix:
+    """Like `pick`, at run time and between matrices of one shape."""
+    return second if flag else first
 
 
 def _prefetch(matrix: Any) -> Lowering:

@@ -5,8 +5,8 @@ counts as zero if it is lost among its own terms, and is then stored as an exact
 """
 
 from .._compiler.kernel import kernel, rarely
+from .._compiler.layout import Matrix, Real
 from .._compiler.numbers import epsilon, rank_tolerance, real, sqrt
-from .._layout import Matrix, Real
 from .elementwise import dot
 from .jacobi import normalise, project_off, row_of
 

@@ -3,8 +3,8 @@
 from math import inf
 
 from .._compiler.kernel import kernel, rarely, vectorised
-from .._compiler.numbers import epsilon, larger, real, smaller, sqrt
-from .._layout import Matrix, Real
+from .._compiler.layout import Matrix, Real
+from .._compiler.numbers import epsilon, larger, rank_tolerance, real, smaller, sqrt
 from .elementwise import fill
 from .householder import triangularise
 from .vector import cholesky as vector
@@ -75,6 +75,23 @@ def cholesky(S: Matrix, A: Matrix) -> bool:
             else:
                 return False
     return True
+
+
+@kernel
+def cholesky_regular(S: Matrix, A: Matrix) -> bool:
+    """Like `cholesky`, if A is symmetric to a few roundings and too regular to need pivoting."""
+    n, tiny = A.shape[0], real(A, 64) * epsilon(A) * epsilon(A)
+    for i in range(n):
+        for j in range(i):
+            gap = A[i, j] - A[j, i]
+            if not gap * gap <= tiny * A[i, i] * A[j, j]:
+                return False
+    if not cholesky(S, A):
+        return False
+    regular = True
+    for i in range(n):
+        regular &= S[i, i] * S[i, i] > sqrt(rank_tolerance(A)) * A[i, i]
+    return regular
 
 
 NOT_A_COVARIANCE = -1

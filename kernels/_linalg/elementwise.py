@@ -1,8 +1,8 @@
 """Copies, sums and tests that treat each entry alone."""
 
 from .._compiler.kernel import builtin, kernel, vectorised
+from .._compiler.layout import Matrix, Real, Struct
 from .._compiler.numbers import larger, largest, real
-from .._layout import Matrix, Real, Struct
 from .vector import elementwise as vector
 
 

@@ -1,7 +1,7 @@
 """Gaussian elimination (Kanev and Verhaegen, Algorithm 6), with partial pivoting added."""
 
 from .._compiler.kernel import kernel
-from .._layout import Matrix
+from .._compiler.layout import Matrix
 from .elementwise import swap_rows
 
 

@@ -3,8 +3,8 @@
 from math import inf
 
 from .._compiler.kernel import kernel, rarely
+from .._compiler.layout import Matrix, Real
 from .._compiler.numbers import epsilon, larger, real, sqrt
-from .._layout import Matrix, Real
 from .elementwise import column_squares
 
 

@@ -5,7 +5,8 @@ top of a triangle has band n, and a band of at least the number of rows is the d
 Entries outside the band must be zero, and take no part in the arithmetic.
 """
 
-from .._compiler.kernel import kernel, rarely, vectorised
+from .._compiler.kernel import kernel, rarely, rarely_except_in_lanes, vectorised
+from .._compiler.layout import Matrix, Real
 from .._compiler.numbers import (
     copysign,
     epsilon,
@@ -16,7 +17,6 @@ from .._compiler.numbers import (
     sqrt,
 )
 from .._compiler.views import columns_from, first_columns, rows_from
-from .._layout import Matrix, Real
 from .elementwise import column_squares
 from .vector import householder as vector
 
@@ -67,7 +67,7 @@ def _reflect(A: Matrix, carried: Matrix, k: int, stop: int) -> None:
         A[i, k] = 0
 
 
-@rarely
+@rarely_except_in_lanes
 def _reflect_from(A: Matrix, carried: Matrix, band: int, first: int) -> None:
     for i in range(first, A.shape[0]):
         for j in range(first):

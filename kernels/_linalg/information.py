@@ -5,10 +5,10 @@ matrix [W, y] in echelon form. It is regular, and x determined, if the last pivo
 From regular blocks come regular ones, so only the other cases need decisions about rank.
 """
 
-from .._compiler.kernel import apart, kernel, rarely
+from .._compiler.kernel import kernel, not_inlined, rarely
+from .._compiler.layout import Fields, Matrix, Struct
 from .._compiler.numbers import larger, rank_tolerance, real
 from .._compiler.views import columns_from, first_columns, first_rows, rows_from
-from .._layout import Fields, Matrix, Struct
 from .elementwise import all_between, column_squares, copy, fill, scale, swap_rows
 from .householder import to_echelon, triangularise, triangularise_with
 from .jacobi import row_of
@@ -69,7 +69,7 @@ def _eliminate_by_rank(
     copy(rows_from(right, n), first_rows(rest, n))
 
 
-@apart
+@not_inlined
 def eliminate_state(work: Struct, regular: bool) -> None:
     """Eliminate a from the equations left · a + right · [b; −1] = 0.
 
@@ -111,7 +111,7 @@ def solve_echelon(x: Matrix, Wy: Matrix) -> None:
 
 
 @kernel
-def turn_back(work: Struct, later: Matrix) -> None:
+def smooth_block_row(work: Struct, later: Matrix) -> None:
     """Combine the sealed row on top of `work` with the smoothed [W, y] of the next state (§3.5).
 
     Eliminating that state leaves the smoothed [W, y] of this one in the bottom of `right`.

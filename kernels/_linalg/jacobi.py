@@ -5,6 +5,7 @@ two rows with their own lengths, so small singular values keep their relative ac
 """
 
 from .._compiler.kernel import kernel, rarely, vectorised
+from .._compiler.layout import Fields, Matrix, Real, Struct
 from .._compiler.numbers import (
     copysign,
     epsilon,
@@ -16,7 +17,6 @@ from .._compiler.numbers import (
     sqrt,
 )
 from .._compiler.views import first_columns, first_rows, rows_from
-from .._layout import Fields, Matrix, Real, Struct
 from .elementwise import dot, fill, scale, swap_rows
 from .givens import rotate
 from .vector import jacobi as vector

@@ -9,8 +9,8 @@ from step to step, so a prediction reads its covariance through `symmetric_times
 """
 
 from .._compiler.kernel import kernel, vectorised
+from .._compiler.layout import Matrix, Real
 from .._compiler.numbers import real
-from .._layout import Matrix, Real
 from .elementwise import mirror
 from .vector.products import product
 

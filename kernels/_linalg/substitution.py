@@ -5,7 +5,7 @@ diagonal. An infinite diagonal entry, the mark of a dropped pivot, gives a zero 
 """
 
 from .._compiler.kernel import vectorised
-from .._layout import Matrix
+from .._compiler.layout import Matrix
 from .vector.substitution import row_solver, substitution
 
 

@@ -6,9 +6,9 @@ This is Bierman's U D Uᵀ with the states in reverse order, so that the work ru
 from math import inf
 
 from .._compiler.kernel import rarely, vectorised
+from .._compiler.layout import Matrix
 from .._compiler.numbers import real, smallest_square
 from .._compiler.views import first_columns
-from .._layout import Matrix
 from .elementwise import copy
 from .givens import drop_roundoff
 from .vector import ud as vector

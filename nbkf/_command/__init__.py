@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import METHODS, NumericalError
-from .._export.footprint import CORES
+from ..kernels._c import footprint
 from . import compare, demo, export, run
 
 
@@ -59,7 +59,9 @@ def _parser() -> argparse.ArgumentParser:
     _add_filter_options(command)
     command.add_argument("--steady-state", action="store_true", help="with a fixed gain")
     command.add_argument("--sparse", action="store_true", help="exploit zeros and ones of F and H")
-    command.add_argument("--core", default="cortex-m4", choices=list(CORES), help="to report on")
+    command.add_argument(
+        "--core", default="cortex-m4", choices=list(footprint.CORES), help="to report on"
+    )
     command.add_argument("--overwrite", action="store_true", help="replace files of others too")
     return parser
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Array
+from .._checks.arrays import Array
 from .cells import Numbers, is_number, shown
 from .model_file import ModelFile
 from .table import Table

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from .. import Filter, export_c
-from .._export import footprint
+from ..kernels._c import footprint
 from .model_file import read_model
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import ContinuousModel, Filter, Model
-from .._arrays import choice, flag
+from .._checks.arrays import choice, flag
 from .table import plain_name
 from .text import CODE_PAGES, encoding_of
 

@@ -6,7 +6,7 @@ from typing import IO, Any
 import numpy as np
 
 from .. import Estimates
-from .._plotting import new_figure
+from .._tools.plotting import new_figure
 from .cells import is_number
 from .data_file import Chunk
 from .model_file import ModelFile

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from .._arrays import Array
+from .._checks.arrays import Array
 from .cells import Numbers, is_number, shown
 
 Reading = Callable[[str], Decimal | datetime]

@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 
 import nbkf
-from nbkf import _bank, kernels
-from nbkf._bank import job, separate
+from nbkf import kernels
+from nbkf._core import bank as _bank
+from nbkf._core.bank import job
+from nbkf.kernels._host import members
 from tests.support import Case, assert_close, every_method
 
 LANES = [("kf", "float64"), ("kf", "float32"), ("sqrt", "float64"), ("ud", "float64")]
@@ -72,7 +74,7 @@ def test_lanes_run_together(method, dtype, monkeypatch):
     """Gaps and gates must not send members down the slow path of one at a time."""
     cases = [Case.random(seed) for seed in range(19)]
     bank = bank_of(cases, method, dtype)
-    monkeypatch.delattr(_bank.Job, "of")
+    monkeypatch.delattr(members, "_of_member")
     bank.smooth(*series_of(cases), gate=8)
     assert bank._population.members.lanes > 1
 
@@ -123,7 +125,7 @@ def test_a_member_that_breaks_down_disturbs_no_other(method):
 
 @pytest.mark.parametrize("method", ["sqrt"])
 def test_threads_change_no_bit(method, monkeypatch):
-    monkeypatch.setattr(separate, "_THREAD_WORK", 1)
+    monkeypatch.setattr(members, "_THREAD_WORK", 1)
     cases = [Case.random(seed) for seed in range(40)]
     one, three = (bank_of(cases, method, threads=n).smooth(*series_of(cases)) for n in (1, 3))
     for name in FIELDS:
@@ -172,9 +174,7 @@ def test_bad_input(method):
             "member 3.*m=2",
         ),
         (
-            lambda: bank._job(z[:, :2], None, None, None, (2,), 0, False).with_room(
-                bank._population.spec, 10**12, "all"
-            ),
+            lambda: job.outputs_for(job.Job(2, None, 0, keep="all"), bank._population.spec, 10**12),
             "GB.*keep.*Dask",
         ),
     ]:
@@ -205,6 +205,6 @@ def test_ctrl_c_ends_a_long_series_and_undoes_it(method, monkeypatch):
     before = bank.x
     monkeypatch.setattr(job, "fits", lambda *arguments, **options: True)
     threading.Timer(0.3, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):  # the whole would take days
-        bank.run(np.broadcast_to(0.0, (2, 10**12, 3)), keep="loglik")
+    with pytest.raises(KeyboardInterrupt):  # the whole would take an hour
+        bank.run(np.broadcast_to(0.0, (2, 10**10, 3)), keep="loglik")
     assert (bank.x == before).all()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import nbkf
-from nbkf._compare import _Problem
+from nbkf._tools import compare as comparison
 from tests.oracles import textbook
 from tests.support import Case, assert_close
 
@@ -18,7 +18,7 @@ def test_the_reference_is_exact_to_float64():
     case = ill_conditioned()
     # Factors that float64 holds exactly, so that the reference starts from the same numbers.
     case.Q, case.P0, case.R = np.eye(5), np.eye(5), 2.0**-34 * np.eye(3)
-    reference = _Problem(case.model(), case.x0, case.P0, case.z, None, True).reference()
+    reference = comparison._Problem(case.model(), case.x0, case.P0, case.z, None, True).reference()
     case.u = None
     expected = textbook(case.x0, case.P0, case.rows())
     assert_close(reference[:, 0], expected.x, condition=0.2)
@@ -42,7 +42,7 @@ def test_a_comparison(capsys, tmp_path):
 
 
 def test_methods_that_do_not_suit_are_skipped_unless_named(monkeypatch):
-    monkeypatch.setattr(nbkf._compare, "METHODS", {"kf": "", "two-stage-kf": ""})
+    monkeypatch.setattr(comparison, "METHODS", {"kf": "", "two-stage-kf": ""})
     model = nbkf.Model(1, 1, 1, 1)
     table = nbkf.compare(model, 0, 1, dtypes=np.float64, progress=False)
     assert [row["method"] for row in table] == ["kf"]
@@ -73,6 +73,7 @@ def test_simulated_data_fit_their_model():
 
 
 @pytest.mark.parametrize("method", ["structured-sqrt"])
+@pytest.mark.sweep
 def test_all_flops_include_forming_the_estimate(method):
     case = Case.random(gaps=False)
     (row,) = nbkf.compare(case.model(), case.x0, case.P0, case.z, [method], ["float64"])

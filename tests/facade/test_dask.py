@@ -1,5 +1,7 @@
 """Banks on Dask arrays, on a real cluster of processes on the loopback address."""
 
+import pytest
+
 from tests.support import python
 
 SCRIPT = """
@@ -38,6 +40,7 @@ if __name__ == "__main__":
 """
 
 
+@pytest.mark.sweep
 def test_a_cold_cluster_that_loses_a_worker(tmp_path):
     (tmp_path / "cluster.py").write_text(SCRIPT)
     assert "agreed" in python(

@@ -8,7 +8,7 @@ import pytest
 
 import nbkf
 from nbkf._command import main
-from nbkf._export import footprint
+from nbkf.kernels._c import footprint
 from tests.oracles import textbook
 from tests.support import Case, assert_close, every_dtype, every_method
 from tests.toolchains import SANITIZERS, STRICT, call, need, on_host, on_m4

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from nbkf import _machine
+from nbkf.kernels._host import machine as _machine
 
 V1 = "33 32 0:30 {root} {top}/{name} rw shared:1 - cgroup cgroup rw,{name}\n"
 V2 = "42 32 0:39 / {top} rw - cgroup2 cgroup2 rw\n"

@@ -7,7 +7,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from nbkf import _series
+from nbkf._core import series as _series
 from tests.support import Case, assert_close, state_of
 
 

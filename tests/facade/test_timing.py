@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from nbkf.kernels._compiler import internals
-from nbkf.kernels._step import advance
+from nbkf.kernels._run.step import advance
 from tests.support import Case, state_of
 from tests.test_contract import loop
 
@@ -50,7 +50,7 @@ def test_an_untimed_step_never_reads_the_clock():
             internals.types.boolean,
         )
         dispatcher = numba.njit(advance, **internals.OPTIONS)
-        dispatcher.compile((kind, flag, flag))
+        dispatcher.compile((kind, flag, flag, flag, internals.types.int64))
         return "nbkf_clock" in dispatcher.inspect_asm(dispatcher.signatures[0])
 
     assert reads_clock(True)

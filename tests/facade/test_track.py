@@ -248,7 +248,8 @@ def test_a_copied_workspace_has_its_own_steps(tmp_path):
         import pickle, numba, numpy as np
         from nbkf import kernels
         out = np.zeros(2)
-        numba.njit(lambda ws, out: kernels.estimate(ws, out, 0))(pickle.load(open("sent", "rb")), out)
+        ws = pickle.load(open("sent", "rb"))
+        numba.njit(lambda ws, out: kernels.estimate(ws, out, 0))(ws, out)
         print(*out)
-    """  # noqa: E501
+    """
     assert_close(np.array(python(code, tmp_path).split(), float), out)

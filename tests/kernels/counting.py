@@ -43,8 +43,10 @@ def counting_workspace(workspace):
         def __setitem__(self, index, value):
             super().__setitem__(index, value if isinstance(value, np.ndarray) else Number(value))
 
+    memory = workspace._memory.copy()
+
     def storage(field, base):
-        values = field.view(workspace._memory, base)
+        values = field.view(memory, base)
         if values.dtype.kind == "i":
             return values.copy()
         array = np.empty(values.shape, object).view(Numbers)

@@ -4,16 +4,16 @@ import numba
 import numpy as np
 
 from nbkf.kernels._compiler import internals
+from nbkf.kernels._compiler.layout import Layout
 from nbkf.kernels._compiler.structs import StructType
-from nbkf.kernels._layout import Layout
 
 
 def run(function, dtype, compiled, **fields):
     """Each field is an array, a shape for a result, or a constant. Padding starts as NaN."""
     arrays = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
-    layout = Layout(fields | {name: A.shape for name, A in arrays.items()}, np.dtype(dtype))
+    layout = Layout(fields | {name: A.shape for name, A in arrays.items()}, np.dtype(dtype).name)
     memory = np.full(layout.size + 64, 0xFF, np.uint8)
-    ws = layout.bind(lambda field, base: field.view(memory, base))
+    ws = layout.over(memory)
     for name, A in arrays.items():
         getattr(ws, name)[...] = A
     if compiled:

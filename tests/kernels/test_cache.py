@@ -3,6 +3,8 @@
 import shutil
 from pathlib import Path
 
+import pytest
+
 import nbkf
 from tests.support import finish, python
 
@@ -37,6 +39,7 @@ def test_shapes_cached_by_separate_processes_work_together(tmp_path):
     assert python(code, tmp_path, **cache).split() == ["0", "3.0", "2.0", "2"]
 
 
+@pytest.mark.sweep
 def test_processes_fill_a_cold_cache_at_once(tmp_path):
     def start(n):
         code = BUILD + f"kf = build({n}); kf.step(12.0); print(kf.x[0])"
@@ -53,14 +56,15 @@ def installed(folder):
     kernels = folder / "nbkf" / "kernels"
     shutil.copytree(Path(nbkf.kernels.__file__).parent, kernels, ignore=skip, dirs_exist_ok=True)
     (folder / "user.py").write_text(BUILD + USER)
-    return kernels / "_filters" / "kf.py"
+    return kernels / "_methods" / "filters" / "kf.py"
 
 
 UPGRADE = """
 import pathlib
 source = pathlib.Path({!r})
-source.write_text(source.read_text().replace("add_product(corrected, x, w, work.G)", "copy(corrected, w)"))
-"""  # noqa: E501
+right, wrong = "add_product(corrected, x, w, work.G)", "copy(corrected, w)"
+source.write_text(source.read_text().replace(right, wrong))
+"""
 STEPS = """
 a, b = build(1), build(1)
 a.step(6.0), one(b.workspace)

@@ -7,14 +7,16 @@ import pytest
 
 import nbkf
 from bench.kanev_verhaegen import PRINTED, SIZES, bias_problem, flops_uncompiled
-from nbkf.kernels._flops import LIKELIHOOD, PREDICT, UPDATE
-from nbkf.kernels._step import BOTH, take_and_advance
+from nbkf.kernels._compiler.accounts import LIKELIHOOD, PREDICT, UPDATE
+from nbkf.kernels._compiler.given import given
+from nbkf.kernels._run.step import step
 from tests.kernels.counting import counting_workspace
 from tests.support import Case, assert_close, every_method
 from tests.test_contract import loop
 
 
 @every_method
+@pytest.mark.sweep
 def test_counts_equal_those_of_self_counting_numbers(method):
     case = Case.random()
     kf = case.filter(method, counted=True)
@@ -22,7 +24,7 @@ def test_counts_equal_those_of_self_counting_numbers(method):
     for z, u in zip(case.z, case.u, strict=True):
         kf.step(z, u)
         with np.errstate(all="ignore"):
-            assert take_and_advance(ws, z, u, None, BOTH) == 0
+            assert step(ws, *map(given, (z, u, None))) == 0
     flops = kf.flops
     for account, count in (
         (PREDICT, flops.predict),

@@ -8,7 +8,7 @@ from numba import types
 from nbkf.kernels import _linalg as la
 from nbkf.kernels._compiler import vectors
 from nbkf.kernels._compiler.blocks import WRITABLE, Geometry
-from nbkf.kernels._layout import INTEGER, REAL
+from nbkf.kernels._compiler.layout import INTEGER, REAL
 from nbkf.kernels._linalg.vector import householder, ud
 from tests.kernels import harness
 from tests.support import assert_close, covariance

@@ -8,12 +8,12 @@ import textwrap
 import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
-from nbkf._methods import chosen_options
+from nbkf._core.methods import chosen_options
 from nbkf.kernels._compiler import internals
 from nbkf.kernels._compiler.kernel import BUILTINS, KERNELS
-from nbkf.kernels._method import Sizes
-from nbkf.kernels._step import advance
-from nbkf.kernels._workspace import Spec, struct_type
+from nbkf.kernels._model.sizes import Sizes
+from nbkf.kernels._run.step import advance
+from nbkf.kernels._run.workspace import Spec, handle_type
 from tests.support import every_method
 
 ALLOWED = (
@@ -50,15 +50,17 @@ def test_kernels_keep_to_the_subset(function):
 
 @every_method
 def test_float32_is_never_promoted(method):
-    workspace = struct_type(
+    workspace = handle_type(
         Spec(method, Sizes(3, 2, 1, 2, 1), "float32", options=chosen_options(method, {}))
-    )
+    ).struct
     flag = internals.types.boolean
-    library = internals.compile_for_linking(advance, (workspace, flag, flag), ()).library
+    library = internals.compile_for_linking(
+        advance, (workspace, flag, flag, flag, internals.types.int64), ()
+    ).library
     with global_compiler_lock:
         module = library._get_module_for_linking()
     assert re.search(r"= fmul (contract )?(<\d+ x )?float", str(module))
     for function in str(module).split("\ndefine "):
         name = function.partition("(")[0]
-        if "_likelihood" not in name:
+        if "likelihood" not in name:
             assert not re.search(r"= f(add|sub|mul|div) (contract )?double", function), name

@@ -164,3 +164,40 @@ def test_reading_from_another_thread_disturbs_no_loop(method):
         while not running.done():
             assert (kf.x.shape, kf.P.shape, kf.gain.shape) == ((5,), (5, 5), (5, 3))
     assert (xs == expected).all()
+
+
+@pytest.mark.parametrize("method", ["kf", "sqrt"])
+def test_matrices_for_one_call_and_the_diagnostics(method):
+    @numba.njit
+    def calls(ws, F, Q, H, z, e, S):
+        status = kernels.predict(ws, F=F, Q=Q) + kernels.update(ws, z, H=H, R=0.5)
+        status += kernels.get_innovation(ws, e) + kernels.get_innovation_cov(ws, S)
+        refused = kernels.update(ws, z, H=H), kernels.predict(ws, Q=-Q)
+        nis = kernels.get_nis(ws)
+        return status + kernels.step(ws, (1, 2, 3)), refused, nis, kernels.get_loglik(ws)
+
+    case = Case.random(steps=2, gaps=False)
+    case.u, case.z[1] = None, [1, 2, 3]
+    (first, _) = rows = case.rows()
+    first.F, first.Q = case.varying()["F"][0], np.diag([1.0, 0, 2, 0, 3])
+    first.z, first.H, first.R = case.z[0, :2], case.H[1:], 0.5 * np.eye(2)
+    kf, e, S = case.filter(method), np.empty(2), np.empty((2, 2))
+    status, refused, nis, loglik = calls(
+        kf.workspace, first.F, first.Q.diagonal().copy(), first.H, first.z, e, S
+    )
+    assert (status, refused) == (kernels.OK, (kernels.BAD_INPUT,) * 2)
+    once, twice = (textbook(case.x0, case.P0, rows[:count]) for count in (1, 2))
+    assert_close(e, once.innovation[0])
+    assert_close(S, once.innovation_cov)
+    assert_close([nis, loglik, *kf.x], [once.nis[0], twice.loglik, *twice.x[-1]])
+
+
+@pytest.mark.parametrize("form", [4, (4.0, 4.0), np.full(2, 4), 4 * np.eye(2)], ids=repr)
+def test_a_tracks_verbs_take_every_form_of_covariance(form):
+    @numba.njit
+    def steps(ws, C):
+        return kernels.observe(ws, (1, 2), np.eye(2), C) + kernels.evolve(ws, np.eye(2), C)
+
+    track = nbkf.Track(2)
+    assert steps(track.workspace, form) == kernels.OK
+    assert_close(track.covariance(), 8 * np.eye(2))

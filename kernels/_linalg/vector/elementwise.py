@@ -156,7 +156,7 @@ def assign(target: Any, source: Any) -> Lowering | None:
         return None
 
     def emit(context: Any, builder: Any, values: Any) -> None:
-        for base, field in target.layout.leaves():
+        for _, base, field in target.layout.leaves():
             code = Code(builder, types.float32 if field.dtype.itemsize == 4 else types.float64)
             rows, columns = field.slot.shape or (1, 1)
             parts = field.dtype.itemsize // code.itemsize
@@ -172,7 +172,7 @@ copy = either(generator(_copy, along_rows=[0, 1]), generator(copy_transposed, al
 fill = generator(_fill, along_rows=[0])
 add = generator(_combine, along_rows=[0, 1, 2], how=operator.add)
 subtract = generator(_combine, along_rows=[0, 1, 2], how=operator.sub)
-maximum = generator(_combine, along_rows=[0, 1, 2], how=lambda a, b: b.where(b > a, a))
+maximum = generator(_combine, along_rows=[0, 1, 2], how=lambda a, b: a.apply("maxnum", b))
 divide = generator(_combine, along_rows=[0, 1, 2], how=operator.truediv)
 scale = generator(_scale, along_rows=[0, 1])
 mirror = generator(mirror_rows, along_rows=[0])

@@ -1,0 +1,69 @@
+"""A filter as C, translated from the source of its kernels."""
+
+import numpy as np
+
+from .._compiler.entry import uncompiled
+from .._compiler.given import given
+from .._compiler.layout import Matrix
+from .._compiler.sources import SOURCES, digest_sources
+from .._host import METHODS, Handle, Workspace
+from .._model.intake import DYNAMICS, SENSOR
+from .._run import access
+from .._run.step import NO_UPDATE, step
+from . import sparse
+from .selftest import replay_fields, step_length
+from .source import Source, render
+
+
+def templates_for(prefix: str) -> dict[str, str]:
+    """The names of an export's files, each with its template."""
+    own = {f"{prefix}.h": "filter.h", f"{prefix}.c": "filter.c"}
+    shared = {name: name for name in ("CMakeLists.txt", "README.md")}
+    return own | {f"{prefix}_selftest.c": "selftest.c"} | shared
+
+
+def _twin(handle: Handle, counted: bool) -> Workspace:
+    """A workspace with this filter's model and estimate, as it is before any step."""
+    spec, alone = handle.spec, METHODS[handle.spec.method].helper_option
+    options = tuple((name, 0 if name == alone else value) for name, value in spec.options)
+    twin = Workspace(spec._replace(timed=False, counted=counted, options=options))
+    old, new = handle.copy().workspace._fields, twin._fields
+    uncompiled(access.store)(old)
+    for part in ("model", "readout"):
+        for target, source in zip(*(getattr(ws, part)._arrays for ws in (new, old)), strict=True):
+            target[...] = source
+    new.stale, new.gate, new.outcome = DYNAMICS | SENSOR, np.inf, NO_UPDATE
+    uncompiled(access.restart)(new)
+    return twin
+
+
+def _flops(counted: Handle, plain: Workspace, fixed: bool) -> str:
+    ws, kf, totals = plain._fields, counted.copy(), [0]
+    z, dt = np.zeros(counted.rows), step_length(ws)
+    while len(totals) <= ws.n + 8 and not kf.call(kf.address, z, None, dt, None):
+        totals.append(int(kf.workspace._fields.accounts[:2].sum()))
+    if len(totals) < 2:
+        return "unknown, since the first step breaks down"
+    flops = totals[-1] - totals[-2]
+    if not fixed:
+        return f"{flops:,}"
+
+    def one_step() -> None:
+        uncompiled(step)(ws, given(z), given(None), given(dt))
+
+    one_step()
+    saved = sparse.flops_saved(one_step, sparse.fixed_matrices(ws))
+    return f"{flops - saved:,}, down from {flops:,} by the known zeros and ones"
+
+
+def translate(
+    handle: Handle, Q: Matrix, R: Matrix, prefix: str, fixed: bool, names: list[str]
+) -> dict[str, str]:
+    """The text of each file. With `fixed`, F and H cannot change. The self-test scales Q and R."""
+    if digest_sources() != SOURCES:
+        raise RuntimeError("nbkf's files have changed since it was imported; start Python again")
+    plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
+    source = Source(plain, prefix, fixed, names)
+    fields = source.fields | {"flops": _flops(counted, plain, fixed)}
+    fields |= replay_fields(counted, Q, R, source.program)
+    return {name: render(template, fields) for name, template in templates_for(prefix).items()}

@@ -1,0 +1,284 @@
+"""Translating the expressions of a kernel, with everything constant folded away."""
+
+import ast
+import operator
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Protocol
+
+from .._compiler.kernel import KERNELS
+from .._compiler.layout import Layout
+from .._compiler.numbers import CONSTANTS
+from . import values
+from .values import (
+    AND,
+    ATOM,
+    BITS,
+    CHOICE,
+    COMPARE,
+    OR,
+    PRODUCT,
+    SUM,
+    UNARY,
+    Block,
+    Record,
+    Scalar,
+    within,
+)
+
+ARITHMETIC: dict[type, tuple[str, int, Callable[[Any, Any], Any]]] = {
+    ast.Add: ("+", SUM, operator.add),
+    ast.Sub: ("-", SUM, operator.sub),
+    ast.Mult: ("*", PRODUCT, operator.mul),
+    ast.Div: ("/", PRODUCT, operator.truediv),
+    ast.Mod: ("%", PRODUCT, operator.mod),
+    ast.BitOr: ("|", BITS, operator.or_),
+    ast.BitAnd: ("&", BITS, operator.and_),
+}
+_RELATIONS: dict[type, tuple[str, Callable[[Any, Any], bool]]] = {
+    ast.Lt: ("<", operator.lt),
+    ast.LtE: ("<=", operator.le),
+    ast.Gt: (">", operator.gt),
+    ast.GtE: (">=", operator.ge),
+    ast.Eq: ("==", operator.eq),
+    ast.NotEq: ("!=", operator.ne),
+}
+_PARTS = {
+    "first_rows": (0, False),
+    "rows_from": (0, True),
+    "first_columns": (1, False),
+    "columns_from": (1, True),
+}
+
+
+class Named(int):
+    """A constant that keeps its name in C."""
+
+    code: str
+
+
+class Translation(Protocol):
+    """What the body of a kernel needs of the program that it is part of."""
+
+    real: str
+
+    def literal(self, number: Any) -> str: ...
+    def libm(self, name: str) -> str: ...
+    def named(self, value: Named) -> str: ...
+    def limit(self, name: str) -> str: ...
+    def extreme(self, name: str, kind: str) -> str: ...
+    def unroll_hint(
+        self, function: Any, body: list[str], fixed: bool, short: bool
+    ) -> list[str]: ...
+    def type_name(self, layout: Layout, hint: str = ...) -> str: ...
+    def member(self, record: Record, name: str) -> Any: ...
+    def call(self, caller: "Expressions", function: Any, arguments: list[Any]) -> Any: ...
+
+
+def is_real(value: Any) -> bool:
+    return isinstance(value, float) or (isinstance(value, Scalar) and value.kind == "real")
+
+
+class Expressions:
+    """Evaluates expressions among the names in `scope`."""
+
+    def __init__(self, program: Translation, function: Any, scope: dict[str, Any]) -> None:
+        self.program, self.function, self.scope = program, function, scope
+        self.written: set[str] = set()
+        self.needs_temporary = False
+
+    def value(self, node: ast.expr) -> Any:
+        return getattr(self, f"_{type(node).__name__}")(node)
+
+    def scalar(self, value: Any, real: bool = False) -> Scalar:
+        """A number as C code, converted if it is to be `real`."""
+        if isinstance(value, Scalar):
+            convert = real and value.kind != "real"
+            return (
+                Scalar(f"({self.program.real}){within(value, UNARY)}", "real", UNARY)
+                if convert
+                else value
+            )
+        if real or isinstance(value, float):
+            code = self.program.literal(value)
+            return Scalar(code, "real", UNARY if code[0] in "-(" else ATOM)
+        code = self.program.named(value) if isinstance(value, Named) else str(int(value))
+        return Scalar(
+            code, "bool" if isinstance(value, bool) else "int", UNARY if value < 0 else ATOM
+        )
+
+    def alike(self, *operands: Any) -> list[Scalar]:
+        real = any(map(is_real, operands))
+        return [self.scalar(operand, real) for operand in operands]
+
+    def condition(self, node: ast.expr) -> Any:
+        value = self._BoolOp(node, truth=True) if isinstance(node, ast.BoolOp) else self.value(node)
+        return value if isinstance(value, Scalar) else bool(value)
+
+    def _Constant(self, node: ast.Constant) -> Any:
+        return node.value
+
+    def _Tuple(self, node: ast.Tuple) -> Any:
+        return tuple(map(self.value, node.elts))
+
+    def _Name(self, node: ast.Name) -> Any:
+        if node.id in self.scope:
+            return self.scope[node.id]
+        value = self.function.__globals__.get(node.id, {"abs": abs, "int": int}.get(node.id))
+        if type(value) is int:
+            value = Named(value)
+            value.code = node.id
+        return value
+
+    def _Attribute(self, node: ast.Attribute) -> Any:
+        owner = self.value(node.value)
+        if isinstance(owner, Record):
+            return self.program.member(owner, node.attr)
+        if isinstance(owner, Block) and node.attr == "shape":
+            return owner.rows, owner.columns
+        return getattr(owner, node.attr)
+
+    def _Subscript(self, node: ast.Subscript) -> Any:
+        owner, index = self.value(node.value), self.value(node.slice)
+        return owner.entry(*index) if isinstance(owner, Block) else owner[index]
+
+    def _BinOp(self, node: ast.BinOp) -> Any:
+        symbol, level, compute = ARITHMETIC[type(node.op)]
+        a, b = self.value(node.left), self.value(node.right)
+        if not isinstance(a, Scalar) and not isinstance(b, Scalar):
+            return compute(a, b)
+        if not (is_real(a) or is_real(b)) and symbol in "+-*":
+            return {"+": values.add, "-": values.subtract, "*": values.multiply}[symbol](a, b)
+        a, b = self.alike(a, b)
+        left, right = (SUM, SUM) if level == BITS else (level, level + 1)
+        return Scalar(f"{within(a, left)} {symbol} {within(b, right)}", a.kind, level)
+
+    def _UnaryOp(self, node: ast.UnaryOp) -> Any:
+        negating = isinstance(node.op, ast.Not)
+        value = self.condition(node.operand) if negating else self.value(node.operand)
+        if not isinstance(value, Scalar):
+            return not value if negating else -value
+        code = within(value, ATOM)
+        return (
+            Scalar(f"!{code}", "bool", UNARY) if negating else Scalar(f"-{code}", value.kind, UNARY)
+        )
+
+    def _Compare(self, node: ast.Compare) -> Any:
+        operands, tests = [self.value(part) for part in (node.left, *node.comparators)], []
+        for relation, a, b in zip(node.ops, operands, operands[1:], strict=False):
+            symbol, compute = _RELATIONS[type(relation)]
+            if isinstance(a, Scalar) or isinstance(b, Scalar):
+                left, right = (within(side, SUM) for side in self.alike(a, b))
+                tests.append(Scalar(f"{left} {symbol} {right}", "bool", COMPARE))
+            elif not compute(a, b):
+                return False
+        return self._joined(tests, "&&", AND) if tests else True
+
+    def _joined(self, tests: list[Scalar], symbol: str, level: int) -> Scalar:
+        if len(tests) == 1:
+            return tests[0]
+        codes = (test.code if test.level == level else within(test, COMPARE) for test in tests)
+        return Scalar(f" {symbol} ".join(codes), "bool", level)
+
+    def _BoolOp(self, node: ast.BoolOp, truth: bool = False) -> Any:
+        decisive, operands = isinstance(node.op, ast.Or), []
+        for part in node.values:
+            value = self.condition(part) if truth or not decisive else self.value(part)
+            if isinstance(value, Scalar):
+                operands.append(value)
+            elif bool(value) == decisive:
+                if not any("(" in operand.code for operand in operands) and (truth or not decisive):
+                    return value
+                operands.append(self.scalar(value))
+                break
+        if not operands:
+            return value
+        if truth or not decisive or all(operand.kind == "bool" for operand in operands):
+            return self._joined(operands, *(("||", OR) if decisive else ("&&", AND)))
+        # Python's `or` gives the first status that is not zero.
+        result = operands.pop()
+        for operand in reversed(operands):
+            test = kept = within(operand, OR)
+            if "(" in operand.code:
+                self.needs_temporary, test, kept = (
+                    True,
+                    f"(failure = {operand.code}) != 0",
+                    "failure",
+                )
+            result = Scalar(f"{test} ? {kept} : {result.code}", "int", CHOICE)
+        return result
+
+    def _IfExp(self, node: ast.IfExp) -> Any:
+        test = self.condition(node.test)
+        if not isinstance(test, Scalar):
+            return self.value(node.body if test else node.orelse)
+        yes, no = self.alike(self.value(node.body), self.value(node.orelse))
+        return Scalar(
+            f"{within(test, OR)} ? {within(yes, OR)} : {within(no, OR)}", yes.kind, CHOICE
+        )
+
+    def _Call(self, node: ast.Call) -> Any:
+        function, arguments = (
+            self.value(node.func),
+            [self.value(argument) for argument in node.args],
+        )
+        if function in KERNELS:
+            return self.program.call(self, function, arguments)
+        name = function.__name__
+        if name in _PARTS:
+            return arguments[0].part(_PARTS[name][0], arguments[1], _PARTS[name][1])
+        if name in CONSTANTS:
+            return Scalar(self.program.limit(name), "real")
+        if name in ("sqrt", "abs", "copysign"):
+            operands = ", ".join(self.scalar(argument, real=True).code for argument in arguments)
+            return Scalar(
+                f"{self.program.libm('fabs' if name == 'abs' else name)}({operands})", "real"
+            )
+        return getattr(self, f"_builtin_{name}")(*arguments)
+
+    def _builtin_real(self, like: Block, number: Any) -> Scalar:
+        return self.scalar(number, real=True)
+
+    def _first(self, value: Any, *others: Any) -> Any:
+        return value
+
+    _builtin_transient = _builtin_int = _builtin_given = _builtin_packed = _first
+
+    # A caller's argument is a pointer that may be NULL, or None if it always would be.
+    def _builtin_is_absent(self, view: Block | None) -> Any:
+        return view is None or Scalar(f"!{view.base}", "bool", UNARY)
+
+    def _builtin_is_scalar(self, view: Block) -> bool:
+        return (view.rows, view.columns) == (1, 1)
+
+    def _builtin_is_packed(self, view: Block, like: Block) -> bool:
+        return (view.rows, view.columns) == (like.rows, like.columns)
+
+    def _builtin_is_rounded(self, view: Block, like: Block) -> bool:
+        return False
+
+    def _builtin_either(self, flag: Scalar, first: Block, second: Block) -> Block:
+        chosen = f"({within(flag, ATOM)} ? {second.base} : {first.base})"
+        return first if first == second else replace(second, base=chosen, owner="flash")
+
+    def _builtin_pick(self, option: int, first: Any, second: Any) -> Any:
+        return second if option else first
+
+    def _builtin_assign(self, target: Record, source: Record) -> Scalar:
+        self.written.add(target.owner)
+        left, right = ("*" * side.pointer + side.code for side in (target, source))
+        return Scalar(f"{left} = {right}", "void")
+
+    _builtin_plus, _builtin_minus = staticmethod(values.add), staticmethod(values.subtract)
+
+    def _extreme(self, name: str, a: Any, b: Any) -> Any:
+        if not isinstance(a, Scalar) and not isinstance(b, Scalar):
+            return min(a, b) if name == "smaller" else max(a, b)
+        a, b = self.alike(a, b)
+        return Scalar(f"{self.program.extreme(name, a.kind)}({a.code}, {b.code})", a.kind)
+
+    def _builtin_smaller(self, a: Any, b: Any) -> Any:
+        return self._extreme("smaller", a, b)
+
+    def _builtin_larger(self, a: Any, b: Any) -> Any:
+        return self._extreme("larger", a, b)

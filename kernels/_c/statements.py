@@ -1,0 +1,222 @@
+"""Translating the body of a kernel, with its loops, names and comments."""
+
+import ast
+import inspect
+import io
+import re
+import textwrap
+import tokenize
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from .expressions import ARITHMETIC, Expressions, Translation, is_real
+from .values import ATOM, CHOICE, SUM, Block, Record, Scalar, add, comment_text, within
+
+# Counters that only Python reports.
+_DROPPED = ("ws.steps", "ws.cause")
+_KEYWORDS = {"short", "long", "double", "signed", "const", "register", "default", "restrict"}
+
+
+@cache
+def parsed(function: Any) -> tuple[ast.FunctionDef, dict[int, str]]:
+    """A kernel's definition without its docstring, and its comments by line."""
+    source = textwrap.dedent(inspect.getsource(function))
+    tokens = tokenize.generate_tokens(io.StringIO(source).readline)
+    comments = {t.start[0]: t.string.lstrip("# ") for t in tokens if t.type == tokenize.COMMENT}
+    definition = ast.parse(source).body[0]
+    assert isinstance(definition, ast.FunctionDef)
+    if ast.get_docstring(definition):
+        del definition.body[0]
+    return definition, comments
+
+
+def c_name(name: str) -> str:
+    return "turn" if name == "_" else name + "_" * (name in _KEYWORDS)
+
+
+def mentions(name: str, lines: list[str]) -> int:
+    """How often a variable occurs in C code."""
+    code = re.sub(r"/\*.*?\*/", "", "\n".join(lines))
+    return len(re.findall(rf"(?<![\w.>]){re.escape(name)}\b", code))
+
+
+def _occurrences(nodes: Any, name: str) -> int:
+    return sum(isinstance(n, ast.Name) and n.id == name for node in nodes for n in ast.walk(node))
+
+
+def indented(lines: list[str]) -> list[str]:
+    return ["    " + line for line in lines]
+
+
+class Body(Expressions):
+    def __init__(self, program: Translation, function: Any, scope: dict[str, Any]) -> None:
+        super().__init__(program, function, scope)
+        self.definition, comments = parsed(function)
+        self._comments = dict(comments)
+        stores = (
+            n
+            for n in ast.walk(self.definition)
+            if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
+        )
+        self._assignments = Counter(node.id for node in stores)
+        self._hoisted: list[str] = []
+        self.returns: list[Any] = []
+
+    def translate(self) -> list[str]:
+        lines = self._block(self.definition.body)
+        return ["int failure;"] * self.needs_temporary + self._hoisted + lines
+
+    def _block(self, statements: list[ast.stmt]) -> list[str]:
+        lines: list[str] = []
+        for statement in statements:
+            notes = [self._comments.pop(n) for n in sorted(self._comments) if n <= statement.lineno]
+            code = getattr(self, f"_{type(statement).__name__}")(statement)
+            self._comments = {
+                n: c for n, c in self._comments.items() if n > (statement.end_lineno or 0)
+            }
+            if code:
+                lines += [f"/* {comment_text(note)} */" for note in notes] + code
+            if lines and re.match(r"return\b|break;|continue;", lines[-1]):
+                break
+        # Views that only pruned code used
+        for i in reversed(range(len(lines))):
+            declared = re.match(r"(?:@\w+@\w+ \*|const int )(\w+) =", lines[i])
+            if declared and not mentions(declared[1], lines[i + 1 :]):
+                del lines[i]
+        return lines
+
+    def _Pass(self, node: ast.Pass) -> list[str]:
+        return []
+
+    def _Break(self, node: ast.Break) -> list[str]:
+        return ["break;"]
+
+    def _Continue(self, node: ast.Continue) -> list[str]:
+        return ["continue;"]
+
+    def _Expr(self, node: ast.Expr) -> list[str]:
+        value = self.value(node.value)
+        return [f"{value.code};"] if isinstance(value, Scalar) else []
+
+    def _Return(self, node: ast.Return) -> list[str]:
+        if node.value is None:
+            return ["return;"]
+        self.returns.append(value := self.value(node.value))
+        return [f"return {self.scalar(value).code};"]
+
+    def _If(self, node: ast.If) -> list[str]:
+        test = self.condition(node.test)
+        if not isinstance(test, Scalar):
+            return self._block(node.body if test else node.orelse)
+        yes, no = self._block(node.body), self._block(node.orelse)
+        if not yes and not no and "(" not in test.code:
+            return []
+        if not yes:
+            return [f"if (!{within(test, ATOM)}) {{", *indented(no), "}"]
+        lines = [f"if ({test.code}) {{", *indented(yes)]
+        if no and no[0].startswith("if (") and all(line[0] in " }" for line in no[1:]):
+            return [*lines, f"}} else {no[0]}", *no[1:]]
+        return [*lines, *(["} else {", *indented(no)] if no else []), "}"]
+
+    def _While(self, node: ast.While) -> list[str]:
+        return [
+            f"while ({self.scalar(self.condition(node.test)).code}) {{",
+            *indented(self._block(node.body)),
+            "}",
+        ]
+
+    def _For(self, node: ast.For) -> list[str]:
+        assert isinstance(node.iter, ast.Call)
+        assert isinstance(node.target, ast.Name)
+        bounds = [self.value(argument) for argument in node.iter.args]
+        start, stop, step = [*([0] if len(bounds) == 1 else []), *bounds, 1][:3]
+        fixed = isinstance(start, int) and isinstance(stop, int)
+        if fixed and not range(start, stop, step):
+            return []
+        name, outer = c_name(node.target.id), self.scope.get(node.target.id)
+        self.scope[node.target.id] = Scalar(name, "int")
+        body = self._block(node.body)
+        self.scope[node.target.id] = outer
+        test = f"< {within(stop, SUM)}" if step > 0 else f">= {within(add(stop, 1), SUM)}"
+        advance = {1: f"++{name}", -1: f"--{name}"}.get(step, f"{name} += {step}")
+        head = [f"for (int {name} = {within(start, CHOICE)}; {name} {test}; {advance}) {{"]
+        blocks = [A for A in self.scope.values() if isinstance(A, Block)]
+        short = all(
+            isinstance(size, int) and size <= 16 for A in blocks for size in (A.rows, A.columns)
+        )
+        once = fixed and len(range(start, stop, step)) == 1
+        hint = [] if once else self.program.unroll_hint(self.function, body, fixed, short)
+        return [*hint, *head, *indented(body), "}"] if body else []
+
+    def _AnnAssign(self, node: ast.AnnAssign) -> list[str]:
+        assert node.value is not None
+        return self._store(node.target, self.value(node.value), node)
+
+    def _Assign(self, node: ast.Assign) -> list[str]:
+        if ast.unparse(node.targets[0]) in _DROPPED:
+            return []
+        value, lines = self.value(node.value), []
+        for target in node.targets:
+            parts = (
+                zip(target.elts, value, strict=True)
+                if isinstance(target, ast.Tuple)
+                else [(target, value)]
+            )
+            for part, given in parts:
+                lines += self._store(part, given, node)
+        return lines
+
+    def _AugAssign(self, node: ast.AugAssign) -> list[str]:
+        if ast.unparse(node.target) in _DROPPED:
+            return []
+        target = self._target(node.target)
+        value = self.scalar(self.value(node.value), is_real(target))
+        return [f"{target.code} {ARITHMETIC[type(node.op)][0]}= {value.code};"]
+
+    def _target(self, node: ast.expr) -> Scalar:
+        if isinstance(node, ast.Attribute | ast.Subscript):
+            self.written.add(self.value(node.value).owner)
+        target: Scalar = self.value(node)
+        return target
+
+    def _store(self, node: ast.expr, value: Any, statement: ast.stmt) -> list[str]:
+        if isinstance(node, ast.Name) and self.scope.get(node.id) is None:
+            return self._declare(node.id, value, statement)
+        target = self._target(node)
+        return [f"{target.code} = {self.scalar(value, is_real(target)).code};"]
+
+    def _declare(self, name: str, value: Any, statement: ast.stmt) -> list[str]:
+        variable = c_name(name)
+        if isinstance(value, Record):
+            self.scope[name] = replace(value, code=variable, pointer=True)
+            struct = self.program.type_name(value.layout)
+            return [f"@{value.owner}@{struct} *{variable} = {value.address};"]
+        if isinstance(value, Block):
+            lines = [f"@{value.owner}@{self.program.real} *{variable} = {value.pointer};"]
+            sizes: dict[str, Any] = {}
+            for axis in ("rows", "columns"):
+                if isinstance(size := getattr(value, axis), Scalar):
+                    lines.append(f"const int {variable}_{axis} = {size.code};")
+                    sizes[axis] = Scalar(f"{variable}_{axis}", "int")
+            self.scope[name] = replace(value, base=variable, offset=0, **sizes)
+            return lines
+        if not isinstance(value, Scalar) and self._assignments[name] == 1:
+            self.scope[name] = value
+            return []
+        value = self.scalar(value)
+        self.scope[name] = Scalar(variable, value.kind)
+        kind = self.program.real if value.kind == "real" else "int"
+        siblings = next(block for block in _blocks(self.definition) if statement in block)
+        if _occurrences(siblings, name) == _occurrences(self.definition.body, name):
+            return [f"{kind} {variable} = {value.code};"]
+        self._hoisted.append(f"{kind} {variable} = 0;")
+        return [f"{variable} = {value.code};"]
+
+
+def _blocks(definition: ast.FunctionDef) -> list[list[ast.stmt]]:
+    found = (
+        getattr(node, part, None) for node in ast.walk(definition) for part in ("body", "orelse")
+    )
+    return [block for block in found if isinstance(block, list)]

@@ -1,0 +1,205 @@
+"""How the fields of a workspace lie in memory.
+
+A layout is declared as a dictionary. A pair of integers is a matrix, REAL, TOTAL and INTEGER
+are scalars, a nested dictionary is a nested struct, and an integer, flag or kernel is
+a compile-time constant that takes no room. Vectors are matrices of one row.
+"""
+
+import ctypes
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Matrix: TypeAlias = NDArray[Any]
+Real: TypeAlias = Any  # a scalar of whichever number type the workspace holds
+Fields: TypeAlias = Mapping[str, Any]
+
+CACHE_LINE = 64
+DOUBLE_DOUBLE = "double-double"  # numbers of about 31 digits, each stored as two float64
+
+
+class Slot(NamedTuple):
+    """A scalar, or with a shape a matrix, of one kind of number."""
+
+    kind: str
+    shape: tuple[int, int] | None = None
+
+
+REAL = Slot("real")  # the filter's own precision
+TOTAL = Slot("total")  # a sum over many steps, kept in float64
+INTEGER = Slot("integer")
+
+
+@dataclass(frozen=True)
+class Transposed:
+    """Another matrix of the struct, read by columns. It serves compiled code alone."""
+
+    name: str
+
+
+def padded_width(columns: int, itemsize: int) -> int:
+    """Round a row up so that whole vector registers cover it, on any processor."""
+    lanes = max(1, CACHE_LINE // itemsize)
+    if columns > lanes:
+        return -(-columns // lanes) * lanes
+    return 1 << (columns - 1).bit_length() if columns else 0
+
+
+@dataclass(frozen=True)
+class Field:
+    """A slot with its place: `offset` bytes into its struct, rows `stride` entries apart."""
+
+    slot: Slot
+    dtype: np.dtype[Any]
+    offset: int
+    stride: int
+
+    def view(self, memory: NDArray[np.uint8], base: int) -> Matrix:
+        size = self.dtype.itemsize
+        shape = self.slot.shape or (1, 1)
+        return np.ndarray(shape, self.dtype, memory, base + self.offset, (self.stride * size, size))
+
+
+class Struct:
+    """A workspace as Python sees it: fields are attributes, and matrices are NumPy views.
+
+    `storage(field, base)` makes the array behind a field when that is first used.
+    """
+
+    _layout: "Layout"
+    _bytes: NDArray[np.uint8]
+
+    def __init__(self, storage: Callable[[Field, int], Matrix], base: int) -> None:
+        self._storage, self._base = storage, base
+
+    @cached_property
+    def _arrays(self) -> list[Matrix]:
+        own = [getattr(self, f"_{name}") for name in self._layout.fields]
+        return own + [A for name in self._layout.structs for A in getattr(self, name)._arrays]
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+        def __setattr__(self, name: str, value: Any) -> None: ...
+
+
+class Layout:
+    """The offsets that follow from a declaration.
+
+    Its reals are "float64", "float32" or DOUBLE_DOUBLE, with a number in each of several `lanes`.
+    `counted` numbers tally their arithmetic.
+    """
+
+    def __init__(self, declared: Fields, real: str, counted: bool = False, lanes: int = 1) -> None:
+        self.double_double, shape = real == DOUBLE_DOUBLE, (lanes,) if lanes > 1 else ()
+        stored = np.dtype(np.complex128 if self.double_double else real)
+        dtypes = {
+            "real": np.dtype((stored, shape)),
+            "total": np.dtype((np.result_type(stored, float), shape)),
+            "integer": np.dtype(np.int64),
+        }
+        self.counted = counted
+        self.fields: dict[str, Field] = {}
+        self.structs: dict[str, tuple[int, Layout]] = {}
+        self.constants: dict[str, Any] = {}
+        self.size = 0
+        for name, entry in declared.items():
+            if isinstance(entry, Mapping):
+                inner = Layout(entry, real, counted, lanes)
+                self.structs[name] = self._reserve(inner.size, CACHE_LINE), inner
+            elif isinstance(entry, tuple):
+                slot = entry if isinstance(entry, Slot) else Slot("real", entry)
+                dtype = dtypes[slot.kind]
+                rows, columns = slot.shape or (1, 1)
+                stride = padded_width(columns, dtype.itemsize)
+                row = stride * dtype.itemsize
+                offset = self._reserve(rows * row, min(max(row, 1), CACHE_LINE))
+                self.fields[name] = Field(slot, dtype, offset, stride)
+            else:
+                self.constants[name] = entry
+
+    def _reserve(self, size: int, alignment: int) -> int:
+        offset = -(-self.size // alignment) * alignment
+        self.size = offset + size
+        return offset
+
+    @property
+    def spacing(self) -> int:
+        """From one workspace of a bank to the next. An odd count of lines spreads them in cache."""
+        return (-(-self.size // CACHE_LINE) | 1) * CACHE_LINE
+
+    def allocate(self, count: int = 1) -> tuple[NDArray[np.uint8], int]:
+        """Aligned zeros and their address, with room for a vector that reads past the last row."""
+        size = self.size + (count - 1) * self.spacing
+        memory = bytearray(size + 2 * CACHE_LINE)  # filled, so that no step meets a page fault
+        address = ctypes.addressof(ctypes.c_char.from_buffer(memory))
+        start = -address % CACHE_LINE
+        return np.frombuffer(memory, np.uint8, size, start), address + start
+
+    def leaves(self, path: str = "", base: int = 0) -> Iterator[tuple[str, int, Field]]:
+        """Every field at any depth, with its dotted name and the offset of its struct."""
+        for name, field in self.fields.items():
+            yield path + name, base, field
+        for name, (offset, inner) in self.structs.items():
+            yield from inner.leaves(f"{path}{name}.", base + offset)
+
+    def describe(self) -> str:
+        """A text that differs whenever compiled code would."""
+        return self._description
+
+    @cached_property
+    def _description(self) -> str:
+        structs = {name: (at, inner.describe()) for name, (at, inner) in self.structs.items()}
+        constants = {
+            name: f"{c.__module__}.{c.__qualname__}" if callable(c) else c
+            for name, c in self.constants.items()
+        }
+        return repr((self.fields, structs, constants, self.counted))
+
+    def bind(self, storage: Callable[[Field, int], Matrix], base: int = 0) -> Struct:
+        """Make the Python face of this layout."""
+        return self._struct_class(storage, base)
+
+    def over(self, memory: NDArray[np.uint8]) -> Struct:
+        struct = self.bind(lambda field, base: field.view(memory, base))
+        struct._bytes = memory
+        return struct
+
+    @cached_property
+    def _struct_class(self) -> type[Struct]:
+        members = {
+            name: staticmethod(c) if callable(c) else c for name, c in self.constants.items()
+        }
+        for name, field in self.fields.items():
+            members[f"_{name}"] = cached_property(partial(_array, field))
+            members[name] = (
+                cached_property(attrgetter(f"_{name}")) if field.slot.shape else _scalar(name)
+            )
+        for name, (offset, inner) in self.structs.items():
+            members[name] = cached_property(partial(_nested, inner, offset))
+        return type("Struct", (Struct,), members | {"_layout": self})
+
+
+def _array(field: Field, struct: Struct) -> Matrix:
+    return struct._storage(field, struct._base)
+
+
+def _nested(layout: Layout, offset: int, struct: Struct) -> Struct:
+    return layout.bind(struct._storage, struct._base + offset)
+
+
+def _scalar(name: str) -> property:
+    cell = f"_{name}"
+
+    def read(struct: Struct) -> Any:
+        return getattr(struct, cell)[0, 0]
+
+    def write(struct: Struct, value: Any) -> None:
+        getattr(struct, cell)[0, 0] = value
+
+    return property(read, write)

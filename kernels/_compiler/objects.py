@@ -1,0 +1,289 @@
+"""Python's objects as compiled code reads and makes them, by their layout in memory.
+
+Looking at an argument here costs a tenth of looking at it in Python. Whatever is not a plain
+number, array, list or tuple is UNREADABLE, and left for the façade to convert.
+"""
+
+import ctypes
+import sys
+from math import inf, nan
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import binding, ir
+from numba import types
+from numba.extending import NativeValue, box, models, register_model, unbox
+
+from . import internals
+from .blocks import Block, BlockType, Geometry
+from .elements import BYTES, INDEX, base_of
+from .kernel import Lowering, builtin, kernel, rarely, specialiser_of
+from .layout import Matrix
+from .numbers import as_float
+
+ABSENT = -1  # the number of axes of None
+UNREADABLE = -2  # the size of each axis of something else than numbers
+
+
+class View(NamedTuple):
+    """Where entries lie, as integers or their LLVM values. Steps are in bytes."""
+
+    data: Any
+    ndim: Any
+    rows: Any
+    columns: Any
+    row_step: Any = 0
+    column_step: Any = 0
+    format: Any = 0
+    lane_step: Any = 0  # from one member of a bank to the next
+    last_lane: Any = 0
+
+
+# Formats: NumPy's letters, and pointers to numbers or to rows of them.
+_DOUBLE, _SINGLE, _INTEGER = (ord(np.dtype(kind).char) for kind in ("f8", "f4", "i8"))
+_NUMBERS, _ROWS = 1, 2
+_SWAPPED = ord(">" if sys.byteorder == "little" else "<")
+
+# Offsets into objects, from the C headers of CPython and NumPy.
+_WORD, _BODY, _TUPLE_ITEMS = np.dtype(np.intp).itemsize, object.__basicsize__, tuple.__basicsize__
+_TYPE, _LIST_ITEMS, _LETTER, _BYTE_ORDER = (
+    _BODY + i for i in (-_WORD, _WORD, _WORD + 1, _WORD + 2)
+)
+_DATA, _NDIM, _SHAPE, _STRIDES, _BASE, _DTYPE, _FLAGS = (_BODY + i * _WORD for i in range(7))
+_WRITEABLE = 0x400
+
+
+def _numpy_function(index: int) -> int:
+    """The address of an entry in the table of NumPy's C interface."""
+    kind = ctypes.PYFUNCTYPE(ctypes.POINTER(ctypes.c_void_p), ctypes.py_object, ctypes.c_char_p)
+    table = sys.modules["numpy._core._multiarray_umath"]._ARRAY_API
+    return int(kind(("PyCapsule_GetPointer", ctypes.pythonapi))(table, None)[index])
+
+
+# Addresses differ between processes, so cached code reaches these through symbols.
+_KNOWN = (None, float, np.float64, np.float32, int, np.int64, list, tuple, np.ndarray)
+_NONE, _FLOAT, _FLOAT64, _FLOAT32, _INT, _INT64, _LIST, _TUPLE, _ARRAY = range(len(_KNOWN))
+for _number, _object in enumerate(_KNOWN):
+    binding.add_symbol(f"nbkf_known_{_number}", id(_object))
+binding.add_symbol("nbkf_new_array", _numpy_function(93))  # PyArray_New
+
+
+class _ObjectType(types.Type):  # type: ignore[misc]
+    """Any object, as its address. An argument is borrowed, and a result is a new reference."""
+
+
+OBJECT = _ObjectType("object_address")
+register_model(_ObjectType)(lambda manager, kind: models.PrimitiveModel(manager, kind, INDEX))
+unbox(_ObjectType)(lambda kind, value, c: NativeValue(c.builder.ptrtoint(value, INDEX)))
+box(_ObjectType)(lambda kind, value, c: c.builder.inttoptr(value, c.pyapi.pyobj))
+
+
+def _symbol(builder: Any, number: int) -> Any:
+    module, name = builder.module, f"nbkf_known_{number}"
+    return module.globals.get(name) or ir.GlobalVariable(module, ir.IntType(8), name)
+
+
+def _known(number: Any) -> Lowering:
+    return Lowering(
+        types.int64, lambda _, b, __: b.ptrtoint(_symbol(b, number.literal_value), INDEX)
+    )
+
+
+@builtin(_known)
+def known(number: int) -> int:
+    return id(_KNOWN[number])
+
+
+def _loader(stored: Any, returned: Any) -> Any:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        pointer = builder.inttoptr(values[0], context.get_data_type(stored).as_pointer())
+        return context.cast(builder, builder.load(pointer, align=1), stored, returned)
+
+    def load(address: int) -> Any:
+        """Only compiled code reads memory."""
+
+    return builtin(lambda address: Lowering(returned, emit))(load)
+
+
+_word, _int, _letter = (_loader(t, types.int64) for t in (types.int64, types.intc, types.uint8))
+_double, _single = (_loader(t, types.float64) for t in (types.float64, types.float32))
+
+
+def _call(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(returns, [argument.type for argument in arguments])
+    return builder.call(internals.declare_function(builder.module, kind, name), arguments)
+
+
+def _emit_integer(context: Any, builder: Any, values: Any) -> Any:
+    overflow, double = internals.stack_slot(builder, ir.IntType(32)), ir.DoubleType()
+    address = builder.inttoptr(values[0], BYTES)
+    value = _call(builder, "PyLong_AsLongLongAndOverflow", INDEX, address, overflow)
+    fits = builder.icmp_signed("==", builder.load(overflow), ir.IntType(32)(0))
+    return builder.select(fits, builder.sitofp(value, double), double(-inf))
+
+
+@builtin(lambda address: Lowering(types.float64, _emit_integer))
+def _integer(address: int) -> Any:
+    """The value of an `int`, or −∞ if it is too long."""
+
+
+WORDS = types.UniTuple(types.int64, len(View._fields))
+
+
+def join(builder: Any, view: View) -> Any:
+    """The LLVM value of a view."""
+    value = ir.ArrayType(INDEX, len(view))(ir.Undefined)
+    for i, word in enumerate(view):
+        value = builder.insert_value(value, INDEX(word) if isinstance(word, int) else word, i)
+    return value
+
+
+@builtin(lambda *_: Lowering(WORDS, lambda _, builder, values: join(builder, View(*values))))
+def _words(
+    data: int, ndim: int, rows: int, columns: int, down: int, along: int, letter: int
+) -> View:
+    return View(data, ndim, rows, columns, down, along, letter)
+
+
+@kernel
+def _items(address: int) -> int:
+    """Where the items of a list or tuple lie, or 0 for another object."""
+    kind = _word(address + _TYPE)
+    if kind == known(_LIST):
+        return int(_word(address + _LIST_ITEMS))
+    return address + _TUPLE_ITEMS if kind == known(_TUPLE) else 0
+
+
+@kernel
+def _view_array(address: int) -> View:
+    dtype, axes = _word(address + _DTYPE), _int(address + _NDIM)
+    letter = _letter(dtype + _LETTER)
+    readable = (letter == _DOUBLE) | (letter == _SINGLE) | (letter == _INTEGER)
+    if not (readable & (axes > 0) & (axes <= 2) & (_letter(dtype + _BYTE_ORDER) != _SWAPPED)):
+        return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
+    shape, strides, last = _word(address + _SHAPE), _word(address + _STRIDES), (axes - 1) * _WORD
+    rows, columns = _word(shape) if last else 1, _word(shape + last)
+    data = _word(address + _DATA)
+    return _words(data, axes, rows, columns, _word(strides), _word(strides + last), letter)
+
+
+@rarely
+def _view_any(address: int) -> View:
+    kind, items = _word(address + _TYPE), _items(address)
+    if (kind == known(_FLOAT)) | (kind == known(_FLOAT64)):
+        return _words(address + _BODY, 0, 1, 1, 0, 0, _DOUBLE)
+    if (kind == known(_INT)) | (kind == known(_INT64)) | (kind == known(_FLOAT32)):
+        return _words(address, 0, 1, 1, 0, 0, 0)
+    if not items:
+        return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
+    count = _word(address + _BODY)
+    if count and _items(_word(items)):
+        return _words(items, 2, count, _word(_word(items) + _BODY), 0, 0, _ROWS)
+    return _words(items, 1, 1, count, 0, 0, _NUMBERS)
+
+
+@kernel
+def view(address: int) -> View:
+    """See any object as a matrix."""
+    if address == known(_NONE):
+        return _words(0, ABSENT, UNREADABLE, UNREADABLE, 0, 0, 0)
+    return _view_array(address) if _word(address + _TYPE) == known(_ARRAY) else _view_any(address)
+
+
+@rarely
+def _other_entry(data: int, columns: int, letter: int, i: int, j: int) -> float:
+    """None is NaN. Anything else but a number is −∞, which every check refuses."""
+    address, items = data, data
+    if letter == _INTEGER:
+        return as_float(_word(address))
+    if letter == _ROWS:
+        row = _word(data + i * _WORD)
+        items = _items(row)
+        if not items or _word(row + _BODY) != columns:
+            return -inf
+    if letter:
+        address = _word(items + j * _WORD)
+    kind, number = _word(address + _TYPE), nan if address == known(_NONE) else -inf
+    if (kind == known(_FLOAT)) | (kind == known(_FLOAT64)):
+        number = _double(address + _BODY)
+    elif kind == known(_INT):
+        number = _integer(address)
+    elif kind == known(_INT64):
+        number = as_float(_word(address + _BODY))
+    elif kind == known(_FLOAT32):
+        number = _single(address + _BODY)
+    return number
+
+
+@kernel
+def entry(words: View, i: int, j: int) -> Any:
+    data, _, _, columns, row_step, step, letter, _, _ = words
+    address = data + i * row_step + j * step
+    if letter == _DOUBLE:
+        return _double(address)
+    return _single(address) if letter == _SINGLE else _other_entry(address, columns, letter, i, j)
+
+
+@builtin(
+    lambda value: Lowering(
+        types.boolean,
+        lambda _, b, values: b.icmp_signed("==", values[0], b.ptrtoint(_symbol(b, _NONE), INDEX)),
+    )
+)
+def is_none(value: Any) -> bool:
+    return value is None
+
+
+def _emit_member(context: Any, builder: Any, values: Any) -> Any:
+    offset = builder.add(INDEX(_TUPLE_ITEMS), builder.mul(values[1], INDEX(_WORD)))
+    return builder.load(builder.inttoptr(builder.add(values[0], offset), INDEX.as_pointer()))
+
+
+@builtin(lambda members, index: Lowering(OBJECT, _emit_member))
+def member(members: tuple[Any, ...], index: int) -> Any:
+    """An item of what must be a tuple that is long enough."""
+    return members[index]
+
+
+def _new_array(matrix: Any, ndim: Any, rows: Any, columns: Any) -> Lowering:
+    kind, word = base_of(matrix.element), ir.IntType(32)
+
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        ndim, rows, columns = values[1:]
+        shape = internals.stack_slot(builder, INDEX, 2)
+        builder.store(
+            builder.select(builder.icmp_signed("==", ndim, INDEX(1)), columns, rows), shape
+        )
+        builder.store(columns, builder.gep(shape, [INDEX(1)]))
+        number, null = word(np.dtype(kind.name).num), BYTES(None)
+        arguments = builder.trunc(ndim, word), shape, number, null, null, word(0), word(0), null
+        array = _call(builder, "nbkf_new_array", BYTES, _symbol(builder, _ARRAY), *arguments)
+
+        def field(offset: int, of_type: Any) -> Any:
+            return builder.bitcast(builder.gep(array, [INDEX(offset)]), of_type.as_pointer())
+
+        with builder.if_then(builder.icmp_unsigned("!=", array, null), likely=True):
+            flags = field(_FLAGS, word)
+            builder.store(builder.and_(builder.load(flags), word(~_WRITEABLE)), flags)
+            data = builder.load(field(_DATA, BYTES))
+            target = Block(data, rows, columns, columns, null).pack(builder)
+            plain = BlockType(kind, Geometry(None, None, None))
+            specialiser_of(_convert)(plain, matrix).emit(context, builder, [target, values[0]])
+        return builder.ptrtoint(array, INDEX)
+
+    return Lowering(OBJECT, emit)
+
+
+@rarely
+def _convert(target: Matrix, source: Matrix) -> None:
+    for i in range(target.shape[0]):
+        for j in range(target.shape[1]):
+            target[i, j] = source[i, j]
+
+
+@builtin(_new_array)
+def new_array(matrix: Matrix, ndim: int, rows: int, columns: int) -> Any:
+    """A read-only NumPy array with a corner of a matrix. The caller must hold the GIL."""
+    array = (matrix[:rows, :columns] if ndim == 2 else matrix[0, :columns]).real.copy()
+    array.setflags(write=False)
+    return array

@@ -1,0 +1,20 @@
+"""Typed handles on workspaces: all that the façade may do with one."""
+
+from .._compiler.layout import DOUBLE_DOUBLE
+from .._methods.filters import METHODS, OFFERED
+from .._model import status
+from .._model.sizes import Sizes
+from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN
+from .._run.series import CHECKED, PREDICTING, UPDATING
+from .._run.track.storage import TrackSpec
+from .._run.workspace import Spec, Workspace
+from .filter import Handle, Rows, workspace_bytes
+from .machine import core_count, refuse_oversize
+from .members import Members, lanes_for
+from .meters import Metered, Times, can_count
+from .primitives import Results, factor_each, run_primitive
+from .riccati import solve_riccati
+from .series import Inputs, Job, Outputs
+from .shared import Shared
+from .threads import in_threads
+from .track import TrackHandle

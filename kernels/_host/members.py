@@ -1,0 +1,213 @@
+"""The handle on the workspaces of a bank's members."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from .._compiler import entry
+from .._compiler.layout import Field, Matrix
+from .._compiler.vectors import register_file
+from .._methods.filters import METHODS
+from .._model.intake import DYNAMICS, SENSOR
+from .._run import likelihood
+from .._run.series import AT_THE_END, TO_SMOOTH
+from .._run.workspace import Spec, Workspace, handle_type
+from .filter import Rows
+from .series import Inputs, Job, Outputs, as_stacks, series_loop
+from .threads import in_threads
+
+Which: TypeAlias = Any  # an integer or an array of them
+
+# What a member in a lane is. All else in its workspace is derived or scratch.
+_ESTIMATE = ("state.", "likelihood.", "peak.")
+_PARTS = ("model.", *_ESTIMATE)
+# From about this size a single filter fills its vectors by itself.
+_LARGEST_IN_LANES = 12
+# In multiply-adds: what is worth a thread, and what may keep Ctrl-C waiting.
+_THREAD_WORK, _CALL_WORK = 2**22, 2**27
+# The bytes of filtered results that should still be in the cache for the backward pass.
+_SMOOTHED_AT_ONCE = 2**20
+
+
+def lanes_for(spec: Spec) -> int:
+    sizes = spec.sizes
+    small = max(sizes.n, sizes.m) <= _LARGEST_IN_LANES and not sizes.continuous
+    if not (METHODS[spec.method].in_lanes and small and entry.JIT):
+        return 1
+    return int(register_file()[0] // np.dtype(spec.dtype).itemsize)
+
+
+@cache
+def _fields(spec: Spec) -> dict[str, tuple[int, Field]]:
+    return {name: (base, field) for name, base, field in handle_type(spec).struct.layout.leaves()}
+
+
+def _of_member(stacks: Any, member: int) -> Any:
+    return type(stacks)(
+        *(A if A is None else A[min(member, len(A) - 1)][np.newaxis] for A in stacks)
+    )
+
+
+class Members:
+    """`size` members in consecutive workspaces. Lanes beyond them read the last one's inputs."""
+
+    def __init__(self, spec: Spec, size: int, workspace: Workspace | None = None) -> None:
+        self.spec, self.size, self.lanes = spec, size, spec.lanes
+        self.groups = -(-size // self.lanes)
+        self.slots = self.groups * self.lanes
+        self._layout = handle_type(spec).struct.layout
+        self._workspace = workspace or Workspace(spec, self._layout.allocate(self.groups)[0])
+        self._views: dict[str, Matrix] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Members, (self.spec, self.size, self._workspace)
+
+    @staticmethod
+    def bytes_for(spec: Spec, size: int) -> int:
+        return int(-(-size // spec.lanes) * handle_type(spec).struct.layout.spacing)
+
+    @classmethod
+    def of(cls, single: Rows) -> Self:
+        """A single filter as a bank of one, in the same memory."""
+        return cls(single.spec, 1, single.workspace)
+
+    def compile(self) -> None:
+        series_loop(self.spec, backward=False)
+
+    def _field(self, name: str) -> Matrix:
+        """A field of all members, by group, lane, row and column. Lanes share their integers."""
+        if name not in self._views:
+            base, field = _fields(self.spec)[name]
+            one = field.view(self._workspace._memory, base)
+            lane = one.strides[2] if one.ndim == 3 else 0
+            shape = (self.groups, self.lanes, *one.shape[:2])
+            self._views[name] = as_strided(
+                one, shape, (self._layout.spacing, lane, *one.strides[:2])
+            )
+        return self._views[name]
+
+    def _bytes(self) -> Matrix:
+        layout = self._layout
+        return as_strided(self._workspace._memory, (self.groups, layout.size), (layout.spacing, 1))
+
+    def _write(self, name: str, which: Which, values: Any) -> None:
+        self._field(name)[divmod(which, self.lanes)] = values
+
+    def take(self, which: Which, source: "Members", theirs: Which) -> None:
+        """Replace some members by those of another bank of the same method."""
+        if self.lanes == source.lanes == 1:
+            self._bytes()[which] = source._bytes()[theirs]
+            return
+        for name in _fields(source.spec):
+            if name.startswith(_PARTS):
+                self._write(name, which, source._field(name)[divmod(theirs, source.lanes)])
+        self._write("stale", which, DYNAMICS | SENSOR)
+        self._write("gate", which, np.inf)
+
+    def part(self, which: Matrix) -> "Members":
+        part = Members(self.spec, len(which))
+        every = np.arange(part.slots)
+        part.take(every, self, which[np.minimum(every, len(which) - 1)])
+        return part
+
+    def single(self, member: int) -> Rows:
+        """A copy of one member as a filter of its own."""
+        single = Rows(Workspace(self.spec._replace(lanes=1)))
+        Members.of(single).take(0, self, member)
+        return single
+
+    def set_means(self, which: Which, means: Matrix) -> None:
+        """For a method that holds its mean as it is."""
+        self._write("state.x", which, means[:, np.newaxis])
+
+    def loglik(self) -> Matrix:
+        sums = (
+            self._field(f"likelihood.{name}").ravel()[: self.size] for name in likelihood.FIELDS
+        )
+        total: Matrix = likelihood.combine(*sums)
+        return total
+
+    def set_loglik(self, loglik: Matrix) -> None:
+        for name, value in zip(
+            likelihood.FIELDS, (0, 0, -2 * loglik[:, None, None], 1), strict=True
+        ):
+            self._write(f"likelihood.{name}", np.arange(self.size), value)
+
+    @contextmanager
+    def undone_by_interruption(self) -> Iterator[None]:
+        names = [name for name in _fields(self.spec) if name.startswith(_ESTIMATE)]
+        kept = {name: self._field(name).copy() for name in names}
+        try:
+            yield
+        except KeyboardInterrupt:
+            for name, values in kept.items():
+                self._field(name)[...] = values
+            self._field("stale")[...] = DYNAMICS | SENSOR
+            raise
+
+    def _call(
+        self, rows: int, inputs: Inputs, outputs: Outputs, flags: int, threads: int = 1
+    ) -> tuple[Matrix, Matrix]:
+        """The rows that each workspace did not get through, forward and backward."""
+        spec, groups, smoothing = self.spec, self.groups, flags & TO_SMOOTH
+        work = max(1, rows) * (200 + 4 * max(spec.sizes.n, spec.sizes.m) ** 3)
+        threads = max(1, min(threads, groups, groups * work // _THREAD_WORK))
+        share = -(-groups // (1 if threads == 1 else 8 * threads))
+        left, halt = np.zeros((2, groups), np.int64), np.zeros((1, 1), np.int64)
+        passes = [(False, as_stacks(spec, inputs), as_stacks(spec, outputs), flags)]
+        if smoothing and outputs.P is not None:
+            share = max(1, min(share, _SMOOTHED_AT_ONCE * groups // max(1, outputs.P.nbytes)))
+            later = Inputs(*(A if A is None else A[:, 1:] for A in inputs[:2]))
+            results = Outputs(outputs.x, outputs.P, outputs.P)
+            passes.append((True, as_stacks(spec, later), as_stacks(spec, results), AT_THE_END))
+        loops = [series_loop(spec, backward) for backward, *_ in passes]
+
+        def part(start: int) -> None:
+            span = self._workspace._argument, start, min(start + share, groups)
+            for loop, (backward, *arguments) in zip(loops, passes, strict=True):
+                loop(*span, left[int(backward)], halt, rows, *arguments)
+
+        # The main thread stays out of long work, so that it sees Ctrl-C.
+        long = groups * work > _CALL_WORK
+        in_threads(part, range(0, groups, share), threads, partial(halt.fill, 1) if long else None)
+        return left[0], left[1]
+
+    def estimates(self, with_P: bool, threads: int) -> tuple[Matrix, Matrix]:
+        """Each member's x, and its P if that is wanted."""
+        n = self.spec.sizes.n
+        x, P = (
+            np.empty((self.size, *shape, n), self.spec.dtype)
+            for shape in ((1, 1), (int(with_P), n))
+        )
+        self._call(1, Inputs(), Outputs(x, P), 0, threads)
+        return x[:, 0, 0], P.reshape(-1, n, n)
+
+    def run(self, job: Job, outputs: Outputs, threads: int) -> tuple[dict[int, int], list[int]]:
+        """Take all members through a series. One that breaks down keeps its last good state.
+
+        Returns the row of each breakdown, and the members whose own smoother failed. Those still
+        have their filtered x and M in row 0.
+        """
+        rows, inputs, flags = job.rows, job.inputs, job.flags | TO_SMOOTH * job.smooth
+        left, left_behind = self._call(rows, inputs, outputs, flags, threads)
+        broken, unsmoothed = {}, []
+        for group in np.flatnonzero(left | left_behind).tolist():
+            for member in range(group * self.lanes, min((group + 1) * self.lanes, self.size)):
+                missed, unsound = left[group], left_behind[group]
+                if missed and self.lanes > 1:  # the lanes may only have gone different ways
+                    alone, own = self.part(np.array([member])), _of_member(inputs, member)
+                    (missed,), (unsound,) = alone._call(
+                        rows, own, _of_member(outputs, member), flags
+                    )
+                    if missed:
+                        alone._call(rows - missed, own, Outputs(), flags & ~TO_SMOOTH)
+                    self.take(member, alone, 0)
+                if missed:
+                    broken[member] = rows - int(missed)
+                elif unsound:
+                    unsmoothed.append(member)
+        return broken, unsmoothed

@@ -1,0 +1,27 @@
+"""The table of methods. Each has the file of its name, with underscores for hyphens."""
+
+from importlib import import_module
+
+from ..contract import Method
+
+_NAMES = [
+    "kf",
+    "joseph",
+    "sqrt",
+    "ud",
+    "svd",
+    "svd-sr",
+    "v-lambda",
+    "paige-saunders",
+    "structured-kf",
+    "two-stage-kf",
+    "structured-sqrt",
+    "two-stage-sqrt",
+]
+_INTERNAL = ["steady-state", "whitened"]  # not chosen by `method=`
+
+METHODS: dict[str, Method] = {
+    name: import_module(f"{__name__}.{name.replace('-', '_')}").METHOD
+    for name in _NAMES + _INTERNAL
+}
+OFFERED = {name: METHODS[name] for name in _NAMES}

@@ -1,0 +1,1 @@
+"""Taking in and checking matrices, discretising, gaps, and exact measurements."""

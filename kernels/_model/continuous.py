@@ -1,0 +1,122 @@
+"""The exact discretisation of dx/dt = F x + B u + G w, with u constant over the step.
+
+Taylor series give a step short enough for them to converge quickly, and doublings give the
+rest. Unlike Van Loan's block exponential, this never forms e^(−F dt), so stiff models are safe.
+"""
+
+from math import inf
+
+from .._compiler.kernel import kernel, not_inlined
+from .._compiler.layout import Fields, Matrix, Real, Struct
+from .._linalg import (
+    add,
+    add_product,
+    add_symmetric_product,
+    all_between,
+    cholesky_semidefinite,
+    copy,
+    epsilon,
+    fill,
+    fill_identity,
+    first_rows,
+    larger,
+    mirror,
+    multiply,
+    multiply_symmetric,
+    real,
+    scale,
+)
+from .intake import OWN_Q, current_F, current_Q
+from .sizes import Sizes
+
+
+def scratch(sizes: Sizes) -> Fields:
+    if not sizes.continuous:
+        return {}
+    n = sizes.n
+    return {
+        **dict.fromkeys(("Ft", "density", "Aht", "E", "Q", "term", "noise", "a", "b"), (n, n)),
+        **dict.fromkeys(("driven", "more"), (sizes.controls, n)),
+    }
+
+
+@kernel
+def _short_step(ws: Struct, Bt: Matrix, h: Real) -> None:
+    """Sum the series for E = (e^(F h) − I)ᵀ, the control's effect and the noise, for ‖F h‖ ≤ ½."""
+    t, zero = ws.time, real(Bt, 0)
+    scale(t.Aht, t.Ft, h)
+    copy(t.term, t.Aht)
+    copy(t.E, t.Aht)
+    scale(t.driven, ws.model.Bt, h)
+    copy(Bt, t.driven)
+    scale(t.noise, t.density, h)
+    copy(t.Q, t.noise)
+    order, bound = 1, real(Bt, 1)
+    while bound > epsilon(Bt):
+        order += 1
+        share = real(Bt, 1) / real(Bt, order)
+        bound *= share
+        multiply(t.more, t.driven, t.Aht)
+        scale(t.driven, t.more, share)
+        add(Bt, Bt, t.driven)
+        multiply(t.a, t.noise, t.Aht)
+        copy(t.b, t.a.T)
+        add(t.a, t.a, t.b)
+        scale(t.noise, t.a, share)
+        add(t.Q, t.Q, t.noise)
+        multiply(t.a, t.term, t.Aht)
+        scale(t.term, t.a, share)
+        add(t.E, t.E, t.term)
+        if all_between(t.term, zero, zero) and all_between(t.noise, zero, zero):
+            break  # a chain of integrators has a finite series
+
+
+@not_inlined
+def discretise(ws: Struct, Ft: Matrix, Bt: Matrix, Q: Matrix, dt: Real) -> None:
+    """Fill in the discrete Fᵀ, Bᵀ and Q, in the method's form. An overflow leaves infinities."""
+    t = ws.time
+    norm = real(Ft, 0)
+    for i in range(ws.n):
+        total = real(Ft, 0)
+        for j in range(ws.n):
+            total += abs(t.Ft[j, i])
+        norm = larger(norm, total)
+    h, doublings = dt, 0
+    while norm * h > real(Ft, 0.5):
+        h *= real(Ft, 0.5)
+        doublings += 1
+    _short_step(ws, Bt, h)
+
+    # Doubling E and not I + E keeps the digits of its small entries.
+    for _ in range(doublings):
+        add_product(t.more, Bt, Bt, t.E)
+        add(Bt, Bt, t.more)
+        add_product(t.a, t.Q, t.Q, t.E)
+        add(t.Q, t.Q, t.a)
+        add_symmetric_product(t.Q, t.Q, t.E.T, t.a)
+        mirror(t.Q)
+        add_product(t.a, t.E, t.E, t.E)
+        add(t.E, t.E, t.a)
+    fill_identity(Ft)
+    add(Ft, Ft, t.E)
+    if not ws.method.form.factored:
+        copy(Q, t.Q)
+    elif cholesky_semidefinite(Q, t.a, t.Q, real(Q, 1)) < 0:
+        fill(Q, real(Q, inf))
+
+
+@kernel
+def take_continuous(ws: Struct) -> None:
+    t, model = ws.time, ws.model
+    copy(t.Ft, current_F(ws).T)
+    if ws.noises:
+        QGt = first_rows(ws.spread, ws.noises)
+        multiply(QGt, current_Q(ws), model.Gt)
+        multiply_symmetric(t.density, model.Gt.T, QGt)
+        mirror(t.density)
+    else:
+        copy(t.density, current_Q(ws))
+    discretise(ws, ws.Ft, ws.Bt, ws.Q, ws.dt)
+    copy(ws.F, ws.Ft.T)
+    ws.last_dt = ws.dt
+    ws.stale |= OWN_Q

@@ -1,0 +1,144 @@
+"""Copying a caller's vectors, matrices and covariances into a workspace, if they are fit."""
+
+from .._compiler.given import Given, is_packed, is_scalar, item, length, packed
+from .._compiler.kernel import kernel, rarely
+from .._compiler.layout import Fields, Matrix
+from .._linalg import (
+    all_finite,
+    cholesky_regular,
+    cholesky_semidefinite,
+    copy,
+    corner,
+    epsilon,
+    fill_identity,
+    largest,
+    mirror,
+    sqrt,
+    transient,
+)
+
+# How a covariance is to be held. AS_GIVEN is for one that has been checked and has its form.
+FACTORED, REGULAR, AS_GIVEN = 1, 2, 4
+
+
+def covariance_scratch(size: int) -> Fields:
+    return dict.fromkeys(("S", "rest"), (size, size))
+
+
+@kernel
+def load_row(row: Matrix, view: Given, count: int, padding: float) -> bool:
+    """Copy a vector if it has `count` entries, and fill the rest of the row with `padding`."""
+    if count == row.shape[1] and is_packed(view, row):
+        copy(row, packed(view, row))
+        return True
+    if length(view) != count:
+        return False
+    # Gathering in registers spares the next vector load a stall behind single stores.
+    gathered = transient(row)
+    for j in range(row.shape[1]):
+        gathered[0, j] = padding
+        if j < count:
+            gathered[0, j] = item(view, j)
+    copy(row, gathered)
+    return True
+
+
+@kernel
+def _is_missing(z: Matrix, j: int) -> bool:
+    missing: bool = j < z.shape[1] and z[0, j] != z[0, j]
+    return missing
+
+
+@rarely
+def load_matrix(A: Matrix, view: Given, rows: int, columns: int, z: Matrix) -> bool:
+    """Copy a finite matrix of this shape into the corner of zeros. A vector may lie either way.
+
+    NaN counts as 0 in a row whose entry of z is missing.
+    """
+    vector = A.shape[1] == 1 and length(view) == rows
+    if not vector and (view.shape[0] != rows or view.shape[1] != columns):
+        return False
+    finite = True
+    for i in range(A.shape[0]):
+        for j in range(A.shape[1]):
+            A[i, j] = 0.0 if i >= rows or j >= columns else item(view, i) if vector else view[i, j]
+            if not abs(A[i, j]) <= largest(A):
+                finite &= A[i, j] != A[i, j] and _is_missing(z, i)
+                A[i, j] = 0
+    return finite
+
+
+@rarely
+def load_covariance(C: Matrix, view: Given, size: int, z: Matrix) -> bool:
+    """Copy a finite scalar, diagonal or matrix of this size into the corner of an identity.
+
+    A row with NaN is that of the identity too, if its entry of z is missing.
+    """
+    whole = view.shape[0] == size and view.shape[1] == size
+    if not (whole or is_scalar(view) or length(view) == size):
+        return False
+    if not whole or size < C.shape[0]:
+        fill_identity(C)
+    for i in range(size):
+        if whole:
+            for j in range(size):
+                C[i, j] = view[i, j]
+        else:
+            C[i, i] = item(view, 0 if is_scalar(view) else i)
+    for j in range(z.shape[1]):
+        for k in range(size if _is_missing(z, j) else 0):
+            if C[j, k] != C[j, k] or C[k, j] != C[k, j]:
+                detach(C, j)
+    return all_finite(C)
+
+
+@rarely
+def detach(C: Matrix, j: int) -> None:
+    """Give entry j of a covariance the variance 1, and no correlation."""
+    for i in range(C.shape[0]):
+        C[i, j] = i == j
+        C[j, i] = i == j
+
+
+@kernel
+def _is_diagonal(C: Matrix) -> bool:
+    for i in range(C.shape[0]):
+        for j in range(i):
+            if C[i, j] != 0 or C[j, i] != 0:
+                return False
+    return True
+
+
+@kernel
+def _hold_diagonal(C: Matrix, how: int) -> bool:
+    for j in range(C.shape[0]):
+        if C[j, j] < 0 or (how & REGULAR and C[j, j] == 0):
+            return False
+        if how & FACTORED:
+            C[j, j] = sqrt(C[j, j])
+    return True
+
+
+@rarely
+def hold_covariance(C: Matrix, room: Matrix, more_room: Matrix, how: int, rounded: bool) -> bool:
+    """Check that C is a covariance, and make it symmetric or its factor.
+
+    A diagonal needs no factorisation, and a clearly regular matrix no pivoting. Any other is
+    refused if it was `rounded`, so that the façade decides its rank from all the digits.
+    """
+    size = C.shape[0]
+    S, rest = corner(room, size), corner(more_room, size)
+    if how & AS_GIVEN:
+        return True
+    if _is_diagonal(C):
+        return _hold_diagonal(C, how)
+    if not cholesky_regular(S, C) and (
+        rounded
+        or cholesky_semidefinite(S, rest, C, sqrt(epsilon(C))) < (size if how & REGULAR else 0)
+    ):
+        return False
+    if how & FACTORED:
+        copy(C, S)
+    else:
+        mirror(C)
+    return True

@@ -1,0 +1,128 @@
+"""Deriving the matrices that the methods read from the model, or from those of a call."""
+
+from .._compiler.kernel import do_nothing, kernel, not_inlined
+from .._compiler.layout import Struct
+from .._linalg import (
+    all_finite,
+    copy,
+    if_at_most,
+    largest,
+    pick,
+    real,
+    row_of,
+    scale,
+    transient,
+    weighted_column_squares,
+)
+from .continuous import take_continuous
+from .intake import DYNAMICS, OWN_F, OWN_Q, SENSOR, current_F, current_H, current_Q, current_R
+
+
+@kernel
+def _take_discrete(ws: Struct) -> None:
+    if ws.stale & OWN_F:
+        copy(ws.F, current_F(ws))
+        copy(ws.Ft, ws.F.T)
+        copy(ws.Bt, ws.model.Bt)
+    if ws.stale & OWN_Q:
+        if ws.noises:
+            ws.method.form.spread_noise(ws, current_Q(ws))
+        else:
+            copy(ws.Q, current_Q(ws))
+
+
+@not_inlined
+def _refresh_dynamics(ws: Struct) -> None:
+    ws.stale |= ws.own & DYNAMICS
+    pick(ws.continuous, _take_discrete, take_continuous)(ws)
+    ws.method.prepare_dynamics(ws)
+    ws.stale &= SENSOR
+
+
+@kernel
+def prepare_dynamics(ws: Struct) -> None:
+    if (ws.stale | ws.own) & DYNAMICS or (ws.continuous and ws.dt != ws.last_dt):
+        _refresh_dynamics(ws)
+
+
+@kernel
+def _blank_missing(ws: Struct) -> None:
+    """Make each measurement that is not `present` a blank.
+
+    A blank is a reading of 0 from a sensor that sees no state, with independent noise of
+    variance 1. It changes neither estimate nor likelihood, and every size stays constant.
+    """
+    H = current_H(ws)
+    for j in range(ws.m):
+        scale(row_of(ws.H, j), row_of(H, j), ws.present[0, j])
+    copy(ws.Ht, ws.H.T)
+    if ws.measured == ws.m and not ws.in_lanes:
+        copy(ws.R, current_R(ws))
+    else:
+        ws.method.form.blank_noise(ws, current_R(ws))
+    ws.method.prepare_sensor(ws)
+
+
+@not_inlined
+def blank_missing(ws: Struct) -> None:
+    _blank_missing(ws)
+
+
+@not_inlined
+def _weigh_sensors(ws: Struct) -> None:
+    """Make `sharpness` times the variances of a prior stay below 1 only if no noise is lost in it.
+
+    For an exact sensor it is not finite.
+    """
+    weights = row_of(ws.screen.sums, 0)
+    ws.method.form.noise_pivots(ws, weights, current_R(ws))
+    for j in range(ws.m):
+        weights[0, j] = ws.method.form.resolution(weights) / weights[0, j]
+    weighted_column_squares(ws.sharpness, current_H(ws), weights)
+
+
+@not_inlined
+def _select_anew(ws: Struct) -> bool:
+    for j in range(ws.m):
+        if abs(ws.z[0, j]) > largest(ws.z) or (ws.method.fixed and ws.z[0, j] != ws.z[0, j]):
+            return False
+    changed = ((ws.stale | ws.own) & SENSOR) != 0
+    if changed:
+        pick(ws.screened, do_nothing, _weigh_sensors)(ws)
+    ws.rows = ws.given.rows
+    ws.measured = 0
+    for j in range(ws.m):
+        present = ws.z[0, j] == ws.z[0, j]
+        if present:
+            ws.measured += 1
+        else:
+            ws.z[0, j] = 0
+            ws.given.expected[0, j] = 0
+        changed |= present != (ws.present[0, j] != 0)
+        ws.present[0, j] = present
+    # After a row with nothing in it, the pattern changes again before the next update.
+    if changed and ws.measured:
+        blank_missing(ws)
+    ws.stale &= DYNAMICS
+    return True
+
+
+@kernel
+def select_measurements(ws: Struct) -> bool:
+    """Blank out the measurements that are NaN in ws.z, or refuse an infinite one."""
+    unchanged = all_finite(ws.z) and ws.measured == ws.m and not (ws.stale | ws.own) & SENSOR
+    return unchanged or _select_anew(ws)
+
+
+@kernel
+def select_in_lanes(ws: Struct) -> None:
+    """The same with no branch, so that each lane has its own gaps. The bank has checked z."""
+    zero, one, z = real(ws.z, 0), real(ws.z, 1), transient(ws.z)
+    copy(z, ws.z)
+    for j in range(ws.m):
+        ws.present[0, j] = if_at_most(z[0, j], z[0, j], one, zero)
+        ws.z[0, j] = if_at_most(z[0, j], z[0, j], z[0, j], zero)
+    _blank_missing(ws)
+    if ws.stale & SENSOR:
+        _weigh_sensors(ws)
+        ws.stale &= DYNAMICS

@@ -1,0 +1,1 @@
+"""The workspace, one step, one series loop, tracks, and the verbs."""

@@ -1,0 +1,156 @@
+"""Reading and replacing the estimate, through the plain matrices of `ws.readout`."""
+
+from math import nan
+
+from .._compiler.given import Given
+from .._compiler.kernel import do_nothing, kernel, not_inlined, rarely
+from .._compiler.layout import Matrix, Struct
+from .._linalg import (
+    as_float,
+    copy,
+    fill,
+    fill_identity,
+    first_columns,
+    forward_substitute,
+    pick,
+    real,
+)
+from .._model.exact import forget_peaks
+from .._model.intake import take_covariance
+from .._model.matrices import AS_GIVEN, load_matrix
+from .._model.status import OK
+from .step import NO_UPDATE
+
+
+@not_inlined
+def store(ws: Struct) -> None:
+    """Put the estimate into readout.x and readout.M."""
+    ws.method.form.store(ws, ws.readout.x, ws.readout.M, ws.state)
+
+
+@not_inlined
+def _load(ws: Struct) -> None:
+    ws.method.form.load(ws, ws.state, ws.readout.x, ws.readout.M)
+
+
+@kernel
+def publish(ws: Struct, with_covariance: bool) -> None:
+    """Turn readout.x and readout.M into what a user sees, which is NaN until it is determined."""
+    readout = ws.readout
+    if not ws.method.form.determined(readout.M):
+        fill(readout.x, real(readout.x, nan))
+        fill(readout.P, real(readout.x, nan))
+    elif with_covariance:
+        ws.method.form.covariance(ws, readout.P, readout.M)
+
+
+@kernel
+def _held_mean(ws: Struct) -> Matrix:
+    mean: Matrix = ws.state.x
+    return mean
+
+
+@kernel
+def _formed_mean(ws: Struct) -> Matrix:
+    store(ws)
+    publish(ws, False)
+    mean: Matrix = ws.readout.x
+    return mean
+
+
+@kernel
+def read_mean(ws: Struct) -> Matrix:
+    mean: Matrix = pick(ws.method.form.holds_mean, _formed_mean, _held_mean)(ws)
+    return mean
+
+
+@kernel
+def read_covariance(ws: Struct) -> None:
+    store(ws)
+    publish(ws, True)
+
+
+@kernel
+def read_nis(ws: Struct) -> float:
+    return nan if ws.outcome == NO_UPDATE else as_float(ws.nis)
+
+
+@rarely
+def _mark_rows(A: Matrix, present: Matrix, any_present: bool, mark: float) -> None:
+    """Fill the rows of A that belong to missing measurements."""
+    for j in range(A.shape[0]):
+        for k in range(0 if any_present and present[0, j] != 0 else A.shape[1]):
+            A[j, k] = mark
+
+
+@kernel
+def report_update(ws: Struct) -> None:
+    """Put the last innovation and its normalised square into `ws.report`, with NaN for gaps."""
+    copy(ws.report.innovation, ws.innovation)
+    ws.report.nis[0, 0] = read_nis(ws)
+    if ws.measured < ws.m or ws.outcome == NO_UPDATE:
+        _mark_rows(ws.report.innovation.T, ws.present, ws.outcome != NO_UPDATE, nan)
+
+
+@kernel
+def explain_update(ws: Struct) -> None:
+    """Put the last gain and innovation covariance into the readout, with 0 and NaN for gaps."""
+    Kt, S, updated = ws.readout.Kt, ws.readout.S, ws.outcome != NO_UPDATE
+    if updated:
+        ws.method.explain(ws, Kt, S)
+    _mark_rows(S, ws.present, updated, nan)
+    _mark_rows(S.T, ws.present, updated, nan)
+    _mark_rows(Kt, ws.present, ws.outcome == OK, 0.0)
+
+
+@rarely
+def _ascending(values: Matrix, vectors: Matrix, sigma: Matrix, Vt: Matrix) -> None:
+    n = Vt.shape[0]
+    for k in range(n):
+        values[0, n - 1 - k] = sigma[0, k] * sigma[0, k]
+        for i in range(n):
+            vectors[i, n - 1 - k] = Vt[k, i]
+
+
+@kernel
+def read_spectrum(ws: Struct) -> None:
+    """Put the ascending eigenvalues into readout.x, and their vectors into the columns of M."""
+    ws.method.form.spectrum(ws, ws.variances, ws.readout.P)
+    _ascending(ws.readout.x, ws.readout.M, ws.variances, ws.readout.P)
+
+
+@kernel
+def replace_mean(ws: Struct, view: Given) -> bool:
+    store(ws)
+    if not load_matrix(ws.readout.x.T, view, ws.n, 1, first_columns(ws.z, 0)):
+        return False
+    _load(ws)
+    return True
+
+
+@kernel
+def _invert_factor(ws: Struct) -> None:
+    readout = ws.readout
+    fill_identity(readout.P)
+    copy(ws.smoothed_next.M, readout.M)
+    forward_substitute(readout.M, ws.smoothed_next.M.T, readout.P)
+
+
+@kernel
+def restart(ws: Struct) -> None:
+    """Make readout.x and readout.M the estimate, with no memory of the last one's roundoff."""
+    _load(ws)
+    pick(ws.screened, do_nothing, forget_peaks)(ws)
+
+
+@kernel
+def replace_covariance(ws: Struct, view: Given, checked: int) -> bool:
+    """If `checked`, the view is the form's own M."""
+    store(ws)
+    how = AS_GIVEN if checked else ws.holds.P
+    if not take_covariance(ws, view, ws.readout.M, ws.n, first_columns(ws.z, 0), how):
+        return False
+    if not checked:
+        pick(ws.method.form.inverse, do_nothing, _invert_factor)(ws)
+    restart(ws)
+    return True

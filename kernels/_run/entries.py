@@ -1,0 +1,144 @@
+"""The compiled functions through which Python steps and reads a filter.
+
+They take Python's objects as they are. What they cannot read is BAD_INPUT, like what is wrong.
+"""
+
+from math import inf
+from typing import Any
+
+from .._compiler.accounts import OTHER, charge
+from .._compiler.given import Given, given
+from .._compiler.kernel import do_nothing, kernel, not_inlined, rarely
+from .._compiler.layout import Matrix, Struct
+from .._compiler.objects import is_none, member, new_array
+from .._compiler.structs import copy_until
+from .._compiler.views import as_block
+from .._linalg import cholesky_semidefinite, fill_identity, first_columns, pick
+from .._model.intake import DYNAMICS, SENSOR, take_dynamics, take_sensor
+from .._model.matrices import load_covariance, load_matrix
+from .._model.status import BAD_INPUT, OK
+from . import access
+from .likelihood import clear
+from .series import CHECKED, PREDICTING, UPDATING
+from .step import NO_UPDATE, advance, take_step
+from .timing import start_clock
+
+# Further requests of `call`, beside PREDICTING and UPDATING.
+START, SET_X, SET_P = (64 << i for i in range(3))
+# Requests of `read`.
+MEAN, INNOVATION, INNOVATION_COV, GAIN, COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD = range(8)
+
+
+@rarely
+def _argument(keywords: Any, index: int) -> Given:
+    return given(member(keywords, index))
+
+
+@not_inlined
+def _take_keywords(ws: Struct, z: Any, u: Any, dt: Any, keywords: Any, request: int) -> bool:
+    checked = request & CHECKED
+    if request & PREDICTING:
+        x, F, Q = _argument(keywords, 1), _argument(keywords, 2), _argument(keywords, 3)
+        return take_dynamics(ws, given(u), given(dt), x, F, Q, checked)
+    expected, gate = _argument(keywords, 1), _argument(keywords, 2)
+    H, R, gain = _argument(keywords, 3), _argument(keywords, 4), _argument(keywords, 5)
+    return take_sensor(ws, given(z), expected, gate, H, R, gain, checked)
+
+
+@kernel
+def _start(ws: Struct, keywords: Any) -> bool:
+    model, readout, z = ws.model, ws.readout, first_columns(ws.z, 0)
+    H = _argument(keywords, 4)
+    model.rows = ws.rows = H.shape[0]
+    ws.stale, ws.outcome, ws.gate = DYNAMICS | SENSOR, NO_UPDATE, inf
+    load_matrix(model.F, _argument(keywords, 2), ws.n, ws.n, z)
+    load_covariance(model.Q, _argument(keywords, 3), model.Q.shape[0], z)
+    load_matrix(model.H, H, model.rows, ws.n, z)
+    load_covariance(model.R, _argument(keywords, 5), model.rows, z)
+    load_matrix(model.Bt, _argument(keywords, 6), ws.controls, ws.n, z)
+    load_matrix(model.Gt, _argument(keywords, 7), ws.noises, ws.n, z)
+    taken = load_matrix(readout.x.T, _argument(keywords, 1), ws.n, 1, z)
+    fill_identity(readout.M)
+    ws.method.form.forget(readout.M)
+    access.restart(ws)
+    clear(ws.likelihood)
+    return taken
+
+
+@not_inlined
+def _change(ws: Struct, keywords: Any, request: int) -> bool:
+    if request & START:
+        return _start(ws, keywords)
+    value = _argument(keywords, 1)
+    if request & SET_X:
+        return access.replace_mean(ws, value)
+    return access.replace_covariance(ws, value, request & CHECKED)
+
+
+def call(ws: Struct, z: Any, u: Any, dt: Any, keywords: Any) -> int:
+    """Take a step if `keywords` is None. Or else it is one of these, where CHECKED may be added:
+
+    (PREDICTING, x, F, Q), (UPDATING, expected, gate, H, R, gain), (SET_X, x), (SET_P, P), and
+    (START, x, F, Q, H, R, Bᵀ, Gᵀ).
+    """
+    started = start_clock(ws)
+    request = PREDICTING | UPDATING
+    if is_none(keywords):
+        taken = take_step(ws, given(z), given(u), given(dt))
+    else:
+        request = int(_argument(keywords, 0)[0, 0])
+        if request >= START:
+            return OK if _change(ws, keywords, request) else BAD_INPUT
+        taken = _take_keywords(ws, z, u, dt, keywords, request)
+    return advance(ws, taken, request & PREDICTING != 0, request & UPDATING != 0, started)
+
+
+@not_inlined
+def _read_copy(ws: Struct, request: int) -> Any:
+    n, m, readout = ws.n, ws.rows, ws.readout
+    if request == MEAN:
+        return new_array(access.read_mean(ws), 1, 1, n)
+    if request == INNOVATION:
+        access.report_update(ws)
+        return new_array(ws.report.innovation, 1, 1, m)
+    if request <= GAIN:
+        access.explain_update(ws)
+        return (
+            new_array(readout.Kt.T, 2, n, m) if request == GAIN else new_array(readout.S, 2, m, m)
+        )
+    if request == COVARIANCE:
+        access.read_covariance(ws)
+        return new_array(readout.P, 2, n, n)
+    if request == HELD:
+        access.store(ws)
+    else:
+        pick(ws.spectral, do_nothing, access.read_spectrum)(ws)
+    return (
+        new_array(readout.x, 1, 1, n) if request == EIGENVALUES else new_array(readout.M, 2, n, n)
+    )
+
+
+def read(ws: Struct, spare: Struct, request: int) -> Any:
+    """A new read-only array. It is formed in `spare`, since another thread may be stepping `ws`."""
+    if ws.method.form.holds_mean and request == MEAN:
+        return new_array(ws.state.x, 1, 1, ws.n)
+    charge(ws, OTHER)
+    copy_until(spare, ws, "screen")
+    array = _read_copy(spare, request)
+    for j in range(4 if ws.counted else 0):
+        ws.tally[0, j] = spare.tally[0, j]
+    return array
+
+
+def serve(ws: Struct) -> None:
+    """Run the method's helper until its mailbox says STOP."""
+    ws.method.helper(ws)
+
+
+def factor_each(factors: Matrix, scratch: Matrix, covariances: Matrix, tolerance: float) -> int:
+    """Factor covariances of any size, and return how many came before a bad one."""
+    for k in range(len(covariances)):
+        S, C = as_block(factors[k]), as_block(covariances[k])
+        if cholesky_semidefinite(S, as_block(scratch[0]), C, tolerance) < 0:
+            return k
+    return len(covariances)

@@ -1,0 +1,58 @@
+"""The log-likelihood, −½ Σ (m ln 2π + ln det S + eᵀS⁻¹e), without a logarithm in each step."""
+
+import math
+
+from .._compiler.kernel import kernel, rarely
+from .._compiler.layout import TOTAL, Matrix, Real, Slot, Struct
+from .._linalg import as_float, largest_square, log, smaller, smallest_square
+
+_LOG_TWO_PI = math.log(2 * math.pi)
+FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
+
+
+@kernel
+def accumulate(ws: Struct, measured: Real) -> None:
+    """Add the update just accepted. Determinants are multiplied up for as long as they fit."""
+    sums = ws.likelihood
+    sums.count += measured
+    sums.squares += ws.nis
+    product = sums.product[0, 0]
+    lowest = product
+    for j in range(ws.m):
+        product *= ws.pivots[0, j]
+        lowest = smaller(lowest, product)
+    if lowest > smallest_square(sums.product) and product < largest_square(sums.product):
+        sums.product[0, 0] = product
+    else:
+        _take_logarithms(sums, ws.pivots)
+
+
+@rarely
+def _take_logarithms(sums: Struct, pivots: Matrix) -> None:
+    product = sums.product
+    for j in range(pivots.shape[1]):
+        larger = product[0, 0] * pivots[0, j]
+        if smallest_square(product) < larger < largest_square(product):
+            product[0, 0] = larger
+        else:
+            sums.logarithm += log(product[0, 0])
+            product[0, 0] = pivots[0, j]
+    sums.logarithm += log(product[0, 0])
+    product[0, 0] = 1
+
+
+@kernel
+def clear(sums: Struct) -> None:
+    sums.count, sums.squares, sums.logarithm, sums.product[0, 0] = 0, 0, 0, 1
+
+
+@kernel
+def combine(count: Real, squares: Real, logarithm: Real, product: Real) -> Real:
+    """The log-likelihood from its sums, which may be arrays."""
+    return 0.0 - 0.5 * (count * _LOG_TWO_PI + squares + logarithm + log(product))
+
+
+@kernel
+def total(sums: Struct) -> float:
+    count, squares = as_float(sums.count), as_float(sums.squares)
+    return as_float(combine(count, squares, as_float(sums.logarithm), as_float(sums.product[0, 0])))

@@ -1,0 +1,245 @@
+"""The loops over a series, for one filter or for the members of a bank.
+
+Inputs are stacks of (u, dt, F, Q, z, H, R, gate), and outputs contiguous stacks of (x, P,
+innovation, nis). An output with fewer rows than the series receives the last ones. Each loop takes
+the workspaces from `start` to `stop` through all their rows, each while it is in the cache.
+
+`left` receives the number of rows that each did not get through, and `ws.cause` says why. Another
+thread can end the work early by setting `halt[0, 0]`.
+"""
+
+from typing import TypeAlias
+
+from .._compiler.accounts import OTHER, SMOOTH, charge
+from .._compiler.given import given, is_absent
+from .._compiler.kernel import do_nothing, kernel, not_inlined
+from .._compiler.layout import Matrix, Struct
+from .._compiler.stacks import given_row, neighbour, scatter, stored_row
+from .._compiler.threads import peek
+from .._compiler.views import as_block, prefetch
+from .._linalg import assign, copy, larger, pick
+from .._model.intake import (
+    release,
+    take_controls,
+    take_dynamics,
+    take_gate,
+    take_measurements,
+    take_sensor,
+)
+from .._model.prepare import prepare_dynamics
+from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
+from .access import publish, report_update
+from .step import advance
+from .timing import start_clock
+
+Stacks: TypeAlias = tuple[Matrix, ...]
+
+# Flags of a loop. PREDICTING is for row 0, since all later rows predict. With TO_SMOOTH, P receives
+# the form's matrix M. AT_THE_END says that the last row is that of the whole series.
+PREDICTING, UPDATING, CHECKED, WITH_MATRICES, TO_SMOOTH, AT_THE_END = (1 << i for i in range(6))
+
+
+@kernel
+def _copy_out(stack: Matrix, member: int, k: int, A: Matrix) -> None:
+    copy(stored_row(A, stack, member, k), A)
+
+
+@kernel
+def _scatter_out(stack: Matrix, member: int, k: int, A: Matrix) -> None:
+    for i in range(A.shape[0]):
+        for j in range(A.shape[1]):
+            scatter(stack, member, k, i, j, A[i, j])
+
+
+@kernel
+def _give(ws: Struct, stack: Matrix, member: int, k: int, A: Matrix) -> None:
+    pick(ws.in_lanes, _copy_out, _scatter_out)(stack, member, k, A)
+
+
+@kernel
+def _copy_in(A: Matrix, stack: Matrix, member: int, k: int) -> None:
+    prefetch(stored_row(A, stack, member, larger(k - 4, 0)))  # no processor foresees going backward
+    copy(A, stored_row(A, stack, member, k))
+
+
+@kernel
+def _gather_in(A: Matrix, stack: Matrix, member: int, k: int) -> None:
+    view = given_row(A, stack, member, k)
+    for i in range(A.shape[0]):
+        for j in range(A.shape[1]):
+            A[i, j] = view[i, j]
+
+
+@not_inlined
+def _take_matrices(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
+    """Take in a row's arguments for its prediction, and if UPDATING for its update."""
+    u, dt, F, Q, z, H, R, gate = inputs
+    like, none, checked = ws.z, given(None), flags & CHECKED
+    u_k, dt_k = given_row(like, u, member, k), given_row(like, dt, member, k)
+    F_k, Q_k = given_row(like, F, member, k), given_row(like, Q, member, k)
+    z_k, gate_k = given_row(like, z, member, k), given_row(like, gate, member, k)
+    H_k, R_k = given_row(like, H, member, k), given_row(like, R, member, k)
+    return take_dynamics(ws, u_k, dt_k, none, F_k, Q_k, checked) and (
+        not flags & UPDATING or take_sensor(ws, z_k, none, gate_k, H_k, R_k, none, checked)
+    )
+
+
+@kernel
+def _refuse(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
+    """Lanes take no matrices."""
+    return False
+
+
+@kernel
+def _take(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
+    """The same, with the usual case in line."""
+    if flags & WITH_MATRICES:
+        taken: bool = pick(ws.in_lanes, _take_matrices, _refuse)(ws, inputs, member, k, flags)
+        return taken
+    u, dt, _, _, z, _, _, gate = inputs
+    z_k, gate_k = given_row(ws.z, z, member, k), given_row(ws.z, gate, member, k)
+    return take_controls(ws, given_row(ws.z, u, member, k), given_row(ws.z, dt, member, k)) and (
+        not flags & UPDATING
+        or (
+            take_measurements(ws, z_k, ws.model.rows)
+            and (is_absent(gate_k) or take_gate(ws, gate_k))
+        )
+    )
+
+
+@kernel
+def _give_results(ws: Struct, outputs: Stacks, member: int, left: int, flags: int) -> None:
+    """Store the row that has `left` rows from itself to the end."""
+    x, P, innovation, nis = outputs
+    readout = ws.readout
+    if x.shape[1] >= left:
+        ws.method.form.store(ws, readout.x, readout.M, ws.state)
+        if flags & TO_SMOOTH:
+            _give(ws, P, member, P.shape[1] - left, readout.M)
+        else:
+            publish(ws, P.shape[1] >= left)
+            if P.shape[1] >= left:
+                _give(ws, P, member, P.shape[1] - left, readout.P)
+        _give(ws, x, member, x.shape[1] - left, readout.x)
+    if nis.shape[1] >= left:
+        pick(ws.in_lanes, report_update, do_nothing)(ws)
+        _give(ws, innovation, member, nis.shape[1] - left, ws.report.innovation)
+        _give(ws, nis, member, nis.shape[1] - left, ws.report.nis)
+
+
+@kernel
+def _filter(
+    ws: Struct, member: int, halt: Matrix, rows: int, inputs: Stacks, outputs: Stacks, flags: int
+) -> int:
+    for k in range(rows):
+        if peek(halt):
+            break
+        predicting, updating = k > 0 or flags & PREDICTING != 0, flags & UPDATING != 0
+        if predicting or updating:
+            started = start_clock(ws)
+            # A series' row 0 may have no prediction, but its arguments are checked like the rest.
+            taken = _take(ws, inputs, member, k, flags)
+            status = advance(ws, taken, predicting, updating, started)
+            if status == BAD_INPUT:
+                ws.cause = REFUSED
+            if (status != OK and status != GATED) or (ws.in_lanes and ws.diverged):
+                return rows - k
+        _give_results(ws, outputs, member, rows - k, flags)
+    return 0
+
+
+@kernel
+def _save(ws: Struct) -> None:
+    ws.diverged = 0
+    assign(ws.saved.state, ws.state)
+    assign(ws.saved.likelihood, ws.likelihood)
+    assign(ws.saved.peak, ws.peak)
+
+
+@kernel
+def _undo(ws: Struct) -> None:
+    assign(ws.state, ws.saved.state)
+    assign(ws.likelihood, ws.saved.likelihood)
+    assign(ws.peak, ws.saved.peak)
+
+
+def filter_rows(
+    first: Struct,
+    start: int,
+    stop: int,
+    left: Matrix,
+    halt: Matrix,
+    rows: int,
+    inputs: Stacks,
+    outputs: Stacks,
+    flags: int,
+) -> None:
+    """A filter that fails keeps its last good state. Lanes that fail are as before the call."""
+    for group in range(start, stop):
+        ws = neighbour(first, group)
+        pick(ws.in_lanes, do_nothing, _save)(ws)
+        left[group] = _filter(ws, group * ws.lanes, as_block(halt), rows, inputs, outputs, flags)
+        if left[group]:
+            pick(ws.in_lanes, do_nothing, _undo)(ws)
+
+
+@kernel
+def _smooth_row(ws: Struct) -> int:
+    """Turn the filtered estimate in the readout into the smoothed one, given `ws.smoothed_next`."""
+    readout = ws.readout
+    if ws.continuous and ws.dt == 0:  # both rows have the same state
+        copy(readout.x, ws.smoothed_next.x)
+        copy(readout.M, ws.smoothed_next.M)
+        return SOUND
+    prepare_dynamics(ws)
+    charge(ws, OTHER)
+    cause: int = ws.method.smoother.step(ws, readout.x, readout.M)
+    charge(ws, SMOOTH)
+    return cause
+
+
+@kernel
+def _smooth(
+    ws: Struct, member: int, halt: Matrix, rows: int, inputs: Stacks, outputs: Stacks, flags: int
+) -> int:
+    x, M, P, _ = outputs
+    readout = ws.readout
+    ws.diverged = 0
+    for k in range(rows - 1, -1, -1):
+        if peek(halt):
+            break
+        pick(ws.in_lanes, _copy_in, _gather_in)(readout.x, x, member, k)
+        pick(ws.in_lanes, _copy_in, _gather_in)(readout.M, M, member, k)
+        if k < rows - 1 or not flags & AT_THE_END:
+            taken = _take(ws, inputs, member, k, flags)
+            ws.cause = _smooth_row(ws) if taken else REFUSED
+            release(ws)
+            if ws.cause != SOUND or (ws.in_lanes and ws.diverged):
+                return k + 1
+        copy(ws.smoothed_next.x, readout.x)
+        copy(ws.smoothed_next.M, readout.M)
+        publish(ws, True)
+        _give(ws, x, member, k, readout.x)
+        _give(ws, P, member, k, readout.P)
+    return 0
+
+
+def smooth_rows(
+    first: Struct,
+    start: int,
+    stop: int,
+    left: Matrix,
+    halt: Matrix,
+    rows: int,
+    inputs: Stacks,
+    outputs: Stacks,
+    flags: int,
+) -> None:
+    """Smooth from the last row to the first, going on from `ws.smoothed_next`.
+
+    The outputs are the filtered x, which is smoothed in place, the filtered M, and P, which may be
+    the same array as M. Row k of an input leads from row k of those to the next.
+    """
+    for group in range(start, stop):
+        ws = neighbour(first, group)
+        left[group] = _smooth(ws, group * ws.lanes, as_block(halt), rows, inputs, outputs, flags)

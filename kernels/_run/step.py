@@ -1,0 +1,159 @@
+"""The step that all methods share: take in the arguments, run the method, check, and then commit.
+
+A workspace holds one filter, or one member of a bank in each vector lane. Stores limit the speed
+of lanes, so they update their state in place, and the bank undoes the whole call if one fails.
+"""
+
+from math import nan
+
+from .._compiler.accounts import LIKELIHOOD, OTHER, PREDICT, UPDATE, charge
+from .._compiler.given import Given, given
+from .._compiler.kernel import kernel
+from .._compiler.layout import Struct
+from .._linalg import assign, copy, if_at_most, pick, real, transient
+from .._model.exact import check, screen
+from .._model.intake import (
+    OWN_X,
+    release,
+    take_controls,
+    take_dynamics,
+    take_measurements,
+    take_sensor,
+)
+from .._model.prepare import prepare_dynamics, select_in_lanes, select_measurements
+from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND, UNDETERMINED
+from .likelihood import accumulate
+from .timing import record, start_clock
+
+# `ws.outcome` is OK or GATED if the last update left an innovation and a gain, and else this.
+NO_UPDATE = -1
+
+
+@kernel
+def _update(ws: Struct, posterior: Struct, prior: Struct) -> int:
+    charge(ws, OTHER)
+    cause: int = screen(ws, prior)
+    charge(ws, LIKELIHOOD)
+    if cause == SOUND:
+        cause = ws.method.update(ws, posterior, prior)
+    charge(ws, UPDATE)
+    return cause
+
+
+@kernel
+def _update_lanes(ws: Struct, posterior: Struct, prior: Struct) -> int:
+    """A second turn treats the measurements that a gate refused as missing."""
+    z, report, zero, missing = transient(ws.report.z), ws.report, real(ws.z, 0), real(ws.z, nan)
+    copy(z, ws.z)
+    for turn in range(2):
+        select_in_lanes(ws)
+        cause = _update(ws, posterior, prior)
+        if cause != SOUND or not ws.nis >= 0 or ws.diverged:
+            return cause or OVERFLOW
+        if turn == 1:
+            break
+        nis = missing
+        for j in range(ws.m):
+            nis = if_at_most(z[0, j], z[0, j], ws.nis, nis)
+            report.innovation[0, j] = if_at_most(
+                ws.present[0, j], zero, missing, ws.innovation[0, j]
+            )
+        report.nis[0, 0] = nis
+        if ws.nis <= ws.gate:
+            break
+        ws.diverged = 0
+        for j in range(ws.m):
+            ws.z[0, j] = if_at_most(ws.nis, ws.gate, z[0, j], missing)
+    count = zero
+    for j in range(ws.m):
+        count += ws.present[0, j]
+    report.count = count
+    return SOUND
+
+
+@kernel
+def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
+    if updating and not pick(ws.in_lanes, select_measurements, _accept)(ws):
+        return BAD_INPUT
+    measuring = updating and (ws.in_lanes or ws.measured > 0)
+    prior = transient(ws.prior)
+    posterior = pick(ws.in_lanes, transient(ws.posterior), ws.state)
+    cause = SOUND
+    if predicting and not (ws.continuous and ws.dt == 0 and not ws.own & OWN_X):
+        prepare_dynamics(ws)
+        charge(ws, OTHER)
+        cause = ws.method.predict(ws, prior, ws.state)
+        charge(ws, PREDICT)
+    else:
+        assign(prior, ws.state)
+
+    status = OK
+    if measuring and cause == SOUND:
+        cause = pick(ws.in_lanes, _update, _update_lanes)(ws, posterior, prior)
+        weighed = cause != UNDETERMINED
+        if not weighed or (cause == SOUND and ws.nis <= ws.gate):
+            cause = check(ws, posterior)
+            if cause == SOUND:
+                assign(ws.state, posterior)
+                charge(ws, OTHER)
+                if weighed:
+                    accumulate(ws, pick(ws.in_lanes, ws.measured, ws.report.count))
+                charge(ws, LIKELIHOOD)
+                ws.outcome = OK if weighed else NO_UPDATE
+                ws.steps += 1
+                return OK
+        elif cause == SOUND:
+            status = GATED
+            if ws.nis != ws.nis:
+                cause = OVERFLOW
+
+    if cause == SOUND:
+        cause = check(ws, prior)
+    if updating or cause != SOUND:
+        ws.outcome = GATED if status == GATED and cause == SOUND else NO_UPDATE
+    if cause != SOUND:
+        ws.cause = cause
+        return BREAKDOWN
+    assign(ws.state, prior)
+    ws.steps += updating
+    return status
+
+
+@kernel
+def _accept(ws: Struct) -> bool:
+    return True
+
+
+@kernel
+def advance(ws: Struct, taken: bool, predicting: bool, updating: bool, started: int) -> int:
+    """Finish a call whose arguments were `taken` in. A failure leaves the estimate as it was."""
+    status = _advance(ws, predicting, updating) if taken else BAD_INPUT
+    release(ws)
+    if ws.timed and status != BAD_INPUT:
+        record(ws.timing, started, predicting, updating)
+    return status
+
+
+@kernel
+def take_step(ws: Struct, z: Given, u: Given, dt: Given) -> bool:
+    return take_controls(ws, u, dt) and take_measurements(ws, z, ws.model.rows)
+
+
+@kernel
+def step(ws: Struct, z: Given, u: Given, dt: Given) -> int:
+    started = start_clock(ws)
+    return advance(ws, take_step(ws, z, u, dt), True, True, started)
+
+
+@kernel
+def predict(ws: Struct, u: Given, dt: Given, x: Given, F: Given, Q: Given) -> int:
+    started = start_clock(ws)
+    return advance(ws, take_dynamics(ws, u, dt, x, F, Q, 0), True, False, started)
+
+
+@kernel
+def update(ws: Struct, z: Given, expected: Given, gate: Given, H: Given, R: Given) -> int:
+    started = start_clock(ws)
+    return advance(
+        ws, take_sensor(ws, z, expected, gate, H, R, given(None), 0), False, True, started
+    )

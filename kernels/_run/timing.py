@@ -1,0 +1,43 @@
+"""The ring of step times."""
+
+from .._compiler.clock import nanoseconds
+from .._compiler.kernel import kernel
+from .._compiler.layout import INTEGER, Fields, Slot, Struct
+from .._compiler.numbers import larger
+
+RING = 1 << 16
+
+
+def timing_fields(timed: bool) -> Fields:
+    counters = dict.fromkeys(
+        ("count", "longest", "missed", "deadline", "waiting", "open", "extra"), INTEGER
+    )
+    return {**counters, "ring": Slot("integer", (1, RING if timed else 0))}
+
+
+@kernel
+def _close(timing: Struct) -> None:
+    timing.ring[0, timing.count % RING] = timing.open
+    timing.count += 1
+    timing.longest = larger(timing.longest, timing.open)
+    if timing.open > timing.deadline:
+        timing.missed += 1
+    timing.open = 0
+
+
+@kernel
+def start_clock(ws: Struct) -> int:
+    return nanoseconds() if ws.timed else 0
+
+
+@kernel
+def record(timing: Struct, started: int, predicting: bool, updating: bool) -> None:
+    """Count a prediction and the update after it as one step, whether in one call or two."""
+    elapsed = nanoseconds() - started + timing.extra
+    timing.extra = 0
+    if predicting and timing.waiting:
+        _close(timing)
+    timing.open += elapsed
+    timing.waiting = not updating
+    if updating:
+        _close(timing)

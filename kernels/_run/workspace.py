@@ -1,0 +1,165 @@
+"""The workspace: model, state and scratch of one filter, in one block of memory."""
+
+from dataclasses import fields, is_dataclass
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compiler import accounts, entry
+from .._compiler.handles import HandleType
+from .._compiler.layout import INTEGER, REAL, Fields, Layout, Struct, Transposed
+from .._compiler.structs import StructType
+from .._methods.contract import DECLARATIONS
+from .._methods.filters import METHODS
+from .._methods.helper import MAILBOX
+from .._model import continuous, exact, intake
+from .._model.sizes import Sizes
+from . import likelihood
+from .timing import timing_fields
+
+
+class Spec(NamedTuple):
+    """All that compiled code is specialised for."""
+
+    method: str
+    sizes: Sizes
+    dtype: str = "float64"  # or "float32", or DOUBLE_DOUBLE
+    timed: bool = False
+    counted: bool = False
+    options: tuple[tuple[str, int], ...] = ()  # each option of the method, and which value it has
+    lanes: int = 1  # how many members of a bank one workspace holds
+
+    def layout(self) -> Layout:
+        return Layout(_declare(self), self.dtype, self.counted, self.lanes)
+
+
+def _kernels_of(part: Any) -> Fields:
+    """The flags and kernels of a method, as constants of its workspace."""
+    found = {}
+    for field in fields(part):
+        value = getattr(part, field.name)
+        if is_dataclass(value):
+            found[field.name] = _kernels_of(value)
+        elif isinstance(value, bool) or (callable(value) and field.name not in DECLARATIONS):
+            found[field.name] = value
+    return found
+
+
+def _declare(spec: Spec) -> Fields:
+    method, sizes, in_lanes = METHODS[spec.method], spec.sizes, spec.lanes > 1
+    n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
+    state, M = method.form.state(sizes), (method.form.stored_rows(sizes), n)
+    lasting = {"state": state, "peak": exact.peak_fields(sizes), "likelihood": likelihood.FIELDS}
+    screened = not method.fixed and "R" not in method.inverts
+    return {
+        **accounts.HEADER,
+        # Constants.
+        **sizes._asdict(),
+        "owner": "Filter",
+        "free": n - sizes.biases,
+        "options": dict(spec.options),
+        "method": _kernels_of(method),
+        "holds": intake.holding(sizes, method.form.factored, method.inverts),
+        "spectral": method.form.spectral,
+        "screened": screened,
+        "subtracts": screened and not method.form.factored,
+        "timed": spec.timed,
+        "counted": spec.counted,
+        "lanes": spec.lanes,
+        "in_lanes": in_lanes,
+        # The model, and the bits that say which arguments of this call stand in for it.
+        "model": {
+            **intake.matrix_fields(sizes),
+            "Bt": (controls, n),
+            "Gt": (noises, n),
+            **method.solution(sizes),
+        },
+        "own": INTEGER,
+        "stale": INTEGER,
+        # What the methods read, with missing measurements blanked out.
+        "F": (n, n),
+        "Ft": Transposed("F") if in_lanes else (n, n),
+        "Bt": (controls, n),
+        "Q": (n, n),
+        "H": (m, n),
+        "Ht": Transposed("H") if in_lanes else (n, m),
+        "R": (m, m),
+        **dict.fromkeys(("z", "present"), (1, m)),
+        **dict.fromkeys(("sharpness", "variances"), (1, n)),
+        "u": (1, controls),
+        **dict.fromkeys(("measured", "rows"), INTEGER),
+        **dict.fromkeys(("gate", "dt", "last_dt"), REAL),
+        # A step passes through `prior` and `posterior`, and replaces `state` only if it is sound.
+        **lasting,
+        **dict.fromkeys(("prior", "posterior"), state),
+        **dict.fromkeys(("innovation", "pivots"), (1, m)),
+        "nis": REAL,
+        **dict.fromkeys(("outcome", "steps", "cause"), INTEGER),
+        "report": {"innovation": (1, m), "z": (1, m), "nis": (1, 1), "count": REAL},
+        "saved": lasting if in_lanes else {},
+        "work": method.scratch(sizes),
+        "mailbox": MAILBOX,
+        "time": continuous.scratch(sizes),
+        "blanks": (2 * m, m),
+        # Reading an estimate needs nothing from here on, and a plain step only `given.rows`.
+        "screen": exact.scratch(sizes),
+        "given": intake.given_fields(sizes, method.takes_gain),
+        "spread": (max(n, noises) if noises else 0, n),
+        "readout": {"x": (1, n), "M": M, "P": (n, n), "Kt": (m, n), "S": (m, m)},
+        "smoothed_next": {"x": (1, n), "M": M},
+        "smoother_scratch": method.smoother.scratch(sizes),
+        "timing": timing_fields(spec.timed),
+        **accounts.ACCOUNTS,
+    }
+
+
+@cache
+def handle_type(spec: Any) -> HandleType:
+    """The Numba type of the workspaces of a filter's or a track's specification."""
+    return HandleType(StructType(spec.layout()))
+
+
+class Workspace:
+    """The memory of one filter or track, to be passed to the functions of `nbkf.kernels`."""
+
+    def __init__(self, spec: Any, memory: NDArray[np.uint8] | None = None) -> None:
+        self._spec, self._numba_type_ = spec, handle_type(spec)
+        self._type: StructType = self._numba_type_.struct
+        layout = self._type.layout
+        if memory is None:
+            self._memory, self._address = layout.allocate()
+        else:
+            self._memory, self._address = memory, memory.ctypes.data
+
+    @cached_property
+    def _fields(self) -> Struct:
+        return self._type.layout.over(self._memory)
+
+    @property
+    def _argument(self) -> Any:
+        """What entry points take for the workspace."""
+        return self._address if entry.JIT else self._fields
+
+    @property
+    def nbytes(self) -> int:
+        """The size of the workspace in bytes."""
+        return self._memory.nbytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self), self._spec, self._type.digest, self._memory.tobytes())
+
+    def __repr__(self) -> str:
+        return f"<nbkf workspace for {self._spec.method!r}, {self.nbytes} bytes>"
+
+
+def _restore(kind: type[Workspace], spec: Any, digest: str, content: bytes) -> Workspace:
+    struct = handle_type(spec).struct
+    if struct.digest != digest:
+        raise ValueError(
+            "this was pickled by another version of nbkf, or with other Numba settings"
+        )
+    memory = struct.layout.allocate(-(-len(content) // struct.layout.spacing))[0]
+    memory[:] = np.frombuffer(content, np.uint8)
+    return kind(spec, memory)

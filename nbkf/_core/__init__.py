@@ -1,0 +1,1 @@
+"""Models, filters, tracks and banks."""

@@ -1,0 +1,58 @@
+"""Banks on Dask arrays: one task for each chunk of members."""
+
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from .job import BankEstimates
+
+
+def is_lazy(array: Any) -> bool:
+    return hasattr(array, "__dask_graph__")
+
+
+def _task(bank: Any, z: Any, u: Any, smooth: bool, options: dict[str, Any]) -> BankEstimates:
+    bank = deepcopy(bank)  # a task may run again
+    estimates: BankEstimates = (bank.smooth if smooth else bank.run)(z, u, **options)
+    return estimates
+
+
+def run_lazily(bank: Any, z: Any, u: Any, smooth: bool, options: dict[str, Any]) -> BankEstimates:
+    import dask
+    import dask.array as da
+
+    (m, n), size = bank._template.model.H.shape, len(bank)
+    if z.ndim == 2 and m == 1:
+        z = z[..., np.newaxis]
+    if z.ndim != 3 or (z.shape[0], z.shape[2]) != (size, m) or np.isnan(z.shape[1]):
+        raise ValueError(f"z must have shape ({size}, T, {m}), but has shape {z.shape}")
+    z, T = z.rechunk({1: -1, 2: -1}), z.shape[1]
+    own_controls = u is not None and (np.ndim(u) == 3 or np.shape(u) == (size, T))
+    if own_controls and len(u) != size:
+        raise ValueError(f"u must have {size} members, but has shape {np.shape(u)}")
+    tasks, start = [], 0
+    for count in filter(None, z.chunks[0]):
+        part = slice(start, start + count)
+        members = dask.delayed(bank._part(part), traverse=False)
+        task = dask.delayed(_task)(
+            members, z[part], u[part] if own_controls else u, smooth, options
+        )
+        tasks.append((count, task))
+        start += count
+
+    def joined(name: str, wanted: bool, dtype: Any, *shape: int) -> Any:
+        parts = (
+            da.from_delayed(getattr(task, name), (count, *shape), dtype) for count, task in tasks
+        )
+        return da.concatenate(list(parts)) if wanted else None
+
+    everything = options["keep"] == "all"
+    return BankEstimates(
+        joined("x", options["keep"] != "loglik", bank.dtype, T, n),
+        joined("P", everything, bank.dtype, T, n, n),
+        joined("loglik", True, np.float64),
+        joined("innovation", everything, bank.dtype, T, m),
+        joined("nis", everything, bank.dtype, T),
+        joined("status", True, np.int8),
+    )

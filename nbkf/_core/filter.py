@@ -1,0 +1,550 @@
+"""The filter as Python sees it."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._checks.arrays import Array, ArrayLike, checked, finite, flag, snapshot
+from ..kernels._host import (
+    COVARIANCE,
+    GAIN,
+    INNOVATION,
+    INNOVATION_COV,
+    MEAN,
+    PREDICTING,
+    UPDATING,
+    Handle,
+    Spec,
+    Workspace,
+    solve_riccati,
+    status,
+)
+from .calls import Calls
+from .methods import check_model, specify
+from .model import Model
+from .reports import Flops, Timing, check_counted, deadline_of, read_flops, read_timing
+from .series import Estimates, Series, estimate
+
+
+class Filter:
+    """A Kalman filter on a preallocated workspace. Building one compiles its steps.
+
+    Parameters
+    ----------
+    model : Model
+        With n states and m measurements.
+    x0 : (n,) array_like
+        The mean before the first prediction.
+    P0 : covariance or None
+        Its covariance, as a scalar, a diagonal, a matrix or a `Covariance`. With None nothing is
+        known, which "paige-saunders" and "v-lambda" allow.
+    method : str
+        One of `METHODS`.
+    dtype : {numpy.float64, numpy.float32}
+    timed, counted : bool
+        Whether to record each step's time in `timing`, and its arithmetic in `flops`.
+    deadline_ns : float, optional
+        With `timed`, steps that take longer are counted.
+    max_measurements : int, optional
+        Room for an H with more rows than the model's.
+    **options
+        Those of the method, which the manual lists.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, or a model or start that the method cannot take.
+
+    Examples
+    --------
+    >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+    >>> kf.step(4.0)
+    >>> kf.x, kf.P
+    (array([2.]), array([[0.5]]))
+    """
+
+    __slots__ = (
+        "__weakref__",
+        "_address",
+        "_call",
+        "_calls",
+        "_handle",
+        "_initial",
+        "_read",
+        "_spare",
+    )
+
+    def __init__(
+        self,
+        model: Model,
+        x0: ArrayLike,
+        P0: ArrayLike,
+        method: str = "sqrt",
+        dtype: Any = np.float64,
+        timed: bool = False,
+        counted: bool = False,
+        *,
+        max_measurements: int | None = None,
+        deadline_ns: float | None = None,
+        **options: Any,
+    ) -> None:
+        spec = specify(model, method, dtype, max_measurements, options)
+        self._begin(spec, model, x0, P0, timed, counted, deadline_ns)
+
+    @classmethod
+    def steady_state(
+        cls,
+        model: Model,
+        x0: ArrayLike,
+        dtype: Any = np.float64,
+        timed: bool = False,
+        counted: bool = False,
+        *,
+        dt: float | None = None,
+        deadline_ns: float | None = None,
+    ) -> Self:
+        """A filter with the gain that the model settles on, whose steps move only the estimate.
+
+        It takes no other matrices and no missing measurements.
+
+        Parameters
+        ----------
+        model : Model
+        x0 : (n,) array_like
+            The first estimate, which is trusted as if the filter had already settled.
+        dtype : {numpy.float64, numpy.float32}
+        timed, counted : bool
+            Whether to record each step's time in `timing`, and its arithmetic in `flops`.
+        deadline_ns : float, optional
+            With `timed`, steps that take longer are counted.
+        dt : float, optional
+            The one interval for which a `ContinuousModel` is discretised.
+
+        Returns
+        -------
+        Filter
+
+        Raises
+        ------
+        ValueError
+            For bad input, or a model that never settles.
+
+        Examples
+        --------
+        >>> nbkf.Filter.steady_state(nbkf.Model(F=1, H=1, Q=1, R=2), x0=0).P
+        array([[1.]])
+        """
+        model = cls._discretised(check_model(model), dt)
+        spec = specify(model, "kf", dtype, None, {})._replace(method="steady-state")
+        G = model.G
+        solution = solve_riccati(
+            model.F, model.H, model.Q if G is None else G @ model.Q @ G.T, model.R
+        )
+        kf = cls._of(spec, model, x0, 1, timed, counted, deadline_ns)
+        for name, A in solution.items():
+            kf._handle.set_solution(name, finite("the steady state", A, kf.dtype))
+        kf._initial = kf._handle.image()
+        return kf
+
+    @classmethod
+    def _discretised(cls, model: Model, dt: float | None) -> Model:
+        """The model itself, or that of a continuous one's steps."""
+        if dt is None and not model._continuous:
+            return model
+        kf = cls(model, np.zeros(len(model.F)), 1, "kf")
+        kf.predict(dt=dt)
+        if not np.any(dt):
+            raise ValueError("dt must be positive, but is 0")
+        F, B, Q = kf._handle.last_dynamics()
+        return Model(F, model.H, (Q + Q.T) / 2, model.R, None if model.B is None else B)
+
+    @classmethod
+    def _of(cls, spec: Spec, *arguments: Any) -> Self:
+        """A filter for a specification that has been checked."""
+        kf = cls.__new__(cls)
+        kf._begin(spec, *arguments)
+        return kf
+
+    def _begin(
+        self,
+        spec: Spec,
+        model: Model,
+        x0: ArrayLike,
+        P0: ArrayLike,
+        timed: bool = False,
+        counted: bool = False,
+        deadline_ns: float | None = None,
+    ) -> None:
+        if flag("timed", timed) | check_counted(counted):
+            spec = spec._replace(timed=bool(timed), counted=bool(counted))
+        deadline, handle = deadline_of(deadline_ns, timed), Handle(Workspace(spec))
+        calls = Calls.start(handle, model, x0, P0)
+        if timed or counted:
+            handle.start_meters(deadline)
+        self.__setstate__((calls, handle.image()))
+
+    def __getstate__(self) -> tuple[Calls, bytes]:
+        return self._calls, self._initial
+
+    def __setstate__(self, state: tuple[Calls, bytes]) -> None:
+        self._calls, self._initial = state
+        self._handle = handle = self._calls.handle
+        # A step is short enough for each attribute lookup to show.
+        self._call, self._address = handle.call, handle.address
+        self._read, self._spare = handle.read, handle.spare
+
+    def step(
+        self, z: ArrayLike | None, u: ArrayLike | None = None, dt: float | None = None
+    ) -> None:
+        """Predict, then update. If either part fails, neither happens.
+
+        Parameters
+        ----------
+        z : (m,) array_like or None
+            The measurement. NaN entries are missing, and so is all of it if it is None.
+        u : (controls,) array_like, optional
+            The control.
+        dt : float, optional
+            The interval, which a `ContinuousModel` needs.
+
+        Raises
+        ------
+        ValueError, TypeError
+            For bad input. Nothing has changed.
+        NumericalError
+            If the arithmetic breaks down. The filter keeps its last good state.
+
+        Examples
+        --------
+        >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+        >>> kf.step([4.0])
+        >>> kf.x
+        array([2.])
+        """
+        if found := self._call(self._address, z, u, dt, None):
+            self._settle(found, z, u, dt, None)
+
+    def predict(
+        self,
+        u: ArrayLike | None = None,
+        *,
+        dt: float | None = None,
+        F: ArrayLike | None = None,
+        Q: ArrayLike | None = None,
+        x: ArrayLike | None = None,
+    ) -> None:
+        """Advance one step: x = F x + B u and P = F P Fᵀ + G Q Gᵀ.
+
+        Parameters
+        ----------
+        u : (controls,) array_like, optional
+            The control.
+        dt : float, optional
+            The interval, which a `ContinuousModel` needs.
+        F : (n, n) array_like, optional
+        Q : covariance, optional
+            In place of the model's, for this call alone.
+        x : (n,) array_like, optional
+            The predicted state of an extended filter, which passes its Jacobian as F.
+
+        Raises
+        ------
+        ValueError, TypeError
+            For bad input. Nothing has changed.
+        NumericalError
+            If the arithmetic breaks down. The filter keeps its last good state.
+
+        Examples
+        --------
+        >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+        >>> kf.predict(F=2, Q=5)
+        >>> kf.P
+        array([[9.]])
+        """
+        keywords = PREDICTING, x, F, Q
+        if found := self._call(self._address, None, u, dt, keywords):
+            self._settle(found, None, u, dt, keywords)
+
+    def update(
+        self,
+        z: ArrayLike | None,
+        *,
+        H: ArrayLike | None = None,
+        R: ArrayLike | None = None,
+        expected: ArrayLike | None = None,
+        gate: float | None = None,
+        gain: ArrayLike | None = None,
+    ) -> bool:
+        """Take in a measurement: x = x + K (z − H x), with K = P Hᵀ (H P Hᵀ + R)⁻¹.
+
+        Parameters
+        ----------
+        z : (m,) array_like or None
+            The measurement. NaN entries are missing, and so is all of it if it is None.
+        H : (m, n) array_like, optional
+        R : covariance, optional
+            In place of the model's, for this call alone. H may have up to `max_measurements` rows.
+        expected : (m,) array_like, optional
+            h(x) of an extended filter, which passes its Jacobian as H.
+        gate : float, optional
+            The largest normalised innovation squared to accept.
+        gain : (n, m) array_like, optional
+            The caller's own K, for "v-lambda". P accounts for its being suboptimal.
+
+        Returns
+        -------
+        bool
+            False if the gate refused the measurement, which leaves the estimate as it was.
+
+        Raises
+        ------
+        ValueError, TypeError
+            For bad input. Nothing has changed.
+        NumericalError
+            If the arithmetic breaks down. The filter keeps its last good state.
+
+        Examples
+        --------
+        >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+        >>> kf.update(40.0, gate=9), kf.update(4.0, R=3), kf.x
+        (False, True, array([1.]))
+        """
+        keywords = UPDATING, expected, gate, H, R, gain
+        found = self._call(self._address, z, None, None, keywords)
+        return not found or self._settle(found, z, None, None, keywords)
+
+    def _settle(self, found: int, *arguments: Any) -> bool:
+        """Finish a call that did not return OK at once."""
+        if found == status.BAD_INPUT:
+            found = self._calls.retry(*arguments)
+        if found == status.BREAKDOWN:
+            raise self._calls.breakdown()
+        return found == status.OK
+
+    def run(
+        self,
+        z: ArrayLike,
+        u: ArrayLike | None = None,
+        *,
+        first: str = "predict",
+        dt: ArrayLike | None = None,
+        F: ArrayLike | None = None,
+        Q: ArrayLike | None = None,
+        H: ArrayLike | None = None,
+        R: ArrayLike | None = None,
+        gate: ArrayLike | None = None,
+        keep: str = "all",
+    ) -> Estimates:
+        """Filter a series, and advance the filter to its last row.
+
+        Parameters
+        ----------
+        z : (T, m) array_like
+            Measurements. NaN, None and masked entries are missing.
+        u : (T, controls) array_like, optional
+            Controls.
+        first : {"predict", "update"}
+            With "update", row 0 has no prediction.
+        dt : float or (T,) array_like, optional
+            The interval before each row, which a `ContinuousModel` needs.
+        F, Q, H, R : array_like, optional
+            One for each row, with the time axis first. Q and R may be a scalar, a diagonal or a
+            `Covariance` for each. H and R may have NaN where z is missing.
+        gate : float or (T,) array_like, optional
+            A row whose normalised innovation squared exceeds this is left out.
+        keep : {"all", "x", "loglik"}
+            Which results to store.
+
+        Returns
+        -------
+        Estimates
+
+        Raises
+        ------
+        ValueError, TypeError
+            For bad input. That, like Ctrl-C, leaves the filter as it was.
+        NumericalError
+            If the arithmetic breaks down. The filter keeps its last good state.
+
+        Examples
+        --------
+        >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+        >>> kf.run([4.0, None, 5.0]).x.ravel()
+        array([2., 2., 3.])
+        """
+        series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate)
+        return estimate(self._handle, series, keep, smooth=False)
+
+    def smooth(
+        self,
+        z: ArrayLike,
+        u: ArrayLike | None = None,
+        *,
+        first: str = "predict",
+        dt: ArrayLike | None = None,
+        F: ArrayLike | None = None,
+        Q: ArrayLike | None = None,
+        H: ArrayLike | None = None,
+        R: ArrayLike | None = None,
+        gate: ArrayLike | None = None,
+        keep: str = "all",
+    ) -> Estimates:
+        """Like `run`, but each x and P is conditioned on all the rows of z.
+
+        Parameters
+        ----------
+        z : (T, m) array_like
+            Measurements. NaN, None and masked entries are missing.
+        u : (T, controls) array_like, optional
+            Controls.
+        first : {"predict", "update"}
+            With "update", row 0 has no prediction.
+        dt : float or (T,) array_like, optional
+            The interval before each row, which a `ContinuousModel` needs.
+        F, Q, H, R : array_like, optional
+            One for each row, with the time axis first. Q and R may be a scalar, a diagonal or a
+            `Covariance` for each. H and R may have NaN where z is missing.
+        gate : float or (T,) array_like, optional
+            A row whose normalised innovation squared exceeds this is left out.
+        keep : {"all", "x", "loglik"}
+            Which results to store.
+
+        Returns
+        -------
+        Estimates
+
+        Raises
+        ------
+        ValueError, TypeError
+            For bad input. That, like Ctrl-C, leaves the filter as it was.
+        NumericalError
+            If the arithmetic breaks down. The filter keeps its last good state.
+
+        Examples
+        --------
+        >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+        >>> kf.smooth([4.0, None, 5.0]).x.ravel()
+        array([3., 3., 3.])
+        """
+        series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate)
+        return estimate(self._handle, series, keep, smooth=True)
+
+    @property
+    def x(self) -> Array:
+        """The estimate, of shape (n,), as a read-only copy. Assigning it leaves P as it is."""
+        return self._read(self._address, self._spare, MEAN)
+
+    @x.setter
+    def x(self, x: ArrayLike) -> None:
+        if not self._handle.set_mean(x):
+            self._handle.set_mean(checked("x", x, (self._calls.sizes.n,), self.dtype))
+
+    @property
+    def P(self) -> Array:
+        """The covariance of `x`, of shape (n, n), as a read-only copy. Assign any covariance."""
+        return self._read(self._address, self._spare, COVARIANCE)
+
+    @P.setter
+    def P(self, P: ArrayLike) -> None:
+        self._calls.set_covariance("P", P)
+
+    @property
+    def eigenvalues(self) -> Array:
+        """The eigenvalues of P, ascending. "v-lambda" gives infinity for what is still unknown."""
+        return snapshot(self._handle.spectrum()[0])
+
+    @property
+    def eigenvectors(self) -> Array:
+        """The eigenvectors of P as columns, in the order of `eigenvalues`."""
+        return snapshot(self._handle.spectrum()[1])
+
+    @property
+    def innovation(self) -> Array:
+        """z less its prediction in the last update, of shape (m,), with NaN where z was missing."""
+        return self._read(self._address, self._spare, INNOVATION)
+
+    @property
+    def innovation_cov(self) -> Array:
+        """The covariance of `innovation`, of shape (m, m), with NaN where z was missing."""
+        return self._read(self._address, self._spare, INNOVATION_COV)
+
+    @property
+    def gain(self) -> Array:
+        """The gain of the last update, of shape (n, m), with 0 where z was missing or refused."""
+        return self._read(self._address, self._spare, GAIN)
+
+    @property
+    def nis(self) -> float:
+        """The normalised innovation squared of the last update, or NaN if z was missing."""
+        return self._handle.nis
+
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood of all measurements taken in."""
+        return self._handle.loglik
+
+    @property
+    def timing(self) -> Timing | None:
+        """The step times so far, or None unless the filter is `timed`."""
+        return read_timing(self._handle)
+
+    @property
+    def flops(self) -> Flops | None:
+        """The arithmetic executed so far, or None unless the filter is `counted`."""
+        return read_flops(self._handle)
+
+    @property
+    def workspace(self) -> Workspace:
+        """What the functions of `nbkf.kernels` take in compiled code."""
+        return self._handle.workspace
+
+    @property
+    def model(self) -> Model:
+        """The model that the filter was built with."""
+        return self._calls.origin.model
+
+    @property
+    def method(self) -> str:
+        """The name of the method."""
+        return self._handle.spec.method
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The precision of the arithmetic and of the results."""
+        return self._handle.dtype
+
+    def reset(self) -> None:
+        """Return to the filter as it was built, with its times and counts cleared.
+
+        Examples
+        --------
+        >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+        >>> kf.step(4.0)
+        >>> kf.reset()
+        >>> kf.x
+        array([0.])
+        """
+        self._handle.restore(self._initial)
+
+    def copy(self) -> Self:
+        """Make an independent filter in the same state.
+
+        Returns
+        -------
+        Filter
+
+        Examples
+        --------
+        >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+        >>> kf.copy().step(4.0)
+        >>> kf.x
+        array([0.])
+        """
+        twin = object.__new__(type(self))
+        twin.__setstate__((Calls(self._handle.copy(), self._calls.origin), self._initial))
+        return twin
+
+    __copy__ = copy
+
+    def __repr__(self) -> str:
+        return f"<Filter {self.method!r} in {self.dtype}, after {self._handle.steps} updates>"

@@ -1,0 +1,136 @@
+"""Which methods exist, and whether one suits a model."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks.arrays import MAX_SIZE, Array, ArrayLike, choice, float_type, integer
+from .._checks.covariance import Noise, is_singular, upper_of
+from ..kernels import _host
+from ..kernels._host import OFFERED, Sizes, Spec
+from .model import Model
+
+METHODS: Mapping[str, str] = MappingProxyType(
+    {name: method.description for name, method in OFFERED.items()}
+)
+
+
+_NAMES = {"d": "float64", "f": "float32"}  # NumPy takes microseconds to name a dtype
+
+
+def check_model(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be an nbkf.Model, but is a {type(model).__name__}")
+    return model
+
+
+def specify(
+    model: Model, method: str, dtype: Any, max_measurements: int | None, options: dict[str, Any]
+) -> Spec:
+    """Check the arguments that decide what is compiled."""
+    check_model(model)
+    method, dtype = choice("method", method, METHODS), float_type(dtype)
+    if OFFERED[method].needs_biases and not model.biases:
+        raise ValueError(
+            f"method {method!r} needs a model with biases: pass biases= to Model, or use "
+            "Model.with_bias"
+        )
+    m, n = model.H.shape
+    if max_measurements is not None:
+        m = integer("max_measurements", max_measurements, m, MAX_SIZE)
+    controls = 0 if model.B is None else model.B.shape[1]
+    noises = 0 if model.G is None else model.G.shape[1]
+    # A continuous model's biases may be a guess, which must not restrict the F of a call.
+    biases = model.biases if OFFERED[method].needs_biases or not model._continuous else 0
+    sizes = Sizes(n, m, controls, noises, biases, model._continuous)
+    for name, value in OFFERED[method].continuous_only:
+        if options.get(name) == value and not model._continuous:
+            raise ValueError(f"{name}={value!r} needs a ContinuousModel")
+    return Spec(method, sizes, _NAMES[dtype.char], options=chosen_options(method, options))
+
+
+def chosen_options(method: str, given: dict[str, Any]) -> tuple[tuple[str, int], ...]:
+    offered = _host.METHODS[method].options
+    for name, value in given.items():
+        if name not in offered:
+            known = f"its options are {', '.join(offered)}" if offered else "it has no options"
+            raise TypeError(f"method {method!r} takes no keyword {name!r}; {known}")
+        if type(value) is not type(offered[name][0]) or value not in offered[name]:
+            values = " or ".join(map(repr, offered[name]))
+            raise ValueError(f"{name} must be {values}, but is {value!r}")
+    return tuple(
+        (name, values.index(given.get(name, values[0]))) for name, values in offered.items()
+    )
+
+
+def singular_spread(factors: Array, G: Array | None) -> Array:
+    """Whether G Q Gᵀ is singular, for each of a stack of factors of Q."""
+    if G is None:
+        return is_singular(factors)
+    padding = np.zeros((len(factors), len(G), len(G)))
+    triangles = upper_of(np.concatenate([factors @ G.T, padding], axis=1))
+    return is_singular(triangles, np.abs(factors) @ np.abs(G.T))
+
+
+class Start(NamedTuple):
+    """A model, and whether its prior is P0=None, or is known to be regular."""
+
+    model: Model
+    diffuse: bool = False
+    regular: bool = False
+
+    def _singular(self, method: str) -> str | None:
+        """The name of a singular matrix that the method would have to invert."""
+        model, inverts = self.model, _host.METHODS[method].inverts
+        if "R" in inverts and is_singular(model._R.factor):
+            return "R"
+        if "Q" in inverts and not model._continuous:
+            if singular_spread(model._Q.factor[np.newaxis], model.G):
+                return "Q" if model.G is None else "Q, as G Q Gᵀ,"
+        elif "P" in inverts and not model._continuous:
+            noise = model._Q.factor if model.G is None else model._Q.factor @ model.G.T
+            rows = np.vstack([model.F.T, noise])
+            sizes = np.abs(rows).max(axis=1, keepdims=True)
+            if is_singular(upper_of(rows / np.where(sizes > 0, sizes, 1))):
+                return "the predicted covariance F P Fᵀ + Q"
+        return "P0" if "P" in inverts and not (self.diffuse or self.regular) else None
+
+    def methods(self) -> list[str]:
+        """The methods that accept this start, which are all that an error may recommend."""
+        return [
+            name
+            for name, method in OFFERED.items()
+            if (self.model.biases or not method.needs_biases)
+            and (method.form.diffuse or not self.diffuse)
+            and not self._singular(name)
+        ]
+
+    def singular_error(self, method: str, name: str, what: str = "") -> ValueError:
+        """`name` is the argument, and `what` the "Q", "R" or "P" of a call that it gives."""
+        able = [
+            repr(key)
+            for key in self.methods()
+            if what not in OFFERED[key].inverts and not OFFERED[key].needs_biases
+        ]
+        remedy = f"these would work: {', '.join(able)}" if able else _NEEDS_A_PRIOR
+        return ValueError(f"{name} is singular, but method {method!r} must invert it; {remedy}")
+
+
+_NEEDS_A_PRIOR = "no method takes that with P0=None, so give large variances as P0"
+
+
+def check_start(method: str, model: Model, P0: ArrayLike | None) -> Start:
+    """Check that the method takes such a prior, and can invert what it must."""
+    judged = P0 is not None and "P" in _host.METHODS[method].inverts
+    start = Start(
+        model, P0 is None, judged and not is_singular(Noise("P0", P0, len(model.F)).factor)
+    )
+    if name := start._singular(method):
+        raise start.singular_error(method, name)
+    if P0 is None and not _host.METHODS[method].form.diffuse:
+        if able := " or ".join(map(repr, start.methods())):
+            raise ValueError(f"P0=None needs method {able}, not {method!r}")
+        raise ValueError(f"the model is singular, and {_NEEDS_A_PRIOR}")
+    return start

@@ -1,0 +1,228 @@
+"""Linear state-space models."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._checks.arrays import (
+    Array,
+    ArrayLike,
+    checked,
+    integer,
+    matrix,
+    numbers_of,
+    refuse_large,
+    snapshot,
+)
+from .._checks.covariance import Covariance, Noise
+
+
+class Model:
+    """x[k] = F x[k-1] + B u[k] + G w[k] and z[k] = H x[k] + v[k], for w ~ N(0, Q), v ~ N(0, R).
+
+    The arguments are checked and copied, and become read-only attributes.
+
+    Parameters
+    ----------
+    F : (n, n) array_like
+    H : (m, n) array_like
+    Q, R : covariance
+        Each a scalar, a diagonal, a matrix or a `Covariance`. They may be singular.
+    B : (n, controls) array_like, optional
+    G : (n, noises) array_like, optional
+        By default the identity.
+    biases : int
+        How many of the last states are random walks, whose rows of F are [0, I].
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a matrix has a wrong shape, is not finite, or is no covariance.
+
+    Examples
+    --------
+    >>> nbkf.Model(F=[[1, 0.1], [0, 1]], H=[1, 0], Q=[1e-4, 1e-2], R=0.25)
+    <Model of 2 states and 1 measurements>
+    """
+
+    F: Array
+    H: Array
+    Q: Array
+    R: Array
+    B: Array | None
+    G: Array | None
+    biases: int
+    _Q: Noise
+    _R: Noise
+    _continuous = False
+
+    def __init__(
+        self,
+        F: ArrayLike,
+        H: ArrayLike,
+        Q: ArrayLike,
+        R: ArrayLike,
+        B: ArrayLike | None = None,
+        G: ArrayLike | None = None,
+        biases: int = 0,
+    ) -> None:
+        F = square("F", F)
+        n = len(F)
+        H = matrix("H", H, columns=n)
+        B = None if B is None else matrix("B", B, rows=n)
+        G = None if G is None else matrix("G", G, rows=n)
+        Q, R = Noise("Q", Q, n if G is None else G.shape[1]), Noise("R", R, len(H))
+        biases = integer("biases", biases, 0, n - 1)
+        check_biases("F", F, biases, self._continuous)
+        matrices = {"F": F, "H": H, "Q": Q.matrix, "R": R.matrix, "B": B, "G": G}
+        self.__setstate__({**matrices, "biases": biases, "_Q": Q, "_R": R})
+
+    @classmethod
+    def with_bias(
+        cls,
+        A: ArrayLike,
+        B: ArrayLike,
+        C: ArrayLike,
+        D: ArrayLike,
+        Qx: ArrayLike,
+        Qb: ArrayLike,
+        R: ArrayLike,
+        Qxb: ArrayLike | None = None,
+    ) -> Self:
+        """The model of x[k] = A x[k-1] + B b + w and z = C x + D b + v, with b a random walk.
+
+        Parameters
+        ----------
+        A, B, C, D : array_like
+            Of shapes (n, n), (n, l), (m, n) and (m, l), for l biases.
+        Qx, Qb, R : covariance
+            Of w, of the steps of b, and of v.
+        Qxb : (n, l) array_like, optional
+            The cross-covariance of the first two.
+
+        Returns
+        -------
+        Model
+            With the state [x, b].
+
+        Raises
+        ------
+        ValueError, TypeError
+            If a matrix has a wrong shape, is not finite, or is no covariance.
+
+        Examples
+        --------
+        >>> nbkf.Model.with_bias(A=0.5, B=2, C=1, D=0, Qx=1, Qb=0, R=1).F
+        array([[0.5, 2. ],
+               [0. , 1. ]])
+        """
+        A = square("A", A)
+        n = len(A)
+        B, C = matrix("B", B, rows=n), matrix("C", C, columns=n)
+        l = B.shape[1]
+        D = checked("D", D, (len(C), l))
+        Qx, Qb = Noise("Qx", Qx, n), Noise("Qb", Qb, l)
+        zeros = np.zeros((n, l))
+        if Qxb is None:
+            Q = Covariance.from_factor(np.block([[Qx.factor, zeros], [zeros.T, Qb.factor]]).T)
+        else:
+            Qxb = checked("Qxb", Qxb, (n, l))
+            whole = np.block([[Qx.matrix, Qxb], [Qxb.T, Qb.matrix]])
+            Q = Covariance(Noise("[[Qx, Qxb], [Qxb.T, Qb]]", whole, n + l).matrix)
+        return cls(
+            np.block([[A, B], [zeros.T, np.eye(l) * (not cls._continuous)]]),
+            np.hstack([C, D]),
+            Q,
+            R,
+            biases=l,
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            self.__dict__[name] = snapshot(value) if isinstance(value, np.ndarray) else value
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a model is immutable; make a new one, or pass {name}= to a step")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a model is immutable")
+
+    def __repr__(self) -> str:
+        m, n = self.H.shape
+        return f"<{type(self).__name__} of {n} states and {m} measurements>"
+
+
+class ContinuousModel(Model):
+    """dx/dt = F x + B u + G w and z[k] = H x + v[k], where Q is the spectral density of w.
+
+    Each prediction takes its own `dt`, over which u is constant.
+
+    Parameters
+    ----------
+    F : (n, n) array_like
+    H : (m, n) array_like
+    Q, R : covariance
+        Each a scalar, a diagonal, a matrix or a `Covariance`. They may be singular.
+    B : (n, controls) array_like, optional
+    G : (n, noises) array_like, optional
+        By default the identity.
+    biases : int, optional
+        How many of the last states have zero rows in F. By default all such count.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a matrix has a wrong shape, is not finite, or is no covariance.
+
+    Examples
+    --------
+    >>> kf = nbkf.Filter(nbkf.ContinuousModel(F=0, H=1, Q=2, R=1), x0=0, P0=1)
+    >>> kf.predict(dt=1.5)
+    >>> kf.P
+    array([[4.]])
+    """
+
+    _continuous = True
+
+    def __init__(
+        self,
+        F: ArrayLike,
+        H: ArrayLike,
+        Q: ArrayLike,
+        R: ArrayLike,
+        B: ArrayLike | None = None,
+        G: ArrayLike | None = None,
+        biases: int | None = None,
+    ) -> None:
+        if biases is None:
+            F = square("F", F)
+            biases = len(F) - 1 - int(np.flatnonzero(F.any(axis=1)).max(initial=0))
+        super().__init__(F, H, Q, R, B, G, biases)
+
+
+def square(name: str, value: ArrayLike) -> Array:
+    shape = numbers_of(name, value).shape
+    refuse_large(name, shape)
+    if shape not in ((), (1,)) and (len(shape) != 2 or shape[0] != shape[1] or 0 in shape):
+        raise ValueError(f"{name} must be a square matrix, but has shape {shape}")
+    return checked(name, value, (shape[0] if shape else 1,) * 2)
+
+
+def check_biases(
+    name: str, F: Array, biases: int, continuous: bool, first_row: int | None = None
+) -> None:
+    """Refuse a transition matrix, or a series of them, in which a bias is no random walk."""
+    n = F.shape[-1]
+    if (
+        biases
+        and (wrong := F[..., n - biases :, :] != np.eye(n)[n - biases :] * (not continuous)).any()
+    ):
+        *row, i, j = np.argwhere(wrong)[0]
+        if first_row is not None:
+            name = f"row {first_row + row[0]} of {name}"
+        i += n - biases
+        wanted = "zero" if continuous else "[0, I]"
+        raise ValueError(
+            f"with biases={biases}, the last {biases} rows of {name} must be {wanted}, "
+            f"but it has {F[(*row, i, j)]} at [{i}, {j}]"
+        )

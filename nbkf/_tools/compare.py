@@ -1,0 +1,334 @@
+"""Running every method on one problem, side by side."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from .._checks.arrays import Array, ArrayLike, choice, float_type
+from .._checks.covariance import Noise
+from .._checks.errors import NumericalError
+from .._core.filter import Filter
+from .._core.methods import METHODS, check_model, check_start, specify
+from .._core.model import Model
+from .._core.series import Series, predicts_first
+from ..kernels._host import DOUBLE_DOUBLE, workspace_bytes
+from .plotting import new_figure
+from .simulate import simulate
+
+SIMULATED_STEPS = 200
+MIN_TIMED_STEPS = 2000
+
+
+@dataclass(frozen=True)
+class _Row:
+    method: str
+    dtype: str
+    median_ns: float
+    p99_ns: float
+    flops: float
+    all_flops: float
+    bytes: int
+    error: float
+    failed_at: int | None
+
+
+class Comparison:
+    """The result of `compare`. It prints as a table, and iterates over its records.
+
+    Attributes
+    ----------
+    skipped : dict
+        Why each method that does not suit the model was left out.
+
+    Examples
+    --------
+    >>> model = nbkf.Model(F=[[1, 0.1], [0, 1]], H=[1, 0], Q=[1e-4, 1e-2], R=0.25)
+    >>> table = nbkf.compare(model, [0, 1], 1, None, ["kf"], ["float64"], progress=False)
+    >>> len(table)
+    1
+    """
+
+    def __init__(self, rows: list[_Row], skipped: dict[str, str]) -> None:
+        self._rows = rows
+        self.skipped = skipped  # why each method that does not suit the model was left out
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """The rows of the table, as pandas takes them.
+
+        Returns
+        -------
+        list of dict
+            One for each `method` and `dtype`. `median_ns`, `p99_ns` and `flops` are per step, and
+            `all_flops` adds all else that a step and reading its x cost. `bytes` is the workspace.
+            `error` is the largest of any state or standard deviation in any row, as a share of that
+            deviation. `failed_at` is the row of a breakdown, or None.
+
+        Examples
+        --------
+        >>> model = nbkf.Model(F=[[1, 0.1], [0, 1]], H=[1, 0], Q=[1e-4, 1e-2], R=0.25)
+        >>> table = nbkf.compare(model, [0, 1], 1, None, ["kf"], ["float64"], progress=False)
+        >>> table.to_records()[0]["error"] < 1e-9
+        True
+        """
+        return [asdict(row) for row in self._rows]
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return iter(self.to_records())
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        def line(method: str, dtype: str, *numbers: str) -> str:
+            return f"{method:<17}{dtype:<9}" + "".join(f"{number:>11}" for number in numbers)
+
+        titles = ("median ns", "p99 ns", "flops", "all flops", "bytes", "error/sd", "failed at")
+        lines = [line("method", "dtype", *titles)]
+        for row in self._rows:
+            costs = (row.median_ns, row.p99_ns, row.flops, row.all_flops, row.bytes)
+            numbers = [f"{value:,.0f}" for value in costs]
+            failure = "-" if row.failed_at is None else f"step {row.failed_at}"
+            cells = [cell.replace("nan", "-") for cell in (*numbers, f"{row.error:.1e}", failure)]
+            lines.append(line(row.method, row.dtype, *cells))
+        return "\n".join(lines + [f"skipped: {reason}" for reason in self.skipped.values()])
+
+    def plot(self, path: Any = None) -> Any:
+        """Draw time, flops and error as bars.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            Where to save the picture.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Raises
+        ------
+        ImportError
+            Without the `plot` extra.
+
+        Examples
+        --------
+        >>> model = nbkf.Model(F=[[1, 0.1], [0, 1]], H=[1, 0], Q=[1e-4, 1e-2], R=0.25)
+        >>> table = nbkf.compare(model, [0, 1], 1, None, ["kf"], ["float64"], progress=False)
+        >>> len(table.plot().axes)
+        3
+        """
+        figure, rows = new_figure(), self._rows
+        figure.set_size_inches(11, 1.2 + 0.28 * len(rows))
+        labels = [f"{r.method}, {r.dtype}" + " (failed)" * (r.failed_at is not None) for r in rows]
+        colours = ["C0" if row.dtype == "float64" else "C1" for row in rows]
+        titles = {
+            "median_ns": "median ns per step",
+            "all_flops": "flops per step, reading x",
+            "error": "error / σ",
+        }
+        axes = figure.subplots(1, 3, sharey=True)
+        for axis, (name, title) in zip(axes, titles.items(), strict=True):
+            values = np.array([getattr(row, name) for row in rows])
+            axis.barh(labels, np.where(np.isfinite(values), values, nan), color=colours)
+            axis.set_xlabel(title)
+            if name == "error" and (values[np.isfinite(values)] > 0).any():
+                axis.set_xscale("log")
+        axes[0].invert_yaxis()
+        if path is not None:
+            figure.savefig(path)
+        return figure
+
+
+@dataclass(frozen=True)
+class _Problem:
+    model: Model
+    x0: ArrayLike
+    P0: ArrayLike
+    z: Array
+    u: Array | None
+    predict_first: bool
+    dt: Array | None = None
+
+    def filter(self, method: str, dtype: str, **options: Any) -> Filter:
+        return Filter(self.model, self.x0, self.P0, method, dtype, **options)
+
+    def steps(self, kf: Filter) -> Iterator[None]:
+        """Take single steps, which spares compiling a loop. They end at a breakdown."""
+        try:
+            for k, z in enumerate(self.z):
+                if k or self.predict_first:
+                    kf.step(
+                        z,
+                        None if self.u is None else self.u[k],
+                        None if self.dt is None else self.dt[k],
+                    )
+                else:
+                    kf.update(z)
+                yield
+        except NumericalError:
+            return
+
+    def estimates(self, kf: Filter) -> Array:
+        """The states and standard deviations of each row before any breakdown."""
+        rows = [(kf.x, np.sqrt(kf.P.diagonal())) for _ in self.steps(kf)]
+        return np.array(rows, float).reshape(-1, 2, len(self.model.F))
+
+    def reference(self) -> Array:
+        """The estimates of the sturdiest method on numbers of about 31 digits."""
+        spec = specify(self.model, _sturdiest(self.P0), float, None, {})._replace(
+            dtype=DOUBLE_DOUBLE
+        )
+        return self.estimates(Filter._of(spec, self.model, self.x0, self.P0))
+
+    def measure(self, method: str, dtype: str, reference: Array) -> _Row:
+        timed, counted = (self.filter(method, dtype, **{key: True}) for key in ("timed", "counted"))
+        estimates = self.estimates(timed)
+        done, samples = len(estimates), []
+        for _ in range(-(-MIN_TIMED_STEPS // done) if done else 0):
+            timed.reset()
+            for _ in self.steps(timed):
+                pass
+            samples += [timing.samples[:done]] if (timing := timed.timing) else []
+        median, p99 = (
+            np.percentile(np.concatenate(samples), [50, 99]).tolist() if done else (nan, nan)
+        )
+        steps = len([counted.x for _ in self.steps(counted)])
+        core = everything = nan
+        if steps and (flops := counted.flops):
+            core = flops.total / steps
+            everything = core + (flops.likelihood.total + flops.other.total) / steps
+        size = workspace_bytes(counted._handle.spec._replace(counted=False))
+        failed_at = done if done < len(self.z) else None
+        return _Row(
+            method,
+            dtype,
+            median,
+            p99,
+            core,
+            everything,
+            size,
+            _error(estimates, reference),
+            failed_at,
+        )
+
+
+def _sturdiest(P0: ArrayLike | None) -> str:
+    return "v-lambda" if P0 is None else "sqrt"
+
+
+def _error(estimates: Array, reference: Array) -> float:
+    rows = min(len(estimates), len(reference))
+    estimates, reference = estimates[:rows], reference[:rows]
+    deviations = np.broadcast_to(reference[:, 1:], reference.shape)
+    # A state that is known exactly has no deviation to compare with, but for roundoff.
+    known = deviations > np.finfo(float).eps * np.abs(reference[:, :1])
+    return (
+        float((np.abs(estimates - reference)[known] / deviations[known]).max())
+        if known.any()
+        else nan
+    )
+
+
+def _several(name: str, given: Any, default: Sequence[Any]) -> list[Any]:
+    if given is None:
+        return list(default)
+    chosen = list(given) if isinstance(given, list | tuple | set | np.ndarray) else [given]
+    if not chosen:
+        raise ValueError(f"{name} must not be empty")
+    return chosen
+
+
+def compare(
+    model: Model,
+    x0: ArrayLike,
+    P0: ArrayLike,
+    z: ArrayLike | None = None,
+    methods: Sequence[str] | None = None,
+    dtypes: Sequence[Any] | None = None,
+    *,
+    u: ArrayLike | None = None,
+    dt: ArrayLike | None = None,
+    first: str = "predict",
+    progress: bool = True,
+) -> Comparison:
+    """Measure each method that suits a model: its time, flops, memory and error.
+
+    Parameters
+    ----------
+    model, x0, P0
+        As for `Filter`.
+    z : (T, m) array_like, optional
+        By default simulated.
+    methods : sequence of str, optional
+        By default all that suit the model.
+    dtypes : sequence, optional
+        By default both precisions.
+    u, dt, first
+        As for `Filter.run`.
+    progress : bool
+        Whether to report on standard error.
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, or if a method in `methods` does not suit the model.
+
+    Examples
+    --------
+    >>> model = nbkf.Model(F=[[1, 0.1], [0, 1]], H=[1, 0], Q=[1e-4, 1e-2], R=0.25)
+    >>> table = nbkf.compare(model, [0, 1], 1, None, ["kf"], ["float64"], progress=False)
+    >>> [row["method"] for row in table]
+    ['kf']
+    """
+    check_model(model)
+    names = [
+        choice("method", name, METHODS) for name in _several("methods", methods, list(METHODS))
+    ]
+    kinds = [float_type(dtype).name for dtype in _several("dtypes", dtypes, ["float64", "float32"])]
+    predict_first = predicts_first(first)
+    skipped = {}
+    if P0 is not None:
+        Noise("P0", P0, len(model.F))
+    for name in names:
+        try:
+            specify(model, name, float, None, {})
+            check_start(name, model, P0)
+        except ValueError as error:
+            if methods is not None:
+                raise
+            skipped[name] = str(error)
+
+    def report(text: str) -> None:
+        if progress:
+            print(text, file=sys.stderr, flush=True)
+
+    if z is None:
+        lengths = [len(given) for given in (u, dt) if given is not None and np.ndim(given)]
+        start = 0 if P0 is None else P0
+        z = simulate(model, x0, start, [*lengths, SIMULATED_STEPS][0], rng=0, u=u, dt=dt)[1]
+    report("compiling the reference")
+    series = Series(Filter(model, x0, P0, _sturdiest(P0))._calls, z, u, dt, first)
+    if not series.length:
+        raise ValueError("z must have at least one row")
+    rows = {name: series.checked(name, 0, series.length) for name in series.given}
+    problem = _Problem(model, x0, P0, rows["z"], rows.get("u"), predict_first, rows.get("dt"))
+    reference = problem.reference()
+
+    pairs = [
+        (name, kind)
+        for name in dict.fromkeys(names)
+        if name not in skipped
+        for kind in dict.fromkeys(kinds)
+    ]
+    results = []
+    for number, (name, kind) in enumerate(pairs, 1):
+        report(f"compiling and measuring {name} in {kind} ({number}/{len(pairs)})")
+        results.append(problem.measure(name, kind, reference))
+    return Comparison(results, skipped)

@@ -1,0 +1,83 @@
+"""A filter as C, translated from the source of its kernels."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from .._checks.arrays import flag
+from .._core.filter import Filter
+from ..kernels import _c
+from ..kernels._c import files
+
+_KEYWORDS = """auto break case char const continue default do double else enum extern float for goto
+    if inline int long register restrict return short signed sizeof static struct switch typedef
+    union unsigned void volatile while"""
+# A header of such a name would hide the standard one.
+_HEADERS = (
+    "math string stdio stdlib stddef stdint stdarg float limits assert errno time features strings"
+)
+
+
+def _check_prefix(prefix: str) -> None:
+    if not isinstance(prefix, str):
+        raise TypeError(f"prefix must be a string, but is {prefix!r}")
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,62}", prefix) or prefix in _KEYWORDS.split():
+        raise ValueError(
+            f"prefix must be a C identifier that starts with a letter, but is {prefix!r}"
+        )
+    if prefix.lower() in _HEADERS.split():
+        raise ValueError(f"prefix must not be the name of a standard header, but is {prefix!r}")
+
+
+def export_c(
+    kf: Filter,
+    directory: str | os.PathLike[str],
+    prefix: str = "nbkf",
+    *,
+    sparse: bool = False,
+    state_names: Sequence[str] = (),
+    overwrite: bool = False,
+) -> list[Path]:
+    """Write a filter as C99 that starts from its present estimate.
+
+    Parameters
+    ----------
+    kf : Filter
+    directory : str or path
+    prefix : str
+        That of every symbol, and the name of the files.
+    sparse : bool
+        Whether the zeros and ones of F and H cost no arithmetic. Neither can then change.
+    state_names : sequence of str
+        For the header's comment.
+    overwrite : bool
+        Without it, only unedited files of an earlier export are replaced.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The header, the source, a self-test, a CMakeLists.txt and a README.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, or a file in the way. Nothing has been written.
+
+    Examples
+    --------
+    >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+    >>> [path.name for path in nbkf.export_c(kf, "level", prefix="level")][:2]
+    ['level.h', 'level.c']
+    """
+    if not isinstance(kf, Filter):
+        raise TypeError(f"kf must be an nbkf.Filter, but is a {type(kf).__name__}")
+    _check_prefix(prefix)
+    fixed, folder, model = flag("sparse", sparse), Path(directory), kf.model
+    names, n = [str(name) for name in state_names], len(model.F)
+    if len(names) not in (0, n):
+        raise ValueError(f"state_names must have {n} names, but has {len(names)}")
+    files.refuse_foreign(folder, list(_c.templates_for(prefix)), flag("overwrite", overwrite))
+    texts = _c.translate(kf._handle, model.Q, model.R, prefix, fixed, names)
+    files.write_all(folder, texts)
+    return [folder / name for name in texts]
