@@ -62,4 +62,4 @@ def series_loop(spec: Spec, backward: bool) -> Callable[..., None]:
 def as_stacks(spec: Spec, stacks: Inputs | Outputs) -> tuple[Matrix, ...]:
     """With an empty stack for each that is absent."""
     nothing = np.empty((0, 0, 0, 0), spec.dtype)
-    return tuple(nothing if stack is None else stack for stack in stacks)
+    return tuple([nothing if stack is None else stack for stack in stacks])

@@ -275,7 +275,7 @@ def _forward(series: Series, outputs: Outputs, to_smooth: bool, first: int = 0) 
     for start, stop in series.chunks(first):
         while start < stop:
             flags = series.flags | UPDATING | PREDICTING * (series.predict_first or start > 0)
-            parts = Outputs(*(A if A is None else A[:, start:stop] for A in outputs))
+            parts = Outputs(*[A if A is None else A[:, start:stop] for A in outputs])
             left = handle.filter_rows(
                 stop - start, series.inputs(start, stop), parts, flags, to_smooth
             )
@@ -292,7 +292,7 @@ def _backward(series: Series, x: Array, M: Array, P: Array) -> int:
     """Smooth the filtered x and M into x and P. Returns how many rows at the start were not."""
     for start, stop in series.chunks(backward=True):
         inputs, last = series.inputs(start + 1, stop + 1), stop == series.length
-        parts = Outputs(*(A[:, start:stop] for A in (x, M, P)))
+        parts = Outputs(*[A[:, start:stop] for A in (x, M, P)])
         if left := series.checks.handle.smooth_rows(
             stop - start, inputs, parts, series.flags, last
         ):
