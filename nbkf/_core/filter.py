@@ -1,5 +1,7 @@
 """The filter as Python sees it."""
 
+from functools import partial
+from operator import methodcaller
 from typing import Any, Self
 
 import numpy as np
@@ -71,6 +73,7 @@ class Filter:
         "_handle",
         "_initial",
         "_read",
+        "_read_mean",
         "_spare",
     )
 
@@ -192,6 +195,7 @@ class Filter:
         # A step is short enough for each attribute lookup to show.
         self._call, self._address = handle.call, handle.address
         self._read, self._spare = handle.read, handle.spare
+        self._read_mean = partial(handle.read, handle.address, handle.spare, MEAN)
 
     def step(
         self, z: ArrayLike | None, u: ArrayLike | None = None, dt: float | None = None
@@ -429,15 +433,16 @@ class Filter:
         series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate)
         return estimate(self._handle, series, keep, smooth=True)
 
-    @property
-    def x(self) -> Array:
-        """The estimate, of shape (n,), as a read-only copy. Assigning it leaves P as it is."""
-        return self._read(self._address, self._spare, MEAN)
-
-    @x.setter
-    def x(self, x: ArrayLike) -> None:
+    def _set_mean(self, x: ArrayLike) -> None:
         if not self._handle.set_mean(x):
             self._handle.set_mean(checked("x", x, (self._calls.sizes.n,), self.dtype))
+
+    # Loops read x after every step, so its getter runs no Python.
+    x = property(
+        methodcaller("_read_mean"),
+        _set_mean,
+        doc="The estimate, of shape (n,), as a read-only copy. Assigning it leaves P as it is.",
+    )
 
     @property
     def P(self) -> Array:
