@@ -194,12 +194,13 @@ class Members:
         """
         rows, inputs, flags = job.rows, job.inputs, job.flags | TO_SMOOTH * job.smooth
         left, left_behind = self._call(rows, inputs, outputs, flags, threads)
-        broken, unsmoothed = {}, []
+        broken, unsmoothed, alone = {}, [], None
         for group in np.flatnonzero(left | left_behind).tolist():
             for member in range(group * self.lanes, min((group + 1) * self.lanes, self.size)):
                 missed, unsound = left[group], left_behind[group]
                 if missed and self.lanes > 1:  # the lanes may only have gone different ways
-                    alone, own = self.part(np.array([member])), _of_member(inputs, member)
+                    alone, own = alone or Members(self.spec, 1), _of_member(inputs, member)
+                    alone.take(np.arange(self.lanes), self, member)
                     (missed,), (unsound,) = alone._call(
                         rows, own, _of_member(outputs, member), flags
                     )

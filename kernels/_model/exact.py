@@ -203,11 +203,13 @@ def _screen_closely(ws: Struct) -> int:
 
 @kernel
 def _screen(ws: Struct, prior: Struct) -> int:
-    variances = transient(ws.variances)
+    variances, diverged = transient(ws.variances), pick(ws.in_lanes, 0, ws.diverged)
     ws.method.form.variances(ws, variances, prior)
     if dot(variances, ws.sharpness) < 1:
         maximum(ws.peak.variance, ws.peak.variance, variances)
         return SOUND
+    if ws.in_lanes:  # a close look suits every lane, so they need not agree
+        ws.diverged = diverged
     copy(ws.variances, variances)
     assign(ws.prior, prior)
     cause = _screen_closely(ws)
