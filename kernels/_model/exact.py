@@ -203,7 +203,7 @@ def _screen_closely(ws: Struct) -> int:
 
 @kernel
 def _screen(ws: Struct, prior: Struct) -> int:
-    variances, diverged = transient(ws.variances), pick(ws.in_lanes, 0, ws.diverged)
+    variances, diverged = transient(ws.variances), ws.diverged if ws.in_lanes else 0
     ws.method.form.variances(ws, variances, prior)
     if dot(variances, ws.sharpness) < 1:
         maximum(ws.peak.variance, ws.peak.variance, variances)

@@ -4,7 +4,7 @@ import math
 
 from .._compiler.kernel import kernel, rarely
 from .._compiler.layout import TOTAL, Matrix, Real, Slot, Struct
-from .._linalg import as_float, largest_square, log, pick, smaller, smallest_square
+from .._linalg import as_float, largest_square, log, smaller, smallest_square
 
 _LOG_TWO_PI = math.log(2 * math.pi)
 FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
@@ -13,7 +13,7 @@ FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot(
 @kernel
 def accumulate(ws: Struct, measured: Real) -> None:
     """Add the update just accepted. Determinants are multiplied up for as long as they fit."""
-    sums, diverged = ws.likelihood, pick(ws.in_lanes, 0, ws.diverged)
+    sums, diverged = ws.likelihood, ws.diverged if ws.in_lanes else 0
     sums.count += measured
     sums.squares += ws.nis
     product = sums.product[0, 0]
