@@ -32,12 +32,18 @@ def library(n, m):
     return ctypes.CDLL(str(path))
 
 
+def upper_factor(C):
+    """Of a covariance that is regular but for states with no noise."""
+    silent = np.diag(C.diagonal() == 0)
+    return np.linalg.cholesky(C + silent).T - silent
+
+
 def runner(problem, variant):
     """A function that filters the problem's series and returns the last x and P."""
     m, n = problem.H.shape
     function = getattr(library(n, m), variant)
     factored = variant.startswith("sqrt")
-    noises = [np.linalg.cholesky(C).T if factored else C for C in (problem.Q, problem.R)]
+    noises = [upper_factor(C) if factored else C for C in (problem.Q, problem.R)]
     model = [np.asfortranarray(A) for A in (problem.F, problem.H, *noises)]
 
     x, P, start = np.zeros(n), np.eye(n, order="F"), np.eye(n, order="F")

@@ -10,12 +10,20 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from bench.conftest import RESULTS
+from bench.models import MODELS
 from bench.problems import SIZES
 
+DENSE = {f"{n}, {m}": (n, m) for n, m in SIZES}
+SPARSE = {name.replace(" ", "\n"): name for name in list(MODELS)[1:-1]}
 PANELS = {
-    "In a compiled loop": ("kf {}, compiled", ["nbkf", "Eigen"]),
-    "A step from Python": ("step {}, from Python", ["nbkf", "fast-kalman", "OpenCV", "filterpy"]),
-    "A whole series": ("run {}", ["nbkf", "statsmodels"]),
+    "Common models, in a compiled loop": ("kf, {}", SPARSE, ["nbkf", "Eigen"]),
+    "Dense, in a compiled loop": ("kf {}, compiled", DENSE, ["nbkf", "Eigen"]),
+    "Dense, a step from Python": (
+        "step {}, from Python",
+        DENSE,
+        ["nbkf", "fast-kalman", "OpenCV", "filterpy"],
+    ),
+    "Dense, a whole series": ("run {}", DENSE, ["nbkf", "statsmodels"]),
 }
 
 
@@ -25,18 +33,17 @@ def best_time(race, package):
 
 
 def draw(races, path):
-    figure, lines = Figure(figsize=(11, 3.2), layout="constrained"), {}
-    labels = [f"{n}, {m}" for n, m in SIZES]
-    for axis, title in zip(figure.subplots(1, 3, sharey=True), PANELS, strict=True):
-        name, packages = PANELS[title]
+    figure, lines = Figure(figsize=(11, 6), layout="constrained"), {}
+    for axis, title in zip(figure.subplots(2, 2, sharey="row").flat, PANELS, strict=True):
+        name, cases, packages = PANELS[title]
         for package in packages:
-            times = [best_time(races[name.format(size)], package) for size in SIZES]
-            colour = "C0" if package == "nbkf" else f"C{len(lines)}"
-            (lines[package],) = axis.plot(labels, times, "o-", color=colour, markersize=4)
-        axis.set(title=title, yscale="log", xlabel="states, measurements")
+            times = [best_time(races[name.format(case)], package) for case in cases.values()]
+            colour = lines[package].get_color() if package in lines else f"C{len(lines)}"
+            (lines[package],) = axis.plot(list(cases), times, "o-", color=colour, markersize=4)
+        axis.set(title=title, yscale="log", xlabel="states, measurements" * (cases is DENSE))
         axis.grid(axis="y", color="0.9")
     figure.legend(lines.values(), lines, loc="outside right center", frameon=False)
-    figure.axes[0].set_ylabel("nanoseconds per step")
+    figure.supylabel("nanoseconds per step", fontsize="medium")
     figure.savefig(path, dpi=90)
 
 

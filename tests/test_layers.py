@@ -11,7 +11,17 @@ import pytest
 import nbkf
 
 # Each layer imports only from itself and from those before it.
-KERNELS = ["_compiler", "_linalg", "_model", "_methods", "_run", "_host", "_c"]
+KERNELS = [
+    "_compiler",
+    "_linalg",
+    "_symbolic",
+    "_model",
+    "_methods",
+    "_run",
+    "_special",
+    "_host",
+    "_c",
+]
 FACADE = ["_checks", "_core", "_tools", "_command"]
 LAYERS = [f"nbkf.kernels.{name}" for name in KERNELS] + [f"nbkf.{name}" for name in FACADE]
 

@@ -18,6 +18,7 @@ print(kf.x[0])
 """
 
 
+@pytest.mark.sweep
 def test_a_process_killed_while_it_writes_the_cache(tmp_path):
     killed = "import os\nos.replace = lambda *names: os._exit(0)\n"
     assert python(killed + SMALL, tmp_path, NUMBA_CACHE_DIR=tmp_path) == ""

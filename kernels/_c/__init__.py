@@ -47,12 +47,8 @@ def _flops(counted: Handle, plain: Workspace, fixed: bool) -> str:
     flops = totals[-1] - totals[-2]
     if not fixed:
         return f"{flops:,}"
-
-    def one_step() -> None:
-        uncompiled(step)(ws, given(z), given(None), given(dt))
-
-    one_step()
-    saved = sparse.flops_saved(one_step, sparse.fixed_matrices(ws))
+    uncompiled(step)(ws, given(z), given(None), given(dt))
+    saved = uncompiled(sparse.flops_saved)(ws)
     return f"{flops - saved:,}, down from {flops:,} by the known zeros and ones"
 
 

@@ -239,6 +239,9 @@ class Expressions:
     def _builtin_real(self, like: Block, number: Any) -> Scalar:
         return self.scalar(number, real=True)
 
+    def _builtin_is_zero(self, number: Scalar) -> Scalar:
+        return Scalar(f"{within(number, SUM)} == 0", "bool", COMPARE)
+
     def _first(self, value: Any, *others: Any) -> Any:
         return value
 

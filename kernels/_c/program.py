@@ -107,7 +107,7 @@ class Program:
     def member(self, record: Record, name: str) -> Any:
         layout = record.layout
         if name in layout.constants:
-            return layout.constants[name]
+            return False if name in ("specialises", "in_strips") else layout.constants[name]
         if layout is self.layout and (same := self._alias(record, name)):
             return same
         if layout is self.layout.structs["model"][1] or (
@@ -258,7 +258,7 @@ class Program:
 
     def _sparse_product(self, body: Body, function: Any, blocks: list[Block]) -> list[str]:
         body.written.add(blocks[0].owner)
-        lines = sparse.written_out(function, blocks)[0]
+        lines = sparse.written_out(function, blocks)
         doubtful = [(A, A.known) for A in blocks if A.known is not None and not A.sure]
         ones = [
             A.entry(int(i), int(j)).code

@@ -3,14 +3,15 @@
 The portable product is run on symbols, which leave out the terms that they can.
 """
 
-import sys
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._compiler.layout import Matrix, Struct
-from .._linalg import mirror, products
+from .._compiler.counting import OPERATIONS
+from .._compiler.layout import Field, Matrix, Struct
+from .._linalg import products
+from .._symbolic.graph import Graph, Symbol, count
 from .values import Block
 
 
@@ -22,95 +23,74 @@ def pattern_of(A: Matrix) -> Matrix:
     return np.where((A == 0) | (A == 1), A, np.nan)
 
 
-class _Sum:
-    """Signed terms, each a product of names. No terms is 0, and a term of no names is 1."""
-
-    def __init__(self, *terms: tuple[int, tuple[str, ...]]) -> None:
-        self.terms = terms
-
-    def __add__(self, other: "_Sum") -> "_Sum":
-        return _Sum(*self.terms, *other.terms)
-
-    def __sub__(self, other: "_Sum") -> "_Sum":
-        return _Sum(*self.terms, *((-sign, names) for sign, names in other.terms))
-
-    def __mul__(self, other: "_Sum") -> "_Sum":
-        return _Sum(*((s * t, a + b) for s, a in self.terms for t, b in other.terms))
-
-    @property
-    def flops(self) -> int:
-        return sum(max(len(names), 1) for _, names in self.terms) - bool(self.terms)
-
-    def __str__(self) -> str:
-        text = " ".join(f"{'+-'[sign < 0]} {' * '.join(names) or 1}" for sign, names in self.terms)
-        return text.removeprefix("+ ") or "0"
-
-
-def _symbols(block: Block) -> Matrix:
+def _symbols(graph: Graph, block: Block) -> Matrix:
     assert isinstance(block.rows, int)
     assert isinstance(block.columns, int)
-    array = np.empty((block.rows, block.columns), object)
+    A = graph.matrix(block.rows, block.columns)
     for i, j in np.ndindex(block.rows, block.columns):
         known = np.nan if block.known is None else block.known[i, j]
-        array[i, j] = (
-            _Sum() if known == 0 else _Sum((1, () if known == 1 else (block.entry(i, j).code,)))
-        )
-    return array
+        A[i, j] = graph.input(block.entry(i, j).code, 1) if np.isnan(known) else known
+    return A
 
 
-def written_out(function: Callable[..., None], blocks: list[Block]) -> tuple[list[str], int]:
-    """The C statements of a product, and their flops."""
-    arrays = [_symbols(block) for block in blocks]
+def _text(symbol: Symbol, nested: bool = False) -> str:
+    """A sum of products in C. A `nested` sum gets brackets."""
+    if not symbol.operands:
+        return f"{symbol.sample:g}" if symbol.is_constant() else str(symbol.place)
+    a, b = symbol.operands[0], symbol.operands[-1]
+    if symbol.op == "fneg":
+        return f"-{_text(a, True)}"
+    if symbol.op == "fmul":
+        return f"{_text(a)} * {_text(b)}"
+    if symbol.op == "fadd" and b.op in ("fadd", "fsub"):
+        a, b = b, a
+    text = f"{_text(a)} {'+' if symbol.op == 'fadd' else '-'} {_text(b, True)}"
+    return f"({text})" if nested else text
+
+
+def written_out(function: Callable[..., None], blocks: list[Block]) -> list[str]:
+    """The C statements of a product. An entry that repeats an earlier one is copied from it."""
+    graph, lines, written = Graph(), [], dict[int, str]()
+    arrays = [_symbols(graph, block) for block in blocks]
     function(*arrays)
-    lines, flops = [], 0
-    for i, j in np.ndindex(arrays[0].shape[0], arrays[0].shape[1]):
-        mirrored = mirror.__name__ in function.__code__.co_names and j < i
-        total: Any = arrays[0][i, j]
-        value = blocks[0].entry(j, i).code if mirrored else total
-        flops += 0 if mirrored else total.flops
-        lines.append(f"{blocks[0].entry(i, j).code} = {value};")
-    return lines, flops
+    for (i, j), total in np.ndenumerate(arrays[0]):
+        target = blocks[0].entry(i, j).code
+        lines.append(f"{target} = {written.get(total.index) or _text(total)};")
+        if total.operands:
+            written.setdefault(total.index, target)
+    return lines
 
 
-def flops_saved(step: Callable[[], object], fixed: list[Matrix]) -> int:
-    """Watch an uncompiled step for products with the `fixed` matrices, and add up the savings."""
-    saved, depth = 0, 0
+def _flops(ws: Struct, exploit: bool) -> int:
+    """Those of a step on symbols. As in the C, nothing is known of what it stores."""
+    graph = Graph(ws.z.dtype)
 
-    def watch(frame: Any, event: str, _: Any) -> None:
-        nonlocal saved, depth
-        function = vars(products).get(frame.f_code.co_name)
-        if (
-            event in ("call", "return")
-            and getattr(function, "__code__", None) is frame.f_code
-            and is_product(function)
-        ):
-            depth += 1 if event == "call" else -1
-            if event == "call" and depth == 1:
-                saved += _saving(function, list(frame.f_locals.values()), fixed)
+    class Memory(type(graph.matrix(0, 0))):  # type: ignore[misc]
+        def __setitem__(self, at: Any, value: Any) -> None:
+            if not isinstance(value, np.ndarray):
+                value = graph.input(len(graph.symbols), getattr(value, "sample", value))
+            super().__setitem__(at, value)
 
-    previous = sys.getprofile()
-    sys.setprofile(watch)
-    try:
-        step()
-    finally:
-        sys.setprofile(previous)
-    return saved
+    def storage(field: Field, base: int) -> Matrix:
+        values = field.view(ws._bytes, base)
+        if field.slot.kind == "integer":
+            return values.copy()
+        A: Matrix = graph.matrix(*values.shape).view(Memory)
+        for at, value in np.ndenumerate(values):
+            A[at] = value
+        return A
 
-
-def _saving(function: Any, arrays: list[Matrix], fixed: list[Matrix]) -> int:
-    def flops(exploit: bool) -> int:
-        known = [
-            pattern_of(A) if exploit and any(np.shares_memory(A, F) for F in fixed) else None
-            for A in arrays
-        ]
-        blocks = [
-            Block("A", 0, len(A), A.shape[1], 1, "", known=k)
-            for A, k in zip(arrays, known, strict=True)
-        ]
-        return written_out(function, blocks)[1]
-
-    return flops(False) - flops(True)
+    twin = ws._layout.bind(storage)
+    for name in ("H", "Ht", "F", "Ft")[: exploit * (2 if ws.continuous else 4)]:
+        known, A = pattern_of(getattr(ws, name)), getattr(twin, name)
+        fixed = ~np.isnan(known)
+        A[fixed] = np.array([graph.lift(value) for value in known[fixed]], object)
+    ws.method.predict(twin, twin.prior, twin.state)
+    ws.method.update(twin, twin.posterior, twin.prior)
+    operations = count(graph.symbols.values())
+    return sum(operations[name] for name in OPERATIONS)
 
 
-def fixed_matrices(ws: Struct) -> list[Matrix]:
-    return [ws.H, ws.Ht] if ws.continuous else [ws.H, ws.Ht, ws.F, ws.Ft]
+def flops_saved(ws: Struct) -> int:
+    """What the known entries save in the next step of a workspace that has taken one."""
+    return _flops(ws, False) - _flops(ws, True)

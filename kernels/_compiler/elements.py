@@ -86,6 +86,9 @@ class Element(types.Type):  # type: ignore[misc]
         compare = builder.fcmp_unordered if relation == "!=" else builder.fcmp_ordered
         return compare(relation, a, b)
 
+    def is_zero(self, builder: Any, stored: Any) -> Any:
+        return self.compare(builder, "==", None, stored, stored.type(None))
+
     def choose(self, builder: Any, relation: str, a: Any, b: Any, yes: Any, no: Any) -> Any:
         """`yes` if a stands in that relation to b, and else `no`."""
         return builder.select(Element.compare(self, builder, relation, None, a, b), yes, no)

@@ -48,6 +48,10 @@ class Lanes(Element):
     def compare(self, builder: Any, relation: str, tally: Any, a: Any, b: Any) -> Any:
         return self.decide(builder, tally, super().compare(builder, relation, tally, a, b))
 
+    def is_zero(self, builder: Any, stored: Any) -> Any:
+        mask, bits = builder.fcmp_ordered("==", stored, stored.type(None)), ir.IntType(self.count)
+        return builder.icmp_signed("==", builder.bitcast(mask, bits), bits(-1))
+
     def decide(self, builder: Any, tally: Any, mask: Any) -> Any:
         bits = builder.bitcast(mask, ir.IntType(self.count))
         everywhere = builder.icmp_signed("==", bits, bits.type(-1))

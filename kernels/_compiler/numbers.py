@@ -117,6 +117,8 @@ def as_float(number: Real) -> float:
 
 @builtin(_elementary("copysign"))
 def copysign(size: Real, sign: Real) -> Real:
+    if hasattr(size, "copysign"):
+        return size.copysign(sign)
     return -abs(size) if np.signbit(float(sign)) else abs(size)
 
 
@@ -148,15 +150,22 @@ def _extreme(relation: str) -> Specialiser:
     return specialise
 
 
+def _choose(relation: str, a: Real, b: Real, yes: Real, no: Real) -> Real:
+    """A symbol makes the choice part of its graph."""
+    if choose := getattr(a, "choose_by", None) or getattr(b, "choose_by", None):
+        return choose(relation, a, b, yes, no)
+    return yes if (a < b if relation == "<" else a <= b) else no
+
+
 @builtin(_extreme("<"))
 def smaller(a: Real, b: Real) -> Real:
     """Like `min`, which takes Numba far longer to compile."""
-    return b if b < a else a
+    return _choose("<", b, a, b, a)
 
 
 @builtin(_extreme(">"))
 def larger(a: Real, b: Real) -> Real:
-    return b if b > a else a
+    return _choose("<", a, b, b, a)
 
 
 def _if_at_most(*kinds: Any) -> Lowering:
@@ -172,4 +181,19 @@ def _if_at_most(*kinds: Any) -> Lowering:
 @builtin(_if_at_most)
 def if_at_most(a: Real, b: Real, yes: Real, no: Real) -> Real:
     """A choice that each lane makes for itself."""
-    return yes if a <= b else no
+    return _choose("<=", a, b, yes, no)
+
+
+def _is_zero(kind: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        if not isinstance(kind, Element):
+            return builder.fcmp_ordered("==", values[0], values[0].type(0))
+        return kind.is_zero(builder, builder.extract_value(values[0], 0))
+
+    return Lowering(types.boolean, emit)
+
+
+@builtin(_is_zero)
+def is_zero(number: Real) -> bool:
+    """Whether it is 0 in every lane, or as a symbol always. Either answer must be safe."""
+    return bool(number.is_constant(0) if hasattr(number, "is_constant") else number == 0)

@@ -16,10 +16,12 @@ from .._compiler.objects import OBJECT
 from .._methods import helper
 from .._methods.filters import METHODS
 from .._model.intake import DYNAMICS, SENSOR
+from .._model.special import OUT_OF_USE
 from .._run import access, entries, likelihood
 from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD, SET_P, SET_X, START
 from .._run.series import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES
 from .._run.workspace import Spec, Workspace, handle_type
+from .._special import may_specialise, pattern_of, specialise
 from .meters import Metered
 from .primitives import factor_computed
 from .series import Inputs, Outputs, as_stacks, series_loop
@@ -78,6 +80,8 @@ class Rows(Metered):
         spec, left = self.spec, np.empty(1, np.int64)
         stacks = as_stacks(spec, inputs), as_stacks(spec, outputs)
         loop = series_loop(spec, backward)
+        if backward and self.workspace._code:
+            self.workspace._code.compile_smoother()
         flags |= WITH_MATRICES * any(
             A is not None for A in (inputs.F, inputs.Q, inputs.H, inputs.R)
         )
@@ -140,7 +144,7 @@ class Handle(Rows):
 
     def copy(self) -> Self:
         workspace = Workspace(self.spec)
-        workspace._memory[:] = self.workspace._memory
+        workspace._memory[:], workspace._code = self.workspace._memory, self.workspace._code
         return type(self)(workspace)
 
     def image(self) -> bytes:
@@ -148,6 +152,19 @@ class Handle(Rows):
 
     def restore(self, image: bytes) -> None:
         self.workspace._memory[:] = np.frombuffer(image, np.uint8)
+        self.workspace._link(self.workspace._code)  # the image may be from another process
+
+    def specialise(self) -> None:
+        """Use code for the zeros and ones of the model and the estimate, if that is faster."""
+        if may_specialise(self.spec):
+            pattern = pattern_of(self.spec, self.workspace._memory)
+            self.workspace._link(specialise(self.spec, pattern))
+
+    @property
+    def specialised(self) -> bool:
+        code = self.workspace._code
+        refusing = self._ws.special.forward.next_pause >= OUT_OF_USE
+        return bool(code) and not (code.whole_steps and refusing)
 
     def start(self, x: Any, *matrices: Matrix | None) -> bool:
         """Take in a mean, or return False, and a checked (F, Q, H, R, Bᵀ, Gᵀ) as they are held.

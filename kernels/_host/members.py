@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .._compiler import entry
-from .._compiler.layout import Field, Matrix
+from .._compiler.layout import Matrix
 from .._compiler.vectors import register_file
 from .._methods.filters import METHODS
 from .._model.intake import DYNAMICS, SENSOR
 from .._run import likelihood
 from .._run.series import AT_THE_END, TO_SMOOTH
 from .._run.workspace import Spec, Workspace, handle_type
+from .._special import fields_of, may_specialise, pattern_of, specialise
 from .filter import Rows
 from .series import Inputs, Job, Outputs, as_stacks, series_loop
 from .threads import in_threads
@@ -39,11 +40,6 @@ def lanes_for(spec: Spec) -> int:
     if not (METHODS[spec.method].in_lanes and small and entry.JIT):
         return 1
     return int(register_file()[0] // np.dtype(spec.dtype).itemsize)
-
-
-@cache
-def _fields(spec: Spec) -> dict[str, tuple[int, Field]]:
-    return {name: (base, field) for name, base, field in handle_type(spec).struct.layout.leaves()}
 
 
 def _of_member(stacks: Any, member: int) -> Any:
@@ -78,10 +74,20 @@ class Members:
     def compile(self) -> None:
         series_loop(self.spec, backward=False)
 
+    def specialise(self) -> None:
+        """Use code for the zeros and ones that all members share, if that is faster."""
+        if may_specialise(self.spec):
+            pattern = pattern_of(self.spec, self._workspace._memory, self.size)
+            self._workspace._link(specialise(self.spec, pattern))
+
+    @property
+    def specialised(self) -> bool:
+        return bool(self._workspace._code)
+
     def _field(self, name: str) -> Matrix:
         """A field of all members, by group, lane, row and column. Lanes share their integers."""
         if name not in self._views:
-            base, field = _fields(self.spec)[name]
+            base, field = fields_of(self.spec)[name]
             one = field.view(self._workspace._memory, base)
             lane = one.strides[2] if one.ndim == 3 else 0
             shape = (self.groups, self.lanes, *one.shape[:2])
@@ -101,16 +107,19 @@ class Members:
         """Replace some members by those of another bank of the same method."""
         if self.lanes == source.lanes == 1:
             self._bytes()[which] = source._bytes()[theirs]
-            return
-        for name in _fields(source.spec):
-            if name.startswith(_PARTS):
-                self._write(name, which, source._field(name)[divmod(theirs, source.lanes)])
-        self._write("stale", which, DYNAMICS | SENSOR)
-        self._write("gate", which, np.inf)
+        else:
+            for name in fields_of(source.spec):
+                if name.startswith(_PARTS):
+                    self._write(name, which, source._field(name)[divmod(theirs, source.lanes)])
+            self._write("stale", which, DYNAMICS | SENSOR)
+            self._write("gate", which, np.inf)
+        code = self._workspace._code
+        self._write("special.code", which, code.address if code else 0)
+        self._write("special.fits", which, 0)
 
     def part(self, which: Matrix) -> "Members":
         part = Members(self.spec, len(which))
-        every = np.arange(part.slots)
+        part._workspace._code, every = self._workspace._code, np.arange(part.slots)
         part.take(every, self, which[np.minimum(every, len(which) - 1)])
         return part
 
@@ -139,14 +148,14 @@ class Members:
 
     @contextmanager
     def undone_by_interruption(self) -> Iterator[None]:
-        names = [name for name in _fields(self.spec) if name.startswith(_ESTIMATE)]
+        names = [name for name in fields_of(self.spec) if name.startswith(_ESTIMATE)]
         kept = {name: self._field(name).copy() for name in names}
         try:
             yield
         except KeyboardInterrupt:
             for name, values in kept.items():
                 self._field(name)[...] = values
-            self._field("stale")[...] = DYNAMICS | SENSOR
+            self._field("stale")[...], self._field("special.fits")[...] = DYNAMICS | SENSOR, 0
             raise
 
     def _call(
@@ -160,6 +169,8 @@ class Members:
         left, halt = np.zeros((2, groups), np.int64), np.zeros((1, 1), np.int64)
         passes = [(False, as_stacks(spec, inputs), as_stacks(spec, outputs), flags)]
         if smoothing and outputs.P is not None:
+            if self._workspace._code:
+                self._workspace._code.compile_smoother()
             share = max(1, min(share, _SMOOTHED_AT_ONCE * groups // max(1, outputs.P.nbytes)))
             later = Inputs(*(A if A is None else A[:, 1:] for A in inputs[:2]))
             results = Outputs(outputs.x, outputs.P, outputs.P)

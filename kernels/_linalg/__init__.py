@@ -11,6 +11,7 @@ from .._compiler.numbers import (
     drift_tolerance,
     epsilon,
     if_at_most,
+    is_zero,
     larger,
     largest,
     largest_root,
@@ -56,7 +57,7 @@ from .elementwise import (
 )
 from .gauss import eliminate
 from .givens import drop_roundoff
-from .householder import square_pivots, to_echelon, triangularise, triangularise_with
+from .householder import align_rows, square_pivots, to_echelon, triangularise, triangularise_with
 from .information import (
     absorb_equations,
     eliminate_state,

@@ -5,8 +5,9 @@ from math import inf
 from .._compiler.kernel import kernel, rarely, vectorised
 from .._compiler.layout import Matrix, Real
 from .._compiler.numbers import epsilon, larger, rank_tolerance, real, smaller, sqrt
+from .._compiler.views import first_columns
 from .elementwise import fill
-from .householder import triangularise
+from .householder import align_rows, triangularise
 from .vector import cholesky as vector
 
 
@@ -120,6 +121,7 @@ def cholesky_semidefinite(S: Matrix, rest: Matrix, A: Matrix, tolerance: Real) -
         for j in range(i, n):
             if not abs(rest[i, j]) <= tolerance * sqrt(A[i, i]) * sqrt(A[j, j]):
                 return NOT_A_COVARIANCE
+    align_rows(S, first_columns(S, 0))
     triangularise(S, n)
     return rank
 

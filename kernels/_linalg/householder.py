@@ -10,6 +10,7 @@ from .._compiler.layout import Matrix, Real
 from .._compiler.numbers import (
     copysign,
     epsilon,
+    is_zero,
     largest_square,
     real,
     smaller,
@@ -17,7 +18,7 @@ from .._compiler.numbers import (
     sqrt,
 )
 from .._compiler.views import columns_from, first_columns, rows_from
-from .elementwise import column_squares
+from .elementwise import column_squares, swap_rows
 from .vector import householder as vector
 
 
@@ -97,6 +98,21 @@ def triangularise_with(A: Matrix, carried: Matrix, band: int) -> None:
 def triangularise(A: Matrix, band: int) -> None:
     """Replace A by an upper triangular matrix with the same AᵀA."""
     triangularise_with(A, first_columns(A, 0), band)
+
+
+@rarely
+def align_rows(A: Matrix, carried: Matrix) -> None:
+    """Swap rows of both, so that zeros leave the diagonal of A where they can.
+
+    A reflection involves the diagonal's row even if that has a zero there. It would mix states
+    that are independent, and fill in the zeros between them.
+    """
+    for k in range(smaller(A.shape[0], A.shape[1])):
+        for i in range(A.shape[0] if is_zero(A[k, k]) else 0):
+            if not is_zero(A[i, k]) and (i > k or is_zero(A[i, i])):
+                swap_rows(A, i, k)
+                swap_rows(carried, i, k)
+                break
 
 
 @kernel

@@ -105,6 +105,10 @@ class Method:
     needs_biases: bool = False
     passes_repeats: bool = False  # whether an exact measurement of what is known is no breakdown
     in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one
+    # If its usual step takes one way, it is traced for a model's zeros and ones. That pays up to so
+    # many instructions for each n (n + m).
+    traced_budget: float = 0
+    skips_zeros: bool = False  # whether it predicts P with `sparse_times`
     fixed: bool = False  # whether it refuses gaps and changes, as a `solution` must stay true
     solution: Callable[[Sizes], Fields] = _no_fields  # constants that it keeps in `ws.model`
     inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular

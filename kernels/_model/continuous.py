@@ -13,12 +13,14 @@ from .._linalg import (
     add_product,
     add_symmetric_product,
     all_between,
+    cholesky_regular,
     cholesky_semidefinite,
     copy,
     epsilon,
     fill,
     fill_identity,
     first_rows,
+    is_zero,
     larger,
     mirror,
     multiply,
@@ -41,8 +43,11 @@ def scratch(sizes: Sizes) -> Fields:
 
 
 @kernel
-def _short_step(ws: Struct, Bt: Matrix, h: Real) -> None:
-    """Sum the series for E = (e^(F h) − I)ᵀ, the control's effect and the noise, for ‖F h‖ ≤ ½."""
+def sum_series(ws: Struct, Bt: Matrix, h: Real) -> bool:
+    """Sum the series for E = (e^(F h) − I)ᵀ, the control's effect and the noise, for ‖F h‖ ≤ ½.
+
+    Returns whether they ended, as they do for a nilpotent F. Then they hold for any h.
+    """
     t, zero = ws.time, real(Bt, 0)
     scale(t.Aht, t.Ft, h)
     copy(t.term, t.Aht)
@@ -68,7 +73,34 @@ def _short_step(ws: Struct, Bt: Matrix, h: Real) -> None:
         scale(t.term, t.a, share)
         add(t.E, t.E, t.term)
         if all_between(t.term, zero, zero) and all_between(t.noise, zero, zero):
-            break  # a chain of integrators has a finite series
+            return True
+    return False
+
+
+@kernel
+def _factor_regular(S: Matrix, Q: Matrix, spare: Matrix) -> bool:
+    """Factor Q without pivoting, if it is clearly regular in the states that get any noise."""
+    copy(spare, Q)
+    for i in range(Q.shape[0]):
+        if is_zero(Q[i, i]):
+            spare[i, i] = 1
+    regular = cholesky_regular(S, spare)
+    for i in range(Q.shape[0]):
+        if is_zero(Q[i, i]):
+            S[i, i] = 0
+    return regular
+
+
+@kernel
+def take_sums(ws: Struct, Ft: Matrix, Q: Matrix) -> None:
+    """Make the discrete Fᵀ, and Q in the method's form."""
+    t = ws.time
+    fill_identity(Ft)
+    add(Ft, Ft, t.E)
+    if not ws.method.form.factored:
+        copy(Q, t.Q)
+    elif not _factor_regular(Q, t.Q, t.a) and cholesky_semidefinite(Q, t.a, t.Q, real(Q, 1)) < 0:
+        fill(Q, real(Q, inf))
 
 
 @not_inlined
@@ -85,7 +117,7 @@ def discretise(ws: Struct, Ft: Matrix, Bt: Matrix, Q: Matrix, dt: Real) -> None:
     while norm * h > real(Ft, 0.5):
         h *= real(Ft, 0.5)
         doublings += 1
-    _short_step(ws, Bt, h)
+    sum_series(ws, Bt, h)
 
     # Doubling E and not I + E keeps the digits of its small entries.
     for _ in range(doublings):
@@ -97,16 +129,12 @@ def discretise(ws: Struct, Ft: Matrix, Bt: Matrix, Q: Matrix, dt: Real) -> None:
         mirror(t.Q)
         add_product(t.a, t.E, t.E, t.E)
         add(t.E, t.E, t.a)
-    fill_identity(Ft)
-    add(Ft, Ft, t.E)
-    if not ws.method.form.factored:
-        copy(Q, t.Q)
-    elif cholesky_semidefinite(Q, t.a, t.Q, real(Q, 1)) < 0:
-        fill(Q, real(Q, inf))
+    take_sums(ws, Ft, Q)
 
 
 @kernel
-def take_continuous(ws: Struct) -> None:
+def take_density(ws: Struct) -> None:
+    """Derive what does not depend on dt."""
     t, model = ws.time, ws.model
     copy(t.Ft, current_F(ws).T)
     if ws.noises:
@@ -116,6 +144,11 @@ def take_continuous(ws: Struct) -> None:
         mirror(t.density)
     else:
         copy(t.density, current_Q(ws))
+
+
+@kernel
+def take_continuous(ws: Struct) -> None:
+    take_density(ws)
     discretise(ws, ws.Ft, ws.Bt, ws.Q, ws.dt)
     copy(ws.F, ws.Ft.T)
     ws.last_dt = ws.dt

@@ -16,6 +16,7 @@ from .._linalg import (
 )
 from .continuous import take_continuous
 from .intake import DYNAMICS, OWN_F, OWN_Q, SENSOR, current_F, current_H, current_Q, current_R
+from .special import DISCRETISE, THE_DYNAMICS, THE_SENSOR, call_special, doubt, is_special
 
 
 @kernel
@@ -32,17 +33,25 @@ def _take_discrete(ws: Struct) -> None:
 
 
 @not_inlined
-def _refresh_dynamics(ws: Struct) -> None:
+def refresh_dynamics(ws: Struct) -> None:
     ws.stale |= ws.own & DYNAMICS
     pick(ws.continuous, _take_discrete, take_continuous)(ws)
     ws.method.prepare_dynamics(ws)
     ws.stale &= SENSOR
+    doubt(ws, THE_DYNAMICS)
+
+
+@kernel
+def _discretised_quickly(ws: Struct) -> bool:
+    return ws.specialises and ws.special.fits & THE_DYNAMICS != 0 and call_special(ws, DISCRETISE)
 
 
 @kernel
 def prepare_dynamics(ws: Struct) -> None:
-    if (ws.stale | ws.own) & DYNAMICS or (ws.continuous and ws.dt != ws.last_dt):
-        _refresh_dynamics(ws)
+    if (ws.stale | ws.own) & DYNAMICS or (
+        ws.continuous and ws.dt != ws.last_dt and not _discretised_quickly(ws)
+    ):
+        refresh_dynamics(ws)
 
 
 @kernel
@@ -69,7 +78,7 @@ def blank_missing(ws: Struct) -> None:
 
 
 @not_inlined
-def _weigh_sensors(ws: Struct) -> None:
+def weigh_sensors(ws: Struct) -> None:
     """Make `sharpness` times the variances of a prior stay below 1 only if no noise is lost in it.
 
     For an exact sensor it is not finite.
@@ -79,6 +88,7 @@ def _weigh_sensors(ws: Struct) -> None:
     for j in range(ws.m):
         weights[0, j] = ws.method.form.resolution(weights) / weights[0, j]
     weighted_column_squares(ws.sharpness, current_H(ws), weights)
+    doubt(ws, THE_SENSOR)
 
 
 @not_inlined
@@ -88,7 +98,7 @@ def _select_anew(ws: Struct) -> bool:
             return False
     changed = ((ws.stale | ws.own) & SENSOR) != 0
     if changed:
-        pick(ws.screened, do_nothing, _weigh_sensors)(ws)
+        pick(ws.screened, do_nothing, weigh_sensors)(ws)
     ws.rows = ws.given.rows
     ws.measured = 0
     for j in range(ws.m):
@@ -101,7 +111,9 @@ def _select_anew(ws: Struct) -> bool:
         changed |= present != (ws.present[0, j] != 0)
         ws.present[0, j] = present
     # After a row with nothing in it, the pattern changes again before the next update.
-    if changed and ws.measured:
+    if changed and is_special(ws):  # specialised code does its own blanking
+        ws.special.unblanked = 1
+    elif changed and ws.measured:
         blank_missing(ws)
     ws.stale &= DYNAMICS
     return True
@@ -115,14 +127,27 @@ def select_measurements(ws: Struct) -> bool:
 
 
 @kernel
+def catch_up(ws: Struct) -> None:
+    """Do the blanking that was left to specialised code."""
+    if ws.specialises and ws.special.unblanked:
+        ws.special.unblanked = 0
+        blank_missing(ws)
+
+
+@kernel
+def weigh_in_lanes(ws: Struct) -> bool:
+    if ws.stale & SENSOR:
+        weigh_sensors(ws)
+        ws.stale &= DYNAMICS
+    return True
+
+
+@kernel
 def select_in_lanes(ws: Struct) -> None:
-    """The same with no branch, so that each lane has its own gaps. The bank has checked z."""
+    """Blank with no branch, so that each lane has its own gaps. The bank has checked z."""
     zero, one, z = real(ws.z, 0), real(ws.z, 1), transient(ws.z)
     copy(z, ws.z)
     for j in range(ws.m):
         ws.present[0, j] = if_at_most(z[0, j], z[0, j], one, zero)
         ws.z[0, j] = if_at_most(z[0, j], z[0, j], z[0, j], zero)
     _blank_missing(ws)
-    if ws.stale & SENSOR:
-        _weigh_sensors(ws)
-        ws.stale &= DYNAMICS

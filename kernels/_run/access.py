@@ -18,6 +18,7 @@ from .._linalg import (
 from .._model.exact import forget_peaks
 from .._model.intake import take_covariance
 from .._model.matrices import AS_GIVEN, load_matrix
+from .._model.special import THE_STATE, doubt
 from .._model.status import OK
 from .step import NO_UPDATE
 
@@ -31,6 +32,7 @@ def store(ws: Struct) -> None:
 @not_inlined
 def _load(ws: Struct) -> None:
     ws.method.form.load(ws, ws.state, ws.readout.x, ws.readout.M)
+    doubt(ws, THE_STATE)
 
 
 @kernel

@@ -27,6 +27,15 @@ from .._model.intake import (
     take_sensor,
 )
 from .._model.prepare import prepare_dynamics
+from .._model.special import (
+    PUBLISH,
+    SMOOTH_ROW,
+    THE_DYNAMICS,
+    THE_STATE,
+    attempt,
+    call_special,
+    doubt,
+)
 from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
 from .access import publish, report_update
 from .step import advance
@@ -108,17 +117,25 @@ def _take(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
 
 
 @kernel
+def _published_quickly(ws: Struct) -> bool:
+    return ws.specialises and ws.special.fits & THE_STATE != 0 and call_special(ws, PUBLISH)
+
+
+@kernel
 def _give_results(ws: Struct, outputs: Stacks, member: int, left: int, flags: int) -> None:
     """Store the row that has `left` rows from itself to the end."""
     x, P, innovation, nis = outputs
     readout = ws.readout
     if x.shape[1] >= left:
-        ws.method.form.store(ws, readout.x, readout.M, ws.state)
+        with_P = P.shape[1] >= left
         if flags & TO_SMOOTH:
+            ws.method.form.store(ws, readout.x, readout.M, ws.state)
             _give(ws, P, member, P.shape[1] - left, readout.M)
         else:
-            publish(ws, P.shape[1] >= left)
-            if P.shape[1] >= left:
+            if not (with_P and _published_quickly(ws)):
+                ws.method.form.store(ws, readout.x, readout.M, ws.state)
+                publish(ws, with_P)
+            if with_P:
                 _give(ws, P, member, P.shape[1] - left, readout.P)
         _give(ws, x, member, x.shape[1] - left, readout.x)
     if nis.shape[1] >= left:
@@ -161,6 +178,7 @@ def _undo(ws: Struct) -> None:
     assign(ws.state, ws.saved.state)
     assign(ws.likelihood, ws.saved.likelihood)
     assign(ws.peak, ws.saved.peak)
+    doubt(ws, THE_STATE)
 
 
 def filter_rows(
@@ -184,18 +202,36 @@ def filter_rows(
 
 
 @kernel
-def _smooth_row(ws: Struct) -> int:
+def smooth_row(ws: Struct) -> int:
     """Turn the filtered estimate in the readout into the smoothed one, given `ws.smoothed_next`."""
-    readout = ws.readout
-    if ws.continuous and ws.dt == 0:  # both rows have the same state
-        copy(readout.x, ws.smoothed_next.x)
-        copy(readout.M, ws.smoothed_next.M)
-        return SOUND
-    prepare_dynamics(ws)
-    charge(ws, OTHER)
-    cause: int = ws.method.smoother.step(ws, readout.x, readout.M)
+    cause: int = ws.method.smoother.step(ws, ws.readout.x, ws.readout.M)
     charge(ws, SMOOTH)
     return cause
+
+
+@kernel
+def pass_back(ws: Struct) -> None:
+    """Publish the smoothed estimate, and keep it for the row before."""
+    copy(ws.smoothed_next.x, ws.readout.x)
+    copy(ws.smoothed_next.M, ws.readout.M)
+    publish(ws, True)
+
+
+@kernel
+def _step_back(ws: Struct, last: bool) -> int:
+    if not last and ws.continuous and ws.dt == 0:  # both rows have the same state
+        copy(ws.readout.x, ws.smoothed_next.x)
+        copy(ws.readout.M, ws.smoothed_next.M)
+    elif not last:
+        prepare_dynamics(ws)
+        charge(ws, OTHER)
+        if ws.specialises and attempt(ws, ws.special.backward, SMOOTH_ROW, THE_DYNAMICS):
+            return SOUND
+        cause = smooth_row(ws)
+        if cause != SOUND:
+            return cause
+    pass_back(ws)
+    return SOUND
 
 
 @kernel
@@ -210,15 +246,11 @@ def _smooth(
             break
         pick(ws.in_lanes, _copy_in, _gather_in)(readout.x, x, member, k)
         pick(ws.in_lanes, _copy_in, _gather_in)(readout.M, M, member, k)
-        if k < rows - 1 or not flags & AT_THE_END:
-            taken = _take(ws, inputs, member, k, flags)
-            ws.cause = _smooth_row(ws) if taken else REFUSED
-            release(ws)
-            if ws.cause != SOUND or (ws.in_lanes and ws.diverged):
-                return k + 1
-        copy(ws.smoothed_next.x, readout.x)
-        copy(ws.smoothed_next.M, readout.M)
-        publish(ws, True)
+        last = k == rows - 1 and flags & AT_THE_END != 0
+        ws.cause = _step_back(ws, last) if last or _take(ws, inputs, member, k, flags) else REFUSED
+        release(ws)
+        if ws.cause != SOUND or (ws.in_lanes and ws.diverged):
+            return k + 1
         _give(ws, x, member, k, readout.x)
         _give(ws, P, member, k, readout.P)
     return 0

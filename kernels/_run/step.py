@@ -8,11 +8,12 @@ from math import nan
 
 from .._compiler.accounts import LIKELIHOOD, OTHER, PREDICT, UPDATE, charge
 from .._compiler.given import Given, given
-from .._compiler.kernel import kernel
+from .._compiler.kernel import do_nothing, kernel
 from .._compiler.layout import Struct
 from .._linalg import assign, copy, if_at_most, pick, real, transient
 from .._model.exact import check, screen
 from .._model.intake import (
+    OWN_EXPECTED,
     OWN_X,
     release,
     take_controls,
@@ -20,7 +21,24 @@ from .._model.intake import (
     take_measurements,
     take_sensor,
 )
-from .._model.prepare import prepare_dynamics, select_in_lanes, select_measurements
+from .._model.prepare import (
+    catch_up,
+    prepare_dynamics,
+    select_in_lanes,
+    select_measurements,
+    weigh_in_lanes,
+)
+from .._model.special import (
+    EXTENDED,
+    GAPS,
+    MEASURES,
+    PREDICTS,
+    THE_DYNAMICS,
+    THE_SENSOR,
+    THE_STATE,
+    attempt,
+    doubt,
+)
 from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND, UNDETERMINED
 from .likelihood import accumulate
 from .timing import record, start_clock
@@ -72,22 +90,17 @@ def _update_lanes(ws: Struct, posterior: Struct, prior: Struct) -> int:
 
 
 @kernel
-def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
-    if updating and not pick(ws.in_lanes, select_measurements, _accept)(ws):
-        return BAD_INPUT
-    measuring = updating and (ws.in_lanes or ws.measured > 0)
+def move(ws: Struct, predicting: bool, measuring: bool) -> int:
+    """Run the method. Returns OK, GATED, BREAKDOWN, or NO_UPDATE if z had no prediction."""
     prior = transient(ws.prior)
     posterior = pick(ws.in_lanes, transient(ws.posterior), ws.state)
-    cause = SOUND
-    if predicting and not (ws.continuous and ws.dt == 0 and not ws.own & OWN_X):
-        prepare_dynamics(ws)
-        charge(ws, OTHER)
+    cause, status = SOUND, OK
+    if predicting:
         cause = ws.method.predict(ws, prior, ws.state)
         charge(ws, PREDICT)
     else:
         assign(prior, ws.state)
 
-    status = OK
     if measuring and cause == SOUND:
         cause = pick(ws.in_lanes, _update, _update_lanes)(ws, posterior, prior)
         weighed = cause != UNDETERMINED
@@ -96,12 +109,7 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
             if cause == SOUND:
                 assign(ws.state, posterior)
                 charge(ws, OTHER)
-                if weighed:
-                    accumulate(ws, pick(ws.in_lanes, ws.measured, ws.report.count))
-                charge(ws, LIKELIHOOD)
-                ws.outcome = OK if weighed else NO_UPDATE
-                ws.steps += 1
-                return OK
+                return OK if weighed else NO_UPDATE
         elif cause == SOUND:
             status = GATED
             if ws.nis != ws.nis:
@@ -109,19 +117,52 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
 
     if cause == SOUND:
         cause = check(ws, prior)
-    if updating or cause != SOUND:
-        ws.outcome = GATED if status == GATED and cause == SOUND else NO_UPDATE
     if cause != SOUND:
         ws.cause = cause
         return BREAKDOWN
     assign(ws.state, prior)
-    ws.steps += updating
     return status
 
 
 @kernel
-def _accept(ws: Struct) -> bool:
-    return True
+def _moved_quickly(ws: Struct, predicting: bool, measuring: bool) -> bool:
+    """Try the move that was traced for the model's pattern."""
+    entry, parts = 0, THE_STATE
+    if predicting:
+        entry, parts = PREDICTS, THE_STATE + THE_DYNAMICS
+    if measuring:
+        entry += MEASURES + (GAPS if not ws.in_lanes and ws.measured < ws.m else 0)
+        parts += THE_SENSOR
+    entry += EXTENDED if ws.own & (OWN_X | OWN_EXPECTED) else 0
+    if attempt(ws, ws.special.forward, entry, parts):
+        return True
+    doubt(ws, THE_STATE)
+    if measuring:
+        pick(ws.in_lanes, catch_up, do_nothing)(ws)
+    return False
+
+
+@kernel
+def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
+    if updating and not pick(ws.in_lanes, select_measurements, weigh_in_lanes)(ws):
+        return BAD_INPUT
+    measuring = updating and (ws.in_lanes or ws.measured > 0)
+    moving = predicting and not (ws.continuous and ws.dt == 0 and not ws.own & OWN_X)
+    if moving:
+        prepare_dynamics(ws)
+        charge(ws, OTHER)
+    status = OK
+    if not (ws.specialises and _moved_quickly(ws, moving, measuring)):
+        status = move(ws, moving, measuring)
+    if status == BREAKDOWN:
+        ws.outcome = NO_UPDATE
+    elif updating:
+        ws.outcome = status if measuring else NO_UPDATE
+        ws.steps += 1
+        if measuring and status == OK:
+            accumulate(ws, pick(ws.in_lanes, ws.measured, ws.report.count))
+            charge(ws, LIKELIHOOD)
+    return OK if status == NO_UPDATE else status
 
 
 @kernel

@@ -9,15 +9,18 @@ from numpy.typing import NDArray
 
 from .._compiler import accounts, entry
 from .._compiler.handles import HandleType
-from .._compiler.layout import INTEGER, REAL, Fields, Layout, Struct, Transposed
+from .._compiler.layout import DOUBLE_DOUBLE, INTEGER, REAL, Fields, Layout, Struct, Transposed
 from .._compiler.structs import StructType
+from .._compiler.vectors import register_file
 from .._methods.contract import DECLARATIONS
 from .._methods.filters import METHODS
 from .._methods.helper import MAILBOX
-from .._model import continuous, exact, intake
+from .._model import continuous, exact, intake, special
 from .._model.sizes import Sizes
 from . import likelihood
 from .timing import timing_fields
+
+_FEWEST_IN_STRIPS = 12  # states
 
 
 class Spec(NamedTuple):
@@ -30,6 +33,18 @@ class Spec(NamedTuple):
     counted: bool = False
     options: tuple[tuple[str, int], ...] = ()  # each option of the method, and which value it has
     lanes: int = 1  # how many members of a bank one workspace holds
+
+    @property
+    def specialises(self) -> bool:
+        return METHODS[self.method].traced_budget > 0 and self.dtype != DOUBLE_DOUBLE
+
+    @property
+    def strip(self) -> int:
+        """The columns that a specialised product with F takes at once, or 0 if there is none."""
+        able = self.specialises and METHODS[self.method].skips_zeros and self.lanes == 1
+        if not able or self.sizes.n < _FEWEST_IN_STRIPS:
+            return 0
+        return 1 if self.counted else register_file()[0] // np.dtype(self.dtype).itemsize
 
     def layout(self) -> Layout:
         return Layout(_declare(self), self.dtype, self.counted, self.lanes)
@@ -65,6 +80,9 @@ def _declare(spec: Spec) -> Fields:
         "spectral": method.form.spectral,
         "screened": screened,
         "subtracts": screened and not method.form.factored,
+        "specialises": spec.specialises,
+        "strip": spec.strip,
+        "in_strips": spec.strip > 0,
         "timed": spec.timed,
         "counted": spec.counted,
         "lanes": spec.lanes,
@@ -78,6 +96,7 @@ def _declare(spec: Spec) -> Fields:
         },
         "own": INTEGER,
         "stale": INTEGER,
+        "special": special.FIELDS,
         # What the methods read, with missing measurements blanked out.
         "F": (n, n),
         "Ft": Transposed("F") if in_lanes else (n, n),
@@ -124,6 +143,8 @@ def handle_type(spec: Any) -> HandleType:
 class Workspace:
     """The memory of one filter or track, to be passed to the functions of `nbkf.kernels`."""
 
+    _code: Any = None  # what was specialised for its model, with the `address` of a table
+
     def __init__(self, spec: Any, memory: NDArray[np.uint8] | None = None) -> None:
         self._spec, self._numba_type_ = spec, handle_type(spec)
         self._type: StructType = self._numba_type_.struct
@@ -147,14 +168,25 @@ class Workspace:
         """The size of the workspace in bytes."""
         return self._memory.nbytes
 
+    def _link(self, code: Any) -> None:
+        """Point each workspace in this memory at specialised code, or with None at none."""
+        layout, self._code = self._type.layout, code
+        if "special" in layout.structs:
+            start, count = layout.structs["special"][0], -(-self.nbytes // layout.spacing)
+            cells = np.ndarray((count, 2), np.int64, self._memory, start, (layout.spacing, 8))
+            cells[:, 0] = code.address if code else 0
+            if not code:
+                cells[:, 1] = 0
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (type(self), self._spec, self._type.digest, self._memory.tobytes())
+        content = self._memory.tobytes()
+        return _restore, (type(self), self._spec, self._type.digest, content, self._code)
 
     def __repr__(self) -> str:
         return f"<nbkf workspace for {self._spec.method!r}, {self.nbytes} bytes>"
 
 
-def _restore(kind: type[Workspace], spec: Any, digest: str, content: bytes) -> Workspace:
+def _restore(kind: type[Workspace], spec: Any, digest: str, content: bytes, code: Any) -> Workspace:
     struct = handle_type(spec).struct
     if struct.digest != digest:
         raise ValueError(
@@ -162,4 +194,6 @@ def _restore(kind: type[Workspace], spec: Any, digest: str, content: bytes) -> W
         )
     memory = struct.layout.allocate(-(-len(content) // struct.layout.spacing))[0]
     memory[:] = np.frombuffer(content, np.uint8)
-    return kind(spec, memory)
+    workspace = kind(spec, memory)
+    workspace._link(code)
+    return workspace

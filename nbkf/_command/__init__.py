@@ -48,6 +48,7 @@ def _parser() -> argparse.ArgumentParser:
                          help="only this method; may be repeated")  # fmt: skip
     command.add_argument("--dtype", action="append", choices=["float64", "float32"])
     command.add_argument("--dt", type=float, help="the step of a continuous model's simulation")
+    command.add_argument("--sparse", action="store_true", help="add rows for specialised code")
     command.add_argument("--plot", metavar="OUT.png", help="draw the table")
     _add_reading_options(command)
 

@@ -40,6 +40,7 @@ def main(arguments: Namespace) -> None:
                 u=u,
                 dt=dt,
                 first=model.first,
+                sparse=arguments.sparse,
             )
         if picture:
             table.plot().savefig(picture, format=kind)

@@ -49,6 +49,10 @@ class Filter:
         With `timed`, steps that take longer are counted.
     max_measurements : int, optional
         Room for an H with more rows than the model's.
+    sparse : bool, optional
+        By default, code specialised for the model's zeros and ones runs where that is faster, and
+        `flops` are those of the general algorithm. With True they are what is left of it. With
+        False the general kernels run.
     **options
         Those of the method, which the manual lists.
 
@@ -89,10 +93,11 @@ class Filter:
         *,
         max_measurements: int | None = None,
         deadline_ns: float | None = None,
+        sparse: bool | None = None,
         **options: Any,
     ) -> None:
         spec = specify(model, method, dtype, max_measurements, options)
-        self._begin(spec, model, x0, P0, timed, counted, deadline_ns)
+        self._begin(spec, model, x0, P0, timed, counted, deadline_ns, sparse)
 
     @classmethod
     def steady_state(
@@ -105,6 +110,7 @@ class Filter:
         *,
         dt: float | None = None,
         deadline_ns: float | None = None,
+        sparse: bool | None = None,
     ) -> Self:
         """A filter with the gain that the model settles on, whose steps move only the estimate.
 
@@ -122,6 +128,8 @@ class Filter:
             With `timed`, steps that take longer are counted.
         dt : float, optional
             The one interval for which a `ContinuousModel` is discretised.
+        sparse : bool, optional
+            As for `Filter`.
 
         Returns
         -------
@@ -143,18 +151,14 @@ class Filter:
         solution = solve_riccati(
             model.F, model.H, model.Q if G is None else G @ model.Q @ G.T, model.R
         )
-        kf = cls._of(spec, model, x0, 1, timed, counted, deadline_ns)
-        for name, A in solution.items():
-            kf._handle.set_solution(name, finite("the steady state", A, kf.dtype))
-        kf._initial = kf._handle.image()
-        return kf
+        return cls._of(spec, model, x0, 1, timed, counted, deadline_ns, sparse, solution)
 
     @classmethod
     def _discretised(cls, model: Model, dt: float | None) -> Model:
         """The model itself, or that of a continuous one's steps."""
         if dt is None and not model._continuous:
             return model
-        kf = cls(model, np.zeros(len(model.F)), 1, "kf")
+        kf = cls(model, np.zeros(len(model.F)), 1, "kf", sparse=False)
         kf.predict(dt=dt)
         if not np.any(dt):
             raise ValueError("dt must be positive, but is 0")
@@ -177,11 +181,18 @@ class Filter:
         timed: bool = False,
         counted: bool = False,
         deadline_ns: float | None = None,
+        sparse: bool | None = False,
+        solution: dict[str, Array] | None = None,
     ) -> None:
         if flag("timed", timed) | check_counted(counted):
             spec = spec._replace(timed=bool(timed), counted=bool(counted))
         deadline, handle = deadline_of(deadline_ns, timed), Handle(Workspace(spec))
+        specialising = not counted if sparse is None else flag("sparse", sparse)
         calls = Calls.start(handle, model, x0, P0)
+        for name, A in (solution or {}).items():
+            handle.set_solution(name, finite("the steady state", A, handle.dtype))
+        if specialising:
+            handle.specialise()
         if timed or counted:
             handle.start_meters(deadline)
         self.__setstate__((calls, handle.image()))
@@ -497,6 +508,11 @@ class Filter:
     def flops(self) -> Flops | None:
         """The arithmetic executed so far, or None unless the filter is `counted`."""
         return read_flops(self._handle)
+
+    @property
+    def sparse(self) -> bool:
+        """Whether code specialised for the model's zeros and ones is in use."""
+        return self._handle.specialised
 
     @property
     def workspace(self) -> Workspace:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks.arrays import Array, ArrayLike, choice, float_type
+from .._checks.arrays import Array, ArrayLike, choice, flag, float_type
 from .._checks.covariance import Noise
 from .._checks.errors import NumericalError
 from .._core.filter import Filter
@@ -34,6 +34,11 @@ class _Row:
     bytes: int
     error: float
     failed_at: int | None
+    sparse: bool
+
+    @property
+    def label(self) -> str:
+        return self.method + ", sparse" * self.sparse
 
 
 class Comparison:
@@ -65,7 +70,8 @@ class Comparison:
             One for each `method` and `dtype`. `median_ns`, `p99_ns` and `flops` are per step, and
             `all_flops` adds all else that a step and reading its x cost. `bytes` is the workspace.
             `error` is the largest of any state or standard deviation in any row, as a share of that
-            deviation. `failed_at` is the row of a breakdown, or None.
+            deviation. `failed_at` is the row of a breakdown, or None. `sparse` tells whether the
+            row is for specialised code.
 
         Examples
         --------
@@ -93,7 +99,7 @@ class Comparison:
             numbers = [f"{value:,.0f}" for value in costs]
             failure = "-" if row.failed_at is None else f"step {row.failed_at}"
             cells = [cell.replace("nan", "-") for cell in (*numbers, f"{row.error:.1e}", failure)]
-            lines.append(line(row.method, row.dtype, *cells))
+            lines.append(line(row.label, row.dtype, *cells))
         return "\n".join(lines + [f"skipped: {reason}" for reason in self.skipped.values()])
 
     def plot(self, path: Any = None) -> Any:
@@ -122,7 +128,7 @@ class Comparison:
         """
         figure, rows = new_figure(), self._rows
         figure.set_size_inches(11, 1.2 + 0.28 * len(rows))
-        labels = [f"{r.method}, {r.dtype}" + " (failed)" * (r.failed_at is not None) for r in rows]
+        labels = [f"{r.label}, {r.dtype}" + " (failed)" * (r.failed_at is not None) for r in rows]
         colours = ["C0" if row.dtype == "float64" else "C1" for row in rows]
         titles = {
             "median_ns": "median ns per step",
@@ -183,8 +189,12 @@ class _Problem:
         )
         return self.estimates(Filter._of(spec, self.model, self.x0, self.P0))
 
-    def measure(self, method: str, dtype: str, reference: Array) -> _Row:
-        timed, counted = (self.filter(method, dtype, **{key: True}) for key in ("timed", "counted"))
+    def measure(self, method: str, dtype: str, reference: Array, sparse: bool) -> list[_Row]:
+        """One row, or none if there is no `sparse` code."""
+        timed = self.filter(method, dtype, timed=True, sparse=sparse)
+        if sparse and not timed.sparse:
+            return []
+        counted = self.filter(method, dtype, counted=True, sparse=sparse)
         estimates = self.estimates(timed)
         done, samples = len(estimates), []
         for _ in range(-(-MIN_TIMED_STEPS // done) if done else 0):
@@ -202,17 +212,8 @@ class _Problem:
             everything = core + (flops.likelihood.total + flops.other.total) / steps
         size = workspace_bytes(counted._handle.spec._replace(counted=False))
         failed_at = done if done < len(self.z) else None
-        return _Row(
-            method,
-            dtype,
-            median,
-            p99,
-            core,
-            everything,
-            size,
-            _error(estimates, reference),
-            failed_at,
-        )
+        error = _error(estimates, reference)
+        return [_Row(method, dtype, median, p99, core, everything, size, error, failed_at, sparse)]
 
 
 def _sturdiest(P0: ArrayLike | None) -> str:
@@ -253,6 +254,7 @@ def compare(
     dt: ArrayLike | None = None,
     first: str = "predict",
     progress: bool = True,
+    sparse: bool = False,
 ) -> Comparison:
     """Measure each method that suits a model: its time, flops, memory and error.
 
@@ -270,6 +272,9 @@ def compare(
         As for `Filter.run`.
     progress : bool
         Whether to report on standard error.
+    sparse : bool
+        The rows are for the general kernels. This adds one for each method that has faster code
+        for the model's zeros and ones.
 
     Returns
     -------
@@ -292,7 +297,7 @@ def compare(
         choice("method", name, METHODS) for name in _several("methods", methods, list(METHODS))
     ]
     kinds = [float_type(dtype).name for dtype in _several("dtypes", dtypes, ["float64", "float32"])]
-    predict_first = predicts_first(first)
+    predict_first, variants = predicts_first(first), range(1 + flag("sparse", sparse))
     skipped = {}
     if P0 is not None:
         Noise("P0", P0, len(model.F))
@@ -314,7 +319,7 @@ def compare(
         start = 0 if P0 is None else P0
         z = simulate(model, x0, start, [*lengths, SIMULATED_STEPS][0], rng=0, u=u, dt=dt)[1]
     report("compiling the reference")
-    series = Series(Filter(model, x0, P0, _sturdiest(P0))._calls, z, u, dt, first)
+    series = Series(Filter(model, x0, P0, _sturdiest(P0), sparse=False)._calls, z, u, dt, first)
     if not series.length:
         raise ValueError("z must have at least one row")
     rows = {name: series.checked(name, 0, series.length) for name in series.given}
@@ -330,5 +335,6 @@ def compare(
     results = []
     for number, (name, kind) in enumerate(pairs, 1):
         report(f"compiling and measuring {name} in {kind} ({number}/{len(pairs)})")
-        results.append(problem.measure(name, kind, reference))
+        for specialised in variants:
+            results += problem.measure(name, kind, reference, bool(specialised))
     return Comparison(results, skipped)

@@ -41,6 +41,7 @@ def test_a_comparison(capsys, tmp_path):
     assert len(table.plot(tmp_path / "table.png").axes) == 3
 
 
+@pytest.mark.sweep
 def test_methods_that_do_not_suit_are_skipped_unless_named(monkeypatch):
     monkeypatch.setattr(comparison, "METHODS", {"kf": "", "two-stage-kf": ""})
     model = nbkf.Model(1, 1, 1, 1)

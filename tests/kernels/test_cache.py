@@ -26,6 +26,7 @@ def both(a, b):
 """
 
 
+@pytest.mark.sweep
 def test_shapes_cached_by_separate_processes_work_together(tmp_path):
     (tmp_path / "user.py").write_text(BUILD + USER)
     cache = {"NUMBA_CACHE_DIR": tmp_path / "cache"}
@@ -72,6 +73,7 @@ print(*a.x, *b.x)
 """
 
 
+@pytest.mark.sweep
 def test_an_upgrade_after_the_import_leaves_no_stale_code(tmp_path):
     upgrade = UPGRADE.format(str(installed(tmp_path)))
     assert python("from user import *" + upgrade + STEPS, tmp_path).split() == ["3.0", "3.0"]

@@ -38,6 +38,7 @@ def test_counts_equal_those_of_self_counting_numbers(method):
 
 
 @pytest.mark.parametrize("method", ["kf", "structured-sqrt"])
+@pytest.mark.sweep
 def test_every_way_to_step_counts_the_same(method):
     case = Case.random()
     kf = case.filter(method, counted=True)

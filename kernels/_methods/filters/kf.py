@@ -8,6 +8,7 @@ from ..._compiler.accounts import LIKELIHOOD, UPDATE, charge
 from ..._compiler.kernel import kernel
 from ..._compiler.layout import Fields, Matrix, Struct
 from ..._linalg import (
+    add,
     add_product,
     add_symmetric_product,
     back_substitute,
@@ -18,7 +19,9 @@ from ..._linalg import (
     epsilon,
     forward_substitute,
     ldl,
+    mirror,
     multiply,
+    pick,
     real,
     solve_row_unit,
     subtract_symmetric_product,
@@ -27,6 +30,7 @@ from ..._linalg import (
 )
 from ..._model.mean import innovate, propagate
 from ..._model.sizes import Sizes
+from ..._model.special import sparse_times
 from ..._model.status import SINGULAR_INNOVATION, SOUND
 from ..contract import Method
 from ..forms.covariance import COVARIANCE, covariance
@@ -46,7 +50,26 @@ def scratch(sizes: Sizes) -> Fields:
 
 
 @kernel
+def _predict_in_strips(ws: Struct, ahead: Matrix, P: Matrix) -> bool:
+    """Multiply by F from the left both times, which lets whole vectors skip its zeros."""
+    if not sparse_times(ws, ahead, P):
+        return False
+    copy(ws.work.PFt, ahead.T)
+    sparse_times(ws, ahead, ws.work.PFt)
+    add(ahead, ahead, ws.Q)
+    mirror(ahead)
+    return True
+
+
+@kernel
+def _never(ws: Struct, ahead: Matrix, P: Matrix) -> bool:
+    return False
+
+
+@kernel
 def predict_covariance(ws: Struct, ahead: Matrix, P: Matrix) -> None:
+    if pick(ws.in_strips, _never, _predict_in_strips)(ws, ahead, P):
+        return
     PFt = transient(ws.work.PFt)
     symmetric_times(PFt, P, ws.Ft)
     add_symmetric_product(ahead, ws.Q, ws.F, PFt)
@@ -126,5 +149,7 @@ METHOD = Method(
     update=update,
     explain=explain,
     in_lanes=True,
+    traced_budget=8,
+    skips_zeros=True,
     sturdier=("sqrt",),
 )

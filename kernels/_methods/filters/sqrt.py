@@ -9,10 +9,12 @@ from ..._compiler.kernel import kernel
 from ..._compiler.layout import Fields, Matrix, Struct
 from ..._linalg import (
     add_product,
+    align_rows,
     back_substitute,
     copy,
     dot,
     fill,
+    first_columns,
     first_rows,
     multiply,
     real,
@@ -24,6 +26,7 @@ from ..._linalg import (
 )
 from ..._model.mean import innovate, propagate
 from ..._model.sizes import Sizes
+from ..._model.special import may_return
 from ..._model.status import SINGULAR_INNOVATION, SOUND
 from ..contract import Method
 from ..forms.factor import FACTOR, gram
@@ -51,17 +54,35 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
 
 
 @kernel
+def _stack_update(work: Struct, S: Matrix, R: Matrix) -> None:
+    n = S.shape[0]
+    copy(rows_from(work.left, n), R)
+    copy(first_rows(work.right, n), S)
+    fill(rows_from(work.right, n), real(R, 0))
+
+
+@kernel
 def reflect(work: Struct, updated: Matrix, S: Matrix, R: Matrix) -> None:
     """Reflect [S Hᵀ, S; R½, 0] into [Re, G; 0, S⁺], given S Hᵀ on top of `work.left` (eq. 4).
 
     S⁺ is left full: the next prediction would undo the n reflections that make it triangular.
     """
-    n, m = S.shape[0], R.shape[0]
-    copy(rows_from(work.left, n), R)
-    copy(first_rows(work.right, n), S)
-    fill(rows_from(work.right, n), real(R, 0))
-    triangularise_with(work.left, work.right, n)
-    copy(updated, rows_from(work.right, m))
+    _stack_update(work, S, R)
+    triangularise_with(work.left, work.right, S.shape[0])
+    copy(updated, rows_from(work.right, R.shape[0]))
+
+
+@kernel
+def _reflect_apart(ws: Struct, updated: Matrix, S: Matrix) -> None:
+    """Like `reflect`, but for specialised code independent states keep rows of their own."""
+    left, right = ws.work.left, ws.work.right
+    _stack_update(ws.work, S, ws.R)
+    if may_return(ws):
+        align_rows(first_rows(left, ws.n), right)
+    triangularise_with(left, right, ws.n)
+    if may_return(ws):
+        align_rows(rows_from(right, ws.m), first_columns(right, 0))
+    copy(updated, rows_from(right, ws.m))
 
 
 @kernel
@@ -81,7 +102,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     work = ws.work
     multiply(first_rows(work.left, ws.n), source.S, ws.Ht)
     innovate(ws, source.x)
-    reflect(work, target.S, source.S, ws.R)
+    _reflect_apart(ws, target.S, source.S)
     cause = whiten(ws, work, first_rows(work.left, ws.m))
     add_product(target.x, source.x, work.w, first_rows(work.right, ws.m))
     return cause
@@ -109,6 +130,7 @@ METHOD = Method(
     update=update,
     explain=explain,
     in_lanes=True,
+    traced_budget=17,
     sturdier=(),
     passes_repeats=True,
 )

@@ -174,4 +174,5 @@ METHOD = Method(
     sturdier=("sqrt",),
     solution=solution,
     fixed=True,
+    traced_budget=1.5,
 )

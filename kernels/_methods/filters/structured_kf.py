@@ -42,6 +42,7 @@ METHOD = replace(
     kf.METHOD,
     description="Structured AKF: kf without the products with the bias rows of F. Needs biases.",
     predict=predict,
+    traced_budget=0,
     sturdier=("structured-sqrt", "sqrt"),
     needs_biases=True,
 )

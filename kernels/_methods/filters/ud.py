@@ -178,6 +178,7 @@ METHOD = Method(
     update=update,
     explain=explain,
     in_lanes=True,
+    traced_budget=17,
     sturdier=(),
     passes_repeats=True,
     prepare_sensor=prepare_sensor,

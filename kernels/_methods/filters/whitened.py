@@ -147,4 +147,5 @@ METHOD = replace(
     predict=predict,
     update=update,
     explain=explain,
+    traced_budget=0,
 )

@@ -7,7 +7,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..._checks.arrays import Array, ArrayLike, choice, integer, numbers_of, positive, snapshot
+from ..._checks.arrays import (
+    Array,
+    ArrayLike,
+    choice,
+    flag,
+    integer,
+    numbers_of,
+    positive,
+    snapshot,
+)
 from ...kernels._host import (
     COVARIANCE,
     PREDICTING,
@@ -49,6 +58,9 @@ class Bank:
     dtype : {numpy.float64, numpy.float32}
     threads : int, optional
         By default one for each core.
+    sparse : bool, optional
+        Unless it is False, code specialised for the zeros and ones that all members share runs
+        where that is faster.
     **options
         Those of the method.
 
@@ -75,10 +87,12 @@ class Bank:
         dtype: Any = np.float64,
         *,
         threads: int | None = None,
+        sparse: bool | None = None,
         **options: Any,
     ) -> None:
         size = integer("size", size, 1, 2**31)
         self._threads = None if threads is None else integer("threads", threads, 1, 4096)
+        specialising = sparse is None or flag("sparse", sparse)
         models = models_of(model, size)
         spec = specify(models[0], method, dtype, None, options)
         n = spec.sizes.n
@@ -87,6 +101,8 @@ class Bank:
         self._population = Population(spec, size, models[0])
         self._population.start(np.arange(size), models, means, priors)
         self._population.members.compile()
+        if specialising:
+            self._population.members.specialise()
         self._innovation = np.full((size, spec.sizes.m), np.nan, self.dtype)
         self._nis = np.full(size, np.nan, self.dtype)
         self._starts = (models, means, priors)
@@ -108,6 +124,11 @@ class Bank:
     def dtype(self) -> np.dtype[Any]:
         """The precision of the arithmetic and of the results."""
         return self._template.dtype
+
+    @property
+    def sparse(self) -> bool:
+        """Whether code specialised for the models' zeros and ones is in use."""
+        return self._population.members.specialised
 
     def _thread_count(self) -> int:
         return self._threads or core_count()

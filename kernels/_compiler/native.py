@@ -1,0 +1,91 @@
+"""Machine code that is made from LLVM's text without Numba, and called through a table."""
+
+import hashlib
+import os
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from llvmlite import binding, ir
+from numba import types
+
+from . import internals
+from .blocks import Block
+from .elements import BYTES
+from .kernel import Lowering, builtin
+from .layout import Matrix, Struct
+from .sources import cache_tag, remove_stale
+
+Value = TypeVar("Value")
+
+_ENGINES: list[Any] = []  # code stays loaded, since a workspace holds only its address
+
+
+def _machine() -> Any:
+    triple, name, features = internals.processor()
+    return binding.Target.from_triple(triple).create_target_machine(
+        name, features, reloc="pic", codemodel="small", jit=True
+    )
+
+
+def assemble(text: str) -> bytes:
+    """The object code of a module. It gets no passes but those of the code generator."""
+    module = binding.parse_assembly(text, binding.create_context())
+    module.triple = internals.processor()[0]
+    return bytes(_machine().emit_object(module))
+
+
+def load(code: bytes) -> Callable[[str], int]:
+    """Make object code callable, and return what finds the address of each function."""
+    # The small code model needs code and constants in one block, which `use_lmm` provides.
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _machine(), use_lmm=True)
+    engine.add_object_file(binding.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    _ENGINES.append(engine)
+    find: Callable[[str], int] = engine.get_function_address
+    return find
+
+
+def cached(make: Callable[..., Value], *arguments: Any) -> Value:
+    """The result of a call, kept in the folder of Numba's cache if that can be written."""
+    try:
+        folder = numba.njit(_machine, cache=True).stats.cache_path
+    except RuntimeError:
+        return make(*arguments)
+    path = Path(folder, f"{make.__name__}_{cache_tag(internals.processor(), arguments)}-0.nbc")
+    with suppress(OSError):
+        content = path.read_bytes()
+        if hashlib.sha256(content[32:]).digest() == content[:32]:
+            found: Value = pickle.loads(content[32:])
+            return found
+    content = pickle.dumps(made := make(*arguments))
+    with suppress(OSError):
+        spare = path.with_suffix(f".{os.getpid()}.nbc")
+        spare.write_bytes(hashlib.sha256(content).digest() + content)
+        spare.replace(path)
+        remove_stale(folder)
+    return made
+
+
+def _call_native(table: Any, index: Any, ws: Any, first: Any, second: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        word = ir.IntType(32)
+        function = ir.FunctionType(word, [BYTES] * 3).as_pointer()
+        entries = builder.inttoptr(values[0], function.as_pointer())
+        entry = builder.gep(entries, [context.cast(builder, values[1], index, types.int64)])
+        pointers = [
+            builder.extract_value(values[2], 0),
+            *(Block.unpack(builder, first, value).data for value in values[3:]),
+        ]
+        return builder.icmp_signed("!=", builder.call(builder.load(entry), pointers), word(0))
+
+    return Lowering(types.boolean, emit)
+
+
+@builtin(_call_native)
+def call_native(table: int, index: int, ws: Struct, first: Matrix, second: Matrix) -> bool:
+    """Call a function from a table of addresses. Uncompiled kernels take it to have refused."""
+    return False

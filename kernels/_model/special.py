@@ -1,0 +1,94 @@
+"""Calling the code that was specialised for a model's zeros and ones.
+
+That code does the usual case or nothing, so the general kernels can always take over. It relies on
+the pattern of the state, of the dynamics and of the sensor. Each is verified after general code has
+changed it, and a bit of `ws.special.fits` remembers that.
+"""
+
+from .._compiler.kernel import kernel, not_inlined
+from .._compiler.layout import INTEGER, Fields, Matrix, Struct
+from .._compiler.native import call_native
+from .._linalg import columns_from
+from .intake import current_H, current_R
+
+# The functions in the table at `ws.special.code`. A move is at the sum of what it does, with
+# EXTENDED for a caller's own f(x) or h(x). The verification of each part is at VERIFY plus its bit.
+PREDICTS, MEASURES, GAPS, EXTENDED = 1, 2, 4, 8
+VERIFY, THE_STATE, THE_DYNAMICS, THE_SENSOR = 16, 1, 2, 4
+DISCRETISE, SMOOTH_ROW, PUBLISH, F_TIMES, ENTRIES = range(21, 26)
+# After each refusal in a row, twice as many calls go straight to the general kernels. From
+# OUT_OF_USE on there were two refusals, or the pattern was left.
+OUT_OF_USE, LONGEST_PAUSE = 3, 255
+
+_TURNS = {"pause": INTEGER, "next_pause": INTEGER}
+FIELDS: Fields = {  # `Workspace` finds `code` and `fits` at the start
+    **dict.fromkeys(("code", "fits", "unblanked"), INTEGER),
+    **dict.fromkeys(("forward", "backward"), _TURNS),
+}
+
+
+@kernel
+def doubt(ws: Struct, parts: int) -> None:
+    """Note that general code has changed these parts."""
+    if ws.specialises:
+        ws.special.fits &= THE_STATE + THE_DYNAMICS + THE_SENSOR - parts
+
+
+@kernel
+def is_special(ws: Struct) -> bool:
+    """Whether the next move will try specialised code."""
+    special: bool = ws.specialises and ws.special.code != 0 and ws.special.forward.pause == 0
+    return special
+
+
+@kernel
+def may_return(ws: Struct) -> bool:
+    """Whether general code should keep the state in its pattern."""
+    hopeful: bool = (
+        ws.specialises and ws.special.code != 0 and ws.special.forward.next_pause < LONGEST_PAUSE
+    )
+    return hopeful
+
+
+@kernel
+def call_special(ws: Struct, entry: int) -> bool:
+    return call_native(ws.special.code, entry, ws, current_H(ws), current_R(ws))
+
+
+@not_inlined
+def _verify(ws: Struct, parts: int) -> bool:
+    for i in range(3):
+        part = 1 << i
+        if parts & part and not ws.special.fits & part:
+            if not call_special(ws, VERIFY + part):
+                return False
+            ws.special.fits |= part
+    return True
+
+
+@kernel
+def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
+    """Run a function that relies on these parts, or return False with nothing changed."""
+    if ws.special.code == 0:
+        return False
+    if turns.pause:
+        turns.pause -= 1
+        return False
+    if (ws.special.fits & parts == parts or _verify(ws, parts)) and call_special(ws, entry):
+        turns.next_pause = 0
+        return True
+    turns.pause = turns.next_pause
+    soonest = 1 if ws.special.fits & parts == parts else OUT_OF_USE
+    turns.next_pause = (2 * turns.next_pause | soonest) & LONGEST_PAUSE
+    return False
+
+
+@kernel
+def sparse_times(ws: Struct, C: Matrix, B: Matrix) -> bool:
+    """C = F B without the zeros of F, or False if there is no code for them. C may be B."""
+    if ws.special.code == 0 or not (ws.special.fits & THE_DYNAMICS or _verify(ws, THE_DYNAMICS)):
+        return False
+    for j in range(0, ws.n, ws.strip):
+        if not call_native(ws.special.code, F_TIMES, ws, columns_from(C, j), columns_from(B, j)):
+            return False
+    return True

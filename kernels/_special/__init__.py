@@ -1,0 +1,6 @@
+"""Specialising a method's own kernels for the zeros and ones of a model."""
+
+from .code import Code, may_specialise, specialise
+from .pattern import fields_of, pattern_of
+
+__all__ = ["Code", "fields_of", "may_specialise", "pattern_of", "specialise"]

@@ -1,0 +1,211 @@
+"""A graph as an LLVM function of three pointers, which stores nothing unless its guards hold."""
+
+import struct
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._compiler.vectors import register_file
+from .graph import RELATIONS, Guard, needed
+from .packing import Pack
+
+_COMPARISONS = {"<": "olt", "<=": "ole", "==": "oeq", "!=": "one"}
+# Quotients by one divisor may share its reciprocal.
+_FLAGS = {"fadd": "contract", "fsub": "contract", "fmul": "contract", "fdiv": "arcp", "fneg": ""}
+_WORD = 4  # bytes, in which expected content is compared
+
+
+class Place(NamedTuple):
+    """So many bytes after one of the function's pointers."""
+
+    pointer: int
+    offset: int
+
+
+@dataclass
+class Procedure:
+    """What one function does. It returns whether its expectations and guards were met.
+
+    Its inputs are read as they were before the call, even where it stores.
+    """
+
+    expected: Mapping[Place, float | np.int64] = field(default_factory=dict)
+    guards: Sequence[Guard] = ()
+    stores: Mapping[Place, Pack] = field(default_factory=dict)  # each as one vector
+    integers: Mapping[Place, int] = field(default_factory=dict)  # to store
+    increments: Mapping[Place, int] = field(default_factory=dict)  # to add to integers
+    packs: Mapping[int, Pack] = field(default_factory=dict)  # symbols to compute as vectors
+    lanes: int = 1  # in each number, if there are no packs
+    uniform: tuple[int, ...] = ()  # pointers to plain numbers, which serve all lanes
+
+
+def _key(pack: Pack) -> tuple[int, ...]:
+    return tuple(symbol.index for symbol in pack)
+
+
+def _vector(count: int, kind: str) -> str:
+    return f"<{count} x {kind}>" if count > 1 else kind
+
+
+def _constants(kind: str, values: Sequence[Any]) -> str:
+    return f"<{', '.join(f'{kind} {v}' for v in values)}>" if len(values) > 1 else str(values[0])
+
+
+class _Writer:
+    """Writes one function. A value is that of a pack, which for a lone symbol has one entry."""
+
+    def __init__(self, procedure: Procedure, dtype: np.dtype[Any], declarations: set[str]) -> None:
+        self.procedure, self.dtype, self.declarations = procedure, dtype, declarations
+        self.lanes, self.packs = procedure.lanes, procedure.packs
+        self.size, self.scalar = dtype.itemsize, {4: "float", 8: "double"}[dtype.itemsize]
+        self.lines: list[str] = []
+        self.values: dict[tuple[int, ...], str] = {}
+
+    def emit(self, text: str) -> str:
+        self.lines.append(f"%v{len(self.lines)} = {text}")
+        return f"%v{len(self.lines) - 1}"
+
+    def address(self, place: Place, size: int) -> str:
+        """With the alignment of so many bytes, which lie at a multiple of their size."""
+        at = self.emit(f"getelementptr inbounds i8, ptr %p{place.pointer}, i64 {place.offset}")
+        return f"ptr {at}, align {size}"
+
+    def kind(self, pack: Pack, entry: str = "") -> str:
+        return _vector(len(pack) * self.lanes, entry or self.scalar)
+
+    def typed(self, pack: Pack) -> str:
+        return f"{self.kind(pack)} {self.value(pack)}"
+
+    def compare(self, relation: str, a: Pack, b: Pack) -> str:
+        return self.emit(f"fcmp {_COMPARISONS[relation]} {self.typed(a)}, {self.value(b)}")
+
+    def value(self, pack: Pack) -> str:
+        if (key := _key(pack)) not in self.values:
+            self.values[key] = self._made(pack)
+        return self.values[key]
+
+    def _made(self, pack: Pack) -> str:
+        first, kind = pack[0], self.kind(pack)
+        if all(symbol.is_constant() for symbol in pack):
+            bits = [struct.pack(">d", self.dtype.type(symbol.sample)).hex() for symbol in pack]
+            return _constants(self.scalar, [f"0x{text}" for text in bits] * self.lanes)
+        if len(pack) == 1 and first.place is not None:
+            return self._loaded(first.place, kind)
+        home = self.packs.get(first.index, [first])
+        if first.operands and _key(home) == _key(pack):
+            return self._computed(pack)
+        if len(pack) == 1:
+            lane = _key(home).index(first.index)
+            return self.emit(f"extractelement {self.typed(home)}, i32 {lane}")
+        value = "zeroinitializer"
+        for i, symbol in enumerate(pack):
+            value = self.emit(f"insertelement {kind} {value}, {self.typed([symbol])}, i32 {i}")
+        return value
+
+    def _loaded(self, place: Place, kind: str) -> str:
+        if self.lanes == 1 or place.pointer not in self.procedure.uniform:
+            return self.emit(f"load {kind}, {self.address(place, self.lanes * self.size)}")
+        number = self.emit(f"load {self.scalar}, {self.address(place, self.size)}")
+        first = self.emit(f"insertelement {kind} poison, {self.scalar} {number}, i32 0")
+        order = f"{_vector(self.lanes, 'i32')} zeroinitializer"
+        return self.emit(f"shufflevector {kind} {first}, {kind} poison, {order}")
+
+    def _computed(self, pack: Pack) -> str:
+        op, kind = pack[0].op, self.kind(pack)
+        operands = list(zip(*(symbol.operands for symbol in pack), strict=True))
+        if op in RELATIONS:
+            a, b, yes, no = operands
+            test = f"{self.kind(pack, 'i1')} {self.compare(op, a, b)}"
+            return self.emit(f"select {test}, {self.typed(yes)}, {self.typed(no)}")
+        if op in _FLAGS:
+            return self.emit(f"{op} {_FLAGS[op]} {kind} {', '.join(map(self.value, operands))}")
+        count = len(pack) * self.lanes
+        name = f"@llvm.{op}.{f'v{count}' * (count > 1)}f{8 * self.size}"
+        self.declarations.add(f"declare {kind} {name}({', '.join([kind] * len(operands))})")
+        return self.emit(f"call {kind} {name}({', '.join(map(self.typed, operands))})")
+
+    def require(self, value: str, count: int, bits: int, wanted: int) -> None:
+        """Leave the function unless a vector, as one integer, is the one `wanted`."""
+        kind, label = f"i{count * bits}", f"met{len(self.lines)}"
+        whole = self.emit(f"bitcast {_vector(count, f'i{bits}')} {value} to {kind}")
+        test = self.emit(f"icmp eq {kind} {whole}, {wanted}")
+        self.lines += [f"br i1 {test}, label %{label}, label %unmet, !prof !0", f"{label}:"]
+
+    def _words(self, expected: Mapping[Place, Any]) -> Iterator[tuple[Place, int, int]]:
+        """The place, bits and mask of each word. The sign of a zero does not matter."""
+        for (pointer, offset), value in expected.items():
+            wanted = value if isinstance(value, np.int64) else self.dtype.type(value)
+            count = 1 if wanted is value else self.lanes
+            sign = np.full(count, -wanted if wanted == 0 else 0, wanted.dtype).view(np.int32)
+            for i, word in enumerate(np.full(count, wanted).view(np.int32)):
+                yield Place(pointer, offset + _WORD * i), int(word), int(~sign[i])
+
+    def expect(self, expected: Mapping[Place, Any]) -> None:
+        size = register_file()[0]
+        count, total = size // _WORD, "zeroinitializer"
+        vectors: dict[Place, tuple[list[int], list[int]]] = {}
+        for (pointer, offset), word, mask in self._words(expected):
+            start, at = Place(pointer, offset - offset % size), offset % size // _WORD
+            words, masks = vectors.setdefault(start, ([0] * count, [0] * count))
+            words[at], masks[at] = word, mask
+        kind = _vector(count, "i32")
+        for start, (words, masks) in vectors.items():
+            found = self.emit(f"load {kind}, {self.address(start, _WORD)}")
+            wrong = self.emit(f"xor {kind} {found}, {_constants('i32', words)}")
+            wrong = self.emit(f"and {kind} {wrong}, {_constants('i32', masks)}")
+            total = self.emit(f"or {kind} {total}, {wrong}")
+        self.require(total, count, 32, 0)
+
+    def guard(self, guards: Sequence[Guard]) -> None:
+        waiting = {(relation, a.index, b.index) for relation, a, b in guards}
+        met: dict[int, str] = {}
+        for relation, a, b in guards:
+            if (relation, a.index, b.index) not in waiting:
+                continue
+            count = max(len(self.packs.get(side.index, [side])) for side in (a, b))
+            left, right = (self.packs.get(side.index, [side] * count) for side in (a, b))
+            tests = {(relation, x.index, y.index) for x, y in zip(left, right, strict=False)}
+            if len(left) != len(right) or not {(relation, a.index, b.index)} <= tests <= waiting:
+                left, right, tests = [a], [b], set()
+            waiting -= tests
+            test, count = self.compare(relation, left, right), len(left) * self.lanes
+            if count in met:
+                test = self.emit(f"and {self.kind(left, 'i1')} {met[count]}, {test}")
+            met[count] = test
+        for count, test in met.items():
+            self.require(test, count, 1, -1)
+
+    def write(self) -> None:
+        procedure = self.procedure
+        if procedure.expected:
+            self.expect(procedure.expected)
+        for symbol in needed(chain(*procedure.stores.values()), procedure.guards):
+            if symbol.operands:
+                self.value(self.packs.get(symbol.index, [symbol]))
+        self.guard(procedure.guards)
+        # A row is one wide store, from which the processor can forward a load of any width.
+        rows = {place: self.typed(row) for place, row in procedure.stores.items()}
+        for place, row in procedure.stores.items():
+            size = len(row) * self.lanes * self.size
+            self.lines.append(f"store {rows[place]}, {self.address(place, size)}")
+        for place, number in procedure.integers.items():
+            self.lines.append(f"store i64 {number}, {self.address(place, 8)}")
+        for place, number in procedure.increments.items():
+            at = self.address(place, 8)
+            total = self.emit(f"add i64 {self.emit(f'load i64, {at}')}, {number}")
+            self.lines.append(f"store i64 {total}, {at}")
+
+
+def module_text(procedures: Mapping[str, Procedure], dtype: Any) -> str:
+    """A function of each name, and one named "refuse" that does only that."""
+    declarations: set[str] = set()
+    lines = ["define i32 @refuse() {ret i32 0}", '!0 = !{!"branch_weights", i32 2000, i32 1}']
+    for name, procedure in procedures.items():
+        writer = _Writer(procedure, np.dtype(dtype), declarations)
+        writer.write()
+        lines += [f"define i32 @{name}(ptr %p0, ptr %p1, ptr %p2) nounwind {{", *writer.lines]
+        lines += ["ret i32 1", "unmet:", "ret i32 0", "}"]
+    return "\n".join([*sorted(declarations), *lines])
