@@ -21,15 +21,18 @@ VARIANTS = {
 
 
 @cache
-def library(n, m):
-    digest = hashlib.sha256(SOURCE.read_bytes() + " ".join(FLAGS).encode()).hexdigest()[:12]
-    path = BUILD / f"eigen-{n}-{m}-{digest}.so"
+def build(name, options=()):
+    source, flags = Path(__file__).with_name(name), [*FLAGS, *options]
+    digest = hashlib.sha256(source.read_bytes() + " ".join(flags).encode()).hexdigest()[:12]
+    path = BUILD / f"{source.stem}-{digest}.so"
     if not path.exists():
         BUILD.mkdir(parents=True, exist_ok=True)
-        sizes = [f"-DSTATES={n}", f"-DMEASUREMENTS={m}"]
-        command = ["g++", *FLAGS, *sizes, "-shared", "-fPIC", SOURCE, "-o", path]
-        subprocess.run(command, check=True)
+        subprocess.run(["g++", *flags, "-shared", "-fPIC", source, "-o", path], check=True)
     return ctypes.CDLL(str(path))
+
+
+def library(n, m):
+    return build(SOURCE.name, (f"-DSTATES={n}", f"-DMEASUREMENTS={m}"))
 
 
 def upper_factor(C):

@@ -73,7 +73,7 @@ def counted_flops(problem, method, warm_up=1):
 def counted_in_python(kf, z):
     """The flops of the next step on self-counting numbers, which spares compiling a variant."""
     ws = counting_workspace(kf.workspace)
-    assert step(ws, *map(given, (z, None, None))) == kernels.OK
+    assert step(ws, *map(given, (z, None, None, None))) == kernels.OK
     return int(ws.accounts[[PREDICT, UPDATE]].sum())
 
 

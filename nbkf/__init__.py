@@ -1,15 +1,16 @@
 """Kalman filters and smoothers as allocation-free Numba kernels.
 
-The public names are those in `__all__`, here and in `nbkf.kernels` and `nbkf.linalg`.
+The public names are those in `__all__`, here and in `kernels`, `linalg` and `quaternion`.
 """
 
-from . import kernels, linalg
+from . import kernels, linalg, quaternion
 from ._checks.covariance import Covariance
 from ._checks.errors import NumericalError
 from ._core.bank import Bank, BankEstimates
 from ._core.filter import Filter
 from ._core.methods import METHODS
 from ._core.model import ContinuousModel, Model
+from ._core.nonlinear import NonlinearModel
 from ._core.reports import FlopCount, Flops, Timing
 from ._core.series import Estimates
 from ._core.track import Track
@@ -30,6 +31,7 @@ __all__ = [
     "FlopCount",
     "Flops",
     "Model",
+    "NonlinearModel",
     "NumericalError",
     "Timing",
     "Track",
@@ -38,5 +40,6 @@ __all__ = [
     "kernels",
     "linalg",
     "published_flops",
+    "quaternion",
     "simulate",
 ]

@@ -22,7 +22,7 @@ KERNELS = [
     "_host",
     "_c",
 ]
-FACADE = ["_checks", "_core", "_tools", "_command"]
+FACADE = ["_checks", "_functions", "_core", "_tools", "_command"]
 LAYERS = [f"nbkf.kernels.{name}" for name in KERNELS] + [f"nbkf.{name}" for name in FACADE]
 
 

@@ -40,14 +40,14 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
 def _flops(counted: Handle, plain: Workspace, fixed: bool) -> str:
     ws, kf, totals = plain._fields, counted.copy(), [0]
     z, dt = np.zeros(counted.rows), step_length(ws)
-    while len(totals) <= ws.n + 8 and not kf.call(kf.address, z, None, dt, None):
+    while len(totals) <= ws.n + 8 and not kf.call(kf.address, z, None, dt, None, None):
         totals.append(int(kf.workspace._fields.accounts[:2].sum()))
     if len(totals) < 2:
         return "unknown, since the first step breaks down"
     flops = totals[-1] - totals[-2]
     if not fixed:
         return f"{flops:,}"
-    uncompiled(step)(ws, given(z), given(None), given(dt))
+    uncompiled(step)(ws, given(z), given(None), given(dt), given(None))
     saved = uncompiled(sparse.flops_saved)(ws)
     return f"{flops - saved:,}, down from {flops:,} by the known zeros and ones"
 

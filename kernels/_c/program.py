@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._compiler.kernel import RARE
-from .._compiler.layout import Layout, Matrix, Struct
+from .._compiler.layout import Alias, Layout, Matrix, Struct
 from .._compiler.numbers import CONSTANTS
 from .._linalg import copy, products
 from .._model.intake import current_F, current_Q
@@ -106,6 +106,8 @@ class Program:
 
     def member(self, record: Record, name: str) -> Any:
         layout = record.layout
+        if isinstance(alias := layout.constants.get(name), Alias):
+            return self.member(record, alias.name)
         if name in layout.constants:
             return False if name in ("specialises", "in_strips") else layout.constants[name]
         if layout is self.layout and (same := self._alias(record, name)):

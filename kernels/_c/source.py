@@ -124,14 +124,14 @@ class Source:
         return {
             "ignore_u": "    (void)u;\n" * (u is None),
             "predict": self._call(predict, f, u, dt, None, None, None),
-            "update": self._call(update, f, z, None, None, None, None),
-            "step": self._call(step, f, z, u, dt),
+            "update": self._call(update, f, z, *[None] * 5),
+            "step": self._call(step, f, z, u, dt, None),
             "refuse_dynamics": refusal(*(name for name in "FQ" if name in refused)),
             "predict_with": self._call(predict, f, u, dt, *dynamics),
             "refuse_sensor": refusal(
                 f"(rows != {ws.model.rows} && !H)", *(name for name in "HR" if name in refused)
             ),
-            "update_with": self._call(update, f, *vectors, *sensor),
+            "update_with": self._call(update, f, *vectors, *sensor, None),
             "read_state": reading(False),
             "read_covariance": reading(True),
         }

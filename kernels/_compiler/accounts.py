@@ -12,11 +12,13 @@ from .layout import INTEGER, Fields, Slot, Struct
 
 PREDICT, UPDATE, LIKELIHOOD, SMOOTH, OTHER = range(5)
 
+KINDS = 5  # of operation: +, ×, ÷, √, and the elementary functions of a nonlinear model
+
 # These come first in a workspace, since numbers find them by its address: the counts of
 # `Counted`, and the flag that `Lanes` raise when a comparison holds in only some of them.
-HEADER: Fields = {"tally": Slot("integer", (1, 4)), "diverged": INTEGER}
-DIVERGED = 4  # its place, in integers
-ACCOUNTS: Fields = {"accounts": Slot("integer", (5, 4))}
+HEADER: Fields = {"tally": Slot("integer", (1, KINDS)), "diverged": INTEGER}
+DIVERGED = 8  # its place, in integers
+ACCOUNTS: Fields = {"accounts": Slot("integer", (5, KINDS))}
 
 
 def _unless_counted(ws: Any, account: Any) -> Lowering | None:
@@ -27,6 +29,6 @@ def _unless_counted(ws: Any, account: Any) -> Lowering | None:
 def charge(ws: Struct, account: int) -> None:
     """Book the arithmetic since the last charge."""
     if ws.counted:
-        for j in range(4):
+        for j in range(KINDS):
             ws.accounts[account, j] += ws.tally[0, j]
             ws.tally[0, j] = 0

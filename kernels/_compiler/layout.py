@@ -42,6 +42,13 @@ class Transposed:
     name: str
 
 
+@dataclass(frozen=True)
+class Alias:
+    """A second name for a matrix of the struct."""
+
+    name: str
+
+
 def padded_width(columns: int, itemsize: int) -> int:
     """Round a row up so that whole vector registers cover it, on any processor."""
     lanes = max(1, CACHE_LINE // itemsize)
@@ -175,6 +182,9 @@ class Layout:
         members = {
             name: staticmethod(c) if callable(c) else c for name, c in self.constants.items()
         }
+        for name, c in self.constants.items():
+            if isinstance(c, Alias):
+                members[name] = property(attrgetter(c.name))
         for name, field in self.fields.items():
             members[f"_{name}"] = cached_property(partial(_array, field))
             members[name] = (

@@ -1,11 +1,13 @@
 """Machine code that is made from LLVM's text without Numba, and called through a table."""
 
+import ctypes
 import hashlib
 import os
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from threading import RLock
 from typing import Any, TypeVar
 
 import numba
@@ -18,9 +20,11 @@ from .elements import BYTES
 from .kernel import Lowering, builtin
 from .layout import Matrix, Struct
 from .sources import cache_tag, remove_stale
+from .structs import StructType, read_attribute
 
 Value = TypeVar("Value")
 
+LOCK = RLock()  # held while code is made
 _ENGINES: list[Any] = []  # code stays loaded, since a workspace holds only its address
 
 
@@ -70,17 +74,22 @@ def cached(make: Callable[..., Value], *arguments: Any) -> Value:
     return made
 
 
+def _call(builder: Any, table: Any, index: Any, pointers: list[Any]) -> Any:
+    word = ir.IntType(32)
+    function = ir.FunctionType(word, [BYTES] * 3).as_pointer()
+    entry = builder.gep(builder.inttoptr(table, function.as_pointer()), [index])
+    return builder.icmp_signed("!=", builder.call(builder.load(entry), pointers), word(0))
+
+
 def _call_native(table: Any, index: Any, ws: Any, first: Any, second: Any) -> Lowering:
     def emit(context: Any, builder: Any, values: Any) -> Any:
-        word = ir.IntType(32)
-        function = ir.FunctionType(word, [BYTES] * 3).as_pointer()
-        entries = builder.inttoptr(values[0], function.as_pointer())
-        entry = builder.gep(entries, [context.cast(builder, values[1], index, types.int64)])
         pointers = [
             builder.extract_value(values[2], 0),
             *(Block.unpack(builder, first, value).data for value in values[3:]),
         ]
-        return builder.icmp_signed("!=", builder.call(builder.load(entry), pointers), word(0))
+        return _call(
+            builder, values[0], context.cast(builder, values[1], index, types.int64), pointers
+        )
 
     return Lowering(types.boolean, emit)
 
@@ -89,3 +98,25 @@ def _call_native(table: Any, index: Any, ws: Any, first: Any, second: Any) -> Lo
 def call_native(table: int, index: int, ws: Struct, first: Matrix, second: Matrix) -> bool:
     """Call a function from a table of addresses. Uncompiled kernels take it to have refused."""
     return False
+
+
+def _evaluate(ws: Any, index: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> None:
+        if ws.layout.constants["nonlinear"]:
+            kind = StructType(ws.layout.structs["functions"][1])
+            functions = read_attribute(context, builder, ws, values[0], "functions")
+            table = read_attribute(context, builder, kind, functions, "code")
+            entry = context.cast(builder, values[1], index, types.int64)
+            _call(builder, table, entry, [builder.extract_value(values[0], 0)] * 3)
+
+    return Lowering(types.none, emit)
+
+
+@builtin(_evaluate)
+def evaluate(ws: Struct, index: int) -> None:
+    """Call one of a nonlinear model's functions. A workspace of symbols brings its own."""
+    if hasattr(ws, "evaluator"):
+        ws.evaluator(index)
+    else:
+        table = ctypes.cast(int(ws.functions.code), ctypes.POINTER(ctypes.c_void_p))
+        ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)(table[index])(ws.tally.ctypes.data)

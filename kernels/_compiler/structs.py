@@ -20,7 +20,7 @@ from .double_double import DoubleDouble
 from .elements import INDEX, alignment_of, pack, storage_of, to_number, to_storage
 from .kernel import Lowering, builtin
 from .lanes import Lanes
-from .layout import Field, Layout, Struct, Transposed
+from .layout import Alias, Field, Layout, Struct, Transposed
 from .sources import cache_tag
 
 # Types are pickled into Numba's caches, so they hold only a digest, and the layout stays here.
@@ -72,6 +72,8 @@ def attribute_type(kind: StructType, name: str) -> Any:
     layout = kind.layout
     if name in layout.constants:
         constant = layout.constants[name]
+        if isinstance(constant, Alias):
+            return attribute_type(kind, constant.name)
         if isinstance(constant, Transposed):
             return attribute_type(kind, constant.name).flipped()
         return internals.type_of_kernel(constant) if callable(constant) else types.literal(constant)
@@ -93,8 +95,8 @@ def _pointer(builder: Any, kind: StructType, value: Any, field: Field) -> Any:
 def read_attribute(context: Any, builder: Any, kind: StructType, value: Any, name: str) -> Any:
     layout, result = kind.layout, attribute_type(kind, name)
     if name in layout.constants:
-        if isinstance(flipped := layout.constants[name], Transposed):
-            matrix = read_attribute(context, builder, kind, value, flipped.name)
+        if isinstance(other := layout.constants[name], Alias | Transposed):
+            matrix = read_attribute(context, builder, kind, value, other.name)
             return Block.unpack(builder, result, matrix).pack(builder)
         if callable(layout.constants[name]):
             return context.get_dummy_value()

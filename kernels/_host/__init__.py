@@ -8,6 +8,9 @@ from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN
 from .._run.series import CHECKED, PREDICTING, UPDATING
 from .._run.track.storage import TrackSpec
 from .._run.workspace import Spec, Workspace
+from .._special import Functions
+from .._symbolic.graph import ELEMENTARY, ROUNDINGS
+from .._symbolic.tape import Tape
 from .filter import Handle, Rows, workspace_bytes
 from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for

@@ -37,7 +37,7 @@ def workspace_bytes(spec: Spec) -> int:
 def _compile(spec: Spec, compiled: bool) -> tuple[Callable[..., int], Callable[..., Matrix], Any]:
     """`call`, `read`, and the spare workspace of reads, which hold the GIL and so can share one."""
     kind = handle_type(spec).struct
-    call = entry.entry_point(entries.call, kind, *[OBJECT] * 4)
+    call = entry.entry_point(entries.call, kind, *[OBJECT] * 5)
     return call, entry.entry_point(entries.read, kind, kind, types.int64), Workspace(spec)
 
 
@@ -108,17 +108,18 @@ class Rows(Metered):
         spec, form, ws = self.spec, METHODS[self.spec.method].form, self._ws
         if form.inverse or not form.determined(M):
             return None
-        sizes = spec.sizes._replace(biases=0)
-        sturdy = Rows(Workspace(Spec("whitened", sizes, spec.dtype, counted=spec.counted)))
+        sizes, method = spec.sizes._replace(biases=0), METHODS[spec.method].smoothed_anew_by
+        sturdy = Rows(Workspace(spec._replace(method=method, sizes=sizes, timed=False, options=())))
         new, peaks = sturdy._ws, ws.peak.variance[0]
-        for name in ("F", "Q", "H", "R", "Bt", "Gt"):
+        for name in new.model._layout.fields.keys() - {"rows"}:
             A = getattr(ws.model, name)
             refactor = name in ("Q", "R") and sturdy.holds_factor(name) and not form.factored
             getattr(new.model, name)[...] = factor_computed(A) if refactor else A
         new.model.rows, new.stale, new.gate = ws.model.rows, DYNAMICS | SENSOR, np.inf
         new.peak.variance[0] = peaks
         new.readout.M[: sizes.n] = M if form.factored else factor_computed(M, peaks)
-        new.method.form.load(new, new.state, x, new.readout.M)
+        new.method.form.load(new, new.state, new.readout.x, new.readout.M)
+        new.state.point[...] = x
         return sturdy
 
     def book_smoothing(self, other: "Rows") -> None:
@@ -129,8 +130,8 @@ class Rows(Metered):
 class Handle(Rows):
     """A filter, compiled and ready to step.
 
-    `call(address, z, u, dt, keywords)` and `read(address, spare, request)` are the entry points
-    themselves, since a step is short enough for each call of Python's to show.
+    `call(address, z, u, dt, given, keywords)` and `read(address, spare, request)` are the entry
+    points themselves, since a step is short enough for each call of Python's to show.
     """
 
     def __init__(self, workspace: Workspace) -> None:
@@ -171,17 +172,20 @@ class Handle(Rows):
 
         Nothing is known of the state if the method allows that, and else P is the identity.
         """
-        return not self.call(self.address, None, None, None, (START, x, *matrices))
+        spec = self.spec
+        for name, A in METHODS[spec.method].solve(spec.sizes, **dict(spec.tuning)).items():
+            self.set_solution(name, A)
+        return not self.call(self.address, None, None, None, None, (START, x, *matrices))
 
     def set_mean(self, x: Any) -> bool:
-        return not self.call(self.address, None, None, None, (SET_X, x))
+        return not self.call(self.address, None, None, None, None, (SET_X, x))
 
     def set_covariance(self, P: Any, checked: bool = False) -> bool:
         """If `checked`, P is the matrix that the method stores."""
-        return not self.call(self.address, None, None, None, (SET_P | CHECKED * checked, P))
+        return not self.call(self.address, None, None, None, None, (SET_P | CHECKED * checked, P))
 
     def set_solution(self, name: str, A: Matrix) -> None:
-        """Fill in a constant that the method keeps beside the model."""
+        """Fill in constants that the method or a nonlinear model keeps beside the matrices."""
         getattr(self._ws.model, name)[...] = A
 
     def get(self, request: int) -> Matrix:

@@ -131,7 +131,9 @@ class Members:
 
     def set_means(self, which: Which, means: Matrix) -> None:
         """For a method that holds its mean as it is."""
-        self._write("state.x", which, means[:, np.newaxis])
+        self._write(
+            "state.point" if self.spec.functions else "state.x", which, means[:, np.newaxis]
+        )
 
     def loglik(self) -> Matrix:
         sums = (
@@ -191,8 +193,8 @@ class Members:
         """Each member's x, and its P if that is wanted."""
         n = self.spec.sizes.n
         x, P = (
-            np.empty((self.size, *shape, n), self.spec.dtype)
-            for shape in ((1, 1), (int(with_P), n))
+            np.empty((self.size, *shape), self.spec.dtype)
+            for shape in ((1, 1, self.spec.sizes.length), (int(with_P), n, n))
         )
         self._call(1, Inputs(), Outputs(x, P), 0, threads)
         return x[:, 0, 0], P.reshape(-1, n, n)

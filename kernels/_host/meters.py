@@ -46,7 +46,7 @@ class Metered:
         return Times(samples, count, int(timing.longest), int(timing.missed))
 
     def accounts(self) -> Matrix | None:
-        """Rows for predict, update, likelihood, smooth and other; columns for +, ×, ÷ and √."""
+        """Rows for predict, update, likelihood, smooth and other, and a column for each kind."""
         if not self._ws.counted:
             return None
         accounts: Matrix = self._ws.accounts.copy()

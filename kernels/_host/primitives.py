@@ -40,7 +40,7 @@ def run_primitive(name: str, A: Matrix, B: Matrix, band: int, dtype: str, counte
     ws = workspace._fields
     ws.A[...], ws.B[...] = A, B
     succeeded = entry.entry_point(getattr(primitives, name), workspace._type)(workspace._argument)
-    return Results(succeeded, ws.A, ws.B, ws.X, ws.tally[0].tolist())
+    return Results(succeeded, ws.A, ws.B, ws.X, ws.tally[0, :4].tolist())
 
 
 @cache

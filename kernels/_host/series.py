@@ -24,6 +24,7 @@ class Inputs(NamedTuple):
     H: Matrix | None = None
     R: Matrix | None = None
     gate: Matrix | None = None
+    given: Matrix | None = None
 
 
 class Outputs(NamedTuple):
@@ -49,7 +50,10 @@ class Job(NamedTuple):
 def _loop(spec: Spec, backward: bool, compiled: bool) -> Callable[..., None]:
     number, count = from_dtype(np.dtype(spec.dtype)), types.int64
     stack = types.Array(number, 4, "A", readonly=True)
-    stacks = types.UniTuple(stack, 8), types.UniTuple(types.Array(number, 4, "C"), 4)
+    stacks = (
+        types.UniTuple(stack, len(Inputs._fields)),
+        types.UniTuple(types.Array(number, 4, "C"), 4),
+    )
     function = series.smooth_rows if backward else series.filter_rows
     arguments = count, count, count[::1], count[:, ::1], count, *stacks, count
     return entry.entry_point(function, handle_type(spec).struct, *arguments, nogil=True)

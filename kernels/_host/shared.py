@@ -108,7 +108,7 @@ class Shared:
         return np.asarray(F @ means if u is None else F @ means + B @ u[:, k, 0].T)
 
     def _call(self, z: Matrix | None, dt: float | None, request: int) -> None:
-        if self.leader.call(self.leader.address, z, None, dt, (request, *[None] * 5)):
+        if self.leader.call(self.leader.address, z, None, dt, None, (request, *[None] * 5)):
             raise _UnsuitableError
 
     def _predict(self, job: Job, k: int) -> tuple[Matrix, Matrix]:

@@ -9,7 +9,7 @@ from .._compiler.layout import Fields, Matrix, Real, Struct
 from .._model.sizes import Sizes
 
 # The members of the classes below that declare fields. All other functions are kernels.
-DECLARATIONS = ("state", "scratch", "solution", "stored_rows")
+DECLARATIONS = ("state", "scratch", "solution", "solve", "stored_rows")
 
 
 @kernel
@@ -111,6 +111,11 @@ class Method:
     skips_zeros: bool = False  # whether it predicts P with `sparse_times`
     fixed: bool = False  # whether it refuses gaps and changes, as a `solution` must stay true
     solution: Callable[[Sizes], Fields] = _no_fields  # constants that it keeps in `ws.model`
+    # Keywords of `Filter` that are numbers from 0 on, and what makes the solution of them.
+    tuning: Mapping[str, float] = field(default_factory=dict)
+    solve: Callable[..., Mapping[str, Any]] = _no_fields
+    samples: bool = False  # whether it evaluates f and h itself, and needs no Jacobian
+    smoothed_anew_by: str = "whitened"  # the method that takes over from its smoother
     inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular
     # Further keywords of `Filter`, each with its values, the default first. Kernels find the
     # position of the chosen value in `ws.options`.

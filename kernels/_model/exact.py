@@ -10,7 +10,6 @@ from .._compiler.layout import REAL, Fields, Matrix, Real, Struct
 from .._linalg import (
     all_finite,
     assign,
-    column_squares,
     columns_from,
     copy,
     dot,
@@ -32,7 +31,7 @@ from .._linalg import (
     transient,
     weighted_column_squares,
 )
-from .mean import innovate
+from .mean import innovate, square_mean
 from .prepare import blank_missing
 from .sizes import Sizes
 from .status import CONTRADICTION, NEGATIVE_VARIANCE, OVERFLOW, SINGULAR_INNOVATION, SOUND
@@ -96,7 +95,7 @@ def _set_up(ws: Struct) -> None:
     maximum(ws.variances, ws.variances, ws.peak.variance)
     size_of_terms(ws, terms, ws.variances)
     weighted_column_squares(row_of(s.sums, EVER), ws.Ht, terms)
-    column_squares(squares, x)
+    square_mean(ws, squares, x)
     maximum(squares, squares, ws.peak.mean)
     weighted_column_squares(row_of(s.sums, EXTENT), ws.Ht, squares)
 

@@ -156,7 +156,7 @@ def take_controls(ws: Struct, u: Given, dt: Given) -> bool:
         fill(ws.u, real(ws.u, 0))
     elif not (ws.controls and load_row(ws.u, u, ws.controls, 0.0) and all_finite(ws.u)):
         return False
-    if not ws.continuous:
+    if not ws.takes_dt:
         return is_absent(dt)
     if length(dt) != 1:
         return False
@@ -192,6 +192,7 @@ def take_dynamics(
     """Take in the arguments of a prediction, or return False."""
     return (
         take_controls(ws, u, dt)
+        and (not ws.nonlinear or (is_absent(x) and is_absent(F)))
         and (is_absent(x) or _take_x(ws, x))
         and (is_absent(F) or (not ws.method.fixed and take_F(ws, F)))
         and (is_absent(Q) or (not ws.method.fixed and take_Q(ws, Q, checked)))
@@ -213,6 +214,7 @@ def take_sensor(
     rows = ws.model.rows if is_absent(H) else H.shape[0]
     return (
         (rows == ws.model.rows or (not is_absent(R) and 1 <= rows <= ws.m))
+        and (not ws.nonlinear or (is_absent(expected) and is_absent(H)))
         and take_measurements(ws, z, rows)
         and (is_absent(gate) or take_gate(ws, gate))
         and (is_absent(expected) or _take_expected(ws, expected))

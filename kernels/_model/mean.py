@@ -1,15 +1,27 @@
-"""The two uses of the state's mean that most methods share."""
+"""The uses of the state's mean that most methods share."""
 
 from .._compiler.kernel import kernel
 from .._compiler.layout import Matrix, Struct
-from .._linalg import add_product, copy, multiply, subtract, subtract_product
+from .._linalg import (
+    add_product,
+    column_squares,
+    copy,
+    fill,
+    multiply,
+    pick,
+    real,
+    subtract,
+    subtract_product,
+)
 from .intake import OWN_EXPECTED, OWN_X
 
 
 @kernel
 def propagate(ws: Struct, ahead: Matrix, x: Matrix) -> None:
-    """ahead = F x + B u, or the caller's f(x)."""
-    if ws.own & OWN_X:
+    """ahead = F x + B u, or the caller's f(x). The error of a nonlinear model's estimate is 0."""
+    if ws.nonlinear:
+        fill(ahead, real(x, 0))
+    elif ws.own & OWN_X:
         copy(ahead, ws.given.x)
     else:
         multiply(ahead, x, ws.Ft)
@@ -18,8 +30,26 @@ def propagate(ws: Struct, ahead: Matrix, x: Matrix) -> None:
 
 @kernel
 def innovate(ws: Struct, x: Matrix) -> None:
-    """ws.innovation = z − H x, or z less the caller's h(x)."""
-    if ws.own & OWN_EXPECTED:
+    """ws.innovation = z − H x, or z less the caller's h(x). A nonlinear model has done that."""
+    if ws.nonlinear:
+        copy(ws.innovation, ws.z)
+    elif ws.own & OWN_EXPECTED:
         subtract(ws.innovation, ws.z, ws.given.expected)
     else:
         subtract_product(ws.innovation, ws.z, x, ws.Ht)
+
+
+@kernel
+def _of_mean(ws: Struct, squares: Matrix, x: Matrix) -> None:
+    column_squares(squares, x)
+
+
+@kernel
+def _of_extent(ws: Struct, squares: Matrix, x: Matrix) -> None:
+    column_squares(squares, ws.functions.extent)
+
+
+@kernel
+def square_mean(ws: Struct, squares: Matrix, x: Matrix) -> None:
+    """The squares of the estimate, in proportion to which it is rounded."""
+    pick(ws.nonlinear, _of_mean, _of_extent)(ws, squares, x)

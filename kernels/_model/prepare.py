@@ -97,7 +97,9 @@ def _select_anew(ws: Struct) -> bool:
         if abs(ws.z[0, j]) > largest(ws.z) or (ws.method.fixed and ws.z[0, j] != ws.z[0, j]):
             return False
     changed = ((ws.stale | ws.own) & SENSOR) != 0
-    if changed:
+    if changed and ws.nonlinear:
+        doubt(ws, THE_SENSOR)
+    elif changed:
         pick(ws.screened, do_nothing, weigh_sensors)(ws)
     ws.rows = ws.given.rows
     ws.measured = 0
@@ -111,6 +113,7 @@ def _select_anew(ws: Struct) -> bool:
         changed |= present != (ws.present[0, j] != 0)
         ws.present[0, j] = present
     # After a row with nothing in it, the pattern changes again before the next update.
+    changed = changed and not ws.nonlinear  # which blanks once it has its Jacobian
     if changed and is_special(ws):  # specialised code does its own blanking
         ws.special.unblanked = 1
     elif changed and ws.measured:
@@ -150,4 +153,4 @@ def select_in_lanes(ws: Struct) -> None:
     for j in range(ws.m):
         ws.present[0, j] = if_at_most(z[0, j], z[0, j], one, zero)
         ws.z[0, j] = if_at_most(z[0, j], z[0, j], z[0, j], zero)
-    _blank_missing(ws)
+    pick(ws.nonlinear, _blank_missing, do_nothing)(ws)

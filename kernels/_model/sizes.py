@@ -10,6 +10,19 @@ class Sizes(NamedTuple):
     noises: int = 0  # columns of G, or 0 for a model without one
     biases: int = 0
     continuous: bool = False
+    # Of a nonlinear model. Each quaternion has three of the n states.
+    quaternions: int = 0
+    givens: int = 0
+    names_dt: bool = False
+
+    @property
+    def length(self) -> int:
+        """That of an estimate."""
+        return self.n + self.quaternions
+
+    @property
+    def takes_dt(self) -> bool:
+        return self.continuous or self.names_dt
 
     @property
     def q(self) -> int:

@@ -9,7 +9,7 @@ from .._compiler.kernel import kernel, not_inlined
 from .._compiler.layout import INTEGER, Fields, Matrix, Struct
 from .._compiler.native import call_native
 from .._linalg import columns_from
-from .intake import current_H, current_R
+from .intake import OWN_Q, OWN_R, current_H, current_R
 
 # The functions in the table at `ws.special.code`. A move is at the sum of what it does, with
 # EXTENDED for a caller's own f(x) or h(x). The verification of each part is at VERIFY plus its bit.
@@ -69,7 +69,8 @@ def _verify(ws: Struct, parts: int) -> bool:
 @kernel
 def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
     """Run a function that relies on these parts, or return False with nothing changed."""
-    if ws.special.code == 0:
+    computed = (OWN_Q if ws.varies.Q or ws.varies.G else 0) + (OWN_R if ws.varies.R else 0)
+    if ws.special.code == 0 or ws.own & computed:  # it has the model's own functions inside
         return False
     if turns.pause:
         turns.pause -= 1

@@ -19,6 +19,8 @@ UNEVEN_START = 8
 CONTRADICTION = 9
 LOST_SMOOTHER_GAIN = 10
 REFUSED = 11  # a loop stopped at a row with BAD_INPUT
+# A function of a nonlinear model, or its Jacobian, gave what no step can use.
+BAD_F, BAD_F_SLOPE, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_G, BAD_R, WIDE_ANGLE = range(12, 20)
 # No breakdown: the update was made, but with nothing to compare the measurement to.
 UNDETERMINED = -1
 
@@ -33,4 +35,12 @@ CAUSES = {
     UNEVEN_START: "the states' deviations are too far apart for this method to start with P0=None",
     CONTRADICTION: "an exact measurement contradicts what is known exactly",
     LOST_SMOOTHER_GAIN: "the predicted covariance, which this smoother inverts, is nearly singular",
+    BAD_F: "f gave NaN or infinity",
+    BAD_F_SLOPE: "the Jacobian of f has NaN or infinity",
+    BAD_H: "h gave NaN or infinity",
+    BAD_H_SLOPE: "the Jacobian of h has NaN or infinity",
+    BAD_Q: "Q gave NaN, infinity, or no covariance that this method can take",
+    BAD_G: "G gave NaN or infinity",
+    BAD_R: "R gave NaN, infinity, or no covariance that this method can take",
+    WIDE_ANGLE: "a sigma point is more than half a turn from the estimate",
 }

@@ -18,15 +18,23 @@ from .._linalg import (
 from .._model.exact import forget_peaks
 from .._model.intake import take_covariance
 from .._model.matrices import AS_GIVEN, load_matrix
+from .._model.nonlinear import take_point
 from .._model.special import THE_STATE, doubt
 from .._model.status import OK
 from .step import NO_UPDATE
 
 
+@kernel
+def store_in_line(ws: Struct) -> None:
+    """Put the estimate into readout.point and readout.M."""
+    ws.method.form.store(ws, ws.readout.x, ws.readout.M, ws.state)
+    if ws.nonlinear:
+        copy(ws.readout.point, ws.state.point)
+
+
 @not_inlined
 def store(ws: Struct) -> None:
-    """Put the estimate into readout.x and readout.M."""
-    ws.method.form.store(ws, ws.readout.x, ws.readout.M, ws.state)
+    store_in_line(ws)
 
 
 @not_inlined
@@ -37,10 +45,10 @@ def _load(ws: Struct) -> None:
 
 @kernel
 def publish(ws: Struct, with_covariance: bool) -> None:
-    """Turn readout.x and readout.M into what a user sees, which is NaN until it is determined."""
+    """Turn the stored estimate into what a user sees, which is NaN until it is determined."""
     readout = ws.readout
     if not ws.method.form.determined(readout.M):
-        fill(readout.x, real(readout.x, nan))
+        fill(readout.point, real(readout.x, nan))
         fill(readout.P, real(readout.x, nan))
     elif with_covariance:
         ws.method.form.covariance(ws, readout.P, readout.M)
@@ -48,7 +56,7 @@ def publish(ws: Struct, with_covariance: bool) -> None:
 
 @kernel
 def _held_mean(ws: Struct) -> Matrix:
-    mean: Matrix = ws.state.x
+    mean: Matrix = ws.state.point
     return mean
 
 
@@ -56,7 +64,7 @@ def _held_mean(ws: Struct) -> Matrix:
 def _formed_mean(ws: Struct) -> Matrix:
     store(ws)
     publish(ws, False)
-    mean: Matrix = ws.readout.x
+    mean: Matrix = ws.readout.point
     return mean
 
 
@@ -122,12 +130,18 @@ def read_spectrum(ws: Struct) -> None:
 
 
 @kernel
-def replace_mean(ws: Struct, view: Given) -> bool:
+def _take_mean(ws: Struct, view: Given) -> bool:
     store(ws)
     if not load_matrix(ws.readout.x.T, view, ws.n, 1, first_columns(ws.z, 0)):
         return False
     _load(ws)
     return True
+
+
+@kernel
+def replace_mean(ws: Struct, view: Given) -> bool:
+    taken: bool = pick(ws.nonlinear, _take_mean, take_point)(ws, view)
+    return taken
 
 
 @kernel

@@ -6,7 +6,7 @@ They take Python's objects as they are. What they cannot read is BAD_INPUT, like
 from math import inf
 from typing import Any
 
-from .._compiler.accounts import OTHER, charge
+from .._compiler.accounts import KINDS, OTHER, charge
 from .._compiler.given import Given, given
 from .._compiler.kernel import do_nothing, kernel, not_inlined, rarely
 from .._compiler.layout import Matrix, Struct
@@ -16,6 +16,7 @@ from .._compiler.views import as_block
 from .._linalg import cholesky_semidefinite, fill_identity, first_columns, pick
 from .._model.intake import DYNAMICS, SENSOR, take_dynamics, take_sensor
 from .._model.matrices import load_covariance, load_matrix
+from .._model.nonlinear import take_given
 from .._model.status import BAD_INPUT, OK
 from . import access
 from .likelihood import clear
@@ -75,11 +76,11 @@ def _change(ws: Struct, keywords: Any, request: int) -> bool:
     return access.replace_covariance(ws, value, request & CHECKED)
 
 
-def call(ws: Struct, z: Any, u: Any, dt: Any, keywords: Any) -> int:
+def call(ws: Struct, z: Any, u: Any, dt: Any, known: Any, keywords: Any) -> int:
     """Take a step if `keywords` is None. Or else it is one of these, where CHECKED may be added:
 
     (PREDICTING, x, F, Q), (UPDATING, expected, gate, H, R, gain), (SET_X, x), (SET_P, P), and
-    (START, x, F, Q, H, R, Bᵀ, Gᵀ).
+    (START, x, F, Q, H, R, Bᵀ, Gᵀ). `known` is the `given` of a nonlinear model's update.
     """
     started = start_clock(ws)
     request = PREDICTING | UPDATING
@@ -90,6 +91,10 @@ def call(ws: Struct, z: Any, u: Any, dt: Any, keywords: Any) -> int:
         if request >= START:
             return OK if _change(ws, keywords, request) else BAD_INPUT
         taken = _take_keywords(ws, z, u, dt, keywords, request)
+    if ws.nonlinear and request & UPDATING:
+        taken = taken and take_given(ws, given(known))
+    elif not is_none(known):
+        taken = False
     return advance(ws, taken, request & PREDICTING != 0, request & UPDATING != 0, started)
 
 
@@ -97,7 +102,7 @@ def call(ws: Struct, z: Any, u: Any, dt: Any, keywords: Any) -> int:
 def _read_copy(ws: Struct, request: int) -> Any:
     n, m, readout = ws.n, ws.rows, ws.readout
     if request == MEAN:
-        return new_array(access.read_mean(ws), 1, 1, n)
+        return new_array(access.read_mean(ws), 1, 1, ws.length)
     if request == INNOVATION:
         access.report_update(ws)
         return new_array(ws.report.innovation, 1, 1, m)
@@ -121,11 +126,11 @@ def _read_copy(ws: Struct, request: int) -> Any:
 def read(ws: Struct, spare: Struct, request: int) -> Any:
     """A new read-only array. It is formed in `spare`, since another thread may be stepping `ws`."""
     if ws.method.form.holds_mean and request == MEAN:
-        return new_array(ws.state.x, 1, 1, ws.n)
+        return new_array(ws.state.point, 1, 1, ws.length)
     charge(ws, OTHER)
     copy_until(spare, ws, "screen")
     array = _read_copy(spare, request)
-    for j in range(4 if ws.counted else 0):
+    for j in range(KINDS if ws.counted else 0):
         ws.tally[0, j] = spare.tally[0, j]
     return array
 

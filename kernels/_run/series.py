@@ -1,6 +1,6 @@
 """The loops over a series, for one filter or for the members of a bank.
 
-Inputs are stacks of (u, dt, F, Q, z, H, R, gate), and outputs contiguous stacks of (x, P,
+Inputs are stacks of (u, dt, F, Q, z, H, R, gate, given), and outputs contiguous stacks of (x, P,
 innovation, nis). An output with fewer rows than the series receives the last ones. Each loop takes
 the workspaces from `start` to `stop` through all their rows, each while it is in the cache.
 
@@ -14,10 +14,11 @@ from .._compiler.accounts import OTHER, SMOOTH, charge
 from .._compiler.given import given, is_absent
 from .._compiler.kernel import do_nothing, kernel, not_inlined
 from .._compiler.layout import Matrix, Struct
+from .._compiler.native import evaluate
 from .._compiler.stacks import given_row, neighbour, scatter, stored_row
 from .._compiler.threads import peek
 from .._compiler.views import as_block, prefetch
-from .._linalg import assign, copy, larger, pick
+from .._linalg import assign, copy, fill, larger, pick, real
 from .._model.intake import (
     release,
     take_controls,
@@ -26,6 +27,7 @@ from .._model.intake import (
     take_measurements,
     take_sensor,
 )
+from .._model.nonlinear import GAP, absorb, linearise_dynamics, take_given
 from .._model.prepare import prepare_dynamics
 from .._model.special import (
     PUBLISH,
@@ -37,7 +39,7 @@ from .._model.special import (
     doubt,
 )
 from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
-from .access import publish, report_update
+from .access import publish, report_update, store_in_line
 from .step import advance
 from .timing import start_clock
 
@@ -82,7 +84,7 @@ def _gather_in(A: Matrix, stack: Matrix, member: int, k: int) -> None:
 @not_inlined
 def _take_matrices(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
     """Take in a row's arguments for its prediction, and if UPDATING for its update."""
-    u, dt, F, Q, z, H, R, gate = inputs
+    u, dt, F, Q, z, H, R, gate, _ = inputs
     like, none, checked = ws.z, given(None), flags & CHECKED
     u_k, dt_k = given_row(like, u, member, k), given_row(like, dt, member, k)
     F_k, Q_k = given_row(like, F, member, k), given_row(like, Q, member, k)
@@ -105,7 +107,7 @@ def _take(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
     if flags & WITH_MATRICES:
         taken: bool = pick(ws.in_lanes, _take_matrices, _refuse)(ws, inputs, member, k, flags)
         return taken
-    u, dt, _, _, z, _, _, gate = inputs
+    u, dt, _, _, z, _, _, gate, _ = inputs
     z_k, gate_k = given_row(ws.z, z, member, k), given_row(ws.z, gate, member, k)
     return take_controls(ws, given_row(ws.z, u, member, k), given_row(ws.z, dt, member, k)) and (
         not flags & UPDATING
@@ -129,15 +131,15 @@ def _give_results(ws: Struct, outputs: Stacks, member: int, left: int, flags: in
     if x.shape[1] >= left:
         with_P = P.shape[1] >= left
         if flags & TO_SMOOTH:
-            ws.method.form.store(ws, readout.x, readout.M, ws.state)
+            store_in_line(ws)
             _give(ws, P, member, P.shape[1] - left, readout.M)
         else:
             if not (with_P and _published_quickly(ws)):
-                ws.method.form.store(ws, readout.x, readout.M, ws.state)
+                store_in_line(ws)
                 publish(ws, with_P)
             if with_P:
                 _give(ws, P, member, P.shape[1] - left, readout.P)
-        _give(ws, x, member, x.shape[1] - left, readout.x)
+        _give(ws, x, member, x.shape[1] - left, readout.point)
     if nis.shape[1] >= left:
         pick(ws.in_lanes, report_update, do_nothing)(ws)
         _give(ws, innovation, member, nis.shape[1] - left, ws.report.innovation)
@@ -156,6 +158,8 @@ def _filter(
             started = start_clock(ws)
             # A series' row 0 may have no prediction, but its arguments are checked like the rest.
             taken = _take(ws, inputs, member, k, flags)
+            if ws.nonlinear and updating:
+                taken = taken and take_given(ws, given_row(ws.z, inputs[8], member, k))
             status = advance(ws, taken, predicting, updating, started)
             if status == BAD_INPUT:
                 ws.cause = REFUSED
@@ -202,9 +206,19 @@ def filter_rows(
 
 
 @kernel
+def _smooth_nonlinear(ws: Struct, x: Matrix, M: Matrix) -> int:
+    """Smooth the error of the filtered point. That of the next row is measured from f of it."""
+    cause = linearise_dynamics(ws, ws.readout.point, SMOOTH)
+    evaluate(ws, GAP)
+    fill(x, real(x, 0))
+    return cause or ws.method.smoother.step(ws, x, M) or absorb(ws, ws.readout, ws.readout.point)
+
+
+@kernel
 def smooth_row(ws: Struct) -> int:
     """Turn the filtered estimate in the readout into the smoothed one, given `ws.smoothed_next`."""
-    cause: int = ws.method.smoother.step(ws, ws.readout.x, ws.readout.M)
+    x, M = ws.readout.x, ws.readout.M
+    cause: int = pick(ws.nonlinear, ws.method.smoother.step, _smooth_nonlinear)(ws, x, M)
     charge(ws, SMOOTH)
     return cause
 
@@ -212,15 +226,15 @@ def smooth_row(ws: Struct) -> int:
 @kernel
 def pass_back(ws: Struct) -> None:
     """Publish the smoothed estimate, and keep it for the row before."""
-    copy(ws.smoothed_next.x, ws.readout.x)
+    copy(ws.smoothed_next.point, ws.readout.point)
     copy(ws.smoothed_next.M, ws.readout.M)
     publish(ws, True)
 
 
 @kernel
 def _step_back(ws: Struct, last: bool) -> int:
-    if not last and ws.continuous and ws.dt == 0:  # both rows have the same state
-        copy(ws.readout.x, ws.smoothed_next.x)
+    if not last and ws.takes_dt and ws.dt == 0:  # both rows have the same state
+        copy(ws.readout.point, ws.smoothed_next.point)
         copy(ws.readout.M, ws.smoothed_next.M)
     elif not last:
         prepare_dynamics(ws)
@@ -244,14 +258,14 @@ def _smooth(
     for k in range(rows - 1, -1, -1):
         if peek(halt):
             break
-        pick(ws.in_lanes, _copy_in, _gather_in)(readout.x, x, member, k)
+        pick(ws.in_lanes, _copy_in, _gather_in)(readout.point, x, member, k)
         pick(ws.in_lanes, _copy_in, _gather_in)(readout.M, M, member, k)
         last = k == rows - 1 and flags & AT_THE_END != 0
         ws.cause = _step_back(ws, last) if last or _take(ws, inputs, member, k, flags) else REFUSED
         release(ws)
         if ws.cause != SOUND or (ws.in_lanes and ws.diverged):
             return k + 1
-        _give(ws, x, member, k, readout.x)
+        _give(ws, x, member, k, readout.point)
         _give(ws, P, member, k, readout.P)
     return 0
 

@@ -21,6 +21,7 @@ from .._model.intake import (
     take_measurements,
     take_sensor,
 )
+from .._model.nonlinear import absorb, linearise_dynamics, linearise_sensor, take_given
 from .._model.prepare import (
     catch_up,
     prepare_dynamics,
@@ -48,13 +49,37 @@ NO_UPDATE = -1
 
 
 @kernel
-def _update(ws: Struct, posterior: Struct, prior: Struct) -> int:
+def _predict_nonlinear(ws: Struct, prior: Struct, state: Struct) -> int:
+    cause: int = linearise_dynamics(ws, state.point, PREDICT) or ws.method.predict(ws, prior, state)
+    copy(prior.point, ws.functions.ahead)
+    if ws.method.samples and cause == SOUND:
+        cause = absorb(ws, prior, prior.point)
+    return cause
+
+
+@kernel
+def _update_linear(ws: Struct, posterior: Struct, prior: Struct) -> int:
     charge(ws, OTHER)
     cause: int = screen(ws, prior)
     charge(ws, LIKELIHOOD)
     if cause == SOUND:
         cause = ws.method.update(ws, posterior, prior)
     charge(ws, UPDATE)
+    return cause
+
+
+@kernel
+def _update_nonlinear(ws: Struct, posterior: Struct, prior: Struct) -> int:
+    cause = linearise_sensor(ws, prior.point) or _update_linear(ws, posterior, prior)
+    if cause <= SOUND:  # or UNDETERMINED
+        cause = absorb(ws, posterior, prior.point) or cause
+        charge(ws, UPDATE)
+    return cause
+
+
+@kernel
+def _update(ws: Struct, posterior: Struct, prior: Struct) -> int:
+    cause: int = pick(ws.nonlinear, _update_linear, _update_nonlinear)(ws, posterior, prior)
     return cause
 
 
@@ -96,7 +121,7 @@ def move(ws: Struct, predicting: bool, measuring: bool) -> int:
     posterior = pick(ws.in_lanes, transient(ws.posterior), ws.state)
     cause, status = SOUND, OK
     if predicting:
-        cause = ws.method.predict(ws, prior, ws.state)
+        cause = pick(ws.nonlinear, ws.method.predict, _predict_nonlinear)(ws, prior, ws.state)
         charge(ws, PREDICT)
     else:
         assign(prior, ws.state)
@@ -147,7 +172,7 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
     if updating and not pick(ws.in_lanes, select_measurements, weigh_in_lanes)(ws):
         return BAD_INPUT
     measuring = updating and (ws.in_lanes or ws.measured > 0)
-    moving = predicting and not (ws.continuous and ws.dt == 0 and not ws.own & OWN_X)
+    moving = predicting and not (ws.takes_dt and ws.dt == 0 and not ws.own & OWN_X)
     if moving:
         prepare_dynamics(ws)
         charge(ws, OTHER)
@@ -181,9 +206,9 @@ def take_step(ws: Struct, z: Given, u: Given, dt: Given) -> bool:
 
 
 @kernel
-def step(ws: Struct, z: Given, u: Given, dt: Given) -> int:
+def step(ws: Struct, z: Given, u: Given, dt: Given, known: Given) -> int:
     started = start_clock(ws)
-    return advance(ws, take_step(ws, z, u, dt), True, True, started)
+    return advance(ws, take_step(ws, z, u, dt) and take_given(ws, known), True, True, started)
 
 
 @kernel
@@ -193,8 +218,9 @@ def predict(ws: Struct, u: Given, dt: Given, x: Given, F: Given, Q: Given) -> in
 
 
 @kernel
-def update(ws: Struct, z: Given, expected: Given, gate: Given, H: Given, R: Given) -> int:
+def update(
+    ws: Struct, z: Given, expected: Given, gate: Given, H: Given, R: Given, known: Given
+) -> int:
     started = start_clock(ws)
-    return advance(
-        ws, take_sensor(ws, z, expected, gate, H, R, given(None), 0), False, True, started
-    )
+    taken = take_sensor(ws, z, expected, gate, H, R, given(None), 0) and take_given(ws, known)
+    return advance(ws, taken, False, True, started)

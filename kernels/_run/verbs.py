@@ -7,7 +7,7 @@ a diagonal or a matrix. Below, n is the number of states and m that of measureme
 from math import inf
 from typing import Any
 
-from .._compiler.given import given
+from .._compiler.given import given as view
 from .._compiler.handles import fields_of
 from .._compiler.kernel import kernel
 from .._compiler.layout import Matrix
@@ -41,7 +41,7 @@ def give_matrix(out: Matrix, A: Matrix) -> int:
 
 
 @verb("Filter")
-def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None) -> int:
+def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None, given: Any = None) -> int:
     """Predict, then update. If either part fails, neither happens.
 
     Parameters
@@ -52,7 +52,9 @@ def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None) -> int:
         NaN entries are missing, and so is all of it if it is None.
     u : (controls,), optional
     dt : float, optional
-        The interval, which a `ContinuousModel` needs.
+        The interval, for a `ContinuousModel` or functions that name it.
+    given : (given,), optional
+        What the h of a `NonlinearModel` takes beside the state.
 
     Returns
     -------
@@ -65,7 +67,7 @@ def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None) -> int:
     >>> kernels.step(ws, 4.0) == kernels.OK
     True
     """
-    return steps.step(fields_of(workspace), given(z), given(u), given(dt))
+    return steps.step(fields_of(workspace), view(z), view(u), view(dt), view(given))
 
 
 @verb("Filter")
@@ -80,7 +82,7 @@ def predict(
         That of a `Filter`.
     u : (controls,), optional
     dt : float, optional
-        The interval, which a `ContinuousModel` needs.
+        The interval, for a `ContinuousModel` or functions that name it.
     x : (n,), optional
         The predicted state of an extended filter, which passes its Jacobian as F.
     F : (n, n), optional
@@ -98,7 +100,7 @@ def predict(
     >>> kernels.predict(ws, Q=0.5) == kernels.OK
     True
     """
-    return steps.predict(fields_of(workspace), given(u), given(dt), given(x), given(F), given(Q))
+    return steps.predict(fields_of(workspace), view(u), view(dt), view(x), view(F), view(Q))
 
 
 @verb("Filter")
@@ -109,6 +111,7 @@ def update(
     gate: float = inf,
     H: Any = None,
     R: Any = None,
+    given: Any = None,
 ) -> int:
     """Take in a measurement: x = x + K (z − H x), with K = P Hᵀ (H P Hᵀ + R)⁻¹.
 
@@ -125,6 +128,8 @@ def update(
     H : (m, n), optional
     R : covariance, optional
         In place of the model's, for this call alone. H may have up to `max_measurements` rows.
+    given : (given,), optional
+        What the h of a `NonlinearModel` takes beside the state.
 
     Returns
     -------
@@ -138,7 +143,7 @@ def update(
     True
     """
     ws = fields_of(workspace)
-    return steps.update(ws, given(z), given(expected), given(gate), given(H), given(R))
+    return steps.update(ws, view(z), view(expected), view(gate), view(H), view(R), view(given))
 
 
 @verb("Filter")
@@ -345,7 +350,7 @@ def set_x(workspace: Workspace, x: Any) -> int:
     >>> kernels.set_x(ws, 3.0) == kernels.OK
     True
     """
-    return OK if access.replace_mean(fields_of(workspace), given(x)) else BAD_INPUT
+    return OK if access.replace_mean(fields_of(workspace), view(x)) else BAD_INPUT
 
 
 @verb("Filter")
@@ -370,7 +375,7 @@ def set_P(workspace: Workspace, P: Any) -> int:
     True
     """
     ws = fields_of(workspace)
-    return OK if not ws.method.fixed and access.replace_covariance(ws, given(P), 0) else BAD_INPUT
+    return OK if not ws.method.fixed and access.replace_covariance(ws, view(P), 0) else BAD_INPUT
 
 
 @verb("Filter")
@@ -395,7 +400,11 @@ def set_F(workspace: Workspace, F: Any) -> int:
     True
     """
     ws = fields_of(workspace)
-    return OK if keep(ws, take_F(ws, given(F)), ws.model.F, ws.given.F) else BAD_INPUT
+    return (
+        OK
+        if keep(ws, not ws.nonlinear and take_F(ws, view(F)), ws.model.F, ws.given.F)
+        else BAD_INPUT
+    )
 
 
 @verb("Filter")
@@ -420,7 +429,11 @@ def set_Q(workspace: Workspace, Q: Any) -> int:
     True
     """
     ws = fields_of(workspace)
-    return OK if keep(ws, take_Q(ws, given(Q), 0), ws.model.Q, ws.given.Q) else BAD_INPUT
+    return (
+        OK
+        if keep(ws, not ws.varies.Q and take_Q(ws, view(Q), 0), ws.model.Q, ws.given.Q)
+        else BAD_INPUT
+    )
 
 
 @verb("Filter")
@@ -446,7 +459,11 @@ def set_H(workspace: Workspace, H: Any) -> int:
     """
     ws = fields_of(workspace)
     expect_all(ws)
-    return OK if keep(ws, take_H(ws, given(H)), ws.model.H, ws.given.H) else BAD_INPUT
+    return (
+        OK
+        if keep(ws, not ws.nonlinear and take_H(ws, view(H)), ws.model.H, ws.given.H)
+        else BAD_INPUT
+    )
 
 
 @verb("Filter")
@@ -472,4 +489,8 @@ def set_R(workspace: Workspace, R: Any) -> int:
     """
     ws = fields_of(workspace)
     expect_all(ws)
-    return OK if keep(ws, take_R(ws, given(R), 0), ws.model.R, ws.given.R) else BAD_INPUT
+    return (
+        OK
+        if keep(ws, not ws.varies.R and take_R(ws, view(R), 0), ws.model.R, ws.given.R)
+        else BAD_INPUT
+    )

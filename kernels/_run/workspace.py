@@ -9,13 +9,22 @@ from numpy.typing import NDArray
 
 from .._compiler import accounts, entry
 from .._compiler.handles import HandleType
-from .._compiler.layout import DOUBLE_DOUBLE, INTEGER, REAL, Fields, Layout, Struct, Transposed
+from .._compiler.layout import (
+    DOUBLE_DOUBLE,
+    INTEGER,
+    REAL,
+    Alias,
+    Fields,
+    Layout,
+    Struct,
+    Transposed,
+)
 from .._compiler.structs import StructType
 from .._compiler.vectors import register_file
 from .._methods.contract import DECLARATIONS
 from .._methods.filters import METHODS
 from .._methods.helper import MAILBOX
-from .._model import continuous, exact, intake, special
+from .._model import continuous, exact, intake, nonlinear, special
 from .._model.sizes import Sizes
 from . import likelihood
 from .timing import timing_fields
@@ -33,6 +42,12 @@ class Spec(NamedTuple):
     counted: bool = False
     options: tuple[tuple[str, int], ...] = ()  # each option of the method, and which value it has
     lanes: int = 1  # how many members of a bank one workspace holds
+    functions: Any = None  # the `Functions` of a nonlinear model
+    tuning: tuple[tuple[str, float], ...] = ()  # of the method, which lies in the workspace
+
+    def for_code(self) -> "Spec":
+        """Without what changes no code from a graph. Times lie behind all that it reads."""
+        return self._replace(timed=self.timed and self.counted, tuning=())
 
     @property
     def specialises(self) -> bool:
@@ -42,7 +57,7 @@ class Spec(NamedTuple):
     def strip(self) -> int:
         """The columns that a specialised product with F takes at once, or 0 if there is none."""
         able = self.specialises and METHODS[self.method].skips_zeros and self.lanes == 1
-        if not able or self.sizes.n < _FEWEST_IN_STRIPS:
+        if not able or self.functions or self.sizes.n < _FEWEST_IN_STRIPS:
             return 0
         return 1 if self.counted else register_file()[0] // np.dtype(self.dtype).itemsize
 
@@ -65,13 +80,19 @@ def _kernels_of(part: Any) -> Fields:
 def _declare(spec: Spec) -> Fields:
     method, sizes, in_lanes = METHODS[spec.method], spec.sizes, spec.lanes > 1
     n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
-    state, M = method.form.state(sizes), (method.form.stored_rows(sizes), n)
+    functions = spec.functions
+    point = {"point": (1, sizes.length) if functions else Alias("x")}
+    state, M = {**method.form.state(sizes), **point}, (method.form.stored_rows(sizes), n)
     lasting = {"state": state, "peak": exact.peak_fields(sizes), "likelihood": likelihood.FIELDS}
     screened = not method.fixed and "R" not in method.inverts
     return {
         **accounts.HEADER,
         # Constants.
         **sizes._asdict(),
+        "length": sizes.length,
+        "takes_dt": sizes.takes_dt,
+        "nonlinear": bool(functions),
+        "varies": functions.varies if functions else dict.fromkeys("QGR", False),
         "owner": "Filter",
         "free": n - sizes.biases,
         "options": dict(spec.options),
@@ -93,10 +114,12 @@ def _declare(spec: Spec) -> Fields:
             "Bt": (controls, n),
             "Gt": (noises, n),
             **method.solution(sizes),
+            **({"constants": (1, functions.room)} if functions else {}),
         },
         "own": INTEGER,
         "stale": INTEGER,
         "special": special.FIELDS,
+        "functions": nonlinear.fields(sizes) if functions else {},
         # What the methods read, with missing measurements blanked out.
         "F": (n, n),
         "Ft": Transposed("F") if in_lanes else (n, n),
@@ -126,8 +149,8 @@ def _declare(spec: Spec) -> Fields:
         "screen": exact.scratch(sizes),
         "given": intake.given_fields(sizes, method.takes_gain),
         "spread": (max(n, noises) if noises else 0, n),
-        "readout": {"x": (1, n), "M": M, "P": (n, n), "Kt": (m, n), "S": (m, m)},
-        "smoothed_next": {"x": (1, n), "M": M},
+        "readout": {"x": (1, n), **point, "M": M, "P": (n, n), "Kt": (m, n), "S": (m, m)},
+        "smoothed_next": {"x": (1, n), **point, "M": M},
         "smoother_scratch": method.smoother.scratch(sizes),
         "timing": timing_fields(spec.timed),
         **accounts.ACCOUNTS,
@@ -153,6 +176,8 @@ class Workspace:
             self._memory, self._address = layout.allocate()
         else:
             self._memory, self._address = memory, memory.ctypes.data
+        if getattr(spec, "functions", None):
+            self._link(None)
 
     @cached_property
     def _fields(self) -> Struct:
@@ -168,15 +193,22 @@ class Workspace:
         """The size of the workspace in bytes."""
         return self._memory.nbytes
 
+    def _words(self, name: str) -> NDArray[np.int64]:
+        """The first two integers of a struct, in each workspace in this memory."""
+        layout = self._type.layout
+        start, count = layout.structs[name][0], -(-self.nbytes // layout.spacing)
+        return np.ndarray((count, 2), np.int64, self._memory, start, (layout.spacing, 8))
+
     def _link(self, code: Any) -> None:
         """Point each workspace in this memory at specialised code, or with None at none."""
-        layout, self._code = self._type.layout, code
-        if "special" in layout.structs:
-            start, count = layout.structs["special"][0], -(-self.nbytes // layout.spacing)
-            cells = np.ndarray((count, 2), np.int64, self._memory, start, (layout.spacing, 8))
-            cells[:, 0] = code.address if code else 0
-            if not code:
-                cells[:, 1] = 0
+        self._code = code
+        if not isinstance(self._spec, Spec):
+            return
+        self._words("special")[:, 0] = code.address if code else 0
+        if not code:
+            self._words("special")[:, 1] = 0
+        if functions := self._spec.functions:
+            self._words("functions")[:, 0] = functions.address(self._spec)
 
     def __reduce__(self) -> tuple[Any, ...]:
         content = self._memory.tobytes()

@@ -1,7 +1,6 @@
 """Compiling the traces of a pattern, where the cost model says that they are faster."""
 
 from collections.abc import Mapping
-from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,8 +27,9 @@ def _moves(spec: Spec) -> list[int]:
     if spec.lanes > 1:
         return [STEP, PREDICTS, MEASURES, 0]
     gaps = 0 if spec.sizes.m == 1 or METHODS[spec.method].fixed else GAPS
-    updates = MEASURES, MEASURES + gaps, MEASURES + gaps + EXTENDED
-    return [*dict.fromkeys([STEP, STEP + gaps, PREDICTS, PREDICTS + EXTENDED, *updates, 0])]
+    own = 0 if spec.functions else EXTENDED
+    updates = MEASURES, MEASURES + gaps, MEASURES + gaps + own
+    return [*dict.fromkeys([STEP, STEP + gaps, PREDICTS, PREDICTS + own, *updates, 0])]
 
 
 def _assembled(spec: Spec, procedures: Mapping[int, Procedure | None]) -> _Compiled:
@@ -80,7 +80,7 @@ class Code:
             self._table[index] = find(name)
 
     def compile_smoother(self) -> None:
-        with _LOCK:
+        with native.LOCK:
             if self._lacks_smoother:
                 self._enter(native.cached(_backward, self.spec, self.pattern))
                 self._lacks_smoother = False
@@ -89,7 +89,6 @@ class Code:
         return specialise, (self.spec, self.pattern)
 
 
-_LOCK = Lock()
 _FOUND: dict[tuple[Spec, bytes], Code | None] = {}
 
 
@@ -102,8 +101,8 @@ def specialise(spec: Spec, pattern: bytes) -> Code | None:
     """The code for a pattern, or None if the general kernels should run it."""
     if not (entry.JIT and (cost.may_pay(spec, pattern) or strips_pay(spec, pattern))):
         return None
-    key = spec._replace(timed=spec.timed and spec.counted), pattern  # times lie behind all else
-    with _LOCK:
+    key = spec.for_code(), pattern
+    with native.LOCK:
         if key not in _FOUND and len(_FOUND) < MOST_PATTERNS:
             compiled = native.cached(_forward, *key)
             _FOUND[key] = compiled and Code(*key, compiled)

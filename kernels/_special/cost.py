@@ -13,12 +13,15 @@ from .._symbolic.llvm import Procedure
 from .pattern import matrices_of
 
 _LARGEST = 24  # states or measurements, beyond which tracing would take seconds
+_LARGEST_NONLINEAR = 10  # whose P is dense
 _MOST_INSTRUCTIONS = 2500  # in a step, beyond which compiling would
 
 
 def may_pay(spec: Spec, pattern: bytes) -> bool:
     """Whether it is worth tracing a step. Only the smallest dense models gain."""
     n, m = spec.sizes[:2]
+    if spec.functions:
+        return max(n, m) <= _LARGEST_NONLINEAR
     dense = np.count_nonzero(matrices_of(spec, pattern)["model.F"]) > 0.6 * n * n
     return max(n, m) <= (_LARGEST if not dense else 4 if spec.lanes > 1 else 2)
 
@@ -37,10 +40,12 @@ def _budget(spec: Spec) -> float:
     no vector kernels, so there a traced step always wins.
     """
     if spec.lanes > 1:
-        return _MOST_INSTRUCTIONS
+        return _MOST_INSTRUCTIONS * (1.6 if spec.functions else 1)
     n, m = spec.sizes[:2]
     wide = n > 4 and register_file()[0] > 4 * np.dtype(spec.dtype).itemsize
     general = METHODS[spec.method].traced_budget * (n * (n + m) + 7) * (0.7 if wide else 1)
+    if spec.functions:  # the general kernels must also call them, and take in their Jacobians
+        return min(1.6 * _MOST_INSTRUCTIONS, 2.5 * general)
     return min(_MOST_INSTRUCTIONS, general)
 
 

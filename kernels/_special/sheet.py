@@ -8,18 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._compiler.accounts import OTHER
+from .._compiler.accounts import KINDS, OTHER
 from .._compiler.counting import OPERATIONS
-from .._compiler.layout import Field, Matrix, Struct
+from .._compiler.layout import DOUBLE_DOUBLE, Field, Matrix, Struct
 from .._compiler.vectors import register_file
 from .._run.workspace import Spec, handle_type
-from .._symbolic.graph import Graph, Guard, Symbol, merge_bounds, needed
+from .._symbolic.graph import ELEMENTARY, Graph, Guard, Symbol, merge_bounds, needed
 from .._symbolic.llvm import Place, Procedure
 from .._symbolic.packing import Pack, find_packs, find_parts
 from .pattern import fields_of
 
 # A call's own H and R lie elsewhere than the model's, so each has a pointer of its own.
 _POINTERS = {"model.H": 1, "model.R": 2}
+_KINDS = OPERATIONS | dict.fromkeys(ELEMENTARY, KINDS - 1)
 _LARGE = 1e8  # a bound above this is only there to catch an overflow
 
 
@@ -60,8 +61,12 @@ class _Bookings:
 class Sheet:
     """Each entry is an input from its place in a real workspace, unless it is `known`."""
 
-    def __init__(self, spec: Spec, known: Mapping[str, Known]) -> None:
-        self.spec, self.known, self.graph = spec, known, Graph(spec.dtype)
+    def __init__(
+        self, spec: Spec, known: Mapping[str, Known], pointers: Mapping[str, int] = _POINTERS
+    ) -> None:
+        self.pointers = pointers
+        self.dtype = np.dtype(float if spec.dtype == DOUBLE_DOUBLE else spec.dtype)
+        self.spec, self.known, self.graph = spec, known, Graph(self.dtype)
         self._fields = fields_of(spec)
         self._names = {id(field): name for name, (_, field) in self._fields.items()}
         self._bookings = _Bookings(self.graph)
@@ -71,8 +76,10 @@ class Sheet:
 
     def place(self, name: str, i: int = 0, j: int = 0) -> Place:
         base, field = self._fields[name]
-        start = 0 if name in _POINTERS else base + field.offset
-        return Place(_POINTERS.get(name, 0), start + (i * field.stride + j) * field.dtype.itemsize)
+        start = 0 if name in self.pointers else base + field.offset
+        return Place(
+            self.pointers.get(name, 0), start + (i * field.stride + j) * field.dtype.itemsize
+        )
 
     def is_integer(self, name: str) -> bool:
         return self._fields[name][1].slot.kind == "integer"
@@ -151,14 +158,27 @@ class Sheet:
         wanted = self.expected(expected)
         return Procedure(wanted, guards, stores, integers, counts, packs, self.spec.lanes)
 
-    def counts(self, results: Iterable[Symbol], account: int | None = None) -> dict[Place, int]:
-        """What a counted filter adds to its accounts for these results and the guards."""
-        booked = self._bookings.account_of if account is None else lambda _: account
+    def plain_procedure(self, outputs: Iterable[str]) -> Procedure:
+        """Code with no guards, which leaves its count in the tally for the caller to charge.
+
+        Double-double numbers are read and written as their leading float64.
+        """
+        stores = dict(chain(*(self._stores(name, None) for name in outputs)))
+        counts = self.counts(chain(*stores.values()), booked=False)
+        if self.spec.dtype == DOUBLE_DOUBLE:
+            zero = self.graph.lift(0)
+            stores = {at: [b for a in row for b in (a, zero)] for at, row in stores.items()}
+        return Procedure(stores=stores, increments=counts, lanes=self.spec.lanes)
+
+    def counts(self, results: Iterable[Symbol], booked: bool = True) -> dict[Place, int]:
+        """What these results and the guards add to a counted filter's accounts, or its tally."""
         symbols = needed(results, self.graph.guards.values()) if self.spec.counted else ()
         return Counter(
-            self.place("accounts", booked(symbol), OPERATIONS[symbol.op])
+            self.place("accounts", self._bookings.account_of(symbol), _KINDS[symbol.op])
+            if booked
+            else self.place("tally", 0, _KINDS[symbol.op])
             for symbol in symbols
-            if symbol.op in OPERATIONS
+            if symbol.op in _KINDS
         )
 
     def _tuned(

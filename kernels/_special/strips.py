@@ -5,7 +5,6 @@ The portable product is traced on one column, whose entries stand for a vector o
 
 import numpy as np
 
-from .._compiler.accounts import PREDICT
 from .._compiler.layout import Matrix
 from .._linalg import multiply
 from .._model.special import F_TIMES, THE_DYNAMICS, VERIFY
@@ -41,7 +40,7 @@ def in_strips(spec: Spec, pattern: bytes) -> dict[int, Procedure]:
         column[i, 0] = sheet.graph.input(Place(2, i * spacing), 1)
     multiply(product, sheet.ws.F, column)
     stores = {Place(1, i * spacing): [product[i, 0]] for i in range(n)}
-    counts = sheet.counts(product.flat, account=PREDICT)
+    counts = sheet.counts(product.flat, booked=False)
     return {
         F_TIMES: Procedure(stores=stores, increments=counts, lanes=spec.strip, uniform=(0,)),
         VERIFY + THE_DYNAMICS: Procedure(sheet.expected(["F"])),

@@ -11,6 +11,7 @@ from .._methods.filters import METHODS
 from .._model import special
 from .._model.continuous import sum_series, take_density, take_sums
 from .._model.intake import DYNAMICS, OWN_EXPECTED, OWN_X
+from .._model.nonlinear import SENSE
 from .._model.prepare import blank_missing, refresh_dynamics, weigh_sensors
 from .._model.special import EXTENDED, GAPS, MEASURES, PREDICTS, VERIFY
 from .._model.status import OK, SOUND
@@ -20,6 +21,7 @@ from .._run.step import move
 from .._run.workspace import Spec
 from .._symbolic.graph import needed
 from .._symbolic.llvm import Place, Procedure
+from .functions import Evaluator
 from .pattern import FREE, fields_of, matrices_of
 from .sheet import Known, Sheet, sampled
 
@@ -38,6 +40,7 @@ class Tracer:
         self.spec, self.symmetric = spec, not METHODS[spec.method].form.factored
         self.known = {"gate": _scalar(np.inf), "dt": _scalar(0.1)}
         self.state = [name for name in fields_of(spec) if name.startswith("state.")]
+        self.mean = "point" if spec.functions else "x"
         codes = matrices_of(spec, pattern)
         for name, A in codes.items():
             density = name == "model.Q" and spec.sizes.continuous
@@ -48,8 +51,11 @@ class Tracer:
         self._start(codes)
         self._traced: dict[int, Sheet | None] = {}
 
-    def sheet(self) -> Sheet:
-        return Sheet(self.spec, dict(self.known))
+    def sheet(self, **integers: Known) -> Sheet:
+        sheet = Sheet(self.spec, self.known | integers)
+        if self.spec.functions:
+            sheet.ws.evaluator = Evaluator(sheet)
+        return sheet
 
     def _discretise(self, sheet: Sheet) -> bool:
         """Returns whether the result is exact for any dt."""
@@ -76,10 +82,22 @@ class Tracer:
         self.known |= {name: sheet.read(name, name == "Q" and self.symmetric) for name in _DERIVED}
         if not ws.screened:
             return True
+        if ws.nonlinear:
+            return self._derive_nonlinear(sheet)
         weigh_sensors(ws)
         self.known["sharpness"] = sheet.read("sharpness")
         self.sensor.append("sharpness")
         return bool(np.isfinite(self.known["sharpness"].values).all())
+
+    def _derive_nonlinear(self, sheet: Sheet) -> bool:
+        """A step relies only on the noises that it does not compute."""
+        ws = sheet.ws
+        varies = self.spec.functions.varies
+        constant = ["model.Q"] * (not varies["Q"]) + ["model.Gt"] * (not varies["G"])
+        self.dynamics = constant if varies["Q"] or varies["G"] else ["Q"]
+        self.sensor = ["model.R"] * (not varies["R"])
+        ws.evaluator(SENSE)
+        return all(ws.model.R[j, j].sample > 0 for j in range(ws.m))
 
     def _start(self, codes: dict[str, np.ndarray]) -> None:
         """The state is free where the prior is not 0, but for what the form itself fixes."""
@@ -93,8 +111,10 @@ class Tracer:
             self.known[name] = base = sheet.read(name)
             if name in codes:
                 fixed = base.fixed & ((base.values != 0) | (codes[name] == 0))
-                symmetric = self.symmetric and name != "state.x"
+                symmetric = self.symmetric and name not in ("state.x", "state.point")
                 self.known[name] = sampled(base.values, fixed, symmetric)
+        if ws.nonlinear:  # the error of the estimate
+            self.known["state.x"] = Known(np.zeros((1, ws.n)), np.ones((1, ws.n), bool))
 
     def _loosen(self, sheet: Sheet, names: Iterable[str]) -> bool:
         """Free the constants that did not last, and return whether there were any."""
@@ -113,14 +133,15 @@ class Tracer:
         return sheet
 
     def _move(self, entry: int, **integers: Known) -> Sheet | None:
-        sheet = Sheet(self.spec, self.known | integers)
+        sheet = self.sheet(**integers)
         ws = sheet.ws
         ws.own = OWN_X | OWN_EXPECTED if entry & EXTENDED else 0
         if entry & MEASURES and not ws.in_lanes:
             ws.measured = ws.m - bool(entry & GAPS)
             if not entry & GAPS:
                 fill(ws.present, 1)
-            blank_missing(ws)
+            if not ws.nonlinear:
+                blank_missing(ws)
             charge(ws, OTHER)
         return sheet if move(ws, bool(entry & PREDICTS), bool(entry & MEASURES)) == OK else None
 
@@ -175,7 +196,7 @@ class Tracer:
         return sheet.procedure(outputs, filter(sheet.is_integer, self.state))
 
     def _publishing(self) -> Sheet:
-        sheet = Sheet(self.spec, self.known | self._phases[PREDICTS])
+        sheet = self.sheet(**self._phases[PREDICTS])
         read_covariance(sheet.ws)
         return sheet
 
@@ -193,7 +214,7 @@ class Tracer:
             for part, names in parts.items()
         }
         found[special.PUBLISH] = sheet.procedure(
-            dict.fromkeys(("readout.x", "readout.P")), integers
+            dict.fromkeys((f"readout.{self.mean}", "readout.P")), integers
         )
         if self.spec.sizes.continuous and self._discretise(sheet := self.sheet()):
             outputs = dict.fromkeys((*_DERIVED, "Ft", "last_dt"))
@@ -213,5 +234,10 @@ class Tracer:
 
         if (sheet := self._closed(run, names[1:])) is None:
             return None
-        outputs = ("smoothed_next.x", "smoothed_next.M", "readout.x", "readout.P")
+        outputs = (
+            f"smoothed_next.{self.mean}",
+            "smoothed_next.M",
+            f"readout.{self.mean}",
+            "readout.P",
+        )
         return sheet.procedure(dict.fromkeys(outputs), names)

@@ -34,6 +34,14 @@ ARITHMETIC: dict[str, Callable[..., float]] = {
     "sqrt": lambda a: math.sqrt(a) if a >= 0 else math.nan,
     "copysign": math.copysign,
 }
+ROUNDINGS: dict[str, Any] = {name: getattr(np, name) for name in ("floor", "ceil", "rint", "trunc")}
+_IN_NUMPY = """sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp expm1 log log1p
+    pow cbrt"""
+# By their names in C's mathematical library.
+ELEMENTARY: dict[str, Any] = {
+    **{name: getattr(np, name) for name in _IN_NUMPY.split()},
+    **{name: np.vectorize(getattr(math, name), "d") for name in ("erf", "erfc")},
+}
 
 
 class Symbol:
@@ -211,8 +219,11 @@ class Graph:
             samples = [operand.sample for operand in operands]
             if op in RELATIONS:
                 sample = samples[2 if RELATIONS[op](*samples[:2]) else 3]
-            else:
+            elif op in ARITHMETIC:
                 sample = ARITHMETIC[op](*samples)
+            else:
+                with np.errstate(all="ignore"):
+                    sample = float((ELEMENTARY.get(op) or ROUNDINGS[op])(*samples))
             if all(operand.op == "constant" for operand in operands):
                 return self.lift(sample)
             found = self.symbols[key] = Symbol(self, op, operands, sample)

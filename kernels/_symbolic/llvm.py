@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._compiler.vectors import register_file
-from .graph import RELATIONS, Guard, needed
+from .graph import ELEMENTARY, RELATIONS, Guard, needed
 from .packing import Pack
 
 _COMPARISONS = {"<": "olt", "<=": "ole", "==": "oeq", "!=": "one"}
@@ -123,9 +123,25 @@ class _Writer:
         if op in _FLAGS:
             return self.emit(f"{op} {_FLAGS[op]} {kind} {', '.join(map(self.value, operands))}")
         count = len(pack) * self.lanes
-        name = f"@llvm.{op}.{f'v{count}' * (count > 1)}f{8 * self.size}"
-        self.declarations.add(f"declare {kind} {name}({', '.join([kind] * len(operands))})")
-        return self.emit(f"call {kind} {name}({', '.join(map(self.typed, operands))})")
+        arguments = [self.typed(operand) for operand in operands]
+        if op not in ELEMENTARY or op in ("sin", "cos"):  # LLVM joins these into one call
+            return self._call(
+                f"llvm.{op}.{f'v{count}' * (count > 1)}f{8 * self.size}", kind, arguments
+            )
+        name, value = op + "f" * (self.size == 4), "poison"
+        if count == 1:
+            return self._call(name, kind, arguments)
+        for i in range(count):
+            lane = [f"{self.scalar} {self.emit(f'extractelement {a}, i32 {i}')}" for a in arguments]
+            number = f"{self.scalar} {self._call(name, self.scalar, lane)}"
+            value = self.emit(f"insertelement {kind} {value}, {number}, i32 {i}")
+        return value
+
+    def _call(self, name: str, kind: str, arguments: list[str]) -> str:
+        """Of a function whose arguments and result have one type."""
+        kinds = ", ".join([kind] * len(arguments))
+        self.declarations.add(f"declare {kind} @{name}({kinds}) nonlazybind")
+        return self.emit(f"call {kind} @{name}({', '.join(arguments)})")
 
     def require(self, value: str, count: int, bits: int, wanted: int) -> None:
         """Leave the function unless a vector, as one integer, is the one `wanted`."""
@@ -203,6 +219,8 @@ def module_text(procedures: Mapping[str, Procedure], dtype: Any) -> str:
     """A function of each name, and one named "refuse" that does only that."""
     declarations: set[str] = set()
     lines = ["define i32 @refuse() {ret i32 0}", '!0 = !{!"branch_weights", i32 2000, i32 1}']
+    # With `nonlazybind`, this spares calls of the C library the stubs that LLVM leaves no room for.
+    lines += ["!llvm.module.flags = !{!1}", '!1 = !{i32 7, !"RtLibUseGOT", i32 1}']
     for name, procedure in procedures.items():
         writer = _Writer(procedure, np.dtype(dtype), declarations)
         writer.write()

@@ -37,7 +37,11 @@ def breakdown(
     advice = [f"try the sturdier method={name!r}" for name in sturdier[:1]]
     if spec.dtype == "float32":
         advice.append("use float64")
-    if cause == status.OVERFLOW:
+    if cause == status.WIDE_ANGLE:
+        advice = ["give the angles smaller variances", "use an extended filter"]
+    elif cause >= status.BAD_F:
+        advice = ["check the function at the last good estimate, and at this call's arguments"]
+    elif cause == status.OVERFLOW:
         advice.append("check that the measurements observe every unstable state")
     elif cause == status.SINGULAR_INNOVATION:
         advice.append("check that no exact or nearly exact measurement repeats what is known")

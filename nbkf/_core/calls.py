@@ -14,14 +14,16 @@ from .._checks.arrays import (
     matrix,
     numbers_of,
     positive,
+    shaped,
     unmasked,
 )
 from .._checks.covariance import Covariance, Noise
 from .._checks.errors import NumericalError, breakdown
 from .._checks.gaps import excuse
-from ..kernels._host import CHECKED, MEAN, METHODS, PREDICTING, Handle, Rows, status
+from ..kernels._host import CHECKED, MEAN, METHODS, PREDICTING, Handle, Rows, Spec, status
 from .methods import Start, check_start, singular_spread
-from .model import Model, check_biases
+from .model import check_biases
+from .nonlinear import AnyModel, NonlinearModel
 
 
 def _plain(value: Any) -> Any:
@@ -34,6 +36,34 @@ def _plain(value: Any) -> Any:
             value if array is None else (array if array.dtype == "f4" else array.astype(float))[()]
         )
     return value
+
+
+def check_controls_and_dt(spec: Spec, u: Any, dt: Any) -> None:
+    """Check that each is given only if the model takes it, and dt always if it does."""
+    linear = not spec.functions
+    if dt is not None and not spec.sizes.takes_dt:
+        reason = "the model is not a ContinuousModel" if linear else "no function names it"
+        raise ValueError(f"dt was given, but {reason}")
+    if dt is None and spec.sizes.takes_dt:
+        reason = "the model is a ContinuousModel" if linear else "a function names it"
+        raise ValueError(f"dt must be given, since {reason}")
+    if u is not None and not spec.sizes.controls:
+        raise ValueError(f"u was given, but the model has no {'B' if linear else 'controls'}")
+
+
+def check_given(spec: Spec, given: Any, z: Array | None) -> None:
+    if given is not None and not spec.sizes.givens:
+        raise ValueError("given was passed, but the model has no function that names it")
+    if given is None and spec.sizes.givens and z is not None and not np.isnan(unmasked(z)).all():
+        raise ValueError("given must be passed with a measurement, since a function names it")
+
+
+def checked_given(name: str, given: Array, z: Array, first_row: int | None = None) -> Array:
+    """It may have NaN where z has some."""
+    given = finite(name, given, z.dtype, missing=True, first_row=first_row)
+    excused = np.isnan(given) & np.isnan(z).any(axis=-1, keepdims=True)
+    finite(name, np.where(excused, 0, given), first_row=first_row)
+    return given
 
 
 class Checks:
@@ -56,7 +86,7 @@ class Checks:
         """Refuse a stack of factors of "Q", "R" or "P" if the method cannot invert one."""
         if what not in self.method.inverts or (what == "Q" and self.sizes.continuous):
             return
-        G = self.origin.model.G if what == "Q" else None
+        G = self.origin.model._linear.G if what == "Q" else None
         if (singular := singular_spread(factors, G)).any():
             row = "" if first_row is None else f"row {first_row + int(singular.argmax())} of "
             name = row + name + ", as G Q Gᵀ," * (G is not None)
@@ -75,6 +105,12 @@ class Checks:
         for name, value in given.items():
             if value is not None and self.method.fixed:
                 raise ValueError(f"{name} cannot be given to a steady-state filter")
+        self.refuse_if_nonlinear(F=given.get("F"), H=given.get("H"))
+
+    def refuse_if_nonlinear(self, **given: Any) -> None:
+        for name, value in given.items():
+            if value is not None and self.handle.spec.functions:
+                raise ValueError(f"{name} cannot be given, since a NonlinearModel computes it")
 
     def refuse_gaps_if_fixed(self, z: Array, first_row: int | None = None) -> None:
         if self.method.fixed and len(gaps := np.argwhere(np.isnan(z))):
@@ -95,23 +131,14 @@ class Checks:
                 f"H has {rows} rows and the model's R has {usual}, so R must be given too"
             )
 
-    def controls_and_dt(self, u: Any, dt: Any) -> None:
-        """Check that each is given only if the model takes it, and dt always if it does."""
-        if dt is not None and not self.sizes.continuous:
-            raise ValueError("dt was given, but the model is not a ContinuousModel")
-        if dt is None and self.sizes.continuous:
-            raise ValueError("dt must be given, since the model is a ContinuousModel")
-        if u is not None and not self.sizes.controls:
-            raise ValueError("u was given, but the model has no B")
-
 
 class Calls(Checks):
     handle: Handle
 
     @classmethod
-    def start(cls, handle: Handle, model: Model, x0: ArrayLike, P0: ArrayLike) -> "Calls":
+    def start(cls, handle: Handle, given: AnyModel, x0: ArrayLike, P0: ArrayLike) -> "Calls":
         """Fill a workspace with a model and a prior."""
-        calls = cls(handle, check_start(handle.spec.method, model, P0))
+        calls, model = cls(handle, check_start(handle.spec.method, given, P0)), given._linear
         if handle.spec.dtype == "float32":
             for name in "BGFHQR":
                 if (A := getattr(model, name)) is not None:
@@ -119,11 +146,27 @@ class Calls(Checks):
         Q, R = model._Q.held(handle.holds_factor("Q")), model._R.held(calls.method.form.factored)
         Bt, Gt = None if model.B is None else model.B.T, None if model.G is None else model.G.T
         matrices = model.F, Q, model.H, R, Bt, Gt
-        if not handle.start(x0, *matrices):
+        if isinstance(given, NonlinearModel):
+            constants = handle.spec.functions.constants(given._tapes, given._literals)
+            if constants is None:
+                raise ValueError(
+                    "the model's functions must be those of the bank, with other numbers at most. "
+                    "Numbers that were equal, 0 or 1 in all of its first models must stay so"
+                )
+            finite("a number in a function", constants[np.isfinite(constants)], handle.dtype)
+            handle.start(np.zeros(len(model.F)), *matrices)
+            handle.set_solution("constants", constants)
+            calls.set_mean("x0", x0)
+        elif not handle.start(x0, *matrices):
             handle.start(checked("x0", x0, (calls.sizes.n,), handle.dtype), *matrices)
         if P0 is not None and not calls.method.fixed:
             calls.set_covariance("P0", P0)
         return calls
+
+    def set_mean(self, name: str, x: ArrayLike) -> None:
+        if not self.handle.set_mean(x):
+            x, model = checked(name, x, (self.sizes.length,), self.handle.dtype), self.origin.model
+            self.handle.set_mean(model._states(name, x) if isinstance(model, NonlinearModel) else x)
 
     def set_covariance(self, name: str, P: ArrayLike) -> None:
         handle = self.handle
@@ -133,11 +176,12 @@ class Calls(Checks):
         ):
             handle.set_covariance(self.noise("P", name, P, self.sizes.n), checked=True)
 
-    def retry(self, z: Any, u: Any, dt: Any, keywords: tuple[Any, ...] | None) -> int:
+    def retry(self, z: Any, u: Any, dt: Any, given: Any, keywords: tuple[Any, ...] | None) -> int:
         """Repeat a call of BAD_INPUT with plain arrays, and failing that with checked ones."""
         started = perf_counter_ns()
         plain = keywords and (keywords[0], *map(_plain, keywords[1:]))
-        if (found := self._call(started, *map(_plain, (z, u, dt)), plain)) != status.BAD_INPUT:
+        found = self._call(started, *map(_plain, (z, u, dt, given)), plain)
+        if found != status.BAD_INPUT:
             return found
         if keywords is None:
             z = self._measurement(z, self.handle.rows)
@@ -147,10 +191,14 @@ class Calls(Checks):
             z, *sensor = self._sensor(z, *keywords[1:])
             keywords = keywords[0] | CHECKED, *sensor
         if keywords is None or keywords[0] & PREDICTING:
-            self.controls_and_dt(u, dt)
+            check_controls_and_dt(self.handle.spec, u, dt)
             dt = dt if dt is None else positive("dt", float(self._array("dt", dt)), zero=True)
             u = self._array("u", u, self.sizes.controls)
-        found = self._call(started, z, u, dt, keywords)
+        check_given(self.handle.spec, given, z)
+        if given is not None:
+            given = shaped("given", numbers_of("given", given), (self.sizes.givens,))
+            given = checked_given("given", given, z)
+        found = self._call(started, z, u, dt, given, keywords)
         assert found != status.BAD_INPUT
         return found
 
@@ -173,6 +221,7 @@ class Calls(Checks):
     def _dynamics(self, x: Any, F: Any, Q: Any) -> tuple[Any, ...]:
         sizes = self.sizes
         self.refuse_if_fixed(F=F, Q=Q)
+        self.refuse_if_nonlinear(x=x)
         if F is not None:
             F = self._array("F", F, sizes.n, sizes.n)
             check_biases("F", F, sizes.biases, sizes.continuous)
@@ -184,6 +233,7 @@ class Calls(Checks):
     ) -> tuple[Any, ...]:
         n, handle = self.sizes.n, self.handle
         self.refuse_if_fixed(H=H, R=R)
+        self.refuse_if_nonlinear(expected=expected)
         rows = handle.rows if H is None else numbers_of("H", H).size // n
         H, R, expected = excuse(z, rows, H, R, expected)
         if H is not None:

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._checks.arrays import Array, ArrayLike, checked, finite, flag, snapshot
+from .._checks.arrays import Array, ArrayLike, finite, flag, snapshot
 from ..kernels._host import (
     COVARIANCE,
     GAIN,
@@ -24,6 +24,7 @@ from ..kernels._host import (
 from .calls import Calls
 from .methods import check_model, specify
 from .model import Model
+from .nonlinear import AnyModel
 from .reports import Flops, Timing, check_counted, deadline_of, read_flops, read_timing
 from .series import Estimates, Series, estimate
 
@@ -33,8 +34,9 @@ class Filter:
 
     Parameters
     ----------
-    model : Model
-        With n states and m measurements.
+    model : Model or NonlinearModel
+        With n states and m measurements. For a nonlinear one, every method but "unscented" is
+        the extended filter.
     x0 : (n,) array_like
         The mean before the first prediction.
     P0 : covariance or None
@@ -83,7 +85,7 @@ class Filter:
 
     def __init__(
         self,
-        model: Model,
+        model: AnyModel,
         x0: ArrayLike,
         P0: ArrayLike,
         method: str = "sqrt",
@@ -145,7 +147,9 @@ class Filter:
         >>> nbkf.Filter.steady_state(nbkf.Model(F=1, H=1, Q=1, R=2), x0=0).P
         array([[1.]])
         """
-        model = cls._discretised(check_model(model), dt)
+        if not isinstance(check_model(model), Model):
+            raise TypeError("a steady-state gain needs a linear model, not a NonlinearModel")
+        model = cls._discretised(model, dt)
         spec = specify(model, "kf", dtype, None, {})._replace(method="steady-state")
         G = model.G
         solution = solve_riccati(
@@ -175,7 +179,7 @@ class Filter:
     def _begin(
         self,
         spec: Spec,
-        model: Model,
+        model: AnyModel,
         x0: ArrayLike,
         P0: ArrayLike,
         timed: bool = False,
@@ -209,7 +213,11 @@ class Filter:
         self._read_mean = partial(handle.read, handle.address, handle.spare, MEAN)
 
     def step(
-        self, z: ArrayLike | None, u: ArrayLike | None = None, dt: float | None = None
+        self,
+        z: ArrayLike | None,
+        u: ArrayLike | None = None,
+        dt: float | None = None,
+        given: ArrayLike | None = None,
     ) -> None:
         """Predict, then update. If either part fails, neither happens.
 
@@ -220,7 +228,9 @@ class Filter:
         u : (controls,) array_like, optional
             The control.
         dt : float, optional
-            The interval, which a `ContinuousModel` needs.
+            The interval, for a `ContinuousModel` or functions that name it.
+        given : (given,) array_like, optional
+            What the h of a `NonlinearModel` takes beside the state.
 
         Raises
         ------
@@ -236,8 +246,8 @@ class Filter:
         >>> kf.x
         array([2.])
         """
-        if found := self._call(self._address, z, u, dt, None):
-            self._settle(found, z, u, dt, None)
+        if found := self._call(self._address, z, u, dt, given, None):
+            self._settle(found, z, u, dt, given, None)
 
     def predict(
         self,
@@ -255,7 +265,7 @@ class Filter:
         u : (controls,) array_like, optional
             The control.
         dt : float, optional
-            The interval, which a `ContinuousModel` needs.
+            The interval, for a `ContinuousModel` or functions that name it.
         F : (n, n) array_like, optional
         Q : covariance, optional
             In place of the model's, for this call alone.
@@ -277,8 +287,8 @@ class Filter:
         array([[9.]])
         """
         keywords = PREDICTING, x, F, Q
-        if found := self._call(self._address, None, u, dt, keywords):
-            self._settle(found, None, u, dt, keywords)
+        if found := self._call(self._address, None, u, dt, None, keywords):
+            self._settle(found, None, u, dt, None, keywords)
 
     def update(
         self,
@@ -289,6 +299,7 @@ class Filter:
         expected: ArrayLike | None = None,
         gate: float | None = None,
         gain: ArrayLike | None = None,
+        given: ArrayLike | None = None,
     ) -> bool:
         """Take in a measurement: x = x + K (z − H x), with K = P Hᵀ (H P Hᵀ + R)⁻¹.
 
@@ -305,6 +316,8 @@ class Filter:
             The largest normalised innovation squared to accept.
         gain : (n, m) array_like, optional
             The caller's own K, for "v-lambda". P accounts for its being suboptimal.
+        given : (given,) array_like, optional
+            What the h of a `NonlinearModel` takes beside the state.
 
         Returns
         -------
@@ -325,8 +338,8 @@ class Filter:
         (False, True, array([1.]))
         """
         keywords = UPDATING, expected, gate, H, R, gain
-        found = self._call(self._address, z, None, None, keywords)
-        return not found or self._settle(found, z, None, None, keywords)
+        found = self._call(self._address, z, None, None, given, keywords)
+        return not found or self._settle(found, z, None, None, given, keywords)
 
     def _settle(self, found: int, *arguments: Any) -> bool:
         """Finish a call that did not return OK at once."""
@@ -349,6 +362,7 @@ class Filter:
         R: ArrayLike | None = None,
         gate: ArrayLike | None = None,
         keep: str = "all",
+        given: ArrayLike | None = None,
     ) -> Estimates:
         """Filter a series, and advance the filter to its last row.
 
@@ -361,7 +375,7 @@ class Filter:
         first : {"predict", "update"}
             With "update", row 0 has no prediction.
         dt : float or (T,) array_like, optional
-            The interval before each row, which a `ContinuousModel` needs.
+            The interval before each row, for a `ContinuousModel` or functions that name it.
         F, Q, H, R : array_like, optional
             One for each row, with the time axis first. Q and R may be a scalar, a diagonal or a
             `Covariance` for each. H and R may have NaN where z is missing.
@@ -369,6 +383,8 @@ class Filter:
             A row whose normalised innovation squared exceeds this is left out.
         keep : {"all", "x", "loglik"}
             Which results to store.
+        given : (T, given) array_like, optional
+            What the h of a `NonlinearModel` takes beside the state.
 
         Returns
         -------
@@ -387,7 +403,7 @@ class Filter:
         >>> kf.run([4.0, None, 5.0]).x.ravel()
         array([2., 2., 3.])
         """
-        series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate)
+        series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
         return estimate(self._handle, series, keep, smooth=False)
 
     def smooth(
@@ -403,6 +419,7 @@ class Filter:
         R: ArrayLike | None = None,
         gate: ArrayLike | None = None,
         keep: str = "all",
+        given: ArrayLike | None = None,
     ) -> Estimates:
         """Like `run`, but each x and P is conditioned on all the rows of z.
 
@@ -415,7 +432,7 @@ class Filter:
         first : {"predict", "update"}
             With "update", row 0 has no prediction.
         dt : float or (T,) array_like, optional
-            The interval before each row, which a `ContinuousModel` needs.
+            The interval before each row, for a `ContinuousModel` or functions that name it.
         F, Q, H, R : array_like, optional
             One for each row, with the time axis first. Q and R may be a scalar, a diagonal or a
             `Covariance` for each. H and R may have NaN where z is missing.
@@ -423,6 +440,8 @@ class Filter:
             A row whose normalised innovation squared exceeds this is left out.
         keep : {"all", "x", "loglik"}
             Which results to store.
+        given : (T, given) array_like, optional
+            What the h of a `NonlinearModel` takes beside the state.
 
         Returns
         -------
@@ -441,12 +460,11 @@ class Filter:
         >>> kf.smooth([4.0, None, 5.0]).x.ravel()
         array([3., 3., 3.])
         """
-        series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate)
+        series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
         return estimate(self._handle, series, keep, smooth=True)
 
     def _set_mean(self, x: ArrayLike) -> None:
-        if not self._handle.set_mean(x):
-            self._handle.set_mean(checked("x", x, (self._calls.sizes.n,), self.dtype))
+        self._calls.set_mean("x", x)
 
     # Loops read x after every step, so its getter runs no Python.
     x = property(
@@ -520,7 +538,7 @@ class Filter:
         return self._handle.workspace
 
     @property
-    def model(self) -> Model:
+    def model(self) -> AnyModel:
         """The model that the filter was built with."""
         return self._calls.origin.model
 

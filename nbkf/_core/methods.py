@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks.arrays import MAX_SIZE, Array, ArrayLike, choice, float_type, integer
+from .._checks.arrays import MAX_SIZE, Array, ArrayLike, choice, float_type, integer, positive
 from .._checks.covariance import Noise, is_singular, upper_of
 from ..kernels import _host
 from ..kernels._host import OFFERED, Sizes, Spec
-from .model import Model
+from .nonlinear import AnyModel, NonlinearModel
 
 METHODS: Mapping[str, str] = MappingProxyType(
     {name: method.description for name, method in OFFERED.items()}
@@ -20,21 +20,22 @@ METHODS: Mapping[str, str] = MappingProxyType(
 _NAMES = {"d": "float64", "f": "float32"}  # NumPy takes microseconds to name a dtype
 
 
-def check_model(model: Any) -> Model:
-    if not isinstance(model, Model):
+def check_model(model: Any) -> AnyModel:
+    if not isinstance(model, AnyModel):
         raise TypeError(f"model must be an nbkf.Model, but is a {type(model).__name__}")
     return model
 
 
 def specify(
-    model: Model, method: str, dtype: Any, max_measurements: int | None, options: dict[str, Any]
+    given: AnyModel, method: str, dtype: Any, max_measurements: int | None, options: dict[str, Any]
 ) -> Spec:
     """Check the arguments that decide what is compiled."""
-    check_model(model)
+    model = check_model(given)._linear
     method, dtype = choice("method", method, METHODS), float_type(dtype)
     if OFFERED[method].needs_biases and not model.biases:
+        kind = "model" if model is given else "linear model"
         raise ValueError(
-            f"method {method!r} needs a model with biases: pass biases= to Model, or use "
+            f"method {method!r} needs a {kind} with biases: pass biases= to Model, or use "
             "Model.with_bias"
         )
     m, n = model.H.shape
@@ -48,14 +49,33 @@ def specify(
     for name, value in OFFERED[method].continuous_only:
         if options.get(name) == value and not model._continuous:
             raise ValueError(f"{name}={value!r} needs a ContinuousModel")
-    return Spec(method, sizes, _NAMES[dtype.char], options=chosen_options(method, options))
+    spec = Spec(method, sizes, _NAMES[dtype.char], options=chosen_options(method, options))
+    if tuning := OFFERED[method].tuning:
+        spec = spec._replace(tuning=tuple(_tuned(k, options.get(k, v)) for k, v in tuning.items()))
+    if not isinstance(given, NonlinearModel):
+        return spec
+    if m != len(model.H):
+        raise ValueError("max_measurements needs a linear model; give h an entry for each sensor")
+    sizes = sizes._replace(
+        quaternions=len(given._space.quaternions), givens=given._givens, names_dt=given._names_dt
+    )
+    return spec._replace(sizes=sizes, functions=given._functions)
+
+
+def _tuned(name: str, value: Any) -> tuple[str, float]:
+    if (number := positive(name, value, zero=True)) == np.inf:
+        raise ValueError(f"{name} must be finite, but is {value}")
+    return name, number
 
 
 def chosen_options(method: str, given: dict[str, Any]) -> tuple[tuple[str, int], ...]:
-    offered = _host.METHODS[method].options
+    offered, tuning = _host.METHODS[method].options, _host.METHODS[method].tuning
     for name, value in given.items():
+        if name in tuning:
+            continue
         if name not in offered:
-            known = f"its options are {', '.join(offered)}" if offered else "it has no options"
+            names = ", ".join([*offered, *tuning])
+            known = f"its options are {names}" if names else "it has no options"
             raise TypeError(f"method {method!r} takes no keyword {name!r}; {known}")
         if type(value) is not type(offered[name][0]) or value not in offered[name]:
             values = " or ".join(map(repr, offered[name]))
@@ -77,13 +97,13 @@ def singular_spread(factors: Array, G: Array | None) -> Array:
 class Start(NamedTuple):
     """A model, and whether its prior is P0=None, or is known to be regular."""
 
-    model: Model
+    model: AnyModel
     diffuse: bool = False
     regular: bool = False
 
     def _singular(self, method: str) -> str | None:
         """The name of a singular matrix that the method would have to invert."""
-        model, inverts = self.model, _host.METHODS[method].inverts
+        model, inverts = self.model._linear, _host.METHODS[method].inverts
         if "R" in inverts and is_singular(model._R.factor):
             return "R"
         if "Q" in inverts and not model._continuous:
@@ -102,7 +122,7 @@ class Start(NamedTuple):
         return [
             name
             for name, method in OFFERED.items()
-            if (self.model.biases or not method.needs_biases)
+            if (self.model._linear.biases or not method.needs_biases)
             and (method.form.diffuse or not self.diffuse)
             and not self._singular(name)
         ]
@@ -121,11 +141,11 @@ class Start(NamedTuple):
 _NEEDS_A_PRIOR = "no method takes that with P0=None, so give large variances as P0"
 
 
-def check_start(method: str, model: Model, P0: ArrayLike | None) -> Start:
+def check_start(method: str, model: AnyModel, P0: ArrayLike | None) -> Start:
     """Check that the method takes such a prior, and can invert what it must."""
     judged = P0 is not None and "P" in _host.METHODS[method].inverts
     start = Start(
-        model, P0 is None, judged and not is_singular(Noise("P0", P0, len(model.F)).factor)
+        model, P0 is None, judged and not is_singular(Noise("P0", P0, len(model._linear.F)).factor)
     )
     if name := start._singular(method):
         raise start.singular_error(method, name)

@@ -137,6 +137,10 @@ class Model:
             biases=l,
         )
 
+    @property
+    def _linear(self) -> "Model":
+        return self
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
             self.__dict__[name] = snapshot(value) if isinstance(value, np.ndarray) else value

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import nan
+from typing import Self
 
 import numpy as np
 
@@ -48,6 +49,8 @@ class FlopCount:
     Attributes
     ----------
     add, mul, div, sqrt : int
+    elementary : int
+        Calls of sin, exp and the like by a nonlinear model. They are not in `total`.
 
     Examples
     --------
@@ -59,6 +62,13 @@ class FlopCount:
     mul: int
     div: int
     sqrt: int
+    elementary = 0  # no field, since programs may unpack the four
+
+    @classmethod
+    def _of(cls, counts: list[int], *parts: "FlopCount") -> Self:
+        count = cls(*counts[:4], *parts)  # type: ignore[call-arg, arg-type]
+        object.__setattr__(count, "elementary", counts[4])
+        return count
 
     @property
     def total(self) -> int:
@@ -103,8 +113,7 @@ def read_timing(handle: Metered) -> Timing | None:
 def read_flops(handle: Metered) -> Flops | None:
     if (accounts := handle.accounts()) is None:
         return None
-    add, mul, div, sqrt = accounts[:2].sum(axis=0).tolist()
-    return Flops(add, mul, div, sqrt, *(FlopCount(*row) for row in accounts.tolist()))
+    return Flops._of(accounts[:2].sum(axis=0).tolist(), *map(FlopCount._of, accounts.tolist()))
 
 
 def deadline_of(deadline_ns: float | None, timed: bool) -> int:

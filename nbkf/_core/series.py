@@ -33,10 +33,11 @@ from ..kernels._host import (
     Inputs,
     Outputs,
     Rows,
+    Sizes,
     refuse_oversize,
     status,
 )
-from .calls import Checks
+from .calls import Checks, check_controls_and_dt, check_given, checked_given
 from .model import check_biases
 
 MAX_CHUNK = 8192  # rows
@@ -120,11 +121,12 @@ class Series:
         H: ArrayLike | None = None,
         R: ArrayLike | None = None,
         gate: ArrayLike | None = None,
+        given: ArrayLike | None = None,
     ) -> None:
         self.checks, self.dtype, sizes = checks, checks.handle.dtype, checks.sizes
         self.predict_first, self.rows = predicts_first(first), checks.handle.rows
         self.flags = 0  # CHECKED, once Python has to check the values
-        checks.controls_and_dt(u, dt)
+        check_controls_and_dt(checks.handle.spec, u, dt)
         checks.refuse_if_fixed(F=F, Q=Q, H=H, R=R)
         if z is None:
             raise TypeError("z must be a series of measurements, but is None")
@@ -138,7 +140,8 @@ class Series:
             H = self._array("H", H, self.rows, sizes.n)
             checks.sensor_rows(self.rows, R is not None)
         self.noises = {"Q": sizes.q, "R": self.rows}
-        given = {
+        check_given(checks.handle.spec, given, z)
+        parts = {
             "z": self._array(
                 "z", np.broadcast_to(np.nan, (T, self.rows)) if unmeasured else z, self.rows
             ),
@@ -149,8 +152,9 @@ class Series:
             "R": self._covariances("R", R),
             "gate": numbers_by_row("gate", gate, T),
             "dt": numbers_by_row("dt", dt, T),
+            "given": self._array("given", given, sizes.givens),
         }
-        self.given = {name: given[name] for name in Inputs._fields if given[name] is not None}
+        self.given = {name: parts[name] for name in Inputs._fields if parts[name] is not None}
 
     def _array(self, name: str, value: ArrayLike | None, *shape: int) -> Any:
         if value is None:
@@ -184,6 +188,8 @@ class Series:
         checks, part = self.checks, self.given[name][start:stop]
         if name in ("gate", "dt"):
             return checked_numbers(name, part, start, self.dtype, self.predict_first)
+        if name == "given":
+            return checked_given(name, part, self.checked("z", start, stop), start)
         if not isinstance(part, np.ndarray):
             rows, size = enumerate(part, start), self.noises[name]
             return np.array([checks.noise(name, f"row {k} of {name}", C, size) for k, C in rows])
@@ -223,10 +229,10 @@ def allocate(shapes: list[tuple[int, ...] | None], dtype: Any, advice: str) -> l
     return [shape and np.empty(shape, dtype) for shape in shapes]
 
 
-def result_shapes(lead: tuple[int, int], n: int, m: int, keep: str, smooth: bool) -> list[Any]:
+def result_shapes(lead: tuple[int, int], sizes: Sizes, keep: str, smooth: bool) -> list[Any]:
     """Those of the stacks of x, P, innovation and nis, or None for what is not needed."""
     wanted = keep != "loglik", keep == "all" or smooth, keep == "all", keep == "all"
-    shapes = (1, n), (n, n), (1, m), (1, 1)
+    shapes = (1, sizes.length), (sizes.n, sizes.n), (1, sizes.m), (1, 1)
     return [(*lead, *shape) if on else None for shape, on in zip(shapes, wanted, strict=True)]
 
 
@@ -244,7 +250,7 @@ def kept_results(outputs: Outputs, m: int, keep: str) -> list[Any]:
 def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimates:
     keep = choice("keep", keep, ("all", "x", "loglik"))
     smooth, sizes = smooth and keep != "loglik", handle.spec.sizes
-    shapes = result_shapes((1, series.length), sizes.n, sizes.m, keep, smooth)
+    shapes = result_shapes((1, series.length), sizes, keep, smooth)
     stacks = allocate(shapes, handle.dtype, 'use keep="x" or keep="loglik", or run it in parts')
     x, P, before, earlier = *stacks[:2], handle.image(), handle.restart_loglik()
     try:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import cache
 from math import nan
 from typing import Any
 
@@ -13,9 +14,9 @@ from .._checks.covariance import Noise
 from .._checks.errors import NumericalError
 from .._core.filter import Filter
 from .._core.methods import METHODS, check_model, check_start, specify
-from .._core.model import Model
+from .._core.nonlinear import AnyModel, NonlinearModel
 from .._core.series import Series, predicts_first
-from ..kernels._host import DOUBLE_DOUBLE, workspace_bytes
+from ..kernels._host import DOUBLE_DOUBLE, OFFERED, workspace_bytes
 from .plotting import new_figure
 from .simulate import simulate
 
@@ -150,13 +151,14 @@ class Comparison:
 
 @dataclass(frozen=True)
 class _Problem:
-    model: Model
+    model: AnyModel
     x0: ArrayLike
     P0: ArrayLike
     z: Array
     u: Array | None
     predict_first: bool
-    dt: Array | None = None
+    dt: Array | None
+    given: Array | None
 
     def filter(self, method: str, dtype: str, **options: Any) -> Filter:
         return Filter(self.model, self.x0, self.P0, method, dtype, **options)
@@ -165,29 +167,38 @@ class _Problem:
         """Take single steps, which spares compiling a loop. They end at a breakdown."""
         try:
             for k, z in enumerate(self.z):
+                u, dt, given = (A if A is None else A[k] for A in (self.u, self.dt, self.given))
                 if k or self.predict_first:
-                    kf.step(
-                        z,
-                        None if self.u is None else self.u[k],
-                        None if self.dt is None else self.dt[k],
-                    )
+                    kf.step(z, u, dt, given)
                 else:
-                    kf.update(z)
+                    kf.update(z, given=given)
                 yield
         except NumericalError:
             return
 
     def estimates(self, kf: Filter) -> Array:
-        """The states and standard deviations of each row before any breakdown."""
-        rows = [(kf.x, np.sqrt(kf.P.diagonal())) for _ in self.steps(kf)]
-        return np.array(rows, float).reshape(-1, 2, len(self.model.F))
+        """The state and then the standard deviations, in each row before any breakdown."""
+        rows, sizes = [[*kf.x, *np.sqrt(kf.P.diagonal())] for _ in self.steps(kf)], kf._calls.sizes
+        return np.array(rows, float).reshape(-1, sizes.length + sizes.n)
 
-    def reference(self) -> Array:
-        """The estimates of the sturdiest method on numbers of about 31 digits."""
-        spec = specify(self.model, _sturdiest(self.P0), float, None, {})._replace(
-            dtype=DOUBLE_DOUBLE
-        )
+    def reference(self, method: str) -> Array:
+        """The estimates of a method on numbers of about 31 digits."""
+        spec = specify(self.model, method, float, None, {})._replace(dtype=DOUBLE_DOUBLE)
         return self.estimates(Filter._of(spec, self.model, self.x0, self.P0))
+
+    def error(self, estimates: Array, reference: Array) -> float:
+        rows, n = min(len(estimates), len(reference)), len(self.model._linear.F)
+        (x, deviations), (true_x, true_deviations) = (
+            np.hsplit(A[:rows], [-n]) for A in (estimates, reference)
+        )
+        gaps, extent = x - true_x, true_x
+        if isinstance(self.model, NonlinearModel):
+            gaps = self.model._evaluate("minus", x=x, y=true_x)
+            extent = self.model._evaluate("extent", x=true_x)
+        errors = np.maximum(np.abs(gaps), np.abs(deviations - true_deviations))
+        # A state that is known exactly has no deviation to compare with, but for roundoff.
+        known = true_deviations > np.finfo(float).eps * np.abs(extent)
+        return float((errors[known] / true_deviations[known]).max()) if known.any() else nan
 
     def measure(self, method: str, dtype: str, reference: Array, sparse: bool) -> list[_Row]:
         """One row, or none if there is no `sparse` code."""
@@ -212,25 +223,12 @@ class _Problem:
             everything = core + (flops.likelihood.total + flops.other.total) / steps
         size = workspace_bytes(counted._handle.spec._replace(counted=False))
         failed_at = done if done < len(self.z) else None
-        error = _error(estimates, reference)
+        error = self.error(estimates, reference)
         return [_Row(method, dtype, median, p99, core, everything, size, error, failed_at, sparse)]
 
 
 def _sturdiest(P0: ArrayLike | None) -> str:
     return "v-lambda" if P0 is None else "sqrt"
-
-
-def _error(estimates: Array, reference: Array) -> float:
-    rows = min(len(estimates), len(reference))
-    estimates, reference = estimates[:rows], reference[:rows]
-    deviations = np.broadcast_to(reference[:, 1:], reference.shape)
-    # A state that is known exactly has no deviation to compare with, but for roundoff.
-    known = deviations > np.finfo(float).eps * np.abs(reference[:, :1])
-    return (
-        float((np.abs(estimates - reference)[known] / deviations[known]).max())
-        if known.any()
-        else nan
-    )
 
 
 def _several(name: str, given: Any, default: Sequence[Any]) -> list[Any]:
@@ -243,7 +241,7 @@ def _several(name: str, given: Any, default: Sequence[Any]) -> list[Any]:
 
 
 def compare(
-    model: Model,
+    model: AnyModel,
     x0: ArrayLike,
     P0: ArrayLike,
     z: ArrayLike | None = None,
@@ -255,6 +253,7 @@ def compare(
     first: str = "predict",
     progress: bool = True,
     sparse: bool = False,
+    given: ArrayLike | None = None,
 ) -> Comparison:
     """Measure each method that suits a model: its time, flops, memory and error.
 
@@ -268,7 +267,7 @@ def compare(
         By default all that suit the model.
     dtypes : sequence, optional
         By default both precisions.
-    u, dt, first
+    u, dt, first, given
         As for `Filter.run`.
     progress : bool
         Whether to report on standard error.
@@ -300,7 +299,7 @@ def compare(
     predict_first, variants = predicts_first(first), range(1 + flag("sparse", sparse))
     skipped = {}
     if P0 is not None:
-        Noise("P0", P0, len(model.F))
+        Noise("P0", P0, len(model._linear.F))
     for name in names:
         try:
             specify(model, name, float, None, {})
@@ -315,16 +314,20 @@ def compare(
             print(text, file=sys.stderr, flush=True)
 
     if z is None:
-        lengths = [len(given) for given in (u, dt) if given is not None and np.ndim(given)]
+        lengths = [len(A) for A in (u, dt, given) if A is not None and np.ndim(A)]
         start = 0 if P0 is None else P0
-        z = simulate(model, x0, start, [*lengths, SIMULATED_STEPS][0], rng=0, u=u, dt=dt)[1]
+        steps = [*lengths, SIMULATED_STEPS][0]
+        z = simulate(model, x0, start, steps, rng=0, u=u, dt=dt, given=given)[1]
     report("compiling the reference")
-    series = Series(Filter(model, x0, P0, _sturdiest(P0), sparse=False)._calls, z, u, dt, first)
+    calls = Filter(model, x0, P0, _sturdiest(P0), sparse=False)._calls
+    series = Series(calls, z, u, dt, first, given=given)
     if not series.length:
         raise ValueError("z must have at least one row")
     rows = {name: series.checked(name, 0, series.length) for name in series.given}
-    problem = _Problem(model, x0, P0, rows["z"], rows.get("u"), predict_first, rows.get("dt"))
-    reference = problem.reference()
+    inputs = rows["z"], rows.get("u"), predict_first, rows.get("dt"), rows.get("given")
+    problem = _Problem(model, x0, P0, *inputs)
+    reference = cache(problem.reference)
+    reference(_sturdiest(P0))
 
     pairs = [
         (name, kind)
@@ -335,6 +338,9 @@ def compare(
     results = []
     for number, (name, kind) in enumerate(pairs, 1):
         report(f"compiling and measuring {name} in {kind} ({number}/{len(pairs)})")
+        # On a nonlinear model, sigma points differ from Jacobians by more than roundoff.
+        own = OFFERED[name].samples and isinstance(model, NonlinearModel)
+        exact = reference(name if own else _sturdiest(P0))
         for specialised in variants:
-            results += problem.measure(name, kind, reference, bool(specialised))
+            results += problem.measure(name, kind, exact, bool(specialised))
     return Comparison(results, skipped)

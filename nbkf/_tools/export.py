@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .._checks.arrays import flag
 from .._core.filter import Filter
+from .._core.model import Model
 from ..kernels import _c
 from ..kernels._c import files
 
@@ -72,8 +73,10 @@ def export_c(
     """
     if not isinstance(kf, Filter):
         raise TypeError(f"kf must be an nbkf.Filter, but is a {type(kf).__name__}")
+    if not isinstance(model := kf.model, Model):
+        raise TypeError("kf must be the filter of a linear model, not of a NonlinearModel")
     _check_prefix(prefix)
-    fixed, folder, model = flag("sparse", sparse), Path(directory), kf.model
+    fixed, folder = flag("sparse", sparse), Path(directory)
     names, n = [str(name) for name in state_names], len(model.F)
     if len(names) not in (0, n):
         raise ValueError(f"state_names must have {n} names, but has {len(names)}")

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._checks.arrays import Array, ArrayLike, checked, finite, integer, numbers_of, shaped
-from .._checks.covariance import Noise
+from .._checks.arrays import FLOAT64, Array, ArrayLike, checked, finite, integer, numbers_of, shaped
+from .._checks.covariance import Noise, check_covariances
+from .._core.calls import check_controls_and_dt, check_given
 from .._core.filter import Filter
-from .._core.methods import check_model
+from .._core.methods import specify
 from .._core.model import Model
-from .._core.series import Series
+from .._core.nonlinear import AnyModel, NonlinearModel
+from .._core.series import Series, checked_numbers, numbers_by_row
 from ..kernels._host import refuse_oversize
 
 
@@ -33,8 +35,60 @@ def _transitions(
         yield (F.T if interval else np.eye(n)), B.T, noise
 
 
+def _linear(
+    model: Model, x: Array, states: Array, rng: np.random.Generator, u: Array, dt: ArrayLike
+) -> Array:
+    """Fill in the states that follow x, and return their measurements."""
+    for k, (Ft, Bt, noise) in enumerate(_transitions(model, states.shape[1], dt)):
+        x = x @ Ft + rng.standard_normal((len(x), len(noise))) @ noise
+        states[:, k] = x = x if Bt is None else x + u[k] @ Bt
+    z: Array = states @ model.H.T
+    z += rng.standard_normal(z.shape) @ model._R.factor
+    if not np.isfinite(z).all():
+        raise ValueError(f"the states overflow within {len(u)} steps, since the model is unstable")
+    return z
+
+
+def _nonlinear(
+    model: NonlinearModel, x: Array, states: Array, rng: np.random.Generator, **inputs: Array
+) -> Array:
+    linear, z = model._linear, np.empty((*states.shape[:2], model._space.m))
+
+    def of(name: str) -> Array:
+        values = model._evaluate(name, x=x, **row)
+        if not np.isfinite(values).all():
+            raise ValueError(f"{name} gave NaN or infinity in step {k}")
+        return values
+
+    def noise(name: str, constant: Noise) -> Array:
+        factor, size = constant.factor, len(constant.factor)
+        if name in model._tapes:
+            factor = check_covariances(f"the result of {name} in step {k}", of(name), size)[1]
+        drawn: Array = rng.standard_normal((len(x), 1, size)) @ factor
+        return drawn
+
+    for k in range(states.shape[1] if len(x) else 0):
+        row = {name: A[k] for name, A in inputs.items()}
+        if row["dt"] != 0:
+            w, G = noise("Q", linear._Q), of("G") if "G" in model._tapes else linear.G
+            x = _moved(model, of("f"), (w if G is None else w @ G.mT)[:, 0])
+        states[:, k], measured = x, of("h") + noise("R", linear._R)[:, 0]
+        z[:, k] = model._evaluate("residual", x=measured, y=0 * measured)
+    return z
+
+
+def _moved(model: NonlinearModel, x: Array, error: Array) -> Array:
+    return model._evaluate("tidy", x=model._evaluate("plus", x=x, y=error))
+
+
+def _rows(name: str, value: ArrayLike | None, shape: tuple[int, int]) -> Array:
+    if value is None:
+        return np.zeros(shape)
+    return finite(name, shaped(name, numbers_of(name, value), shape, series=True), first_row=0)
+
+
 def simulate(
-    model: Model,
+    model: AnyModel,
     x0: ArrayLike,
     P0: ArrayLike,
     steps: int,
@@ -43,12 +97,13 @@ def simulate(
     *,
     u: ArrayLike | None = None,
     dt: ArrayLike | None = None,
+    given: ArrayLike | None = None,
 ) -> tuple[Array, Array]:
     """Draw states and measurements from a model.
 
     Parameters
     ----------
-    model : Model
+    model : Model or NonlinearModel
     x0, P0
         The state before the first step is drawn from N(x0, P0).
     steps : int
@@ -57,7 +112,9 @@ def simulate(
     rng : int or numpy.random.Generator, optional
     u : (steps, controls) array_like, optional
     dt : float or (steps,) array_like, optional
-        The intervals, which a `ContinuousModel` needs.
+        The intervals, for a `ContinuousModel` or functions that name them.
+    given : (steps, given) array_like, optional
+        What the h of a `NonlinearModel` takes beside the state.
 
     Returns
     -------
@@ -75,9 +132,9 @@ def simulate(
     >>> nbkf.simulate(nbkf.Model(F=2, H=1, Q=0, R=0), x0=1, P0=0, steps=3)[1].ravel()
     array([2., 4., 8.])
     """
-    check_model(model)
-    m, n = model.H.shape
-    x0, start = checked("x0", x0, (n,)), Noise("P0", P0, n)
+    spec = specify(model, "kf", float, None, {})
+    n, m, length = spec.sizes.n, spec.sizes.m, spec.sizes.length
+    x0, start = checked("x0", x0, (length,)), Noise("P0", P0, n)
     steps = integer("steps", steps, 0, 2**62)
     count = 1 if runs is None else integer("runs", runs, 0, 2**62)
     refuse_oversize(8 * count * steps * (n + 2 * m), "simulate fewer runs or steps at a time")
@@ -85,23 +142,19 @@ def simulate(
         rng = np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise type(error)(f"rng must be a seed or a NumPy generator, but is {rng!r}") from None
-    if u is not None and model.B is None:
-        raise ValueError("u was given, but the model has no B")
-    if u is not None and model.B is not None:
-        u = finite(
-            "u",
-            shaped("u", numbers_of("u", u), (steps, model.B.shape[1]), series=True),
-            first_row=0,
-        )
+    check_controls_and_dt(spec, u, dt)
+    check_given(spec, given, np.zeros(steps))
+    u = _rows("u", u, (steps, spec.sizes.controls))
 
-    states = np.empty((count, steps, n))
+    states, error = np.empty((count, steps, length)), rng.standard_normal((count, n)) @ start.factor
     with np.errstate(all="ignore"):
-        x = x0 + rng.standard_normal((count, n)) @ start.factor
-        for k, (Ft, Bt, noise) in enumerate(_transitions(model, steps, dt)):
-            x = x @ Ft + rng.standard_normal((count, len(noise))) @ noise
-            states[:, k] = x = x if u is None else x + u[k] @ Bt
-        z = states @ model.H.T
-        z += rng.standard_normal(z.shape) @ model._R.factor
-    if not np.isfinite(z).all():
-        raise ValueError(f"the states overflow within {steps} steps, since the model is unstable")
+        if isinstance(model, Model):
+            z = _linear(model, x0 + error, states, rng, u, dt)
+        else:
+            intervals = numbers_by_row("dt", 1 if dt is None else dt, steps)
+            assert intervals is not None
+            dt = checked_numbers("dt", intervals, 0, FLOAT64, True)[:, np.newaxis]
+            given = _rows("given", given, (steps, spec.sizes.givens))
+            x = _moved(model, model._states("x0", x0), error)
+            z = _nonlinear(model, x, states, rng, u=u, dt=dt, given=given)
     return (states[0], z[0]) if runs is None else (states, z)

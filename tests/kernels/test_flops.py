@@ -24,7 +24,7 @@ def test_counts_equal_those_of_self_counting_numbers(method):
     for z, u in zip(case.z, case.u, strict=True):
         kf.step(z, u)
         with np.errstate(all="ignore"):
-            assert step(ws, *map(given, (z, u, None))) == 0
+            assert step(ws, *map(given, (z, u, None, None))) == 0
     flops = kf.flops
     for account, count in (
         (PREDICT, flops.predict),

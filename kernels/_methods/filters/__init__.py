@@ -17,8 +17,9 @@ _NAMES = [
     "two-stage-kf",
     "structured-sqrt",
     "two-stage-sqrt",
+    "unscented",
 ]
-_INTERNAL = ["steady-state", "whitened"]  # not chosen by `method=`
+_INTERNAL = ["steady-state", "whitened", "whitened-unscented"]  # not chosen by `method=`
 
 METHODS: dict[str, Method] = {
     name: import_module(f"{__name__}.{name.replace('-', '_')}").METHOD

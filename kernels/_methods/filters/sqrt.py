@@ -73,10 +73,10 @@ def reflect(work: Struct, updated: Matrix, S: Matrix, R: Matrix) -> None:
 
 
 @kernel
-def _reflect_apart(ws: Struct, updated: Matrix, S: Matrix) -> None:
+def reflect_apart(ws: Struct, updated: Matrix, S: Matrix, R: Matrix) -> None:
     """Like `reflect`, but for specialised code independent states keep rows of their own."""
     left, right = ws.work.left, ws.work.right
-    _stack_update(ws.work, S, ws.R)
+    _stack_update(ws.work, S, R)
     if may_return(ws):
         align_rows(first_rows(left, ws.n), right)
     triangularise_with(left, right, ws.n)
@@ -102,7 +102,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     work = ws.work
     multiply(first_rows(work.left, ws.n), source.S, ws.Ht)
     innovate(ws, source.x)
-    _reflect_apart(ws, target.S, source.S)
+    reflect_apart(ws, target.S, source.S, ws.R)
     cause = whiten(ws, work, first_rows(work.left, ws.m))
     add_product(target.x, source.x, work.w, first_rows(work.right, ws.m))
     return cause

@@ -60,28 +60,32 @@ def _shift(ws: Struct, link: Matrix) -> Matrix:
 
 
 @kernel
-def predict(ws: Struct, target: Struct, source: Struct) -> int:
-    """Reflect [S Fᵀ, I; Q½, 0] into [S⁻, back; 0, rest] (Kanev and Verhaegen, eq. 6)."""
+def reflect_prediction(ws: Struct, target: Struct, Q: Matrix) -> None:
+    """Go on from S Fᵀ on top of `work.stack`."""
     n, stack = ws.n, ws.work.stack
-    propagate(ws, target.x, source.x)
-    multiply(first_rows(stack, n), source.S, ws.Ft)
-    copy(rows_from(stack, n), ws.Q)
+    copy(rows_from(stack, n), Q)
     fill(target.link, real(stack, 0))
     fill_identity(first_rows(target.link, n))
     triangularise_with(stack, first_rows(target.link, plus(n, n)), n)
     copy(target.S, first_rows(stack, n))
+
+
+@kernel
+def predict(ws: Struct, target: Struct, source: Struct) -> int:
+    """Reflect [S Fᵀ, I; Q½, 0] into [S⁻, back; 0, rest] (Kanev and Verhaegen, eq. 6)."""
+    propagate(ws, target.x, source.x)
+    multiply(first_rows(ws.work.stack, ws.n), source.S, ws.Ft)
+    reflect_prediction(ws, target, ws.Q)
     return SOUND
 
 
 @kernel
-def update(ws: Struct, target: Struct, source: Struct) -> int:
-    """Reflect as `sqrt` does, with [x, shift] and [S, back] (Kanev and Verhaegen, eq. 4)."""
+def reflect_update(ws: Struct, target: Struct, source: Struct, R: Matrix) -> int:
+    """Go on from the innovation, and from S Hᵀ on top of `work.left`."""
     n, work = ws.n, ws.work
-    multiply(first_rows(work.left, n), source.S, ws.Ht)
-    innovate(ws, source.x)
     copy(first_columns(work.both, n), source.S)
     copy(columns_from(work.both, n), first_rows(source.link, n))
-    sqrt.reflect(work, work.both, work.both, ws.R)
+    sqrt.reflect(work, work.both, work.both, R)
     cause = sqrt.whiten(ws, work, first_rows(work.left, ws.m))
     G = first_rows(work.right, ws.m)
     copy(target.link, source.link)
@@ -90,6 +94,14 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     add_product(target.x, source.x, work.w, first_columns(G, n))
     add_product(_shift(ws, target.link), _shift(ws, source.link), work.w, columns_from(G, n))
     return cause
+
+
+@kernel
+def update(ws: Struct, target: Struct, source: Struct) -> int:
+    """Reflect as `sqrt` does, with [x, shift] and [S, back] (Kanev and Verhaegen, eq. 4)."""
+    multiply(first_rows(ws.work.left, ws.n), source.S, ws.Ht)
+    innovate(ws, source.x)
+    return reflect_update(ws, target, source, ws.R)
 
 
 @kernel

@@ -8,7 +8,6 @@ from ..._linalg import (
     add_symmetric_product,
     all_between,
     back_substitute,
-    column_squares,
     diagonal,
     epsilon,
     fill_identity,
@@ -30,7 +29,7 @@ from ..._linalg import (
     transient,
 )
 from ..._model.exact import size_of_terms
-from ..._model.mean import propagate
+from ..._model.mean import propagate, square_mean
 from ..._model.sizes import Sizes
 from ..._model.status import LOST_SMOOTHER_GAIN
 from ..contract import Smoother
@@ -87,7 +86,7 @@ def can_invert(ws: Struct, share: Real, noise: Real) -> bool:
     scale(margins, work.smoothed, share)
     add(terms, terms, margins)
     subtract(margins, work.pivots, terms)
-    column_squares(work.rounding, x)
+    square_mean(ws, work.rounding, x)
     scale(work.rounding, work.rounding, real(x, 16) * epsilon(x))
     subtract(terms, margins, work.rounding)
     clear = not ws.in_lanes and all_between(terms, smallest_square(x), largest(x))

@@ -36,12 +36,11 @@ def scratch(sizes: Sizes) -> Fields:
 
 
 @kernel
-def stack_prediction(ws: Struct, S: Matrix) -> None:
-    """Set up [S Fᵀ, S; Q½, 0]."""
+def stack_prediction(ws: Struct, S: Matrix, Q: Matrix) -> None:
+    """Set up [S Fᵀ, S; Q½, 0], given S Fᵀ in the scratch."""
     n, work = ws.n, ws.smoother_scratch
-    multiply(work.SFt, S, ws.Ft)
     copy(first_rows(work.left, n), work.SFt)
-    copy(rows_from(work.left, n), ws.Q)
+    copy(rows_from(work.left, n), Q)
     copy(first_rows(work.right, n), S)
     fill(rows_from(work.right, n), real(S, 0))
 
@@ -60,28 +59,34 @@ def reflect_prediction(ws: Struct, S: Matrix) -> bool:
 
 
 @kernel
-def smooth_factor(ws: Struct, S: Matrix) -> None:
+def smooth_factor(ws: Struct, S: Matrix, Q: Matrix) -> None:
     """The smoothed factor is the triangle of [S (I − J F)ᵀ; Q½ Jᵀ; S_next Jᵀ]."""
     n, work = ws.n, ws.smoother_scratch
     lower = rows_from(work.stack, n)
     subtract_product(first_rows(work.stack, n), S, work.SFt, work.Jt)
-    upper_times(first_rows(lower, n), ws.Q, work.Jt)
+    upper_times(first_rows(lower, n), Q, work.Jt)
     multiply(rows_from(lower, n), ws.smoothed_next.M, work.Jt)
     triangularise(work.stack, work.stack.shape[0])
     copy(S, first_rows(work.stack, n))
 
 
 @kernel
-def step(ws: Struct, x: Matrix, S: Matrix) -> int:
+def step_with(ws: Struct, x: Matrix, S: Matrix, Q: Matrix) -> int:
     """Reflecting the prediction into [S⁻, C; 0, ·] gives the gain as Jᵀ = S⁻⁻¹ C."""
     n, work = ws.n, ws.smoother_scratch
-    stack_prediction(ws, S)
+    stack_prediction(ws, S, Q)
     if not reflect_prediction(ws, S):
         return LOST_SMOOTHER_GAIN
     back_substitute(work.Jt, first_rows(work.left, n), first_rows(work.right, n))
     correct_mean(ws, x, work.Jt)
-    smooth_factor(ws, S)
+    smooth_factor(ws, S, Q)
     return check_estimate(x, S)
+
+
+@kernel
+def step(ws: Struct, x: Matrix, S: Matrix) -> int:
+    multiply(ws.smoother_scratch.SFt, S, ws.Ft)
+    return step_with(ws, x, S, ws.Q)
 
 
 SQUARE_ROOT_RTS = Smoother(scratch, step)

@@ -96,7 +96,8 @@ def _solve_gain(ws: Struct) -> bool:
 def step(ws: Struct, x: Matrix, S: Matrix) -> int:
     work = ws.smoother_scratch
     unknown = 0 if spectral.determined(S) else spectral.unmark(S)
-    square_root.stack_prediction(ws, S)
+    multiply(work.SFt, S, ws.Ft)
+    square_root.stack_prediction(ws, S, ws.Q)
     if not spectral.determined(ws.smoothed_next.M) or (
         unknown and not _separate_unknown(ws, S, unknown)
     ):
@@ -106,7 +107,7 @@ def step(ws: Struct, x: Matrix, S: Matrix) -> int:
         return LOST_SMOOTHER_GAIN
     converged = _solve_gain(ws)
     correct_mean(ws, x, work.Jt)
-    square_root.smooth_factor(ws, S)
+    square_root.smooth_factor(ws, S, ws.Q)
     converged &= orthogonalise(S, ws.work.jacobi)  # eqs. 38 to 41
     return check_estimate(x, S) if converged else NO_CONVERGENCE
 

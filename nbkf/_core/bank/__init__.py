@@ -27,14 +27,15 @@ from ...kernels._host import (
     Shared,
     core_count,
 )
+from ..calls import check_controls_and_dt, check_given
 from ..filter import Filter
 from ..methods import specify
-from ..model import Model
+from ..nonlinear import AnyModel
 from ..series import as_stack, checked_numbers, kept_results, numbers_by_row, predicts_first
-from .job import BankEstimates, by_member, outputs_for
+from .job import BankEstimates, by_member, given_by_member, outputs_for
 from .lazy import is_lazy, run_lazily
 from .population import Population
-from .starts import means_of, models_of, priors_of
+from .starts import functions_of, means_of, models_of, priors_of
 
 __all__ = ["Bank", "BankEstimates"]
 
@@ -50,7 +51,8 @@ class Bank:
     Parameters
     ----------
     model, x0, P0
-        As for `Filter`, each once for all members or as a sequence with one for each.
+        As for `Filter`, each once for all members or as a sequence with one for each. Nonlinear
+        models may differ in their numbers alone.
     size : int
         The number of members.
     method : str
@@ -79,7 +81,7 @@ class Bank:
 
     def __init__(
         self,
-        model: Model | Sequence[Model],
+        model: AnyModel | Sequence[AnyModel],
         x0: ArrayLike,
         P0: ArrayLike,
         size: int,
@@ -95,9 +97,9 @@ class Bank:
         specialising = sparse is None or flag("sparse", sparse)
         models = models_of(model, size)
         spec = specify(models[0], method, dtype, None, options)
-        n = spec.sizes.n
-        means, priors = means_of(x0, size, n, np.dtype(spec.dtype)), priors_of(P0, size, n)
-        self._template = Filter._of(spec, models[0], np.zeros(n), priors[0])
+        spec, n = spec._replace(functions=functions_of(models)), spec.sizes.n
+        means, priors = means_of(x0, size, models[0], np.dtype(spec.dtype)), priors_of(P0, size, n)
+        self._template = Filter._of(spec, models[0], means[0] * bool(spec.functions), priors[0])
         self._population = Population(spec, size, models[0])
         self._population.start(np.arange(size), models, means, priors)
         self._population.members.compile()
@@ -107,7 +109,8 @@ class Bank:
         self._nis = np.full(size, np.nan, self.dtype)
         self._starts = (models, means, priors)
         alike = all(m is models[0] for m in models) and all(P is priors[0] for P in priors)
-        self._alike = alike and size * n**3 >= _WORTH_SHARING and priors[0] is not None
+        able = priors[0] is not None and not spec.functions
+        self._alike = alike and able and size * n**3 >= _WORTH_SHARING
         # While there is one, it holds the estimates, and those of the population are out of date.
         self._shared = Shared(self._template._handle, means.T.copy()) if self._alike else None
 
@@ -152,19 +155,24 @@ class Bank:
         return part
 
     def _inputs(
-        self, z: Any, u: Any, dt: Any, gate: Any, rows: tuple[int, ...], flags: int
+        self, z: Any, u: Any, dt: Any, gate: Any, given: Any, rows: tuple[int, ...], flags: int
     ) -> Inputs:
         """`rows` is the length of a series, or empty for one call."""
         checks, size, dtype = self._template._calls, len(self), self.dtype
         sizes, count, threads = checks.sizes, rows[0] if rows else 1, self._thread_count()
-        if sizes.continuous and not (rows or flags & PREDICTING):
+        if sizes.takes_dt and not (rows or flags & PREDICTING):
             dt = 0
-        checks.controls_and_dt(u, dt)
+        check_controls_and_dt(checks.handle.spec, u, dt)
         stacks = {}
         if u is not None:
             stacks["u"] = by_member("u", u, (size, *rows, sizes.controls), dtype, threads)
         if z is not None:
             stacks["z"] = by_member("z", z, (size, *rows, sizes.m), dtype, threads)
+        check_given(checks.handle.spec, given, stacks.get("z"))
+        if given is not None:
+            stacks["given"] = given_by_member(
+                given, (size, *rows, sizes.givens), stacks.get("z"), dtype
+            )
         if (steps := numbers_by_row("dt", dt, count)) is not None:
             stacks["dt"] = as_stack(
                 checked_numbers("dt", steps, 0, dtype, bool(flags & PREDICTING)), dtype
@@ -191,8 +199,8 @@ class Bank:
             )
         return outputs
 
-    def _call(self, z: Any, u: Any, dt: Any, gate: Any, flags: int) -> None:
-        self._run(Job(1, self._inputs(z, u, dt, gate, (), flags), flags))
+    def _call(self, z: Any, u: Any, dt: Any, gate: Any, given: Any, flags: int) -> None:
+        self._run(Job(1, self._inputs(z, u, dt, gate, given, (), flags), flags))
 
     def predict(self, u: ArrayLike | None = None, *, dt: float | None = None) -> None:
         """Advance every member by one step.
@@ -202,7 +210,7 @@ class Bank:
         u : (controls,) or (size, controls) array_like, optional
             One control for all, or one for each.
         dt : float, optional
-            The interval, which a `ContinuousModel` needs.
+            The interval, for a `ContinuousModel` or functions that name it.
 
         Raises
         ------
@@ -216,9 +224,11 @@ class Bank:
         >>> bank.x.ravel()
         array([2., 4.])
         """
-        self._call(None, u, dt, None, PREDICTING)
+        self._call(None, u, dt, None, None, PREDICTING)
 
-    def update(self, z: ArrayLike | None, *, gate: float | None = None) -> Array:
+    def update(
+        self, z: ArrayLike | None, *, gate: float | None = None, given: ArrayLike | None = None
+    ) -> Array:
         """Take in a measurement for every member.
 
         Parameters
@@ -227,6 +237,8 @@ class Bank:
             NaN entries are missing.
         gate : float, optional
             The largest normalised innovation squared to accept.
+        given : (given,) or (size, given) array_like, optional
+            What the h of a `NonlinearModel` takes beside the state.
 
         Returns
         -------
@@ -244,13 +256,17 @@ class Bank:
         >>> bank.update([2.0, 40.0], gate=9)
         array([ True, False])
         """
-        self._call(z, None, None, gate, UPDATING)
+        self._call(z, None, None, gate, given, UPDATING)
         return ~(
             self._nis > as_stack(np.ravel(np.inf if gate is None else gate), self.dtype).ravel()
         )
 
     def step(
-        self, z: ArrayLike | None, u: ArrayLike | None = None, dt: float | None = None
+        self,
+        z: ArrayLike | None,
+        u: ArrayLike | None = None,
+        dt: float | None = None,
+        given: ArrayLike | None = None,
     ) -> None:
         """Predict, then update.
 
@@ -261,7 +277,9 @@ class Bank:
         u : (controls,) or (size, controls) array_like, optional
             One control for all, or one for each.
         dt : float, optional
-            The interval, which a `ContinuousModel` needs.
+            The interval, for a `ContinuousModel` or functions that name it.
+        given : (given,) or (size, given) array_like, optional
+            What the h of a `NonlinearModel` takes beside the state.
 
         Raises
         ------
@@ -275,7 +293,7 @@ class Bank:
         >>> bank.x.ravel()
         array([1., 0.])
         """
-        self._call(z, u, dt, None, PREDICTING | UPDATING)
+        self._call(z, u, dt, None, given, PREDICTING | UPDATING)
 
     def run(
         self,
@@ -286,6 +304,7 @@ class Bank:
         dt: ArrayLike | None = None,
         gate: float | None = None,
         keep: str = "all",
+        given: ArrayLike | None = None,
     ) -> BankEstimates:
         """Filter a series for every member, and advance the bank to its last row.
 
@@ -297,11 +316,13 @@ class Bank:
         first : {"predict", "update"}
             With "update", row 0 has no prediction.
         dt : float or (T,) array_like, optional
-            The interval before each row, which a `ContinuousModel` needs.
+            The interval before each row, for a `ContinuousModel` or functions that name it.
         gate : float, optional
             A row whose normalised innovation squared exceeds this is left out.
         keep : {"all", "x", "loglik"}
             Which results to store.
+        given : (T, given) or (size, T, given) array_like, optional
+            What the h of a `NonlinearModel` takes beside the state.
 
         Returns
         -------
@@ -318,7 +339,7 @@ class Bank:
         >>> bank.run([[4.0, 5.0], [2.0, 1.0]]).x[0].ravel()
         array([2., 3.])
         """
-        return self._estimate(z, u, False, first=first, dt=dt, gate=gate, keep=keep)
+        return self._estimate(z, u, given, False, first=first, dt=dt, gate=gate, keep=keep)
 
     def smooth(
         self,
@@ -329,6 +350,7 @@ class Bank:
         dt: ArrayLike | None = None,
         gate: float | None = None,
         keep: str = "all",
+        given: ArrayLike | None = None,
     ) -> BankEstimates:
         """Like `run`, but each x and P is conditioned on all of that member's rows.
 
@@ -340,11 +362,13 @@ class Bank:
         first : {"predict", "update"}
             With "update", row 0 has no prediction.
         dt : float or (T,) array_like, optional
-            The interval before each row, which a `ContinuousModel` needs.
+            The interval before each row, for a `ContinuousModel` or functions that name it.
         gate : float, optional
             A row whose normalised innovation squared exceeds this is left out.
         keep : {"all", "x", "loglik"}
             Which results to store.
+        given : (T, given) or (size, T, given) array_like, optional
+            What the h of a `NonlinearModel` takes beside the state.
 
         Returns
         -------
@@ -361,18 +385,18 @@ class Bank:
         >>> bank.smooth([[4.0, 5.0], [2.0, 1.0]]).x[0].ravel()
         array([3., 3.])
         """
-        return self._estimate(z, u, True, first=first, dt=dt, gate=gate, keep=keep)
+        return self._estimate(z, u, given, True, first=first, dt=dt, gate=gate, keep=keep)
 
-    def _estimate(self, z: Any, u: Any, smooth: bool, **options: Any) -> BankEstimates:
+    def _estimate(self, z: Any, u: Any, given: Any, smooth: bool, **options: Any) -> BankEstimates:
         flags = UPDATING | PREDICTING * predicts_first(options["first"])
         keep = choice("keep", options["keep"], ("all", "x", "loglik"))
         if is_lazy(z):
-            return run_lazily(self, z, u, smooth, options)
+            return run_lazily(self, z, {"u": u, "given": given}, smooth, options)
         z = numbers_of("z", z)
         if z.ndim < 2:
             raise ValueError(f"z must have shape ({len(self)}, T, m), but has shape {z.shape}")
         inputs, before = (
-            self._inputs(z, u, options["dt"], options["gate"], z.shape[1:2], flags),
+            self._inputs(z, u, options["dt"], options["gate"], given, z.shape[1:2], flags),
             self.loglik,
         )
         outputs = self._run(Job(z.shape[1], inputs, flags, smooth and keep != "loglik", keep), True)
@@ -385,7 +409,7 @@ class Bank:
         members: ArrayLike | None = None,
         x0: ArrayLike | None = None,
         P0: ArrayLike | None = None,
-        model: Model | Sequence[Model] | None = None,
+        model: AnyModel | Sequence[AnyModel] | None = None,
     ) -> None:
         """Start some members afresh, or all. What is not given is as the bank was built.
 
@@ -420,7 +444,11 @@ class Bank:
             raise ValueError(f"members must pick from the {len(self)} members: {error}") from None
         (models, means, priors), n = self._starts, self._population.spec.sizes.n
         models = [models[i] for i in which] if model is None else models_of(model, len(which))
-        means = means[which] if x0 is None else means_of(x0, len(which), n, self.dtype)
+        means = (
+            means[which]
+            if x0 is None
+            else means_of(x0, len(which), self._template.model, self.dtype)
+        )
         priors = [priors[i] for i in which] if P0 is None else priors_of(P0, len(which), n)
         if len(which):
             self._separate()

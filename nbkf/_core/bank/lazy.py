@@ -12,31 +12,37 @@ def is_lazy(array: Any) -> bool:
     return hasattr(array, "__dask_graph__")
 
 
-def _task(bank: Any, z: Any, u: Any, smooth: bool, options: dict[str, Any]) -> BankEstimates:
+def _task(
+    bank: Any, z: Any, inputs: dict[str, Any], smooth: bool, options: dict[str, Any]
+) -> BankEstimates:
     bank = deepcopy(bank)  # a task may run again
-    estimates: BankEstimates = (bank.smooth if smooth else bank.run)(z, u, **options)
+    estimates: BankEstimates = (bank.smooth if smooth else bank.run)(z, **inputs, **options)
     return estimates
 
 
-def run_lazily(bank: Any, z: Any, u: Any, smooth: bool, options: dict[str, Any]) -> BankEstimates:
+def run_lazily(
+    bank: Any, z: Any, inputs: dict[str, Any], smooth: bool, options: dict[str, Any]
+) -> BankEstimates:
     import dask
     import dask.array as da
 
-    (m, n), size = bank._template.model.H.shape, len(bank)
+    sizes, size = bank._template._calls.sizes, len(bank)
+    n, m = sizes.n, sizes.m
     if z.ndim == 2 and m == 1:
         z = z[..., np.newaxis]
     if z.ndim != 3 or (z.shape[0], z.shape[2]) != (size, m) or np.isnan(z.shape[1]):
         raise ValueError(f"z must have shape ({size}, T, {m}), but has shape {z.shape}")
     z, T = z.rechunk({1: -1, 2: -1}), z.shape[1]
-    own_controls = u is not None and (np.ndim(u) == 3 or np.shape(u) == (size, T))
-    if own_controls and len(u) != size:
-        raise ValueError(f"u must have {size} members, but has shape {np.shape(u)}")
+    own = {name: A for name, A in inputs.items() if np.ndim(A) == 3 or np.shape(A) == (size, T)}
+    for name, A in own.items():
+        if len(A) != size:
+            raise ValueError(f"{name} must have {size} members, but has shape {np.shape(A)}")
     tasks, start = [], 0
     for count in filter(None, z.chunks[0]):
         part = slice(start, start + count)
         members = dask.delayed(bank._part(part), traverse=False)
         task = dask.delayed(_task)(
-            members, z[part], u[part] if own_controls else u, smooth, options
+            members, z[part], inputs | {name: A[part] for name, A in own.items()}, smooth, options
         )
         tasks.append((count, task))
         start += count
@@ -49,7 +55,7 @@ def run_lazily(bank: Any, z: Any, u: Any, smooth: bool, options: dict[str, Any])
 
     everything = options["keep"] == "all"
     return BankEstimates(
-        joined("x", options["keep"] != "loglik", bank.dtype, T, n),
+        joined("x", options["keep"] != "loglik", bank.dtype, T, sizes.length),
         joined("P", everything, bank.dtype, T, n, n),
         joined("loglik", True, np.float64),
         joined("innovation", everything, bank.dtype, T, m),

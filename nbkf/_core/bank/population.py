@@ -23,13 +23,14 @@ from ...kernels._host import (
 from ..calls import Calls, Checks
 from ..methods import Start, check_model, specify
 from ..model import Model
+from ..nonlinear import AnyModel
 from ..series import Series, smooth_anew
 
 
 class Population:
     """Each member is started as a single filter, and then copied in."""
 
-    def __init__(self, single: Spec, size: int, model: Model) -> None:
+    def __init__(self, single: Spec, size: int, model: AnyModel) -> None:
         self._single, self._like = single, model
         self.spec = single._replace(lanes=lanes_for(single))
         refuse_oversize(Members.bytes_for(self.spec, size), "use several smaller banks in turn")
@@ -40,7 +41,7 @@ class Population:
 
     def _idle(self, which: Array) -> None:
         """Give lanes a harmless filter that sees nothing, so they never hold up the others."""
-        if len(which):
+        if len(which) and isinstance(self._like, Model):
             like, (n, m), biases = self._like, self.spec.sizes[:2], self.spec.sizes.biases
             F = np.diag([0.5] * (n - biases) + [1] * biases) - like._continuous * np.eye(n)
             G = None if like.G is None else np.eye(*like.G.shape)
@@ -48,13 +49,22 @@ class Population:
             handle = Calls.start(Handle(Workspace(self._single)), blind, np.zeros(n), 1).handle
             self.members.take(which, Members.of(handle), 0)
 
+    def _follow_last(self) -> None:
+        """Functions have no harmless input, so spare lanes repeat the last member."""
+        size, slots = self.members.size, self.members.slots
+        if self.spec.functions and size < slots:
+            self.members.take(np.arange(size, slots), self.members, size - 1)
+
     def _check(self, number: int, model: Any) -> None:
         try:
             check_model(model)
         except TypeError as error:
             raise TypeError(f"member {number}: {error}") from None
         spec = self.spec
-        sizes = specify(model, spec.method if model.biases else "sqrt", spec.dtype, None, {}).sizes
+        if isinstance(model, Model) != isinstance(self._like, Model):
+            raise ValueError(f"member {number}: linear and nonlinear models cannot share a bank")
+        method = spec.method if model._linear.biases else "sqrt"
+        sizes = specify(model, method, spec.dtype, None, {}).sizes
         pairs = zip(sizes._fields, sizes, spec.sizes, strict=True)
         if differing := ", ".join(f"{k}={v} in place of {w}" for k, v, w in pairs if v != w):
             raise ValueError(f"the model of member {number} has another shape: {differing}")
@@ -71,7 +81,7 @@ class Population:
             members.take(member, source, 0)
 
     def start(
-        self, which: Array, models: Sequence[Model], means: Array, priors: Sequence[Any]
+        self, which: Array, models: Sequence[AnyModel], means: Array, priors: Sequence[Any]
     ) -> None:
         """Start members afresh. If any is refused, none changes."""
         new, handle = Members(self.spec, len(which)), Handle(Workspace(self._single))
@@ -85,6 +95,7 @@ class Population:
             self.fill(new, alike, handle, means[alike])
         self.members.take(which, new, np.arange(len(which)))
         self.status[which] = status.OK
+        self._follow_last()
         for member in self.last_good.keys() & set(which.tolist()):
             del self.last_good[member]
 
@@ -97,10 +108,10 @@ class Population:
 
     def _smooth_anew(self, member: int, job: Job, outputs: Outputs) -> bool:
         single = self.members.single(member)
-        u, dt, *_, z, _, _, gate = (
+        u, dt, *_, z, _, _, gate, given = (
             A if A is None else A[min(member, len(A) - 1)] for A in job.inputs
         )
-        series = Series(Checks(single, Start(self._like)), z, u, dt, gate=gate)
+        series = Series(Checks(single, Start(self._like)), z, u, dt, gate=gate, given=given)
         x, P = (A[member : member + 1] for A in outputs[:2] if A is not None)
         return smooth_anew(single, series, x, P)
 

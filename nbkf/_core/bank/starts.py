@@ -8,16 +8,26 @@ import numpy as np
 
 from ..._checks.arrays import Array, ArrayLike, checked, numbers_of
 from ..._checks.covariance import Covariance
+from ...kernels._host import Functions
 from ..methods import check_model
-from ..model import Model
+from ..nonlinear import AnyModel, NonlinearModel
 
 
-def models_of(model: Any, count: int) -> list[Model]:
+def models_of(model: Any, count: int) -> list[AnyModel]:
     if not isinstance(model, Sequence | np.ndarray) or isinstance(model, str):
         return [check_model(model)] * count
     if len(model) != count:
         raise ValueError(f"model must be one model or {count}, but is {len(model)}")
     return list(model)
+
+
+def functions_of(models: list[AnyModel]) -> Functions | None:
+    """Code that serves all the nonlinear models whose functions are like those of the first."""
+    if not isinstance(first := models[0], NonlinearModel):
+        return None
+    nonlinear = dict.fromkeys(model for model in models if isinstance(model, NonlinearModel))
+    literals = [model._literals for model in nonlinear if model._tapes == first._tapes]
+    return Functions(first._tapes, np.array(literals))
 
 
 def _warn_if_meant_as_diagonals(P0: Array) -> None:
@@ -57,6 +67,10 @@ def priors_of(P0: ArrayLike, count: int, n: int) -> list[Any]:
     return given
 
 
-def means_of(x0: ArrayLike, count: int, n: int, dtype: np.dtype[Any]) -> Array:
-    shape = (n,) if x0 is None or numbers_of("x0", x0).size == n else (count, n)
-    return np.array(np.broadcast_to(checked("x0", x0, shape, dtype), (count, n)))
+def means_of(x0: ArrayLike, count: int, model: AnyModel, dtype: np.dtype[Any]) -> Array:
+    n = model._space.length if isinstance(model, NonlinearModel) else len(model.F)
+    lead = () if x0 is None or numbers_of("x0", x0).size == n else (count,)
+    means = checked("x0", x0, (*lead, n), dtype)
+    if isinstance(model, NonlinearModel):
+        means = model._states("x0", means, *lead)
+    return np.array(np.broadcast_to(means, (count, n)), dtype)

@@ -1,0 +1,134 @@
+"""Nonlinear models, as linear ones for the error of the estimate.
+
+The estimate is `state.point`, and a method's own mean `state.x` is its error, which is 0 between
+steps. The model's compiled functions put their Jacobians into `ws.model`, the method runs as ever,
+and `absorb` moves the point by the error that it found. So no method knows of angles or rotations.
+"""
+
+from math import nan
+
+from .._compiler.accounts import OTHER, UPDATE, charge
+from .._compiler.given import Given, is_absent
+from .._compiler.kernel import do_nothing, kernel
+from .._compiler.layout import INTEGER, Fields, Matrix, Struct
+from .._compiler.native import evaluate
+from .._linalg import all_finite, copy, fill, first_columns, largest, pick, real
+from .intake import OWN_F, OWN_Q, OWN_R
+from .matrices import hold_covariance, load_matrix, load_row
+from .prepare import blank_missing, refresh_dynamics, weigh_sensors
+from .sizes import Sizes
+from .status import BAD_F, BAD_F_SLOPE, BAD_G, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_R, OVERFLOW, SOUND
+
+# The functions in the table at `ws.functions.code`, which _special/functions.py defines.
+MOVE, SENSE, CORRECT, TIDY, GAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR, WRAP = range(9)
+
+
+def fields(sizes: Sizes) -> Fields:
+    """The arguments and results of those functions. `extent` is the size of each state."""
+    return {
+        "code": INTEGER,
+        "given": (1, sizes.givens),
+        **dict.fromkeys(("point", "ahead"), (1, sizes.length)),
+        **dict.fromkeys(("error", "extent"), (1, sizes.n)),
+        "expected": (1, sizes.m),
+    }
+
+
+@kernel
+def _take_given(ws: Struct, view: Given) -> bool:
+    given, gaps = ws.functions.given, 0
+    if is_absent(view):
+        fill(given, real(given, nan))
+    elif not (ws.givens and load_row(given, view, ws.givens, 0.0)):
+        return False
+    if ws.in_lanes or all_finite(given):  # a bank has checked it
+        return True
+    for j in range(ws.givens):
+        if abs(given[0, j]) > largest(given):
+            return False
+    for j in range(ws.m):
+        gaps += ws.z[0, j] != ws.z[0, j]
+    enough: bool = gaps >= (ws.m if is_absent(view) else 1)
+    return enough
+
+
+@kernel
+def _refuse_given(ws: Struct, view: Given) -> bool:
+    return is_absent(view)
+
+
+@kernel
+def take_given(ws: Struct, view: Given) -> bool:
+    """Take in the further argument of h, after z. It may have NaN if z has."""
+    taken: bool = pick(ws.nonlinear, _refuse_given, _take_given)(ws, view)
+    return taken
+
+
+@kernel
+def take_point(ws: Struct, view: Given) -> bool:
+    """Replace the estimate, with its angles wrapped, if its quaternions are near unit length."""
+    functions = ws.functions
+    if not load_matrix(functions.point.T, view, ws.length, 1, first_columns(ws.z, 0)):
+        return False
+    evaluate(ws, TIDY)
+    if not all_finite(functions.ahead):
+        return False
+    copy(ws.state.point, functions.ahead)
+    return True
+
+
+@kernel
+def _hold(ws: Struct, C: Matrix, how: int) -> bool:
+    return all_finite(C) and hold_covariance(C, ws.given.S, ws.given.rest, how, False)
+
+
+@kernel
+def linearise_dynamics(ws: Struct, point: Matrix, account: int) -> int:
+    """Put f(point) into `ws.functions.ahead`, and its Jacobian and noise into the model."""
+    model = ws.model
+    copy(ws.functions.point, point)
+    evaluate(ws, MOVE)
+    charge(ws, account)
+    if not all_finite(ws.functions.ahead):
+        return BAD_F
+    if not all_finite(model.F):
+        return BAD_F_SLOPE
+    if ws.varies.G and not all_finite(model.Gt):
+        return BAD_G
+    if ws.varies.Q and not (ws.own & OWN_Q or _hold(ws, model.Q, ws.holds.Q)):
+        return BAD_Q
+    ws.stale |= OWN_F | (OWN_Q if ws.varies.Q or ws.varies.G else 0)
+    refresh_dynamics(ws)
+    charge(ws, OTHER)
+    return SOUND
+
+
+@kernel
+def linearise_sensor(ws: Struct, point: Matrix) -> int:
+    """Turn `ws.z` into z − h(point), and put the Jacobian and noise of h into the model."""
+    copy(ws.functions.point, point)
+    evaluate(ws, SENSE)
+    charge(ws, UPDATE)
+    if ws.method.samples:
+        evaluate(ws, SENSE_SLOPE)
+    if not all_finite(ws.z):
+        return BAD_H
+    if not all_finite(ws.model.H):
+        return BAD_H_SLOPE
+    if ws.varies.R and not (ws.own & OWN_R or _hold(ws, ws.model.R, ws.holds.R)):
+        return BAD_R
+    pick(ws.screened, do_nothing, weigh_sensors)(ws)
+    blank_missing(ws)
+    return SOUND
+
+
+@kernel
+def absorb(ws: Struct, estimate: Struct, point: Matrix) -> int:
+    """Make `estimate.point` the point moved by the error `estimate.x`, which becomes 0."""
+    functions = ws.functions
+    copy(functions.point, point)
+    copy(functions.error, estimate.x)
+    evaluate(ws, CORRECT)
+    copy(estimate.point, functions.ahead)
+    fill(estimate.x, real(point, 0))
+    return SOUND if all_finite(functions.ahead) else OVERFLOW

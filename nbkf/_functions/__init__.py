@@ -1,0 +1,1 @@
+"""Turning the plain Python functions of a nonlinear model into tapes."""

@@ -1,0 +1,191 @@
+"""Copies of a user's functions, in which `math`, NumPy and their own helpers take traced numbers.
+
+Nothing of the user's or of a library is changed, so other threads see no difference.
+"""
+
+import builtins
+import copy
+import math
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial, reduce
+from types import CellType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from .traced import ELEMENTWISE, as_objects, elementwise, holds_traced, on_floats, promoted
+
+_LIBRARIES = {"numpy", "scipy", "numba", "pandas", "jax", "torch", *sys.stdlib_module_names}
+_LARGEST_ARRAY = 4096  # that a function may copy and then fill
+
+
+def is_library(module: str | None) -> bool:
+    return module != "__main__" and (module or "").partition(".")[0] in _LIBRARIES
+
+
+def _traces(value: Any) -> Any:
+    return promoted(as_objects(value))
+
+
+def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    x = _traces(x)
+    if ord in (None, "fro") or (ord == 2 and (x.ndim == 1 or isinstance(axis, int))):
+        return np.sqrt((x * x).sum(axis, keepdims=keepdims))
+    if x.ndim != 1 and not isinstance(axis, int):
+        raise TypeError("of a matrix, only the Frobenius norm can be traced")
+    if ord == np.inf:
+        return abs(x).max(axis, keepdims=keepdims)
+    return (abs(x) ** ord).sum(axis, keepdims=keepdims) ** (1 / ord)
+
+
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, min: Any = None, max: Any = None) -> Any:
+    for function, bounds in ((np.maximum, (a_min, min)), (np.minimum, (a_max, max))):
+        for bound in bounds:
+            a = a if bound is None else elementwise(function, a, bound)
+    return a
+
+
+def _extreme(function: Any, *values: Any) -> Any:
+    return reduce(function, values if len(values) > 1 else values[0])
+
+
+def _method(name: str, a: Any, *arguments: Any, **options: Any) -> Any:
+    return getattr(_traces(a), name)(*arguments, **options)
+
+
+# What stands in for a function if an argument is traced.
+_STAND_INS: dict[Any, Callable[..., Any]] = {
+    **{
+        getattr(math, name): partial(elementwise, getattr(np, name))
+        for name in dir(math)
+        if callable(getattr(np, name, None)) and getattr(np, name) in ELEMENTWISE
+    },
+    **{function: partial(elementwise, function) for function in ELEMENTWISE},
+    **{getattr(np, name): partial(_method, name) for name in ("min", "max", "all", "any")},
+    **{getattr(np, f"a{name}"): partial(_method, name) for name in ("min", "max")},
+    math.log: lambda a, base=math.e: np.log(a) / np.log(base),
+    math.hypot: lambda *values: _norm(values),
+    math.dist: lambda p, q: _norm(_traces(p) - _traces(q)),
+    math.fsum: sum,
+    min: partial(_extreme, np.minimum),
+    max: partial(_extreme, np.maximum),
+    np.clip: _clip,
+    np.linalg.norm: _norm,
+}
+
+
+def _without_floats(value: Any) -> Any:
+    """A dtype of floats would ask each traced number for its value."""
+    named = isinstance(value, type | np.dtype | str)
+    with suppress(TypeError, ValueError, SyntaxError):
+        return object if named and np.dtype(value).kind == "f" else value
+    return value
+
+
+class _Library:
+    """A module, or a function that is not looked into."""
+
+    def __init__(self, thing: Any, rebind: "Rebinder") -> None:
+        self.__thing, self.__rebind = thing, rebind
+
+    def __getattr__(self, name: str) -> Any:
+        return self.__rebind(getattr(self.__thing, name))
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        function = self.__thing
+        if function in (min, max) and len(arguments) == 1:
+            arguments = (list(arguments[0]),)
+        if not holds_traced([arguments, [*options.values()]]):
+            return on_floats(function, *arguments, **options)
+        if function in _STAND_INS and "out" not in options:
+            return _STAND_INS[function](*arguments, **options)
+        options = {name: _without_floats(value) for name, value in options.items()}
+        return promoted(function(*map(_without_floats, arguments), **options))
+
+
+class _Globals(dict[str, Any]):
+    """Python asks a dictionary of globals for the names that it lacks."""
+
+    def __init__(self, names: dict[str, Any], rebind: "Rebinder") -> None:
+        super().__init__(__name__=names.get("__name__"), __builtins__=rebind.builtins)
+        self.names, self.rebind = names, rebind
+
+    def __missing__(self, name: str) -> Any:
+        self[name] = self.rebind(self.names[name])
+        return self[name]
+
+
+class Rebinder:
+    """Without `tracing`, it only puts the Python source of `@njit` functions in their place."""
+
+    def __init__(self, tracing: bool) -> None:
+        self.tracing = tracing
+        self._copies: dict[int, tuple[Any, Any]] = {}
+        self.builtins = vars(builtins) | {
+            "min": self(min),
+            "max": self(max),
+            "__import__": lambda *arguments: self(__import__(*arguments)),
+        }
+
+    def __call__(self, thing: Any) -> Any:
+        if id(thing) not in self._copies:
+            self._copies[id(thing)] = thing, thing  # for a thing that holds itself
+            self._copies[id(thing)] = thing, self._rebound(thing)
+        return self._copies[id(thing)][1]
+
+    def _rebound(self, thing: Any) -> Any:
+        kind = type(thing)
+        if kind.__module__.startswith("numba."):
+            source = getattr(getattr(thing, "_dispatcher", thing), "py_func", None)
+            return thing if source is None else self(source)
+        if isinstance(thing, ModuleType):
+            return (
+                _Library(thing, self) if self.tracing or not is_library(thing.__name__) else thing
+            )
+        if kind is FunctionType and not is_library(thing.__globals__.get("__name__")):
+            return self._function(thing)
+        if kind is MethodType:
+            return MethodType(self(thing.__func__), self(thing.__self__))
+        if kind is partial:
+            return partial(self(thing.func), *map(self, thing.args), **thing.keywords)
+        if kind in (list, tuple) and any(map(callable, thing)):
+            return kind(map(self, thing))
+        if kind is dict and any(map(callable, thing.values())):
+            return {key: self(value) for key, value in thing.items()}
+        if isinstance(thing, type) or kind.__module__.startswith(__name__.rpartition(".")[0]):
+            return thing
+        if not is_library(kind.__module__):
+            return self._instance(thing)
+        if self.tracing and kind is np.ndarray:
+            return promoted(thing) if thing.size <= _LARGEST_ARRAY else thing
+        return _Library(thing, self) if self.tracing and callable(thing) else thing
+
+    def _function(self, function: FunctionType) -> FunctionType:
+        cells = tuple(CellType() for _ in function.__closure__ or ())
+        twin = FunctionType(function.__code__, _Globals(function.__globals__, self), closure=cells)
+        self._copies[id(function)] = function, twin
+        for new, old in zip(cells, function.__closure__ or (), strict=True):
+            with suppress(ValueError):  # a variable that has no value yet
+                new.cell_contents = self(old.cell_contents)
+        twin.__defaults__ = tuple(map(self, function.__defaults__ or ()))
+        twin.__kwdefaults__ = {k: self(v) for k, v in (function.__kwdefaults__ or {}).items()}
+        return twin
+
+    def _instance(self, thing: Any) -> Any:
+        """A copy whose methods and attributes are rebound as they are read."""
+
+        def read(_: Any, name: str) -> Any:
+            found = object.__getattribute__(twin, name)
+            return found if name.startswith("__") and name != "__call__" else self(found)
+
+        kind, members = type(thing), {"__slots__": (), "__getattribute__": read}
+        if callable(thing):
+            members["__call__"] = self(kind.__call__)
+        with suppress(Exception):  # the original serves, as far as it needs no rebinding
+            if (twin := copy.copy(thing)) is not thing:
+                object.__setattr__(twin, "__class__", type(kind.__name__, (kind,), members))
+                self._copies[id(twin)] = twin, twin
+                return twin
+        return thing

@@ -1,0 +1,149 @@
+"""Recording one function, and making sure that the record is what the function does."""
+
+import inspect
+import linecache
+import traceback
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks.arrays import Array
+from ..kernels._host import Tape
+from .rebinding import Rebinder, is_library
+from .traced import PLAIN_NUMPY, Recorder, as_objects, promoted
+
+_SAMPLES = 4  # points at which a record is compared with its function
+
+
+class _UntraceableError(ValueError, TypeError):
+    """As much a wrong function as a wrong kind of function."""
+
+
+def _entries(result: Any) -> Array:
+    """A list may have arrays of one entry among its numbers."""
+    if isinstance(result, list | tuple) and all(np.size(entry) == 1 for entry in result):
+        result = [as_objects(entry).item() for entry in result]
+    entries: Array = as_objects(result)
+    return entries
+
+
+def _run(function: Callable[..., Any], recorder: Recorder, sizes: Mapping[str, int]) -> Tape:
+    inputs = {
+        name: promoted(as_objects([recorder.add("input", name, i) for i in range(size)]))
+        for name, size in sizes.items()
+    }
+    entries = _entries(_call(Rebinder(True)(function), inputs))
+    results = [*map(recorder.index, entries.flat)]
+    if recorder.refusal:
+        raise recorder.refusal
+    live = set(results)
+    for i in reversed(range(len(recorder.steps))):
+        if i in live and recorder.steps[i][0] not in ("input", "constant"):
+            live.update(recorder.steps[i][1:])
+    numbers = {old: new for new, old in enumerate(sorted(live))}
+    steps = (
+        step if step[0] in ("input", "constant") else (step[0], *(numbers[i] for i in step[1:]))
+        for step in (recorder.steps[old] for old in numbers)
+    )
+    return Tape(tuple(steps), tuple(numbers[i] for i in results), entries.shape)
+
+
+def _call(function: Callable[..., Any], inputs: Mapping[str, Any]) -> Any:
+    named = {name: A[0] if name == "dt" else A for name, A in inputs.items()}
+    return function(named.pop("x"), **named)
+
+
+def record(function: Callable[..., Any], **sizes: int) -> Tape:
+    """The tape of a function of x and of further named vectors."""
+    return _run(function, Recorder(), sizes)
+
+
+class Function(NamedTuple):
+    """One of the user's, with the sizes of the arguments that it names."""
+
+    name: str
+    function: Callable[..., Any]
+    sizes: dict[str, int]
+
+    @classmethod
+    def of(cls, name: str, function: Any, states: int, **offered: int) -> "Function":
+        if not callable(function):
+            raise TypeError(f"{name} must be a function, but is a {type(function).__name__}")
+        try:
+            first, *others = inspect.signature(function).parameters.values()
+        except ValueError:
+            raise TypeError(
+                f"{name} must be a Python function that takes the state first"
+            ) from None
+        for other in others:
+            optional = other.default is not other.empty or "VAR" in other.kind.name
+            if other.name not in offered and not optional:
+                raise TypeError(
+                    f"{name} takes {other.name!r}, but after the state {first.name!r} it may name "
+                    f"only {' and '.join(offered)}"
+                )
+        named = {other.name: offered[other.name] for other in others if other.name in offered}
+        for argument in (argument for argument, size in named.items() if not size):
+            keyword = "controls" if argument == "u" else argument
+            raise ValueError(f"{name} takes {argument}, so {keyword}= must give its length")
+        return cls(name, function, {"x": states, **named})
+
+    def _place(self, error: BaseException | None = None) -> str:
+        """The last line of the user's that ran, or else the start of the function."""
+        code = getattr(inspect.unwrap(self.function), "__code__", None)
+        places = [(code.co_filename, code.co_firstlineno)] if code else []
+        for frame, line in traceback.walk_tb(error and error.__traceback__):
+            module = frame.f_globals.get("__name__") or ""
+            if not (is_library(module) or module.startswith("nbkf.")):
+                places.append((frame.f_code.co_filename, line))
+        return "".join(
+            f"\n  {path}:{line}: {linecache.getline(path, line).strip()}"
+            for path, line in places[-1:]
+        )
+
+    def _refusal(self, problem: str, error: BaseException | None = None) -> Exception:
+        return _UntraceableError(f"{self.name} cannot be traced: {problem}{self._place(error)}")
+
+    def _recorded(self) -> Tape:
+        recorder = Recorder()
+        try:
+            return _run(self.function, recorder, self.sizes)
+        except Exception as error:
+            if refusal := recorder.refusal:
+                raise self._refusal(str(refusal), refusal) from None
+            sizes = ", ".join(f"{k} of length {v}" for k, v in self.sizes.items() if k != "dt")
+            problem = f"with {sizes}, it raised {type(error).__name__}: {str(error).rstrip('. ')}"
+            remedy = "" if PLAIN_NUMPY in problem else f"; check those sizes, and {PLAIN_NUMPY}"
+            raise self._refusal(problem + remedy, error) from error
+
+    def _differs(self, tape: Tape) -> bool:
+        """Whether the function gives anything else for plain numbers, where it takes them."""
+        rng, plain = np.random.default_rng(0), Rebinder(False)(self.function)
+        for k in range(_SAMPLES):
+            low, high = (0.1, 1) if k == 0 else (-(4.0**k) / 4, 4.0**k / 4)
+            inputs = {name: rng.uniform(low, high, size) for name, size in self.sizes.items()}
+            inputs |= {"dt": rng.uniform(0.1, 1, 1)} if "dt" in inputs else {}
+            recorded = tape.evaluate(**inputs).ravel()
+            try:
+                with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+                    given = np.array(_entries(_call(plain, inputs)), float).ravel()
+            except Exception:  # outside its domain
+                continue
+            if given.shape != recorded.shape:
+                return True
+            both = np.isfinite(given) & np.isfinite(recorded)
+            margin = 1e-5 * np.abs(given[both]).max(initial=1e-7)  # it may use float32
+            if (np.abs(given[both] - recorded[both]) > margin).any():
+                return True
+        return False
+
+    def tape(self) -> Tape:
+        tape = self._recorded()
+        if repr(tape) != repr(self._recorded()) or self._differs(tape):
+            raise self._refusal(
+                "its result depends on more than the values of its arguments; draw no random "
+                "numbers, keep nothing between calls, test no types, and fill no integer arrays"
+            )
+        return tape

@@ -1,0 +1,112 @@
+"""Sums and differences of states and measurements that hold angles and rotations.
+
+They are written once, and recorded like the user's functions. The update, the sigma points, the
+smoothers and `simulate` all run those tapes.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, partial
+from math import inf, tau
+from typing import Any
+
+import numpy as np
+
+from ..kernels._host import Tape
+from .quaternion import conjugate, from_rotation_vector, multiply, to_rotation_vector
+from .recording import record
+
+NEARLY_UNIT = 0.01  # the most by which the length of a given quaternion may miss 1
+
+
+@dataclass(frozen=True)
+class Space:
+    """`quaternions` and `state_angles` are places in a state, and `angles` in a measurement."""
+
+    length: int
+    m: int
+    angles: tuple[int, ...]
+    state_angles: tuple[int, ...]
+    quaternions: tuple[int, ...]
+
+    def parts(self) -> Iterator[tuple[int, int]]:
+        """Where each number or quaternion starts, in a state and in its error."""
+        i = j = 0
+        while i < self.length:
+            yield i, j
+            i, j = (i + 4, j + 3) if i in self.quaternions else (i + 1, j + 1)
+
+
+def _wrapped(angle: Any) -> Any:
+    return angle - tau * np.rint(angle * (1 / tau))
+
+
+def _moved(space: Space, turn: Callable[..., Any], x: Any, y: Any) -> Any:
+    """The state x, moved by the error y."""
+    return np.hstack(
+        [
+            multiply(x[i : i + 4], turn(y[j : j + 3])) if i in space.quaternions else x[i] + y[j]
+            for i, j in space.parts()
+        ]
+    )
+
+
+def _difference(space: Space, rotation: Callable[..., Any], x: Any, y: Any) -> Any:
+    """The error that moves the state y to x."""
+
+    def part(i: int) -> Any:
+        if i in space.quaternions:
+            return rotation(x[i : i + 4], y[i : i + 4])
+        return _wrapped(x[i] - y[i]) if i in space.state_angles else x[i] - y[i]
+
+    return np.hstack([part(i) for i, _ in space.parts()])
+
+
+def _tidy(space: Space, tolerance: float | None, x: Any) -> Any:
+    """With wrapped angles and unit quaternions, or infinity for one beyond the tolerance."""
+    for i in space.state_angles:
+        x[i] = _wrapped(x[i])
+    for i in space.quaternions:
+        length = np.linalg.norm(x[i : i + 4])
+        x[i : i + 4] *= np.where(tolerance is None or abs(length - 1) <= tolerance, 1 / length, inf)
+    return x
+
+
+def _extent(space: Space, x: Any) -> Any:
+    """The size of the numbers from which each error state is rounded."""
+    return np.hstack([np.ones(3) if i in space.quaternions else x[i] for i, _ in space.parts()])
+
+
+def _turn(space: Space, x: Any) -> Any:
+    """The square of the largest angle in an error."""
+    sizes = dict.fromkeys(space.state_angles, 1) | dict.fromkeys(space.quaternions, 3)
+    turns = [x[j : j + sizes[i]] for i, j in space.parts() if i in sizes]
+    return max([turn @ turn for turn in turns] or [0])
+
+
+def _residual(space: Space, x: Any, y: Any) -> Any:
+    return [_wrapped(gap) if j in space.angles else gap for j, gap in enumerate(x - y)]
+
+
+@cache
+def tapes_of(space: Space) -> dict[str, Tape]:
+    """`nudge` and `unnudge` are `plus` and `minus` to first order, which Jacobians need."""
+    length, n, m = space.length, space.length - len(space.quaternions), space.m
+
+    def rotation(p: Any, q: Any) -> Any:
+        return to_rotation_vector(multiply(conjugate(q), p))
+
+    def small_rotation(p: Any, q: Any) -> Any:
+        return multiply(conjugate(q) * (2 / (q @ q)), p)[1:]
+
+    return {
+        "plus": record(partial(_moved, space, from_rotation_vector), x=length, y=n),
+        "nudge": record(partial(_moved, space, lambda v: [1, *v * 0.5]), x=length, y=n),
+        "minus": record(partial(_difference, space, rotation), x=length, y=length),
+        "unnudge": record(partial(_difference, space, small_rotation), x=length, y=length),
+        "tidy": record(partial(_tidy, space, None), x=length),
+        "accept": record(partial(_tidy, space, NEARLY_UNIT), x=length),
+        "extent": record(partial(_extent, space), x=length),
+        "turn": record(partial(_turn, space), x=n),
+        "residual": record(partial(_residual, space), x=m, y=m),
+    }
