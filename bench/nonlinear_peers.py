@@ -121,7 +121,9 @@ def filterpy_unscented(z):
         return images[0] + weights @ gaps
 
     points = kalman.JulierSigmaPoints(5, kappa=0)
-    kf = kalman.UnscentedKalmanFilter(5, 2, DT, _h, _f, points, z_mean_fn=mean, residual_z=_residual)
+    kf = kalman.UnscentedKalmanFilter(
+        5, 2, DT, _h, _f, points, z_mean_fn=mean, residual_z=_residual
+    )
     kf.Q, kf.R = np.diag(Q), np.diag(R)
 
     def run():

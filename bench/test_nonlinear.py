@@ -77,6 +77,7 @@ def test_unscented(race, side):
     enter(race, "unscented run, 1,000 rows", side, sides, z, tolerance=0.01)
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # dynamax's
 @pytest.mark.parametrize("side", ["nbkf", "dynamax"])
 @pytest.mark.parametrize("method", ["kf", "sqrt", "unscented"])
 def test_run(race, method, side):
@@ -87,8 +88,12 @@ def test_run(race, method, side):
 
 
 @pytest.mark.parametrize("method", ["kf", "sqrt", "unscented"])
-def test_smooth_and_bank(race, method):
-    race(f"nonlinear {method}", "smooth", ours(method, "smooth", Z), len(Z))
+def test_smooth(race, method):
+    race("nonlinear smooth", method, ours(method, "smooth", Z), len(Z))
+
+
+@pytest.mark.parametrize("method", ["kf", "sqrt", "unscented"])
+def test_bank(race, method):
     bank, z = nbkf.Bank(MODEL, START, P0, 200, method, threads=1), np.tile(SHORT, (200, 1, 1))
 
     def run():
@@ -96,7 +101,7 @@ def test_smooth_and_bank(race, method):
         return bank.run(z, keep="loglik")
 
     assert not run().status.any()
-    race(f"nonlinear {method}", "a bank's member", run, z.size / 2)
+    race("nonlinear bank, each member", method, run, z.size / 2)
 
 
 @pytest.mark.parametrize("method", ["kf", "sqrt", "unscented"])

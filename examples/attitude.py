@@ -52,7 +52,10 @@ def estimate(path=None):
     rates, z, truth = recorded(path) if path else simulated()
     kf = nbkf.Filter(model(), START, P0)
     results = {}
-    for name, found in {"filtered": kf.copy().run(z, rates), "smoothed": kf.smooth(z, rates)}.items():
+    for name, found in {
+        "filtered": kf.copy().run(z, rates),
+        "smoothed": kf.smooth(z, rates),
+    }.items():
         turn = multiply(conjugate(truth), found.x[:, :4])
         angle = 2 * np.arctan2(np.linalg.norm(turn[:, 1:], axis=1), np.abs(turn[:, 0]))
         results[name] = found, np.degrees(angle)

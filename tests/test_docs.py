@@ -49,14 +49,14 @@ def test_the_links_lead_somewhere(page):
 
 def test_every_public_name_is_in_the_reference():
     listed = set(re.findall(r"\w+", (ROOT / "docs" / "api.md").read_text("utf-8")))
-    names = {*nbkf.__all__, *nbkf.kernels.__all__, *nbkf.linalg.__all__}
+    names = {*nbkf.__all__, *nbkf.kernels.__all__, *nbkf.linalg.__all__, *nbkf.quaternion.__all__}
     for kind in (nbkf.Filter, nbkf.Track, nbkf.Bank, nbkf.Covariance):
         names |= {name for name in vars(kind) if not name.startswith("_")}
     assert names <= listed
 
 
 def public_things():
-    for module in (nbkf, nbkf.kernels, nbkf.linalg):
+    for module in (nbkf, nbkf.kernels, nbkf.linalg, nbkf.quaternion):
         for name in module.__all__:
             thing = getattr(module, name)
             if callable(thing):

@@ -8,11 +8,14 @@ import pytest
 import examples
 from examples import (
     add_remove,
+    attitude,
     clock_offsets,
     fit_variances,
     many_objects,
     projectile,
+    robot,
     rotation,
+    turning_target,
     variance_variations,
 )
 
@@ -74,6 +77,23 @@ def test_many_objects():
         assert np.nanmean(distances[best]) < 1
         followed.add(best)
     assert len(followed) == many_objects.OBJECTS <= len(paths) <= 1.2 * many_objects.OBJECTS
+
+
+def test_robot():
+    truth, filtered, smoothed, _ = robot.estimate()
+    assert (robot.rmse(smoothed, truth) < robot.rmse(filtered, truth)).all()
+    assert (robot.rmse(filtered, truth) < 0.03).all()
+
+
+def test_attitude():
+    (_, filtered), (_, smoothed) = attitude.estimate().values()
+    assert smoothed.mean() < filtered.mean() < 1
+
+
+def test_turning_target():
+    truth, _, estimates = turning_target.estimate()
+    errors = [np.hypot(*(found.x - truth)[:, :2].T).mean() for found in estimates.values()]
+    assert errors[2] < min(errors[:2]) <= max(errors[:2]) < 0.3
 
 
 def test_fitting_recovers_the_nile_variances():

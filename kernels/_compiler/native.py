@@ -57,7 +57,7 @@ def cached(make: Callable[..., Value], *arguments: Any) -> Value:
     """The result of a call, kept in the folder of Numba's cache if that can be written."""
     try:
         folder = numba.njit(_machine, cache=True).stats.cache_path
-    except RuntimeError:
+    except (RuntimeError, AttributeError):  # there is no folder, or Numba is switched off
         return make(*arguments)
     path = Path(folder, f"{make.__name__}_{cache_tag(internals.processor(), arguments)}-0.nbc")
     with suppress(OSError):

@@ -32,7 +32,7 @@ class StructType(types.Type):  # type: ignore[misc]
 
     def __init__(self, layout: Layout) -> None:
         self.digest = cache_tag(layout.describe())
-        _LAYOUTS[self.digest] = layout
+        _LAYOUTS.setdefault(self.digest, layout)
         super().__init__(f"struct_{self.digest}")
 
     @property

@@ -16,9 +16,7 @@ from .._symbolic.llvm import module_text
 from .._symbolic.tape import Replay, Tape
 from .sheet import Sheet
 
-_ROOM = (
-    32  # constants, in steps of which a workspace grows, so that an edit seldom changes its type
-)
+_ROOM = 32  # constants by which a workspace grows, so that an edit seldom changes its type
 _FOLDED = (0.0, 1.0, -1.0)
 
 
@@ -134,7 +132,7 @@ class Evaluator:
     def sense_slope(self) -> dict[str, Any]:
         """Sigma points need no Jacobian, but the screen for exact sensors takes what is finite."""
         H = self._blanked(zip(*self._slopes(self.replay("h", self.at.point[0])), strict=True))
-        large = float(np.finfo(self.sheet.dtype).max) ** 0.25
+        large = float(self.ws.z.finfo.max) ** 0.25
         finite = [a.choose_by("<", abs(a), large, a, 0) for a in H.flat]
         return {"model.H": np.array(finite)}
 
@@ -178,6 +176,8 @@ def _make_usual(A: Matrix) -> None:
     """Give results the samples of a usual step, whatever the functions make of a sample state."""
     samples = np.random.default_rng(A[0, 0].index).uniform(1, 2, A.shape)
     samples *= np.where(np.eye(*A.shape), 1, 0.1 / max(A.shape))
+    if len(A) == A.shape[1]:  # it may be a covariance
+        samples = np.maximum(samples, samples.T)
     for symbol, sample in zip(A.flat, samples.flat, strict=True):
         if symbol.operands:
             symbol.sample = float(sample)

@@ -190,8 +190,8 @@ class Sheet:
         labels, groups = find_parts(separate, needed(results, guards), shared), defaultdict(list)
         for guard in guards:
             groups[max(labels[guard.a.index], labels[guard.b.index])].append(guard)
-        largest = float(np.finfo(self.spec.dtype).max) ** 0.5 / 2
-        guards = [*chain(*(merge_bounds(group, _LARGE, largest) for group in groups.values()))]
+        finite = float(np.finfo(self.spec.dtype).max)
+        guards = [*chain(*(merge_bounds(group, _LARGE, finite) for group in groups.values()))]
         symbols, width = (
             needed(results, guards),
             register_file()[0] // self.ws.z.finfo.dtype.itemsize,

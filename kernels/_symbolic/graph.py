@@ -256,21 +256,34 @@ def count(symbols: Iterable[Symbol]) -> Counter[str]:
     return Counter(symbol.op for symbol in symbols if symbol.operands)
 
 
-def merge_bounds(guards: Iterable[Guard], large: float, largest: float) -> list[Guard]:
+def _carried(symbols: Iterable[Symbol]) -> set[int]:
+    """The terms and factors that are finite if these are."""
+    found, waiting = set[int](), list(symbols)
+    while waiting:
+        if (symbol := waiting.pop()).op in ("fadd", "fsub", "fmul", "fneg", "fabs"):
+            waiting += [operand for operand in symbol.operands if operand.index not in found]
+            found.update(operand.index for operand in symbol.operands)
+    return found
+
+
+def merge_bounds(guards: Iterable[Guard], large: float, finite: float) -> list[Guard]:
     """Fewer and stricter guards: one sum of squares stands for all `large` bounds.
 
-    No bound is left above `largest`, whose square must be finite.
+    It leaves out a value that need only be `finite`, and that would spoil another if it were not.
     """
-    kept, bounded = [], {}
+    kept, bounded, strict, largest = [], {}, set(), finite**0.5 / 2
     for guard in guards:
         relation, a, b = guard
         above = b.is_constant() and b.sample >= large
         if relation in ("<", "<=") and (above or (a.is_constant() and a.sample <= -large)):
-            value, bound = (a, b) if above else (b, a)
-            bounded[_unsigned(value).index] = _unsigned(value)
-            largest = min(largest, abs(bound.sample) / 2)
+            value, bound = (_unsigned(a), b.sample) if above else (_unsigned(b), -a.sample)
+            value = value.operands[0] if value.op == "fabs" else value
+            bounded[value.index], largest = value, min(largest, bound / 2)
+            strict |= {value.index} if bound < finite else set()
         else:
             kept.append(guard)
+    for index in _carried(bounded.values()) - strict:
+        bounded.pop(index, None)
     if bounded:
         squares = [bounded[index] * bounded[index] for index in sorted(bounded)]
         chains = -(-len(squares) // 8)  # short ones, so that their latencies overlap

@@ -11,6 +11,7 @@ import numpy as np
 from .._compiler.vectors import register_file
 from .graph import ELEMENTARY, RELATIONS, Guard, needed
 from .packing import Pack
+from .series import EXPANSIONS
 
 _COMPARISONS = {"<": "olt", "<=": "ole", "==": "oeq", "!=": "one"}
 # Quotients by one divisor may share its reciprocal.
@@ -62,6 +63,7 @@ class _Writer:
         self.lanes, self.packs = procedure.lanes, procedure.packs
         self.size, self.scalar = dtype.itemsize, {4: "float", 8: "double"}[dtype.itemsize]
         self.lines: list[str] = []
+        self.exceptions: list[tuple[str, int]] = []  # flags that must be clear, and how many
         self.values: dict[tuple[int, ...], str] = {}
 
     def emit(self, text: str) -> str:
@@ -124,11 +126,36 @@ class _Writer:
             return self.emit(f"{op} {_FLAGS[op]} {kind} {', '.join(map(self.value, operands))}")
         count = len(pack) * self.lanes
         arguments = [self.typed(operand) for operand in operands]
-        if op not in ELEMENTARY or op in ("sin", "cos"):  # LLVM joins these into one call
-            return self._call(
-                f"llvm.{op}.{f'v{count}' * (count > 1)}f{8 * self.size}", kind, arguments
-            )
-        name, value = op + "f" * (self.size == 4), "poison"
+        if op in EXPANSIONS:
+            return self._expanded(pack, arguments)
+        if op in ELEMENTARY:
+            return self._from_library(op, count, arguments)
+        name = f"llvm.{op}.{f'v{count}' * (count > 1)}f{8 * self.size}"
+        return self._call(name, kind, arguments)
+
+    def _expanded(self, pack: Pack, arguments: list[str]) -> str:
+        """A series. A rare argument beyond it fails like a guard, or else goes to the library."""
+        op, count, lift = pack[0].op, len(pack) * self.lanes, pack[0].graph.lift
+        expansions = [EXPANSIONS[op](*symbol.operands, np.finfo(self.dtype)) for symbol in pack]
+        kind, flags, rare = self.kind(pack), self.kind(pack, "i1"), "zeroinitializer"
+        usual = self.value([expansion.value for expansion in expansions])
+        for pairs in zip(*(expansion.exceptions for expansion in expansions), strict=True):
+            a, b = ([*map(lift, side)] for side in zip(*pairs, strict=True))
+            rare = self.emit(f"or {flags} {rare}, {self.compare('<', a, b)}")
+        if self.procedure.guards:
+            self.exceptions.append((rare, count))
+            return usual
+        test = self.emit(f"icmp eq i{count} {self.emit(f'bitcast {flags} {rare} to i{count}')}, 0")
+        before, call, after = (f"{name}{len(self.lines)}" for name in ("before", "call", "after"))
+        branch = f"br i1 {test}, label %{after}, label %{call}, !prof !0"
+        self.lines += [f"br label %{before}", f"{before}:", branch, f"{call}:"]
+        called = self._from_library(op, count, arguments)
+        mixed = self.emit(f"select {flags} {rare}, {kind} {called}, {kind} {usual}")
+        self.lines += [f"br label %{after}", f"{after}:"]
+        return self.emit(f"phi {kind} [{usual}, %{before}], [{mixed}, %{call}]")
+
+    def _from_library(self, op: str, count: int, arguments: list[str]) -> str:
+        name, kind, value = op + "f" * (self.size == 4), _vector(count, self.scalar), "poison"
         if count == 1:
             return self._call(name, kind, arguments)
         for i in range(count):
@@ -193,12 +220,18 @@ class _Writer:
             met[count] = test
         for count, test in met.items():
             self.require(test, count, 1, -1)
+        for rare, count in self.exceptions:
+            self.require(rare, count, 1, 0)
 
     def write(self) -> None:
         procedure = self.procedure
         if procedure.expected:
             self.expect(procedure.expected)
-        for symbol in needed(chain(*procedure.stores.values()), procedure.guards):
+        symbols = needed(chain(*procedure.stores.values()), procedure.guards)
+        slow = needed(
+            symbol for symbol in symbols if symbol.op in ELEMENTARY
+        )  # so start them early
+        for symbol in slow + symbols:
             if symbol.operands:
                 self.value(self.packs.get(symbol.index, [symbol]))
         self.guard(procedure.guards)

@@ -44,7 +44,7 @@ class Tape(NamedTuple):
                     values.append(_ON_ARRAYS[op](*(values[i] for i in operands)))
         lead = np.broadcast_shapes(*(np.shape(A)[:-1] for A in inputs.values()))
         columns = [np.broadcast_to(values[i], lead) for i in self.results]
-        return np.stack(columns, axis=-1).reshape(*lead, *self.shape)
+        return np.stack(columns, axis=-1).reshape((*lead, *self.shape))
 
 
 def _of(name: str, *operands: Any) -> Symbol:
@@ -92,8 +92,7 @@ def _applied(op: str, a: Symbol, *others: Symbol) -> Symbol:
     if op in RELATIONS:
         return a.choose_by(op, a, *others)
     if op in ("fadd", "fsub", "fmul", "fneg", "fabs"):
-        folded: Any = ARITHMETIC[op](a, *others)
-        return a.graph.lift(folded)
+        return a.graph.lift(ARITHMETIC[op](a, *others))
     if op == "fdiv" and abs(a) is not abs(others[0]):
         return a / others[0]
     return a.graph.apply(op, a, *others)
@@ -110,7 +109,7 @@ def _chained(slope: Symbol, partial: Any) -> Symbol:
     ):
         a, b, yes, no = slope.operands
         return a.choose_by(slope.op, a, b, _chained(yes, partial), _chained(no, partial))
-    return slope * partial
+    return slope * slope.graph.lift(partial)
 
 
 class Replay:
@@ -127,7 +126,7 @@ class Replay:
                 self._values.append(_applied(op, *(self._values[i] for i in operands)))
         self.results = [self._values[i] for i in tape.results]
 
-    def slopes(self, name: str, direction: Sequence[Any]) -> list[Symbol]:
+    def slopes(self, name: str, direction: Sequence[Any] | Matrix) -> list[Symbol]:
         """The derivatives of the results as one input moves in a direction."""
         slopes, zero = list[Symbol](), self._zero
         for value, (op, *operands) in zip(self._values, self._tape.steps, strict=True):

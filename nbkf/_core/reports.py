@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import nan
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -66,7 +66,8 @@ class FlopCount:
 
     @classmethod
     def _of(cls, counts: list[int], *parts: "FlopCount") -> Self:
-        count = cls(*counts[:4], *parts)  # type: ignore[call-arg, arg-type]
+        fields: list[Any] = [*counts[:4], *parts]
+        count = cls(*fields)
         object.__setattr__(count, "elementary", counts[4])
         return count
 

@@ -105,6 +105,22 @@ class _Library:
         return promoted(function(*map(_without_floats, arguments), **options))
 
 
+class _Class:
+    """One of the user's classes, whose members and new instances are rebound."""
+
+    def __init__(self, kind: type, rebind: "Rebinder") -> None:
+        self.__kind, self.__rebind = kind, rebind
+
+    def __getattr__(self, name: str) -> Any:
+        return self.__rebind(getattr(self.__kind, name))
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self.__rebind(self.__kind(*arguments, **options))
+
+    def __instancecheck__(self, thing: Any) -> bool:
+        return isinstance(thing, self.__kind)
+
+
 class _Globals(dict[str, Any]):
     """Python asks a dictionary of globals for the names that it lacks."""
 
@@ -154,6 +170,8 @@ class Rebinder:
             return kind(map(self, thing))
         if kind is dict and any(map(callable, thing.values())):
             return {key: self(value) for key, value in thing.items()}
+        if self.tracing and kind is type and not is_library(thing.__module__):
+            return _Class(thing, self)
         if isinstance(thing, type) or kind.__module__.startswith(__name__.rpartition(".")[0]):
             return thing
         if not is_library(kind.__module__):
@@ -166,9 +184,11 @@ class Rebinder:
         cells = tuple(CellType() for _ in function.__closure__ or ())
         twin = FunctionType(function.__code__, _Globals(function.__globals__, self), closure=cells)
         self._copies[id(function)] = function, twin
-        for new, old in zip(cells, function.__closure__ or (), strict=True):
+        names = function.__code__.co_freevars
+        for name, new, old in zip(names, cells, function.__closure__ or (), strict=True):
             with suppress(ValueError):  # a variable that has no value yet
-                new.cell_contents = self(old.cell_contents)
+                value = old.cell_contents
+                new.cell_contents = value if name == "__class__" else self(value)  # for super()
         twin.__defaults__ = tuple(map(self, function.__defaults__ or ()))
         twin.__kwdefaults__ = {k: self(v) for k, v in (function.__kwdefaults__ or {}).items()}
         return twin

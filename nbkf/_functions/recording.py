@@ -77,6 +77,8 @@ class Function(NamedTuple):
             raise TypeError(
                 f"{name} must be a Python function that takes the state first"
             ) from None
+        if offered.get(first.name):
+            raise TypeError(f"{name} must take the state first, as in {name}(x, {first.name})")
         for other in others:
             optional = other.default is not other.empty or "VAR" in other.kind.name
             if other.name not in offered and not optional:
@@ -94,7 +96,7 @@ class Function(NamedTuple):
         """The last line of the user's that ran, or else the start of the function."""
         code = getattr(inspect.unwrap(self.function), "__code__", None)
         places = [(code.co_filename, code.co_firstlineno)] if code else []
-        for frame, line in traceback.walk_tb(error and error.__traceback__):
+        for frame, line in traceback.walk_tb(error.__traceback__ if error else None):
             module = frame.f_globals.get("__name__") or ""
             if not (is_library(module) or module.startswith("nbkf.")):
                 places.append((frame.f_code.co_filename, line))

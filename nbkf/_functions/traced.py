@@ -242,7 +242,7 @@ class Traces(np.ndarray):
 
     __array_ufunc__ = _ufunc
 
-    def astype(self, dtype: Any, *others: Any, **options: Any) -> Any:  # type: ignore[override]
+    def astype(self, dtype: Any, *others: Any, **options: Any) -> Any:
         if np.dtype(dtype).kind == "f":
             return self.copy()
         return super().astype(dtype, *others, **options)

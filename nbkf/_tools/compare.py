@@ -36,6 +36,7 @@ class _Row:
     error: float
     failed_at: int | None
     sparse: bool
+    elementary: float
 
     @property
     def label(self) -> str:
@@ -72,7 +73,7 @@ class Comparison:
             `all_flops` adds all else that a step and reading its x cost. `bytes` is the workspace.
             `error` is the largest of any state or standard deviation in any row, as a share of that
             deviation. `failed_at` is the row of a breakdown, or None. `sparse` tells whether the
-            row is for specialised code.
+            row is for specialised code. `elementary` counts a step's sines and the like.
 
         Examples
         --------
@@ -94,13 +95,14 @@ class Comparison:
             return f"{method:<17}{dtype:<9}" + "".join(f"{number:>11}" for number in numbers)
 
         titles = ("median ns", "p99 ns", "flops", "all flops", "bytes", "error/sd", "failed at")
-        lines = [line("method", "dtype", *titles)]
+        nonlinear = any(row.elementary > 0 for row in self._rows)
+        lines = [line("method", "dtype", *titles, *["elementary"] * nonlinear)]
         for row in self._rows:
             costs = (row.median_ns, row.p99_ns, row.flops, row.all_flops, row.bytes)
             numbers = [f"{value:,.0f}" for value in costs]
             failure = "-" if row.failed_at is None else f"step {row.failed_at}"
             cells = [cell.replace("nan", "-") for cell in (*numbers, f"{row.error:.1e}", failure)]
-            lines.append(line(row.label, row.dtype, *cells))
+            lines.append(line(row.label, row.dtype, *cells, *[f"{row.elementary:.0f}"] * nonlinear))
         return "\n".join(lines + [f"skipped: {reason}" for reason in self.skipped.values()])
 
     def plot(self, path: Any = None) -> Any:
@@ -217,14 +219,15 @@ class _Problem:
             np.percentile(np.concatenate(samples), [50, 99]).tolist() if done else (nan, nan)
         )
         steps = len([counted.x for _ in self.steps(counted)])
-        core = everything = nan
+        core = everything = elementary = nan
         if steps and (flops := counted.flops):
-            core = flops.total / steps
+            core, elementary = flops.total / steps, flops.elementary / steps
             everything = core + (flops.likelihood.total + flops.other.total) / steps
         size = workspace_bytes(counted._handle.spec._replace(counted=False))
         failed_at = done if done < len(self.z) else None
         error = self.error(estimates, reference)
-        return [_Row(method, dtype, median, p99, core, everything, size, error, failed_at, sparse)]
+        costs = median, p99, core, everything, size
+        return [_Row(method, dtype, *costs, error, failed_at, sparse, elementary)]
 
 
 def _sturdiest(P0: ArrayLike | None) -> str:

@@ -63,7 +63,7 @@ def _nonlinear(
     def noise(name: str, constant: Noise) -> Array:
         factor, size = constant.factor, len(constant.factor)
         if name in model._tapes:
-            factor = check_covariances(f"the result of {name} in step {k}", of(name), size)[1]
+            factor = check_covariances(f"the result of {name} in step {k}", of(name), size, 0)[1]
         drawn: Array = rng.standard_normal((len(x), 1, size)) @ factor
         return drawn
 
@@ -146,15 +146,15 @@ def simulate(
     check_given(spec, given, np.zeros(steps))
     u = _rows("u", u, (steps, spec.sizes.controls))
 
-    states, error = np.empty((count, steps, length)), rng.standard_normal((count, n)) @ start.factor
+    states, draw = np.empty((count, steps, length)), rng.standard_normal((count, n)) @ start.factor
     with np.errstate(all="ignore"):
         if isinstance(model, Model):
-            z = _linear(model, x0 + error, states, rng, u, dt)
+            z = _linear(model, x0 + draw, states, rng, u, dt)
         else:
             intervals = numbers_by_row("dt", 1 if dt is None else dt, steps)
             assert intervals is not None
             dt = checked_numbers("dt", intervals, 0, FLOAT64, True)[:, np.newaxis]
             given = _rows("given", given, (steps, spec.sizes.givens))
-            x = _moved(model, model._states("x0", x0), error)
+            x = _moved(model, model._states("x0", x0), draw)
             z = _nonlinear(model, x, states, rng, u=u, dt=dt, given=given)
     return (states[0], z[0]) if runs is None else (states, z)

@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -83,7 +84,7 @@ def test_merged_bounds_refuse_all_that_any_of_them_would():
     graph, *symbols = inputs(*range(1, 12))
     assert all(-1e20 <= symbol <= 1e20 for symbol in symbols)
     assert symbols[0] > 0
-    guards = merge_bounds(graph.guards.values(), 1e8, 1e150)
+    guards = merge_bounds(graph.guards.values(), 1e8, 1e300)
     call = compiled(Procedure(guards=guards))
     assert len(guards) == 2
     assert call(*[1e18] * 11)
@@ -146,3 +147,32 @@ def test_only_equal_parts_share_a_vector():
     packs = find_packs(symbols, find_parts(results, symbols, {dt.index}), 4)
     assert [symbol.index for symbol in packs[results[1].index]] == [s.index for s in results[:2]]
     assert not {results[2].index, dt.index, symbols[-1].index} & packs.keys()
+
+
+def test_a_bound_that_another_implies_is_left_out():
+    graph, a, b, c = inputs(1, 2, 3)
+    largest = np.finfo(float).max
+    assert all(abs(symbol) <= largest for symbol in (a, c, a * c, b / a))
+    guards = merge_bounds(graph.guards.values(), 1e8, largest)
+    call = compiled(Procedure(guards=guards))
+    assert call(1e200, 1, 1e-200)
+    assert call(math.inf, 1, 0) is call(math.nan, 1, 1) is call(1, 1, math.inf) is None
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+@pytest.mark.parametrize("name", ["sin", "cos", "atan", "atan2"])
+def test_series_against_the_library(name, dtype):
+    rng, count = np.random.default_rng(0), 1 + (name == "atan2")
+    graph, *symbols = inputs(*[1] * count, size=np.dtype(dtype).itemsize)
+    call = compiled(Procedure(stores={Place(0, 0): [graph.apply(name, *symbols)]}), dtype)
+    limits = np.finfo(dtype)
+    edges = [0, 1, 0.2, 0.67, 511, 513, 5e5, 6e5, 1e30, limits.tiny, limits.max, math.inf, math.nan]
+    edges = np.array([*edges, *np.arange(1, 9) * np.pi / 4], dtype)
+    drawn = rng.normal(size=(2000, count)) * 10 ** rng.uniform(-1, [[1], [6]] * 1000)
+    for numbers in [*product([*edges, *-edges], repeat=count), *drawn.astype(dtype)]:
+        with np.errstate(invalid="ignore"):
+            expected = getattr(np, name)(*map(float, numbers))
+        roundoff = 3 * float(np.spacing(limits.dtype.type(abs(expected))))
+        assert call(*numbers)[0] == pytest.approx(
+            expected, rel=0, abs=np.nan_to_num(roundoff), nan_ok=True
+        )

@@ -77,7 +77,7 @@ def given_by_member(
     given = by_member("given", value, shape, dtype, 1)
     if z is not None and not fits(given, dtype, missing=False):
         wrong = np.isnan(given).any(axis=-1) & ~np.isnan(z).any(axis=-1)
-        for member in np.flatnonzero(wrong.any(axis=(1, 2)))[:1]:
+        for member in np.nonzero(wrong)[0][:1]:
             own = given[min(member, len(given) - 1), :, 0]
             checked_given(f"member {member} of given", own, z[member, :, 0], first_row=0)
     return given
