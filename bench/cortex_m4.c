@@ -10,13 +10,14 @@
 #define SYSTICK ((volatile uint32_t *)0xE000E010)
 #define TICKS_SINCE(start) (((start) - SYSTICK[2]) & 0xFFFFFF)
 
-static float x[F_STATES], P[F_STATES * F_STATES];
+static float x[F_STATES];
 
 #ifdef PEER
 void PEER(const float *const *model, float *x, float *P, const float *z, long steps);
 
 static void run(long steps)
 {
+    static float P[F_STATES * F_STATES];
     const float *const model[] = {F, H, Q, R};
     for (int j = 0; j < F_STATES * F_STATES; ++j) {
         x[j / F_STATES] = 0;
@@ -30,10 +31,9 @@ static void run(long steps)
     static f_filter f;
     f_init(&f);
     for (long k = 0; k < steps; ++k) {
-        f_step(&f, z + k * F_MEASUREMENTS, NULL);
+        f_step(&f, z + k * F_MEASUREMENTS, u + k * F_CONTROLS);
     }
     f_state(&f, x);
-    f_covariance(&f, P);
 }
 #endif
 

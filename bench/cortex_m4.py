@@ -9,72 +9,111 @@ python -m bench.cortex_m4 [METHOD ...]
 import re
 import sys
 import tempfile
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 import nbkf
-from bench import eigen
+from bench import eigen, models
 from bench.problems import problem_for
+from examples import attitude
 from nbkf.kernels._c import footprint
 from tests.toolchains import call, on_m4
 
 HARNESS = Path(__file__).with_suffix(".c")
 STEPS = 40
+CALLS = ["init", "step", "state"]
 SMALL, FAST = ["-Os"], ["-O2", "-DF_FAST"]
 
 
-def prepare(problem, method, folder):
-    nbkf.export_c(problem.filter(method, dtype="float32"), folder, "f")
-    arrays = {name: getattr(problem, name).T for name in "FHQR"} | {"z": problem.z}
-    lines = (
-        f"static const float {name}[] = {{{', '.join(map(str, A.ravel()))}}};\n"
-        for name, A in arrays.items()
-    )
-    (folder / "problem.h").write_text(f"#define STEPS {STEPS}\n" + "".join(lines))
+class Export:
+    """A float32 filter in a folder, with the series that the harness runs."""
+
+    def __init__(self, kf, folder, lean=False, **matrices):
+        rng, self.folder = np.random.default_rng(0), folder
+        nbkf.export_c(kf, folder, "f", lean=lean)
+        header = (folder / "f.h").read_text()
+        m, controls = (
+            int(re.search(rf"F_{k} (\d+)", header)[1]) for k in ("MEASUREMENTS", "CONTROLS")
+        )
+        z, u = rng.normal(size=(STEPS, m)), rng.normal(size=(STEPS, controls))
+        self.expected = kf.run(z, u if controls else None).x[-1]
+        lines = (
+            f"static const float {name}[] = {{{', '.join(map(str, [*A.ravel(), 0]))}}};\n"
+            for name, A in (matrices | {"z": z, "u": u}).items()
+        )
+        (folder / "problem.h").write_text(f"#define STEPS {STEPS}\n" + "".join(lines))
+
+    def instructions(self, *flags, code="f.c"):
+        count, *x = on_m4(self.folder, HARNESS, self.folder / code, flags=flags).stdout.split()
+        np.testing.assert_allclose(np.array(x, float), self.expected, atol=1e-3)
+        return int(count)
+
+    def bytes(self, *flags, core="cortex-m4"):
+        """Of flash, of the filter's struct, and of stack."""
+        flash, stack = footprint.measure(self.folder / "f.c", core, CALLS, *flags)
+        ram = int(re.search(r"RAM \| (\d+)", (self.folder / "README.md").read_text())[1])
+        return flash, ram, stack
 
 
-def instructions(problem, folder, code, *flags):
-    count, *x = on_m4(folder, HARNESS, code, flags=flags).stdout.split()
-    expected = problem.filter("kf").run(problem.z).x[-1]
-    np.testing.assert_allclose(np.array(x, float), expected, atol=1e-4)
-    return int(count)
+def dense(method, n, m, folder):
+    problem = problem_for(method, n, m, STEPS)
+    matrices = {name: getattr(problem, name).T for name in "FHQR"}
+    return Export(problem.filter(method, dtype="float32"), folder, **matrices)
 
 
-def best_of_eigen(problem, folder, level):
-    (m, n), code = problem.H.shape, folder / "eigen.o"
+def best_of_eigen(export, n, m, level):
     flags = [*footprint.flags_for("cortex-m4", level), "-DNDEBUG", "-I/usr/include/eigen3", "-w"]
     flags += [f"-DSTATES={n}", f"-DMEASUREMENTS={m}", "-DREAL=float", "-DONLY_KF"]
+    code = export.folder / "eigen.o"
     call("arm-none-eabi-g++", *flags, "-fno-exceptions", "-c", eigen.SOURCE, "-o", code)
-    return min(
-        instructions(problem, folder, code, f"-DPEER={variant}") for variant in eigen.VARIANTS["kf"]
-    )
+    return min(export.instructions(f"-DPEER={name}", code=code) for name in eigen.VARIANTS["kf"])
+
+
+def print_row(label, *numbers):
+    print(f"| {label} | {' | '.join(f'{number:,}' for number in numbers)} |", flush=True)
+
+
+def typical(folder):
+    """Each export, with its label and the flag that suits it."""
+    for method, n in (("kf", 6), ("kf", 15), ("ud", 6)):
+        yield f"`{method}`, dense ({n},3)", dense(method, n, 3, folder), "-O2"
+    velocity = nbkf.Model(*models.MODELS["velocity 3D"])
+    for label, kf in {
+        "`kf`, velocity 3D": nbkf.Filter(velocity, np.zeros(6), 1, "kf", "float32"),
+        "`ud`, velocity 3D": nbkf.Filter(velocity, np.zeros(6), 1, "ud", "float32"),
+        "steady state, velocity 3D": nbkf.Filter.steady_state(velocity, np.zeros(6), "float32"),
+        "`kf`, nonlinear inertial (15,3)": nbkf.Filter(
+            models.strapdown(), np.zeros(15), 1, "kf", "float32"
+        ),
+        "`ud`, attitude (7,6)": nbkf.Filter(
+            attitude.model(), attitude.START, attitude.P0, "ud", "float32"
+        ),
+    }.items():
+        yield f"lean {label}", Export(kf, folder, lean=True), "-O2"
 
 
 def main(methods, folder):
-    print("| (6,3) | RAM | Small: flash | stack | instructions | Fast: flash | instructions |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
-    source = folder / "f.c"
+    print("| Export | Instructions | Flash | RAM | Stack | M0: flash | stack | M7: flash | stack |")
+    print("|---|" + "--:|" * 8)
+    for label, export, level in typical(folder):
+        others = (export.bytes(level, core=f"cortex-{core}")[::2] for core in ("m0", "m7"))
+        print_row(label, export.instructions(level), *export.bytes(level), *chain(*others))
+
+    print("\n| (6,3) | Small: flash | RAM | stack | instructions | Fast: flash | instructions |")
+    print("|---|" + "--:|" * 6)
     for method in methods:
-        problem = problem_for(method, 6, 3, STEPS)
-        prepare(problem, method, folder)
-        small, fast = (
-            footprint.measure(source, "cortex-m4", footprint.BASIC, *flags)
-            for flags in (SMALL, FAST)
-        )
-        ram = int(re.search(r"RAM \| (\d+)", (folder / "README.md").read_text())[1])
-        slow, quick = (instructions(problem, folder, source, *flags) for flags in (SMALL, FAST))
-        cells = " | ".join(f"{number:,}" for number in (ram, *small, slow, fast.flash, quick))
-        print(f"| `{method}` | {cells} |", flush=True)
+        export = dense(method, 6, 3, folder)
+        small = *export.bytes(*SMALL), export.instructions(*SMALL)
+        print_row(f"`{method}`", *small, export.bytes(*FAST)[0], export.instructions(*FAST))
 
     print("\n| Instructions | `kf` -O2 | `kf` fast | Eigen -O2 | Eigen -O3 |")
     print("|---|--:|--:|--:|--:|")
     for size in [(6, 3), (15, 3)]:
-        problem = problem_for("kf", *size, STEPS)
-        prepare(problem, "kf", folder)
-        counts = [instructions(problem, folder, source, *flags) for flags in (["-O2"], FAST)]
-        counts += [best_of_eigen(problem, folder, level) for level in ("-O2", "-O3")]
-        print(f"| {size} | {' | '.join(f'{count:,}' for count in counts)} |", flush=True)
+        export = dense("kf", *size, folder)
+        counts = [export.instructions(*flags) for flags in (["-O2"], FAST)]
+        print_row(size, *counts, *(best_of_eigen(export, *size, level) for level in ("-O2", "-O3")))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from math import factorial
 import numpy as np
 from scipy.linalg import block_diag, expm
 
+import nbkf
 from bench.problems import Problem
 
 
@@ -54,3 +55,16 @@ def sparse_problem(name, steps=None):
     m, n = MODELS[name][1].shape
     z = np.random.default_rng(1).normal(size=(steps or max(200, 200_000 // (n * n)), m))
     return Problem(*MODELS[name], z)
+
+
+def strapdown(dt=0.01):
+    """The inertial model with an F that follows its controls: the force, and the attitude matrix."""
+
+    def f(x, u):
+        position, velocity, tilt, force_bias, rate_bias = x.reshape(5, 3)
+        force, attitude = u[:3], u[3:].reshape(3, 3)
+        pushed = np.cross(tilt, force) - attitude @ force_bias
+        moved = position + dt * velocity, velocity + dt * pushed, tilt - dt * attitude @ rate_bias
+        return np.concatenate([*moved, force_bias, rate_bias])
+
+    return nbkf.NonlinearModel(f, lambda x: x[:3], *inertial()[2:], states=15, controls=12)

@@ -1,4 +1,4 @@
-"""Compiling exported C, and running it on the host and on an emulated Cortex-M4."""
+"""Compiling exported C, and running it on the host, an emulated Cortex-M4 and an ATmega328P."""
 
 import os
 import shutil
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import nbkf
 from nbkf.kernels._c.footprint import flags_for
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wdouble-promotion", "-Werror"]
@@ -67,3 +68,35 @@ def on_m4(directory, *sources, flags=STRICT, check=True):
         image,
     )
     return call(*QEMU, "-semihosting", "-icount", "shift=0", "-kernel", image, check=check)
+
+
+def for_avr(directory, *sources, flags=(), check=True):
+    """Link an image for an ATmega328P."""
+    need("avr-gcc")
+    options = ["-mmcu=atmega328p", "-Os", "-ffunction-sections", "-Wl,--gc-sections", *flags]
+    image = directory / "avr.elf"
+    return call("avr-gcc", *options, f"-I{directory}", *sources, "-lm", "-o", image, check=check)
+
+
+def on_avr(directory, *sources):
+    """What the program writes to the serial port."""
+    need("simavr")
+    strict = [flag for flag in STRICT if flag != "-Wdouble-promotion"]  # double is float there
+    for_avr(directory, BOARD.with_name("atmega328p") / "startup.c", *sources, flags=strict)
+    result = call("simavr", "-m", "atmega328p", "-f", "16000000", directory / "avr.elf")
+    return result.stdout + result.stderr
+
+
+def export(kf, directory, prefix="f", **options):
+    """The source and the self-test."""
+    nbkf.export_c(kf, directory, prefix, **options)
+    return directory / f"{prefix}.c", directory / f"{prefix}_selftest.c"
+
+
+def poisoned(source):
+    """A copy whose scratch starts as NaN, so that nothing can rely on what a stack held."""
+    twin = source.with_name("poisoned.c")
+    twin.write_text(
+        source.read_text().replace("ws->f = f;", "memset(ws, 255, sizeof ws); ws->f = f;")
+    )
+    return twin

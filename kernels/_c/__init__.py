@@ -1,4 +1,4 @@
-"""A filter as C, translated from the source of its kernels."""
+"""A filter as C, translated from the source of its kernels or from their graphs."""
 
 import numpy as np
 
@@ -11,15 +11,14 @@ from .._model.intake import DYNAMICS, SENSOR
 from .._run import access
 from .._run.step import NO_UPDATE, step
 from . import sparse
-from .selftest import replay_fields, step_length
-from .source import Source, render
+from .interface import Interface, render
+from .lean import straight_line
+from .script import Script, step_length
+from .source import Source
 
 
-def templates_for(prefix: str) -> dict[str, str]:
-    """The names of an export's files, each with its template."""
-    own = {f"{prefix}.h": "filter.h", f"{prefix}.c": "filter.c"}
-    shared = {name: name for name in ("CMakeLists.txt", "README.md")}
-    return own | {f"{prefix}_selftest.c": "selftest.c"} | shared
+def file_names(prefix: str) -> list[str]:
+    return [f"{prefix}.h", f"{prefix}.c", f"{prefix}_selftest.c", "CMakeLists.txt", "README.md"]
 
 
 def _twin(handle: Handle, counted: bool) -> Workspace:
@@ -32,16 +31,27 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     for part in ("model", "readout"):
         for target, source in zip(*(getattr(ws, part)._arrays for ws in (new, old)), strict=True):
             target[...] = source
-    new.stale, new.gate, new.outcome = DYNAMICS | SENSOR, np.inf, NO_UPDATE
+    new.stale, new.gate, new.outcome, new.rows = (
+        DYNAMICS | SENSOR,
+        np.inf,
+        NO_UPDATE,
+        old.model.rows,
+    )
     uncompiled(access.restart)(new)
+    if new.nonlinear:
+        new.state.point[...] = old.state.point
     return twin
 
 
 def _flops(counted: Handle, plain: Workspace, fixed: bool) -> str:
     ws, kf, totals = plain._fields, counted.copy(), [0]
-    z, dt = np.zeros(counted.rows), step_length(ws)
-    while len(totals) <= ws.n + 8 and not kf.call(kf.address, z, None, dt, None, None):
-        totals.append(int(kf.workspace._fields.accounts[:2].sum()))
+    z, dt, known = (
+        np.zeros(counted.rows),
+        step_length(ws),
+        np.ones(ws.givens) if ws.givens else None,
+    )
+    while len(totals) <= ws.n + 8 and not kf.call(kf.address, z, None, dt, known, None):
+        totals.append(int(kf.workspace._fields.accounts[:2, :4].sum()))
     if len(totals) < 2:
         return "unknown, since the first step breaks down"
     flops = totals[-1] - totals[-2]
@@ -53,13 +63,27 @@ def _flops(counted: Handle, plain: Workspace, fixed: bool) -> str:
 
 
 def translate(
-    handle: Handle, Q: Matrix, R: Matrix, prefix: str, fixed: bool, names: list[str]
+    handle: Handle, Q: Matrix, R: Matrix, prefix: str, fixed: bool, lean: bool, names: list[str]
 ) -> dict[str, str]:
     """The text of each file. With `fixed`, F and H cannot change. The self-test scales Q and R."""
     if digest_sources() != SOURCES:
         raise RuntimeError("nbkf's files have changed since it was imported; start Python again")
     plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
-    source = Source(plain, prefix, fixed, names)
-    fields = source.fields | {"flops": _flops(counted, plain, fixed)}
-    fields |= replay_fields(counted, Q, R, source.program)
-    return {name: render(template, fields) for name, template in templates_for(prefix).items()}
+    ws = plain._fields
+    fixed = fixed and not ws.nonlinear
+    interface = Interface(plain, prefix, lean, fixed, names)
+    if straight := lean and straight_line(plain, interface, names):
+        fields, free, refused = straight.fields, straight.free, ""
+    else:
+        source = Source(plain, interface, fixed)
+        fields = source.fields | {"flops": _flops(counted, plain, fixed)}
+        free, refused = np.ones((ws.n, ws.n), bool), source.members.refused
+    fields |= interface.fields | {"loops": not straight}
+    fields |= Script(counted, interface, Q, R, free, refused).run()
+    templates = [
+        "filter.h",
+        "lean.c" if straight else "filter.c",
+        "selftest.c",
+        *file_names("")[3:],
+    ]
+    return {name: render(t, fields) for name, t in zip(file_names(prefix), templates, strict=True)}

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from .._compiler.kernel import KERNELS
-from .._compiler.layout import Layout
 from .._compiler.numbers import CONSTANTS
 from . import values
 from .values import (
@@ -62,6 +61,8 @@ class Translation(Protocol):
 
     real: str
 
+    def drops(self, target: str) -> bool: ...
+    def evaluate(self, ws: Record, entry: int) -> Scalar | None: ...
     def literal(self, number: Any) -> str: ...
     def libm(self, name: str) -> str: ...
     def named(self, value: Named) -> str: ...
@@ -70,7 +71,7 @@ class Translation(Protocol):
     def unroll_hint(
         self, function: Any, body: list[str], fixed: bool, short: bool
     ) -> list[str]: ...
-    def type_name(self, layout: Layout, hint: str = ...) -> str: ...
+    def type_of(self, record: Record) -> str: ...
     def member(self, record: Record, name: str) -> Any: ...
     def call(self, caller: "Expressions", function: Any, arguments: list[Any]) -> Any: ...
 
@@ -147,6 +148,8 @@ class Expressions:
         a, b = self.value(node.left), self.value(node.right)
         if not isinstance(a, Scalar) and not isinstance(b, Scalar):
             return compute(a, b)
+        if symbol == "|" and 0 in (a, b):
+            return b if a == 0 else a
         if not (is_real(a) or is_real(b)) and symbol in "+-*":
             return {"+": values.add, "-": values.subtract, "*": values.multiply}[symbol](a, b)
         a, b = self.alike(a, b)
@@ -261,13 +264,21 @@ class Expressions:
         return False
 
     def _builtin_either(self, flag: Scalar, first: Block, second: Block) -> Block:
-        chosen = f"({within(flag, ATOM)} ? {second.base} : {first.base})"
-        return first if first == second else replace(second, base=chosen, owner="flash")
+        """A matrix in flash has been copied to the one that would replace it."""
+        if first == second or first.reader:
+            return second
+        return replace(second, base=f"({within(flag, ATOM)} ? {second.base} : {first.base})")
+
+    def _builtin_evaluate(self, ws: Record, entry: int) -> Scalar | None:
+        self.written.add(ws.owner)
+        return self.program.evaluate(ws, entry)
 
     def _builtin_pick(self, option: int, first: Any, second: Any) -> Any:
         return second if option else first
 
-    def _builtin_assign(self, target: Record, source: Record) -> Scalar:
+    def _builtin_assign(self, target: Record, source: Record) -> Scalar | None:
+        if target == source:
+            return None
         self.written.add(target.owner)
         left, right = ("*" * side.pointer + side.code for side in (target, source))
         return Scalar(f"{left} = {right}", "void")

@@ -18,12 +18,16 @@ CORES = {
     "cortex-m33": ["-mfloat-abi=hard", "-mfpu=fpv5-sp-d16"],
 }
 BASIC = ["init", "predict", "update", "state", "covariance"]
-EVERYTHING = [*BASIC, "step", "predict_with", "update_with", "nis"]
 
 
 class Footprint(NamedTuple):
     flash: int
     stack: int
+
+
+def offered(header: Path) -> list[str]:
+    """All the calls of an export."""
+    return re.findall(rf"^\w+ {header.stem}_(\w+)\(", header.read_text("utf-8"), re.M)
 
 
 def have_compiler() -> bool:

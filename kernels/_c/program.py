@@ -9,18 +9,21 @@ from typing import Any
 import numpy as np
 
 from .._compiler.kernel import RARE
-from .._compiler.layout import Alias, Layout, Matrix, Struct
+from .._compiler.layout import Matrix
 from .._compiler.numbers import CONSTANTS
 from .._linalg import copy, products
-from .._model.intake import current_F, current_Q
+from .._model import prepare
 from .._run.likelihood import accumulate
-from . import sparse
+from .._run.workspace import Workspace
+from . import functions, regular, sparse
 from .expressions import Expressions, Named
-from .statements import Body, c_name, indented, mentions, parsed
-from .values import CHOICE, Block, Record, Scalar, comment_text, literal, within
+from .members import USUAL, Members
+from .statements import Body, c_name, mentions, parsed
+from .values import CHOICE, Block, Dialect, Record, Scalar, comment_text, within
 
 STATUSES = ("OK", "GATED", "BAD_INPUT", "BREAKDOWN")
 _AXES = ("rows", "columns", "stride")
+_PREPARERS = prepare.refresh_dynamics, prepare._blank_missing, prepare.weigh_sensors
 
 
 @dataclass
@@ -29,29 +32,50 @@ class _Function:
     parameters: list[str]  # those that its body uses
     written: set[str]
     kind: str
+    short: bool = False  # whether its one line should stand in place of a call
     result: Any = None  # a constant, or nothing, if a call would do no more than give it
 
 
-class Program:
+class Program(Dialect):
+    """`definitions` has the head and the body of each function, in an order that C accepts."""
+
     def __init__(
-        self, layout: Layout, ws: Struct, prefix: str, fixed: bool, reserved: set[str]
+        self, workspace: Workspace, prefix: str, fixed: bool, gated: bool, reserved: list[str]
     ) -> None:
-        self.layout, self.ws, self.prefix, self.fixed = layout, ws, prefix, fixed
-        self.real, self.macro = f"{prefix}_real", prefix.upper()
-        self.dtype: np.dtype[Any] = ws.z.dtype
+        self.ws, self.spec = workspace._fields, workspace._spec
+        super().__init__(prefix, self.spec.dtype)
+        self.members = Members(self, self.ws, fixed, gated)
         self.constants: dict[str, str] = {}
-        self.definitions: list[str] = []
-        self.used: dict[str, set[str]] = {}  # the members of each struct type that code reaches
-        self.refused = "FQHR" if ws.method.fixed else ("H" if ws.continuous else "FH") * fixed
-        self.types = {self._key(layout): f"{prefix}_filter"}
+        self.definitions: dict[str, tuple[list[str], list[str]]] = {}
+        self.preparers: list[str] = []  # the functions whose results serve later calls
         self._names = {f"{prefix}_{name}" for name in reserved}
         self._functions: dict[Any, _Function] = {}
+        self._texts: dict[Any, str] = {}  # the name of each distinct function
 
-    def literal(self, number: Any) -> str:
-        return literal(number, self.dtype, self.real)
+    def member(self, record: Record, name: str) -> Any:
+        return self.members.member(record, name)
 
-    def libm(self, name: str) -> str:
-        return name + "f" * (self.dtype.itemsize == 4)
+    def type_of(self, record: Record) -> str:
+        return self.members.type_of(record)
+
+    def drops(self, target: str) -> bool:
+        """Whether nothing would read what is stored there."""
+        all_rows, usual = int(self.ws.model.rows) == self.ws.m, self.members.kind == USUAL
+        unread = ["ws.steps", "ws.cause", *["ws.given.expected[0, j]"] * usual]
+        return (
+            target
+            in unread + ["ws.given.rows"] * (usual and all_rows) + ["ws.rows"] * usual * all_rows
+        )
+
+    def evaluate(self, ws: Record, entry: int) -> Scalar | None:
+        if (key := (entry, self.members.kind)) not in self._functions:
+            if not (lines := functions.body_of(entry, self.spec, self.members)):
+                return None
+            name = self._unique(f"{self.prefix}_{functions.NAMES[entry]}{key[1].suffix}")
+            head = f"static void {name}({self.type_of(ws)} *ws)"
+            self.definitions[name] = [head], lines
+            self._functions[key] = _Function(name, ["ws"], {"ws"}, "void")
+        return Scalar(f"{self._functions[key].name}({ws.code})", "void")
 
     def _constant(self, name: str, code: str) -> str:
         macro = f"{self.macro}_{name.upper().strip('_')}"
@@ -76,9 +100,8 @@ class Program:
         if function not in self._names:
             self._names.add(function)
             test = "b < a" if name == "smaller" else "b > a"
-            self.definitions.append(
-                f"static {c} {function}({c} a, {c} b)\n{{\n    return {test} ? b : a;\n}}"
-            )
+            head = f"static {c} {function}({c} a, {c} b)"
+            self.definitions[function] = [head], [f"return {test} ? b : a;"]
         return function
 
     def unroll_hint(self, function: Any, body: list[str], fixed: bool, short: bool) -> list[str]:
@@ -95,65 +118,6 @@ class Program:
         self._names.add(name)
         return name
 
-    @staticmethod
-    def _key(layout: Layout) -> str:
-        return layout.describe()
-
-    def type_name(self, layout: Layout, hint: str = "part") -> str:
-        if (key := self._key(layout)) not in self.types:
-            self.types[key] = self._unique(f"{self.prefix}_{hint}_t")
-        return self.types[key]
-
-    def member(self, record: Record, name: str) -> Any:
-        layout = record.layout
-        if isinstance(alias := layout.constants.get(name), Alias):
-            return self.member(record, alias.name)
-        if name in layout.constants:
-            return False if name in ("specialises", "in_strips") else layout.constants[name]
-        if layout is self.layout and (same := self._alias(record, name)):
-            return same
-        if layout is self.layout.structs["model"][1] or (
-            layout is self.layout.structs["given"][1] and name in tuple(self.refused)
-        ):
-            return self._of_model(name)
-        if name in layout.structs:
-            inner = layout.structs[name][1]
-            if inner.size and name != "model":
-                self.type_name(inner, name)
-                self.used.setdefault(self.type_name(layout), set()).add(name)
-            return Record(record.member(name), inner, record.owner, pointer=False)
-        self.used.setdefault(self.type_name(layout), set()).add(name)
-        slot = layout.fields[name].slot
-        if slot.shape is None:
-            return Scalar(record.member(name), "int" if slot.kind == "integer" else "real")
-        rows, columns = slot.shape
-        block = Block(record.member(name), 0, rows, columns, columns, record.owner)
-        if self.fixed and name == "H" and layout is self.layout:
-            return replace(block, known=sparse.pattern_of(self.ws.model.H), sure=False)
-        return block
-
-    def _of_model(self, name: str) -> Any:
-        value = getattr(self.ws.model, name)
-        if not np.ndim(value):
-            return int(value)
-        known = (
-            sparse.pattern_of(value)
-            if self.fixed and name == "F" and not self.ws.continuous
-            else None
-        )
-        rows, columns = value.shape
-        return Block(f"{self.prefix}_{name}", 0, rows, columns, columns, "flash", known=known)
-
-    def _alias(self, ws: Record, name: str) -> Any:
-        """Scalar code needs no transposed copies, and can read the model where it lies."""
-        if name in ("Ft", "Ht"):
-            return self.member(ws, name[0]).T
-        if self.ws.continuous:
-            return None
-        if name == "F" or (name == "Q" and not self.ws.noises):
-            return self._view(current_F if name == "F" else current_Q, [ws])
-        return self._of_model(name) if name == "Bt" else None
-
     def _view(self, function: Any, arguments: list[Any]) -> Any:
         """The part of a matrix that a kernel of one `return` stands for."""
         definition: Any = parsed(function)[0]
@@ -162,8 +126,16 @@ class Program:
         return Expressions(self, function, scope).value(definition.body[0].value)
 
     def call(self, caller: Expressions, function: Any, arguments: list[Any]) -> Any:
+        usual = self.members.kind == USUAL and not self.members.screened
+        updating = (
+            function is self.ws.method.update and caller.function.__module__ != regular.__name__
+        )
+        if updating and usual and regular.may_cancel(self.ws):
+            function = regular.checked_update
         definition = parsed(function)[0]
         names = [parameter.arg for parameter in definition.args.args]
+        if function is prepare.prepare_dynamics and self.ws.nonlinear:  # each step does that
+            return None
         if function is copy and arguments[0] == arguments[1]:
             return None
         if function is accumulate:  # the C keeps no likelihood, which would link a logarithm
@@ -179,7 +151,8 @@ class Program:
             for A in scope.values()
             if isinstance(A, Block) and A.known is not None
         ]
-        key = function, tuple(_signature(value) for value in scope.values()), tuple(patterns)
+        signature = (self._signature(value) for value in scope.values())
+        key = function, tuple(signature), tuple(patterns)
         if key not in self._functions:
             self._functions[key] = self._define(
                 function, scope, {name: c for name, (c, _) in passed.items()}
@@ -187,12 +160,20 @@ class Program:
         callee = self._functions[key]
         if not callee.name:
             return callee.result
+        if callee.short and not any(isinstance(a, Scalar) and "(" in a.code for a in arguments):
+            body = Body(self, function, dict(zip(names, arguments, strict=True)))
+            if len(lines := body.translate()) == 1:
+                caller.written |= body.written
+                return body.returns[0] if body.returns else Scalar(lines[0][:-1], "void")
         given = zip(map(c_name, names), arguments, strict=True)
         caller.written.update(argument.owner for name, argument in given if name in callee.written)
         return Scalar(
             f"{callee.name}({', '.join(passed[name][1] for name in callee.parameters)})",
             callee.kind,
         )
+
+    def _signature(self, value: Any) -> Any:
+        return (value.group, self.type_of(value)) if isinstance(value, Record) else value
 
     def _parameter(
         self,
@@ -204,8 +185,8 @@ class Program:
     ) -> Any:
         """What a callee sees of an argument. `passed` receives the C types and values for it."""
         if isinstance(argument, Record):
-            passed[name] = f"@{name}@{self.type_name(argument.layout)} *", argument.address
-            return Record(name, argument.layout, name, pointer=True)
+            passed[name] = f"@{name}@{self.type_of(argument)} *", argument.address
+            return Record(name, argument.layout, name, True, argument.group)
         if isinstance(argument, Block):
             passed[name] = f"@{name}@{self.real} *", argument.pointer
             sizes: dict[str, Any] = {}
@@ -221,7 +202,8 @@ class Program:
                 known=None if sizes else argument.known,
                 **sizes,
             )
-        if isinstance(argument, Scalar) or any_size or isinstance(argument, bool):
+        shared = isinstance(argument, bool) and not self.members.kind.owns
+        if isinstance(argument, Scalar) or any_size or shared:
             value = caller.scalar(argument)
             passed[name] = f"{self.real if value.kind == 'real' else 'int'} ", value.code
             return Scalar(name, value.kind)
@@ -237,26 +219,37 @@ class Program:
             lines = body.translate()
         constant = len(lines) == len(body.returns) == 1 and not isinstance(body.returns[0], Scalar)
         if constant or not lines:
-            return _Function("", [], set(), "void", body.returns[0] if constant else None)
+            return _Function("", [], set(), "void", result=body.returns[0] if constant else None)
 
         kinds = {body.scalar(value).kind for value in body.returns}
         kind = next((kind for kind in ("real", "int", "bool") if kind in kinds), "void")
         used = [name for name in types if mentions(name, lines)]
         # The factors of a product are never its result.
         apart = ("A", "B", "U") if function.__module__ == products.__name__ else ()
-        parameters = ", ".join(types[name] + "restrict " * (name in apart) + name for name in used)
-        name = self._name_of(function, blocks if fixed_size else [])
+        inner = function.__name__.startswith("_")  # whose own `restrict` would hide its caller's
+        parameters = ", ".join(
+            types[a] + "restrict " * (a in apart and not inner) + a for a in used
+        )
         returns = {"real": self.real, "bool": "int"}.get(kind, kind)
-        inline = "inline " * bool(apart and function.__name__.startswith("_"))
+        inline = "inline " * bool(apart and inner)
         cold = f"{self.macro}_RARELY " * (function in RARE)
-        head = f"{cold}static {inline}{returns} {name}({parameters or 'void'})"
-        text = "\n".join(
-            [*_documentation(function), head, "{", *indented(_silence_unused(lines)), "}"]
+        head = f"{cold}static {inline}{returns} NAME({parameters or 'void'})"
+        head, *lines = (
+            re.sub(r"@(\w*)@", lambda owner: "const " * (owner[1] not in body.written), line)
+            for line in [head, *_silence_unused(lines)]
         )
-        self.definitions.append(
-            re.sub(r"@(\w+)@", lambda owner: "const " * (owner[1] not in body.written), text)
+        if (text := (function, head, *lines)) not in self._texts:
+            suffix = self.members.kind.suffix * (self.type_of(self.members.root()) in head)
+            self._texts[text] = name = self._name_of(function, blocks if fixed_size else [], suffix)
+            self.definitions[name] = (
+                [*_documentation(function), head.replace("NAME(", f"{name}(")],
+                lines,
+            )
+            self.preparers += [name] * (function in _PREPARERS)
+        plain = (
+            function not in _PREPARERS and function not in RARE and not sparse.is_product(function)
         )
-        return _Function(name, used, body.written, kind)
+        return _Function(self._texts[text], used, body.written, kind, plain and len(lines) == 1)
 
     def _sparse_product(self, body: Body, function: Any, blocks: list[Block]) -> list[str]:
         body.written.add(blocks[0].owner)
@@ -279,18 +272,14 @@ class Program:
             *lines,
         ]
 
-    def _name_of(self, function: Any, blocks: list[Block]) -> str:
+    def _name_of(self, function: Any, blocks: list[Block], suffix: str) -> str:
         package, _, module = function.__module__.rpartition(".")
         name = function.__name__.lstrip("_")
-        if not package.endswith(("_linalg", "_compiler", "_model", "_run")):
+        if not package.endswith(("_linalg", "_compiler", "_model", "_run", "_c")):
             name = name if name == module else f"{module}_{name}"
         elif blocks and package.endswith("_linalg"):
             name += f"_{blocks[0].rows}x{blocks[0].columns}"
-        return self._unique(f"{self.prefix}_{name}", f"{self.prefix}_run_{name}")
-
-
-def _signature(value: Any) -> Any:
-    return (value.code, value.layout.describe()) if isinstance(value, Record) else value
+        return self._unique(f"{self.prefix}_{name}{suffix}", f"{self.prefix}_run_{name}{suffix}")
 
 
 def _documentation(function: Any) -> list[str]:

@@ -1,112 +1,191 @@
-"""The steps that an exported filter replays, and the tolerance that each deserves."""
+"""The calls that an exported filter replays, and the tolerance that each result deserves."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
 from typing import Any
 
 import numpy as np
 
-from .._compiler.layout import Matrix, Struct
-from .._host import COVARIANCE, MEAN, PREDICTING, UPDATING, Handle
-from .program import Program
-from .source import constant_array, numbers
+from .._compiler.layout import Matrix
+from .._host import COVARIANCE, INNOVATION, INNOVATION_COV, MEAN, PREDICTING, UPDATING, Handle
+from .._model.status import BAD_INPUT, BREAKDOWN, OK
+from .._run.step import NO_UPDATE
+from .interface import Interface
+from .program import STATUSES
+from .values import wrapped
 
-STEPS = 16
-PARTLY_MISSING, MISSING, OUTLIER, INFINITE, CHANGED = 5, 7, 9, 11, 13
-
-
-def step_length(ws: Struct) -> float | None:
-    """For a continuous model, a step over which its state changes moderately."""
-    if not ws.continuous:
-        return None
-    return float(2.0 ** -np.frexp(max(1.0, 4 * np.abs(ws.model.F).sum(axis=1).max()))[1])
+_MARGIN = 100  # over the roundoff that was seen
 
 
-def _disturbed(kf: Handle) -> Handle:
-    """A twin whose model differs by roundoff. How far it drifts shows what roundoff can do."""
-    twin, epsilon = kf.copy(), np.finfo(kf.dtype).eps
-    model, rng = twin._ws.model, np.random.default_rng(1)
-    for A in (model.F[: kf._ws.free], model.H, model.Q, model.R):
-        signs = rng.choice([-2, 2], (max(A.shape),) * 2)
-        A *= 1 + epsilon * np.where(np.tri(len(signs)), signs, signs.T)[
-            : len(A), : A.shape[1]
-        ].astype(A.dtype)
-    return twin
+class Model:
+    """Answers the calls of the C interface with a Python filter."""
+
+    def __init__(self, kf: Handle) -> None:
+        self.kf, self._start = kf, kf.image()
+        self.settings: dict[str, Any] = {}
+
+    def copy(self) -> "Model":
+        twin = copy(self)
+        twin.kf, twin.settings = self.kf.copy(), dict(self.settings)
+        return twin
+
+    def answer(self, name: str, **arguments: Any) -> int:
+        kf, settings, get = self.kf, self.settings, arguments.get
+        if name == "init":
+            kf.restore(self._start)
+            settings.clear()
+        elif name == "set_state":
+            return OK if kf.set_mean(get("x")) else BAD_INPUT
+        elif name == "set_covariance":
+            return OK if kf.set_covariance(get("P")) else BAD_INPUT
+        elif name.startswith("set_"):
+            settings |= arguments
+        elif name.startswith("predict"):
+            keywords = PREDICTING, get("x"), get("F"), get("Q")
+            return kf.call(kf.address, None, get("u"), settings.get("dt"), None, keywords)
+        elif name.startswith("update"):
+            sensor = get("expected"), get("gate", settings.get("gate")), get("H"), get("R"), None
+            given = settings.get("given")
+            return kf.call(kf.address, get("z"), None, None, given, (UPDATING, *sensor))
+        else:
+            before = kf.image()
+            status = self.answer("predict", **arguments) or self.answer("update", **arguments)
+            if status >= BAD_INPUT:
+                kf.restore(before)
+            if status == BREAKDOWN:
+                kf._ws.outcome = NO_UPDATE
+            return status
+        return OK
+
+    def results(self) -> list[Matrix]:
+        """x, the innovation, its normalised square, and P."""
+        kf, e = self.kf, np.full(self.kf._ws.m, np.nan)
+        e[: kf._ws.rows] = kf.get(INNOVATION)
+        return [kf.get(MEAN).astype(float), e, np.array([kf.nis]), kf.get(COVARIANCE).astype(float)]
+
+    def spread(self) -> Matrix:
+        """The deviations of the last innovation."""
+        found = np.full(self.kf._ws.m, np.nan)
+        found[: self.kf._ws.rows] = np.sqrt(np.abs(self.kf.get(INNOVATION_COV).diagonal()))
+        return found
 
 
-def _other_matrices(kf: Handle, Q: Matrix, R: Matrix, fixed: bool) -> dict[str, Matrix]:
-    ws = kf._ws
-    F = ws.model.F.copy()
-    F[: ws.free] *= 0.875
-    others = {"F": F, "H": 1.5 * kf.H, "Q": 4 * Q, "R": 4 * R}
-    refused = ("H" if ws.continuous else "FH") if fixed else ""
-    return {name: A.astype(kf.dtype) for name, A in others.items() if name not in refused}
+class Replay:
+    """`kf` is counted, so its arithmetic is the portable one on every processor.
 
+    A twin's model and inputs differ by roundoff. How far it drifts shows what roundoff can do.
+    """
 
-def _measurement(kf: Handle, R: Matrix, k: int, rng: np.random.Generator) -> Matrix:
-    H = kf.H.astype(float)
-    x, P = np.nan_to_num(kf.get(MEAN)), np.nan_to_num(kf.get(COVARIANCE))
-    spread = np.sqrt(
-        np.abs((H[:, :, np.newaxis] * P * H[:, np.newaxis]).sum(axis=(1, 2))) + R.diagonal()
-    )
-    z = (H * x).sum(axis=1) + spread * (1000 if k == OUTLIER else rng.normal(size=len(H)))
-    z[: {PARTLY_MISSING: 1, MISSING: len(z)}.get(k, 0)] = np.nan
-    z[0] = np.inf if k == INFINITE else z[0]
-    result: Matrix = z.astype(kf.dtype)
-    return result
+    def __init__(self, kf: Handle, interface: Interface) -> None:
+        self._interface, self._dtype, self._rng = interface, kf.dtype, np.random.default_rng(1)
+        self._epsilon, twin = float(np.finfo(kf.dtype).eps), kf.copy()
+        model = twin._ws.model
+        for A in (model.F[: kf._ws.free], model.H, model.Q, model.R):
+            A[...] = self._disturbed(A)
+        self.model, self._twin = Model(kf.copy()), Model(twin)
+        self._calls: list[tuple[str, list[float]]] = []
+        self._drifts, self._largest, self._arguments = np.zeros(4), np.zeros(kf._ws.length), 1
+        self._z, self.floor = np.zeros(kf._ws.m), np.zeros(kf._ws.n)
 
+    def _disturbed(self, A: Matrix) -> Matrix:
+        signs = self._rng.choice([-2, 2], (max(A.shape),) * 2)
+        signs = np.where(np.tri(len(signs)), signs, signs.T)[: len(A), : A.shape[-1]]
+        factors = 1 + self._epsilon * (signs if A.ndim == 2 else signs[0])
+        disturbed: Matrix = (A * factors).astype(self._dtype)
+        return disturbed
 
-def replay_fields(kf: Handle, Q: Matrix, R: Matrix, program: Program) -> dict[str, Any]:
-    """`kf` is counted, so its arithmetic is the portable one on every processor."""
-    twin, rng, others = (
-        _disturbed(kf),
-        np.random.default_rng(0),
-        _other_matrices(kf, Q, R, program.fixed),
-    )
-    epsilon, rows, drift, largest = float(np.finfo(kf.dtype).eps), [], 0.0, 0.0
-    for k in range(STEPS):
-        u, dt = rng.normal(size=kf._ws.controls).astype(kf.dtype), step_length(kf._ws)
-        gate = 100.0 if k == OUTLIER else np.inf
-        own = others if k == CHANGED else {}
-        dynamics = u if len(u) else None, dt, (PREDICTING, None, own.get("F"), own.get("Q"))
-        predicted = [f.call(f.address, None, *dynamics) for f in (kf, twin)]
-        z, sensor = _measurement(kf, R, k, rng), (None, gate, own.get("H"), own.get("R"), None)
-        updated = [f.call(f.address, z, None, None, (UPDATING, *sensor)) for f in (kf, twin)]
-        if k and (len(set(predicted)) > 1 or len(set(updated)) > 1):
-            break  # roundoff decides this step
-        x, P = kf.get(MEAN).astype(float), kf.get(COVARIANCE).astype(float)
-        largest = np.fmax(largest, np.abs(x) + np.sqrt(P.diagonal()))
+    @contextmanager
+    def tentatively(self) -> Iterator[list[bool]]:
+        """Undo the calls in this block if any verdict in its list is false."""
+        kept, verdicts = dict(vars(self)), list[bool]()
+        kept |= {"model": self.model.copy(), "_twin": self._twin.copy(), "_calls": [*self._calls]}
+        yield verdicts
+        if not all(verdicts):
+            vars(self).update(kept)
+
+    def call(
+        self, name: str, note: str = "", refused: bool = False, **arguments: Any
+    ) -> int | None:
+        """Add a call and return its status, unless roundoff would decide it.
+
+        Arguments go in the order of the C. With `refused`, only the C cannot take them.
+        """
+        arrays = {
+            k: A if A is None or k == "rows" else np.asarray(A, self._dtype)[()]
+            for k, A in arguments.items()
+        }
+        inputs = {k: self._disturbed(A) for k, A in arrays.items() if k in "uz" and A is not None}
+        with self.tentatively() as verdicts:
+            status = other = BAD_INPUT
+            if not refused:
+                status = self.model.answer(name, **arrays)
+                other = self._twin.answer(name, **arrays | inputs)
+            verdicts.append(
+                status == other
+                and not np.isinf(np.hstack([A.ravel() for A in self.model.results()])).any()
+            )
+            if name == "init":
+                self._drifts, self._largest, self.floor = (
+                    0 * self._drifts,
+                    np.zeros_like(self._largest),
+                    0 * self.floor,
+                )
+            if (z := arrays.get("z")) is not None and status < BAD_INPUT:
+                self._z = np.resize(np.nan_to_num(np.abs(z, dtype=float)), len(self._z))
+            self._add(name, note, status, arrays)
+        return status if verdicts[0] else None
+
+    def _add(self, name: str, note: str, status: int, arguments: dict[str, Any]) -> None:
+        numbers, texts = list[float](), ["f"]
+        for key, A in arguments.items():
+            if A is None or key == "rows":
+                texts.append("NULL" if A is None else str(A))
+            else:
+                texts.append(
+                    f"in + {len(numbers)}".removesuffix(" + 0") if A.ndim else f"in[{len(numbers)}]"
+                )
+                numbers += A.ravel().tolist()
+        call = f"{len(numbers)}, {self._interface.prefix}_{name}({', '.join(texts)})"
+        void = self._interface.heads[name].startswith("void")
+        line = f"SET({call});" if void else f"TRY({call}, {STATUSES[status]});"
+        self._arguments = max(self._arguments, len(numbers))
+        self._calls.append((line + f" /* {note} */" * bool(note), numbers + self._expected()))
+
+    def _expected(self) -> list[float]:
+        results, epsilon = self.model.results(), self._epsilon
+        x, e, nis, P = results
+        deviations, tiny = np.sqrt(np.abs(P.diagonal())), float(np.finfo(self._dtype).tiny) ** 0.5
         # A state that is known exactly is judged by the size that it has had.
-        unit = np.sqrt(P.diagonal()) + epsilon * largest + float(np.finfo(kf.dtype).tiny) ** 0.5
-        errors = [
-            *np.abs(twin.get(MEAN) - x) / unit,
-            *(np.abs(twin.get(COVARIANCE) - P) / np.outer(unit, unit)).ravel(),
-        ]
-        drift = float(np.fmax.reduce(errors, initial=drift))
-        tolerance = 100 * (drift + epsilon)
-        inputs = [
-            program.literal(dt or 0),
-            numbers(program, u, "    "),
-            numbers(program, z, "    "),
-            program.literal(gate),
-        ]
-        outputs = [
-            numbers(program, A, "    ")
-            for A in (x, P, np.nan_to_num(tolerance * unit + 100 * epsilon * largest))
-        ]
-        cells = [
-            int(k == CHANGED),
-            *inputs,
-            predicted[0],
-            updated[0],
-            *outputs,
-            program.literal(tolerance),
-        ]
-        rows.append(f"    {{{', '.join(map(str, cells))}}},")
-    p = program.prefix
-    arrays = (constant_array(program, f"other_{name}", A) for name, A in others.items())
-    return {
-        "steps": len(rows),
-        "vectors": "\n".join(rows),
-        "matrices": "\n".join(arrays),
-        **{name: f"{p}_other_{name}" if name in others else "NULL" for name in "FH"},
-        "set_dt": f"        {p}_set_dt(&f, {p}_steps[k].dt);\n" * kf._ws.continuous,
-    }
+        unit = deviations + self.floor + tiny
+        per_state = unit if len(x) == len(unit) else np.full(len(x), unit.max())
+        self._largest = np.fmax(self._largest, np.abs(x) + per_state)
+        unit = unit + epsilon * (self._largest if len(x) == len(unit) else 1)
+        spread = self.model.spread() + tiny
+        units = per_state + epsilon * self._largest, spread, 1 + nis, np.outer(unit, unit)
+        gaps = zip(results, self._twin.results(), units, strict=True)
+        drifts = [np.fmax.reduce(np.abs(a - b) / size, None, initial=0) for a, b, size in gaps]
+        drifts[1] = np.fmax.reduce(epsilon * self._z / spread, initial=drifts[1])
+        if self.model.kf._ws.method.samples:  # sigma points are rounded beside the estimate
+            drifts[3] = max(drifts[3], np.max(epsilon * self._largest.max() / unit) / 10)
+        self._drifts = np.fmax(self._drifts, [*drifts[:2], max(drifts[1:3]), drifts[3]])
+        shares = _MARGIN * (self._drifts + epsilon)
+        slacks = [share * size for share, size in zip(shares, units, strict=True)]
+        slacks[0] += _MARGIN * epsilon * self._largest
+        pairs = np.column_stack([np.hstack([x, e, nis]), _rounded(np.hstack(slacks[:3]))])
+        return [*pairs.flat, *P[np.triu_indices(len(P))], *_rounded(shares[3] ** 0.5 * unit)]
+
+    def fields(self) -> dict[str, Any]:
+        ws, literal = self.model.kf._ws, self._interface.literal
+        rows = (f"    {', '.join(map(literal, numbers))}," for _, numbers in self._calls)
+        return {
+            "numbers": "\n".join(wrapped(row) for row in rows),
+            "tries": "\n".join(f"    {line}" for line, _ in self._calls),
+            "count": len(self._calls),
+            "arguments": self._arguments,
+            "results": max(ws.n * ws.n, ws.length + ws.m + 1),
+        }
+
+
+def _rounded(slacks: Matrix) -> list[float]:
+    return [float(f"{slack:.1e}") for slack in np.nan_to_num(slacks, posinf=np.inf)]

@@ -14,8 +14,6 @@ from typing import Any
 from .expressions import ARITHMETIC, Expressions, Translation, is_real
 from .values import ATOM, CHOICE, SUM, Block, Record, Scalar, add, comment_text, within
 
-# Counters that only Python reports.
-_DROPPED = ("ws.steps", "ws.cause")
 _KEYWORDS = {"short", "long", "double", "signed", "const", "register", "default", "restrict"}
 
 
@@ -29,6 +27,9 @@ def parsed(function: Any) -> tuple[ast.FunctionDef, dict[int, str]]:
     assert isinstance(definition, ast.FunctionDef)
     if ast.get_docstring(definition):
         del definition.body[0]
+    match definition.body[-2:]:  # a name that is only there to carry a type
+        case [ast.AnnAssign(ast.Name(a), value=value) as first, ast.Return(ast.Name(b))] if a == b:
+            definition.body[-2:] = [ast.copy_location(ast.Return(value), first)]
     return definition, comments
 
 
@@ -82,7 +83,7 @@ class Body(Expressions):
                 break
         # Views that only pruned code used
         for i in reversed(range(len(lines))):
-            declared = re.match(r"(?:@\w+@\w+ \*|const int )(\w+) =", lines[i])
+            declared = re.match(r"(?:@\w*@\w+ \*|const int )(\w+) =", lines[i])
             if declared and not mentions(declared[1], lines[i + 1 :]):
                 del lines[i]
         return lines
@@ -136,9 +137,13 @@ class Body(Expressions):
         if fixed and not range(start, stop, step):
             return []
         name, outer = c_name(node.target.id), self.scope.get(node.target.id)
-        self.scope[node.target.id] = Scalar(name, "int")
+        jumps = any(isinstance(part, ast.Break | ast.Continue) for part in ast.walk(node))
+        once = fixed and len(range(start, stop, step)) == 1 and not jumps
+        self.scope[node.target.id] = start if once else Scalar(name, "int")
         body = self._block(node.body)
         self.scope[node.target.id] = outer
+        if once:
+            return body
         test = f"< {within(stop, SUM)}" if step > 0 else f">= {within(add(stop, 1), SUM)}"
         advance = {1: f"++{name}", -1: f"--{name}"}.get(step, f"{name} += {step}")
         head = [f"for (int {name} = {within(start, CHOICE)}; {name} {test}; {advance}) {{"]
@@ -146,8 +151,7 @@ class Body(Expressions):
         short = all(
             isinstance(size, int) and size <= 16 for A in blocks for size in (A.rows, A.columns)
         )
-        once = fixed and len(range(start, stop, step)) == 1
-        hint = [] if once else self.program.unroll_hint(self.function, body, fixed, short)
+        hint = self.program.unroll_hint(self.function, body, fixed, short)
         return [*hint, *head, *indented(body), "}"] if body else []
 
     def _AnnAssign(self, node: ast.AnnAssign) -> list[str]:
@@ -155,7 +159,7 @@ class Body(Expressions):
         return self._store(node.target, self.value(node.value), node)
 
     def _Assign(self, node: ast.Assign) -> list[str]:
-        if ast.unparse(node.targets[0]) in _DROPPED:
+        if self.program.drops(ast.unparse(node.targets[0])):
             return []
         value, lines = self.value(node.value), []
         for target in node.targets:
@@ -169,10 +173,12 @@ class Body(Expressions):
         return lines
 
     def _AugAssign(self, node: ast.AugAssign) -> list[str]:
-        if ast.unparse(node.target) in _DROPPED:
+        if self.program.drops(ast.unparse(node.target)):
+            return []
+        if (given := self.value(node.value)) == 0 and isinstance(node.op, ast.BitOr):
             return []
         target = self._target(node.target)
-        value = self.scalar(self.value(node.value), is_real(target))
+        value = self.scalar(given, is_real(target))
         return [f"{target.code} {ARITHMETIC[type(node.op)][0]}= {value.code};"]
 
     def _target(self, node: ast.expr) -> Scalar:
@@ -189,9 +195,9 @@ class Body(Expressions):
 
     def _declare(self, name: str, value: Any, statement: ast.stmt) -> list[str]:
         variable = c_name(name)
-        if isinstance(value, Record):
+        if isinstance(value, Record) and value.group is None:
             self.scope[name] = replace(value, code=variable, pointer=True)
-            struct = self.program.type_name(value.layout)
+            struct = self.program.type_of(value)
             return [f"@{value.owner}@{struct} *{variable} = {value.address};"]
         if isinstance(value, Block):
             lines = [f"@{value.owner}@{self.program.real} *{variable} = {value.pointer};"]

@@ -3,6 +3,7 @@
 A compile-time constant is simply its Python value.
 """
 
+import textwrap
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
@@ -72,6 +73,7 @@ class Block:
     transposed: bool = False
     known: Matrix | None = field(default=None, compare=False)  # its zeros and ones, else NaN
     sure: bool = True  # False if its ones turn into zeros when a measurement is missing
+    reader: str = ""  # the macro that reads an entry, if it lies in flash
 
     @property
     def T(self) -> "Block":
@@ -89,7 +91,8 @@ class Block:
         return add(self.offset, add(multiply(i, self.stride), j))
 
     def entry(self, i: Size, j: Size) -> Scalar:
-        return Scalar(f"{self.base}[{within(self.position(i, j), CHOICE)}]", "real")
+        code = f"{self.base}[{within(self.position(i, j), CHOICE)}]"
+        return Scalar(f"{self.reader}({code})" if self.reader else code, "real")
 
     def part(self, axis: int, count: Size, skip: bool) -> "Block":
         if axis:
@@ -106,12 +109,16 @@ class Block:
 
 @dataclass(frozen=True)
 class Record:
-    """A struct. `code` is a pointer to it, or if not `pointer` the struct itself."""
+    """A struct. `code` is a pointer to it, or if not `pointer` the struct itself.
+
+    The workspace and its `group`s are one struct in C, whose members have the group in their names.
+    """
 
     code: str
     layout: Layout
     owner: str
     pointer: bool
+    group: str | None = None
 
     def member(self, name: str) -> str:
         return f"{self.code}{'->' if self.pointer else '.'}{name}"
@@ -121,13 +128,42 @@ class Record:
         return self.code if self.pointer else f"&{self.code}"
 
 
-def literal(number: Any, dtype: np.dtype[Any], real: str) -> str:
-    """The shortest text that gives this number back."""
-    if np.isnan(number):
-        return f"({real})NAN"
-    if np.isinf(number):
-        return f"{'-' * bool(number < 0)}({real})INFINITY"
-    return str(dtype.type(number)) + "f" * (dtype.itemsize == 4)
+class Dialect:
+    """The names and numbers of one export."""
+
+    def __init__(self, prefix: str, dtype: Any) -> None:
+        self.prefix, self.macro, self.real = prefix, prefix.upper(), f"{prefix}_real"
+        self.dtype: np.dtype[Any] = np.dtype(dtype)
+
+    def libm(self, name: str) -> str:
+        return name + "f" * (self.dtype.itemsize == 4)
+
+    def literal(self, number: Any) -> str:
+        """The shortest text that gives this number back."""
+        with np.errstate(over="ignore"):
+            rounded = self.dtype.type(number)
+        if np.isnan(rounded):
+            return f"({self.real})NAN"
+        if np.isinf(rounded):
+            return f"{'-' * bool(number < 0)}({self.real})INFINITY"
+        return self.libm(str(rounded))
+
+    def numbers(self, values: Any, indent: str = "") -> str:
+        """An initialiser, with one row of a matrix on each line."""
+        rows = [values] if np.ndim(values[:1]) < 2 else values
+        texts = [", ".join(map(self.literal, row)) or "0" for row in rows] or ["0"]
+        if len(texts) == 1 and len(texts[0]) < 70:
+            return f"{{{texts[0]}}}"
+        lines = (wrapped(f"{indent}    {text},", 0) for text in texts)
+        return "{\n" + "\n".join(lines) + f"\n{indent}}}"
+
+
+def wrapped(line: str, further: int = 4) -> str:
+    """A line of C within 100 columns, where its spaces allow."""
+    indent = " " * (len(line) - len(line.lstrip()) + further)
+    return textwrap.fill(
+        line, 100, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+    )
 
 
 def comment_text(text: str) -> str:

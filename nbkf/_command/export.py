@@ -23,6 +23,7 @@ def main(arguments: Namespace) -> None:
         sparse=arguments.sparse,
         state_names=model.states,
         overwrite=arguments.overwrite,
+        lean=arguments.lean,
     )
     print(f"Wrote {', '.join(path.name for path in paths)} to {arguments.directory}")
     for line in paths[-1].read_text("utf-8").splitlines():
@@ -31,7 +32,7 @@ def main(arguments: Namespace) -> None:
     if not footprint.have_compiler():
         print(f"Install {footprint.TOOLS}gcc to see flash and stack.")
         return
-    calls = {"the basic calls": footprint.BASIC, "every call": footprint.EVERYTHING}
+    calls = {"the basic calls": footprint.BASIC, "every call": footprint.offered(paths[0])}
     for level in ("-Os", "-O2"):
         for label, functions in calls.items():
             flash, stack = footprint.measure(paths[1], arguments.core, functions, level)

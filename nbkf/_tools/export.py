@@ -7,7 +7,6 @@ from pathlib import Path
 
 from .._checks.arrays import flag
 from .._core.filter import Filter
-from .._core.model import Model
 from ..kernels import _c
 from ..kernels._c import files
 
@@ -39,6 +38,7 @@ def export_c(
     sparse: bool = False,
     state_names: Sequence[str] = (),
     overwrite: bool = False,
+    lean: bool = False,
 ) -> list[Path]:
     """Write a filter as C99 that starts from its present estimate.
 
@@ -51,9 +51,12 @@ def export_c(
     sparse : bool
         Whether the zeros and ones of F and H cost no arithmetic. Neither can then change.
     state_names : sequence of str
-        For the header's comment.
+        For the header's comment, and the variables of a lean export.
     overwrite : bool
         Without it, only unedited files of an earlier export are replaced.
+    lean : bool
+        Whether to write only the arithmetic that this model needs. Such an export has a gate, but
+        no calls that take other matrices.
 
     Returns
     -------
@@ -73,14 +76,13 @@ def export_c(
     """
     if not isinstance(kf, Filter):
         raise TypeError(f"kf must be an nbkf.Filter, but is a {type(kf).__name__}")
-    if not isinstance(model := kf.model, Model):
-        raise TypeError("kf must be the filter of a linear model, not of a NonlinearModel")
     _check_prefix(prefix)
     fixed, folder = flag("sparse", sparse), Path(directory)
-    names, n = [str(name) for name in state_names], len(model.F)
+    names, n = [str(name) for name in state_names], kf._handle.spec.sizes.length
     if len(names) not in (0, n):
         raise ValueError(f"state_names must have {n} names, but has {len(names)}")
-    files.refuse_foreign(folder, list(_c.templates_for(prefix)), flag("overwrite", overwrite))
-    texts = _c.translate(kf._handle, model.Q, model.R, prefix, fixed, names)
+    files.refuse_foreign(folder, _c.file_names(prefix), flag("overwrite", overwrite))
+    model = kf.model._linear
+    texts = _c.translate(kf._handle, model.Q, model.R, prefix, fixed, flag("lean", lean), names)
     files.write_all(folder, texts)
     return [folder / name for name in texts]

@@ -10,7 +10,7 @@ import scipy.linalg
 import nbkf
 from nbkf import kernels
 from nbkf._command import main
-from tests.facade.test_export import export
+from tests.c.test_export import export
 from tests.oracles import least_squares, textbook, without_inverses
 from tests.support import Case, assert_close, every_dtype, state_of
 from tests.test_hard_problems import UNITS, in_other_units

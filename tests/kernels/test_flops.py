@@ -31,7 +31,7 @@ def test_counts_equal_those_of_self_counting_numbers(method):
         (UPDATE, flops.update),
         (LIKELIHOOD, flops.likelihood),
     ):
-        assert tuple(ws.accounts[account]) == dataclasses.astuple(count)
+        assert tuple(ws.accounts[account]) == (*dataclasses.astuple(count), count.elementary)
         assert count.total > 0
     assert flops.total == flops.predict.total + flops.update.total
     assert_close(kf.P, case.filter(method).run(case.z, case.u).P[-1])

@@ -1,4 +1,4 @@
-/* A Kalman filter: method "$method" in $dtype, with $n states and up to $m measurements.
+/* A Kalman filter: method "$method" in $dtype, with $length states and up to $m measurements.
  * Matrices are row-major. Filters share nothing, so each may have its own thread.$names
  */
 #ifndef ${P}_H
@@ -8,11 +8,13 @@
 extern "C" {
 #endif
 
-#define ${P}_STATES $n
+#define ${P}_STATES $length
+?nonlinear #define ${P}_ERRORS $n /* the rows of P, with three for each quaternion */
 #define ${P}_MEASUREMENTS $rows
 #define ${P}_MAX_MEASUREMENTS $m
 #define ${P}_CONTROLS $controls
 #define ${P}_NOISES $q
+?givens #define ${P}_GIVEN $givens
 
 #define ${P}_OK 0
 #define ${P}_GATED 1     /* the gate refused the measurement */
@@ -26,30 +28,37 @@ $types
 
 /* Start, or start again, from the exported estimate. */
 void ${p}_init(${p}_filter *f);
+/* Replace the estimate or its covariance. */
+int ${p}_set_state(${p}_filter *f, const ${p}_real *x);
+int ${p}_set_covariance(${p}_filter *f, const ${p}_real *P);
+?takes_dt /* Set the length of all later steps. Until then a prediction is refused. */
+?takes_dt void ${p}_set_dt(${p}_filter *f, ${p}_real dt);
+?givens /* Set what h takes beside the state. Until then a measurement is refused. */
+?givens void ${p}_set_given(${p}_filter *f, const ${p}_real *given);
+?lean /* Refuse later measurements whose normalised innovation squared is above the gate. */
+?lean void ${p}_set_gate(${p}_filter *f, ${p}_real gate);
 
 /* Advance one step. u may be NULL. */
 int ${p}_predict(${p}_filter *f, const ${p}_real *u);
-$dt_declaration
 /* Take in a measurement. A NaN entry is missing, and so is all of it if z is NULL. */
 int ${p}_update(${p}_filter *f, const ${p}_real *z);
-
 /* Both in one call, which is faster. If either part fails, neither happens. */
 int ${p}_step(${p}_filter *f, const ${p}_real *z, const ${p}_real *u);
-
-/* The same with other matrices, for this call alone. Any pointer may be NULL, for the usual.
- * Q and R are covariances. An extended filter passes f(x) as x and h(x) as expected, with their
- * Jacobians as F and H. z, H, R and expected have `rows` rows. A gate of INFINITY passes all.$fixed_note
- */
-int ${p}_predict_with(${p}_filter *f, const ${p}_real *u, const ${p}_real *F,
-    const ${p}_real *Q, const ${p}_real *x);
-int ${p}_update_with(${p}_filter *f, const ${p}_real *z, int rows, const ${p}_real *H,
-    const ${p}_real *R, const ${p}_real *expected, ${p}_real gate);
+?whole
+?whole /* The same with other matrices, for this call alone. Any pointer may be NULL, for the usual.
+?whole  * Q and R are covariances. An extended filter passes f(x) as x and h(x) as expected, with their
+?whole  * Jacobians as F and H. z, H, R and expected have `rows` rows. A gate of INFINITY passes all.
+?whole $refusals */
+?whole int ${p}_predict_with(${p}_filter *f, const ${p}_real *u, const ${p}_real *F,
+?whole     const ${p}_real *Q, const ${p}_real *x);
+?whole int ${p}_update_with(${p}_filter *f, const ${p}_real *z, int rows, const ${p}_real *H,
+?whole     const ${p}_real *R, const ${p}_real *expected, ${p}_real gate);
 
 /* Copy out the estimate or its covariance. They are NaN until the data determine them. */
 void ${p}_state(${p}_filter *f, ${p}_real *x);
 void ${p}_covariance(${p}_filter *f, ${p}_real *P);
-
-/* The normalised innovation squared of the last update. */
+/* The last update's innovation, with NaN for what was missing, and its normalised square. */
+void ${p}_innovation(const ${p}_filter *f, ${p}_real *e);
 ${p}_real ${p}_nis(const ${p}_filter *f);
 
 #ifdef __cplusplus

@@ -1,68 +1,84 @@
-/* Replays steps of the Python filter, and exits with 1 at the first mismatch. */
+/* Replays calls of the Python filter, and exits with 1 at the first mismatch. */
 #include "$p.h"
+
+#ifndef ARDUINO /* where this main would replace the sketch's setup and loop */
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
-#define ${P}_STEPS $steps
+$flash
 
-/* x may be off by its slack, and P by the tolerance times its standard deviations. */
-static const struct {
-    int changed; /* whether the step passes the matrices below */
-    ${p}_real dt, u[${P}_CONTROLS + 1], z[${P}_MEASUREMENTS], gate;
-    int predicted, updated;
-    ${p}_real x[${P}_STATES], P[${P}_STATES * ${P}_STATES], slack[${P}_STATES], tolerance;
-} ${p}_steps[${P}_STEPS] = {
-$vectors
+/* For each call: its arguments; x, the innovation and its normalised square, each number with its
+ * slack; the upper triangle of P; and a vector s, such that P may be off by s[i] s[j].
+ */
+static const ${p}_real numbers[] ${P}_FLASH = {
+$numbers
 };
 
-$matrices
+static const ${p}_real *next = numbers;
+static ${p}_filter filter;
+static ${p}_real in[$arguments], out[$results];
 
-static int ${p}_differs(${p}_real found, ${p}_real wanted, ${p}_real tolerance)
+static int differs(${p}_real found, const ${p}_real *wanted, ${p}_real slack)
 {
-    return wanted != wanted ? found == found : !($fabs(found - wanted) <= tolerance);
+    const ${p}_real number = ${P}_READ(*wanted);
+    return number != number ? found == found : found != number && !($fabs(found - number) <= slack);
 }
 
-static int ${p}_fail(int step, const char *what, int index)
+static int fail(int line, const char *what, int index)
 {
-    printf("$p: FAILED at step %d, in %s %d\n", step, what, index);
+    printf("$p: FAILED at line %d, in %s %d\n", line, what, index);
     return 1;
 }
 
-int main(void)
+static int check(int status, int wanted, int line)
 {
-    static ${p}_filter f;
-    static ${p}_real x[${P}_STATES], P[${P}_STATES * ${P}_STATES];
-    ${p}_init(&f);
-    for (int k = 0; k < ${P}_STEPS; ++k) {
-        const int n = ${P}_STATES, changed = ${p}_steps[k].changed;
-        const ${p}_real *u = ${p}_steps[k].u, *z = ${p}_steps[k].z, *wanted = ${p}_steps[k].P;
-$set_dt        int status = changed ? ${p}_predict_with(&f, u, $F, ${p}_other_Q, NULL) : ${p}_predict(&f, u);
-        if (status != ${p}_steps[k].predicted) {
-            return ${p}_fail(k, "the prediction's status", status);
+    if (status != wanted) {
+        return fail(line, "status", status);
+    }
+    ${p}_state(&filter, out);
+    ${p}_innovation(&filter, out + $length);
+    out[$length + $m] = ${p}_nis(&filter);
+    for (int i = 0; i <= $length + $m; ++i, next += 2) {
+        if (differs(out[i], next, ${P}_READ(next[1]))) {
+            return fail(line, "x, innovation and nis, entry", i);
         }
-        status = changed || ${p}_steps[k].gate < (${p}_real)INFINITY
-            ? ${p}_update_with(&f, z, ${P}_MEASUREMENTS, changed ? $H : NULL,
-                  changed ? ${p}_other_R : NULL, NULL, ${p}_steps[k].gate)
-            : ${p}_update(&f, z);
-        if (status != ${p}_steps[k].updated) {
-            return ${p}_fail(k, "the update's status", status);
-        }
-        ${p}_state(&f, x);
-        ${p}_covariance(&f, P);
-        for (int i = 0; i < n; ++i) {
-            if (${p}_differs(x[i], ${p}_steps[k].x[i], ${p}_steps[k].slack[i])) {
-                return ${p}_fail(k, "state", i);
-            }
-            for (int j = 0; j < n; ++j) {
-                const ${p}_real size = $sqrt(wanted[i * n + i]) * $sqrt(wanted[j * n + j]);
-                const ${p}_real slack = ${p}_steps[k].slack[i] * ${p}_steps[k].slack[j];
-                if (${p}_differs(P[i * n + j], wanted[i * n + j], ${p}_steps[k].tolerance * size + slack)) {
-                    return ${p}_fail(k, "covariance entry", i * n + j);
-                }
+    }
+    const ${p}_real *s = next + $n * ($n + 1) / 2;
+    ${p}_covariance(&filter, out);
+    for (int i = 0; i < $n; ++i) {
+        for (int j = i; j < $n; ++j, ++next) {
+            const ${p}_real slack = ${P}_READ(s[i]) * ${P}_READ(s[j]);
+            if (differs(out[i * $n + j], next, slack) || differs(out[j * $n + i], next, slack)) {
+                return fail(line, "covariance entry", i * $n + j);
             }
         }
     }
-    printf("$p: passed %d steps\n", ${P}_STEPS);
+    next += $n;
     return 0;
 }
+
+static void take(int count)
+{
+    ${P}_COPY(in, next, count * sizeof *in);
+    next += count;
+    for (int i = 0; i < $results; ++i) {
+        out[i] = (${p}_real)NAN;
+    }
+}
+
+#define TRY(count, call, status) \
+    if (take(count), check(call, ${P}_##status, __LINE__)) return 1
+#define SET(count, call) TRY(count, (call, ${P}_OK), OK)
+
+int main(void)
+{
+    ${p}_filter *f = &filter;
+    memset(f, 0x55, sizeof *f);
+$tries
+    printf("$p: passed %d calls\n", $count);
+    return 0;
+}
+
+#endif

@@ -142,6 +142,7 @@ class Bank:
         if shared is not None and shared.leader is not self._template._handle:
             leader, means = shared.leader.copy(), shared.means.T.astype(self.dtype)
             population.fill(population.members, np.arange(len(self)), leader, means)
+            population.follow_last()
             population.members.set_loglik(shared.loglik)
         self._shared = None
 

@@ -37,11 +37,10 @@ class Population:
         self.members = Members(self.spec, size)
         self.status = np.zeros(size, np.int8)
         self.last_good: dict[int, tuple[Array, Array, float]] = {}
-        self._idle(np.arange(size, self.members.slots))
 
     def _idle(self, which: Array) -> None:
         """Give lanes a harmless filter that sees nothing, so they never hold up the others."""
-        if len(which) and isinstance(self._like, Model):
+        if isinstance(self._like, Model):
             like, (n, m), biases = self._like, self.spec.sizes[:2], self.spec.sizes.biases
             F = np.diag([0.5] * (n - biases) + [1] * biases) - like._continuous * np.eye(n)
             G = None if like.G is None else np.eye(*like.G.shape)
@@ -49,10 +48,10 @@ class Population:
             handle = Calls.start(Handle(Workspace(self._single)), blind, np.zeros(n), 1).handle
             self.members.take(which, Members.of(handle), 0)
 
-    def _follow_last(self) -> None:
-        """Functions have no harmless input, so spare lanes repeat the last member."""
+    def follow_last(self) -> None:
+        """Spare lanes repeat the last member, so that its group runs the same code as the rest."""
         size, slots = self.members.size, self.members.slots
-        if self.spec.functions and size < slots:
+        if size < slots:
             self.members.take(np.arange(size, slots), self.members, size - 1)
 
     def _check(self, number: int, model: Any) -> None:
@@ -95,7 +94,7 @@ class Population:
             self.fill(new, alike, handle, means[alike])
         self.members.take(which, new, np.arange(len(which)))
         self.status[which] = status.OK
-        self._follow_last()
+        self.follow_last()
         for member in self.last_good.keys() & set(which.tolist()):
             del self.last_good[member]
 
@@ -103,7 +102,6 @@ class Population:
         numbers, part = np.arange(self.members.size)[which], copy(self)
         part.members, part.status = self.members.part(numbers), self.status[which].copy()
         part.last_good = {m - int(numbers[0]): v for m, v in self.last_good.items() if m in numbers}
-        part._idle(np.arange(len(numbers), part.members.slots))
         return part
 
     def _smooth_anew(self, member: int, job: Job, outputs: Outputs) -> bool:
@@ -126,6 +124,7 @@ class Population:
             self.last_good.update(zip(which.tolist(), states, strict=True))
             self.status[which] = status.BREAKDOWN
             self._idle(which)
+            self.follow_last()
         for member, row in broken.items():
             for output in (A for A in outputs if A is not None):
                 output[member, 0 if job.smooth else row - job.rows :] = np.nan

@@ -11,7 +11,7 @@ from nbkf._command import main
 from nbkf.kernels._c import footprint
 from tests.oracles import textbook
 from tests.support import Case, assert_close, every_dtype, every_method
-from tests.toolchains import SANITIZERS, STRICT, call, need, on_host, on_m4
+from tests.toolchains import SANITIZERS, STRICT, call, export, need, on_host, on_m4, poisoned
 
 # The self-test's vectors come from the same source either way, and compiling it takes longer.
 pytestmark = pytest.mark.usefixtures("uncompiled")
@@ -22,11 +22,6 @@ def moving(method="kf", dtype="float32", P0=1):
     return nbkf.Filter(nbkf.Model(**MOVING), [0, 0], P0, method, dtype)
 
 
-def export(kf, directory, prefix="f", **options):
-    nbkf.export_c(kf, directory, prefix, **options)
-    return directory / f"{prefix}.c", directory / f"{prefix}_selftest.c"
-
-
 def contents(directory):
     return {path.name: path.read_bytes() for path in directory.iterdir()}
 
@@ -35,7 +30,7 @@ def contents(directory):
 @every_dtype
 def test_on_the_host_and_the_chip(method, dtype, tmp_path):
     sources = export(Case.random().filter(method, dtype), tmp_path)
-    on_host(tmp_path, *sources, flags=SANITIZERS)
+    on_host(tmp_path, poisoned(sources[0]), sources[1], flags=SANITIZERS)
     on_m4(tmp_path, *sources, flags=[*STRICT, *["-DF_FAST"] * (method in ("kf", "sqrt"))])
 
     flags = [*STRICT, "-Wvla", *footprint.flags_for("cortex-m4", "-O0")]
@@ -107,7 +102,8 @@ VARIETIES = {
 @pytest.mark.parametrize("sparse", [False, True])
 @pytest.mark.parametrize("variety", VARIETIES)
 def test_other_filters(variety, sparse, tmp_path):
-    on_host(tmp_path, *export(VARIETIES[variety](), tmp_path, sparse=sparse), flags=SANITIZERS)
+    source, selftest = export(VARIETIES[variety](), tmp_path, sparse=sparse)
+    on_host(tmp_path, poisoned(source), selftest, flags=SANITIZERS)
 
 
 @every_method

@@ -1,0 +1,46 @@
+"""The functions of a nonlinear model in C, from the graphs that Python compiles."""
+
+import numpy as np
+
+from .._run.workspace import Spec
+from .._special.functions import Evaluator
+from .._special.pattern import fields_of
+from .._special.sheet import Known, Sheet
+from .._symbolic.llvm import Place
+from .graphs import Statements
+from .members import Members
+from .values import Block
+
+NAMES = "move sense correct tidy gap sense_slope move_pair sense_pair wrap".split()  # noqa: SIM905
+
+
+def constant(values: np.ndarray) -> Known:
+    return Known(values.astype(float), np.ones(values.shape, bool))
+
+
+def entry_at(spec: Spec, place: Place) -> tuple[str, int, int]:
+    """The field, row and column of an input of a sheet that has one pointer."""
+    fields = [(at + f.offset, name, f) for name, (at, f) in fields_of(spec).items()]
+    before = (entry for entry in fields if entry[0] <= place.offset)
+    start, name, field = max(e for e in before if 0 not in (e[2].slot.shape or ()))
+    return name, *divmod((place.offset - start) // field.dtype.itemsize, field.stride or 1)
+
+
+def body_of(entry: int, spec: Spec, members: Members) -> list[str]:
+    """The statements of one entry of the table that `evaluate` calls."""
+    sheet = Sheet(spec, {"model.constants": constant(members.ws.model.constants)}, pointers={})
+    results = Evaluator(sheet)(entry)
+    if not (members.screened or members.ws.method.samples):
+        results = [name for name in results if name != "functions.extent"]
+
+    def code(name: str, i: int, j: int) -> str:
+        member = members.at(name)
+        return (member.entry(i, j) if isinstance(member, Block) else member).code
+
+    def name_of(place: Place) -> str:
+        return code(*entry_at(spec, place))
+
+    stores = {code(name, *at): a for name in results for at, a in np.ndenumerate(sheet[name])}
+    statements = Statements(members.dialect, name_of, stores)
+    statements.store()
+    return statements.lines
