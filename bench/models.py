@@ -58,7 +58,7 @@ def sparse_problem(name, steps=None):
 
 
 def strapdown(dt=0.01):
-    """The inertial model with an F that follows its controls: the force, and the attitude matrix."""
+    """The inertial model, with an F that follows the force and attitude matrix in its controls."""
 
     def f(x, u):
         position, velocity, tilt, force_bias, rate_bias = x.reshape(5, 3)

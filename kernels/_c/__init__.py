@@ -11,10 +11,11 @@ from .._model.intake import DYNAMICS, SENSOR
 from .._run import access
 from .._run.step import NO_UPDATE, step
 from . import sparse
+from .entries import Entries
 from .interface import Interface, render
 from .lean import straight_line
 from .script import Script, step_length
-from .source import Source
+from .source import fields_of
 
 
 def file_names(prefix: str) -> list[str]:
@@ -75,10 +76,10 @@ def translate(
     if straight := lean and straight_line(plain, interface, names):
         fields, free, refused = straight.fields, straight.free, ""
     else:
-        source = Source(plain, interface, fixed)
-        fields = source.fields | {"flops": _flops(counted, plain, fixed)}
-        free, refused = np.ones((ws.n, ws.n), bool), source.members.refused
-    fields |= interface.fields | {"loops": not straight}
+        entries = Entries(plain, interface, fixed)
+        fields = fields_of(entries) | {"flops": _flops(counted, plain, fixed)}
+        free, refused = np.ones((ws.n, ws.n), bool), entries.members.refused
+    fields |= interface.fields
     fields |= Script(counted, interface, Q, R, free, refused).run()
     templates = [
         "filter.h",

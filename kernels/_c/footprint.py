@@ -94,6 +94,9 @@ def _deepest(listing: str, roots: list[str]) -> int:
         frame = sum(map(_pushed, re.findall(r"(?:push\S*\s+|stmdb\S*\s+sp!, )\{(.*?)\}", body)))
         frame += sum(map(int, re.findall(r"\bsub\S*\s+sp, (?:sp, )?#(\d+)", body)))
         frame += sum(map(int, re.findall(r"\[sp, #-(\d+)\]!", body)))
+        if re.search(r"\badd\s+sp, r", body):  # a Cortex-M0 loads a large frame's size, negated
+            sizes = (2**32 - int(word, 16) for word in re.findall(r"\.word\s+(0xfff\w{5})", body))
+            frame += max(sizes, default=0)
         active.add(name)
         callees = sorted(set(re.findall(r"\tb\S*\s+[0-9a-f]+ <([^>+]+)", body)) - active)
         below = max(map(depth, callees), default=0)

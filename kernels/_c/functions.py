@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._compiler.layout import Matrix
 from .._run.workspace import Spec
 from .._special.functions import Evaluator
 from .._special.pattern import fields_of
@@ -14,8 +15,14 @@ from .values import Block
 NAMES = "move sense correct tidy gap sense_slope move_pair sense_pair wrap".split()  # noqa: SIM905
 
 
-def constant(values: np.ndarray) -> Known:
+def constant(values: Matrix) -> Known:
     return Known(values.astype(float), np.ones(values.shape, bool))
+
+
+def plain_states(spec: Spec, angles: bool = True) -> Matrix:
+    """Which states are not part of a quaternion, nor an angle unless those count as plain."""
+    x = np.full(spec.sizes.length, 1.0 if angles else 10.0)
+    return np.asarray((spec.functions.tapes["tidy"].evaluate(x=x) if spec.functions else x) == x)
 
 
 def entry_at(spec: Spec, place: Place) -> tuple[str, int, int]:

@@ -52,6 +52,8 @@ class Interface(Dialect):
             "dtype": self.dtype.name,
             "real": "float" if word == 4 else "double",
             "double": word == 8,
+            "largest": "FLT_MAX" if word == 4 else "DBL_MAX",
+            "epsilon": "FLT_EPSILON" if word == 4 else "DBL_EPSILON",
             "length": ws.length,
             "rows": int(ws.model.rows),
             "q": len(ws.model.Q),

@@ -1,5 +1,6 @@
 """What the self-test asks of a filter: every call, with good, missing, bad and ruinous input."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from .._compiler.layout import Matrix, Struct
 from .._host import Handle
 from .._model.status import BREAKDOWN, OK
+from .functions import plain_states
 from .interface import Interface
+from .regular import is_regular
 from .selftest import Replay
 
 
@@ -33,7 +36,7 @@ def _scales(C: Matrix) -> Matrix:
 
 def _correlated(C: Matrix, share: float) -> Matrix:
     """A covariance of the size of C, which is singular for a share of 1."""
-    signed = _scales(C) * np.resize([1, 1, -1], len(C))
+    signed = _scales(C) * np.resize([1, -1, 1], len(C))
     covariance: Matrix = share * np.outer(signed, signed) + (1 - share) * np.diag(signed**2)
     return covariance
 
@@ -67,9 +70,7 @@ class Script:
 
     def _moved(self, x: Matrix) -> Matrix:
         """x, but with the present angles and quaternions."""
-        functions, far = self.replay.model.kf.spec.functions, np.full(len(x), 10.0)
-        plain = functions.tapes["tidy"].evaluate(x=far) == far if functions else True
-        return np.where(plain, x, self._x)
+        return np.where(plain_states(self.replay.model.kf.spec, angles=False), x, self._x)
 
     def _u(self) -> Matrix | None:
         return self.rng.normal(size=self.ws.controls) if self.ws.controls else None
@@ -82,7 +83,7 @@ class Script:
         probe.answer("update", **sensor | {"z": np.zeros(rows)})
         z = -np.nan_to_num(probe.results()[1])[:rows]
         draw: Matrix = self.rng.normal(size=rows) * np.nan_to_num(probe.spread(), nan=1)[:rows]
-        return z + draw
+        return np.asarray(z + draw)
 
     def _step(self, note: str = "", gap: Any = ()) -> int | None:
         u = self._u()
@@ -90,6 +91,8 @@ class Script:
 
     def _begin(self, first: bool) -> None:
         self.call("init")
+        if not is_regular(self.ws):  # a variance may be the roundoff of any other
+            self.replay.floor = np.full(self.ws.n, max(*_scales(self._P), *_scales(self.Q)))
         if self.ws.takes_dt:
             if first:
                 self.call("predict", "no dt yet", u=None)
@@ -136,11 +139,13 @@ class Script:
     def _setters(self) -> None:
         x, steady, n = self._x, self.ws.method.fixed, self.ws.n
         P = _correlated(self._P, 0.5 / n) * self.free
-        moved = x * (1 + 2.0**-8 * self.rng.uniform(0.5, 1, len(x)))
-        self.call("set_state", x=moved)
-        self.call("set_state", x=_with(x, -1, np.nan))
-        self.call("set_covariance", refused=steady, P=P)
-        self._step()
+        shifts = np.resize(_scales(P), len(x)) * self.rng.uniform(1, 2, len(x))
+        self.call("set_state", x=self._moved(x + shifts) * (1 + 2.0**-8))
+        for j, bad in ((0, np.nan), (0, -np.inf), (-1, np.inf)):
+            self.call("set_state", x=_with(x, j, bad))
+        for C in (np.abs(P), P):
+            self.call("set_covariance", refused=steady, P=C)
+            self._step()
         if steady:
             return
         wrong = {"negative": _with(P, (-1, -1), -P[-1, -1]), "infinite": _with(P, (0, 0), np.inf)}
@@ -153,11 +158,8 @@ class Script:
         if not self.free.all():
             self.call("set_covariance", "outside the structure", True, P=_correlated(P, 0.25))
         if not self.lean:
-            with self.replay.tentatively() as verdicts:
-                self.replay.floor = _scales(P)
-                verdicts.append(
-                    self.call("set_covariance", "singular", P=_correlated(P, 1)) is not None
-                )
+            self.replay.floor = _scales(P)
+            self.call("set_covariance", "singular", P=_correlated(P, 1))
         # Beside so small a covariance, the least of the noises shows.
         self._begin(first=False)
         probe = self.replay.model.copy()
@@ -193,6 +195,7 @@ class Script:
             {"Q": _correlated(Q, 1)},
             {"F": _with(F, (-1, 0), np.nan)},
             {"Q": -np.eye(len(Q))},
+            {"Q": _with(_correlated(Q, 0.5), (-1, -1), np.inf)},
         ]
         for own in [*cases, {"x": _with(x, -1, np.inf)}]:
             matrices = dict.fromkeys(("F", "Q", "x")) | own
@@ -205,7 +208,7 @@ class Script:
         H[:, -1] += 0.125 * np.abs(H).max(axis=1)
 
         def update(note: str, change: Any = None, **own: Any) -> int | None:
-            sensor = {"rows": m, "H": None, "R": None, "expected": None, "gate": np.inf} | own
+            sensor = {"rows": m, **dict.fromkeys(("H", "R", "expected")), "gate": np.inf, **own}
             z = self._z(**sensor | {"gate": np.inf}) if 0 < sensor["rows"] <= self.ws.m else R[0]
             z = z if change is None else change(z)
             refused = self._is_refused(own) or len(z) != sensor["rows"]
@@ -216,7 +219,15 @@ class Script:
         update("", expected=self._z() + _scales(R))
         self.call("predict", u=self._u())
         update("", R=_correlated(R, 0.5))
-        update("a gap", lambda z: _with(z, 0, np.nan), R=_with(_correlated(R, 0.5), (0, 0), np.nan))
+        full, seen = _correlated(R, 0.5), self._z() + _scales(R)
+        for name, A, at in (("R", full, (0, -1)), ("H", H, (0, -1)), ("expected", seen, 0)):
+            for gap in (0, -1):  # NaN is excused only where the measurement is missing
+                update(
+                    "a gap", partial(_with, at=gap, value=np.nan), **{name: _with(A, at, np.nan)}
+                )
+        update("a gap", partial(_with, at=0, value=np.nan), R=full)
+        update("", partial(_with, at=-1, value=np.inf), R=full)
+        update("", R=_with(full, (-1, -1), np.inf))
         update("one row", rows=1, H=H[-1:], R=_scales(R)[-1:, np.newaxis] ** 2)
         update("too many rows", rows=self.ws.m + 1, H=H, R=R)
         update("", H=_with(H, (-1, -1), np.nan))

@@ -85,8 +85,13 @@ class Replay:
             A[...] = self._disturbed(A)
         self.model, self._twin = Model(kf.copy()), Model(twin)
         self._calls: list[tuple[str, list[float]]] = []
-        self._drifts, self._largest, self._arguments = np.zeros(4), np.zeros(kf._ws.length), 1
-        self._z, self.floor = np.zeros(kf._ws.m), np.zeros(kf._ws.n)
+        self._arguments, self._z = 1, np.zeros(kf._ws.m)
+        self._forget()
+
+    def _forget(self) -> None:
+        """Start the tolerances anew. A script raises `floor` where a deviation may be lost."""
+        ws = self.model.kf._ws
+        self._drifts, self._largest, self.floor = np.zeros(4), np.zeros(ws.length), np.zeros(ws.n)
 
     def _disturbed(self, A: Matrix) -> Matrix:
         signs = self._rng.choice([-2, 2], (max(A.shape),) * 2)
@@ -121,20 +126,13 @@ class Replay:
             if not refused:
                 status = self.model.answer(name, **arrays)
                 other = self._twin.answer(name, **arrays | inputs)
-            verdicts.append(
-                status == other
-                and not np.isinf(np.hstack([A.ravel() for A in self.model.results()])).any()
-            )
+            verdicts += [status == other, *(not np.isinf(A).any() for A in self.model.results())]
             if name == "init":
-                self._drifts, self._largest, self.floor = (
-                    0 * self._drifts,
-                    np.zeros_like(self._largest),
-                    0 * self.floor,
-                )
+                self._forget()
             if (z := arrays.get("z")) is not None and status < BAD_INPUT:
                 self._z = np.resize(np.nan_to_num(np.abs(z, dtype=float)), len(self._z))
             self._add(name, note, status, arrays)
-        return status if verdicts[0] else None
+        return status if all(verdicts) else None
 
     def _add(self, name: str, note: str, status: int, arguments: dict[str, Any]) -> None:
         numbers, texts = list[float](), ["f"]

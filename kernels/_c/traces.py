@@ -44,7 +44,7 @@ def _merged(guards: list[Guard], finite: float) -> list[Guard]:
 
 
 class _NotingNoises(Evaluator):
-    """Notes the correlations that it computes. If they are 0, the way of a full matrix holds too."""
+    """Notes the correlations that it computes. The way of a full matrix holds if they are 0."""
 
     def __init__(self, sheet: Sheet) -> None:
         super().__init__(sheet)

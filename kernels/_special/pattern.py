@@ -18,6 +18,7 @@ def fields_of(spec: Spec) -> dict[str, tuple[int, Field]]:
     return {name: (base, field) for name, base, field in handle_type(spec).struct.layout.leaves()}
 
 
+@cache
 def _shapes(spec: Spec) -> dict[str, tuple[int, int]]:
     return {
         name: field.slot.shape

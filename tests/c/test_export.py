@@ -226,6 +226,14 @@ def test_a_failed_export_changes_nothing(tmp_path, monkeypatch):
         assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize("core", ["cortex-m0", "cortex-m4", "cortex-m7"])
+def test_the_stack_counts_a_large_frame(core, tmp_path):
+    need("arm-none-eabi-gcc")
+    source, _ = export(Case.random(n=12, steps=3).filter("kf", "float32"), tmp_path)
+    scratch = 4 * (12 + 2 * 12 * 12)  # the prior, and P Fᵀ
+    assert scratch < footprint.measure(source, core, ["step"]).stack < 2 * scratch
+
+
 def test_the_command_reports_the_cost(tmp_path, capsys):
     need("arm-none-eabi-gcc")
     model = Path(nbkf.__file__).parent / "_data" / "co2.toml"

@@ -205,7 +205,7 @@ def test_the_self_test_on_an_atmega(make, lean, tmp_path):
 
 @either
 def test_a_sketch_keeps_its_main_and_its_ram(lean, tmp_path):
-    """Arduino compiles every source in the folder, and takes `main` from a library if none has one."""
+    """Arduino compiles every source in the folder, so a second `main` would not link here."""
     kf = nbkf.Filter(VELOCITY, np.zeros(6), 1, "kf", "float32")
     (tmp_path / "sketch.c").write_text(
         '#include "f.h"\nstatic f_filter f;\n'

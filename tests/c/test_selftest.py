@@ -77,7 +77,9 @@ def test_mutants_that_change_a_result_are_caught(make, lean, tmp_path):
     assert compiles(tmp_path, text)
     assert run(tmp_path, "selftest")
     right = np.array(run(tmp_path, "stress").split(), float)
-    for mutant in (mutant for mutant in mutants(text) if compiles(tmp_path, mutant)):
+    for mutant in mutants(text):
+        if not compiles(tmp_path, mutant):
+            continue
         output = run(tmp_path, "stress")
         if not output or not np.allclose(np.array(output.split(), float), right, 1e-3, 1e-5, True):
             caught.append(not run(tmp_path, "selftest"))

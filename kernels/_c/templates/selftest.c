@@ -75,7 +75,7 @@ static void take(int count)
 int main(void)
 {
     ${p}_filter *f = &filter;
-    memset(f, 0x55, sizeof *f);
+    memset(f, 0xFF, sizeof *f);
 $tries
     printf("$p: passed %d calls\n", $count);
     return 0;
