@@ -34,7 +34,9 @@ def peer_of(method, problem):
     if method in ON_LAPACK:
         factors = [np.linalg.cholesky(C).T.copy() for C in (problem.Q, problem.R)]
         return partial(ON_LAPACK[method], F, H, *factors, z)
-    return eigen.fastest(problem, "sqrt" if method == "ud" or "sqrt" in method else "kf")[1]
+    return eigen.fastest(
+        problem, "sqrt" if method in ("ud", "unscented") or "sqrt" in method else "kf"
+    )[1]
 
 
 def measure(method, n, m):

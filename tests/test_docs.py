@@ -24,8 +24,16 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
+COMPARING = ("c.md", "flops-and-timing.md")  # which compiles for most of a minute
+
+
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "(?:python|sh)")], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.sweep] * (page.name in COMPARING))
+        for page in PAGES
+        if blocks(page, "(?:python|sh)")
+    ],
 )
 def test_the_code_runs(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")

@@ -30,6 +30,7 @@ def test_a_process_killed_while_it_writes_the_cache(tmp_path):
     assert python(SMALL, tmp_path, NUMBA_CACHE_DIR=tmp_path) == "3.0\n"
 
 
+@pytest.mark.sweep
 def test_a_full_disk(tmp_path):
     full = "import os\ndef replace(*names): raise OSError(28, 'full')\nos.replace = replace\n"
     assert python(full + SMALL, tmp_path, NUMBA_CACHE_DIR=tmp_path) == "3.0\n"

@@ -149,6 +149,8 @@ class Script:
         if steady:
             return
         wrong = {"negative": _with(P, (-1, -1), -P[-1, -1]), "infinite": _with(P, (0, 0), np.inf)}
+        wrong["negative, with no other sign"] = _with(np.abs(P), (-1, -1), -P[-1, -1])
+        wrong["a diagonal with NaN"] = np.diag(_with(P.diagonal(), -1, np.nan))
         for i, j in np.argwhere(np.triu(self.free, 1))[-1:]:
             size = (P[i, i] * P[j, j]) ** 0.5
             wrong["asymmetric"] = _with(P, (j, i), size / 4 + P[j, i])
@@ -232,6 +234,7 @@ class Script:
         update("too many rows", rows=self.ws.m + 1, H=H, R=R)
         update("", H=_with(H, (-1, -1), np.nan))
         update("", R=-np.eye(m))
+        update("", R=_with(np.abs(full), (-1, -1), -full[-1, -1]))
         update("", gate=-1)
         for share in (0.8, 1.25):
             probe = self.replay.model.copy()

@@ -23,7 +23,8 @@ def may_pay(spec: Spec, pattern: bytes) -> bool:
     if spec.functions:
         return max(n, m) <= _LARGEST_NONLINEAR
     dense = np.count_nonzero(matrices_of(spec, pattern)["model.F"]) > 0.6 * n * n
-    return max(n, m) <= (_LARGEST if not dense else 4 if spec.lanes > 1 else 2)
+    in_lanes = spec.lanes > 1 and METHODS[spec.method].form.factored
+    return max(n, m) <= (_LARGEST if not dense else 4 if in_lanes else 2)
 
 
 def _instructions(procedure: Procedure) -> int:

@@ -27,7 +27,7 @@ def contents(directory):
 
 
 @every_method
-@every_dtype
+@pytest.mark.parametrize("dtype", ["float32", pytest.param("float64", marks=pytest.mark.sweep)])
 def test_on_the_host_and_the_chip(method, dtype, tmp_path):
     sources = export(Case.random().filter(method, dtype), tmp_path)
     on_host(tmp_path, poisoned(sources[0]), sources[1], flags=SANITIZERS)
@@ -106,6 +106,7 @@ def test_other_filters(variety, sparse, tmp_path):
     on_host(tmp_path, poisoned(source), selftest, flags=SANITIZERS)
 
 
+@pytest.mark.sweep
 @every_method
 def test_known_zeros_and_ones(method, tmp_path):
     F = np.eye(4) + 0.1 * np.eye(4, k=2)

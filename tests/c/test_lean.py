@@ -62,7 +62,10 @@ def test_the_self_test_passes(name, model, tmp_path):
     on_m4(tmp_path, *sources)
 
 
-@pytest.mark.parametrize("name", ["kf", "sqrt", "ud", "unscented"])
+@pytest.mark.parametrize(
+    "name",
+    ["kf", *(pytest.param(name, marks=pytest.mark.sweep) for name in ("sqrt", "ud", "unscented"))],
+)
 @pytest.mark.parametrize("make", [turning, driving, tumbling, ranging])
 def test_nonlinear_against_the_textbook(make, name, tmp_path):
     problem = make()

@@ -40,10 +40,8 @@ def mutants(text):
 def run(directory, main):
     """The output of a program on the object that was last compiled, or None if it fails."""
     call("gcc", directory / "f.o", directory / f"{main}.o", "-lm", "-o", directory / main)
-    try:
-        result = subprocess.run(directory / main, capture_output=True, timeout=2)
-    except subprocess.TimeoutExpired:
-        return None
+    limited = ["sh", "-c", 'ulimit -t 1; exec "$0"', directory / main]  # a mutant may never end
+    result = subprocess.run(limited, capture_output=True)
     return None if result.returncode else result.stdout
 
 

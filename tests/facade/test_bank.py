@@ -36,7 +36,10 @@ def assert_matches(estimates, member, expected, dtype="float64"):
         )
 
 
-@pytest.mark.parametrize(("method", "dtype"), [*LANES, ("two-stage-sqrt", "float64")])
+@pytest.mark.parametrize(
+    ("method", "dtype"),
+    [*LANES, pytest.param("two-stage-sqrt", "float64", marks=pytest.mark.sweep)],
+)
 @pytest.mark.parametrize("verb", ["run", "smooth"])
 def test_members_with_their_own_everything(method, dtype, verb):
     cases = [Case.random(seed) for seed in range(19)]
@@ -89,6 +92,7 @@ def test_lanes_stay_together_when_the_likelihood_is_rescaled(method, dtype, monk
     assert_close(bank.loglik, expected, dtype, condition=300)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("method", ["kf"])
 def test_lanes_stay_together_when_some_sensors_are_sharp(method, monkeypatch):
     models = [nbkf.Model([[0.5, 1], [0, 0.5]], [1, 0], 1, R) for R in (1, 1e-20) * 4]

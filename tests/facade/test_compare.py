@@ -53,6 +53,7 @@ def test_methods_that_do_not_suit_are_skipped_unless_named(monkeypatch):
         nbkf.compare(model, 0, 1, methods=["two-stage-kf"])
 
 
+@pytest.mark.sweep
 def test_the_command(command):
     status, output, _ = command(
         "t,gyro,roll\n0,1,2\n", "--method", "kf", "--dtype", "float64", verb="compare"
