@@ -41,6 +41,7 @@ def draw(races, path):
             colour = lines[package].get_color() if package in lines else f"C{len(lines)}"
             (lines[package],) = axis.plot(list(cases), times, "o-", color=colour, markersize=4)
         axis.set(title=title, yscale="log", xlabel="states, measurements" * (cases is DENSE))
+        axis.tick_params(axis="x", labelsize="small")
         axis.grid(axis="y", color="0.9")
     figure.legend(lines.values(), lines, loc="outside right center", frameon=False)
     figure.supylabel("nanoseconds per step", fontsize="medium")
