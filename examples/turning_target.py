@@ -43,7 +43,7 @@ def plot():
     for name, found in estimates.items():
         errors.plot(DT * np.arange(STEPS), np.hypot(*(found.x - truth)[:, :2].T), label=name)
     errors.set(xlabel="time, s", ylabel="error of position, m")
-    path.legend()
+    path.legend(loc="upper left", fontsize="small")
     errors.legend()
     return figure
 

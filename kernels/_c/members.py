@@ -69,9 +69,9 @@ class Members:
         if name in layout.constants:
             return layout.constants[name]
         if group == "given_" and name in tuple("FQHR") and name not in self.owned:
-            return self.member(
-                self.member(replace(record, layout=self.layout, group=""), "model"), name
-            )
+            model = self.member(replace(record, layout=self.layout, group=""), "model")
+            return self.member(model, name)
+        # The last Jacobian is gone by the time of an update, unless an exact sensor needs it.
         unknown = name == "F" and self.kind == OWN_SENSOR and not self.exact
         if group == "model_" and (unknown or name not in self._computed):
             return self._of_model(name)
@@ -117,10 +117,8 @@ class Members:
             return int(value)
         exploited = self.fixed and name == "F" and not self.ws.continuous
         known, reader = sparse.pattern_of(value) if exploited else None, f"{dialect.macro}_READ"
-        rows, columns = value.shape
-        return Block(
-            f"{dialect.prefix}_{name}", 0, rows, columns, columns, "", False, known, True, reader
-        )
+        array, (rows, columns) = f"{dialect.prefix}_{name}", value.shape
+        return Block(array, 0, rows, columns, columns, "flash", known=known, reader=reader)
 
     def _code(self, record: Record, name: str) -> str:
         if record.group is None:

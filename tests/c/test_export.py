@@ -10,6 +10,7 @@ import nbkf
 from nbkf._command import main
 from nbkf.kernels._c import footprint
 from tests.oracles import textbook
+from tests.singular_models import FAMILIES, draw
 from tests.support import Case, assert_close, every_dtype, every_method
 from tests.toolchains import SANITIZERS, STRICT, call, export, need, on_host, on_m4, poisoned
 
@@ -104,6 +105,14 @@ VARIETIES = {
 def test_other_filters(variety, sparse, tmp_path):
     source, selftest = export(VARIETIES[variety](), tmp_path, sparse=sparse)
     on_host(tmp_path, poisoned(source), selftest, flags=SANITIZERS)
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize(("name", "dtype"), [("kf", "float64"), ("ud", "float32")])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_singular_models(family, name, dtype, tmp_path):
+    source, selftest = export(draw(family, 0).filter(name, dtype), tmp_path)
+    on_host(tmp_path, poisoned(source), selftest)
 
 
 @pytest.mark.sweep

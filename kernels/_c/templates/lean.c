@@ -1,4 +1,4 @@
-/* nbkf's method "$method", with only the arithmetic that this model needs. But for its noises:
+/* nbkf's method "$method", with only the arithmetic that this model needs. Its equations are:
 $equations
  */
 #include "$p.h"

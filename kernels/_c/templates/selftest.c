@@ -61,7 +61,7 @@ static int check(int status, int wanted, int line)
 
 static void take(int count)
 {
-    ${P}_COPY(in, next, count * sizeof *in);
+    ${P}_COPY(in, next, (size_t)count * sizeof *in);
     next += count;
     for (int i = 0; i < $results; ++i) {
         out[i] = (${p}_real)NAN;
