@@ -8,6 +8,7 @@ import hypothesis
 import pytest
 
 from nbkf.kernels._compiler import entry
+from nbkf.kernels._special import code
 
 # A process that is started in the background ignores Ctrl-C, which some tests send.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -20,6 +21,12 @@ hypothesis.settings.load_profile("quick")
 def uncompiled(monkeypatch):
     """Run the kernels as plain Python, where a new shape costs nothing and indices are checked."""
     monkeypatch.setattr(entry, "JIT", False)
+
+
+@pytest.fixture(autouse=True)
+def _room_for_patterns(monkeypatch):
+    """Which code a test runs must not depend on how many patterns those before it traced."""
+    monkeypatch.setattr(code, "MOST_PATTERNS", len(code._FOUND) + code.MOST_PATTERNS)
 
 
 @pytest.hookimpl(tryfirst=True)
