@@ -54,9 +54,9 @@ def test_a_members_step(race, size, side):
     return race(name, side, lambda: bank.run(z, keep="loglik"), SIZE * 5 * STEPS)
 
 
-@pytest.mark.parametrize("side", ["nbkf", "simdkalman"])
+@pytest.mark.parametrize("side", ["nbkf", "nbkf, two threads", "simdkalman"])
 def test_a_whole_run(race, side):
-    (problem, F, Q, z, _), bank = population(4, 2), bank_of((4, 2))
+    (problem, F, Q, z, _), bank = population(4, 2), bank_of((4, 2), threads=1 + ("two" in side))
     # Its loop takes the size from one shared F, but its primitives take one for each member.
     peer = simdkalman.KalmanFilter(problem.F, problem.Q, problem.H, problem.R)
     peer.predict_next = lambda x, P: simdkalman.primitives.predict(x, P, F, Q)
@@ -76,4 +76,4 @@ def test_a_whole_run(race, side):
         return estimates.x, estimates.P
 
     assert_agree(ours(), theirs())
-    race("run of 10,000 at (4, 2)", side, ours if side == "nbkf" else theirs, SIZE * STEPS)
+    race("run of 10,000 at (4, 2)", side, ours if "nbkf" in side else theirs, SIZE * STEPS)

@@ -1,9 +1,11 @@
 import importlib
 import io
 import pkgutil
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 import examples
 from examples import (
@@ -18,6 +20,7 @@ from examples import (
     turning_target,
     variance_variations,
 )
+from tests.support import assert_close
 
 pytestmark = pytest.mark.xdist_group("examples")
 
@@ -68,14 +71,42 @@ def test_clock_offsets():
     assert np.sqrt(np.mean((found - truth)[20:] ** 2)) < clock_offsets.NOISE / 1.5
 
 
+def numpy_tracker(frames):
+    """The rules of the example, on a list of textbook filters."""
+    e, (F, H), tracks, paths = many_objects, (np.eye(8) + np.eye(8, k=4), np.eye(4, 8)), [], []
+    for k, z in enumerate(frames):
+        cost = np.empty((len(tracks), len(z)))
+        for t, row in zip(tracks, cost, strict=True):
+            t.x, t.P = F @ t.x, F @ t.P @ F.T + np.diag(e.MOTION * t.x[3]) ** 2
+            t.S, t.misses = H @ t.P @ H.T + np.diag(e.SENSOR * t.x[3]) ** 2, t.misses + 1
+            row[:] = [min(gap @ np.linalg.solve(t.S, gap), e.GATE) for gap in z - H @ t.x]
+        pairs = {
+            j: tracks[i]
+            for i, j in np.transpose(linear_sum_assignment(cost))
+            if cost[i, j] < e.GATE
+        }
+        for j, box in enumerate(z):
+            if t := pairs.get(j):
+                K = t.P @ H.T @ np.linalg.inv(t.S)
+                t.x, t.P = t.x + K @ (box - H @ t.x), t.P - K @ t.S @ K.T
+            else:
+                t = SimpleNamespace(x=H.T @ box, P=np.diag(e.START * box[3]) ** 2, path={})
+                tracks.append(t), paths.append(t.path)
+            t.misses, t.path[k] = 0, t.x[:4]
+        tracks = [t for t in tracks if t.misses < (e.LOST if len(t.path) >= e.CONFIRMED else 1)]
+    return [path for path in paths if len(path) >= e.CONFIRMED]
+
+
 def test_many_objects():
     truth, frames = many_objects.scene(np.random.default_rng(0))
     paths, followed = many_objects.track(frames), set()
-    for path in paths:
-        distances = np.linalg.norm(truth[:, list(path)] - list(path.values()), axis=2)
-        best = np.nan_to_num(distances, nan=100).mean(axis=1).argmin()
-        assert np.nanmean(distances[best]) < 1
-        followed.add(best)
+    for path, expected in zip(paths, numpy_tracker(frames), strict=True):
+        assert list(path) == list(expected)
+        assert_close(list(path.values()), list(expected.values()))
+        errors = np.abs(truth[:, list(path)] - list(path.values())) / truth[:, list(path), 3:]
+        means = np.nan_to_num(errors, nan=1).mean(axis=(1, 2))
+        assert np.nanmean(errors[means.argmin()]) < 0.8 * many_objects.SENSOR[0]  # a detection's
+        followed.add(means.argmin())
     assert len(followed) == many_objects.OBJECTS <= len(paths) <= 1.2 * many_objects.OBJECTS
 
 

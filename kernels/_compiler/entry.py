@@ -32,10 +32,11 @@ class Routine(NamedTuple):
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
+    for_python: bool = False  # whether it is an entry point too
 
     def __call__(self) -> tuple[str, Any]:
         """Compile or load it, and return its symbol and the type of its result."""
-        wrapped = _compiled(self.function, self.arguments, False, False)
+        wrapped = _compiled(self.function, self.arguments, False, self.for_python)
         address, returns = internals.address_and_type(wrapped, self.arguments)
         name = f"{self.function.__module__}.{wrapped.py_func.__qualname__}"
         binding.add_symbol(name, address)

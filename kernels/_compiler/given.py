@@ -52,7 +52,7 @@ _WORDS = ir.ArrayType(INDEX, len(View._fields))
 register_model(GivenType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _WORDS))
 
 
-def _split(builder: Any, value: Any) -> View:
+def split(builder: Any, value: Any) -> View:
     return View(*(builder.extract_value(value, i) for i in range(len(View._fields))))
 
 
@@ -139,7 +139,7 @@ def _attribute_type(kind: GivenType, name: str) -> Any:
 
 
 def _attribute(context: Any, builder: Any, kind: GivenType, value: Any, name: str) -> Any:
-    view = _split(builder, value)
+    view = split(builder, value)
     if name == "ndim":
         return view.ndim
     return context.make_tuple(builder, _attribute_type(kind, name), [view.rows, view.columns])
@@ -150,7 +150,7 @@ def _entry_type(kind: GivenType) -> Any:
 
 
 def _read(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    entry, view = call.args[0].entry, _split(builder, values[0])
+    entry, view = call.args[0].entry, split(builder, values[0])
     i, j = (builder.extract_value(values[1], axis) for axis in range(2))
     if entry == OBJECT:
         read = specialiser_of(objects.entry)(WORDS, *[types.int64] * 2)
@@ -186,7 +186,7 @@ lower_builtin(operator.getitem, GivenType, types.BaseTuple)(_read)
 
 def _has_ndim(ndim: int) -> Callable[[Any], Lowering]:
     def emit(context: Any, builder: Any, values: Any) -> Any:
-        return builder.icmp_signed("==", _split(builder, values[0]).ndim, INDEX(ndim))
+        return builder.icmp_signed("==", split(builder, values[0]).ndim, INDEX(ndim))
 
     return lambda view: Lowering(types.boolean, emit)
 
@@ -228,7 +228,7 @@ def _is_packed(kind: Any, like: Any) -> Lowering:
     (rows, columns), size = like.geometry[:2], size_of(like.element)
 
     def emit(context: Any, builder: Any, values: Any) -> Any:
-        view = _split(builder, values[0])
+        view = split(builder, values[0])
         wanted = [(view.rows, rows), (view.columns, columns)]
         wanted += [(view.row_step, columns * size)] * (rows != 1)
         wanted += [(view.column_step, size)] * (columns != 1)
@@ -250,7 +250,7 @@ def _is_rounded(kind: Any, like: Any) -> Lowering:
     def emit(context: Any, builder: Any, values: Any) -> Any:
         if kind.entry != OBJECT or base_of(like.element) != types.float32:
             return ir.IntType(1)(0)
-        return builder.not_(_has_format(builder, kind, _split(builder, values[0]), like.element))
+        return builder.not_(_has_format(builder, kind, split(builder, values[0]), like.element))
 
     return Lowering(types.boolean, emit)
 
@@ -266,7 +266,7 @@ def _packed(view: Any, like: Any) -> Lowering:
 
     def emit(context: Any, builder: Any, values: Any) -> Any:
         block = Block.unpack(builder, like, values[1])
-        data = builder.inttoptr(_split(builder, values[0]).data, BYTES)
+        data = builder.inttoptr(split(builder, values[0]).data, BYTES)
         return block._replace(data=data, stride=block.columns).pack(builder)
 
     return Lowering(BlockType(like.element, Geometry(rows, columns, columns)), emit)

@@ -65,6 +65,15 @@ def rarely_except_in_lanes(function: Function) -> Function:
     return rarely(function)
 
 
+def shared_entry(function: Function) -> Function:
+    """An entry point that kernels may call too, without its being compiled again."""
+
+    def specialise(*arguments: Any) -> Lowering | None:
+        return _by_name(Routine(function, arguments, True)) if _BY_NAME else None
+
+    return define(function, specialise, "noinline")
+
+
 def vectorised(specialiser: Specialiser) -> Callable[[Function], Function]:
     """Like `kernel`, with explicit vector code in its place wherever `specialiser` has any."""
     return lambda function: define(function, specialiser, "alwaysinline")

@@ -143,7 +143,9 @@ class Layout:
     def allocate(self, count: int = 1) -> tuple[NDArray[np.uint8], int]:
         """Aligned zeros and their address, with room for a vector that reads past the last row."""
         size = self.size + (count - 1) * self.spacing
-        memory = bytearray(size + 2 * CACHE_LINE)  # filled, so that no step meets a page fault
+        # Filled, so that no step meets a page fault. NumPy asks for huge pages, which help a bank.
+        room = size + 2 * CACHE_LINE
+        memory: Any = bytearray(room) if count == 1 else np.full(room, 0, np.uint8)
         address = ctypes.addressof(ctypes.c_char.from_buffer(memory))
         start = -address % CACHE_LINE
         return np.frombuffer(memory, np.uint8, size, start), address + start

@@ -145,6 +145,16 @@ def _words(
     return View(data, ndim, rows, columns, down, along, letter)
 
 
+def _emit_repeated(context: Any, builder: Any, values: Any) -> Any:
+    words = builder.insert_value(values[0], values[1], View._fields.index("lane_step"))
+    return builder.insert_value(words, values[2], View._fields.index("last_lane"))
+
+
+@builtin(lambda *_: Lowering(WORDS, _emit_repeated))
+def _repeated(words: View, step: int, last: int) -> View:
+    return words._replace(lane_step=step, last_lane=last)
+
+
 @kernel
 def _items(address: int) -> int:
     """Where the items of a list or tuple lie, or 0 for another object."""
@@ -155,11 +165,18 @@ def _items(address: int) -> int:
 
 
 @kernel
-def _view_array(address: int) -> View:
-    dtype, axes = _word(address + _DTYPE), _int(address + _NDIM)
+def _letter_of(address: int) -> int:
+    """The format of an array, or 0 if it is none that `entry` reads."""
+    dtype = _word(address + _DTYPE)
     letter = _letter(dtype + _LETTER)
     readable = (letter == _DOUBLE) | (letter == _SINGLE) | (letter == _INTEGER)
-    if not (readable & (axes > 0) & (axes <= 2) & (_letter(dtype + _BYTE_ORDER) != _SWAPPED)):
+    return int(letter) if readable & (_letter(dtype + _BYTE_ORDER) != _SWAPPED) else 0
+
+
+@kernel
+def _view_array(address: int) -> View:
+    letter, axes = _letter_of(address), _int(address + _NDIM)
+    if not ((letter != 0) & (axes > 0) & (axes <= 2)):
         return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
     shape, strides, last = _word(address + _SHAPE), _word(address + _STRIDES), (axes - 1) * _WORD
     rows, columns = _word(shape) if last else 1, _word(shape + last)
@@ -188,6 +205,29 @@ def view(address: int) -> View:
     if address == known(_NONE):
         return _words(0, ABSENT, UNREADABLE, UNREADABLE, 0, 0, 0)
     return _view_array(address) if _word(address + _TYPE) == known(_ARRAY) else _view_any(address)
+
+
+@rarely
+def _view_by_member(address: int, count: int, axes: int, lone: int) -> View:
+    found = _int(address + _NDIM) if _word(address + _TYPE) == known(_ARRAY) else 0
+    shape, strides = (_word(address + _SHAPE), _word(address + _STRIDES)) if found else (0, 0)
+    if found and _word(shape) == count and (found == axes + 1 or (lone and found == 1)):
+        letter, last = _letter_of(address), (found - 1) * _WORD
+        rows, down = (_word(shape + _WORD), _word(strides + _WORD)) if found == 3 else (1, 0)
+        columns, along = _word(shape + last) if last else 1, _word(strides + last)
+        ndim = found - 1 if rows * columns != 1 else 0
+        one = _words(_word(address + _DATA), ndim, rows, columns, down, along, letter)
+        if letter:
+            return _repeated(one, _word(strides), count - 1)
+    elif view(address)[1] <= axes:
+        return view(address)
+    return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
+
+
+@kernel
+def view_by_member(address: int, count: int, axes: int, lone: int) -> View:
+    """See the first of `count` things along an array's first axis, or else one thing for all."""
+    return view(address) if address == known(_NONE) else _view_by_member(address, count, axes, lone)
 
 
 @rarely

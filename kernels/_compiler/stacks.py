@@ -29,7 +29,7 @@ def _neighbour(ws: Any, count: Any) -> Lowering:
 @builtin(_neighbour)
 def neighbour(ws: Struct, count: int) -> Struct:
     """The workspace `count` places after the first."""
-    return ws._layout.bind(ws._storage, count * ws._layout.spacing) if count else ws
+    return ws._layout.over(ws._bytes[count * ws._layout.spacing :]) if count else ws
 
 
 def _view(context: Any, builder: Any, kind: Any, stack: Any, member: Any, k: Any) -> View:

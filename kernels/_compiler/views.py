@@ -13,7 +13,7 @@ from . import internals
 from .blocks import READABLE, Block, BlockType, Geometry
 from .elements import INDEX, size_of
 from .kernel import Lowering, Specialiser, builtin, kernel
-from .layout import CACHE_LINE, Matrix, padded_width
+from .layout import CACHE_LINE, Matrix, Struct, padded_width
 
 
 def _padding(block: BlockType, whole: int | None, size: int | None, at_end: bool) -> int:
@@ -93,18 +93,36 @@ def either(flag: int, first: Matrix, second: Matrix) -> Matrix:
     return second if flag else first
 
 
+def _prefetch_bytes(builder: Any, data: Any, size: int) -> None:
+    word = ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [data.type, word, word, word])
+    function = internals.declare_function(builder.module, kind, "llvm.prefetch.p0")
+    for offset in range(0, size, CACHE_LINE):
+        builder.call(function, [builder.gep(data, [INDEX(offset)]), word(0), word(3), word(1)])
+
+
 def _prefetch(matrix: Any) -> Lowering:
     rows, _, stride = matrix.geometry[:3]
     size = min(rows * stride * size_of(matrix.element), 16 * CACHE_LINE)
 
     def emit(context: Any, builder: Any, values: Any) -> None:
-        data, word = Block.unpack(builder, matrix, values[0]).data, ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [data.type, word, word, word])
-        function = internals.declare_function(builder.module, kind, "llvm.prefetch.p0")
-        for offset in range(0, size, CACHE_LINE):
-            builder.call(function, [builder.gep(data, [INDEX(offset)]), word(0), word(3), word(1)])
+        _prefetch_bytes(builder, Block.unpack(builder, matrix, values[0]).data, size)
 
     return Lowering(types.none, emit)
+
+
+def _prefetch_struct(struct: Any) -> Lowering:
+    size = min(struct.layout.size, 32 * CACHE_LINE)
+
+    def emit(context: Any, builder: Any, values: Any) -> None:
+        _prefetch_bytes(builder, builder.extract_value(values[0], 0), size)
+
+    return Lowering(types.none, emit)
+
+
+@builtin(_prefetch_struct)
+def prefetch_struct(struct: Struct) -> None:
+    """Ask the cache for the start of a struct, which need not exist."""
 
 
 @builtin(_prefetch)

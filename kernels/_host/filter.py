@@ -82,10 +82,9 @@ class Rows(Metered):
         loop = series_loop(spec, backward)
         if backward and self.workspace._code:
             self.workspace._code.compile_smoother()
-        flags |= WITH_MATRICES * any(
-            A is not None for A in (inputs.F, inputs.Q, inputs.H, inputs.R)
-        )
-        loop(self.workspace._argument, 0, 1, left, _NEVER_HALT, rows, *stacks, flags)
+        flags |= WITH_MATRICES * inputs.has_matrices()
+        ws = self.workspace._argument
+        loop(ws, ws, 0, 1, left, _NEVER_HALT, rows, *stacks, flags)
         return int(left[0])
 
     def filter_rows(

@@ -14,7 +14,9 @@ from .._compiler.vectors import register_file
 from .._methods.filters import METHODS
 from .._model.intake import DYNAMICS, SENSOR
 from .._run import likelihood
-from .._run.series import AT_THE_END, TO_SMOOTH
+from .._run.entries import INNOVATION_COV, MEAN
+from .._run.series import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES
+from .._run.step import NO_UPDATE
 from .._run.workspace import Spec, Workspace, handle_type
 from .._special import fields_of, may_specialise, pattern_of, specialise
 from .filter import Rows
@@ -37,7 +39,7 @@ _SMOOTHED_AT_ONCE = 2**20
 def lanes_for(spec: Spec) -> int:
     sizes = spec.sizes
     small = max(sizes.n, sizes.m) <= _LARGEST_IN_LANES and not sizes.continuous
-    if not (METHODS[spec.method].in_lanes and small and entry.JIT):
+    if not (METHODS[spec.method].in_lanes and small and entry.JIT) or spec.counted:
         return 1
     return int(register_file()[0] // np.dtype(spec.dtype).itemsize)
 
@@ -51,16 +53,19 @@ def _of_member(stacks: Any, member: int) -> Any:
 class Members:
     """`size` members in consecutive workspaces. Lanes beyond them read the last one's inputs."""
 
+    spares = 0  # workspaces behind them
+
     def __init__(self, spec: Spec, size: int, workspace: Workspace | None = None) -> None:
         self.spec, self.size, self.lanes = spec, size, spec.lanes
         self.groups = -(-size // self.lanes)
         self.slots = self.groups * self.lanes
         self._layout = handle_type(spec).struct.layout
-        self._workspace = workspace or Workspace(spec, self._layout.allocate(self.groups)[0])
+        count = self.groups + self.spares
+        self._workspace = workspace or Workspace(spec, self._layout.allocate(count)[0])
         self._views: dict[str, Matrix] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Members, (self.spec, self.size, self._workspace)
+        return type(self), (self.spec, self.size, self._workspace)
 
     @staticmethod
     def bytes_for(spec: Spec, size: int) -> int:
@@ -74,10 +79,14 @@ class Members:
     def compile(self) -> None:
         series_loop(self.spec, backward=False)
 
-    def specialise(self) -> None:
-        """Use code for the zeros and ones that all members share, if that is faster."""
-        if may_specialise(self.spec):
-            pattern = pattern_of(self.spec, self._workspace._memory, self.size)
+    def pattern(self) -> bytes | None:
+        """The zeros and ones that all members share, if code can be specialised for them."""
+        able = may_specialise(self.spec)
+        return pattern_of(self.spec, self._workspace._memory, self.size) if able else None
+
+    def specialise(self, pattern: bytes | None) -> None:
+        """Use code for a pattern, if that is faster."""
+        if pattern is not None:
             self._workspace._link(specialise(self.spec, pattern))
 
     @property
@@ -90,7 +99,7 @@ class Members:
             base, field = fields_of(self.spec)[name]
             one = field.view(self._workspace._memory, base)
             lane = one.strides[2] if one.ndim == 3 else 0
-            shape = (self.groups, self.lanes, *one.shape[:2])
+            shape = (self.groups + self.spares, self.lanes, *one.shape[:2])
             self._views[name] = as_strided(
                 one, shape, (self._layout.spacing, lane, *one.strides[:2])
             )
@@ -113,12 +122,16 @@ class Members:
                     self._write(name, which, source._field(name)[divmod(theirs, source.lanes)])
             self._write("stale", which, DYNAMICS | SENSOR)
             self._write("gate", which, np.inf)
+            self._write("outcome", which, NO_UPDATE)
+            if self.lanes > 1:
+                S = source._field("report.S")[divmod(theirs, source.lanes)]
+                self._write("report.S", which, S if source.lanes > 1 else np.nan)
         code = self._workspace._code
         self._write("special.code", which, code.address if code else 0)
         self._write("special.fits", which, 0)
 
-    def part(self, which: Matrix) -> "Members":
-        part = Members(self.spec, len(which))
+    def part(self, which: Matrix) -> Self:
+        part = type(self)(self.spec, len(which))
         part._workspace._code, every = self._workspace._code, np.arange(part.slots)
         part.take(every, self, which[np.minimum(every, len(which) - 1)])
         return part
@@ -174,13 +187,15 @@ class Members:
             if self._workspace._code:
                 self._workspace._code.compile_smoother()
             share = max(1, min(share, _SMOOTHED_AT_ONCE * groups // max(1, outputs.P.nbytes)))
-            later = Inputs(*(A if A is None else A[:, 1:] for A in inputs[:2]))
+            later = Inputs(*(A if A is None else A[:, 1:] for A in inputs[:4]))
             results = Outputs(outputs.x, outputs.P, outputs.P)
-            passes.append((True, as_stacks(spec, later), as_stacks(spec, results), AT_THE_END))
+            back = AT_THE_END | flags & (WITH_MATRICES | CHECKED)
+            passes.append((True, as_stacks(spec, later), as_stacks(spec, results), back))
         loops = [series_loop(spec, backward) for backward, *_ in passes]
 
         def part(start: int) -> None:
-            span = self._workspace._argument, start, min(start + share, groups)
+            bench = Workspace(spec) if self.lanes > 1 else self._workspace
+            span = self._workspace._argument, bench._argument, start, min(start + share, groups)
             for loop, (backward, *arguments) in zip(loops, passes, strict=True):
                 loop(*span, left[int(backward)], halt, rows, *arguments)
 
@@ -189,15 +204,17 @@ class Members:
         in_threads(part, range(0, groups, share), threads, partial(halt.fill, 1) if long else None)
         return left[0], left[1]
 
-    def estimates(self, with_P: bool, threads: int) -> tuple[Matrix, Matrix]:
-        """Each member's x, and its P if that is wanted."""
-        n = self.spec.sizes.n
+    def read(self, request: int, threads: int = 1) -> Matrix:
+        """Each member's MEAN, COVARIANCE or INNOVATION_COV, which is NaN if not formed here."""
+        n, m = self.spec.sizes[:2]
+        if request == INNOVATION_COV:
+            return self._field("report.S").reshape(-1, m, m)[: self.size].copy()
         x, P = (
             np.empty((self.size, *shape), self.spec.dtype)
-            for shape in ((1, 1, self.spec.sizes.length), (int(with_P), n, n))
+            for shape in ((1, 1, self.spec.sizes.length), (int(request != MEAN), n, n))
         )
         self._call(1, Inputs(), Outputs(x, P), 0, threads)
-        return x[:, 0, 0], P.reshape(-1, n, n)
+        return x[:, 0, 0] if request == MEAN else P[:, 0]
 
     def run(self, job: Job, outputs: Outputs, threads: int) -> tuple[dict[int, int], list[int]]:
         """Take all members through a series. One that breaks down keeps its last good state.
@@ -206,6 +223,7 @@ class Members:
         have their filtered x and M in row 0.
         """
         rows, inputs, flags = job.rows, job.inputs, job.flags | TO_SMOOTH * job.smooth
+        flags |= (WITH_MATRICES | CHECKED) * inputs.has_matrices()
         left, left_behind = self._call(rows, inputs, outputs, flags, threads)
         broken, unsmoothed, alone = {}, [], None
         for group in np.flatnonzero(left | left_behind).tolist():

@@ -1,14 +1,18 @@
-"""Reading the clock's ring and the flop accounts, which filters and tracks both have."""
+"""Reading the clock's ring and the flop accounts, which filters, tracks and banks have."""
 
-from typing import NamedTuple
+from functools import cache
+from time import perf_counter_ns
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba import types
 
 from .._compiler import entry
-from .._compiler.accounts import OTHER
-from .._compiler.layout import Matrix, Struct
-from .._run.timing import RING
-from .._run.workspace import Workspace
+from .._compiler.accounts import ACCOUNTS, HEADER, OTHER
+from .._compiler.layout import Layout, Matrix, Struct
+from .._run.series import PREDICTING, UPDATING
+from .._run.timing import RING, record_steps, timing_fields
+from .._run.workspace import Workspace, handle_type
 
 
 class Times(NamedTuple):
@@ -52,3 +56,34 @@ class Metered:
         accounts: Matrix = self._ws.accounts.copy()
         accounts[OTHER] += self._ws.tally[0]
         return accounts
+
+
+class _StopwatchSpec(NamedTuple):
+    name: str = "stopwatch"
+
+    def layout(self) -> Layout:
+        fields = {**HEADER, "timed": True, "timing": timing_fields(True), **ACCOUNTS}
+        return Layout(fields, "float64")
+
+
+@cache
+def _recorder(compiled: bool) -> Any:
+    kind, count, flag = handle_type(_StopwatchSpec()).struct, types.int64, types.boolean
+    return entry.entry_point(record_steps, kind, count, flag, flag, count)
+
+
+class Stopwatch(Metered):
+    """A ring of times for the calls on a whole bank."""
+
+    def __init__(self, deadline_ns: int, workspace: Workspace | None = None) -> None:
+        self.deadline_ns, self.workspace = deadline_ns, workspace or Workspace(_StopwatchSpec())
+        self.start_meters(deadline_ns)
+        self._record, self._address = _recorder(entry.JIT), self.workspace._argument
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Stopwatch, (self.deadline_ns, self.workspace)
+
+    def stop(self, started: int, flags: int, steps: int = 1) -> None:
+        """Record the time since `perf_counter_ns` gave `started`."""
+        elapsed = perf_counter_ns() - started
+        self._record(self._address, elapsed, flags & PREDICTING != 0, flags & UPDATING != 0, steps)

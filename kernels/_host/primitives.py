@@ -9,6 +9,7 @@ from numba import types
 from .._compiler import entry
 from .._compiler.accounts import HEADER
 from .._compiler.layout import Layout, Matrix
+from .._compiler.objects import OBJECT
 from .._linalg import jacobi_scratch
 from .._run import entries, primitives
 from .._run.workspace import Workspace
@@ -55,6 +56,17 @@ def factor_each(covariances: Matrix, tolerance: float) -> tuple[Matrix, int]:
     """The upper factors of contiguous float64 matrices, and how many came before a bad one."""
     factors, scratch = np.empty_like(covariances), np.empty((1, *covariances.shape[1:]))
     return factors, _factoriser(entry.JIT)(factors, scratch, covariances, tolerance)
+
+
+@cache
+def _variance_test(compiled: bool) -> Any:
+    return entry.entry_point(entries.are_variances, OBJECT)
+
+
+def are_variances(array: Matrix) -> bool:
+    """A test that takes a tenth of NumPy's time on a small array."""
+    fit: bool = _variance_test(entry.JIT)(array)
+    return fit
 
 
 def factor_computed(P: Matrix, peaks: Matrix | None = None) -> Matrix:

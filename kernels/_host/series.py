@@ -26,6 +26,9 @@ class Inputs(NamedTuple):
     gate: Matrix | None = None
     given: Matrix | None = None
 
+    def has_matrices(self) -> bool:
+        return any(A is not None for A in (self.F, self.Q, self.H, self.R))
+
 
 class Outputs(NamedTuple):
     """Contiguous stacks. One with fewer rows than the series receives the last."""
@@ -56,7 +59,8 @@ def _loop(spec: Spec, backward: bool, compiled: bool) -> Callable[..., None]:
     )
     function = series.smooth_rows if backward else series.filter_rows
     arguments = count, count, count[::1], count[:, ::1], count, *stacks, count
-    return entry.entry_point(function, handle_type(spec).struct, *arguments, nogil=True)
+    kind = handle_type(spec).struct
+    return entry.entry_point(function, kind, kind, *arguments, nogil=True)
 
 
 def series_loop(spec: Spec, backward: bool) -> Callable[..., None]:

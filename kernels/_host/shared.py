@@ -51,6 +51,8 @@ class Shared:
     def after(self, job: Job, outputs: Outputs) -> "tuple[Shared, Outputs] | None":
         """The members after a job and its results, or None if they cannot stay together."""
         z, gate = job.inputs.z, job.inputs.gate
+        if job.inputs.has_matrices() or (job.inputs.dt is not None and len(job.inputs.dt) > 1):
+            return None
         if (gate is not None and (gate != np.inf).any()) or not (z is None or _same_gaps(z)):
             return None
         ahead = Shared(self.leader.copy(), self.means, self.loglik)

@@ -26,6 +26,7 @@ from .matrices import (
 from .sizes import Sizes
 
 OWN_F, OWN_Q, OWN_H, OWN_R, OWN_X, OWN_EXPECTED, OWN_GATE, OWN_GAIN = (1 << i for i in range(8))
+CALLED = 1 << 8  # a bank adds this times its request, which marks the members that it calls
 DYNAMICS, SENSOR = OWN_F | OWN_Q, OWN_H | OWN_R
 
 

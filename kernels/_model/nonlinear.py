@@ -20,7 +20,7 @@ from .sizes import Sizes
 from .status import BAD_F, BAD_F_SLOPE, BAD_G, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_R, OVERFLOW, SOUND
 
 # The functions in the table at `ws.functions.code`, which _special/functions.py defines.
-MOVE, SENSE, CORRECT, TIDY, GAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR, WRAP = range(9)
+MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR = range(9)
 
 
 def fields(sizes: Sizes) -> Fields:

@@ -8,13 +8,13 @@ from typing import Any
 
 from .._compiler.accounts import KINDS, OTHER, charge
 from .._compiler.given import Given, given
-from .._compiler.kernel import do_nothing, kernel, not_inlined, rarely
+from .._compiler.kernel import do_nothing, kernel, not_inlined, rarely, shared_entry
 from .._compiler.layout import Matrix, Struct
 from .._compiler.objects import is_none, member, new_array
 from .._compiler.structs import copy_until
 from .._compiler.views import as_block
 from .._linalg import cholesky_semidefinite, fill_identity, first_columns, pick
-from .._model.intake import DYNAMICS, SENSOR, take_dynamics, take_sensor
+from .._model.intake import CALLED, DYNAMICS, SENSOR, take_dynamics, take_sensor
 from .._model.matrices import load_covariance, load_matrix
 from .._model.nonlinear import take_given
 from .._model.status import BAD_INPUT, OK
@@ -76,22 +76,26 @@ def _change(ws: Struct, keywords: Any, request: int) -> bool:
     return access.replace_covariance(ws, value, request & CHECKED)
 
 
+@shared_entry
 def call(ws: Struct, z: Any, u: Any, dt: Any, known: Any, keywords: Any) -> int:
     """Take a step if `keywords` is None. Or else it is one of these, where CHECKED may be added:
 
     (PREDICTING, x, F, Q), (UPDATING, expected, gate, H, R, gain), (SET_X, x), (SET_P, P), and
     (START, x, F, Q, H, R, Bᵀ, Gᵀ). `known` is the `given` of a nonlinear model's update.
+    A bank has taken in its members' arguments, and has put the request into `ws.own`.
     """
     started = start_clock(ws)
-    request = PREDICTING | UPDATING
+    request, called = PREDICTING | UPDATING, False
     if is_none(keywords):
         taken = take_step(ws, given(z), given(u), given(dt))
+    elif ws.own >= CALLED:
+        request, taken, called = ws.own // CALLED, True, True
     else:
         request = int(_argument(keywords, 0)[0, 0])
         if request >= START:
             return OK if _change(ws, keywords, request) else BAD_INPUT
         taken = _take_keywords(ws, z, u, dt, keywords, request)
-    if ws.nonlinear and request & UPDATING:
+    if ws.nonlinear and request & UPDATING and not called:
         taken = taken and take_given(ws, given(known))
     elif not is_none(known):
         taken = False
@@ -147,3 +151,13 @@ def factor_each(factors: Matrix, scratch: Matrix, covariances: Matrix, tolerance
         if cholesky_semidefinite(S, as_block(scratch[0]), C, tolerance) < 0:
             return k
     return len(covariances)
+
+
+def are_variances(value: Any) -> bool:
+    """Whether this is a matrix that has entries, and only finite ones from 0 on."""
+    view = given(value)
+    fit = view.ndim == 2 and view.shape[0] > 0 and view.shape[1] > 0
+    for i in range(view.shape[0] if fit else 0):
+        for j in range(view.shape[1]):
+            fit &= 0 <= view[i, j] < inf
+    return fit

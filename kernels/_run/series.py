@@ -4,10 +4,13 @@ Inputs are stacks of (u, dt, F, Q, z, H, R, gate, given), and outputs contiguous
 innovation, nis). An output with fewer rows than the series receives the last ones. Each loop takes
 the workspaces from `start` to `stop` through all their rows, each while it is in the cache.
 
+Lanes filter in `bench`, a workspace that no other thread uses.
+
 `left` receives the number of rows that each did not get through, and `ws.cause` says why. Another
 thread can end the work early by setting `halt[0, 0]`.
 """
 
+from math import inf
 from typing import TypeAlias
 
 from .._compiler.accounts import OTHER, SMOOTH, charge
@@ -17,9 +20,11 @@ from .._compiler.layout import Matrix, Struct
 from .._compiler.native import evaluate
 from .._compiler.stacks import given_row, neighbour, scatter, stored_row
 from .._compiler.threads import peek
-from .._compiler.views import as_block, prefetch
+from .._compiler.views import as_block, prefetch, prefetch_struct
 from .._linalg import assign, copy, fill, larger, pick, real
 from .._model.intake import (
+    DYNAMICS,
+    SENSOR,
     release,
     take_controls,
     take_dynamics,
@@ -36,7 +41,6 @@ from .._model.special import (
     THE_STATE,
     attempt,
     call_special,
-    doubt,
 )
 from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
 from .access import publish, report_update, store_in_line
@@ -156,6 +160,8 @@ def _filter(
         predicting, updating = k > 0 or flags & PREDICTING != 0, flags & UPDATING != 0
         if predicting or updating:
             started = start_clock(ws)
+            if ws.in_lanes:
+                ws.report.later = rows - 1 - k
             # A series' row 0 may have no prediction, but its arguments are checked like the rest.
             taken = _take(ws, inputs, member, k, flags)
             if ws.nonlinear and updating:
@@ -170,23 +176,78 @@ def _filter(
 
 
 @kernel
-def _save(ws: Struct) -> None:
-    ws.diverged = 0
-    assign(ws.saved.state, ws.state)
-    assign(ws.saved.likelihood, ws.likelihood)
-    assign(ws.saved.peak, ws.peak)
+def _bring(bench: Struct, ws: Struct, moving: int) -> None:
+    """Lanes run on a copy, so their scratch is always in the cache and a failure loses nothing."""
+    _copy_estimates(bench, ws)
+    if moving:
+        assign(bench.model, ws.model)
+    bench.stale, bench.gate, bench.diverged = DYNAMICS | SENSOR, inf, 0
+    bench.special.fits = 0
 
 
 @kernel
-def _undo(ws: Struct) -> None:
-    assign(ws.state, ws.saved.state)
-    assign(ws.likelihood, ws.saved.likelihood)
-    assign(ws.peak, ws.saved.peak)
-    doubt(ws, THE_STATE)
+def _copy_estimates(target: Struct, source: Struct) -> None:
+    assign(target.special, source.special)
+    assign(target.state, source.state)
+    assign(target.peak, source.peak)
+    assign(target.likelihood, source.likelihood)
+
+
+@kernel
+def _bring_back(ws: Struct, bench: Struct, updated: int) -> None:
+    _copy_estimates(ws, bench)
+    ws.special.fits = 0
+    if updated:
+        copy(ws.report.S, bench.report.S)
+
+
+@kernel
+def _prefetch_member(ws: Struct, moving: int) -> None:
+    if moving:
+        prefetch_struct(ws.model)
+        prefetch(ws.report.S)
+    prefetch_struct(ws.special)
+    prefetch_struct(ws.state)
+    prefetch_struct(ws.peak)
+    prefetch_struct(ws.likelihood)
+
+
+@kernel
+def _filter_lanes(
+    ws: Struct,
+    bench: Struct,
+    member: int,
+    halt: Matrix,
+    rows: int,
+    inputs: Stacks,
+    outputs: Stacks,
+    flags: int,
+) -> int:
+    _bring(bench, ws, flags)
+    _prefetch_member(neighbour(ws, 1), flags)
+    left = _filter(bench, member, halt, rows, inputs, outputs, flags)
+    if not left and flags and rows:
+        _bring_back(ws, bench, flags & UPDATING)
+    return left
+
+
+@kernel
+def _filter_alone(
+    ws: Struct,
+    bench: Struct,
+    member: int,
+    halt: Matrix,
+    rows: int,
+    inputs: Stacks,
+    outputs: Stacks,
+    flags: int,
+) -> int:
+    return _filter(ws, member, halt, rows, inputs, outputs, flags)
 
 
 def filter_rows(
     first: Struct,
+    bench: Struct,
     start: int,
     stop: int,
     left: Matrix,
@@ -198,11 +259,10 @@ def filter_rows(
 ) -> None:
     """A filter that fails keeps its last good state. Lanes that fail are as before the call."""
     for group in range(start, stop):
-        ws = neighbour(first, group)
-        pick(ws.in_lanes, do_nothing, _save)(ws)
-        left[group] = _filter(ws, group * ws.lanes, as_block(halt), rows, inputs, outputs, flags)
-        if left[group]:
-            pick(ws.in_lanes, do_nothing, _undo)(ws)
+        ws, member = neighbour(first, group), group * first.lanes
+        left[group] = pick(ws.in_lanes, _filter_alone, _filter_lanes)(
+            ws, bench, member, as_block(halt), rows, inputs, outputs, flags
+        )
 
 
 @kernel
@@ -272,6 +332,7 @@ def _smooth(
 
 def smooth_rows(
     first: Struct,
+    bench: Struct,
     start: int,
     stop: int,
     left: Matrix,

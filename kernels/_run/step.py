@@ -1,7 +1,7 @@
 """The step that all methods share: take in the arguments, run the method, check, and then commit.
 
 A workspace holds one filter, or one member of a bank in each vector lane. Stores limit the speed
-of lanes, so they update their state in place, and the bank undoes the whole call if one fails.
+of lanes, so they update their state in place, and the bank drops the whole call if one fails.
 """
 
 from math import nan
@@ -102,6 +102,8 @@ def _update_lanes(ws: Struct, posterior: Struct, prior: Struct) -> int:
                 ws.present[0, j], zero, missing, ws.innovation[0, j]
             )
         report.nis[0, 0] = nis
+        if not report.later:
+            ws.method.explain(ws, transient(ws.readout.Kt), report.S)
         if ws.nis <= ws.gate:
             break
         ws.diverged = 0

@@ -31,13 +31,24 @@ def start_clock(ws: Struct) -> int:
 
 
 @kernel
-def record(timing: Struct, started: int, predicting: bool, updating: bool) -> None:
+def _add(timing: Struct, elapsed: int, predicting: bool, updating: bool) -> None:
     """Count a prediction and the update after it as one step, whether in one call or two."""
-    elapsed = nanoseconds() - started + timing.extra
-    timing.extra = 0
     if predicting and timing.waiting:
         _close(timing)
     timing.open += elapsed
     timing.waiting = not updating
     if updating:
         _close(timing)
+
+
+@kernel
+def record(timing: Struct, started: int, predicting: bool, updating: bool) -> None:
+    elapsed = nanoseconds() - started + timing.extra
+    timing.extra = 0
+    _add(timing, elapsed, predicting, updating)
+
+
+def record_steps(ws: Struct, elapsed: int, predicting: bool, updating: bool, steps: int) -> None:
+    """Record a call on a bank. The steps of a series get equal shares of its time."""
+    for _ in range(steps):
+        _add(ws.timing, elapsed // steps, predicting, updating)

@@ -139,8 +139,14 @@ def _declare(spec: Spec) -> Fields:
         **dict.fromkeys(("innovation", "pivots"), (1, m)),
         "nis": REAL,
         **dict.fromkeys(("outcome", "steps", "cause"), INTEGER),
-        "report": {"innovation": (1, m), "z": (1, m), "nis": (1, 1), "count": REAL},
-        "saved": lasting if in_lanes else {},
+        # Lanes keep no scratch, so they report the innovation covariance if no rows come `later`.
+        "report": {
+            **dict.fromkeys(("innovation", "z"), (1, m)),
+            "nis": (1, 1),
+            "count": REAL,
+            "later": INTEGER,
+            "S": (m * in_lanes, m),
+        },
         "work": method.scratch(sizes),
         "mailbox": MAILBOX,
         "time": continuous.scratch(sizes),

@@ -168,7 +168,7 @@ class Evaluator:
 
 _ENTRIES: Sequence[Callable[[Evaluator], dict[str, Any]]] = (
     *(Evaluator.move, Evaluator.sense, Evaluator.correct, Evaluator.tidy, Evaluator.gap),
-    *(Evaluator.sense_slope, Evaluator.move_pair, Evaluator.sense_pair, Evaluator.wrap),
+    *(Evaluator.wrap, Evaluator.sense_slope, Evaluator.move_pair, Evaluator.sense_pair),
 )
 
 
@@ -187,7 +187,7 @@ def _make_usual(A: Matrix) -> None:
 
 def _compiled(spec: Spec) -> tuple[bytes, list[str]]:
     procedures = {}
-    for entry in range(len(_ENTRIES) if METHODS[spec.method].samples else nonlinear.GAP + 1):
+    for entry in range(len(_ENTRIES) if METHODS[spec.method].samples else nonlinear.WRAP + 1):
         sheet = Sheet(spec, {}, pointers={})
         procedures[f"entry{entry}"] = sheet.plain_procedure(Evaluator(sheet)(entry))
     dtype = "float64" if spec.dtype == DOUBLE_DOUBLE else spec.dtype

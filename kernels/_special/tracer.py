@@ -189,7 +189,7 @@ class Tracer:
             outputs |= dict.fromkeys(("peak.variance", "pivots", "nis"))
             if sheet.ws.in_lanes:
                 outputs |= dict.fromkeys(
-                    f"report.{name}" for name in ("innovation", "nis", "count")
+                    f"report.{name}" for name in ("innovation", "nis", "count", "S")
                 )
             else:
                 outputs |= {"innovation": None, **self._explaining(sheet)}

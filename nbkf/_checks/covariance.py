@@ -5,8 +5,20 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..kernels._host import factor_each
-from .arrays import Array, ArrayLike, finite, numbers_of, refuse_large, shaped, snapshot
+from ..kernels._host import are_variances, factor_each
+from .arrays import (
+    FLOAT64,
+    MAX_SIZE,
+    Array,
+    ArrayLike,
+    finite,
+    numbers_of,
+    refuse_large,
+    shaped,
+    snapshot,
+)
+
+_AS_ROWS = np.s_[..., np.newaxis, :]
 
 
 class Covariance:
@@ -28,7 +40,8 @@ class Covariance:
     array([[4.]])
     """
 
-    __slots__ = ("_array", "_diagonal", "_factored", "_inverted")
+    __slots__ = ("_array", "_diagonal", "_factored", "_inverted", "_stack")
+    _stack: Array  # of variances alone: each diagonal as a matrix of one row
 
     def __init__(self, C: ArrayLike) -> None:
         self._array = _own("C", C)
@@ -48,7 +61,8 @@ class Covariance:
         Parameters
         ----------
         v : array_like
-            Of shape (n,), or (k, n) for k rows or members. NaN is for missing measurements.
+            Of shape (n,), (k, n) for k rows or members, or (members, rows, n). NaN is for missing
+            measurements.
 
         Returns
         -------
@@ -64,11 +78,21 @@ class Covariance:
         >>> nbkf.Model(1, 1, 1, R=nbkf.Covariance.from_variances([4])).R
         array([[4.]])
         """
-        variances = _own("v", v, missing=True)
-        if (variances < 0).any():
-            raise ValueError(f"v must not be negative, but has {np.nanmin(variances)}")
-        covariance = cls._of(variances, factored=False, inverted=False)
-        covariance._diagonal = True
+        if (
+            type(v) is np.ndarray
+            and v.dtype is FLOAT64
+            and are_variances(v)
+            and v.shape[1] <= MAX_SIZE
+        ):
+            variances = v.copy()  # in short, since a tracker makes these in every frame
+        else:
+            variances = _own("v", v, missing=True, stacked=True)
+            if (variances < 0).any():
+                raise ValueError(f"v must not be negative, but has {np.nanmin(variances)}")
+        covariance = cls.__new__(cls)
+        covariance._array, covariance._diagonal = variances, True
+        covariance._factored = covariance._inverted = False
+        covariance._stack = variances[_AS_ROWS] if variances.ndim > 1 else variances
         return covariance
 
     def _is_plain(self) -> bool:
@@ -77,7 +101,9 @@ class Covariance:
 
     def _each(self) -> Array | None:
         """The diagonals, if this is one for each of several rows or members."""
-        return self._array if self._diagonal and self._array.ndim == 2 else None
+        if not self._diagonal or self._array.ndim < 2:
+            return None
+        return self._array if self._array.ndim == 2 else self._stack
 
     @classmethod
     def from_factor(cls, S: ArrayLike) -> Self:
@@ -192,11 +218,11 @@ class Covariance:
         return f"Covariance{makers[self._factored + 2 * self._inverted]}({array.tolist()})"
 
 
-def _own(name: str, value: ArrayLike, missing: bool = False) -> Array:
+def _own(name: str, value: ArrayLike, missing: bool = False, stacked: bool = False) -> Array:
     if value is None:
         raise TypeError(f"{name} must be a scalar, a vector or a matrix, but is None")
     array = numbers_of(name, value)
-    if array.ndim > 2 or array.size == 0:
+    if array.ndim > 2 + stacked or not (array.size or (stacked and array.shape[1:] > (0,))):
         raise ValueError(
             f"{name} must be a scalar, a vector or a matrix, but has shape {array.shape}"
         )

@@ -26,7 +26,7 @@ from .model import check_biases
 from .nonlinear import AnyModel, NonlinearModel
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """An array of floats in place of a data frame or the like. All else stays as it is."""
     if isinstance(value, Covariance) and value._is_plain():
         value = value._array
@@ -172,15 +172,15 @@ class Calls(Checks):
         handle = self.handle
         self.refuse_if_fixed(P=P)
         if self.method.form.inverse or not (
-            handle.set_covariance(P) or handle.set_covariance(_plain(P))
+            handle.set_covariance(P) or handle.set_covariance(plain(P))
         ):
             handle.set_covariance(self.noise("P", name, P, self.sizes.n), checked=True)
 
     def retry(self, z: Any, u: Any, dt: Any, given: Any, keywords: tuple[Any, ...] | None) -> int:
         """Repeat a call of BAD_INPUT with plain arrays, and failing that with checked ones."""
         started = perf_counter_ns()
-        plain = keywords and (keywords[0], *map(_plain, keywords[1:]))
-        found = self._call(started, *map(_plain, (z, u, dt, given)), plain)
+        arrays = keywords and (keywords[0], *map(plain, keywords[1:]))
+        found = self._call(started, *map(plain, (z, u, dt, given)), arrays)
         if found != status.BAD_INPUT:
             return found
         if keywords is None:

@@ -112,7 +112,11 @@ def read_timing(handle: Metered) -> Timing | None:
 
 
 def read_flops(handle: Metered) -> Flops | None:
-    if (accounts := handle.accounts()) is None:
+    return flops_of(handle.accounts())
+
+
+def flops_of(accounts: Array | None) -> Flops | None:
+    if accounts is None:
         return None
     return Flops._of(accounts[:2].sum(axis=0).tolist(), *map(FlopCount._of, accounts.tolist()))
 

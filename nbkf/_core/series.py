@@ -98,6 +98,23 @@ def checked_numbers(name: str, part: Array, start: int, dtype: Any, predict_firs
     return part
 
 
+def checked_matrices(
+    checks: Checks, name: str, part: Array, missing: Array, size: int, start: int
+) -> Array:
+    """Rows of "F", "Q", "H" or "R", with covariances of this `size` as the method holds them."""
+    if name in "HR":
+        part = (excuse_rows if name == "H" else excuse_noises)(part, missing)
+    if name in "QR":
+        matrices, factors = check_covariances(name, part, size, start)
+        finite(name, matrices, checks.handle.dtype, first_row=start)
+        checks.invertible(name, name, factors, start)
+        return factors if checks.handle.holds_factor(name) else matrices
+    part = finite(name, part, checks.handle.dtype, first_row=start)
+    if name == "F":
+        check_biases(name, part, checks.sizes.biases, checks.sizes.continuous, start)
+    return part
+
+
 def as_stack(part: Array, dtype: np.dtype[Any]) -> Array:
     """Rows of numbers, vectors or matrices as one member's stack."""
     if (part := unmasked(part)).dtype != dtype:
@@ -193,19 +210,12 @@ class Series:
         if not isinstance(part, np.ndarray):
             rows, size = enumerate(part, start), self.noises[name]
             return np.array([checks.noise(name, f"row {k} of {name}", C, size) for k, C in rows])
-        if name in ("H", "R"):
+        if name in "FQHR":
             missing = np.isnan(unmasked(self.given["z"][start:stop]))
-            part = (excuse_rows if name == "H" else excuse_noises)(part, missing)
-        if name in self.noises:
-            matrices, factors = check_covariances(name, part, self.noises[name], start)
-            finite(name, matrices, self.dtype, first_row=start)
-            checks.invertible(name, name, factors, start)
-            return factors if checks.handle.holds_factor(name) else matrices
+            return checked_matrices(checks, name, part, missing, self.noises.get(name, 0), start)
         part = finite(name, part, self.dtype, missing=name == "z", first_row=start)
         if name == "z":
             checks.refuse_gaps_if_fixed(part, start)
-        if name == "F":
-            check_biases(name, part, checks.sizes.biases, checks.sizes.continuous, start)
         return part
 
     def inputs(self, start: int, stop: int) -> Inputs:

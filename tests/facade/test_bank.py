@@ -12,7 +12,7 @@ import pytest
 import nbkf
 from nbkf import kernels
 from nbkf._core import bank as _bank
-from nbkf._core.bank import job
+from nbkf._core.bank import arguments, job
 from nbkf.kernels._host import members
 from tests.support import Case, assert_close, every_method
 
@@ -227,7 +227,7 @@ def test_as_many_members_as_states(method):
 def test_ctrl_c_ends_a_long_series_and_undoes_it(method, monkeypatch):
     bank = bank_of([Case.random(seed) for seed in range(2)], method, threads=1)
     before = bank.x
-    monkeypatch.setattr(job, "fits", lambda *arguments, **options: True)
+    monkeypatch.setattr(arguments, "fits", lambda *_, **options: True)
     threading.Timer(0.3, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):  # the whole would take an hour
         bank.run(np.broadcast_to(0.0, (2, 10**10, 3)), keep="loglik")

@@ -1,38 +1,32 @@
 """Many filters at once."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from copy import deepcopy
+from time import perf_counter_ns
 from typing import Any, Self
 
 import numpy as np
 
-from ..._checks.arrays import (
-    Array,
-    ArrayLike,
-    choice,
-    flag,
-    integer,
-    numbers_of,
-    positive,
-    snapshot,
-)
+from ..._checks.arrays import Array, ArrayLike, choice, flag, integer, numbers_of, snapshot
 from ...kernels._host import (
+    CHECKED,
     COVARIANCE,
+    INNOVATION_COV,
+    MEAN,
     PREDICTING,
     UPDATING,
-    Inputs,
     Job,
-    Outputs,
     Shared,
-    core_count,
+    Stopwatch,
 )
-from ..calls import check_controls_and_dt, check_given
 from ..filter import Filter
 from ..methods import specify
 from ..nonlinear import AnyModel
-from ..series import as_stack, checked_numbers, kept_results, numbers_by_row, predicts_first
-from .job import BankEstimates, by_member, given_by_member, outputs_for
+from ..reports import Flops, Timing, check_counted, deadline_of, flops_of, read_timing
+from ..series import kept_results, predicts_first
+from .arguments import detections, for_one_call, indices, picked, repeated
+from .dispatch import Dispatcher
+from .job import BankEstimates
 from .lazy import is_lazy, run_lazily
 from .population import Population
 from .starts import functions_of, means_of, models_of, priors_of
@@ -41,9 +35,13 @@ __all__ = ["Bank", "BankEstimates"]
 
 # Below about this much arithmetic in a step, NumPy's overhead outweighs a shared covariance.
 _WORTH_SHARING = 2**13
+# Below this much, one step for all is fastest member by member, with no lanes or threads.
+_WORTH_THE_LOOP = 2**19
+
+_STEP = PREDICTING | UPDATING
 
 
-class Bank:
+class Bank(Dispatcher):
     """Many filters of one method and shape, spread over vector lanes and threads.
 
     A member that breaks down raises nothing: it gets a `status`, and stands still until `reset`.
@@ -62,7 +60,12 @@ class Bank:
         By default one for each core.
     sparse : bool, optional
         Unless it is False, code specialised for the zeros and ones that all members share runs
-        where that is faster.
+        where that is faster. With `counted` it must be True for that.
+    timed, counted : bool
+        Whether to record the time of each step of the bank in `timing`, and the arithmetic of all
+        members in `flops`.
+    deadline_ns : float, optional
+        With `timed`, steps that take longer are counted.
     **options
         Those of the method.
 
@@ -90,32 +93,35 @@ class Bank:
         *,
         threads: int | None = None,
         sparse: bool | None = None,
+        timed: bool = False,
+        counted: bool = False,
+        deadline_ns: float | None = None,
         **options: Any,
     ) -> None:
         size = integer("size", size, 1, 2**31)
         self._threads = None if threads is None else integer("threads", threads, 1, 4096)
-        specialising = sparse is None or flag("sparse", sparse)
+        counted, deadline = check_counted(counted), deadline_of(deadline_ns, flag("timed", timed))
+        specialising = not counted if sparse is None else flag("sparse", sparse)
         models = models_of(model, size)
         spec = specify(models[0], method, dtype, None, options)
-        spec, n = spec._replace(functions=functions_of(models)), spec.sizes.n
-        means, priors = means_of(x0, size, models[0], np.dtype(spec.dtype)), priors_of(P0, size, n)
+        spec, n = spec._replace(functions=functions_of(models), counted=counted), spec.sizes.n
+        every = np.arange(size)
+        means, priors = means_of(x0, every, models[0], np.dtype(spec.dtype)), priors_of(P0, size, n)
         self._template = Filter._of(spec, models[0], means[0] * bool(spec.functions), priors[0])
-        self._population = Population(spec, size, models[0])
-        self._population.start(np.arange(size), models, means, priors)
-        self._population.members.compile()
-        if specialising:
-            self._population.members.specialise()
-        self._innovation = np.full((size, spec.sizes.m), np.nan, self.dtype)
-        self._nis = np.full(size, np.nan, self.dtype)
-        self._starts = (models, means, priors)
-        alike = all(m is models[0] for m in models) and all(P is priors[0] for P in priors)
-        able = priors[0] is not None and not spec.functions
-        self._alike = alike and able and size * n**3 >= _WORTH_SHARING
-        # While there is one, it holds the estimates, and those of the population are out of date.
+        self._every, self._starts = every, (models, means, priors)
+        self._looping = self._large = size * (200 + 4 * n**3) >= _WORTH_THE_LOOP
+        self._population = Population(spec, size, models[0], self._large)
+        self._population.start(self._every, models, means, priors)
+        self._population.compile(specialising, self._large)
+        self._one_prior = all(P is priors[0] for P in priors)
+        self._remodelled: set[int] = set()  # members whose model is not their first
+        able = self._one_prior and priors[0] is not None and not (spec.functions or counted)
+        alike = able and all(m is models[0] for m in models)
+        self._alike = alike and size * n**3 >= _WORTH_SHARING
         self._shared = Shared(self._template._handle, means.T.copy()) if self._alike else None
-
-    def __len__(self) -> int:
-        return len(self._population.status)
+        self._calls = None
+        self._watch = Stopwatch(deadline) if timed else None
+        self._dtype, self._sizes = self._template.dtype, spec.sizes
 
     def __repr__(self) -> str:
         return f"<Bank of {len(self)} {self._template.method!r} filters in {self.dtype}>"
@@ -126,92 +132,36 @@ class Bank:
     @property
     def dtype(self) -> np.dtype[Any]:
         """The precision of the arithmetic and of the results."""
-        return self._template.dtype
+        return self._dtype
 
     @property
     def sparse(self) -> bool:
         """Whether code specialised for the models' zeros and ones is in use."""
         return self._population.members.specialised
 
-    def _thread_count(self) -> int:
-        return self._threads or core_count()
-
-    def _separate(self) -> None:
-        """Give each member its own covariance."""
-        shared, population = self._shared, self._population
-        if shared is not None and shared.leader is not self._template._handle:
-            leader, means = shared.leader.copy(), shared.means.T.astype(self.dtype)
-            population.fill(population.members, np.arange(len(self)), leader, means)
-            population.follow_last()
-            population.members.set_loglik(shared.loglik)
-        self._shared = None
-
-    def _part(self, which: slice) -> Self:
-        part = object.__new__(type(self))
-        part.__dict__.update(self.__dict__, _starts=None, _threads=self._threads or 1)
-        part._population = self._population.part(which)
-        part._innovation, part._nis = self._innovation[which].copy(), self._nis[which].copy()
-        if shared := self._shared:
-            part._shared = Shared(shared.leader, shared.means[:, which], shared.loglik[which])
-        return part
-
-    def _inputs(
-        self, z: Any, u: Any, dt: Any, gate: Any, given: Any, rows: tuple[int, ...], flags: int
-    ) -> Inputs:
-        """`rows` is the length of a series, or empty for one call."""
-        checks, size, dtype = self._template._calls, len(self), self.dtype
-        sizes, count, threads = checks.sizes, rows[0] if rows else 1, self._thread_count()
-        if sizes.takes_dt and not (rows or flags & PREDICTING):
-            dt = 0
-        check_controls_and_dt(checks.handle.spec, u, dt)
-        stacks = {}
-        if u is not None:
-            stacks["u"] = by_member("u", u, (size, *rows, sizes.controls), dtype, threads)
-        if z is not None:
-            stacks["z"] = by_member("z", z, (size, *rows, sizes.m), dtype, threads)
-        check_given(checks.handle.spec, given, stacks.get("z"))
-        if given is not None:
-            stacks["given"] = given_by_member(
-                given, (size, *rows, sizes.givens), stacks.get("z"), dtype
-            )
-        if (steps := numbers_by_row("dt", dt, count)) is not None:
-            stacks["dt"] = as_stack(
-                checked_numbers("dt", steps, 0, dtype, bool(flags & PREDICTING)), dtype
-            )
-        if gate is not None:
-            gates = as_stack(np.array([positive("gate", gate, zero=True)]), dtype)
-            stacks["gate"] = np.broadcast_to(gates, (1, count, 1, 1))
-        return Inputs(**stacks)
-
-    def _run(self, job: Job, undoable: bool = False) -> Outputs:
-        population, outputs = self._population, None
-        if self._shared:
-            outputs = outputs_for(job, population.spec, len(self), with_P=False)
-            self._shared, outputs = self._shared.after(job, outputs) or (self._shared, None)
-        if outputs is None:
-            outputs = outputs_for(job, population.spec, len(self))
-            self._separate()
-            with population.members.undone_by_interruption() if undoable else nullcontext():
-                population.run(job, outputs, self._thread_count())
-        if outputs.innovation is not None and outputs.nis is not None and job.rows:
-            self._innovation[:], self._nis[:] = (
-                outputs.innovation[:, -1, 0],
-                outputs.nis[:, -1, 0, 0],
-            )
-        return outputs
-
-    def _call(self, z: Any, u: Any, dt: Any, gate: Any, given: Any, flags: int) -> None:
-        self._run(Job(1, self._inputs(z, u, dt, gate, given, (), flags), flags))
-
-    def predict(self, u: ArrayLike | None = None, *, dt: float | None = None) -> None:
-        """Advance every member by one step.
+    def predict(
+        self,
+        u: ArrayLike | None = None,
+        *,
+        dt: ArrayLike | None = None,
+        F: ArrayLike | None = None,
+        Q: ArrayLike | None = None,
+        members: ArrayLike | None = None,
+    ) -> None:
+        """Advance members by one step.
 
         Parameters
         ----------
-        u : (controls,) or (size, controls) array_like, optional
+        u : (controls,) or (members, controls) array_like, optional
             One control for all, or one for each.
-        dt : float, optional
+        dt : float or (members,) array_like, optional
             The interval, for a `ContinuousModel` or functions that name it.
+        F : (n, n) or (members, n, n) array_like, optional
+        Q : covariance, optional
+            In place of the model's, for this call alone. For each member its own, Q is an array
+            of matrices, a `Covariance.from_variances`, or a list of `Covariance`.
+        members : int, array_like of int, or mask, optional
+            By default all. The others stand still, and "each" means each of these, in their order.
 
         Raises
         ------
@@ -225,25 +175,38 @@ class Bank:
         >>> bank.x.ravel()
         array([2., 4.])
         """
-        self._call(None, u, dt, None, None, PREDICTING)
+        keywords = PREDICTING, None, F, getattr(Q, "_stack", Q), None, None, None
+        self._call(members, None, u, dt, None, keywords)
 
     def update(
-        self, z: ArrayLike | None, *, gate: float | None = None, given: ArrayLike | None = None
+        self,
+        z: ArrayLike | None,
+        *,
+        H: ArrayLike | None = None,
+        R: ArrayLike | None = None,
+        gate: float | None = None,
+        given: ArrayLike | None = None,
+        members: ArrayLike | None = None,
     ) -> Array:
-        """Take in a measurement for every member.
+        """Take in a measurement for each member.
 
         Parameters
         ----------
-        z : (size, m) array_like or None
+        z : (members, m) array_like or None
             NaN entries are missing.
+        H : (m, n) or (members, m, n) array_like, optional
+        R : covariance, optional
+            In place of the model's, for this call alone. R is given like the Q of `predict`.
         gate : float, optional
             The largest normalised innovation squared to accept.
-        given : (given,) or (size, given) array_like, optional
+        given : (given,) or (members, given) array_like, optional
             What the h of a `NonlinearModel` takes beside the state.
+        members : int, array_like of int, or mask, optional
+            By default all. The others stand still, and "each" means each of these, in their order.
 
         Returns
         -------
-        (size,) ndarray of bool
+        (members,) ndarray of bool
             Whether the gate let each member's measurement pass.
 
         Raises
@@ -257,30 +220,89 @@ class Bank:
         >>> bank.update([2.0, 40.0], gate=9)
         array([ True, False])
         """
-        self._call(z, None, None, gate, given, UPDATING)
-        return ~(
-            self._nis > as_stack(np.ravel(np.inf if gate is None else gate), self.dtype).ravel()
-        )
+        keywords = UPDATING, None, None, None, H, getattr(R, "_stack", R), gate
+        passed: Array = self._call(members, z, None, None, given, keywords)
+        return passed
+
+    def distances(
+        self,
+        z: ArrayLike,
+        *,
+        R: ArrayLike | None = None,
+        given: ArrayLike | None = None,
+        members: ArrayLike | None = None,
+    ) -> Array:
+        """The normalised innovation squared that each member would find in each row of z.
+
+        Nothing changes.
+
+        Parameters
+        ----------
+        z : (rows, m) array_like
+            Measurements that any member might have made. NaN entries are missing.
+        R : covariance, optional
+            As for `update`.
+        given : (given,) or (members, given) array_like, optional
+            What the h of a `NonlinearModel` takes beside the state.
+        members : int, array_like of int, or mask, optional
+            By default all.
+
+        Returns
+        -------
+        (members, rows) ndarray
+            NaN where `update` would give NaN or break down, but infinity where an exact
+            measurement contradicts what is known exactly.
+
+        Raises
+        ------
+        ValueError, TypeError
+            For bad input.
+
+        Examples
+        --------
+        >>> bank = nbkf.Bank(nbkf.Model(F=1, H=1, Q=0, R=1), x0=[0, 2], P0=1, size=2)
+        >>> bank.distances([0, 2, 4])
+        array([[0., 2., 8.],
+               [2., 0., 2.]])
+        """
+        calls, which, dtype = self._calls or self._apart(), self._every, self._dtype
+        which = which if members is None else picked(members, which)
+        if not (type(z) is np.ndarray and z.ndim == 2 and z.dtype is dtype):
+            z = detections(z, self._sizes.m, dtype)
+        columns, found = z.T.copy(), np.empty((len(which), len(z)), dtype)
+        keywords = UPDATING, None, getattr(R, "_stack", R), given
+        if not calls.distances(which, columns, found, keywords):
+            which, columns = self._distinct(which), detections(z, self._sizes.m, dtype).T.copy()
+            zeros = np.zeros((len(which), self._sizes.m))
+            inputs = self._arguments(which).inputs(UPDATING, zeros, given=given, R=keywords[2])
+            R, given = for_one_call("R", inputs.R), for_one_call("given", inputs.given)
+            taken = calls.distances(which, columns, found, (UPDATING | CHECKED, None, R, given))
+            assert taken
+        return found
 
     def step(
         self,
         z: ArrayLike | None,
         u: ArrayLike | None = None,
-        dt: float | None = None,
+        dt: ArrayLike | None = None,
         given: ArrayLike | None = None,
+        *,
+        members: ArrayLike | None = None,
     ) -> None:
         """Predict, then update.
 
         Parameters
         ----------
-        z : (size, m) array_like or None
+        z : (members, m) array_like or None
             NaN entries are missing.
-        u : (controls,) or (size, controls) array_like, optional
+        u : (controls,) or (members, controls) array_like, optional
             One control for all, or one for each.
-        dt : float, optional
+        dt : float or (members,) array_like, optional
             The interval, for a `ContinuousModel` or functions that name it.
-        given : (given,) or (size, given) array_like, optional
+        given : (given,) or (members, given) array_like, optional
             What the h of a `NonlinearModel` takes beside the state.
+        members : int, array_like of int, or mask, optional
+            By default all. The others stand still, and "each" means each of these, in their order.
 
         Raises
         ------
@@ -294,7 +316,7 @@ class Bank:
         >>> bank.x.ravel()
         array([1., 0.])
         """
-        self._call(z, u, dt, None, given, PREDICTING | UPDATING)
+        self._call(members, z, u, dt, given, (_STEP, None, None, None, None, None, None))
 
     def run(
         self,
@@ -303,6 +325,10 @@ class Bank:
         *,
         first: str = "predict",
         dt: ArrayLike | None = None,
+        F: ArrayLike | None = None,
+        Q: ArrayLike | None = None,
+        H: ArrayLike | None = None,
+        R: ArrayLike | None = None,
         gate: float | None = None,
         keep: str = "all",
         given: ArrayLike | None = None,
@@ -316,8 +342,11 @@ class Bank:
         u : (T, controls) or (size, T, controls) array_like, optional
         first : {"predict", "update"}
             With "update", row 0 has no prediction.
-        dt : float or (T,) array_like, optional
+        dt : float, (T,) or (size, T) array_like, optional
             The interval before each row, for a `ContinuousModel` or functions that name it.
+        F, Q, H, R : array_like, optional
+            One for each row, as for `Filter.run`. For each member its own, an axis of members
+            comes first, and they are whole matrices or a `Covariance.from_variances`.
         gate : float, optional
             A row whose normalised innovation squared exceeds this is left out.
         keep : {"all", "x", "loglik"}
@@ -340,7 +369,8 @@ class Bank:
         >>> bank.run([[4.0, 5.0], [2.0, 1.0]]).x[0].ravel()
         array([2., 3.])
         """
-        return self._estimate(z, u, given, False, first=first, dt=dt, gate=gate, keep=keep)
+        inputs = {"u": u, "dt": dt, "given": given, "F": F, "Q": Q, "H": H, "R": R}
+        return self._estimate(z, inputs, False, first=first, gate=gate, keep=keep)
 
     def smooth(
         self,
@@ -349,6 +379,10 @@ class Bank:
         *,
         first: str = "predict",
         dt: ArrayLike | None = None,
+        F: ArrayLike | None = None,
+        Q: ArrayLike | None = None,
+        H: ArrayLike | None = None,
+        R: ArrayLike | None = None,
         gate: float | None = None,
         keep: str = "all",
         given: ArrayLike | None = None,
@@ -362,8 +396,11 @@ class Bank:
         u : (T, controls) or (size, T, controls) array_like, optional
         first : {"predict", "update"}
             With "update", row 0 has no prediction.
-        dt : float or (T,) array_like, optional
+        dt : float, (T,) or (size, T) array_like, optional
             The interval before each row, for a `ContinuousModel` or functions that name it.
+        F, Q, H, R : array_like, optional
+            One for each row, as for `Filter.run`. For each member its own, an axis of members
+            comes first, and they are whole matrices or a `Covariance.from_variances`.
         gate : float, optional
             A row whose normalised innovation squared exceeds this is left out.
         keep : {"all", "x", "loglik"}
@@ -386,23 +423,26 @@ class Bank:
         >>> bank.smooth([[4.0, 5.0], [2.0, 1.0]]).x[0].ravel()
         array([3., 3.])
         """
-        return self._estimate(z, u, given, True, first=first, dt=dt, gate=gate, keep=keep)
+        inputs = {"u": u, "dt": dt, "given": given, "F": F, "Q": Q, "H": H, "R": R}
+        return self._estimate(z, inputs, True, first=first, gate=gate, keep=keep)
 
-    def _estimate(self, z: Any, u: Any, given: Any, smooth: bool, **options: Any) -> BankEstimates:
-        flags = UPDATING | PREDICTING * predicts_first(options["first"])
+    def _estimate(
+        self, z: Any, inputs: dict[str, Any], smooth: bool, **options: Any
+    ) -> BankEstimates:
+        flags, started = UPDATING | PREDICTING * predicts_first(options["first"]), perf_counter_ns()
         keep = choice("keep", options["keep"], ("all", "x", "loglik"))
         if is_lazy(z):
-            return run_lazily(self, z, {"u": u, "given": given}, smooth, options)
+            return run_lazily(self, z, inputs, smooth, options)
         z = numbers_of("z", z)
         if z.ndim < 2:
             raise ValueError(f"z must have shape ({len(self)}, T, m), but has shape {z.shape}")
-        inputs, before = (
-            self._inputs(z, u, options["dt"], options["gate"], given, z.shape[1:2], flags),
-            self.loglik,
-        )
-        outputs = self._run(Job(z.shape[1], inputs, flags, smooth and keep != "loglik", keep), True)
-        x, P, innovation, nis = kept_results(outputs, self._population.spec.sizes.m, keep)
+        arguments, before = self._arguments(self._every, z.shape[1:2]), self.loglik
+        stacks: Any = arguments.inputs(flags, z, gate=options["gate"], **inputs)
+        outputs = self._run(Job(z.shape[1], stacks, flags, smooth and keep != "loglik", keep), True)
+        x, P, innovation, nis = kept_results(outputs, stacks.z.shape[-1], keep)
         loglik = snapshot(np.where(self.status, np.nan, self.loglik - before))
+        if self._watch:
+            self._watch.stop(started, _STEP, z.shape[1])
         return BankEstimates(x, P, loglik, innovation, nis, self.status)
 
     def reset(
@@ -413,6 +453,8 @@ class Bank:
         model: AnyModel | Sequence[AnyModel] | None = None,
     ) -> None:
         """Start some members afresh, or all. What is not given is as the bank was built.
+
+        With no arguments, the times and counts are cleared too.
 
         Parameters
         ----------
@@ -439,39 +481,45 @@ class Bank:
         >>> bank.x.ravel()
         array([0., 5.])
         """
-        try:
-            which = np.arange(len(self))[slice(None) if members is None else members].reshape(-1)
-        except IndexError as error:
-            raise ValueError(f"members must pick from the {len(self)} members: {error}") from None
-        (models, means, priors), n = self._starts, self._population.spec.sizes.n
+        population, (models, means, priors) = self._population, self._starts
+        which = self._every if members is None else picked(members, self._every)
+        afresh = members is None and x0 is None and P0 is None and model is None
+        usual = model is None and (self._one_prior or P0 is not None)
+        if self._remodelled or population.last_good:  # those need their model back
+            usual &= (self._remodelled | population.last_good.keys()).isdisjoint(which.tolist())
+        if usual and not (afresh or self._looping):
+            x = means[indices(which, self._every)] if x0 is None else x0
+            if (self._calls or self._apart()).restart(which, x, getattr(P0, "_stack", P0)):
+                return
+        which, n = indices(which, self._every), self._sizes.n
         models = [models[i] for i in which] if model is None else models_of(model, len(which))
         means = (
-            means[which]
-            if x0 is None
-            else means_of(x0, len(which), self._template.model, self.dtype)
+            means[which] if x0 is None else means_of(x0, which, self._template.model, self.dtype)
         )
         priors = [priors[i] for i in which] if P0 is None else priors_of(P0, len(which), n)
+        for member in repeated(which):
+            places = np.flatnonzero(which == member)
+            if len({(id(models[k]), id(priors[k]), *means[k]) for k in places}) > 1:
+                raise ValueError(f"members has member {member} more than once, with other starts")
         if len(which):
             self._separate()
-            self._population.start(which, models, means, priors)
-            self._innovation[which] = self._nis[which] = np.nan
-        if all(given is None for given in (members, x0, P0, model)) and self._alike:
-            self._shared = Shared(self._template._handle, means.T.copy())
-
-    def _with_last_good(self, values: Array, part: int) -> Array:
-        for member, state in self._population.last_good.items():
-            values[member] = state[part]
-        values.setflags(write=False)
-        return values
+            population.start(which, models, means, priors)
+        self._remodelled -= set(which.tolist())
+        self._remodelled |= set() if model is None else set(which.tolist())
+        if afresh:
+            population.accounts(clear=True)
+            self._watch = self._watch and Stopwatch(self._watch.deadline_ns)
+        if afresh and self._alike:
+            self._shared, self._calls = Shared(self._template._handle, means.T.copy()), None
 
     @property
     def x(self) -> Array:
         """The estimates, of shape (size, n)."""
+        if self._calls and not self._population.last_good:
+            return self._calls.means()
         if self._shared:
             return snapshot(self._shared.means.T.astype(self.dtype))
-        return self._with_last_good(
-            self._population.members.estimates(False, self._thread_count())[0], 0
-        )
+        return self._read(MEAN, 0)
 
     @property
     def P(self) -> Array:
@@ -479,9 +527,7 @@ class Bank:
         if self._shared:
             P = self._shared.leader.get(COVARIANCE)
             return np.broadcast_to(P, (len(self), *P.shape))
-        return self._with_last_good(
-            self._population.members.estimates(True, self._thread_count())[1], 1
-        )
+        return self._read(COVARIANCE, 1)
 
     @property
     def loglik(self) -> Array:
@@ -493,14 +539,30 @@ class Bank:
     @property
     def innovation(self) -> Array:
         """Those of the last update, of shape (size, m), with NaN where z was missing."""
-        return snapshot(self._innovation)
+        return snapshot(self._population.report[:, :-1])
+
+    @property
+    def innovation_cov(self) -> Array:
+        """The covariances of `innovation`, of shape (size, m, m), with NaN where z was missing."""
+        S = self._shared.leader.get(INNOVATION_COV) if self._shared else None
+        return snapshot(self._population.innovation_covariances(S))
 
     @property
     def nis(self) -> Array:
         """Each member's normalised innovation squared in the last update."""
-        return snapshot(self._nis)
+        return snapshot(self._population.report[:, -1])
 
     @property
     def status(self) -> Array:
         """`kernels.BREAKDOWN` for each member that stands still at its last good state, else OK."""
         return snapshot(self._population.status)
+
+    @property
+    def timing(self) -> Timing | None:
+        """The times of the bank's steps so far, or None unless it is `timed`."""
+        return read_timing(self._watch) if self._watch else None
+
+    @property
+    def flops(self) -> Flops | None:
+        """The arithmetic that all members have executed so far, or None unless it is `counted`."""
+        return flops_of(self._population.accounts())

@@ -1,17 +1,10 @@
-"""One call on a bank: its checked inputs, and the arrays for its results."""
+"""The results of a call on a bank."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-import numpy as np
-
-from ..._checks.arrays import Array, ArrayLike, finite, fits, numbers_of, shaped, unmasked
-from ...kernels._host import UPDATING, Job, Outputs, Spec, in_threads
-from ..calls import checked_given
+from ...kernels._host import UPDATING, Job, Outputs, Spec
 from ..series import allocate, result_shapes
-
-_WORTH_THREADS = 2**20  # numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,34 +43,3 @@ def outputs_for(job: Job, spec: Spec, size: int, with_P: bool = True) -> Outputs
     shapes[1] = shapes[1] if with_P else None
     advice = 'use keep="x" or keep="loglik", or pass z as a Dask array'
     return Outputs(*allocate(shapes, spec.dtype, advice))
-
-
-def by_member(
-    name: str, value: ArrayLike, shape: tuple[int, ...], dtype: np.dtype[Any], threads: int
-) -> Array:
-    """Check z, u or given with a leading axis of members, in constant memory."""
-    array = numbers_of(name, value)
-    if name != "z" and array.ndim < len(shape) and array.shape != shape[:-1]:
-        array = shaped(name, array, shape[1:])[np.newaxis]  # the same for all members
-    elif array.shape != shape and (array.shape, 1) != (shape[:-1], shape[-1]):
-        raise ValueError(f"{name} must have shape {shape}, but has shape {array.shape}")
-    array = unmasked(array).reshape(len(array), *shape[1:])
-    parts = np.array_split(array, threads) if array.size > _WORTH_THREADS else [array]
-    if not all(in_threads(partial(fits, dtype=dtype, missing=name != "u"), parts, len(parts))):
-        for member, part in enumerate(array):
-            row = 0 if part.ndim == 2 else None
-            finite(f"member {member} of {name}", part, dtype, missing=name != "u", first_row=row)
-    return np.asarray(array, dtype).reshape(len(array), *shape[1:-1] or (1,), 1, shape[-1])
-
-
-def given_by_member(
-    value: ArrayLike, shape: tuple[int, ...], z: Array | None, dtype: np.dtype[Any]
-) -> Array:
-    """Check the further argument of h, which may have NaN in the rows in which z has some."""
-    given = by_member("given", value, shape, dtype, 1)
-    if z is not None and not fits(given, dtype, missing=False):
-        wrong = np.isnan(given).any(axis=-1) & ~np.isnan(z).any(axis=-1)
-        for member in np.nonzero(wrong)[0][:1]:
-            own = given[min(member, len(given) - 1), :, 0]
-            checked_given(f"member {member} of given", own, z[member, :, 0], first_row=0)
-    return given

@@ -28,12 +28,20 @@ def run_lazily(
 
     sizes, size = bank._template._calls.sizes, len(bank)
     n, m = sizes.n, sizes.m
+    if np.ndim(inputs["H"]) >= 3 and m > 1:
+        m = np.shape(inputs["H"])[-2]
     if z.ndim == 2 and m == 1:
         z = z[..., np.newaxis]
     if z.ndim != 3 or (z.shape[0], z.shape[2]) != (size, m) or np.isnan(z.shape[1]):
         raise ValueError(f"z must have shape ({size}, T, {m}), but has shape {z.shape}")
     z, T = z.rechunk({1: -1, 2: -1}), z.shape[1]
-    own = {name: A for name, A in inputs.items() if np.ndim(A) == 3 or np.shape(A) == (size, T)}
+    inputs = {name: getattr(A, "_stack", A) for name, A in inputs.items()}
+    sides = {"F": n, "Q": sizes.q, "H": m * n, "R": m}
+    own = {
+        name: A
+        for name, A in inputs.items()
+        if np.ndim(A) == 3 + (name in sides) or (np.shape(A), sides.get(name, 1)) == ((size, T), 1)
+    }
     for name, A in own.items():
         if len(A) != size:
             raise ValueError(f"{name} must have {size} members, but has shape {np.shape(A)}")

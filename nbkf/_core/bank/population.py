@@ -1,4 +1,4 @@
-"""The members of a bank: how each starts, and which have broken down."""
+"""The members of a bank: how they lie in memory, how each starts, and which have broken down."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -8,12 +8,17 @@ from typing import Any, Self
 import numpy as np
 
 from ..._checks.arrays import Array
+from ..._checks.covariance import Covariance
 from ...kernels._host import (
+    COVARIANCE,
+    INNOVATION_COV,
+    MEAN,
     METHODS,
     Handle,
     Job,
     Members,
     Outputs,
+    Roster,
     Spec,
     Workspace,
     lanes_for,
@@ -28,15 +33,74 @@ from ..series import Series, smooth_anew
 
 
 class Population:
-    """Each member is started as a single filter, and then copied in."""
+    """Each member is started as a single filter, and then copied in.
 
-    def __init__(self, single: Spec, size: int, model: AnyModel) -> None:
-        self._single, self._like = single, model
-        self.spec = single._replace(lanes=lanes_for(single))
-        refuse_oversize(Members.bytes_for(self.spec, size), "use several smaller banks in turn")
-        self.members = Members(self.spec, size)
+    They lie `together` in vector lanes, which is fastest for the same work on all, or apart, where
+    they can be called one by one and take matrices. Some methods and shapes are always apart.
+    """
+
+    def __init__(self, single: Spec, size: int, model: AnyModel, together: bool) -> None:
+        self._single, self._like, self.size = single, model, size
+        self.members, m = self._empty(together), single.sizes.m
         self.status = np.zeros(size, np.int8)
+        self.report = np.full((size, m + 1), np.nan, single.dtype)  # innovations and their squares
+        self.earlier_S = np.full((size, m, m), np.nan, single.dtype)  # from another arrangement
         self.last_good: dict[int, tuple[Array, Array, float]] = {}
+        self._pattern: bytes | None = None
+        self._spent: Any = 0  # the flops that the members' accounts no longer hold
+
+    @property
+    def spec(self) -> Spec:
+        return self.members.spec
+
+    def _empty(self, together: bool) -> Members:
+        spec = self._single._replace(lanes=lanes_for(self._single) if together else 1)
+        refuse_oversize(Members.bytes_for(spec, self.size), "use several smaller banks in turn")
+        return (Members if spec.lanes > 1 else Roster)(spec, self.size)
+
+    def compile(self, specialising: bool, looping: bool) -> None:
+        """Prepare for any single call, so that none compiles in the middle of a loop."""
+        self._pattern = self.members.pattern() if specialising else None
+        apart = Roster(self._single, 1)
+        apart.specialise(self._pattern)
+        apart.compile_calls()
+        self.members.specialise(self._pattern)
+        if looping:
+            self.members.compile()
+
+    def arrange(self, together: bool) -> None:
+        if self.spec.lanes != (lanes_for(self._single) if together else 1):
+            self._retire()
+            old, new, every = self.members, self._empty(together), np.arange(self.size)
+            new.specialise(self._pattern)
+            new.take(every, old, every)
+            if not np.isnan(self.report).all():
+                self.earlier_S = self.innovation_covariances()
+            self.members = new
+            self.follow_last()
+
+    def innovation_covariances(self, S: Array | None = None) -> Array:
+        """Those of the last update, which are `S` if all members share one."""
+        if S is None:
+            S = self.members.read(INNOVATION_COV)
+            S = np.where(np.isnan(S).all(axis=(1, 2), keepdims=True), self.earlier_S, S)
+        missing = np.isnan(self.report[:, :-1])
+        return np.where(missing[:, np.newaxis] | missing[..., np.newaxis], np.nan, S)
+
+    def accounts(self, clear: bool = False) -> Array | None:
+        """The flops of all members so far, if they are counted."""
+        if not (self._single.counted and isinstance(self.members, Roster)):
+            return None
+        total: Array = self._spent + self.members.collect()
+        self._spent = 0 if clear else total
+        return total
+
+    def _replace(self, which: Array, source: Members, theirs: Any) -> None:
+        """Copy members in. The flops of the old ones still count, and those of starting do not."""
+        spent = self.accounts()
+        self.members.take(which, source, theirs)
+        self.accounts()
+        self._spent = spent
 
     def _idle(self, which: Array) -> None:
         """Give lanes a harmless filter that sees nothing, so they never hold up the others."""
@@ -46,7 +110,7 @@ class Population:
             G = None if like.G is None else np.eye(*like.G.shape)
             blind = type(like)(F, np.zeros((m, n)), 1, 1, like.B, G, biases)
             handle = Calls.start(Handle(Workspace(self._single)), blind, np.zeros(n), 1).handle
-            self.members.take(which, Members.of(handle), 0)
+            self._replace(which, Members.of(handle), 0)
 
     def follow_last(self) -> None:
         """Spare lanes repeat the last member, so that its group runs the same code as the rest."""
@@ -92,8 +156,8 @@ class Population:
             except (ValueError, TypeError) as error:
                 raise type(error)(f"member {which[first]}: {error}") from None
             self.fill(new, alike, handle, means[alike])
-        self.members.take(which, new, np.arange(len(which)))
-        self.status[which] = status.OK
+        self._replace(which, new, np.arange(len(which)))
+        self.status[which], self.report[which] = status.OK, np.nan
         self.follow_last()
         for member in self.last_good.keys() & set(which.tolist()):
             del self.last_good[member]
@@ -101,30 +165,43 @@ class Population:
     def part(self, which: slice) -> Self:
         numbers, part = np.arange(self.members.size)[which], copy(self)
         part.members, part.status = self.members.part(numbers), self.status[which].copy()
+        part.size, part.report = len(numbers), self.report[which].copy()
+        part.earlier_S = self.earlier_S[which].copy()
         part.last_good = {m - int(numbers[0]): v for m, v in self.last_good.items() if m in numbers}
         return part
 
     def _smooth_anew(self, member: int, job: Job, outputs: Outputs) -> bool:
         single = self.members.single(member)
-        u, dt, *_, z, _, _, gate, given = (
-            A if A is None else A[min(member, len(A) - 1)] for A in job.inputs
-        )
-        series = Series(Checks(single, Start(self._like)), z, u, dt, gate=gate, given=given)
+        own: dict[str, Any] = {
+            name: A[min(member, len(A) - 1)]
+            for name, A in job.inputs._asdict().items()
+            if A is not None
+        }
+        for name in filter(single.holds_factor, own.keys() & {"Q", "R"}):
+            own[name] = [Covariance.from_factor(S.T) for S in own[name]]
+        series = Series(Checks(single, Start(self._like)), **own)
         x, P = (A[member : member + 1] for A in outputs[:2] if A is not None)
         return smooth_anew(single, series, x, P)
 
+    def _retire(self) -> None:
+        """Keep the last good state of members that broke down, since loops skip no one."""
+        if np.count_nonzero(self.status) > len(self.last_good):
+            which = np.setdiff1d(self.status.nonzero()[0], list(self.last_good))
+            part = self.members.part(which)
+            states = part.read(MEAN), part.read(COVARIANCE), part.loglik().tolist()
+            self.last_good.update(zip(which.tolist(), zip(*states, strict=True), strict=True))
+            self.report[which] = np.nan
+            self._idle(which)
+            self.follow_last()
+
     def run(self, job: Job, outputs: Outputs, threads: int) -> None:
         """Run a job. A member that breaks down keeps its last good state, and then stands still."""
+        self._retire()
         broken, unsmoothed = self.members.run(job, outputs, threads)
         broken |= {m: 0 for m in unsmoothed if not self._smooth_anew(m, job, outputs)}
         broken |= dict.fromkeys(self.last_good, 0)
-        if len(which := np.array(sorted(broken.keys() - self.last_good.keys()))):
-            part = self.members.part(which)
-            states = zip(*part.estimates(True, 1), part.loglik().tolist(), strict=True)
-            self.last_good.update(zip(which.tolist(), states, strict=True))
-            self.status[which] = status.BREAKDOWN
-            self._idle(which)
-            self.follow_last()
         for member, row in broken.items():
+            self.status[member] = status.BREAKDOWN
             for output in (A for A in outputs if A is not None):
                 output[member, 0 if job.smooth else row - job.rows :] = np.nan
+        self._retire()

@@ -1,16 +1,16 @@
 """The models, means and priors of a bank's members, each given once for all or once for each."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..._checks.arrays import Array, ArrayLike, checked, numbers_of
+from ..._checks.arrays import Array, ArrayLike, checked, numbers_of, shaped
 from ..._checks.covariance import Covariance
 from ...kernels._host import Functions
 from ..methods import check_model
 from ..nonlinear import AnyModel, NonlinearModel
+from .arguments import blame, warn_if_meant_as_diagonals
 
 
 def models_of(model: Any, count: int) -> list[AnyModel]:
@@ -30,22 +30,6 @@ def functions_of(models: list[AnyModel]) -> Functions | None:
     return Functions(first._tapes, np.array(literals))
 
 
-def _warn_if_meant_as_diagonals(P0: Array) -> None:
-    """A regular covariance is what it seems. A singular one of positive entries may not be."""
-    if (P0 > 0).all() and np.isfinite(P0).all():
-        deviations = np.sqrt(P0.diagonal())
-        correlations = P0 / np.outer(deviations, deviations)
-        if not np.allclose(correlations, correlations.T) or (
-            np.linalg.eigvalsh(correlations)[0] < 1e-6
-        ):
-            warnings.warn(
-                f"P0 of shape {P0.shape} is read as one matrix for all {len(P0)} members. For a "
-                "diagonal each, pass nbkf.Covariance.from_variances(P0); for one matrix, pass "
-                "nbkf.Covariance(P0)",
-                stacklevel=4,
-            )
-
-
 def priors_of(P0: ArrayLike, count: int, n: int) -> list[Any]:
     """One prior for each member. Members that share one get the same object."""
     if isinstance(P0, list | tuple) and any(P is None or isinstance(P, Covariance) for P in P0):
@@ -60,17 +44,25 @@ def priors_of(P0: ArrayLike, count: int, n: int) -> list[Any]:
         given = list(array)
     else:
         if count > 1 and array.shape == (count, n):
-            _warn_if_meant_as_diagonals(array)
+            warn_if_meant_as_diagonals("P0", array)
         return [array] * count
     if len(given) != count:
         raise ValueError(f"P0 must be one covariance or {count}, but is {len(given)}")
     return given
 
 
-def means_of(x0: ArrayLike, count: int, model: AnyModel, dtype: np.dtype[Any]) -> Array:
+def means_of(x0: ArrayLike, which: Array, model: AnyModel, dtype: np.dtype[Any]) -> Array:
     n = model._space.length if isinstance(model, NonlinearModel) else len(model.F)
-    lead = () if x0 is None or numbers_of("x0", x0).size == n else (count,)
-    means = checked("x0", x0, (*lead, n), dtype)
-    if isinstance(model, NonlinearModel):
-        means = model._states("x0", means, *lead)
-    return np.array(np.broadcast_to(means, (count, n)), dtype)
+
+    def check(x: ArrayLike, *lead: int) -> Array:
+        means = checked("x0", x, (*lead, n), dtype)
+        return model._states("x0", means, *lead) if isinstance(model, NonlinearModel) else means
+
+    if x0 is None or (each := numbers_of("x0", x0)).size == n:
+        return np.array(np.broadcast_to(check(x0), (len(which), n)), dtype)
+    each = shaped("x0", each, (len(which), n))
+    try:
+        return np.array(check(each, len(which)), dtype)
+    except ValueError:
+        blame(which, check, each)
+        raise

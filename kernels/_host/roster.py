@@ -1,0 +1,79 @@
+"""The handle on members that each have a workspace, and so can be called one by one."""
+
+from collections.abc import Callable
+from functools import cache, cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import from_dtype, types
+
+from .._compiler import entry
+from .._compiler.accounts import OTHER
+from .._compiler.layout import Matrix
+from .._compiler.objects import OBJECT
+from .._run import distances, roster
+from .._run.entries import COVARIANCE, MEAN
+from .._run.workspace import Spec, handle_type
+from .filter import Handle
+from .members import Members
+
+
+class RosterCalls(NamedTuple):
+    """The entry points of _run/roster.py and _run/distances.py, with their first arguments."""
+
+    advance: Callable[..., bool]  # (members, z, u, dt, given, keywords)
+    distances: Callable[..., bool]  # (members, columns, result, keywords)
+    restart: Callable[..., bool]  # (members, x, P)
+    means: Callable[[], Matrix]
+    passed: Matrix
+
+
+@cache
+def _compile(spec: Spec, compiled: bool) -> list[Callable[..., Any]]:
+    kind, rows = handle_type(spec).struct, from_dtype(np.dtype(spec.dtype))[:, ::1]
+    members, status = types.Array(types.int64, 1, "A", readonly=True), types.int8[::1]
+    arguments: dict[Any, tuple[Any, ...]] = {
+        roster.advance_members: (status, rows, types.boolean[::1], members, *[OBJECT] * 5),
+        distances.distances: (status, members, rows, rows, OBJECT),
+        roster.restart_members: (status, rows, kind, members, OBJECT, OBJECT),
+        roster.read_members: (rows, types.int64),
+    }
+    return [entry.entry_point(f, kind, types.int64, *rest) for f, rest in arguments.items()]
+
+
+class Roster(Members):
+    spares = 1
+
+    def compile_calls(self) -> None:
+        _compile(self.spec, entry.JIT)
+
+    @cached_property
+    def _entries(self) -> list[Callable[..., Any]]:
+        first = self._workspace._argument
+        return [partial(f, first, self.size) for f in _compile(self.spec, entry.JIT)]
+
+    def calls(self, status: Matrix, report: Matrix, like: Handle) -> RosterCalls:
+        """For a bank with these arrays, whose members restart with the covariance of `like`."""
+        (advance, measure, restart, read), passed = self._entries, np.ones(self.size, bool)
+        return RosterCalls(
+            partial(advance, status, report, passed),
+            partial(measure, status),
+            partial(restart, status, report, like.address),
+            partial(read, np.empty((self.size, self.spec.sizes.length), self.spec.dtype), MEAN),
+            passed,
+        )
+
+    def read(self, request: int, threads: int = 1) -> Matrix:
+        sizes = self.spec.sizes
+        side = sizes.n if request == COVARIANCE else sizes.m
+        out = np.empty((self.size, sizes.length if request == MEAN else side**2), self.spec.dtype)
+        rows: Matrix = self._entries[-1](out, request)
+        return rows if request == MEAN else rows.reshape(-1, side, side)
+
+    def collect(self) -> Matrix:
+        """Empty the flop accounts of the members and the spare, and return their sum."""
+        accounts, tally = self._field("accounts"), self._field("tally")
+        total: Matrix = accounts.sum(axis=(0, 1))
+        total[OTHER] += tally.sum(axis=(0, 1, 2))
+        accounts[...] = tally[...] = 0
+        return total

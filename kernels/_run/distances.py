@@ -1,0 +1,197 @@
+"""The normalised innovation squared that each of many measurements would have, for each member.
+
+A member's innovation covariance is factored once, and serves all complete measurements. One with
+gaps, and any for a member whose covariance is near singular, is tried in an update of the spare.
+"""
+
+from math import inf, nan
+from typing import Any
+
+from .._compiler.accounts import OTHER, charge
+from .._compiler.given import Given, given
+from .._compiler.kernel import kernel, not_inlined
+from .._compiler.layout import Matrix, Struct
+from .._compiler.members import by_member, of_member
+from .._compiler.native import evaluate
+from .._compiler.objects import member
+from .._compiler.stacks import neighbour
+from .._compiler.views import as_block
+from .._linalg import (
+    add_symmetric_product,
+    copy,
+    either,
+    fill,
+    first_rows,
+    ldl,
+    multiply,
+    multiply_symmetric,
+    pick,
+    rank_tolerance,
+    real,
+    sqrt,
+    subtract_product,
+    transient,
+    weighted_column_squares,
+)
+from .._model.intake import CALLED, OWN_R
+from .._model.nonlinear import WRAP, take_given
+from .._model.status import BREAKDOWN, CONTRADICTION, OK
+from .access import explain_update, read_nis
+from .entries import call
+from .roster import are_distinct, borrow, may_be_diagonals, take_noise
+from .series import CHECKED, UPDATING
+
+
+@kernel
+def _formed(ws: Struct, spare: Struct, R: Matrix) -> bool:
+    """Put H P Hᵀ + R into the spare's readout, and the innovation of z = 0 into its own place.
+
+    Returns False if a noise is 0, or may be lost in the roundoff of the terms of H P Hᵀ.
+    """
+    x, M, S = spare.readout.x, first_rows(spare.readout.M, ws.n), spare.readout.S
+    MHt, Ht = transient(spare.screen.MHt), spare.Ht
+    ws.method.form.store(ws, x, spare.readout.M, ws.state)
+    copy(Ht, ws.model.H.T)
+    multiply(MHt, M, Ht)
+    if ws.method.form.factored:
+        multiply_symmetric(S, R.T, R)
+        add_symmetric_product(S, S, MHt.T, MHt)
+    else:
+        add_symmetric_product(S, R, Ht.T, MHt)
+    fill(spare.z, real(x, 0))
+    subtract_product(spare.innovation, spare.z, x, Ht)
+    ws.method.form.variances(ws, spare.variances, ws.state)
+    weighted_column_squares(spare.pivots, Ht, spare.variances)
+    clear = True
+    for j in range(ws.m):
+        clear &= (R[j, j] > 0) & (S[j, j] > sqrt(rank_tolerance(x)) * spare.pivots[0, j])
+    return clear
+
+
+@kernel
+def _not_formed(ws: Struct, spare: Struct, R: Matrix) -> bool:
+    return False
+
+
+@not_inlined
+def _try(ws: Struct, spare: Struct, z: Matrix, j: int, known: Given, keywords: Any) -> int:
+    """Update a copy of a member with column j of z, or with zeros if j is −1."""
+    own = spare.own & OWN_R
+    borrow(spare, ws)
+    spare.own, spare.given.rows = own | CALLED * UPDATING, ws.m
+    take_given(spare, known)
+    for i in range(ws.m):
+        spare.z[0, i] = z[i, j] if j >= 0 else 0.0
+    none = member(keywords, 1)
+    status = call(spare, none, none, none, none, keywords)
+    spare.own = own
+    return status
+
+
+@kernel
+def _weigh(spare: Struct, out: Matrix, k: int, z: Matrix) -> bool:
+    """Fill row k with eᵀ S⁻¹ e for each column of z, unless S is too near singular for that."""
+    m = spare.m
+    V, U = transient(spare.R), first_rows(transient(spare.blanks), spare.m)
+    offset, weights = transient(spare.z), transient(spare.pivots)
+    if not ldl(V, U, spare.readout.S, sqrt(rank_tolerance(V))):
+        return False
+    coupled = False
+    for i in range(m):
+        offset[0, i], weights[0, i] = spare.innovation[0, i], real(V, 1) / V[i, i]
+        for l in range(i):
+            coupled |= U[l, i] != 0
+    if coupled:
+        _sum_squares(spare, out, k, z, offset, weights, U, True)
+    else:  # as for a box, whose sides are independent
+        _sum_squares(spare, out, k, z, offset, weights, U, False)
+    return True
+
+
+@kernel
+def _sum_squares(
+    spare: Struct,
+    out: Matrix,
+    k: int,
+    z: Matrix,
+    offset: Matrix,
+    weights: Matrix,
+    U: Matrix,
+    coupled: bool,
+) -> None:
+    m, e = spare.m, pick(spare.nonlinear, transient(spare.innovation), spare.innovation)
+    for j in range(z.shape[1]):
+        for i in range(m):
+            e[0, i] = z[i, j] + offset[0, i]
+        if spare.nonlinear:
+            evaluate(spare, WRAP)
+        total = real(e, 0)
+        for i in range(m):
+            for l in range(i if coupled else 0):
+                e[0, i] -= e[0, l] * U[l, i]
+            total += e[0, i] * weights[0, i] * e[0, i]
+        out[k, j] = total
+
+
+@kernel
+def _measure(
+    ws: Struct,
+    spare: Struct,
+    out: Matrix,
+    k: int,
+    z: Matrix,
+    gaps: bool,
+    known: Given,
+    keywords: Any,
+) -> None:
+    R = either(spare.own & OWN_R, ws.model.R, spare.given.R)
+    form = pick(ws.method.form.inverse, _formed, _not_formed)
+    formed = pick(ws.nonlinear, form, _not_formed)(ws, spare, R)
+    if not formed and _try(ws, spare, z, -1, known, keywords) == OK and spare.measured == ws.m:
+        explain_update(spare)
+        formed = spare.outcome == OK
+    weighed = formed and _weigh(spare, out, k, z)
+    for j in range(0 if weighed and not gaps else z.shape[1]):
+        if not weighed or out[k, j] != out[k, j]:
+            failed = _try(ws, spare, z, j, known, keywords) == BREAKDOWN
+            out[k, j] = inf if failed and spare.cause == CONTRADICTION else read_nis(spare)
+
+
+def distances(
+    first: Struct,
+    size: int,
+    status: Matrix,
+    members: Matrix,
+    columns: Matrix,
+    result: Matrix,
+    keywords: Any,
+) -> bool:
+    """Fill `result`, or return False. `keywords` are (request, None, R, given).
+
+    `columns` has one measurement in each. A member that has broken down gets NaN.
+    """
+    count, spare, z, out = len(members), neighbour(first, size), as_block(columns), as_block(result)
+    checked, gaps, infinite = int(given(member(keywords, 0))[0, 0]) & CHECKED, False, False
+    Rs = by_member(member(keywords, 2), count, 2, first.m == 1)
+    knowns = by_member(member(keywords, 3), count, 1, first.givens == 1)
+    for i in range(z.shape[0]):
+        for j in range(z.shape[1]):
+            gaps |= z[i, j] != z[i, j]
+            infinite |= abs(z[i, j]) == inf
+    if infinite or z.shape[0] != first.m or not are_distinct(first, size, members):
+        return False
+    if not checked and may_be_diagonals(Rs, count):
+        return False
+    for k in range(count):
+        spare.own, spare.given.rows = 0, first.m
+        fill(spare.z, real(spare.z, 0))
+        known = of_member(knowns, k)
+        if not (take_noise(spare, of_member(Rs, k), checked) and take_given(spare, known)):
+            return False
+        if status[members[k]]:
+            for j in range(z.shape[1]):
+                out[k, j] = nan
+        else:
+            _measure(neighbour(first, members[k]), spare, out, k, z, gaps, known, keywords)
+    charge(spare, OTHER)
+    return True

@@ -1,0 +1,314 @@
+"""One call on some members of a bank, each of which has a workspace of its own.
+
+The arguments of all are taken in before the first member moves, so a refusal changes no one. Each
+then takes the very step of a single filter. Behind the last of `size` workspaces lies a spare one.
+
+`report` has a row for each member of the bank, with its innovation and normalised square.
+"""
+
+from math import nan
+from typing import Any
+
+from .._compiler.accounts import OTHER, charge
+from .._compiler.given import Given, given, is_absent, is_packed, packed
+from .._compiler.kernel import kernel, not_inlined
+from .._compiler.layout import Matrix, Struct
+from .._compiler.members import by_member, is_for_all, of_member
+from .._compiler.objects import member, new_array
+from .._compiler.stacks import neighbour
+from .._compiler.structs import copy_until
+from .._compiler.views import as_block, prefetch, prefetch_struct
+from .._linalg import (
+    all_between,
+    assign,
+    copy,
+    corner,
+    fill,
+    first_rows,
+    largest,
+    real,
+    smallest_square,
+    sqrt,
+    transient,
+)
+from .._model.intake import (
+    CALLED,
+    OWN_Q,
+    OWN_R,
+    release,
+    take_dynamics,
+    take_Q,
+    take_R,
+    take_sensor,
+)
+from .._model.matrices import FACTORED
+from .._model.nonlinear import take_given
+from .._model.status import BREAKDOWN, GATED, OK
+from .access import (
+    explain_update,
+    read_covariance,
+    read_mean,
+    replace_covariance,
+    replace_mean,
+    report_update,
+)
+from .entries import COVARIANCE, MEAN, call
+from .likelihood import clear
+from .series import CHECKED, PREDICTING, UPDATING
+from .step import NO_UPDATE
+
+
+@kernel
+def are_distinct(first: Struct, size: int, members: Matrix) -> bool:
+    """Whether each index is that of a member, and none is repeated."""
+    ascending, last = True, -1
+    for k in range(len(members)):
+        if not 0 <= members[k] < size:
+            return False
+        ascending &= members[k] > last
+        last = members[k]
+    if ascending:
+        return True
+    distinct = True
+    for k in range(len(members)):
+        ws = neighbour(first, members[k])
+        distinct &= not ws.own & CALLED
+        ws.own |= CALLED
+    for k in range(len(members)):
+        release(neighbour(first, members[k]))
+    return distinct
+
+
+@kernel
+def may_be_diagonals(view: Given, count: int) -> bool:
+    """Whether one covariance for all could be meant as variances for each, so Python must judge."""
+    square = count > 1 and view.shape[0] == count and view.shape[1] == count
+    return square and is_for_all(view) and view[0, 1] > 0
+
+
+@kernel
+def _took_variances(ws: Struct, C: Matrix, view: Given, how: int) -> bool:
+    """The usual noise of a member, a row of positive variances, in line."""
+    row = transient(first_rows(corner(ws.given.S, C.shape[0]), 1))
+    if not is_packed(view, row):
+        return False
+    copy(row, packed(view, row))
+    if not all_between(row, smallest_square(C), largest(C)):
+        return False
+    for j in range(C.shape[0] if how & FACTORED else 0):
+        row[0, j] = sqrt(row[0, j])
+    fill(C, real(C, 0))
+    for j in range(C.shape[0]):
+        C[j, j] = row[0, j]
+    return True
+
+
+@kernel
+def _take_Q(ws: Struct, Q: Given, checked: int) -> bool:
+    if is_absent(Q):
+        return True
+    ws.own |= OWN_Q
+    return (not checked and _took_variances(ws, ws.given.Q, Q, ws.holds.Q)) or take_Q(
+        ws, Q, checked
+    )
+
+
+@kernel
+def take_noise(ws: Struct, R: Given, checked: int) -> bool:
+    if is_absent(R):
+        return True
+    ws.own |= OWN_R
+    return (not checked and _took_variances(ws, ws.given.R, R, ws.holds.R)) or take_R(
+        ws, R, checked
+    )
+
+
+@not_inlined
+def _take_with_H(ws: Struct, z: Given, gate: Given, H: Given, R: Given, checked: int) -> bool:
+    return take_sensor(ws, z, given(None), gate, H, R, given(None), checked)
+
+
+@kernel
+def _take_update(ws: Struct, z: Given, gate: Given, H: Given, R: Given, checked: int) -> bool:
+    none = given(None)
+    if is_absent(H):
+        taken = take_sensor(ws, z, none, gate, none, none, none, 0) and take_noise(ws, R, checked)
+    else:
+        taken = _take_with_H(ws, z, gate, H, R, checked)
+    for j in range(ws.m):
+        taken &= not abs(ws.z[0, j]) > largest(ws.z)
+    return taken
+
+
+@kernel
+def _take_all(
+    first: Struct, members: Matrix, z: Any, u: Any, dt: Any, known: Any, keywords: Any, request: int
+) -> int:
+    """Returns how many members took their arguments before one did not, or −1."""
+    count, checked, none = len(members), request & CHECKED, given(None)
+    zs, us = by_member(z, count, 1, first.m == 1), by_member(u, count, 1, first.controls == 1)
+    dts, knowns = by_member(dt, count, 0, True), by_member(known, count, 1, first.givens == 1)
+    Fs = by_member(member(keywords, 2), count, 2, first.n == 1)
+    Qs = by_member(member(keywords, 3), count, 2, first.given.Q.shape[0] == 1)
+    Hs = by_member(member(keywords, 4), count, 2, first.m * first.n == 1)
+    Rs = by_member(member(keywords, 5), count, 2, first.m == 1)
+    gate = given(member(keywords, 6))
+    if (count != 1 and is_for_all(zs) and not is_absent(zs)) or (
+        not checked and (may_be_diagonals(Qs, count) or may_be_diagonals(Rs, count))
+    ):
+        return -1
+    for k in range(count):
+        ws = neighbour(first, members[k])
+        if request & PREDICTING and not (
+            take_dynamics(ws, of_member(us, k), of_member(dts, k), none, of_member(Fs, k), none, 0)
+            and _take_Q(ws, of_member(Qs, k), checked)
+        ):
+            return k
+        if request & UPDATING and not (
+            _take_update(ws, of_member(zs, k), gate, of_member(Hs, k), of_member(Rs, k), checked)
+            and take_given(ws, of_member(knowns, k))
+        ):
+            return k
+    return count
+
+
+@kernel
+def _report_nothing(report: Matrix, index: int) -> None:
+    for j in range(report.shape[1]):
+        report[index, j] = nan
+
+
+@kernel
+def _prefetch_step(ws: Struct, request: int) -> None:
+    """Many members do not fit in the nearer caches, and no processor foresees their places."""
+    prefetch_struct(ws.special)
+    prefetch_struct(ws.state)
+    if request & PREDICTING:
+        prefetch(ws.F)
+        prefetch(ws.Q)
+        prefetch(ws.given.Q)
+    else:
+        prefetch(ws.model.H)
+        prefetch(ws.given.R)
+        prefetch_struct(ws.peak)
+        prefetch_struct(ws.likelihood)
+
+
+def advance_members(
+    first: Struct,
+    size: int,
+    status: Matrix,
+    report: Matrix,
+    passed: Matrix,
+    members: Matrix,
+    z: Any,
+    u: Any,
+    dt: Any,
+    known: Any,
+    keywords: Any,
+) -> bool:
+    """Move members, or return False. `keywords` are (request, None, F, Q, H, R, gate).
+
+    `passed` receives whether the gate let each measurement pass.
+    """
+    if not are_distinct(first, size, members):
+        return False
+    request, none, count = int(given(member(keywords, 0))[0, 0]), member(keywords, 1), len(members)
+    taken = _take_all(first, members, z, u, dt, known, keywords, request)
+    if taken < count:
+        for k in range(taken + 1):
+            release(neighbour(first, members[k]))
+        return False
+    rows = as_block(report)
+    for k in range(count):
+        index = members[k]
+        ws = neighbour(first, index)
+        if k + 1 < count:
+            _prefetch_step(neighbour(first, members[k + 1]), request)
+        ws.own |= CALLED * (request & (PREDICTING | UPDATING))
+        found = BREAKDOWN if status[index] else call(ws, none, none, none, none, keywords)
+        passed[k] = found != GATED
+        if found == BREAKDOWN:
+            release(ws)
+            status[index], ws.outcome = BREAKDOWN, NO_UPDATE
+        if request & UPDATING or found == BREAKDOWN:
+            report_update(ws)
+            for j in range(ws.m):
+                rows[index, j] = ws.report.innovation[0, j]
+            rows[index, ws.m] = ws.report.nis[0, 0]
+    return True
+
+
+@kernel
+def borrow(spare: Struct, ws: Struct) -> None:
+    """Make the spare a copy of a member. Each keeps its own accounts."""
+    charge(ws, OTHER)
+    charge(spare, OTHER)
+    copy_until(spare, ws, "screen")
+
+
+@kernel
+def _give(rows: Matrix, index: int, A: Matrix) -> None:
+    for i in range(A.shape[0]):
+        for j in range(A.shape[1]):
+            rows[index, i * A.shape[1] + j] = A[i, j]
+
+
+def read_members(first: Struct, size: int, out: Matrix, request: int) -> Any:
+    """A new read-only array with a row for each member's MEAN, COVARIANCE or INNOVATION_COV.
+
+    It is gathered in `out`, which has its shape.
+    """
+    rows, spare = as_block(out), neighbour(first, size)
+    for index in range(size):
+        ws = neighbour(first, index)
+        if request == MEAN:
+            _give(rows, index, read_mean(ws))
+        elif request == COVARIANCE:
+            read_covariance(ws)
+            _give(rows, index, ws.readout.P)
+        else:
+            borrow(spare, ws)
+            explain_update(spare)
+            _give(rows, index, spare.readout.S)
+        charge(ws, OTHER)
+    return new_array(rows, 2, size, rows.shape[1])
+
+
+@not_inlined
+def _restart(ws: Struct, like: Struct, x: Given, P: Given) -> bool:
+    assign(ws.state, like.state)
+    assign(ws.peak, like.peak)
+    clear(ws.likelihood)
+    ws.outcome = NO_UPDATE
+    ws.special.fits = ws.special.forward.pause = ws.special.forward.next_pause = 0
+    taken = replace_mean(ws, x) and (
+        is_absent(P) or (not ws.method.form.inverse and replace_covariance(ws, P, 0))
+    )
+    charge(ws, OTHER)
+    return taken
+
+
+def restart_members(
+    first: Struct,
+    size: int,
+    status: Matrix,
+    report: Matrix,
+    like: Struct,
+    members: Matrix,
+    x: Any,
+    P: Any,
+) -> bool:
+    """Give members new estimates, or return False. Without P they get the covariance of `like`."""
+    count, spare = len(members), neighbour(first, size)
+    xs, Ps = by_member(x, count, 1, first.length == 1), by_member(P, count, 2, False)
+    if not are_distinct(first, size, members) or may_be_diagonals(Ps, count):
+        return False
+    for k in range(count):
+        if not _restart(spare, like, of_member(xs, k), of_member(Ps, k)):
+            return False
+    for k in range(count):
+        _restart(neighbour(first, members[k]), like, of_member(xs, k), of_member(Ps, k))
+        status[members[k]] = OK
+        _report_nothing(as_block(report), members[k])
+    return True

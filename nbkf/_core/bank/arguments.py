@@ -1,0 +1,264 @@
+"""The arguments of a call on a bank, checked and laid out as stacks by member and row."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from inspect import currentframe
+from math import prod
+from traceback import walk_stack
+from typing import Any
+
+import numpy as np
+
+from ..._checks.arrays import Array, finite, fits, numbers_of, positive, shaped, unmasked
+from ..._checks.covariance import Covariance
+from ...kernels._host import PREDICTING, Inputs, in_threads, refuse_oversize
+from ..calls import Checks, check_controls_and_dt, check_given, checked_given
+from ..series import as_stack, checked_matrices, checked_numbers, numbers_by_row
+
+_WORTH_THREADS = 2**20  # numbers
+_INDEX, _MASK, _INTEGERS = np.dtype(np.int64), np.dtype(bool), (int, np.int64)
+
+
+def picked(members: Any, every: Array) -> Array:
+    """Indices from a mask, an integer, a slice or indices. Only plain ones come back unchecked."""
+    if type(members) is np.ndarray:
+        if members.dtype is _INDEX and members.ndim == 1:
+            return members
+        if members.dtype is _MASK and members.shape == every.shape:
+            return members.nonzero()[0]
+    elif type(members) in _INTEGERS and 0 <= members < len(every):
+        return every[members : members + 1]
+    return indices(members, every)
+
+
+def indices(members: Any, every: Array) -> Array:
+    try:
+        found: Array = every[list(members) if isinstance(members, tuple) else members].reshape(-1)
+    except (IndexError, OverflowError) as error:
+        if np.shape(members) == (0,):  # of whatever type
+            return every[:0]
+        raise ValueError(f"members must pick from the {len(every)} members: {error}") from None
+    return found
+
+
+def repeated(which: Array) -> Array:
+    """The members that are named more than once."""
+    ordered = np.sort(which)
+    return np.asarray(ordered[1:][ordered[1:] == ordered[:-1]])
+
+
+def blame(which: Array, check: Callable[..., Any], *stacks: Any, in_rows: bool = False) -> None:
+    """Raise the error of the first member that has one. It names a row only `in_rows`."""
+    for member, *own in zip(which, *stacks, strict=True):
+        try:
+            check(*own)
+        except ValueError as error:
+            text = str(error).replace("row 0 of ", "", not in_rows)
+            raise ValueError(f"member {member}: {text}") from None
+
+
+def _depth() -> int:
+    """The stack level of the call on the bank, as the caller of this sees it."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+    return next(i for i, name in enumerate(modules) if not name.startswith("nbkf._core."))
+
+
+def warn_if_meant_as_diagonals(name: str, C: Array) -> None:
+    """A regular covariance is what it seems. A singular one of positive entries may not be."""
+    if (C > 0).all() and np.isfinite(C).all():
+        deviations = np.sqrt(C.diagonal())
+        correlations = C / np.outer(deviations, deviations)
+        if not np.allclose(correlations, correlations.T) or (
+            np.linalg.eigvalsh(correlations)[0] < 1e-6
+        ):
+            warnings.warn(
+                f"{name} of shape {C.shape} is read as one matrix for all {len(C)} members. For a "
+                f"diagonal each, pass nbkf.Covariance.from_variances({name}); for one matrix, "
+                f"pass nbkf.Covariance({name})",
+                stacklevel=_depth(),
+            )
+
+
+def detections(z: Any, m: int, dtype: np.dtype[Any]) -> Array:
+    """Any number of measurements, as rows."""
+    if z is None:
+        raise TypeError(f"z must have shape (rows, {m}), but is None")
+    array = numbers_of("z", z)
+    if array.ndim < 2 and (m == 1 or array.size in (0, m)):
+        array = array.reshape(-1, m)
+    if array.shape[1:] != (m,):
+        raise ValueError(f"z must have shape (rows, {m}), but has shape {array.shape}")
+    return finite("z", array, dtype, missing=True, first_row=0)
+
+
+def for_one_call(name: str, stack: Array | None) -> Any:
+    """A checked stack without its axis of rows, and if it is one for all that of members."""
+    if stack is None:
+        return None
+    each = stack[:, 0] if name in "FQHR" else stack[:, 0, 0]
+    each = each[:, 0] if name in ("dt", "gate") else each
+    return each if len(each) != 1 else each[0]
+
+
+class Arguments:
+    """Checks for a call on the members `which`. `rows` is the length of a series, or empty."""
+
+    def __init__(self, checks: Checks, which: Array, rows: tuple[int, ...], threads: int) -> None:
+        self.checks, self.which, self.rows, self.threads = checks, which, rows, threads
+        self.dtype = checks.handle.dtype
+
+    def inputs(
+        self,
+        flags: int,
+        z: Any = None,
+        u: Any = None,
+        dt: Any = None,
+        gate: Any = None,
+        given: Any = None,
+        **matrices: Any,
+    ) -> Inputs:
+        """Q and R come back as the method holds them."""
+        checks, sizes, stacks = self.checks, self.checks.sizes, {}
+        if sizes.takes_dt and not (self.rows or flags & PREDICTING):
+            dt = 0
+        check_controls_and_dt(checks.handle.spec, u, dt)
+        matrices = {name: A for name, A in matrices.items() if A is not None}
+        checks.refuse_if_fixed(**matrices)
+        m = self._rows_of(matrices["H"]) if "H" in matrices else sizes.m
+        checks.sensor_rows(m, "R" in matrices)
+        if u is not None:
+            stacks["u"] = self.vectors("u", u, sizes.controls)
+        if z is not None:
+            stacks["z"] = self.vectors("z", z, m)
+        check_given(checks.handle.spec, given, stacks.get("z"))
+        if given is not None:
+            stacks["given"] = self.given(given, stacks.get("z"))
+        if dt is not None:
+            stacks["dt"] = self._intervals(dt, bool(flags & PREDICTING))
+        if gate is not None:
+            gates = as_stack(np.array([positive("gate", gate, zero=True)]), self.dtype)
+            stacks["gate"] = np.broadcast_to(gates, (1, prod(self.rows), 1, 1))
+        for name, A in matrices.items():
+            stacks[name] = self.matrices(name, A, m, stacks.get("z"))
+        return Inputs(**stacks)
+
+    def _rows_of(self, H: Any) -> int:
+        H, (n, m) = numbers_of("H", H), self.checks.sizes[:2]
+        if m == 1 == n or not H.size:
+            return m
+        return int(H.shape[-2] if H.ndim >= len(self.rows) + 2 else H.size // n // prod(self.rows))
+
+    def vectors(self, name: str, value: Any, length: int) -> Array:
+        """Check z, u or given, in constant memory."""
+        array, shape = numbers_of(name, value), (len(self.which), *self.rows, length)
+        each = array.shape == shape or (
+            array.shape == shape[:-1] and (length == 1 or not array.size)
+        )
+        if not each and array.ndim < len(shape) and (name != "z" or shape[:-1] == (1,)):
+            array = shaped(name, array, shape[1:])[np.newaxis]  # the same for all members
+        elif not each:
+            raise ValueError(f"{name} must have shape {shape}, but has shape {array.shape}")
+        array, missing = unmasked(array).reshape(len(array), *shape[1:]), name != "u"
+        parts = np.array_split(array, self.threads) if array.size > _WORTH_THREADS else [array]
+        if not all(in_threads(partial(fits, dtype=self.dtype, missing=missing), parts, len(parts))):
+            for member, part in zip(self.which, array, strict=False):
+                row = 0 if self.rows else None
+                finite(
+                    f"member {member} of {name}", part, self.dtype, missing=missing, first_row=row
+                )
+        return np.asarray(array, self.dtype).reshape(len(array), prod(self.rows), 1, length)
+
+    def given(self, value: Any, z: Array | None) -> Array:
+        """Check the further argument of h, which may have NaN in the rows in which z has some."""
+        given = self.vectors("given", value, self.checks.sizes.givens)
+        if z is not None and not fits(given, self.dtype, missing=False):
+            wrong = np.isnan(given).any(axis=-1) & ~np.isnan(z).any(axis=-1)
+            for k in np.nonzero(wrong)[0][:1]:
+                own = given[min(k, len(given) - 1), :, 0]
+                checked_given(f"member {self.which[k]} of given", own, z[k, :, 0], first_row=0)
+        return given
+
+    def _intervals(self, dt: Any, predict_first: bool) -> Array:
+        steps, shape = unmasked(numbers_of("dt", dt)), (len(self.which), *self.rows)
+        T = prod(self.rows)
+
+        def check(own: Any) -> Array:
+            by_row: Any = numbers_by_row("dt", own, T)
+            return as_stack(checked_numbers("dt", by_row, 0, self.dtype, predict_first), self.dtype)
+
+        if steps.shape != shape:
+            if steps.size not in (1, T):
+                raise ValueError(
+                    f"dt must be one for all members or have shape {shape}, but has {steps.shape}"
+                )
+            return check(steps)
+        stack = as_stack(steps.ravel(), self.dtype).reshape(len(steps), T, 1, 1).copy()
+        stack[:, : not predict_first] = 0
+        if not (np.isfinite(stack) & (stack >= 0)).all():
+            blame(self.which, check, steps, in_rows=bool(self.rows))
+        return stack
+
+    def matrices(self, name: str, value: Any, m: int, z: Array | None) -> Array:
+        """Check F, Q, H or R. Only whole matrices or variances can have an axis of members."""
+        checks, count, rows, T = self.checks, len(self.which), self.rows, prod(self.rows)
+        n, q = checks.sizes.n, checks.sizes.q
+        shape = {"F": (n, n), "Q": (q, q), "H": (m, n), "R": (m, m)}[name]
+        vouched = isinstance(value, Covariance)
+        value = getattr(value, "_stack", value) if name in "QR" else value
+        if name in "QR" and (held := self._covariances(name, value, shape[0])) is not None:
+            return held
+        array = unmasked(numbers_of(name, value))
+        each = array.ndim == len(rows) + 3 or (
+            shape == (1, 1) and array.shape[: len(rows) + 1] == (count, *rows)
+        )
+        if name in "QR" and not (rows or vouched) and array.shape == shape == (count, count):
+            warn_if_meant_as_diagonals(name, array)
+        stack = array if each else array[np.newaxis]
+        one = stack.shape[len(rows) + 1 :]
+        forms = [shape, *([(), (1, 1), shape[:1], (1, shape[0])] if name in "QR" else [])]
+        suits = one in forms or (prod(one) == prod(shape) and len(one) < 2)
+        if not suits or stack.shape[: len(rows) + 1] != (count if each else 1, *rows):
+            if name in "QR" and array.ndim > 2 and array.shape[-2] == 1 < array.shape[-1]:
+                raise ValueError(
+                    f"the variances of {name} must have shape {(*rows, shape[0])} for all members "
+                    f"or {(count, *rows, shape[0])} for each, but have {array[..., 0, :].shape}"
+                )
+            raise ValueError(
+                f"{name} must have shape {(*rows, *shape)} for all members or "
+                f"{(count, *rows, *shape)} for each, but has shape {array.shape}"
+                + "; pass a diagonal for each as Covariance.from_variances"
+                * (name in "QR")
+            )
+        one = shape if name in "FH" or one == shape else () if prod(one) == 1 else shape[:1]
+        refuse_oversize(32 * len(stack) * T * prod(shape), "run the series in parts")
+        stack, missing = stack.reshape(len(stack), T, *one), np.zeros((1, T, m), bool)
+        if name in "HR" and np.isnan(stack).any():
+            missing = ~missing if z is None else np.isnan(z[:, :, 0])
+            stack = stack if each else np.broadcast_to(stack, (len(missing), T, *one))
+        missing = np.broadcast_to(missing, (len(stack), T, m))
+        check = partial(checked_matrices, checks, name, size=shape[0], start=0)
+        try:
+            held = check(stack.reshape(-1, *one), missing.reshape(-1, m))
+        except ValueError as error:
+            if each or len(stack) > 1:
+                blame(self.which, check, stack, missing, in_rows=bool(rows))
+            raise ValueError(str(error).replace("row 0 of ", "", not rows)) from None
+        return np.asarray(held, self.dtype).reshape(len(stack), T, *shape)
+
+    def _covariances(self, name: str, value: Any, size: int) -> Array | None:
+        """One `Covariance`, or a list of them by member or by the row of a series."""
+        noise, count = partial(self.checks.noise, name), (*self.rows, len(self.which))[0]
+        if isinstance(value, Covariance) and not self.rows:
+            return as_stack(noise(name, value, size)[np.newaxis], self.dtype)
+        several = isinstance(value, list | tuple) and any(isinstance(C, Covariance) for C in value)
+        if not (several or isinstance(value, Covariance)):
+            return None
+        if not several or len(value) != count:
+            things = "rows of z" if self.rows else "members"
+            raise ValueError(f"{name} must have one covariance for each of the {count} {things}")
+        places = (
+            [f"row {k}" for k in range(count)] if self.rows else [f"member {k}" for k in self.which]
+        )
+        held = [noise(f"{at} of {name}", C, size) for at, C in zip(places, value, strict=True)]
+        return as_stack(np.array(held), self.dtype).swapaxes(0, not self.rows)
