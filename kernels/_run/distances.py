@@ -28,6 +28,7 @@ from .._linalg import (
     pick,
     rank_tolerance,
     real,
+    row_of,
     sqrt,
     subtract_product,
     transient,
@@ -189,8 +190,7 @@ def distances(
         if not (take_noise(spare, of_member(Rs, k), checked) and take_given(spare, known)):
             return False
         if status[members[k]]:
-            for j in range(z.shape[1]):
-                out[k, j] = nan
+            fill(row_of(out, k), real(out, nan))
         else:
             _measure(neighbour(first, members[k]), spare, out, k, z, gaps, known, keywords)
     charge(spare, OTHER)

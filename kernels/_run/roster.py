@@ -27,6 +27,7 @@ from .._linalg import (
     first_rows,
     largest,
     real,
+    row_of,
     smallest_square,
     sqrt,
     transient,
@@ -173,12 +174,6 @@ def _take_all(
 
 
 @kernel
-def _report_nothing(report: Matrix, index: int) -> None:
-    for j in range(report.shape[1]):
-        report[index, j] = nan
-
-
-@kernel
 def _prefetch_step(ws: Struct, request: int) -> None:
     """Many members do not fit in the nearer caches, and no processor foresees their places."""
     prefetch_struct(ws.special)
@@ -300,7 +295,7 @@ def restart_members(
     P: Any,
 ) -> bool:
     """Give members new estimates, or return False. Without P they get the covariance of `like`."""
-    count, spare = len(members), neighbour(first, size)
+    count, spare, rows = len(members), neighbour(first, size), as_block(report)
     xs, Ps = by_member(x, count, 1, first.length == 1), by_member(P, count, 2, False)
     if not are_distinct(first, size, members) or may_be_diagonals(Ps, count):
         return False
@@ -310,5 +305,5 @@ def restart_members(
     for k in range(count):
         _restart(neighbour(first, members[k]), like, of_member(xs, k), of_member(Ps, k))
         status[members[k]] = OK
-        _report_nothing(as_block(report), members[k])
+        fill(row_of(rows, members[k]), real(rows, nan))
     return True

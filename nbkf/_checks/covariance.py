@@ -89,9 +89,8 @@ class Covariance:
             variances = _own("v", v, missing=True, stacked=True)
             if (variances < 0).any():
                 raise ValueError(f"v must not be negative, but has {np.nanmin(variances)}")
-        covariance = cls.__new__(cls)
-        covariance._array, covariance._diagonal = variances, True
-        covariance._factored = covariance._inverted = False
+        covariance = cls._of(variances, factored=False, inverted=False)
+        covariance._diagonal = True
         covariance._stack = variances[_AS_ROWS] if variances.ndim > 1 else variances
         return covariance
 

@@ -43,7 +43,7 @@ class Dispatcher:
         return self.__dict__ | {"_calls": None}
 
     def __len__(self) -> int:
-        return self._population.size
+        return self._population.members.size
 
     def _thread_count(self) -> int:
         return self._threads or core_count()

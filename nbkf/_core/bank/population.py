@@ -40,8 +40,8 @@ class Population:
     """
 
     def __init__(self, single: Spec, size: int, model: AnyModel, together: bool) -> None:
-        self._single, self._like, self.size = single, model, size
-        self.members, m = self._empty(together), single.sizes.m
+        self._single, self._like = single, model
+        self.members, m = self._empty(size, together), single.sizes.m
         self.status = np.zeros(size, np.int8)
         self.report = np.full((size, m + 1), np.nan, single.dtype)  # innovations and their squares
         self.earlier_S = np.full((size, m, m), np.nan, single.dtype)  # from another arrangement
@@ -53,10 +53,10 @@ class Population:
     def spec(self) -> Spec:
         return self.members.spec
 
-    def _empty(self, together: bool) -> Members:
+    def _empty(self, size: int, together: bool) -> Members:
         spec = self._single._replace(lanes=lanes_for(self._single) if together else 1)
-        refuse_oversize(Members.bytes_for(spec, self.size), "use several smaller banks in turn")
-        return (Members if spec.lanes > 1 else Roster)(spec, self.size)
+        refuse_oversize(Members.bytes_for(spec, size), "use several smaller banks in turn")
+        return (Members if spec.lanes > 1 else Roster)(spec, size)
 
     def compile(self, specialising: bool, looping: bool) -> None:
         """Prepare for any single call, so that none compiles in the middle of a loop."""
@@ -71,7 +71,8 @@ class Population:
     def arrange(self, together: bool) -> None:
         if self.spec.lanes != (lanes_for(self._single) if together else 1):
             self._retire()
-            old, new, every = self.members, self._empty(together), np.arange(self.size)
+            old = self.members
+            new, every = self._empty(old.size, together), np.arange(old.size)
             new.specialise(self._pattern)
             new.take(every, old, every)
             if not np.isnan(self.report).all():
@@ -165,8 +166,7 @@ class Population:
     def part(self, which: slice) -> Self:
         numbers, part = np.arange(self.members.size)[which], copy(self)
         part.members, part.status = self.members.part(numbers), self.status[which].copy()
-        part.size, part.report = len(numbers), self.report[which].copy()
-        part.earlier_S = self.earlier_S[which].copy()
+        part.report, part.earlier_S = self.report[which].copy(), self.earlier_S[which].copy()
         part.last_good = {m - int(numbers[0]): v for m, v in self.last_good.items() if m in numbers}
         return part
 
