@@ -26,12 +26,14 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     """A workspace with this filter's model and estimate, as it is before any step."""
     spec, alone = handle.spec, METHODS[handle.spec.method].helper_option
     options = tuple((name, 0 if name == alone else value) for name, value in spec.options)
-    twin = Workspace(spec._replace(timed=False, counted=counted, options=options))
-    old, new = handle.copy().workspace._fields, twin._fields
+    old = handle.copy().workspace._fields
+    method = spec.name if old.method.form.is_known(old.state) else spec.method
+    twin = Workspace(spec._replace(method=method, timed=False, counted=counted, options=options))
+    new = twin._fields
     uncompiled(access.store)(old)
     for part in ("model", "readout"):
         for target, source in zip(*(getattr(ws, part)._arrays for ws in (new, old)), strict=True):
-            target[...] = source
+            target[...] = source[: len(target)]
     new.stale, new.gate, new.outcome, new.rows = (
         DYNAMICS | SENSOR,
         np.inf,
@@ -41,6 +43,8 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     uncompiled(access.restart)(new)
     if new.nonlinear:
         new.state.point[...] = old.state.point
+    if new.method.form.partial:
+        new.state.unknown_spent[...] = old.state.unknown_spent
     return twin
 
 

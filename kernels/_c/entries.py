@@ -114,7 +114,7 @@ class Entries:
             call = self._call(kernel, ws, Block(name, 0, rows, columns, columns, name), *more)
             return [f"return {name} && {call} ? {macro}_OK : {macro}_BAD_INPUT;"]
 
-        if real.method.form.holds_mean:
+        if real.method.form.holds_mean and not real.method.form.partial:
             mean = "f->state.point" if real.nonlinear else "f->state.x"
             self._add("state", [f"memcpy(x, {mean}, sizeof {mean});"])
         else:

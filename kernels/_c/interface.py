@@ -47,7 +47,7 @@ class Interface(Dialect):
         self.fields: dict[str, Any] = {
             "p": prefix,
             "P": self.macro,
-            "method": workspace._spec.method,
+            "method": workspace._spec.name,
             "names": "".join(f"\n * x[{i}]: {comment_text(name)}" for i, name in enumerate(names)),
             "dtype": self.dtype.name,
             "real": "float" if word == 4 else "double",

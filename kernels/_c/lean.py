@@ -44,6 +44,8 @@ def straight_line(workspace: Workspace, interface: Interface, names: list[str]) 
     small = max(ws.n, ws.m) <= (_MOST_DENSE_STATES if dense else _MOST_STATES)
     if not (small and workspace._spec.specialises and regular.is_regular(general._fields)):
         return None
+    if ws.method.form.partial:
+        return None
     # A factor of a singular P has zeros that the traced reflections would divide by.
     if ws.method.form.factored and not ws.readout.M.diagonal().all():
         return None

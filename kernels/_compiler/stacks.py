@@ -74,7 +74,8 @@ def _stored_row(like: Any, stack: Any, member: Any, k: Any) -> Lowering:
         index = builder.add(
             builder.mul(values[2], builder.extract_value(array.shape, 1)), values[3]
         )
-        data = builder.gep(array.data, [builder.mul(index, INDEX(rows * columns))])
+        size = builder.mul(builder.extract_value(array.shape, 2), INDEX(columns))
+        data = builder.gep(array.data, [builder.mul(index, size)])
         return model._replace(data=data, stride=model.columns).pack(builder)
 
     return Lowering(BlockType(like.element, Geometry(rows, columns, columns)), emit)
@@ -82,8 +83,8 @@ def _stored_row(like: Any, stack: Any, member: Any, k: Any) -> Lowering:
 
 @builtin(_stored_row)
 def stored_row(like: Matrix, stack: Matrix, member: int, k: int) -> Matrix:
-    """Row k of one member's contiguous output, whose matrices have the shape of `like`."""
-    matrix: Matrix = stack[member, k]
+    """Row k of one member's contiguous output, or as much of its top as `like` has."""
+    matrix: Matrix = stack[member, k, : len(like)]
     return matrix
 
 

@@ -116,7 +116,9 @@ class Rows(Metered):
             getattr(new.model, name)[...] = factor_computed(A) if refactor else A
         new.model.rows, new.stale, new.gate = ws.model.rows, DYNAMICS | SENSOR, np.inf
         new.peak.variance[0] = peaks
-        new.readout.M[: sizes.n] = M if form.factored else factor_computed(M, peaks)
+        new.readout.M[: sizes.n] = M[: sizes.n] if form.factored else factor_computed(M, peaks)
+        if form.partial:
+            new.readout.M[-sizes.n :] = M[-sizes.n :]
         new.method.form.load(new, new.state, new.readout.x, new.readout.M)
         new.state.point[...] = x
         return sturdy
@@ -182,6 +184,12 @@ class Handle(Rows):
     def set_covariance(self, P: Any, checked: bool = False) -> bool:
         """If `checked`, P is the matrix that the method stores."""
         return not self.call(self.address, None, None, None, None, (SET_P | CHECKED * checked, P))
+
+    def set_unknown(self, unknown: Matrix) -> None:
+        """Make the states of a mask unknown, after `set_covariance`."""
+        state = self._ws.state
+        state.unknown[...], state.unknown_spent[...] = np.diag(unknown), 0
+        state.unknown_size[...] = 1
 
     def set_solution(self, name: str, A: Matrix) -> None:
         """Fill in constants that the method or a nonlinear model keeps beside the matrices."""

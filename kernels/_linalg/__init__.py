@@ -91,3 +91,10 @@ from .products import (
 )
 from .substitution import back_substitute, forward_substitute, solve_row, solve_row_unit
 from .ud import bierman, split_triangle, weighted_gram_schmidt
+from .unknown import (
+    condition,
+    largest_entry,
+    multiply_unknown,
+    rotate_to_triangle,
+    squares_of_column,
+)

@@ -18,6 +18,11 @@ def _always(M: Matrix) -> bool:
 
 
 @kernel
+def _all_known(state: Struct) -> bool:
+    return True
+
+
+@kernel
 def _no_spectrum(ws: Struct, sigma: Matrix, Vt: Matrix) -> None:
     pass
 
@@ -62,6 +67,10 @@ class Form:
     inverse: bool = False  # whether M is a factor of the inverse covariance instead
     forget: Callable[[Matrix], None] = _cannot_forget  # makes the M of knowing nothing
     determined: Callable[[Matrix], bool] = _always  # whether M has no unknown direction
+    # Whether single states may be unknown. If any is, the method screens its own updates.
+    partial: bool = False
+    is_known: Callable[[Struct], bool] = _all_known  # whether a state has none
+    hide_unknown: Callable[[Struct], None] = do_nothing  # puts NaN for them into the readout
     spectrum: Callable[[Struct, Matrix, Matrix], None] = _no_spectrum  # (ws, √λ, Vᵀ)
 
     @property
@@ -116,6 +125,8 @@ class Method:
     solve: Callable[..., Mapping[str, Any]] = _no_fields
     samples: bool = False  # whether it evaluates f and h itself, and needs no Jacobian
     smoothed_anew_by: str = "whitened"  # the method that takes over from its smoother
+    with_unknowns: str = ""  # the method that stands in for it if P0 has infinite variances
+    chosen_as: str = ""  # the name by which users know such a stand-in
     inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular
     # Further keywords of `Filter`, each with its values, the default first. Kernels find the
     # position of the chosen value in `ws.options`.

@@ -11,9 +11,11 @@ from .._linalg import (
     fill,
     fill_identity,
     first_columns,
+    first_rows,
     forward_substitute,
     pick,
     real,
+    rows_from,
 )
 from .._model.exact import forget_peaks
 from .._model.intake import take_covariance
@@ -52,6 +54,7 @@ def publish(ws: Struct, with_covariance: bool) -> None:
         fill(readout.P, real(readout.x, nan))
     elif with_covariance:
         ws.method.form.covariance(ws, readout.P, readout.M)
+    ws.method.form.hide_unknown(ws)
 
 
 @kernel
@@ -69,8 +72,16 @@ def _formed_mean(ws: Struct) -> Matrix:
 
 
 @kernel
+def _known_mean(ws: Struct) -> Matrix:
+    return _held_mean(ws) if ws.method.form.is_known(ws.state) else _formed_mean(ws)
+
+
+@kernel
 def read_mean(ws: Struct) -> Matrix:
-    mean: Matrix = pick(ws.method.form.holds_mean, _formed_mean, _held_mean)(ws)
+    form = ws.method.form
+    mean: Matrix = pick(form.holds_mean, _formed_mean, pick(form.partial, _held_mean, _known_mean))(
+        ws
+    )
     return mean
 
 
@@ -164,8 +175,11 @@ def replace_covariance(ws: Struct, view: Given, checked: int) -> bool:
     """If `checked`, the view is the form's own M."""
     store(ws)
     how = AS_GIVEN if checked else ws.holds.P
-    if not take_covariance(ws, view, ws.readout.M, ws.n, first_columns(ws.z, 0), how):
+    M = ws.readout.M
+    if not take_covariance(ws, view, first_rows(M, ws.n), ws.n, first_columns(ws.z, 0), how):
         return False
+    if ws.method.form.partial:
+        fill(rows_from(M, ws.n), real(M, 0))
     if not checked:
         pick(ws.method.form.inverse, do_nothing, _invert_factor)(ws)
     restart(ws)

@@ -63,7 +63,7 @@ def _formed(ws: Struct, spare: Struct, R: Matrix) -> bool:
     subtract_product(spare.innovation, spare.z, x, Ht)
     ws.method.form.variances(ws, spare.variances, ws.state)
     weighted_column_squares(spare.pivots, Ht, spare.variances)
-    clear = True
+    clear: bool = ws.method.form.is_known(ws.state)
     for j in range(ws.m):
         clear &= (R[j, j] > 0) & (S[j, j] > sqrt(rank_tolerance(x)) * spare.pivots[0, j])
     return clear

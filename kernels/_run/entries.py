@@ -129,7 +129,7 @@ def _read_copy(ws: Struct, request: int) -> Any:
 
 def read(ws: Struct, spare: Struct, request: int) -> Any:
     """A new read-only array. It is formed in `spare`, since another thread may be stepping `ws`."""
-    if ws.method.form.holds_mean and request == MEAN:
+    if ws.method.form.holds_mean and request == MEAN and ws.method.form.is_known(ws.state):
         return new_array(ws.state.point, 1, 1, ws.length)
     charge(ws, OTHER)
     copy_until(spare, ws, "screen")

@@ -60,7 +60,7 @@ def _predict_nonlinear(ws: Struct, prior: Struct, state: Struct) -> int:
 @kernel
 def _update_linear(ws: Struct, posterior: Struct, prior: Struct) -> int:
     charge(ws, OTHER)
-    cause: int = screen(ws, prior)
+    cause: int = screen(ws, prior) if ws.method.form.is_known(prior) else SOUND
     charge(ws, LIKELIHOOD)
     if cause == SOUND:
         cause = ws.method.update(ws, posterior, prior)
@@ -161,7 +161,7 @@ def _moved_quickly(ws: Struct, predicting: bool, measuring: bool) -> bool:
         entry += MEASURES + (GAPS if not ws.in_lanes and ws.measured < ws.m else 0)
         parts += THE_SENSOR
     entry += EXTENDED if ws.own & (OWN_X | OWN_EXPECTED) else 0
-    if attempt(ws, ws.special.forward, entry, parts):
+    if ws.method.form.is_known(ws.state) and attempt(ws, ws.special.forward, entry, parts):
         return True
     doubt(ws, THE_STATE)
     if measuring:

@@ -50,6 +50,11 @@ class Spec(NamedTuple):
         return self._replace(timed=self.timed and self.counted, tuning=())
 
     @property
+    def name(self) -> str:
+        """That of the method, as users know it."""
+        return METHODS[self.method].chosen_as or self.method
+
+    @property
     def specialises(self) -> bool:
         return METHODS[self.method].traced_budget > 0 and self.dtype != DOUBLE_DOUBLE
 
@@ -90,6 +95,7 @@ def _declare(spec: Spec) -> Fields:
         # Constants.
         **sizes._asdict(),
         "length": sizes.length,
+        "stored_rows": M[0],
         "takes_dt": sizes.takes_dt,
         "nonlinear": bool(functions),
         "varies": functions.varies if functions else dict.fromkeys("QGR", False),

@@ -24,6 +24,7 @@ def _shapes(spec: Spec) -> dict[str, tuple[int, int]]:
         name: field.slot.shape
         for name, (_, field) in fields_of(spec).items()
         if name.startswith(("model.", "state.")) and field.slot.shape
+        if not name.startswith("state.unknown")  # specialised code runs only once these are 0
     }
 
 

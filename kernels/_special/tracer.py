@@ -103,10 +103,11 @@ class Tracer:
         """The state is free where the prior is not 0, but for what the form itself fixes."""
         sheet = self.sheet()
         ws = sheet.ws
-        fill(ws.readout.P, 0)
+        M, variances = ws.readout.M, ws.readout.M.diagonal().copy()
+        fill(M, 0)
         for i in range(ws.n):
-            ws.readout.P[i, i] = ws.readout.M[i, i]
-        ws.method.form.load(ws, ws.state, ws.readout.x, ws.readout.P)
+            M[i, i] = variances[i]
+        ws.method.form.load(ws, ws.state, ws.readout.x, M)
         for name in self.state:
             self.known[name] = base = sheet.read(name)
             if name in codes:

@@ -269,6 +269,33 @@ class Noise:
         return self.factor if factored else self.matrix
 
 
+def has_unknowns(P: Any) -> bool:
+    """Whether a prior has an infinite entry. Nothing is refused here."""
+    if P is None or isinstance(P, Covariance):
+        return False
+    if isinstance(P, int | float):
+        return np.inf == P
+    try:
+        return bool(np.count_nonzero(numbers_of("", P) == np.inf))
+    except (TypeError, ValueError):
+        return False
+
+
+def split_unknowns(name: str, P: ArrayLike, size: int) -> tuple[ArrayLike, Array]:
+    """A prior with 0 for each infinite variance, and the mask of those states."""
+    if not has_unknowns(P) or (array := numbers_of(name, P)).shape not in covariance_shapes(size):
+        return P, np.zeros(size, bool)
+    if array.shape != (size, size):
+        array = np.diag(np.resize(array, size))
+    unknown = array.diagonal() == np.inf
+    array = np.where(np.diag(unknown), 0, array)
+    for i, j in np.argwhere((unknown | unknown[:, np.newaxis]) & (array != 0))[:1]:
+        raise ValueError(
+            f"{name} must have 0 beside an infinite variance, but has {array[i, j]} at [{i}, {j}]"
+        )
+    return array, unknown
+
+
 def _triangle(name: str, given: Array, size: int, inverted: bool) -> Array:
     """The upper triangular U with UᵀU = AᵀA."""
     if given.ndim < 2:

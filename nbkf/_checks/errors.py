@@ -51,7 +51,7 @@ def breakdown(
         advice.append("give a P0 of moderate variances, which the sturdiest methods need")
     place = f"step {step}" if row in (None, step) else f"step {step} (row {row})"
     error = NumericalError(
-        f"{spec.method!r} broke down at {place}: {status.CAUSES[cause]}; {', or '.join(advice)}"
+        f"{spec.name!r} broke down at {place}: {status.CAUSES[cause]}; {', or '.join(advice)}"
     )
     error.step, error.row = step, row
     return error

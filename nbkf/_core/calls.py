@@ -17,7 +17,7 @@ from .._checks.arrays import (
     shaped,
     unmasked,
 )
-from .._checks.covariance import Covariance, Noise
+from .._checks.covariance import Covariance, Noise, split_unknowns
 from .._checks.errors import NumericalError, breakdown
 from .._checks.gaps import excuse
 from ..kernels._host import CHECKED, MEAN, METHODS, PREDICTING, Handle, Rows, Spec, status
@@ -138,7 +138,7 @@ class Calls(Checks):
     @classmethod
     def start(cls, handle: Handle, given: AnyModel, x0: ArrayLike, P0: ArrayLike) -> "Calls":
         """Fill a workspace with a model and a prior."""
-        calls, model = cls(handle, check_start(handle.spec.method, given, P0)), given._linear
+        calls, model = cls(handle, check_start(handle.spec.name, given, P0)), given._linear
         if handle.spec.dtype == "float32":
             for name in "BGFHQR":
                 if (A := getattr(model, name)) is not None:
@@ -174,7 +174,14 @@ class Calls(Checks):
         if self.method.form.inverse or not (
             handle.set_covariance(P) or handle.set_covariance(plain(P))
         ):
+            P, unknown = split_unknowns(name, P, self.sizes.n)
+            if unknown.any() and not self.method.form.partial:
+                raise ValueError(
+                    f"{name} must be finite, unless a 'sqrt' filter was built with np.inf in P0"
+                )
             handle.set_covariance(self.noise("P", name, P, self.sizes.n), checked=True)
+            if unknown.any():
+                handle.set_unknown(unknown)
 
     def retry(self, z: Any, u: Any, dt: Any, given: Any, keywords: tuple[Any, ...] | None) -> int:
         """Repeat a call of BAD_INPUT with plain arrays, and failing that with checked ones."""
@@ -248,7 +255,7 @@ class Calls(Checks):
                 if METHODS[name].takes_gain
             ]
             needed = f"method {able[0]}" if able else "a regular model, and a method that takes one"
-            raise ValueError(f"gain needs {needed}, not {handle.spec.method!r}")
+            raise ValueError(f"gain needs {needed}, not {handle.spec.name!r}")
         if gain is not None and np.isnan(handle.get(MEAN)).any():
             raise ValueError("gain needs an estimate that the data have determined")
         gain, expected = self._array("gain", gain, n, rows), self._array("expected", expected, rows)

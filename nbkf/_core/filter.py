@@ -22,7 +22,7 @@ from ..kernels._host import (
     status,
 )
 from .calls import Calls
-from .methods import check_model, specify
+from .methods import check_model, for_priors, specify
 from .model import Model
 from .nonlinear import AnyModel
 from .reports import Flops, Timing, check_counted, deadline_of, read_flops, read_timing
@@ -40,8 +40,9 @@ class Filter:
     x0 : (n,) array_like
         The mean before the first prediction.
     P0 : covariance or None
-        Its covariance, as a scalar, a diagonal, a matrix or a `Covariance`. With None nothing is
-        known, which "paige-saunders" and "v-lambda" allow.
+        Its covariance, as a scalar, a diagonal, a matrix or a `Covariance`. An infinite variance
+        makes that state unknown, which "sqrt" allows. With None nothing is known, which
+        "paige-saunders" and "v-lambda" allow.
     method : str
         One of `METHODS`.
     dtype : {numpy.float64, numpy.float32}
@@ -98,7 +99,7 @@ class Filter:
         sparse: bool | None = None,
         **options: Any,
     ) -> None:
-        spec = specify(model, method, dtype, max_measurements, options)
+        spec = for_priors(specify(model, method, dtype, max_measurements, options), [P0])
         self._begin(spec, model, x0, P0, timed, counted, deadline_ns, sparse)
 
     @classmethod
@@ -545,7 +546,7 @@ class Filter:
     @property
     def method(self) -> str:
         """The name of the method."""
-        return self._handle.spec.method
+        return self._handle.spec.name
 
     @property
     def dtype(self) -> np.dtype[Any]:

@@ -1,13 +1,13 @@
 """Which methods exist, and whether one suits a model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks.arrays import MAX_SIZE, Array, ArrayLike, choice, float_type, integer, positive
-from .._checks.covariance import Noise, is_singular, upper_of
+from .._checks.covariance import Noise, has_unknowns, is_singular, upper_of
 from ..kernels import _host
 from ..kernels._host import OFFERED, Sizes, Spec
 from .nonlinear import AnyModel, NonlinearModel
@@ -60,6 +60,13 @@ def specify(
         quaternions=len(given._space.quaternions), givens=given._givens, names_dt=given._names_dt
     )
     return spec._replace(sizes=sizes, functions=given._functions)
+
+
+def for_priors(spec: Spec, priors: Iterable[ArrayLike]) -> Spec:
+    """With the method that takes infinite variances, if any prior has one."""
+    if (other := OFFERED[spec.method].with_unknowns) and any(map(has_unknowns, priors)):
+        return spec._replace(method=other)
+    return spec
 
 
 def _tuned(name: str, value: Any) -> tuple[str, float]:
@@ -138,11 +145,13 @@ class Start(NamedTuple):
         return ValueError(f"{name} is singular, but method {method!r} must invert it; {remedy}")
 
 
-_NEEDS_A_PRIOR = "no method takes that with P0=None, so give large variances as P0"
+_NEEDS_A_PRIOR = "no method takes that with P0=None, so give 'sqrt' the prior P0=np.inf"
 
 
 def check_start(method: str, model: AnyModel, P0: ArrayLike | None) -> Start:
     """Check that the method takes such a prior, and can invert what it must."""
+    if not _host.METHODS[method].with_unknowns and has_unknowns(P0):
+        raise ValueError(f"P0 must be finite for method {method!r}; only 'sqrt' takes np.inf")
     judged = P0 is not None and "P" in _host.METHODS[method].inverts
     start = Start(
         model, P0 is None, judged and not is_singular(Noise("P0", P0, len(model._linear.F)).factor)
@@ -151,6 +160,6 @@ def check_start(method: str, model: AnyModel, P0: ArrayLike | None) -> Start:
         raise start.singular_error(method, name)
     if P0 is None and not _host.METHODS[method].form.diffuse:
         if able := " or ".join(map(repr, start.methods())):
-            raise ValueError(f"P0=None needs method {able}, not {method!r}")
+            raise ValueError(f"P0=None needs method {able}, not {method!r}; 'sqrt' takes np.inf")
         raise ValueError(f"the model is singular, and {_NEEDS_A_PRIOR}")
     return start

@@ -27,13 +27,14 @@ from .._checks.errors import NumericalError
 from .._checks.gaps import excuse_noises, excuse_rows
 from ..kernels._host import (
     CHECKED,
+    METHODS,
     PREDICTING,
     UPDATING,
     Handle,
     Inputs,
     Outputs,
     Rows,
-    Sizes,
+    Spec,
     refuse_oversize,
     status,
 )
@@ -239,16 +240,22 @@ def allocate(shapes: list[tuple[int, ...] | None], dtype: Any, advice: str) -> l
     return [shape and np.empty(shape, dtype) for shape in shapes]
 
 
-def result_shapes(lead: tuple[int, int], sizes: Sizes, keep: str, smooth: bool) -> list[Any]:
-    """Those of the stacks of x, P, innovation and nis, or None for what is not needed."""
+def result_shapes(lead: tuple[int, int], spec: Spec, keep: str, smooth: bool) -> list[Any]:
+    """Those of the stacks of x, P, innovation and nis, or None for what is not needed.
+
+    For a smoother, P first holds what the method stores, which may have more rows.
+    """
+    sizes = spec.sizes
+    rows = METHODS[spec.method].form.stored_rows(sizes) if smooth else sizes.n
     wanted = keep != "loglik", keep == "all" or smooth, keep == "all", keep == "all"
-    shapes = (1, sizes.length), (sizes.n, sizes.n), (1, sizes.m), (1, 1)
+    shapes = (1, sizes.length), (rows, sizes.n), (1, sizes.m), (1, 1)
     return [(*lead, *shape) if on else None for shape, on in zip(shapes, wanted, strict=True)]
 
 
 def kept_results(outputs: Outputs, m: int, keep: str) -> list[Any]:
     """Read-only views of x, P, innovation and nis, by member and row, or None if not kept."""
-    views = np.s_[..., 0, :], np.s_[...], np.s_[..., 0, :m], np.s_[..., 0, 0]
+    n = 0 if outputs.P is None else outputs.P.shape[-1]
+    views = np.s_[..., 0, :], np.s_[..., :n, :], np.s_[..., 0, :m], np.s_[..., 0, 0]
     results: list[Any] = [None] * 4
     for i, stack in enumerate(outputs[: {"all": 4, "x": 1, "loglik": 0}[keep]]):
         assert stack is not None
@@ -259,8 +266,8 @@ def kept_results(outputs: Outputs, m: int, keep: str) -> list[Any]:
 
 def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimates:
     keep = choice("keep", keep, ("all", "x", "loglik"))
-    smooth, sizes = smooth and keep != "loglik", handle.spec.sizes
-    shapes = result_shapes((1, series.length), sizes, keep, smooth)
+    smooth = smooth and keep != "loglik"
+    shapes = result_shapes((1, series.length), handle.spec, keep, smooth)
     stacks = allocate(shapes, handle.dtype, 'use keep="x" or keep="loglik", or run it in parts')
     x, P, before, earlier = *stacks[:2], handle.image(), handle.restart_loglik()
     try:

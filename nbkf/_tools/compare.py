@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from .._checks.arrays import Array, ArrayLike, choice, flag, float_type
-from .._checks.covariance import Noise
+from .._checks.covariance import Noise, split_unknowns
 from .._checks.errors import NumericalError
 from .._core.filter import Filter
-from .._core.methods import METHODS, check_model, check_start, specify
+from .._core.methods import METHODS, check_model, check_start, for_priors, specify
 from .._core.nonlinear import AnyModel, NonlinearModel
 from .._core.series import Series, predicts_first
 from ..kernels._host import DOUBLE_DOUBLE, OFFERED, workspace_bytes
@@ -185,7 +185,8 @@ class _Problem:
 
     def reference(self, method: str) -> Array:
         """The estimates of a method on numbers of about 31 digits."""
-        spec = specify(self.model, method, float, None, {})._replace(dtype=DOUBLE_DOUBLE)
+        spec = for_priors(specify(self.model, method, float, None, {}), [self.P0])
+        spec = spec._replace(dtype=DOUBLE_DOUBLE)
         return self.estimates(Filter._of(spec, self.model, self.x0, self.P0))
 
     def error(self, estimates: Array, reference: Array) -> float:
@@ -301,8 +302,9 @@ def compare(
     kinds = [float_type(dtype).name for dtype in _several("dtypes", dtypes, ["float64", "float32"])]
     predict_first, variants = predicts_first(first), range(1 + flag("sparse", sparse))
     skipped = {}
-    if P0 is not None:
-        Noise("P0", P0, len(model._linear.F))
+    n = len(model._linear.F)
+    start = 0 if P0 is None else split_unknowns("P0", P0, n)[0]  # of a simulation
+    Noise("P0", start, n)
     for name in names:
         try:
             specify(model, name, float, None, {})
@@ -318,7 +320,6 @@ def compare(
 
     if z is None:
         lengths = [len(A) for A in (u, dt, given) if A is not None and np.ndim(A)]
-        start = 0 if P0 is None else P0
         steps = [*lengths, SIMULATED_STEPS][0]
         z = simulate(model, x0, start, steps, rng=0, u=u, dt=dt, given=given)[1]
     report("compiling the reference")

@@ -19,7 +19,8 @@ _NAMES = [
     "two-stage-sqrt",
     "unscented",
 ]
-_INTERNAL = ["steady-state", "whitened", "whitened-unscented"]  # not chosen by `method=`
+# These are not chosen by `method=`.
+_INTERNAL = ["steady-state", "diffuse", "whitened", "whitened-diffuse", "whitened-unscented"]
 
 METHODS: dict[str, Method] = {
     name: import_module(f"{__name__}.{name.replace('-', '_')}").METHOD

@@ -133,4 +133,5 @@ METHOD = Method(
     traced_budget=17,
     sturdier=(),
     passes_repeats=True,
+    with_unknowns="diffuse",
 )

@@ -56,7 +56,7 @@ def smoother_scratch(sizes: Sizes) -> Fields:
 
 @kernel
 def _shift(ws: Struct, link: Matrix) -> Matrix:
-    return rows_from(link, plus(ws.n, ws.n))
+    return first_rows(rows_from(link, plus(ws.n, ws.n)), 1)
 
 
 @kernel

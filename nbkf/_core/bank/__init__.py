@@ -20,7 +20,7 @@ from ...kernels._host import (
     Stopwatch,
 )
 from ..filter import Filter
-from ..methods import specify
+from ..methods import for_priors, specify
 from ..nonlinear import AnyModel
 from ..reports import Flops, Timing, check_counted, deadline_of, flops_of, read_timing
 from ..series import kept_results, predicts_first
@@ -107,6 +107,7 @@ class Bank(Dispatcher):
         spec, n = spec._replace(functions=functions_of(models), counted=counted), spec.sizes.n
         every = np.arange(size)
         means, priors = means_of(x0, every, models[0], np.dtype(spec.dtype)), priors_of(P0, size, n)
+        spec = for_priors(spec, {id(P): P for P in priors}.values())
         self._template = Filter._of(spec, models[0], means[0] * bool(spec.functions), priors[0])
         self._every, self._starts = every, (models, means, priors)
         self._looping = self._large = size * (200 + 4 * n**3) >= _WORTH_THE_LOOP
@@ -115,7 +116,8 @@ class Bank(Dispatcher):
         self._population.compile(specialising, self._large)
         self._one_prior = all(P is priors[0] for P in priors)
         self._remodelled: set[int] = set()  # members whose model is not their first
-        able = self._one_prior and priors[0] is not None and not (spec.functions or counted)
+        known = priors[0] is not None and spec.method == method
+        able = self._one_prior and known and not (spec.functions or counted)
         alike = able and all(m is models[0] for m in models)
         self._alike = alike and size * n**3 >= _WORTH_SHARING
         self._shared = Shared(self._template._handle, means.T.copy()) if self._alike else None

@@ -37,7 +37,7 @@ class BankEstimates:
 def outputs_for(job: Job, spec: Spec, size: int, with_P: bool = True) -> Outputs:
     """The last innovation is always kept, for the bank's attributes."""
     m = spec.sizes.m
-    shapes = result_shapes((size, job.rows), spec.sizes, job.keep, job.smooth)
+    shapes = result_shapes((size, job.rows), spec, job.keep, job.smooth)
     if job.keep != "all" and job.flags & UPDATING:
         shapes[2:] = (size, 1, 1, m), (size, 1, 1, 1)
     shapes[1] = shapes[1] if with_P else None
