@@ -16,6 +16,8 @@ from ._core.series import Estimates
 from ._core.track import Track
 from ._tools.compare import Comparison, compare
 from ._tools.export import export_c
+from ._tools.fit import fit
+from ._tools.fit.result import Fit
 from ._tools.published import published_flops
 from ._tools.simulate import simulate
 
@@ -28,6 +30,7 @@ __all__ = [
     "Covariance",
     "Estimates",
     "Filter",
+    "Fit",
     "FlopCount",
     "Flops",
     "Model",
@@ -37,6 +40,7 @@ __all__ = [
     "Track",
     "compare",
     "export_c",
+    "fit",
     "kernels",
     "linalg",
     "published_flops",

@@ -10,6 +10,7 @@ import nbkf
 from nbkf import kernels
 from tests.oracles import Row, textbook, without_inverses
 from tests.test_unknown_start import NILE
+from tests.toolchains import SANITIZERS, export, on_host, poisoned
 
 inf, nan = np.inf, np.nan
 HUGE = 1e50
@@ -206,8 +207,11 @@ def test_continuous_and_nonlinear_models():
 @pytest.mark.parametrize(
     ("P0", "method", "message"),
     [
-        (inf, "kf", "only 'sqrt' takes np.inf"),
-        ([inf, 1], "paige-saunders", "only 'sqrt' takes np.inf"),
+        *(
+            ([inf, 1], method, "only 'sqrt' takes np.inf")
+            for method in nbkf.METHODS
+            if method != "sqrt"
+        ),
         ([[inf, 1], [1, 1]], "sqrt", r"0 beside an infinite variance, but has 1.0 at \[0, 1\]"),
         ([[1, inf], [inf, 1]], "sqrt", "must be finite"),
         ([inf, -inf], "sqrt", "must be finite"),
@@ -217,7 +221,7 @@ def test_continuous_and_nonlinear_models():
 )
 def test_bad_priors(P0, method, message):
     with pytest.raises(ValueError, match=message):
-        nbkf.Filter(MODELS["trend"][0], [0, 0], P0, method)
+        nbkf.Filter(nbkf.Model(TREND, [1, 0], 1, 1, biases=1), [0, 0], P0, method)
 
 
 @pytest.mark.xdist_group("diffuse")
@@ -255,3 +259,12 @@ def test_a_bank_whose_members_know_more_or_less():
         assert found.loglik[i] == pytest.approx(loglik)
     bank.reset([2], P0=inf)
     assert np.isnan(bank.x).any(axis=1).tolist() == [False, False, True, False, False]
+
+
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize(("name", "lean"), [("known slope", False), ("exact seasons", True)])
+def test_exported_c(name, lean, tmp_path):
+    model, P0 = MODELS[name]
+    kf = nbkf.Filter(model, np.zeros(len(model.F)), P0, dtype="float32")
+    source, selftest = export(kf, tmp_path, lean=lean)
+    assert "passed" in on_host(tmp_path, poisoned(source), selftest, flags=SANITIZERS).stdout

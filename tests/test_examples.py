@@ -128,4 +128,4 @@ def test_turning_target():
 
 
 def test_fitting_recovers_the_nile_variances():
-    assert fit_variances.fit() == pytest.approx([1469.1, 15099], rel=1e-4)
+    assert fit_variances.fit().parameters == pytest.approx([1469.1, 15099], rel=1e-4)

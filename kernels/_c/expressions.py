@@ -245,6 +245,10 @@ class Expressions:
     def _builtin_is_zero(self, number: Scalar) -> Scalar:
         return Scalar(f"{within(number, SUM)} == 0", "bool", COMPARE)
 
+    def _builtin_if_at_most(self, *numbers: Any) -> Scalar:
+        a, b, yes, no = (within(self.scalar(number, real=True), SUM) for number in numbers)
+        return Scalar(f"{a} <= {b} ? {yes} : {no}", "real", CHOICE)
+
     def _first(self, value: Any, *others: Any) -> Any:
         return value
 

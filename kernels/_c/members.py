@@ -39,7 +39,8 @@ class Members:
         self.refused = "FQHR" if ws.method.fixed else self.refused
         varying = [name for name in ("Q", "Gt", "R") if getattr(ws.varies, name[0])]
         self._computed = ["H", *["F"] * (not ws.method.samples), *varying] * ws.nonlinear
-        self.exact = bool(ws.screened and (ws.varies.R or not regular.is_regular(ws)))
+        always = ws.varies.R or ws.method.form.partial
+        self.exact = bool(ws.screened and (always or not regular.is_regular(ws)))
 
     @property
     def screened(self) -> bool:

@@ -148,6 +148,20 @@ class Members:
             "state.point" if self.spec.functions else "state.x", which, means[:, np.newaxis]
         )
 
+    def set_noises(self, Q: Matrix, R: Matrix) -> None:
+        """Give each slot its own, as they are held, before the first step."""
+        self._write("model.Q", np.arange(self.slots), Q)
+        self._write("model.R", np.arange(self.slots), R)
+
+    def set_estimates(self, means: Matrix, P: Matrix) -> None:
+        """The same for a method that holds x and P as they are."""
+        self.set_means(np.arange(self.slots), means)
+        self._write("state.P", np.arange(self.slots), P)
+
+    def restore(self, source: Self) -> None:
+        """Become a copy of as many members of the same kind."""
+        self._workspace._memory[:] = source._workspace._memory
+
     def loglik(self) -> Matrix:
         sums = (
             self._field(f"likelihood.{name}").ravel()[: self.size] for name in likelihood.FIELDS

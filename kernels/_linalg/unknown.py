@@ -1,9 +1,9 @@
 """Conditioning on measurements while some directions of the state are unknown.
 
-A quantity is mean + ξ `known` + δ `unknown`, with ξ standard normal and δ of a covariance κ (I − D),
-where κ grows without bound. In that limit a rotation between a row of each kind becomes an
-elimination, so κ never appears. An entry of `unknown` that cancels is made exactly 0, which is the
-only decision about rank. To keep it free of units, those rows are eliminated and never rotated.
+A quantity is mean + ξ `known` + δ `unknown`. Here ξ is standard normal, and δ has the covariance
+κ (I − D), where κ grows without bound. In that limit a rotation between a row of each kind becomes
+an elimination, so κ never appears. An entry of `unknown` that cancels is made exactly 0, which is
+the only decision about rank. To keep it free of units, those rows are eliminated and never rotated.
 """
 
 from .._compiler.kernel import kernel, rarely

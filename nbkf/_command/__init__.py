@@ -4,10 +4,11 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 
 from .. import METHODS, NumericalError
 from ..kernels._c import footprint
-from . import compare, demo, export, run
+from . import compare, demo, export, fit, run
 
 
 def _add_filter_options(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,7 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="nbkf", description="Kalman filters and smoothers.")
+    parser.add_argument("--version", action="version", version=f"nbkf {version('nbkf')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     command = commands.add_parser("demo", help="filter and smooth the Mauna Loa CO2 record")
@@ -38,6 +40,14 @@ def _parser() -> argparse.ArgumentParser:
     _add_filter_options(command)
     command.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output")
     command.add_argument("--plot", metavar="OUT.png", help="draw the data and the estimates")
+    _add_reading_options(command)
+
+    command = commands.add_parser("fit", help="fit a model's variances to a CSV file")
+    command.set_defaults(action=fit.main)
+    command.add_argument("model", metavar="MODEL.toml", help="its variances are the first guess")
+    command.add_argument("data", metavar="DATA.csv", help="or - for standard input")
+    command.add_argument("--free", default="QR", choices=["QR", "Q", "R"], help="default: QR")
+    command.add_argument("-o", "--output", metavar="FITTED.toml", help="default: standard output")
     _add_reading_options(command)
 
     command = commands.add_parser("compare", help="measure every method on a model")

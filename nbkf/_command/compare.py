@@ -4,11 +4,10 @@ from argparse import Namespace
 from contextlib import ExitStack
 
 from .. import compare
-from .data_file import DataFile, joined
+from .data_file import read_whole
 from .model_file import read_model
 from .output import refuse_overwriting, whole_file
 from .plot import picture_format
-from .text import open_lines
 
 
 def main(arguments: Namespace) -> None:
@@ -20,15 +19,7 @@ def main(arguments: Namespace) -> None:
     with ExitStack() as stack:
         picture = stack.enter_context(whole_file(arguments.plot, "wb")) if kind else None
         if arguments.data:
-            lines = stack.enter_context(open_lines(arguments.data, arguments.encoding))
-            chunks = joined(
-                DataFile(lines, model, "float64", arguments.decimal, arguments.time_format).chunks(
-                    4096
-                )
-            )
-            if not chunks:
-                raise ValueError(f"{lines.name}: the file has no rows of data")
-            z, u, dt = chunks[0].z, chunks[0].u, chunks[0].dt
+            z, u, dt = read_whole(arguments, model)[2:]
         with model.blamed():
             table = compare(
                 model.model,

@@ -1,5 +1,6 @@
 """A data file as chunks of measurements and controls for a model."""
 
+from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from math import isnan
@@ -11,7 +12,7 @@ from .._checks.arrays import Array
 from .cells import Numbers, is_number, shown
 from .model_file import ModelFile
 from .table import Table
-from .text import Lines
+from .text import Lines, open_lines
 from .times import Clock, Step
 
 
@@ -108,3 +109,11 @@ class DataFile:
                 "pass --decimal , or remove the thousands separators"
             )
             self._doubt = self.lines.error(cause, self._table.column(index), line)
+
+
+def read_whole(arguments: Namespace, model: ModelFile) -> Chunk:
+    with open_lines(arguments.data, arguments.encoding) as lines:
+        data = DataFile(lines, model, "float64", arguments.decimal, arguments.time_format)
+        if not (chunks := joined(data.chunks(4096))):
+            raise ValueError(f"{lines.name}: the file has no rows of data")
+    return chunks[0]

@@ -1,14 +1,17 @@
 """The model file, format version 1. docs/command.md describes it."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .. import ContinuousModel, Filter, Model
-from .._checks.arrays import choice, flag
+from .._checks.arrays import Array, choice, flag
 from .table import plain_name
 from .text import CODE_PAGES, encoding_of
 
@@ -43,10 +46,24 @@ class ModelFile:
     controls: list[str]
     time: str | None
     seconds: float  # in the model's unit of time
+    text: str
 
     def filter(self, method: str, dtype: str) -> Filter:
+        P0 = np.inf if self.P0 is None and method == "sqrt" else self.P0
         with self.blamed():
-            return Filter(self.model, self.x0, self.P0, method, dtype)
+            return Filter(self.model, self.x0, P0, method, dtype)
+
+    def with_noises(self, noises: dict[str, Array]) -> str:
+        """The text of the file with other values of Q or R, and all else as it was."""
+        text = self.text
+        for name, A in noises.items():
+            variances = A.diagonal().tolist()
+            value = str(variances[0] if len(A) == 1 else variances)
+            if (np.diag(variances) != A).any():
+                value = "[\n" + "".join(f"  {row},\n" for row in A.tolist()) + "]"
+            start, stop = _span(text, name)
+            text = text[:start] + value + text[stop:]
+        return text
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -57,6 +74,17 @@ class ModelFile:
             raise ValueError(f"{self.path}: {error}") from None
 
 
+def _span(text: str, key: str) -> tuple[int, int]:
+    """Where the value of a key lies, which is a number or nested lists of them."""
+    found = re.search(rf"""^[ \t]*(["']?){key}\1[ \t]*=[ \t]*""", text, re.M)
+    depth, tokens = 0, re.compile(r"#.*|[][]|[^][\s#]+")
+    for token in tokens.finditer(text, found.end()) if found else ():
+        depth += {"[": 1, "]": -1}.get(token[0], 0)
+        if found and not depth:
+            return found.end(), token.end()
+    raise ValueError(f"write the key {key} plainly, at the start of a line")
+
+
 def read_model(path: str) -> ModelFile:
     with open(path, "rb") as stream:
         content = stream.read(MAX_BYTES + 1)
@@ -64,7 +92,7 @@ def read_model(path: str) -> ModelFile:
     try:
         if len(content) > MAX_BYTES:
             raise ValueError(f"a model file may have at most {MAX_BYTES:,} bytes")
-        return _interpret(path, tomllib.loads(_decode(content, encoding)))
+        return _interpret(path, _decode(content, encoding))
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path}: {error}") from None
     except RecursionError:
@@ -108,8 +136,8 @@ def _names(key: str, value: Any, count: int, reason: str) -> list[str]:
     return names
 
 
-def _interpret(path: str, keys: dict[str, Any]) -> ModelFile:
-    _check_keys(keys)
+def _interpret(path: str, text: str) -> ModelFile:
+    _check_keys(keys := tomllib.loads(text))
     continuous = flag("continuous", keys.get("continuous", False))
     if continuous and "time" not in keys:
         raise ValueError("a continuous model needs the key 'time', to take its steps from")
@@ -137,4 +165,5 @@ def _interpret(path: str, keys: dict[str, Any]) -> ModelFile:
         ),
         time,
         UNITS[choice("time_unit", keys.get("time_unit", "s"), UNITS)],
+        text,
     )

@@ -2,8 +2,11 @@
 
 import csv
 import io
+import re
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +15,7 @@ import nbkf
 from nbkf._command import main
 from nbkf._command.demo import DATA
 from tests.facade.conftest import CLEAN
+from tests.test_unknown_start import NILE
 
 CO2 = [str(DATA / "co2.toml"), str(DATA / "co2.csv")]
 
@@ -62,3 +66,43 @@ def test_standard_input_is_answered_line_by_line(command, tmp_path):
             assert process.stdout.readline() == expected[k + 1]
         process.stdin.close()
         assert process.wait() == 0
+
+
+LEVEL = """# The Nile
+measurements = "flow"
+F = 1
+H = 1
+Q = [ # a guess, in [m^3]^2
+  [1],
+] # of the level
+'R'=1e7 # of the gauge
+x0 = 0
+P0 = inf
+"""
+
+
+@pytest.mark.xdist_group("fit")
+@pytest.mark.parametrize("P0", ["inf", '"unknown"'])
+def test_fit_changes_only_the_variances(command, P0):
+    data, model = "flow\n" + "\n".join(map(str, NILE)), LEVEL.replace("inf", P0)
+    status, table, _ = command(data, "-o", "fitted.toml", model=model, verb="fit")
+    assert (status, "innovations of flow look white" in table) == (0, True)
+    text = Path("fitted.toml").read_text()
+    assert command(data, model=model, verb="fit") == (0, text, table)
+    Q, R = map(tomllib.loads(text).get, "QR")
+    assert pytest.approx([1469.1, 15099], rel=1e-4) == [Q, R]
+    assert text == re.sub(r"(?s)\[ #.*,\n]", str(Q), model).replace("1e7", str(R))
+    assert "-633.46456" in command(data, model=text)[2]
+    assert main(["export", "fitted.toml", "c"]) == 0
+
+
+@pytest.mark.xdist_group("fit")
+def test_a_fit_that_does_not_converge_writes_nothing(command):
+    assert command("flow\n" + "1\n" * 9, "-o", "out.toml", model=LEVEL, verb="fit")[0] == 1
+    assert not Path("out.toml").exists()
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert re.fullmatch(r"nbkf \d+\.\d+\.\d+\n", capsys.readouterr().out)

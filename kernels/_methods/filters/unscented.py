@@ -204,6 +204,7 @@ METHOD = replace(
     samples=True,
     traced_budget=30,
     smoothed_anew_by="whitened-unscented",
+    with_unknowns="",
     solution=lambda sizes: {"weights": (1, 4)},
     tuning={"kappa": 0.0},
     solve=weights,

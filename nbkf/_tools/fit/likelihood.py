@@ -1,0 +1,153 @@
+"""The log-likelihood of one series under many models at once.
+
+`sqrt` takes the first rows, in which states are unknown or vague. On a long series `kf` takes the
+rest, in a bank's lanes. `sqrt` does it all wherever `kf` breaks down, or if they disagree.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..._checks.arrays import Array, ArrayLike
+from ..._checks.covariance import Noise, split_unknowns
+from ..._core.bank.starts import functions_of
+from ..._core.calls import Calls
+from ..._core.filter import Filter
+from ..._core.methods import for_priors, specify
+from ..._core.nonlinear import AnyModel
+from ..._core.series import Series
+from ...kernels._host import (
+    COVARIANCE,
+    MEAN,
+    PREDICTING,
+    UPDATING,
+    Handle,
+    Job,
+    Members,
+    Outputs,
+    Workspace,
+    core_count,
+    lanes_for,
+)
+from .families import Built, Family, Variances
+
+_AT_ONCE = 32  # members, which bounds the memory
+_WORTH_KF, _WORTH_THREADS = 10**6, 10**7  # in multiply-adds of one pass
+
+
+class _Bench:
+    """Members of one method, compiled for what the samples of a family have in common."""
+
+    def __init__(self, family: Family, method: str, x0: ArrayLike, P0: ArrayLike) -> None:
+        spec = for_priors(specify(family.samples[0], method, float, None, {}), [P0])
+        self.single = spec._replace(functions=functions_of(family.samples))
+        self._together = self.single._replace(lanes=lanes_for(self.single) if method == "kf" else 1)
+        self._family, self._start, self._handle = family, (x0, P0), Handle(Workspace(self.single))
+        members = Members(self._together, len(family.samples))
+        for i, model in enumerate(family.samples):
+            self.calls = Calls.start(self._handle, model, x0, P0)
+            members.take(i, Members.of(self._handle), 0)
+        self._pattern, self._first = members.pattern(), members
+        self._kept: dict[int, tuple[Members, Members]] = {}
+
+    def _fresh(self, size: int) -> Members:
+        """Copies of the first sample."""
+        if size not in self._kept:
+            self._kept[size] = pair = Members(self._together, size), Members(self._together, size)
+            for members in pair:
+                members.specialise(self._pattern)
+                members.take(np.arange(members.slots), self._first, 0)
+        members, original = self._kept[size]
+        members.restore(original)
+        return members
+
+    def start(self, points: Array, models: list[AnyModel]) -> tuple[Members, Array]:
+        """Members for these points, and the point of each slot."""
+        members, family = self._fresh(len(points)), self._family
+        which = np.minimum(np.arange(members.slots), len(points) - 1)
+        if isinstance(family, Variances):
+            held = self._handle.holds_factor
+            members.set_noises(*(family.scaled(points[which], k, held(k)) for k in "QR"))
+        for i, model in enumerate(models):
+            Calls.start(self._handle, model, *self._start)
+            members.take(np.flatnonzero(which == i), Members.of(self._handle), 0)
+        return members, which
+
+
+class Likelihood:
+    """Calling it with rows of parameters gives a value for each, or −∞ where there is none."""
+
+    def __init__(self, family: Family, x0: ArrayLike, P0: ArrayLike, data: dict[str, Any]) -> None:
+        self._family, self._start, self._sqrt = family, (x0, P0), _Bench(family, "sqrt", x0, P0)
+        self.series = series = Series(self._sqrt.calls, **data)
+        for span in series.chunks():
+            for name in series.given:
+                series.checked(name, *span)
+        n = series.checks.sizes.n
+        work = series.length * (200 + 4 * n**3)
+        self._threads = core_count() if work > _WORTH_THREADS else 1
+        self._head = self._rows_to_settle() if work > _WORTH_KF else series.length
+        self._kf = None
+        if self._head < series.length:
+            finite, unknown = split_unknowns("P0", P0, n)
+            self._kf = _Bench(family, "kf", x0, Noise("P0", finite, n).matrix + np.diag(unknown))
+        self.filter(family.guess)  # so that nothing compiles later
+
+    def _rows_to_settle(self) -> int:
+        """Enough for the data to determine every state, and for no variance to be falling fast."""
+        members = self._sqrt.start(self._family.guess[np.newaxis], self._family.samples[:1])[0]
+        rows, length, before = 0, self.series.length, np.array(np.nan)
+        while rows < length:
+            done, rows = rows, min(rows + 4 + rows // 4, length)
+            self._run(members, done, rows)
+            if (4 * (variances := members.read(COVARIANCE)[0].diagonal()) >= before).all():
+                break
+            before = variances
+        return rows
+
+    def filter(self, parameters: Array) -> Filter:
+        """A single filter. It takes the general kernels, since it runs once."""
+        return Filter._of(self._sqrt.single, self._family.model(parameters), *self._start)
+
+    def doubt(self, parameters: Array, converged: bool) -> bool:
+        """Whether `kf` has spoiled a search that ended here. From now on `sqrt` runs alone."""
+        if not self._kf:
+            return False
+        (quick,), self._kf = self(parameters[np.newaxis]), None
+        gap = abs(self(parameters[np.newaxis])[0] - quick)
+        return not gap < (1e-5 if converged else 1e-9) + 1e-10 * abs(quick)
+
+    def __call__(self, points: Array) -> Array:
+        values, family = np.full(len(points), -np.inf), self._family
+        for first in range(0, len(points), _AT_ONCE):
+            which, models = np.arange(first, min(first + _AT_ONCE, len(points))), {}
+            if isinstance(family, Built):
+                models = {i: model for i in which if (model := family.tried(points[i]))}
+                which = np.array(list(models), int)
+            for kf in (self._kf, None) if self._kf else (None,):
+                if len(which):
+                    own = [models[i] for i in which if models]
+                    values[which] = self._values(points[which], own, kf)
+                    which = which[values[which] == -np.inf]
+        return values
+
+    def _values(self, points: Array, models: list[AnyModel], kf: _Bench | None) -> Array:
+        head, length = self._sqrt.start(points, models)[0], self.series.length
+        values = self._run(head, 0, self._head if kf else length)
+        if kf:
+            rest, which = kf.start(points, models)
+            rest.set_estimates(head.read(MEAN)[which], head.read(COVARIANCE)[which])
+            values += self._run(rest, self._head, length)
+        return values
+
+    def _run(self, members: Members, first: int, last: int) -> Array:
+        series, sound = self.series, np.ones(members.size, bool)
+        for start, stop in series.chunks(first):
+            if start >= last or not sound.any():
+                break
+            flags = UPDATING | PREDICTING * (series.predict_first or start > 0)
+            job = Job(min(stop, last) - start, series.inputs(start, min(stop, last)), flags)
+            sound[list(members.run(job, Outputs(), self._threads)[0])] = False
+        with np.errstate(all="ignore"):
+            values = members.loglik()
+        return np.where(sound & np.isfinite(values), values, -np.inf)
