@@ -4,6 +4,11 @@ Each takes the `workspace` of a `Filter` or a `Track`, resolves to its method at
 allocates nothing, and returns a status. Called from Python, they run uncompiled.
 """
 
+import sys
+
+if sys.maxsize < 2**32:
+    raise ImportError("nbkf needs a 64-bit Python; on a Raspberry Pi, install the 64-bit system")
+
 from ._model.status import BAD_INPUT, BREAKDOWN, FULL, GATED, OK
 from ._run.track.verbs import covariance, estimate, evolve, forget, observe, rollback, smooth
 from ._run.verbs import (

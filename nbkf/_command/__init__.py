@@ -9,6 +9,21 @@ from importlib.metadata import version
 from .. import METHODS, NumericalError
 from ..kernels._c import footprint
 from . import compare, demo, export, fit, run
+from .messages import fail
+from .times import UNITS
+
+_EXAMPLE = """a model file, for data with the columns time and range:
+
+  states = ["position", "speed"]
+  measurements = ["range"]
+  time = "time"
+  F = [[1, 0.1], [0, 1]]  # the next state, from this one
+  H = [[1, 0]]            # the measurements, from the state
+  Q = [1e-4, 1e-2]        # the variances that each step adds
+  R = 0.25                # those of the measurements
+  x0 = [0, 1]             # the first state
+  P0 = inf                # its variances, with inf for unknown
+"""
 
 
 def _add_filter_options(parser: argparse.ArgumentParser) -> None:
@@ -18,14 +33,26 @@ def _add_filter_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("where the data file is ambiguous")
-    group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
-    group.add_argument("--time-format", metavar="FORMAT", help="of dates, such as %%d/%%m/%%Y")
-    group.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+    add = parser.add_argument_group("how to read the data file").add_argument
+    add("--columns", metavar="A,B,C", help="names for a file that has no header")
+    add("--missing", action="append", metavar="TEXT",
+        help="one more spelling or value of a missing measurement; may be repeated")  # fmt: skip
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+    add("--skip-bad-rows", action="store_true", help="pass over rows that cannot be read")
+    add("--reverse", action="store_true", help="the newest row comes first")
+    add("--time-format", metavar="FORMAT", help="of dates, such as %%d/%%m/%%Y")
+    add("--stamp-unit", choices=list(UNITS), metavar="UNIT",
+        help=f"of a time column of numbers: {', '.join(UNITS)}")  # fmt: skip
+
+
+class _Parser(argparse.ArgumentParser):
+    def format_help(self) -> str:
+        return f"{super().format_help()}\n{_EXAMPLE}"
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="nbkf", description="Kalman filters and smoothers.")
+    parser = _Parser(prog="nbkf", description="Kalman filters and smoothers.")
     parser.add_argument("--version", action="version", version=f"nbkf {version('nbkf')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -80,7 +107,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 for success, 1 for a breakdown and 2 for bad input."""
-    arguments = _parser().parse_args(argv)
+    words = iter(sys.argv[1:] if argv is None else argv)
+    # A value such as -1e30 or --- would be taken for an option.
+    arguments = _parser().parse_args(
+        [f"{word}={next(words, '')}" if word == "--missing" else word for word in words]
+    )
     try:
         arguments.action(arguments)
         sys.stdout.flush()
@@ -90,14 +121,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except NumericalError as error:
-        return _fail(str(error), 1)
+        return fail(str(error), 1)
     except OSError as error:
-        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
+        return fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
     except (ValueError, ImportError, MemoryError) as error:
-        return _fail(str(error) or "out of memory", 2)
+        return fail(str(error) or "out of memory", 2)
     return 0
-
-
-def _fail(message: str, status: int) -> int:
-    print(f"nbkf: error: {message}", file=sys.stderr)
-    return status

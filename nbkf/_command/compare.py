@@ -4,7 +4,7 @@ from argparse import Namespace
 from contextlib import ExitStack
 
 from .. import compare
-from .data_file import read_whole
+from .data_file import Reading, read_whole
 from .model_file import read_model
 from .output import refuse_overwriting, whole_file
 from .plot import picture_format
@@ -13,13 +13,13 @@ from .plot import picture_format
 def main(arguments: Namespace) -> None:
     refuse_overwriting([arguments.plot], list(filter(None, [arguments.model, arguments.data])))
     kind = picture_format(arguments.plot) if arguments.plot else None
-    model, z, u, dt = read_model(arguments.model), None, None, arguments.dt
+    model, z, u, dt = read_model(arguments.model, arguments.data), None, None, arguments.dt
     if model.model._continuous and (dt is None) == (arguments.data is None):
         raise ValueError("a continuous model needs either a data file or --dt")
     with ExitStack() as stack:
         picture = stack.enter_context(whole_file(arguments.plot, "wb")) if kind else None
         if arguments.data:
-            z, u, dt = read_whole(arguments, model)[2:]
+            z, u, dt = read_whole(arguments.data, model, Reading.of(arguments))[2:]
         with model.blamed():
             table = compare(
                 model.model,

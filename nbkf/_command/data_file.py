@@ -1,119 +1,217 @@
 """A data file as chunks of measurements and controls for a model."""
 
+import pickle
+import re
+import tempfile
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from math import isnan
-from typing import Any, NamedTuple
+from contextlib import contextmanager
+from copy import copy
+from shlex import quote
+from typing import NamedTuple
 
 import numpy as np
 
 from .._checks.arrays import Array
-from .cells import Numbers, is_number, shown
+from .cells import NoNumberError, Numbers, is_number, shown
+from .header import HeaderSearch
+from .messages import note, warn
 from .model_file import ModelFile
-from .table import Table
-from .text import Lines, open_lines
-from .times import Clock, Step
+from .table import Block, Table
+from .text import BadRowError, Lines, open_lines
+from .times import BackwardsError, Clock, Steps
+
+_MOST_HELD = 200_000  # rows that wait for a later one to show how they are written
+_MOST_NAMED = 100  # rows that are passed over
+_TOTAL = re.compile(r"(?i)\W*((grand|sub)\W?)?(totals?|sum|mean|average)\b")
+
+
+class Reading(NamedTuple):
+    """The options that say how to read a file."""
+
+    decimal: str | None = None
+    time_format: str | None = None
+    encoding: str | None = None
+    columns: str | None = None
+    missing: list[str] | None = None
+    stamp_unit: str | None = None
+    skip_bad_rows: bool = False
+    reverse: bool = False
+
+    @classmethod
+    def of(cls, arguments: Namespace) -> "Reading":
+        return cls(*(getattr(arguments, name) for name in cls._fields))
 
 
 class Chunk(NamedTuple):
-    lines: list[int]
-    labels: list[str]  # empty without a time column
+    lines: Array
+    labels: Array | None
     z: Array
     u: Array | None
     dt: Array | None
 
+    def part(self, rows: slice) -> "Chunk":
+        return Chunk._make(A if A is None else A[rows] for A in self)
 
-def joined(chunks: Iterable[Chunk]) -> list[Chunk]:
-    """All the rows in one chunk, or no chunk if there are none."""
-    parts = list(chunks)
-    if not parts:
-        return []
 
-    def join(pieces: tuple[Any, ...]) -> Any:
-        if isinstance(pieces[0], list):
-            return [entry for piece in pieces for entry in piece]
-        return None if pieces[0] is None else np.concatenate(pieces)
+def joined(chunks: Iterable[Chunk]) -> Chunk | None:
+    """All the rows in one chunk, if there are any."""
+    if not (fields := list(zip(*chunks, strict=True))):
+        return None
+    return Chunk._make(None if A[0] is None else np.concatenate(A) for A in fields)
 
-    return [Chunk(*map(join, zip(*parts, strict=True)))]
+
+def _reversed(blocks: Iterable[Block]) -> Iterator[Block]:
+    """By way of a file with no name, so that memory stays constant."""
+    with tempfile.TemporaryFile() as spool:
+        starts = []
+        for block in blocks:
+            starts.append(spool.tell())
+            pickle.dump(block.part(np.s_[::-1]), spool)
+        for start in reversed(starts):
+            spool.seek(start)
+            yield pickle.load(spool)
 
 
 class DataFile:
-    def __init__(
-        self,
-        lines: Lines,
-        model: ModelFile,
-        dtype: str,
-        decimal: str | None = None,
-        time_format: str | None = None,
-    ) -> None:
-        self.model, self.lines = model, lines
+    def __init__(self, lines: Lines, model: ModelFile, dtype: str, options: Reading) -> None:
+        self.model, self.lines, self._dtype, self._options = model, lines, dtype, options
         self._labelled = model.time is not None
-        wanted = [model.time] if model.time is not None else []
-        self._table = Table(lines, wanted + model.measurements + model.controls, self._labelled)
-        self._numbers = Numbers(self._table.header.separator, decimal)
-        self._doubt: ValueError | None = None
-        self._dtype, self._largest = dtype, float(np.finfo(dtype).max)
-        self._clock = (
-            Clock(self._numbers, model.seconds, time_format) if model.model._continuous else None
+        wanted = [model.time or ""] * self._labelled + model.measurements + model.controls
+        search, names = HeaderSearch(lines, wanted, self._labelled), options.columns
+        header = (
+            search.given([*map(str.strip, names.split(","))], options.decimal)
+            if names
+            else search.find()
         )
-        self._rows = iter(self._table)
+        self._numbers = Numbers(header.separator, options.decimal, options.missing or ())
+        self._table = Table(lines, header, self._labelled, self._numbers.is_missing, self._refuse)
+        self._clock = None
+        if model.model._continuous:
+            self._clock = Clock(model.time_unit, options.time_format, options.stamp_unit)
+        self.skipped, self._doubtful_line = 0, 0
 
-    def _read(self, count: int) -> Chunk:
-        m, lines, labels, values, steps = len(self.model.measurements), [], [], [], []
-        for line, cells in islice(self._rows, count):
-            lines.append(line)
-            if self._labelled:
-                labels.append(cells[0].replace(",", ".") if is_number(cells[0]) else cells[0])
-            if self._clock:
-                steps.append(self._step(self._clock, line, cells[0]))
-            values.append([self._value(line, cells, i) for i in range(self._labelled, len(cells))])
-        if self._doubt and self._numbers.doubtful:
-            raise self._doubt
-        dt = None
-        if self._clock:
-            if doubt := self._clock.first_doubt(steps):
-                raise self.lines.error(doubt[1], self._table.column(0), lines[doubt[0]])
-            dt = self._clock.intervals(steps)
-        table = np.array(values).reshape(len(lines), m + len(self.model.controls))
-        return Chunk(lines, labels, table[:, :m], table[:, m:] if self.model.controls else None, dt)
+    def _refuse(self, error: BadRowError) -> None:
+        if not self._options.skip_bad_rows:
+            raise ValueError(f"{error}; --skip-bad-rows passes over such rows") from None
+        self.skipped += 1
+        if self.skipped <= _MOST_NAMED:
+            more = "; further ones are only counted" * (self.skipped == _MOST_NAMED)
+            note(f"passed over {str(error).partition('; ')[0]}{more}")
 
-    def chunks(self, size: int) -> Iterator[Chunk]:
-        while (chunk := self._read(size)).lines:
-            yield chunk
+    def chunks(self, size: int, live: bool = False) -> Iterator[Chunk]:
+        """Rows wait for a later one to settle how they are written, unless the file is `live`."""
+        held: list[tuple[Chunk, Steps]] = []
+        blocks, clock, doubt = self._table.blocks(size), self._clock, None
+        for block in _reversed(blocks) if self._options.reverse else blocks:
+            for piece in self._pieces(block):
+                held.append(piece)
+                doubt = self._doubt(held)
+                if doubt and (live or sum(len(chunk.z) for chunk, _ in held) > _MOST_HELD):
+                    raise doubt
+                while held and not doubt:
+                    chunk, steps = held.pop(0)
+                    yield chunk._replace(dt=steps[clock.readings[0]] if clock else None)
+        if doubt:
+            raise doubt
+        if clock and clock.looks_like_clock_times():
+            form = "%H%M%S" + ".%f" * ("." in clock.first)
+            warn(
+                f"{self.lines.name}: the times are read as plain numbers, but {clock.first} and "
+                f"the rest look like hours, minutes and seconds; if so, pass --time-format {form}"
+            )
 
-    def _value(self, line: int, cells: list[str], index: int) -> float:
-        try:
-            value = self._numbers.read(cells[index])
-            if abs(value) > self._largest:
-                raise ValueError(f"{shown(cells[index])} is too large for {self._dtype}")
-            if isnan(value) and index >= self._labelled + len(self.model.measurements):
-                raise ValueError("a control must not be missing")
-        except ValueError as error:
-            raise self.lines.error(str(error), self._table.column(index), line) from None
-        self._note_doubt(line, index)
-        return value
-
-    def _step(self, clock: Clock, line: int, cell: str) -> Step:
-        try:
-            step = clock.advance(cell)
-        except ValueError as error:
-            raise self.lines.error(str(error), self._table.column(0), line) from None
-        self._note_doubt(line, 0)
-        return step
-
-    def _note_doubt(self, line: int, index: int) -> None:
-        if self._numbers.doubtful and not self._doubt:
+    def _doubt(self, held: list[tuple[Chunk, Steps]]) -> ValueError | None:
+        if self._numbers.doubtful:
             cause = (
                 f"the comma in {shown(self._numbers.doubtful)} could mark decimals or thousands; "
                 "pass --decimal , or remove the thousands separators"
             )
-            self._doubt = self.lines.error(cause, self._table.column(index), line)
+            return self.lines.error(cause, line=self._doubtful_line)
+        for chunk, steps in held:
+            if self._clock and (row := self._clock.first_doubt(steps)) is not None:
+                cause = "the times can be read in more than one way; choose with --time-format"
+                return self.lines.error(cause, self._table.column(0), int(chunk.lines[row]))
+        return None
+
+    def _pieces(self, block: Block) -> Iterator[tuple[Chunk, Steps]]:
+        """Convert a block. If that fails, halve it until the fault is in a row by itself."""
+        numbers, half, piece = copy(self._numbers), len(block.lines) // 2, None
+        try:
+            piece = self._converted(block, numbers)
+        except BadRowError as error:
+            if not half:
+                self._refuse(error)
+        except ValueError:
+            if not half:
+                raise
+        if piece:
+            self._numbers = numbers
+            yield piece
+        elif half:
+            yield from self._pieces(block.part(np.s_[:half]))
+            yield from self._pieces(block.part(np.s_[half:]))
+
+    @contextmanager
+    def _blamed(self, block: Block, index: int) -> Iterator[None]:
+        """Name the first row of a block, and a column, in any complaint."""
+        try:
+            yield
+        except ValueError as error:
+            cause = f"{self.lines.place(block.lines[0], self._table.column(index))}: {error}"
+            if isinstance(error, NoNumberError) and self._is_measured(index):
+                cause += (
+                    f"; if it marks a gap, pass --missing {quote(block.columns[index][0][:40])}"
+                )
+            raise (ValueError if isinstance(error, BackwardsError) else BadRowError)(
+                cause
+            ) from None
+
+    def _is_measured(self, index: int) -> bool:
+        return index < self._labelled + len(self.model.measurements)
+
+    def _converted(self, block: Block, numbers: Numbers) -> tuple[Chunk, Steps]:
+        columns, m, steps = [], len(self.model.measurements), {}
+        for index, cells in list(enumerate(block.columns))[self._labelled :]:
+            with self._blamed(block, index):
+                columns.append(values := numbers.column(cells, self._is_measured(index)))
+                if (np.abs(values) > float(np.finfo(self._dtype).max)).any():
+                    raise ValueError(f"{shown(cells[0])} is too large for {self._dtype}")
+                if not self._is_measured(index) and np.isnan(values).any():
+                    raise ValueError("a control must not be missing")
+        if clock := self._clock:
+            started = clock.first
+            with self._blamed(block, 0):
+                steps = clock.advance(block.columns[0], numbers)
+            if not started and (doubt := clock.doubt_of_start()):
+                (note if clock.readings[0] else warn)(
+                    f"{self.lines.place(block.lines[0])}: {doubt}"
+                )
+        if numbers.doubtful and not self._numbers.doubtful:
+            rows = zip(block.lines, *block.columns, strict=True)
+            self._doubtful_line = next((row[0] for row in rows if numbers.doubtful in row), 0)
+        table, labels = np.transpose(columns), self._labels(block) if self._labelled else None
+        controls = table[:, m:] if self.model.controls else None
+        return Chunk(np.array(block.lines), labels, table[:, :m], controls, None), steps
+
+    def _labels(self, block: Block) -> Array:
+        labels = block.columns[0]
+        if "," in "".join(labels):
+            labels = [label.replace(",", ".") if is_number(label) else label for label in labels]
+        if _TOTAL.match(labels[-1]):
+            place = self.lines.place(block.lines[-1])
+            warn(f"{place}: the row {shown(labels[-1])} is read as data; if it is none, remove it")
+        return np.array(labels, np.dtypes.StringDType())
 
 
-def read_whole(arguments: Namespace, model: ModelFile) -> Chunk:
-    with open_lines(arguments.data, arguments.encoding) as lines:
-        data = DataFile(lines, model, "float64", arguments.decimal, arguments.time_format)
-        if not (chunks := joined(data.chunks(4096))):
-            raise ValueError(f"{lines.name}: the file has no rows of data")
-    return chunks[0]
+@contextmanager
+def open_data(path: str, model: ModelFile, dtype: str, options: Reading) -> Iterator[DataFile]:
+    with open_lines(path, options.encoding) as lines:
+        yield DataFile(lines, model, dtype, options)
+
+
+def read_whole(path: str, model: ModelFile, options: Reading) -> Chunk:
+    with open_data(path, model, "float64", options) as data:
+        if not (chunk := joined(data.chunks(4096))):
+            raise ValueError(f"{data.lines.name}: the file has no rows of data")
+    return chunk

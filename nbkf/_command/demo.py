@@ -7,9 +7,8 @@ from time import perf_counter_ns
 
 import numpy as np
 
-from .data_file import DataFile, joined
+from .data_file import Reading, read_whole
 from .model_file import read_model
-from .text import open_lines
 
 DATA = Path(__file__).parents[1] / "_data"
 WEEKS_IN_A_YEAR = 365.25 / 7
@@ -17,8 +16,8 @@ WEEKS_IN_A_YEAR = 365.25 / 7
 
 def main(arguments: Namespace) -> None:
     model = read_model(str(DATA / "co2.toml"))
-    with open_lines(str(DATA / "co2.csv"), None) as lines:
-        (data,) = joined(DataFile(lines, model, "float64").chunks(4096))
+    data = read_whole(str(DATA / "co2.csv"), model, Reading())
+    assert data.labels is not None
     weeks = len(data.z)
     missing = np.isnan(data.z).sum()
     print(f"Weekly CO2 at Mauna Loa (Keeling and Whorf): {weeks} weeks, {missing} missing")

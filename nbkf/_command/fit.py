@@ -5,16 +5,19 @@ import warnings
 from argparse import Namespace
 from dataclasses import replace
 
-from .. import NumericalError, fit
-from .data_file import read_whole
-from .model_file import read_model
+import numpy as np
+
+from .. import Model, NumericalError, fit
+from .data_file import Chunk, Reading, read_whole
+from .model_file import ModelFile, read_model
 from .output import destination, refuse_overwriting
+from .review import Review
 
 
 def main(arguments: Namespace) -> None:
     refuse_overwriting([arguments.output], [arguments.model, arguments.data])
-    model, free = read_model(arguments.model), arguments.free
-    data = read_whole(arguments, model)
+    model, free = read_model(arguments.model, arguments.data), arguments.free
+    data = read_whole(arguments.data, model, Reading.of(arguments))
     with destination(arguments.output) as stream:
         with model.blamed(), warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # the table has the same words
@@ -23,6 +26,17 @@ def main(arguments: Namespace) -> None:
             )
         table = replace(result, _measurements=model.measurements)
         print(table, file=sys.stderr if stream is sys.stdout else sys.stdout)
+        assert isinstance(result.model, Model)
+        _review(replace(model, model=result.model), data, arguments.data)
         if not result.converged:
             raise NumericalError("the fit did not converge, so no model file was written")
         stream.write(model.with_noises({name: getattr(result.model, name) for name in free}))
+
+
+def _review(model: ModelFile, data: Chunk, name: str) -> None:
+    """Name the rows that even the fitted model cannot explain."""
+    kf, review = model.filter("sqrt", "float64"), Review(model, name)
+    for start in range(0, len(data.z), 1024):
+        part, first = data.part(np.s_[start : start + 1024]), "predict" if start else model.first
+        review.add(part, kf.run(part.z, part.u, dt=part.dt, first=first))
+    review.report()

@@ -12,8 +12,9 @@ import numpy as np
 
 from .. import ContinuousModel, Filter, Model
 from .._checks.arrays import Array, choice, flag
-from .table import plain_name
+from .header import plain_name
 from .text import CODE_PAGES, encoding_of
+from .times import UNITS
 
 VERSION = 1
 MAX_BYTES = 1 << 24
@@ -31,7 +32,23 @@ _OPTIONAL = [
     "continuous",
     "time_unit",
 ]
-UNITS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600, "day": 86400}
+_STRINGS_AND_COMMENTS = re.compile(
+    r"""#.*|"{3}(?:\\[\s\S]|[^\\])*?"{3,5}|'{3}[\s\S]*?'{3,5}|"(?:\\.|[^\\"\n])*+"?|'[^'\n]*'?"""
+)
+_DOTTED = re.compile(
+    r"\.[ \t]*+[\w-]++[ \t]*+[.=]|^[ \t]*\[+[ \t]*+[A-Za-z_][\w-]*+[ \t]*+\.", re.M
+)
+# What people write for TOML, and what it wants.
+_SLIPS = {
+    r"(?<![\w.])\.\d|\d\.(?!\d)": "a number needs a digit on each side of its point, as in 0.5",
+    r"\b(True|False|Inf|INF|NaN)\b": "write true, false and inf in small letters",
+    r"=\s*[-\d]+,\d": "write decimals with a point, and put a list in brackets",
+    r"[\d\]]\s+[-\d\[]|;|\]\[": "write a matrix with commas, as in [[1, 0.1], [0, 1]]",
+    r"\d\s*[*/^]|\w\(": "a value must be a plain number, not a formula",
+    r"[“”‘’]": 'use plain quotes, as in "level"',
+    r"[=\[,]\s*[A-Za-z_]": 'put a name in quotes, as in "level"',
+    r"^\s*\w+\s*:": "write = after a key",
+}
 
 
 @dataclass(frozen=True)
@@ -45,7 +62,7 @@ class ModelFile:
     measurements: list[str]
     controls: list[str]
     time: str | None
-    seconds: float  # in the model's unit of time
+    time_unit: str
     text: str
 
     def filter(self, method: str, dtype: str) -> Filter:
@@ -85,7 +102,18 @@ def _span(text: str, key: str) -> tuple[int, int]:
     raise ValueError(f"write the key {key} plainly, at the start of a line")
 
 
-def read_model(path: str) -> ModelFile:
+def read_model(path: str, data: str | None = None) -> ModelFile:
+    """`data` is the other argument, which may have changed places with this one."""
+    try:
+        return _read(path)
+    except (ValueError, OSError):
+        if (data or "").lower().endswith(".toml") or path.lower().endswith((".csv", ".tsv")):
+            order = "give the model file first, and then the data"
+            raise ValueError(f"{path} is no model file; {order}") from None
+        raise
+
+
+def _read(path: str) -> ModelFile:
     with open(path, "rb") as stream:
         content = stream.read(MAX_BYTES + 1)
     encoding = encoding_of(path, content[:256])
@@ -105,6 +133,24 @@ def _decode(content: bytes, encoding: str) -> str:
     except UnicodeDecodeError:
         text = content.decode(CODE_PAGES[0], "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _parse(text: str) -> dict[str, Any]:
+    # The parser's memory grows with the square of the parts of a key.
+    bare = _STRINGS_AND_COMMENTS.sub(
+        lambda s: "s" * (s[0][0] != "#") + "\n" * s[0].count("\n"), text
+    )
+    if found := _DOTTED.search(bare):
+        line = bare.count("\n", 0, found.end()) + 1
+        raise ValueError(f"line {line}: the limit is one part in a key, and one point in a number")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        if not (found := re.search(r"at line (\d+)", str(error))):
+            raise
+        written = text.split("\n")[int(found[1]) - 1].partition("#")[0].strip()
+        hints = [f"; {hint}" for slip, hint in _SLIPS.items() if re.search(slip, written[:9999])]
+        raise ValueError(f"{error} in {written[:60]!r}{''.join(hints[:1])}") from None
 
 
 def _check_keys(keys: dict[str, Any]) -> None:
@@ -137,7 +183,7 @@ def _names(key: str, value: Any, count: int, reason: str) -> list[str]:
 
 
 def _interpret(path: str, text: str) -> ModelFile:
-    _check_keys(keys := tomllib.loads(text))
+    _check_keys(keys := _parse(text))
     continuous = flag("continuous", keys.get("continuous", False))
     if continuous and "time" not in keys:
         raise ValueError("a continuous model needs the key 'time', to take its steps from")
@@ -164,6 +210,6 @@ def _interpret(path: str, text: str) -> ModelFile:
             "controls", keys.get("controls", []), k, f"B has {k} columns" if k else "there is no B"
         ),
         time,
-        UNITS[choice("time_unit", keys.get("time_unit", "s"), UNITS)],
+        choice("time_unit", keys.get("time_unit", "s"), UNITS),
         text,
     )

@@ -1,21 +1,30 @@
 """Writing results: whole files or none, and cells that a spreadsheet takes for no formula."""
 
-import csv
 import os
+import re
 import secrets
+import shutil
+import signal
 import sys
 import time
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile
+from threading import current_thread, main_thread
 from typing import IO, Any
 
 import numpy as np
 
 from .. import Estimates
+from .._checks.arrays import Array
 from .cells import is_number
+from .messages import warn
 from .model_file import ModelFile
 from .text import Lines
+
+_SEPARATING = re.compile(r'[,;\t"\r\n]')  # in the spreadsheets of one country or another
 
 
 def refuse_overwriting(outputs: Sequence[str | None], inputs: Sequence[str]) -> None:
@@ -27,6 +36,8 @@ def refuse_overwriting(outputs: Sequence[str | None], inputs: Sequence[str]) -> 
 
     paths = [path for path in outputs if path is not None and path != "-"]
     for path in paths:
+        if Path(path).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+            raise ValueError(f"{path}: nbkf writes no workbooks; a spreadsheet opens a .csv file")
         if any(same(path, 0 if source == "-" else source) for source in inputs):
             raise ValueError(f"{path} is an input, and will not be overwritten")
     if len({os.path.realpath(path) for path in paths}) < len(paths):
@@ -42,19 +53,45 @@ def whole_file(path: str, mode: str, **options: Any) -> Iterator[IO[Any]]:
         return
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".{secrets.token_hex(6)}.nbkf")
+    with ExitStack() as stack:
+        # The draft has no name, so the system removes it however the process ends.
+        with _blamed(path):
+            draft = stack.enter_context(TemporaryFile(f"{mode}+", dir=target.parent, **options))
+        yield draft
+        draft.seek(0)
+        stack.enter_context(_undisturbed())
+        stack.callback(partial.unlink, missing_ok=True)
+        with _blamed(path):
+            with open(partial, "wb") as copy:
+                shutil.copyfileobj(getattr(draft, "buffer", draft), copy)
+            if target.exists():
+                partial.chmod(target.stat().st_mode)
+            partial.replace(target)
+
+
+@contextmanager
+def _blamed(path: str) -> Iterator[None]:
     try:
-        with open(partial, mode, **options) as stream:
-            yield stream
-        if target.exists():
-            partial.chmod(target.stat().st_mode)
-        partial.replace(target)
+        yield
     except OSError as error:
-        if error.filename == str(partial):
-            error.filename = path
+        error.filename = path
         raise
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Put off a request to terminate."""
+    received: list[int] = []
+    names = ("SIGTERM", "SIGHUP") if current_thread() is main_thread() else ()
+    kinds = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    handlers = {kind: signal.signal(kind, lambda got, _: received.append(got)) for kind in kinds}
+    try:
+        yield
     finally:
-        if partial.exists():
-            partial.unlink()
+        for kind, handler in handlers.items():
+            signal.signal(kind, handler)
+        for kind in received:
+            signal.raise_signal(kind)
 
 
 @contextmanager
@@ -68,29 +105,44 @@ def destination(path: str | None) -> Iterator[IO[str]]:
             yield stream
 
 
-def inert(text: str) -> str:
-    """Text with a leading apostrophe where a spreadsheet would evaluate it."""
+def _cell(text: str) -> str:
+    """With an apostrophe before a formula, and quotes around whatever could end a cell."""
     formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-    return "'" + text if formula and not is_number(text) else text
+    text = "'" + text if formula and not is_number(text) else text
+    return '"' + text.replace('"', '""') + '"' if _SEPARATING.search(text) else text
+
+
+def deviations_of(estimates: Estimates) -> Array:
+    deviations: Array = np.sqrt(np.diagonal(estimates.P, axis1=1, axis2=2))
+    return deviations
+
+
+def _digits(column: Array) -> list[str]:
+    """The shortest that round-trip. Finding them is slow, and deviations soon repeat."""
+    distinct, places = np.unique(column.view(f"i{column.itemsize}"), return_inverse=True)
+    if 2 * len(distinct) > len(column):
+        return [*map(repr, column.tolist())]
+    texts = [*map(repr, distinct.view(column.dtype).tolist())]
+    return [*map(texts.__getitem__, places.tolist())]
 
 
 class Writer:
     """The time column if there is one, each state, then each state's standard deviation."""
 
     def __init__(self, stream: IO[str], model: ModelFile) -> None:
-        self._stream, self._csv = stream, csv.writer(stream, lineterminator="\n")
-        names = [model.time] if model.time is not None else []
-        self._csv.writerow(map(inert, names + model.states + [f"{s}_sd" for s in model.states]))
-        stream.flush()
+        self._stream, names = stream, [model.time] if model.time is not None else []
+        names += model.states + [f"{s}_sd" for s in model.states]
+        for name in [name for name, count in Counter(names).items() if count > 1][:1]:
+            warn(f"{model.path}: the output has two columns named {name!r}; rename the state")
+        print(",".join(map(_cell, names)), file=stream, flush=True)
 
-    def write(self, labels: list[str], estimates: Estimates) -> None:
-        deviations = np.sqrt(np.diagonal(estimates.P, axis1=1, axis2=2))
-        rows = np.hstack([estimates.x, deviations]).tolist()
-        if labels:
-            # The csv module would leave a lone carriage return unquoted.
-            labels = [inert(label.replace("\r", " ")) for label in labels]
-            rows = [[label, *row] for label, row in zip(labels, rows, strict=True)]
-        self._csv.writerows(rows)
+    def write(self, labels: Array | None, estimates: Estimates) -> None:
+        columns = [*map(_digits, np.vstack([estimates.x.T, deviations_of(estimates).T]))]
+        if labels is not None:
+            text = "\0" + "\0".join(cells := labels.tolist())
+            plain = not (_SEPARATING.search(text) or re.search(r"\0\s*[-=+@]", text))
+            columns.insert(0, cells if plain else [*map(_cell, cells)])
+        self._stream.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
         self._stream.flush()
 
 

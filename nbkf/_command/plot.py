@@ -1,5 +1,8 @@
 """`--plot`: the measurements, the estimates and their bands."""
 
+import textwrap
+import warnings
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
@@ -7,9 +10,10 @@ import numpy as np
 
 from .. import Estimates
 from .._tools.plotting import new_figure
-from .cells import is_number
 from .data_file import Chunk
 from .model_file import ModelFile
+from .output import deviations_of
+from .times import time_axis
 
 MAX_PANELS = 12
 MAX_POINTS = 20_000
@@ -25,8 +29,8 @@ def picture_format(path: str) -> str:
 class Plot:
     """Collects rows, and thins them evenly once there are more than a picture can show."""
 
-    def __init__(self, model: ModelFile, path: str) -> None:
-        self._model, self._figure = model, new_figure()
+    def __init__(self, model: ModelFile, path: str, time_format: str | None) -> None:
+        self._model, self._figure, self._time_format = model, new_figure(), time_format
         self._format = picture_format(path)
         self._rows: list[tuple[int, str, Any]] = []
         self._count, self._every = 0, 1
@@ -34,11 +38,10 @@ class Plot:
     def add(self, chunk: Chunk, estimates: Estimates) -> None:
         H, x, P = self._model.model.H, estimates.x, estimates.P
         fitted = np.sqrt(np.abs(np.einsum("ij,tjk,ik->ti", H, P, H)))
-        deviations = np.sqrt(np.diagonal(P, axis1=1, axis2=2))
-        table = np.hstack([x @ H.T, x, fitted, deviations, chunk.z])
+        table = np.hstack([x @ H.T, x, fitted, deviations_of(estimates), chunk.z])
         for k in range(-self._count % self._every, len(table), self._every):
             self._rows.append(
-                (self._count + k, chunk.labels[k] if chunk.labels else "", table[k].copy())
+                (self._count + k, "" if chunk.labels is None else chunk.labels[k], table[k].copy())
             )
         self._count += len(table)
         while len(self._rows) > MAX_POINTS:
@@ -49,8 +52,8 @@ class Plot:
         m, names = len(model.measurements), model.measurements + model.states
         table = np.array([row for _, _, row in self._rows]).reshape(-1, 2 * len(names) + m)
         labels = [label for _, label, _ in self._rows]
-        numeric = all(map(is_number, labels))
-        t = np.array([float(label) if numeric else k for k, label, _ in self._rows])
+        times = time_axis(labels, self._time_format) if model.time and labels else None
+        t = np.array([k for k, _, _ in self._rows]) if times is None else times
         shown = min(m, MAX_PANELS // 2)
         panels = [*range(shown), *range(m, len(names))][:MAX_PANELS]
         figure.set_size_inches(10, 1 + 1.5 * len(panels))
@@ -61,14 +64,18 @@ class Plot:
             if j < m:
                 axis.plot(t, table[:, j - m], ".", ms=2, color="0.3", label="measured")
             axis.plot(t, mean, lw=1, label="estimate")
-            axis.set_ylabel(names[j], parse_math=False)
+            axis.set_ylabel(textwrap.fill(names[j], 18, max_lines=4), parse_math=False)
             _zoom(axis, mean, band, table[:, j - m] if j < m else mean)
         axes[0].legend(ncols=3, fontsize="small")
         axes[-1].set_xlabel(model.time or "row", parse_math=False)
-        if model.time and not numeric:
+        if t.dtype.kind == "M":
+            concise = import_module("matplotlib.dates").ConciseDateFormatter
+            axes[-1].xaxis.set_major_formatter(concise(axes[-1].xaxis.major.locator))
+        elif model.time and labels and times is None:
             ticks = np.linspace(0, len(t) - 1, 6).astype(int)
             axes[-1].set_xticks(t[ticks], [labels[k][:24] for k in ticks], parse_math=False)
-        figure.savefig(stream, format=self._format, dpi=120)
+        with warnings.catch_warnings(action="ignore"):  # such as of letters that the font lacks
+            figure.savefig(stream, format=self._format, dpi=120, bbox_inches="tight")
 
 
 def _zoom(axis: Any, mean: Any, band: Any, measured: Any) -> None:

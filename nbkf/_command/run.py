@@ -8,62 +8,73 @@ from contextlib import ExitStack, closing
 import numpy as np
 
 from .. import Estimates, Filter, NumericalError
-from .data_file import Chunk, DataFile, joined
+from .data_file import Chunk, DataFile, Reading, joined, open_data
 from .model_file import read_model
 from .output import Progress, Writer, destination, refuse_overwriting, whole_file
 from .plot import Plot
-from .text import open_lines
+from .review import Review
+
+Results = Iterator[tuple[Chunk, Estimates]]
 
 
 def main(arguments: Namespace) -> None:
     refuse_overwriting([arguments.output, arguments.plot], [arguments.model, arguments.data])
-    model = read_model(arguments.model)
-    plot = Plot(model, arguments.plot) if arguments.plot else None
-    rows = missing = 0
+    model = read_model(arguments.model, arguments.data)
+    plot = Plot(model, arguments.plot, arguments.time_format) if arguments.plot else None
     with ExitStack() as stack:
-        lines = stack.enter_context(open_lines(arguments.data, arguments.encoding))
         kf = model.filter(arguments.method, arguments.dtype)
-        data = DataFile(lines, model, arguments.dtype, arguments.decimal, arguments.time_format)
+        options, size = Reading.of(arguments), max(16, min(4096, 2**20 // len(kf.x) ** 2))
+        data = stack.enter_context(open_data(arguments.data, model, arguments.dtype, options))
         picture = stack.enter_context(whole_file(arguments.plot, "wb")) if plot else None
         stream = stack.enter_context(destination(arguments.output))
-        progress = stack.enter_context(closing(Progress(lines, stream)))
-        writer = Writer(stream, model)
-        for chunk, estimates in _estimates(kf, data, arguments, progress):
+        progress = stack.enter_context(closing(Progress(data.lines, stream)))
+        stack.enter_context(np.errstate(all="ignore"))
+        writer, review = Writer(stream, model), Review(model, data.lines.name)
+        for chunk, estimates in (_smoothed if arguments.smooth else _filtered)(kf, data, size):
             writer.write(chunk.labels, estimates)
-            rows += len(chunk.z)
-            missing += int(np.isnan(chunk.z).sum())
+            review.add(chunk, estimates)
+            progress.show()
             if plot:
                 plot.add(chunk, estimates)
         if plot and picture:
             plot.save(picture)
+    review.report()
+    skipped = f"; {data.skipped} rows passed over" * bool(data.skipped)
     print(
-        f"{'smoothed' if arguments.smooth else 'filtered'} {rows} rows with {kf.method} in "
-        f"{kf.dtype}; {missing} values missing; log-likelihood {kf.loglik:.6f}",
+        f"{'smoothed' if arguments.smooth else 'filtered'} {review.rows} rows with {kf.method} in "
+        f"{kf.dtype}{skipped}; {review.missing} values missing; log-likelihood {kf.loglik:.6f}"
+        f"{review.mean_square()}",
         file=sys.stderr,
     )
 
 
-def _estimates(
-    kf: Filter, data: DataFile, arguments: Namespace, progress: Progress
-) -> Iterator[tuple[Chunk, Estimates]]:
-    # A pipe may be live, and gets each answer before its next line is read.
-    live = not data.lines.stream.seekable() and not arguments.smooth
+def _located(error: NumericalError, data: DataFile, chunk: Chunk) -> NumericalError:
+    return NumericalError(f"{data.lines.place(int(chunk.lines[error.row or 0]))}: {error}")
 
-    def chunks() -> Iterator[Chunk]:
-        for chunk in data.chunks(1 if live else max(16, min(4096, 2**20 // len(kf.x) ** 2))):
-            progress.show()
-            yield chunk
 
+def _filtered(kf: Filter, data: DataFile, size: int) -> Results:
+    """A pipe gets its answers before more of it is awaited, and those before a breakdown too."""
     first = data.model.first
-    for chunk in joined(chunks()) if arguments.smooth else chunks():
+    for chunk in data.chunks(size, live=not data.lines.stream.seekable()):
+        before = kf.copy()
         try:
-            yield (
-                chunk,
-                (kf.smooth if arguments.smooth else kf.run)(
-                    chunk.z, chunk.u, dt=chunk.dt, first=first
-                ),
-            )
+            yield chunk, kf.run(chunk.z, chunk.u, dt=chunk.dt, first=first)
         except NumericalError as error:
-            line = chunk.lines[error.row or 0]
-            raise NumericalError(f"{data.lines.name}, line {line}: {error}") from None
+            if error.row:
+                good = chunk.part(np.s_[: error.row])
+                yield good, before.run(good.z, good.u, dt=good.dt, first=first)
+            raise _located(error, data, chunk) from None
         first = "predict"
+
+
+def _smoothed(kf: Filter, data: DataFile, size: int) -> Results:
+    if not (chunk := joined(data.chunks(size))):
+        return
+    try:
+        whole = kf.smooth(chunk.z, chunk.u, dt=chunk.dt, first=data.model.first)
+    except NumericalError as error:
+        raise _located(error, data, chunk) from None
+    for start in range(0, len(chunk.z), size):
+        rows = np.s_[start : start + size]
+        x, P, innovation, nis = (A[rows] for A in (whole.x, whole.P, whole.innovation, whole.nis))
+        yield chunk.part(rows), Estimates(x, P, whole.loglik, innovation, nis)

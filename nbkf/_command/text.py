@@ -2,12 +2,14 @@
 
 import codecs
 import io
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 MAX_LINE = 1 << 20  # characters
+_BLOCK = 1 << 17  # bytes that are read at once
 
 # Longer marks come first, since UTF-32's begins like UTF-16's.
 _MARKS = [
@@ -33,55 +35,85 @@ def encoding_of(name: str, start: bytes) -> str:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
-    if b"\0" in start:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    # UTF-16 has NULs in every other byte. Runs of them are damage, in any encoding.
+    even, odd = (re.sub(rb"(\0\0){2,}", b"", start)[i::2].count(0) for i in (0, 1))
+    if max(even, odd) > max(2 * min(even, odd), min(3, len(start) // 4)):
+        return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8-sig"
 
 
 def needs_code_page(line: str) -> bool:
     """Whether a line holds bytes that are not UTF-8, which `Lines` keeps as lone surrogates."""
-    return not line.isascii() and any("\udc80" <= character <= "\udcff" for character in line)
+    return not line.isascii() and re.search("[\udc80-\udcff]", line) is not None
 
 
 def in_code_page(line: str, code_page: str) -> str:
     return line.encode("utf-8", "surrogateescape").decode(code_page, "replace")
 
 
+class BadRowError(ValueError):
+    """A fault that passing over one row would cure."""
+
+
 class Lines:
-    """An iterator over lines that counts them, and never reads far ahead."""
+    """An iterator over lines without their endings. It waits for input only when it has none."""
 
     def __init__(self, name: str, stream: Any, encoding: str | None) -> None:
         self.name, self.number, self.stream = name, 0, stream
-        encoding = encoding or encoding_of(name, stream.peek(256)[:256])
-        errors = "surrogateescape" if encoding == "utf-8-sig" else "strict"
+        self._encoding = encoding or encoding_of(name, stream.peek(256)[:256])
+        errors = "surrogateescape" if self._encoding == "utf-8-sig" else "strict"
         try:
-            self._text = io.TextIOWrapper(stream, encoding, errors, newline="")
+            io.TextIOWrapper(io.BytesIO(), self._encoding)
         except LookupError:
             raise ValueError(f"{encoding!r} is not a known text encoding") from None
+        self._decoder = codecs.getincrementaldecoder(self._encoding)(errors)
+        self._waiting: list[str] = []  # whole lines, the next one last
+        self._partial, self._after_return, self._ended = "", False, False
+
+    def _read(self) -> None:
+        self._ended = not (content := self.stream.read1(_BLOCK))
+        try:
+            text = self._decoder.decode(content, self._ended)
+        except UnicodeError:
+            message = f"is not {self._encoding} text; name its encoding with --encoding"
+            raise ValueError(f"{self.name}: the file {message}") from None
+        if text:
+            skip, self._after_return = self._after_return and text[0] == "\n", text[-1] == "\r"
+            text = text[skip:].replace("\r\n", "\n").replace("\r", "\n")
+        text = self._partial + text
+        lines = (re.sub("\0+", "\0", text) if "\0" in text else text).split("\n")
+        if len(lines[0]) > MAX_LINE:
+            cause = f"the line is longer than the limit of {MAX_LINE:,} characters"
+            raise self.error(cause, line=self.number + 1)
+        self._partial = "" if self._ended and lines[-1] else lines.pop()
+        self._waiting = lines[::-1]
+        if "\ufeff" in text:
+            self._waiting = [line.removeprefix("\ufeff") for line in self._waiting]
+
+    def take(self, most: int) -> list[str]:
+        """Lines that have arrived. There are none only at the end."""
+        while not (self._waiting or self._ended):
+            self._read()
+        lines = self._waiting[: -most - 1 : -1]
+        del self._waiting[-most:]
+        self.number += len(lines)
+        return lines
+
+    def put_back(self, lines: list[str]) -> None:
+        self._waiting += reversed(lines)
+        self.number -= len(lines)
 
     def __iter__(self) -> "Lines":
         return self
 
     def __next__(self) -> str:
-        try:
-            line = self._text.readline(MAX_LINE + 1)
-        except UnicodeError:
-            message = f"is not {self._text.encoding} text; name its encoding with --encoding"
-            raise ValueError(f"{self.name}: the file {message}") from None
-        if not line:
-            raise StopIteration
-        self.number += 1
-        if len(line) > MAX_LINE:
-            raise self.error(f"the line is longer than the limit of {MAX_LINE:,} characters")
-        if "\0" in line:
-            raise self.error("the line holds a NUL character, so the file is not text")
-        return line.removeprefix("\ufeff")
+        return next(iter(self.take(1)))
+
+    def place(self, line: int | None = None, column: str | None = None) -> str:
+        return f"{self.name}, line {line or self.number}" + (f", column {column}" if column else "")
 
     def error(self, cause: str, column: str | None = None, line: int | None = None) -> ValueError:
-        place = f"{self.name}, line {line or self.number}" + (
-            f", column {column}" if column else ""
-        )
-        return ValueError(f"{place}: {cause}")
+        return ValueError(f"{self.place(line, column)}: {cause}")
 
 
 @contextmanager

@@ -5,115 +5,156 @@ it is an error if those that remain give different steps.
 """
 
 import re
-from collections.abc import Callable
-from datetime import datetime
+from contextlib import suppress
 from decimal import Decimal
-from functools import partial
+from fractions import Fraction
 
 import numpy as np
 
 from .._checks.arrays import Array
 from .cells import Numbers, is_number, shown
+from .dates import DAY, SECOND, Reading, readings
 
-Reading = Callable[[str], Decimal | datetime]
-Step = dict[Reading, float]
+UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": SECOND}
+UNITS |= {"min": 60 * SECOND, "h": 3600 * SECOND, "day": DAY}
 
-_DATES = [
-    "%Y-%m-%d",
-    "%Y/%m/%d",
-    "%Y.%m.%d",
-    "%Y-%m",
-    "%d %b %Y",
-    "%d-%b-%Y",
-    "%d-%b-%y",
-    "%d %B %Y",
-]
-_DATES += ["%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%B %d %Y", "%d.%m.%Y", "%d.%m.%y"]
-_DATES += [f"%{a}{s}%{b}{s}%{y}" for a, b in ("dm", "md") for s in "/-" for y in "Yy"]
-_TIMES = ["%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p", "%I:%M:%S.%f %p"]
-_TIME_OF_DAY = re.compile(r"(?:^|,? +|T)(\d{1,2}:\d\d.*)$")
+Steps = dict[Reading | None, Array]  # None is the reading as numbers
 
 
-def _iso(cell: str) -> datetime:
-    return datetime.fromisoformat(re.sub(r" ?UTC$", "Z", cell))
+class BackwardsError(ValueError):
+    """Passing over such a row would pass over all that follow it too."""
 
 
-def _time_of_day(text: str) -> datetime:
-    for pattern in _TIMES:
-        try:
-            return datetime.strptime(text.replace(",", "."), pattern)
-        except ValueError:
-            continue
-    raise ValueError(text)
-
-
-def _date(pattern: str, cell: str) -> datetime:
-    """A date, with or without a time. The empty pattern reads a time alone."""
-    found = _TIME_OF_DAY.search(cell)
-    day = datetime.strptime(cell[: found.start()] if found else cell, pattern)
-    return datetime.combine(day, _time_of_day(found[1]).time()) if found else day
+def _as_ticks(cells: list[str], values: Array) -> tuple[Array, int]:
+    """Numbers that subtract exactly, and how many of them make 1."""
+    if max(map(len, cells)) <= 15:  # so no two have the same float
+        for scale in (1, 10**3, 10**6, 10**9):
+            ticks = np.round(values * scale)
+            if np.abs(ticks).max() < 1e15 and (ticks / scale == values).all():
+                return ticks, scale
+    try:
+        return np.array([*map(int, cells)], object), 1
+    except ValueError:
+        return np.array([Decimal(cell.replace(",", ".")) for cell in cells], object), 1
 
 
 class Clock:
-    def __init__(self, numbers: Numbers, seconds: float, time_format: str | None) -> None:
-        self._numbers, self._seconds = numbers, seconds
-        self._readings: list[Reading] = [
-            self._number,
-            _iso,
-            *(partial(_date, p) for p in [*_DATES, ""]),
-        ]
-        if time_format:
-            self._readings = [lambda cell: datetime.strptime(cell, time_format)]
-        self._last: dict[Reading, Decimal | datetime] = {}
+    """`unit` is the model's, and `stamp_unit` that of a column of numbers, if they differ."""
 
-    def _number(self, cell: str) -> Decimal:
-        """Decimals subtract exactly, so that equal steps stay equal after a large start."""
-        if not is_number(cell):
-            raise ValueError(cell)
-        return Decimal(cell.replace(",", "."))
+    def __init__(self, unit: str, time_format: str | None, stamp_unit: str | None) -> None:
+        self._unit, self._format, self._stamp_unit = unit, time_format, stamp_unit
+        numbers: list[None] = [None] * (not time_format)
+        self.readings = [*numbers, *readings(time_format) * (not stamp_unit)]
+        self.first = self._last = ""  # cells
+        # The least and greatest step as numbers and as hhmmss, for as long as they could be that.
+        self._extremes: Array | None = np.array([[np.inf, 0], [np.inf, 0]])
 
-    def advance(self, cell: str) -> Step:
-        """The time since the row before, by each reading. The first row's is zero."""
-        step, backwards = {}, False
-        if self._number in self._readings and is_number(cell):
-            self._numbers.read(cell)
-            if not self._last and not re.fullmatch(r"(19|20)\d{6}", cell):
-                self._readings = [self._number]  # only the likes of 20240131 could be a date
-        elif not cell:
-            raise ValueError("the time is missing")
-        for reading in self._readings:
-            try:
-                time = reading(cell)
-                interval = self._between(self._last.get(reading, time), time)
-            except (ValueError, TypeError, ArithmeticError, re.error):
-                continue
-            backwards |= interval < 0
-            if interval >= 0:
-                step[reading], self._last[reading] = interval, time
-        if backwards and not step:
-            raise ValueError(f"the time {shown(cell)} is earlier than that of the row before")
-        if not step:
-            like = (
-                "is not written like the times before it"
-                if self._last
-                else "is no number, date or time"
+    def _by(self, reading: Reading | None, cells: list[str], numbers: Numbers) -> Array:
+        """The steps between cells, which are subtracted before anything is rounded."""
+        if reading:
+            steps = np.diff(reading.nanoseconds(cells))
+            if reading.period:
+                steps[2 * steps < -reading.period] += reading.period
+            return np.asarray((steps / SECOND).astype(float) / (UNITS[self._unit] / SECOND))
+        if np.isnan(values := numbers.column(cells)).any():
+            raise ValueError(cells)
+        ratio = Fraction(UNITS[self._stamp_unit or self._unit], UNITS[self._unit])
+        ticks, scale = _as_ticks(cells, values)
+        return np.asarray(np.diff(ticks) * ratio.numerator / (scale * ratio.denominator), float)
+
+    def advance(self, cells: list[str], numbers: Numbers) -> Steps:
+        """The time since the row before, by each reading. If none fits, nothing changes."""
+        candidates, found, backwards = self.readings, {}, False
+        if None in candidates and is_number(cells[0]):
+            numbers.read(cells[0])
+            if not self._last and not re.fullmatch(r"(19|20)\d{6}", cells[0]):
+                candidates = [None]  # only the likes of 20240131 could be a date
+        with_last = [self._last or cells[0], *cells]
+        for reading in candidates:
+            with suppress(ValueError, ArithmeticError, re.error):
+                steps = self._by(reading, with_last, numbers)
+                backwards |= bool(steps.min() < 0)
+                if steps.min() >= 0:
+                    found[reading] = steps
+        if not found:
+            raise self._fault(cells[0], backwards)
+        self.readings, self.first, self._last = list(found), self.first or cells[0], cells[-1]
+        if self._extremes is not None and None in found and re.match(r"\d{5,6}\b", self.first):
+            self._watch_for_clock_times(numbers.column(with_last))
+        else:
+            self._extremes = None
+        return found
+
+    def _fault(self, cell: str, backwards: bool) -> ValueError:
+        if backwards:
+            return BackwardsError(
+                f"the time {shown(cell)} is earlier than that of the row before; if the newest row "
+                "comes first, pass --reverse, or else sort the rows or give a --time-format"
             )
-            raise ValueError(f"{shown(cell)} {like}; --time-format can describe it")
-        self._readings = list(step)
-        return step
+        if not cell:
+            return ValueError("the time is missing")
+        if self._stamp_unit:
+            return ValueError(f"{shown(cell)} is no number, as --stamp-unit needs")
+        like = "not written like the times before it" if self._last else "no number, date or time"
+        like = f"not a time of the form {self._format}" if self._format else like
+        return ValueError(f"{shown(cell)} is {like}; --time-format can describe it")
 
-    def _between(self, earlier: Decimal | datetime, later: Decimal | datetime) -> float:
-        if isinstance(earlier, datetime) and isinstance(later, datetime):
-            return (later - earlier).total_seconds() / self._seconds
-        assert isinstance(earlier, Decimal)
-        assert isinstance(later, Decimal)
-        return float(later - earlier)
+    def _watch_for_clock_times(self, stamps: Array) -> None:
+        assert self._extremes is not None
+        hours, rest = np.divmod(stamps, 10_000)
+        minutes, seconds = np.divmod(rest, 100)
+        steps = np.diff([stamps, 3600 * hours + 60 * minutes + seconds])
+        least = steps.min(axis=1, where=steps > 0, initial=np.inf)
+        lows, highs = self._extremes.T
+        self._extremes = np.array([np.minimum(lows, least), np.maximum(highs, steps.max(1))]).T
+        if max(minutes.max(), seconds.max()) >= 60 or hours.max() >= 24:
+            self._extremes = None
 
-    def first_doubt(self, steps: list[Step]) -> tuple[int, str] | None:
-        for row, step in enumerate(steps if len(self._readings) > 1 else []):
-            if len({step[reading] for reading in self._readings}) > 1:
-                return row, "the times can be read in more than one way; choose with --time-format"
+    def first_doubt(self, steps: Steps) -> int | None:
+        """The first row on which the readings that are left disagree."""
+        rows = np.flatnonzero(np.ptp([steps[reading] for reading in self.readings], axis=0))
+        return int(rows[0]) if len(rows) else None
+
+    def doubt_of_start(self) -> str:
+        """What the first cell suggests may be misread."""
+        if self._format or self._stamp_unit:
+            return ""
+        if self.readings[0] and re.fullmatch(r"\d+:\d\d", self.first):
+            return (
+                f"{shown(self.first)} is read as hours and minutes; for minutes and seconds pass "
+                "--time-format %M:%S"
+            )
+        stamp = 0 if self.readings[0] else float(self.first.replace(",", "."))
+        likely = [unit for unit in list(UNITS)[:4] if 0.6e18 < stamp * UNITS[unit] < 4e18]
+        if likely != [self._unit] and (likely or stamp * UNITS[self._unit] > 1e20):
+            what = f"{likely[0]} since 1970" if likely else "a smaller unit"
+            return (
+                f"the times are read in the model's unit, {self._unit}, but {self.first} looks "
+                f"like {what}; if so, pass --stamp-unit {[*likely, 'UNIT'][0]}"
+            )
+        return ""
+
+    def looks_like_clock_times(self) -> bool:
+        """Whether all were valid as hhmmss, and their steps are more even when read so."""
+        if self._extremes is None or not self.first or self._stamp_unit:
+            return False
+        as_numbers, as_clock = np.ptp(self._extremes, axis=1)
+        return bool(as_clock < as_numbers - 1)
+
+
+def time_axis(labels: list[str], time_format: str | None) -> Array | None:
+    """Numbers or dates for a picture, if the labels are those beyond doubt."""
+    if not time_format and all(map(is_number, labels)):
+        return np.array([float(label.replace(",", ".")) for label in labels])
+    clock = Clock("s", time_format, None)
+    try:
+        steps = clock.advance(labels, Numbers("", None))
+    except ValueError:
         return None
-
-    def intervals(self, steps: list[Step]) -> Array:
-        return np.array([step[self._readings[0]] for step in steps])
+    if not (reading := clock.readings[0]) or clock.first_doubt(steps) is not None:
+        return None
+    seconds: Array = steps[reading].cumsum()
+    if seconds[-1] < 0.01:  # too short for dates in microseconds
+        return seconds
+    start = np.datetime64(reading.nanoseconds(labels[:1])[0] // 1000, "us")
+    return np.asarray(start + np.round(seconds * 1e6).astype("timedelta64[us]"))

@@ -1,6 +1,8 @@
 """The limits of control groups, on trees of files like those that Linux shows."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -45,3 +47,9 @@ def test_limits(tree, tmp_path, monkeypatch):
     monkeypatch.setattr(_machine, "_quotas", _machine._quotas.__wrapped__)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     assert (_machine.memory_size(), _machine.core_count()) == (4096, 3)
+
+
+def test_a_32_bit_python_is_refused():
+    code = "import sys; sys.maxsize = 2**31 - 1; import nbkf"
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "ImportError: nbkf needs a 64-bit Python" in result.stderr

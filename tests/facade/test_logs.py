@@ -1,0 +1,175 @@
+"""The kinds of log that people publish: each is read rightly, or a message names the remedy."""
+
+import os
+import signal
+import subprocess
+import sys
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from nbkf._command import main, plot, text
+from nbkf._command.cells import Numbers
+from nbkf._command.times import Clock
+
+pytestmark = pytest.mark.usefixtures("uncompiled")
+LEVEL = 'measurements = "level"\ntime = "time"\nF = 1\nH = 1\nQ = 1\nR = 0.01\nx0 = 0\nP0 = 1e6\n'
+MOVING = LEVEL.replace("F = 1", "F = 0\ncontinuous = true")
+CLEAN, GAP = "time,level\n1,10\n2,11\n", "time,level\n1,10\n2,\n3,11\n"
+
+
+def at(*times):
+    return "time,level\n" + "".join(f"{time},{k}\n" for k, time in enumerate(times))
+
+
+def numbers(output):
+    return [line.rsplit(",", 2)[1:] for line in output.splitlines()[1:]]
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "clean", "words"),
+    [
+        ("# time level\n1 10\n2 11\n", "", CLEAN, ""),
+        ("% time  level\n1 10\n2 11\n", "", CLEAN, ""),
+        ("#,time,level\n7,1,10\n8,2,11\n", "", CLEAN, ""),
+        ("#time [ns],level (m),rate [m s^-1]\n1,10,0\n2,11,0\n", "", CLEAN, ""),
+        ("time,level [m],level\n1,0,10\n2,0,11\n", "", CLEAN, ""),
+        ("10;1\n11,0;2\n", "--columns level,time", CLEAN, ""),
+        ("A run\nt h\n1 10,0\n2 11\n", "--columns time,level", CLEAN, "line 2: passed over"),
+        ("time,level\ns,m\n,Avg\n1,10\n2,11\n", "", CLEAN, "line 3: passed over a row of units"),
+        ("Price,level,High\nTicker,A,A\ntime,,\n1,10,0\n2,11,0\n", "", CLEAN, ""),
+        ("time,level\n1,10\ntime,level\n2,11\n", "", CLEAN, "line 3: passed over the header"),
+        (CLEAN + "3", "--skip-bad-rows", CLEAN, "line 4"),
+        (CLEAN + "\0" * 2**21, "--skip-bad-rows", CLEAN, "line 4: the line holds NUL"),
+        ('time,level\n1,10\n"x,5\n2,?\n2,11\n', "--skip-bad-rows", CLEAN, "2 rows passed over"),
+        (GAP.replace(",\n", ",m\n"), "--missing M --missing ---", GAP, ""),
+        (GAP.replace(",\n", ",-1.0E30\n"), "--missing -1e30", GAP, ""),
+        ("time,level\n2,11\n1,10\n", "--reverse", CLEAN, ""),
+    ],
+    ids=range(16),
+)
+def test_the_numbers_of_the_clean_file(command, data, options, clean, words):
+    status, output, messages = command(data, *options.split(), model=LEVEL)
+    assert (status, words in messages, "warning" in messages) == (0, True, False), messages
+    assert numbers(output) == numbers(command(clean, model=LEVEL)[1])
+
+
+@pytest.mark.parametrize(
+    ("times", "options", "steps", "words"),
+    [
+        ([17 * 10**17 + k for k in (0, 1, 10**9)], "--stamp-unit ns", [0, 1e-9, 1], ""),
+        ([17 * 10**11, 17 * 10**11 + 20], "", [0, 20], "--stamp-unit ms"),
+        ([120058, 120059, 120100], "", [0, 1, 42], "--time-format %H%M%S"),
+        ([120058, 120059, 120060], "", [0, 1, 2], ""),
+        ([235959, "000001"], "--time-format %H%M%S", [0, 2], ""),
+        (["00:01", "00:02"], "", [0, 60], "--time-format %M:%S"),
+        (["59:59.5", "00:01.0"], "--time-format %M:%S.%f", [0, 1.5], ""),
+        (["2024-03-05T08:00:59.999999900", "2024-03-05T08:01:00.0000004"], "", [0, 5e-7], ""),
+        (["20240305T080000.000000100", "20240305T080000.000000600"], "", [0, 5e-7], ""),
+        (["23:59:58", "00:00:00", "13:00:00", "0:00:00"], "", [0, 2, 46802, 86402], ""),
+    ],
+)
+def test_times(command, times, options, steps, words):
+    status, output, messages = command(at(*times), *options.split(), model=MOVING)
+    assert (status, words in messages, "pass --" in messages) == (0, True, bool(words)), messages
+    assert numbers(output) == numbers(command(at(*steps), model=MOVING)[1])
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "model", "status", "words"),
+    [
+        ("#  time  level\n1  10  0.5\n", "", LEVEL, 2, ["line 2", "3 cells", "--columns"]),
+        ("time,level [m],level [ft]\n1,2,3\n", "", LEVEL, 2, ["columns 2 and 3"]),
+        ("1,10.5\n2,11\n", "", LEVEL, 2, ["--columns time,level"]),
+        ("1,10.5,3\n", "--columns time,level", LEVEL, 2, ["a name for every column"]),
+        (CLEAN + "3", "", LEVEL, 2, ["line 4", "--skip-bad-rows"]),
+        (CLEAN + "\0" * 5, "", LEVEL, 2, ["line 4", "NUL bytes"]),
+        ("time,level\n1,M\n", "", LEVEL, 2, ["line 2", "--missing M"]),
+        (at(2, 1), "--skip-bad-rows", MOVING, 2, ["line 3", "--reverse"]),
+        (CLEAN + "Total,12\n", "", LEVEL, 0, ["warning", "line 4", "'Total'"]),
+        (CLEAN + "3,-99.99\n4,11\n", "", LEVEL, 0, ["warning", "line 4", "--missing -99.99"]),
+        ("time,level\n1,473977418\n", "--dtype float32", LEVEL, 0, ["rounds x1 to steps of 32"]),
+        (CLEAN, "", LEVEL, 0, ["mean normalised innovation squared 0.49, expected 1"]),
+        (CLEAN, "", LEVEL + 'states = ["time"]', 0, ["two columns named 'time'"]),
+        (CLEAN, "-o out.xlsx", LEVEL, 2, ["no workbooks", ".csv"]),
+        (CLEAN, "", LEVEL.replace("0.01", ".5"), 2, ["line 6", "0.5"]),
+        (CLEAN, "", LEVEL.replace("F = 1", "F = [1 2; 3 4]"), 2, ["with commas"]),
+        (CLEAN, "", LEVEL.replace('"time"', "time"), 2, ["in quotes"]),
+        (CLEAN, "", LEVEL + "a." * 30_000 + "a = 1", 2, ["line 9", "one part"]),
+        (CLEAN, "", LEVEL + "[" + '"a".' * 30_000 + "a]", 2, ["line 9", "one part"]),
+        (CLEAN, "", LEVEL + 'states = ["a.b.c = #"] # d.e.f', 0, []),
+        (CLEAN, "--method kf", LEVEL.replace("1e6", '"unknown"'), 2, ['P0 = "unknown" needs']),
+    ],
+    ids=range(21),
+)
+def test_messages(command, data, options, model, status, words):
+    found, _, messages = command(data, *options.split(), model=model)
+    assert (found, [word for word in words if word not in messages]) == (status, []), messages
+
+
+def test_swapped_arguments_and_the_model_in_the_help(command, capsys):
+    command()
+    assert main(["run", "d.csv", "m.toml"]) == 2
+    assert "the model file first" in capsys.readouterr().err
+    with pytest.raises(SystemExit):
+        main(["run", "--help"])
+    model = capsys.readouterr().out.partition("time and range:")[2]
+    assert command("time,range\n1,2\n", model=model)[0] == 0
+
+
+def test_a_label_stays_one_cell_in_any_spreadsheet(command):
+    output = command('time,level\n"a;=1+1;",6\n"b\t""c",6\n', model=LEVEL)[1]
+    assert [line.split(",")[0] for line in output.splitlines()[1:]] == ['"a;=1+1;"', '"b\t""c"']
+
+
+@pytest.mark.parametrize("size", [1, 7, 64])
+def test_the_size_of_a_read_changes_nothing(command, monkeypatch, size):
+    """Only the 13th row shows that the day comes first, and only the last that commas are marks."""
+    rows = [f"{day:02}/01/2024\t{'1,234' if day < 20 else '1,5'}\r\n" for day in range(1, 21)]
+    data = ("time\tlevel\r\n" + "".join(rows)).encode("utf-16")
+    whole = command(data, model=MOVING)
+    monkeypatch.setattr(text, "_BLOCK", size)
+    assert command(data, model=MOVING) == whole
+    assert (whole[0], len(numbers(whole[1]))) == (0, 20)
+    backward = "time\tlevel\n" + "".join(reversed(rows))
+    assert command(backward, "--reverse", model=MOVING) == whole
+
+
+@given(
+    st.lists(st.integers(0, 10**5) | st.integers(0, 10**13), min_size=2, max_size=6),
+    st.sampled_from([str, datetime.isoformat, "{:%d.%m.%Y %I:%M:%S.%f %p}".format]),
+    st.sampled_from([0, 10**6, 17 * 10**14]),
+)
+def test_steps_are_rounded_only_once(steps, written, start):
+    ticks = np.cumsum([start, *steps]).tolist()
+    dates = [written(datetime(1999, 12, 31) + timedelta(microseconds=tick)) for tick in ticks]
+    for cells in (dates, [str(Decimal(tick) / 10**6) for tick in ticks]):
+        found, *_ = Clock("s", None, None).advance(cells, Numbers(",", None)).values()
+        assert found.tolist() == [0, *((b - a) / 10**6 for a, b in pairwise(ticks))]
+
+
+def test_a_plot_has_a_true_time_axis(command, monkeypatch):
+    figure = plot.new_figure()
+    monkeypatch.setattr(plot, "new_figure", lambda: figure)
+    data, model = at("2024-01-01", "2024-01-02", "2024-12-30"), LEVEL + 'states = ["水位"]'
+    assert command(data, "--plot", "out.png", model=model)[0] == 0
+    assert np.diff(figure.axes[0].lines[0].get_xydata()[:, 0]).tolist() == [1, 363]
+
+
+@pytest.mark.parametrize("kind", [signal.SIGTERM, signal.SIGKILL])
+def test_a_killed_command_leaves_nothing(command, kind):
+    command(CLEAN, model=LEVEL)
+    arguments = [sys.executable, "-m", "nbkf", "run", "m.toml", "-", "-o", "out.csv"]
+    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdin.write((CLEAN + CLEAN).encode())
+        process.stdin.flush()
+        assert b"the header again" in process.stderr.readline()
+        process.send_signal(kind)
+        assert process.wait() == -kind
+    assert sorted(os.listdir(Path.cwd())) == ["d.csv", "m.toml"]
