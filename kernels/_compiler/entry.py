@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 from llvmlite import binding
+from numba.extending import intrinsic
 
-from . import internals
+from . import frontend, internals
 from .sources import cache_tag, remove_stale
 
 JIT = not numba.config.DISABLE_JIT
@@ -43,16 +44,35 @@ class Routine(NamedTuple):
         return name, returns
 
 
+def _caller_of(function: Callable[..., Any]) -> FunctionType:
+    """A function for Numba that only calls this one, and passes for it in the cache."""
+
+    def typed(_: Any, arguments: Any) -> tuple[Any, Any]:
+        returns, call = frontend.compiled(function, tuple(arguments))
+
+        def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            parts = [builder.extract_value(values[0], i) for i in range(len(arguments))]
+            return call(context, builder, parts, "alwaysinline")
+
+        return returns(arguments), emit
+
+    code, scope = function.__code__, {"__name__": function.__module__, "_run": intrinsic(typed)}
+    names = "".join(f"{name}, " for name in code.co_varnames[: code.co_argcount])
+    caller = eval(f"lambda {names}: _run(({names}))", scope).__code__
+    place = {key: getattr(code, key) for key in ("co_filename", "co_firstlineno", "co_qualname")}
+    return FunctionType(caller.replace(co_name=code.co_name, **place), scope)
+
+
 @cache
 def _compiled(
     function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool, for_python: bool
 ) -> Any:
-    """Compile a copy of `function` whose name, and so whose cache file, serves one signature.
+    """Compile a caller of `function` whose name, and so whose cache file, serves one signature.
 
     Numba numbers the entries of a shared cache file without a lock, so that two processes
     can give one number to different code. With a file each, racing writers write the same.
     """
-    twin = FunctionType(function.__code__, function.__globals__, function.__name__)
+    twin = _caller_of(function)
     twin.__qualname__ += "_" + cache_tag(internals.processor(), list(map(str, arguments)), nogil)
     options = {"nogil": nogil, "no_cpython_wrapper": not for_python, **internals.OPTIONS}
     try:

@@ -4,17 +4,22 @@ tests/kernels/test_internals.py fails clearly when a release changes one of them
 """
 
 from collections.abc import Callable
+from functools import cache, lru_cache
 from typing import Any
 
-from numba import types
-from numba.core import cgutils, compiler, imputils, typed_passes, untyped_passes
+import numba
+from llvmlite import ir
+from numba import TypingError, types
+from numba.core import cgutils, compiler, fastmathpass, imputils
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler_machinery import PassManager
 from numba.core.cpu_options import FastMathOptions
 from numba.core.registry import cpu_target
+from numba.core.targetconfig import ConfigStack
 from numba.core.typing import templates
 from numba.cpython.listobj import ListInstance
 from numba.np.arrayobj import populate_array
+
+from .sources import cache_tag
 
 # Without the runtime an allocation is a compile error, and NumPy's error model never raises.
 # Full fast-math would delete the checks for NaN, so only fused multiply-adds are allowed.
@@ -31,19 +36,92 @@ signature = templates.signature
 declare_function = cgutils.get_or_insert_function
 
 
-class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
-    """Code that is only ever linked into its callers, so it skips optimisation and assembly.
+def _flags() -> Any:
+    flags = compiler.Flags()
+    flags.nrt, flags.error_model = OPTIONS["_nrt"], OPTIONS["error_model"]
+    flags.fastmath = FastMathOptions(OPTIONS["fastmath"])
+    return flags
 
-    Numba would otherwise optimise and assemble a kernel again at each level of calls above it.
-    """
 
-    attributes: tuple[str, ...] = ()
+def own_options() -> Any:
+    """A context in which a caller's options, such as fast-math, do not reach the kernels."""
+    return ConfigStack().enter(_flags())
 
-    def add_ir_module(self, module: Any) -> None:
-        for function in module.functions:
-            for attribute in () if function.is_declaration else self.attributes:
-                function.attributes.add(attribute)
-        super().add_ir_module(module)
+
+@cache
+def context() -> Any:
+    """What lowers the operations of kernels."""
+    return compiler._make_subtarget(cpu_target.target_context, _flags())
+
+
+@cache
+def unify(first: Any, second: Any) -> Any:
+    return cpu_target.typing_context.unify_pairs(first, second)
+
+
+@lru_cache(maxsize=None, typed=True)
+def type_of_constant(value: Any) -> Any:
+    literal = types.maybe_literal(value)
+    return cpu_target.typing_context.resolve_value_type(value) if literal is None else literal
+
+
+def constant(builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.Dummy):
+        return context().get_dummy_value()
+    return context().get_constant_generic(builder, types.unliteral(kind), value)
+
+
+@cache
+def typed_call(function: Any, arguments: tuple[Any, ...]) -> Any:
+    call = cpu_target.typing_context.resolve_function_type(function, arguments, {})
+    if call is None:
+        raise TypingError(f"{function} does not take {arguments}")
+    return call
+
+
+@cache
+def lowered_call(function: Any, call: Any) -> Any:
+    """`emit(builder, values)`."""
+    return context().get_function(function, call)
+
+
+@cache
+def attribute(owner: Any, name: str) -> tuple[Any, Callable[[Any, Any], Any]]:
+    """Its type, and `read(builder, value)`."""
+    if (kind := cpu_target.typing_context.resolve_getattr(owner, name)) is None:
+        raise TypingError(f"{owner} has no attribute {name}")
+    read = context().get_getattr(owner, name)
+    return kind, lambda builder, value: read(context(), builder, owner, value, name)
+
+
+@cache
+def setter(owner: Any, name: str, given: Any) -> tuple[Any, Any]:
+    """The type that an attribute takes, and `write(builder, (owner, value))`."""
+    if (call := cpu_target.typing_context.resolve_setattr(owner, name, given)) is None:
+        raise TypingError(f"{owner} has no attribute {name}")
+    return call.args[1], context().get_setattr(name, call)
+
+
+def leave(builder: Any, kind: Any, value: Any) -> None:
+    context().call_conv.return_value(builder, context().get_return_value(builder, kind, value))
+
+
+class Kernels(JITCodeLibrary):  # type: ignore[misc]
+    """All the kernels that one of Numba's modules calls. They are optimised only as part of it."""
+
+    def __init__(self) -> None:
+        super().__init__(context().codegen(), "kernels")
+        self.module = context().create_module("kernels")
+
+    def _ensure_finalized(self) -> None:
+        """More kernels may come until the caller links them."""
+
+    def _get_module_for_linking(self) -> Any:
+        if not self._finalized:
+            fastmathpass.rewrite_module(self.module, context().fastmath)
+            self.add_ir_module(self.module)
+            self.finalize()
+        return super()._get_module_for_linking()
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -55,55 +133,44 @@ class _Unfinished(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
-    """Numba's nopython pipeline, less the passes for what the kernel subset leaves out."""
+def linked(
+    function: Callable[..., Any], call: Any, attributes: tuple[str, ...], body: Callable[..., None]
+) -> Callable[[Any, Any, Any, str], Any]:
+    """What emits a call, and has `body(builder, values)` define the function where it is new."""
+    tag = cache_tag(list(map(str, call.args)), attributes)
+    name = f"{function.__module__}.{function.__name__}.{tag}"
 
-    def define_pipelines(self) -> list[Any]:
-        manager = PassManager("kernel")
-        for name in (
-            "TranslateByteCode",
-            "FixupArgs",
-            "IRProcessing",
-            "GenericRewrites",
-            "ReconstructSSA",
-        ):
-            manager.add_pass(getattr(untyped_passes, name))
-        for name in (
-            "NopythonTypeInference",
-            "PreLowerStripPhis",
-            "IRLegalization",
-            "AnnotateTypes",
-            "NativeLowering",
-            "NoPythonBackend",
-        ):
-            manager.add_pass(getattr(typed_passes, name))
-        manager.finalize()
-        return [manager]
+    def emit(caller: Any, builder: Any, values: Any, attribute: str) -> Any:
+        own, module = context(), builder.module
+        if not hasattr(module, "kernels"):
+            module.kernels = Kernels()
+            module.kernels.module.kernels = module.kernels
+            caller.add_linking_libs([module.kernels])
+        kind = own.call_conv.get_function_type(call.return_type, call.args)
+        if name not in (home := module.kernels.module).globals:
+            callee = declare_function(home, kind, name)
+            callee.attributes.update(attributes)
+            inner = ir.IRBuilder(callee.append_basic_block())
+            arguments = own.call_conv.decode_arguments(inner, call.args, callee)
+            with own.push_code_library(module.kernels), own_options():
+                body(inner, arguments)
+        return _call(caller, builder, declare_function(module, kind, name), call, values, attribute)
+
+    return emit
 
 
-def compile_for_linking(
-    function: Callable[..., Any], arguments: tuple[Any, ...], attributes: tuple[str, ...]
-) -> Any:
-    """Run Numba's nopython pipeline on a function, as far as LLVM's input with `attributes`."""
-    flags = compiler.Flags()
-    flags.nrt = OPTIONS["_nrt"]
-    flags.error_model = OPTIONS["error_model"]
-    flags.fastmath = FastMathOptions(OPTIONS["fastmath"])
-    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-    target = cpu_target.target_context
-    library = _Unfinished(target.codegen(), function.__qualname__)
-    library.attributes = attributes
-    return compiler.compile_extra(
-        cpu_target.typing_context,
-        target,
-        function,
-        arguments,
-        None,
-        flags,
-        {},
-        library=library,
-        pipeline_class=_Pipeline,
-    )
+def from_bytecode(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, Any]:
+    """Like `frontend.compiled`, by Numba's own slow way."""
+    dispatcher = numba.njit(function, no_cpython_wrapper=True, **OPTIONS)
+    dispatcher.compile(arguments)
+    result = dispatcher.overloads[arguments]
+
+    def emit(caller: Any, builder: Any, values: Any, attribute: str) -> Any:
+        caller.add_linking_libs([result.library])
+        callee = caller.declare_function(builder.module, result.fndesc)
+        return _call(caller, builder, callee, result.signature, values, attribute)
+
+    return types.unliteral(result.signature.return_type), emit
 
 
 def stack_slot(builder: Any, kind: Any, count: int | None = None) -> Any:
@@ -120,16 +187,9 @@ def _call(context: Any, builder: Any, callee: Any, call: Any, values: Any, attri
     return context.get_returned_value(builder, call.return_type, builder.load(result))
 
 
-def call_compiled(context: Any, builder: Any, compiled: Any, values: Any, attribute: str) -> Any:
-    """Emit a call to the result of `compile_for_linking`, with an LLVM call attribute."""
-    context.add_linking_libs([compiled.library])
-    callee = context.declare_function(builder.module, compiled.fndesc)
-    return _call(context, builder, callee, compiled.signature, values, attribute)
-
-
 def can_call_by_name() -> bool:
     """Whether code that is loaded from Numba's cache can first ask for what it calls."""
-    return hasattr(_Unfinished(cpu_target.target_context.codegen(), "probe"), "_reload_init")
+    return hasattr(JITCodeLibrary(cpu_target.target_context.codegen(), "probe"), "_reload_init")
 
 
 def address_and_type(dispatcher: Any, arguments: tuple[Any, ...]) -> tuple[int, Any]:

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba import typeof, types
 from numba.extending import lower_builtin
 
-from . import internals
+from . import frontend, internals
 from .blocks import TIGHT, BlockType
 from .entry import Routine
 from .layout import CACHE_LINE, Struct
@@ -123,12 +123,6 @@ def _by_name(routine: Routine) -> Lowering:
 def define(
     function: Function, specialiser: Specialiser | None, attribute: str, small: bool = False
 ) -> Function:
-    @cache
-    def compile_for(arguments: tuple[Any, ...], small: bool) -> Any:
-        # Calls to cold functions tell LLVM where to spill registers.
-        attributes = ("cold",) * (attribute == "noinline") + ("minsize", "optsize") * small
-        return internals.compile_for_linking(function, arguments, attributes)
-
     def specialise(*arguments: Any) -> Lowering:
         if specialiser and (lowering := specialiser(*arguments)):
             return lowering
@@ -138,14 +132,16 @@ def define(
         arguments = tuple(map(_any_size, arguments)) if shrink else arguments
         if shrink and _BY_NAME and not any(hasattr(a, "layout") for a in arguments):
             return _by_name(Routine(function, arguments))
-        compiled = compile_for(arguments, shrink)
+        # Calls to cold functions tell LLVM where to spill registers.
+        attributes = ("cold",) * (attribute == "noinline") + ("minsize", "optsize") * shrink
+        returns, call = frontend.compiled(function, arguments, attributes)
 
         def emit(context: Any, builder: Any, values: Any) -> Any:
             if attribute == "noinline":
                 _align_frame(builder)
-            return internals.call_compiled(context, builder, compiled, values, attribute)
+            return call(context, builder, values, attribute)
 
-        return Lowering(types.unliteral(compiled.signature.return_type), emit)
+        return Lowering(returns, emit)
 
     KERNELS.append(function)
     _SPECIALISERS[function] = specialise
@@ -157,6 +153,7 @@ def register(
     function: Callable[..., Any], specialiser: Specialiser, parameters: inspect.Signature
 ) -> None:
     """Have Numba type and lower every call of `function` through `specialiser`."""
+    specialiser = cache(specialiser)
 
     def typer(args: Any, kwargs: Any) -> Any:
         try:

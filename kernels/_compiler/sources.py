@@ -3,14 +3,16 @@
 They are taken at import, so they describe the code that is running even if its files change.
 """
 
+import ast
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
+from typing import Any
 
 import numba
 
@@ -18,21 +20,38 @@ _SETTINGS = ("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "DEBUGINFO_
 _NEVER_COMPILED = ("__pycache__", "_host", "_c")
 
 
-def _modules(folder: Traversable) -> Iterator[bytes]:
+def _modules(folder: Traversable, package: str) -> Iterator[tuple[str, bytes]]:
     for item in sorted(folder.iterdir(), key=lambda item: item.name):
         if item.is_dir() and item.name not in _NEVER_COMPILED:
-            yield from _modules(item)
+            yield from _modules(item, f"{package}.{item.name}")
         elif item.name.endswith((".py", ".pyc")):
-            yield item.read_bytes()
+            yield f"{package}.{item.name}", item.read_bytes()
 
 
-def digest_sources() -> str:
-    """A digest of all the kernels, in a folder or a zip file. Numba sees only a caller's file."""
-    kernels = files(__name__.rsplit(".", 2)[0])
-    return hashlib.sha256(b"".join(_modules(kernels))).hexdigest()[:8]
+def _read() -> dict[str, bytes]:
+    """All the kernels' files, from a folder or a zip file."""
+    package = __name__.rsplit(".", 2)[0]
+    return dict(_modules(files(package), package))
 
 
-SOURCES = digest_sources()
+def digest_sources(contents: dict[str, bytes] | None = None) -> str:
+    """Numba itself sees only the file of a caller."""
+    return hashlib.sha256(b"".join((contents or _read()).values())).hexdigest()[:8]
+
+
+@cache
+def _definitions(module: str) -> dict[str, ast.FunctionDef]:
+    tree = ast.parse(_CONTENTS.get(f"{module}.py", b""))
+    return {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+
+
+def definition_of(function: Callable[..., Any]) -> ast.FunctionDef | None:
+    """The syntax tree of a kernel, unless the package was installed without its source."""
+    return _definitions(function.__module__).get(function.__qualname__)
+
+
+_CONTENTS = _read()
+SOURCES = digest_sources(_CONTENTS)
 COMPILER = repr([numba.__version__, *(getattr(numba.config, name) for name in _SETTINGS)])
 
 

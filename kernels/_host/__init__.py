@@ -18,6 +18,7 @@ from .meters import Metered, Stopwatch, Times, can_count
 from .primitives import Results, are_variances, factor_each, run_primitive
 from .riccati import solve_riccati
 from .roster import Roster, RosterCalls
+from .second_core import SecondCore
 from .series import Inputs, Job, Outputs
 from .shared import Shared
 from .threads import in_threads

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
 from math import nan
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,13 @@ from .._core.filter import Filter
 from .._core.methods import METHODS, check_model, check_start, for_priors, specify
 from .._core.nonlinear import AnyModel, NonlinearModel
 from .._core.series import Series, predicts_first
-from ..kernels._host import DOUBLE_DOUBLE, OFFERED, workspace_bytes
+from ..kernels._host import DOUBLE_DOUBLE, OFFERED, SecondCore, Spec, workspace_bytes
 from .plotting import new_figure
 from .simulate import simulate
 
 SIMULATED_STEPS = 200
 MIN_TIMED_STEPS = 2000
+_COLD = 0.5  # the seconds beyond which a filter did not come from the cache
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,22 @@ class _Row:
     @property
     def label(self) -> str:
         return self.method + ", sparse" * self.sparse
+
+    def line(self, nonlinear: bool) -> str:
+        costs = (self.median_ns, self.p99_ns, self.flops, self.all_flops, self.bytes)
+        numbers = [f"{value:,.0f}" for value in costs]
+        failure = "-" if self.failed_at is None else f"step {self.failed_at}"
+        cells = [cell.replace("nan", "-") for cell in (*numbers, f"{self.error:.1e}", failure)]
+        return _line(self.label, self.dtype, *cells, *[f"{self.elementary:.0f}"] * nonlinear)
+
+
+def _line(method: str, dtype: str, *numbers: str) -> str:
+    return f"{method:<17}{dtype:<9}" + "".join(f"{number:>11}" for number in numbers)
+
+
+def _heading(nonlinear: bool) -> str:
+    titles = ("median ns", "p99 ns", "flops", "all flops", "bytes", "error/sd", "failed at")
+    return _line("method", "dtype", *titles, *["elementary"] * nonlinear)
 
 
 class Comparison:
@@ -91,18 +109,8 @@ class Comparison:
         return len(self._rows)
 
     def __repr__(self) -> str:
-        def line(method: str, dtype: str, *numbers: str) -> str:
-            return f"{method:<17}{dtype:<9}" + "".join(f"{number:>11}" for number in numbers)
-
-        titles = ("median ns", "p99 ns", "flops", "all flops", "bytes", "error/sd", "failed at")
         nonlinear = any(row.elementary > 0 for row in self._rows)
-        lines = [line("method", "dtype", *titles, *["elementary"] * nonlinear)]
-        for row in self._rows:
-            costs = (row.median_ns, row.p99_ns, row.flops, row.all_flops, row.bytes)
-            numbers = [f"{value:,.0f}" for value in costs]
-            failure = "-" if row.failed_at is None else f"step {row.failed_at}"
-            cells = [cell.replace("nan", "-") for cell in (*numbers, f"{row.error:.1e}", failure)]
-            lines.append(line(row.label, row.dtype, *cells, *[f"{row.elementary:.0f}"] * nonlinear))
+        lines = [_heading(nonlinear), *(row.line(nonlinear) for row in self._rows)]
         return "\n".join(lines + [f"skipped: {reason}" for reason in self.skipped.values()])
 
     def plot(self, path: Any = None) -> Any:
@@ -185,8 +193,7 @@ class _Problem:
 
     def reference(self, method: str) -> Array:
         """The estimates of a method on numbers of about 31 digits."""
-        spec = for_priors(specify(self.model, method, float, None, {}), [self.P0])
-        spec = spec._replace(dtype=DOUBLE_DOUBLE)
+        spec = self.spec(method, "float64")._replace(dtype=DOUBLE_DOUBLE)
         return self.estimates(Filter._of(spec, self.model, self.x0, self.P0))
 
     def error(self, estimates: Array, reference: Array) -> float:
@@ -202,6 +209,9 @@ class _Problem:
         # A state that is known exactly has no deviation to compare with, but for roundoff.
         known = true_deviations > np.finfo(float).eps * np.abs(extent)
         return float((errors[known] / true_deviations[known]).max()) if known.any() else nan
+
+    def spec(self, method: str, dtype: str) -> Spec:
+        return for_priors(specify(self.model, method, dtype, None, {}), [self.P0])
 
     def measure(self, method: str, dtype: str, reference: Array, sparse: bool) -> list[_Row]:
         """One row, or none if there is no `sparse` code."""
@@ -339,12 +349,19 @@ def compare(
         if name not in skipped
         for kind in dict.fromkeys(kinds)
     ]
-    results = []
-    for number, (name, kind) in enumerate(pairs, 1):
-        report(f"compiling and measuring {name} in {kind} ({number}/{len(pairs)})")
-        # On a nonlinear model, sigma points differ from Jacobians by more than roundoff.
-        own = OFFERED[name].samples and isinstance(model, NonlinearModel)
-        exact = reference(name if own else _sturdiest(P0))
-        for specialised in variants:
-            results += problem.measure(name, kind, exact, bool(specialised))
+    results, nonlinear = [], isinstance(model, NonlinearModel)
+    report(f"{_heading(nonlinear)}  (each of {len(pairs)} rows may first have to compile)")
+    with SecondCore() as helper:
+        for name, kind in pairs:
+            started = perf_counter()
+            with helper.compiling(problem.spec(name, kind)._replace(counted=True)):
+                problem.filter(name, kind, timed=True, sparse=False)
+            if perf_counter() > started + _COLD and len(pairs) > 2:
+                helper.start()
+            # On a nonlinear model, sigma points differ from Jacobians by more than roundoff.
+            exact = reference(name if OFFERED[name].samples and nonlinear else _sturdiest(P0))
+            for specialised in variants:
+                for row in problem.measure(name, kind, exact, bool(specialised)):
+                    results.append(row)
+                    report(row.line(nonlinear))
     return Comparison(results, skipped)

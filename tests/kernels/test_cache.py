@@ -1,5 +1,6 @@
 """The disk cache, across processes."""
 
+import compileall
 import shutil
 from pathlib import Path
 
@@ -99,3 +100,12 @@ def test_the_key_covers_zip_files_and_compiler_settings(tmp_path):
     assert key() == keys[0]
     python(upgrade, tmp_path)
     assert len({*keys, key()}) == 3
+
+
+@pytest.mark.sweep
+def test_an_installation_without_its_source(tmp_path):
+    installed(tmp_path)
+    compileall.compile_dir(tmp_path / "nbkf", quiet=1, legacy=True)
+    for path in (tmp_path / "nbkf").rglob("*.py"):
+        path.unlink()
+    assert python(BUILD + "kf = build(1); kf.step(6.0); print(*kf.x)", tmp_path).split() == ["3.0"]

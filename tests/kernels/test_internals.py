@@ -1,30 +1,24 @@
 """The private Numba names that nbkf relies on. A failure here means that a release changed one."""
 
-import inspect
-
 import numba
 import numpy as np
 import pytest
-from numba.core import codegen, compiler
+from numba.core import codegen
 
 from nbkf.kernels._compiler import internals
 
 
 @pytest.mark.parametrize(
     "name",
-    ["_optimize_functions", "_optimize_final_module", "_finalize_final_module", "add_ir_module"],
+    [name for name in vars(internals.Kernels) if name[0] == "_" != name[1] and "abc" not in name],
 )
 def test_the_library_hooks_exist(name):
     assert callable(getattr(codegen.JITCodeLibrary, name, None))
 
 
-def test_the_pipeline_takes_a_library():
-    assert "library" in inspect.signature(compiler.compile_extra).parameters
-
-
 def test_an_allocation_does_not_compile():
     with pytest.raises(Exception, match="NRT"):
-        internals.compile_for_linking(lambda n: np.zeros(n)[0], (numba.int64,), ())
+        internals.from_bytecode(lambda n: np.zeros(n)[0], (numba.int64,))
 
 
 def test_an_entry_point_needs_no_dispatcher():

@@ -6,10 +6,11 @@ import re
 import textwrap
 
 import pytest
+from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from nbkf._core.methods import chosen_options
-from nbkf.kernels._compiler import internals
+from nbkf.kernels._compiler import frontend, internals
 from nbkf.kernels._compiler.kernel import BUILTINS, KERNELS
 from nbkf.kernels._model.sizes import Sizes
 from nbkf.kernels._run.step import advance
@@ -54,11 +55,17 @@ def test_float32_is_never_promoted(method):
         Spec(method, Sizes(3, 2, 1, 2, 1), "float32", options=chosen_options(method, {}))
     ).struct
     flag = internals.types.boolean
-    library = internals.compile_for_linking(
-        advance, (workspace, flag, flag, flag, internals.types.int64), ()
-    ).library
-    with global_compiler_lock:
-        module = library._get_module_for_linking()
+    arguments = workspace, flag, flag, flag, internals.types.int64
+    signature = ir.FunctionType(
+        ir.VoidType(), [*map(internals.context().get_value_type, arguments)]
+    )
+    caller, library = ir.Function(ir.Module(), signature, "caller"), internals.Kernels()
+    with global_compiler_lock, internals.context().push_code_library(library):
+        emit = frontend.compiled(advance, arguments)[1]
+        emit(
+            internals.context(), ir.IRBuilder(caller.append_basic_block()), caller.args, "noinline"
+        )
+    module = caller.module.kernels.module
     assert re.search(r"= fmul (contract )?(<\d+ x )?float", str(module))
     for function in str(module).split("\ndefine "):
         name = function.partition("(")[0]
