@@ -4,6 +4,7 @@ import doctest
 import inspect
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -16,7 +17,7 @@ from tests.support import python
 from tests.toolchains import STRICT, call, need
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 pytestmark = pytest.mark.xdist_group("docs")
 
 
@@ -24,13 +25,13 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-COMPARING = ("c.md", "flops-and-timing.md")  # which compiles for most of a minute
+SLOW = ("c.md", "tutorial.md", "flops-and-timing.md")  # which compile the most
 
 
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.name, marks=[pytest.mark.sweep] * (page.name in COMPARING))
+        pytest.param(page, id=page.name, marks=[pytest.mark.sweep] * (page.name in SLOW))
         for page in PAGES
         if blocks(page, "(?:python|sh)")
     ],
@@ -40,8 +41,9 @@ def test_the_code_runs(page, tmp_path):
     for language, name in {"toml": "model.toml", "csv": "data.csv", "c": "user.c"}.items():
         (tmp_path / name).write_text("".join(blocks(page, language)))
     python("\n".join(blocks(page, "python")), tmp_path)
-    if blocks(page, "c"):
+    if "prove.sh" in "".join(blocks(page, "sh")):
         need("gcc", "arm-none-eabi-gcc", "qemu-system-arm")
+    if blocks(page, "c"):
         call("gcc", *STRICT, f"-I{tmp_path / 'tilt'}", "-fsyntax-only", tmp_path / "user.c")
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for script in blocks(page, "sh"):
@@ -55,12 +57,9 @@ def test_the_links_lead_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
-def test_every_public_name_is_in_the_reference():
-    listed = set(re.findall(r"\w+", (ROOT / "docs" / "api.md").read_text("utf-8")))
-    names = {*nbkf.__all__, *nbkf.kernels.__all__, *nbkf.linalg.__all__, *nbkf.quaternion.__all__}
-    for kind in (nbkf.Filter, nbkf.Track, nbkf.Bank, nbkf.Covariance):
-        names |= {name for name in vars(kind) if not name.startswith("_")}
-    assert names <= listed
+def test_the_reference_is_current():
+    generator = runpy.run_path(str(ROOT / "docs" / "generate_api.py"))
+    assert generator["PAGE"].read_text("utf-8") == generator["page"](), "run docs/generate_api.py"
 
 
 def public_things():

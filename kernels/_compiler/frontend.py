@@ -400,7 +400,7 @@ def _assigned(loop: ast.For | ast.While) -> list[str]:
 def compiled(
     function: Callable[..., Any], arguments: tuple[Any, ...], attributes: tuple[str, ...] = ()
 ) -> tuple[Any, Callable[[Any, Any, Any, str], Any]]:
-    """The type that a kernel returns, and `emit(context, builder, values, attribute)` for a call."""
+    """The type that a kernel returns, and `emit(context, builder, values, attribute)`."""
     if not definition_of(function):
         return internals.from_bytecode(function, arguments)
     with internals.own_options():

@@ -192,7 +192,7 @@ class Members:
     ) -> tuple[Matrix, Matrix]:
         """The rows that each workspace did not get through, forward and backward."""
         spec, groups, smoothing = self.spec, self.groups, flags & TO_SMOOTH
-        work = max(1, rows) * (200 + 4 * max(spec.sizes.n, spec.sizes.m) ** 3)
+        work = max(1, rows) * spec.sizes.work
         threads = max(1, min(threads, groups, groups * work // _THREAD_WORK))
         share = -(-groups // (1 if threads == 1 else 8 * threads))
         left, halt = np.zeros((2, groups), np.int64), np.zeros((1, 1), np.int64)

@@ -16,6 +16,11 @@ class Sizes(NamedTuple):
     names_dt: bool = False
 
     @property
+    def work(self) -> int:
+        """About how many multiply-adds the time of a step would allow."""
+        return 200 + 4 * max(self.n, self.m) ** 3
+
+    @property
     def length(self) -> int:
         """That of an estimate."""
         return self.n + self.quaternions

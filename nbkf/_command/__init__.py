@@ -56,7 +56,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"nbkf {version('nbkf')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    command = commands.add_parser("demo", help="filter and smooth the Mauna Loa CO2 record")
+    command = commands.add_parser(
+        "demo", help="smooth the Mauna Loa CO2 record, and track by radar"
+    )
     command.set_defaults(action=demo.main)
 
     command = commands.add_parser("run", help="filter or smooth a CSV file")

@@ -284,7 +284,7 @@ def compare(
     u, dt, first, given
         As for `Filter.run`.
     progress : bool
-        Whether to report on standard error.
+        Whether to show each row on standard error as it comes.
     sparse : bool
         The rows are for the general kernels. This adds one for each method that has faster code
         for the model's zeros and ones.

@@ -37,7 +37,14 @@ def test_the_co2_record_matches_statsmodels(method, capsys):
 def test_the_demo(capsys):
     assert main(["demo"]) == 0
     output = capsys.readouterr().out
-    for text in ("371.901778", "314.826326", "-986.450643", "ns to filter"):
+    for text in (
+        "371.901778",
+        "314.826326",
+        "-986.450643",
+        "ns to filter",
+        "flops",
+        "A step takes",
+    ):
         assert text in output
 
 

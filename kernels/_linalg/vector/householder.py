@@ -16,7 +16,8 @@ from numba import types
 
 from ..._compiler.numbers import CONSTANTS
 from ..._compiler.vectors import Code, Exit, Index, Rows, Strip, Value, generator
-from .tiles import clear_before, panels, panels_between
+from .blocked import reflect_blocks
+from .tiles import clear_before, panels
 
 Piece = tuple[Rows, Strip]
 
@@ -24,6 +25,9 @@ Piece = tuple[Rows, Strip]
 UNROLL = 350
 # Up to this many, so is one pass over the rows.
 UNROLL_PASS = 32
+import os
+
+_FEW_STRIPS = int(os.environ.get("FEW", 4))
 
 
 def _most_lagging(code: Code) -> int:
@@ -32,40 +36,26 @@ def _most_lagging(code: Code) -> int:
 
 
 class _Reflector:
-    """Emits the reflections for the columns of some strips of A, its `homes`.
-
-    Several homes share one loop, which keeps the code of a large matrix short.
-    """
+    """Emits the reflections for the columns of one strip of A, their home."""
 
     def __init__(
-        self, code: Code, A: Rows, carried: Rows, homes: range, band: int, unless: Exit
+        self, code: Code, A: Rows, carried: Rows, home: int, band: int, unless: Exit
     ) -> None:
         self.code, self.A, self.band, self.unless = code, A, band, unless
-        self.homes, self.start = homes, homes.start * code.lanes
-        right = [(A, s) for s in A.strips[homes.stop :]] + [(carried, s) for s in carried.strips]
+        self.home, self.start = A.strips[home], home * code.lanes
+        right = [(A, s) for s in A.strips[home + 1 :]] + [(carried, s) for s in carried.strips]
         most = _most_lagging(code)
         self.lagging = right[-most:]
         self.surplus = [(M, [s for N, s in right[:-most] if N is M]) for M in (A, carried)]
 
-    def _home(self, k: Index) -> Strip:
-        if len(self.homes) == 1:
-            return self.A.strips[self.homes.start]
-        return self.code.whole_strip(k & -self.code.lanes)
-
-    def _each_surplus(self, home: Strip, body: Callable[[list[Piece]], None]) -> None:
+    def _each_surplus(self, body: Callable[[list[Piece]], None]) -> None:
         """Run `body` on groups of the strips right of the home that have no registers to lag in."""
-        code, most = self.code, _most_lagging(self.code)
 
         def of(matrix: Rows) -> Callable[[list[Strip]], None]:
             return lambda strips: body([(matrix, strip) for strip in strips])
 
-        if len(self.homes) > 1:
-            span = home.start + code.lanes, self.homes.stop * code.lanes
-            panels_between(
-                code, *span, [size for size in (4, 2, 1) if size < len(self.homes)], of(self.A)
-            )
         for matrix, strips in self.surplus:
-            panels(code, strips, most, of(matrix))
+            panels(self.code, strips, _most_lagging(self.code), of(matrix))
 
     def _sums(
         self, k: Index, count: Index, across: int, rows: Callable[[Index], list[Value]]
@@ -141,7 +131,7 @@ class _Reflector:
 
     def reflect(self, k: Index, steps: list[Value], full: bool) -> list[Value]:
         """Clear column k, which has the `full` band below it or runs into the last row."""
-        code, A, home = self.code, self.A, self._home(k)
+        code, A, home = self.code, self.A, self.home
         count = self.band + 1 if full else A.rows - k
         lane = k - home.start
         (leading,) = self._plain_sums(k, count, [(A, home)])
@@ -174,7 +164,7 @@ class _Reflector:
         def reflect_at_once(group: list[Piece]) -> None:
             self.update(k, count, group, finish_pivot_row(group, self._plain_sums(k, count, group)))
 
-        self._each_surplus(home, reflect_at_once)
+        self._each_surplus(reflect_at_once)
         diagonal = (-norm).broadcast(home.width).where(numbers.compare("==", lane), 0)
         if isinstance(k, int) and k == A.columns - 1:
             A.store(k, home, diagonal)
@@ -190,16 +180,16 @@ def _reflect_columns(code: Code, A: Rows, carried: Rows, band: int) -> Value:
     columns = min(A.rows - 1, A.columns)
     unroll = columns * min(band + 1, A.rows) * (len(A.strips) + len(carried.strips)) <= UNROLL
 
-    # The first homes have too many strips to their right for all of them to lag.
-    crowded = min(columns // code.lanes, len(A.strips) + len(carried.strips) - _most_lagging(code))
-    shared = crowded if crowded > 1 and not unroll else 1
-    firsts = [0, *range(shared, -(-columns // code.lanes))] if columns > 0 else []
+    # The first homes have too many strips to their right to be worth taking column by column.
+    crowded = len(A.strips) + len(carried.strips) - _FEW_STRIPS
+    blocks = 0 if unroll else max(0, min(columns // code.lanes, crowded))
 
     with code.early_exits() as (unless, outcome):
-        for first in firsts:
-            homes = range(first, max(first + 1, shared))
-            reflector = _Reflector(code, A, carried, homes, band, unless)
-            start, stop = reflector.start, min(homes.stop * code.lanes, columns)
+        if blocks:
+            reflect_blocks(code, A, carried, band, blocks, unless)
+        for home in range(blocks, -(-columns // code.lanes)):
+            reflector = _Reflector(code, A, carried, home, band, unless)
+            start, stop = reflector.start, min((home + 1) * code.lanes, columns)
             middle = min(max(A.rows - band, start), stop)
             steps = [code.constant(0, strip.width) for _, strip in reflector.lagging]
             steps = code.fold(

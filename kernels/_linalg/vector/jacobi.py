@@ -8,7 +8,7 @@ from numba import types
 
 from ..._compiler.kernel import Specialiser
 from ..._compiler.numbers import CONSTANTS
-from ..._compiler.vectors import Code, Index, Rows, Value, generator
+from ..._compiler.vectors import Code, Index, Rows, Strip, Value, generator
 from .elementwise import copy_transposed
 from .tiles import store_tile
 
@@ -30,14 +30,17 @@ def _rotation(code: Code, n: int, alpha: Value, beta: Value, gamma: Value) -> li
 
 
 def _next_round(code: Code, halves: list[list[Value]], half: Rows) -> list[list[Value]]:
-    """The first row stays, and all others move one place around the ring."""
+    """The first row stays, and all others move one place around the ring.
+
+    The ring passes from strip to strip within a lane, so that most vectors move as they are.
+    """
     h = half.columns
     if h == 1:
         return halves
-    sources = [
-        [(0, 0), (1, 0), *((0, j) for j in range(1, h - 1))],
-        [*((1, j) for j in range(1, h)), (0, h - 1)],
-    ]
+    order = sorted(range(h), key=lambda j: j % code.lanes)
+    ring = [*((0, j) for j in order[1:]), *((1, j) for j in reversed(order))]
+    before = {(0, 0): (0, 0), **{place: ring[i - 1] for i, place in enumerate(ring)}}
+    sources = [[before[side, j] for j in range(h)] for side in range(2)]
 
     def gather(wanted: list[tuple[int, int]], width: int) -> Value:
         vector = code.constant(0, width)
@@ -73,14 +76,23 @@ def _orthogonalise(code: Code, W: Rows, first: Rows, second: Rows, limit: int) -
     if n % 2:  # the odd row's partner is a row of zeros
         code.each(0, W.columns, lambda i: second.__setitem__((i, h - 1), code.constant(0)))
 
-    def load(i: Index) -> list[list[Value]]:
-        return [[half.load(i, strip) for strip in strips] for half in (first, second)]
+    def load(i: Index, some: list[Strip] = strips) -> list[list[Value]]:
+        return [[half.load(i, strip) for strip in some] for half in (first, second)]
 
     def products(halves: list[list[Value]], sums: list[Value]) -> list[Value]:
         factors = [pair for a, b in zip(*halves, strict=True) for pair in ((a, a), (b, b), (a, b))]
         return [total.plus_product(*pair) for total, pair in zip(sums, factors, strict=True)]
 
     no_sums = [zero for zero in zeros for _ in range(3)]
+    # A strip needs three registers for its sums, and two more while it is rotated.
+    together = code.registers // 5
+
+    def sums_of(start: int) -> list[Value]:
+        some, sums = strips[start : start + together], no_sums[3 * start : 3 * (start + together)]
+        return code.fold(0, n, sums, lambda i, s: products(load(i, some), s), unroll=unroll)
+
+    def all_sums() -> list[Value]:
+        return [total for start in range(0, len(strips), together) for total in sums_of(start)]
 
     def one_round(_: Index, state: list[Value]) -> list[Value]:
         settled, *sums = state
@@ -97,8 +109,12 @@ def _orthogonalise(code: Code, W: Rows, first: Rows, second: Rows, limit: int) -
                 store_tile(half, [i], strips, [vectors])
             return halves
 
-        sums = code.fold(0, n, no_sums, lambda i, sums: products(rotate(i), sums), unroll=unroll)
-        code.each(n, W.columns, rotate, unroll=unroll)
+        if len(strips) <= together:
+            sums = code.fold(0, n, no_sums, lambda i, s: products(rotate(i), s), unroll=unroll)
+            code.each(n, W.columns, rotate, unroll=unroll)
+        else:
+            code.each(0, W.columns, rotate)
+            sums = all_sums()
         for strip, (_, _, mask) in zip(strips, turns, strict=True):
             settled &= mask.every(strip.used)
         return [settled, *sums]
@@ -110,8 +126,7 @@ def _orthogonalise(code: Code, W: Rows, first: Rows, second: Rows, limit: int) -
             unless(settled.compare("==", 0), 1)
             return sums
 
-        sums = code.fold(0, n, no_sums, lambda i, sums: products(load(i), sums), unroll=unroll)
-        code.fold(0, limit, sums, sweep)
+        code.fold(0, limit, all_sums(), sweep)
         unless(None, 0)
     for half, rows in parts:
         copy_transposed(code, rows, half.narrowed(rows.rows).T)

@@ -110,7 +110,7 @@ class Bank(Dispatcher):
         spec = for_priors(spec, {id(P): P for P in priors}.values())
         self._template = Filter._of(spec, models[0], means[0] * bool(spec.functions), priors[0])
         self._every, self._starts = every, (models, means, priors)
-        self._looping = self._large = size * (200 + 4 * n**3) >= _WORTH_THE_LOOP
+        self._looping = self._large = size * spec.sizes.work >= _WORTH_THE_LOOP
         self._population = Population(spec, size, models[0], self._large)
         self._population.start(self._every, models, means, priors)
         self._population.compile(specialising, self._large)

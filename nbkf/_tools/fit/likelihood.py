@@ -84,7 +84,7 @@ class Likelihood:
             for name in series.given:
                 series.checked(name, *span)
         n = series.checks.sizes.n
-        work = series.length * (200 + 4 * n**3)
+        work = series.length * series.checks.sizes.work
         self._threads = core_count() if work > _WORTH_THREADS else 1
         self._head = self._rows_to_settle() if work > _WORTH_KF else series.length
         self._kf = None
