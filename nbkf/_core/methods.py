@@ -145,7 +145,7 @@ class Start(NamedTuple):
         return ValueError(f"{name} is singular, but method {method!r} must invert it; {remedy}")
 
 
-_NEEDS_A_PRIOR = "no method takes that with P0=None, so give 'sqrt' the prior P0=np.inf"
+_NEEDS_A_PRIOR = "no method takes that with P0=None, so use the default one with P0=np.inf"
 
 
 def check_start(method: str, model: AnyModel, P0: ArrayLike | None) -> Start:
@@ -160,6 +160,8 @@ def check_start(method: str, model: AnyModel, P0: ArrayLike | None) -> Start:
         raise start.singular_error(method, name)
     if P0 is None and not _host.METHODS[method].form.diffuse:
         if able := " or ".join(map(repr, start.methods())):
-            raise ValueError(f"P0=None needs method {able}, not {method!r}; 'sqrt' takes np.inf")
+            raise ValueError(
+                f"P0=None needs method {able}, not {method!r}; the default takes np.inf"
+            )
         raise ValueError(f"the model is singular, and {_NEEDS_A_PRIOR}")
     return start

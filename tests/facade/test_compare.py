@@ -29,7 +29,7 @@ def test_the_reference_is_exact_to_float64():
 def test_a_comparison(capsys, tmp_path):
     case = ill_conditioned()
     table = nbkf.compare(case.model(), case.x0, case.P0, case.z, ["kf", "sqrt"], u=case.u)
-    assert "sqrt in float32 (4/4)" in capsys.readouterr().err
+    assert capsys.readouterr().err.splitlines()[-4:] == str(table).splitlines()[1:]
     kf64, kf32, sqrt64, sqrt32 = table.to_records()
     assert [row["failed_at"] for row in table] == [None, 0, None, None]
     assert sqrt64["error"] < 1e-9 < kf64["error"] < sqrt32["error"]

@@ -25,9 +25,8 @@ Piece = tuple[Rows, Strip]
 UNROLL = 350
 # Up to this many, so is one pass over the rows.
 UNROLL_PASS = 32
-import os
-
-_FEW_STRIPS = int(os.environ.get("FEW", 4))
+# Up to this many strips from a home on, reflections are taken one by one and not in blocks.
+_FEW_STRIPS = 4
 
 
 def _most_lagging(code: Code) -> int:
@@ -180,7 +179,6 @@ def _reflect_columns(code: Code, A: Rows, carried: Rows, band: int) -> Value:
     columns = min(A.rows - 1, A.columns)
     unroll = columns * min(band + 1, A.rows) * (len(A.strips) + len(carried.strips)) <= UNROLL
 
-    # The first homes have too many strips to their right to be worth taking column by column.
     crowded = len(A.strips) + len(carried.strips) - _FEW_STRIPS
     blocks = 0 if unroll else max(0, min(columns // code.lanes, crowded))
 
