@@ -18,10 +18,25 @@ from numba import TypingError, types
 from . import internals
 from .sources import definition_of
 
-_NAMES = "Add:add Sub:sub Mult:mul Div:truediv FloorDiv:floordiv Mod:mod BitAnd:and_ BitOr:or_"
-_NAMES += " LShift:lshift RShift:rshift USub:neg Eq:eq NotEq:ne Lt:lt LtE:le Gt:gt GtE:ge"
-_OPERATORS = {
-    getattr(ast, a): getattr(operator, b) for a, b in (n.split(":") for n in _NAMES.split())
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.USub: operator.neg,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Mod: operator.mod,
+    ast.BitAnd: operator.and_,
+    ast.BitOr: operator.or_,
+    ast.Not: operator.not_,
+    ast.LShift: operator.lshift,
+    ast.RShift: operator.rshift,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
 }
 _RESULT = "<result>"  # the variable that carries the value of an expression to where paths meet
 
@@ -232,9 +247,9 @@ class Kernel:
         return self._apply(_OPERATORS[type(node.op)], self._of(node.left), self._of(node.right))
 
     def _UnaryOp(self, node: ast.UnaryOp) -> Value:
-        function = operator.not_ if isinstance(node.op, ast.Not) else _OPERATORS[type(node.op)]
+        function = _OPERATORS[type(node.op)]
         if isinstance(node.operand, ast.Constant):
-            return self._constant(function(node.operand.value))  # type: ignore[arg-type]
+            return self._constant(function(node.operand.value))
         return self._apply(function, self._of(node.operand))
 
     def _BoolOp(self, node: ast.BoolOp) -> Value:

@@ -27,8 +27,9 @@ def multiply_unknown(C: Matrix, A: Matrix, B: Matrix) -> None:
         for j in range(C.shape[1]):
             total, terms = real(C, 0), real(C, 0)
             for k in range(A.shape[1]):
-                total += A[i, k] * B[k, j]
-                terms = larger(terms, abs(A[i, k] * B[k, j]))
+                if not is_zero(B[k, j]):
+                    total += A[i, k] * B[k, j]
+                    terms = larger(terms, abs(A[i, k] * B[k, j]))
             C[i, j] = _unless_cancelled(total, terms, share)
 
 

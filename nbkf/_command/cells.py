@@ -11,6 +11,7 @@ from .._checks.arrays import Array
 _MISSING = {"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "null", "<na>"}
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", re.ASCII)
+_GROUPED = re.compile(r"[-+]?\d{1,3}([.,'’\s]\d{3})+([.,]\d*)?")
 _NAMES = {".": "point", ",": "comma"}
 
 
@@ -70,6 +71,8 @@ class Numbers:
             if self.is_missing(text):
                 self._spelled[cell] = "nan"
                 return nan
+            if _GROUPED.fullmatch(text):
+                raise ValueError(f"{shown(cell)} is not a number; remove the thousands separators")
             raise NoNumberError(f"{shown(cell)} is not a number")
         if (mark := match[1] or match[2]) and mark != self.mark:
             self._learn(mark, text)

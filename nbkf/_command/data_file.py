@@ -101,13 +101,13 @@ class DataFile:
 
     def chunks(self, size: int, live: bool = False) -> Iterator[Chunk]:
         """Rows wait for a later one to settle how they are written, unless the file is `live`."""
-        held: list[tuple[Chunk, Steps]] = []
+        held, answering = list[tuple[Chunk, Steps]](), live and not self._options.reverse
         blocks, clock, doubt = self._table.blocks(size), self._clock, None
         for block in _reversed(blocks) if self._options.reverse else blocks:
             for piece in self._pieces(block):
                 held.append(piece)
                 doubt = self._doubt(held)
-                if doubt and (live or sum(len(chunk.z) for chunk, _ in held) > _MOST_HELD):
+                if doubt and (answering or sum(len(chunk.z) for chunk, _ in held) > _MOST_HELD):
                     raise doubt
                 while held and not doubt:
                     chunk, steps = held.pop(0)

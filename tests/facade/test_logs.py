@@ -91,6 +91,7 @@ def test_times(command, times, options, steps, words):
         (CLEAN + "3", "", LEVEL, 2, ["line 4", "--skip-bad-rows"]),
         (CLEAN + "\0" * 5, "", LEVEL, 2, ["line 4", "NUL bytes"]),
         ("time,level\n1,M\n", "", LEVEL, 2, ["line 2", "--missing M"]),
+        ("time,level\n1,1 200.5\n", "", LEVEL, 2, ["line 2", "thousands separators"]),
         (at(2, 1), "--skip-bad-rows", MOVING, 2, ["line 3", "--reverse"]),
         (CLEAN + "Total,12\n", "", LEVEL, 0, ["warning", "line 4", "'Total'"]),
         (CLEAN + "3,-99.99\n4,11\n", "", LEVEL, 0, ["warning", "line 4", "--missing -99.99"]),
@@ -106,7 +107,7 @@ def test_times(command, times, options, steps, words):
         (CLEAN, "", LEVEL + 'states = ["a.b.c = #"] # d.e.f', 0, []),
         (CLEAN, "--method kf", LEVEL.replace("1e6", '"unknown"'), 2, ['P0 = "unknown" needs']),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 def test_messages(command, data, options, model, status, words):
     found, _, messages = command(data, *options.split(), model=model)

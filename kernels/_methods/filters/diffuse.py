@@ -9,6 +9,7 @@ from dataclasses import replace
 from ..._compiler.kernel import kernel, not_inlined
 from ..._compiler.layout import INTEGER, Fields, Matrix, Struct
 from ..._linalg import (
+    all_finite,
     assign,
     column_squares,
     columns_from,
@@ -130,6 +131,9 @@ def _screen_with_unknowns(ws: Struct) -> int:
     n, work, prior, zero = ws.n, ws.work, ws.prior, real(ws.z, 0)
     column_squares(work.peak, prior.S)
     maximum(work.peak, work.peak, ws.peak.variance)
+    if all_finite(ws.sharpness):  # no sensor is exact, so the test of the pivots is enough
+        copy(ws.peak.variance, work.peak)
+        return SOUND
     finite, unknown = zero, zero
     for j in range(ws.m):
         finite += squares_of_column(ws.R, j) * ws.present[0, j]
