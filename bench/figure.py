@@ -10,40 +10,47 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from bench.conftest import RESULTS
-from bench.models import MODELS
+from bench.models import COMMON
 from bench.problems import SIZES
 
 DENSE = {f"{n}, {m}": (n, m) for n, m in SIZES}
-SPARSE = {name.replace(" ", "\n"): name for name in list(MODELS)[1:-1]}
+SPARSE = {name.replace(" ", "\n").replace("acceleration", "accel."): name for name in COMMON}
+# The race of each panel, and for the compiled loops also that of the default method.
 PANELS = {
-    "Common models, in a compiled loop": ("kf, {}", SPARSE, ["nbkf", "Eigen"]),
-    "Dense, in a compiled loop": ("kf {}, compiled", DENSE, ["nbkf", "Eigen"]),
-    "Dense, a step from Python": (
-        "step {}, from Python",
-        DENSE,
-        ["nbkf", "fast-kalman", "OpenCV", "filterpy"],
-    ),
-    "Dense, a whole series": ("run {}", DENSE, ["nbkf", "statsmodels"]),
+    "Common models: step and read x": (["step and x, {}"], SPARSE),
+    "Common models: a whole series": (["run, {}"], SPARSE),
+    "Common models: a compiled loop": (["kf, {}", "sqrt, {}"], SPARSE),
+    "Dense models: step": (["step {}, from Python"], DENSE),
+    "Dense models: a whole series": (["run {}"], DENSE),
+    "Dense models: a compiled loop": (["kf {}, compiled", "sqrt {}, compiled"], DENSE),
 }
+LINES = ["nbkf kf", "nbkf sqrt", "filterpy", "statsmodels", "OpenCV", "Eigen kf", "Eigen sqrt"]
 
 
-def best_time(race, package):
-    """That of the package's first side in the race, or None if it did not enter."""
-    return next((time for side, time in race.items() if side.startswith(package)), None)
+def times_in(races, names, case):
+    """By the name of each line."""
+    if len(names) == 1:
+        return races[names[0].format(case)]
+    return {
+        f"{side.split()[0]} {name.split()[0].strip(',')}": time
+        for name in names
+        for side, time in races[name.format(case)].items()
+    }
 
 
 def draw(races, path):
-    figure, lines = Figure(figsize=(11, 6), layout="constrained"), {}
-    for axis, title in zip(figure.subplots(2, 2, sharey="row").flat, PANELS, strict=True):
-        name, cases, packages = PANELS[title]
-        for package in packages:
-            times = [best_time(races[name.format(case)], package) for case in cases.values()]
-            colour = lines[package].get_color() if package in lines else f"C{len(lines)}"
-            (lines[package],) = axis.plot(list(cases), times, "o-", color=colour, markersize=4)
+    figure, lines = Figure(figsize=(12.5, 6), layout="constrained"), {}
+    for axis, title in zip(figure.subplots(2, 3, sharey="row").flat, PANELS, strict=True):
+        names, cases = PANELS[title]
+        found = [times_in(races, names, case) for case in cases.values()]
+        for i, line in enumerate(LINES):
+            if line in found[0]:
+                times, style = [each[line] for each in found], "o-" if "nbkf" in line else "o:"
+                (lines[line],) = axis.plot(list(cases), times, style, color=f"C{i}", markersize=4)
         axis.set(title=title, yscale="log", xlabel="states, measurements" * (cases is DENSE))
         axis.tick_params(axis="x", labelsize="small")
         axis.grid(axis="y", color="0.9")
-    figure.legend(lines.values(), lines, loc="outside right center", frameon=False)
+    figure.legend([*map(lines.get, LINES)], LINES, loc="outside right center", frameon=False)
     figure.supylabel("nanoseconds per step", fontsize="medium")
     figure.savefig(path, dpi=90)
 

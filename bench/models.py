@@ -49,6 +49,7 @@ MODELS = {
     "inertial": inertial(),
     "seasonal 52": seasonal(52),
 }
+COMMON = list(MODELS)[1:-1]  # those of the README
 
 
 def sparse_problem(name, steps=None):

@@ -49,7 +49,7 @@ def measure(method, n, m):
     assert ours() == -1
     for mine, other in zip((kf.x, kf.P), peer(), strict=True):
         np.testing.assert_allclose(mine, other, atol=1e-8)
-    time, peers_time = best_times([ours, peer], seconds=1.5) / len(problem.z)
+    time, peers_time = best_times([ours, peer], seconds=0.7) / len(problem.z)
     quick_in_python = n < 20
     if quick_in_python:
         return time, counted_in_python(kf, problem.z[0]), peers_time

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import nbkf
-from bench import eigen
-from bench.models import MODELS, sparse_problem
+from bench import eigen, peers
+from bench.models import COMMON, MODELS, sparse_problem
 from bench.problems import best_times, compiled_loop
-from bench.test_core import assert_agree
+from bench.test_core import SERIES, assert_agree
 from nbkf import kernels
 from nbkf.kernels._compiler import native
 from nbkf.kernels._special import code
@@ -52,6 +52,37 @@ def test_step(race, method, name, side):
         result = run()
     assert_agree((kf.x, kf.P), result)
     race(f"{method}, {name}", side, run, len(problem.z))
+
+
+@pytest.mark.parametrize("side", ["nbkf kf", "nbkf sqrt", "peer"])
+@pytest.mark.parametrize("name", COMMON)
+@pytest.mark.parametrize("call", ["step and x", "run"])
+def test_from_python(race, call, name, side):
+    problem = sparse_problem(name, steps=5000 if call == "run" else 300)
+    rows, peer = list(problem.z), "statsmodels" if call == "run" else "filterpy"
+    if call == "run":
+        ours, run = (
+            SERIES[each](problem, "run") for each in ("nbkf kf", side.replace("peer", peer))
+        )
+    else:
+        ours, run = (partial(reader(problem, each), rows) for each in ("nbkf kf", side))
+    assert_agree(ours(), run())
+    race(f"{call}, {name}", side.replace("peer", peer), run, len(rows))
+
+
+def reader(problem, side):
+    """A function that takes steps from Python, and reads the estimate after each."""
+    if side == "peer":
+        return peers.filterpy_stepper(problem)  # which has stored it
+    kf = problem.filter(side.removeprefix("nbkf "))
+
+    def run(rows):
+        for z in rows:
+            kf.step(z)
+            x = kf.x
+        return x, kf.P
+
+    return run
 
 
 @both

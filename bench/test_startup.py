@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -15,6 +16,10 @@ started = time.perf_counter()
 kf = nbkf.Filter(nbkf.Model(np.eye(n), np.ones((m, n)), 1, 1), np.zeros(n), 1, "{method}")
 kf.step(np.ones(m))
 print(time.perf_counter() - started)
+"""
+COMPARE = """
+import nbkf
+nbkf.compare(nbkf.Model([[1, 0.1], [0, 1]], [1, 0], [1e-4, 1e-2], 0.25), [0, 1], 1, progress=False)
 """
 NUMBA = """
 import numba
@@ -50,3 +55,11 @@ def test_compile_time(note, tmp_path, method):
 def test_warm_start(race, tmp_path, side):
     code = NUMBA if side == "numba" else NBKF.format(size=(6, 3), method="sqrt")
     race("start with a warm cache, in ms", side, lambda: launch(tmp_path, code), 1e6)
+
+
+def test_a_first_comparison(note, tmp_path):
+    started = time.perf_counter()
+    launch(tmp_path, COMPARE)
+    note(
+        f"Seconds to compare all methods, with an empty cache: {time.perf_counter() - started:.0f}"
+    )

@@ -53,7 +53,10 @@ def loop(ws, zs, us, dts, repeats):
     return status
 
 
-@pytest.mark.parametrize(("method", "dtype"), [("kf", "float32"), ("sqrt", "float64")])
+@pytest.mark.parametrize(
+    ("method", "dtype"),
+    [("kf", "float32"), pytest.param("sqrt", "float64", marks=pytest.mark.sweep)],
+)
 def test_compiled_steps_allocate_nothing(method, dtype):
     case, model = continuous()
     kf = nbkf.Filter(model, case.x0, case.P0, method, dtype)

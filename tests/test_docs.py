@@ -25,13 +25,10 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-SLOW = ("c.md", "tutorial.md", "flops-and-timing.md")  # which compile the most
-
-
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.name, marks=[pytest.mark.sweep] * (page.name in SLOW))
+        pytest.param(page, id=page.name, marks=[pytest.mark.sweep] * (page.name != "README.md"))
         for page in PAGES
         if blocks(page, "(?:python|sh)")
     ],

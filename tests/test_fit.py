@@ -155,6 +155,7 @@ def test_nonlinear_models(monkeypatch):
     assert variances.parameters == pytest.approx(result.parameters[1:], rel=1e-3)
 
 
+@pytest.mark.sweep
 def test_a_long_series_goes_through_kf_in_constant_memory(monkeypatch):
     model, z = nbkf.Model(TREND, [1, 0], 1, 1), trend_series([0.1, 0.01], 2, 40_000)
     z[:30:2] = z[1000:1100] = np.nan
@@ -173,7 +174,8 @@ def test_a_long_series_goes_through_kf_in_constant_memory(monkeypatch):
     assert (np.abs(quick.parameters - [0.1, 0.01, 2]) < 3 * quick.standard_errors).all()
 
 
-def test_sqrt_takes_over_where_kf_loses_digits(monkeypatch):
+@pytest.mark.sweep
+def test_sqrt_takes_over_where_kf_loses_digits():
     """The first rows are missing, so the vague prior is still there at the hand-over."""
     model, z = nbkf.Model(TREND, [1, 0], 1, 1), trend_series([0.1, 0.01], 2, 5000)
     z[:5] = np.nan

@@ -10,6 +10,7 @@ from bench import zhang_li
 from nbkf.kernels._methods.filters import svd
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("method", "last"), [("kf", 7), ("svd-sr", 7), ("sqrt", 14), ("ud", 14), ("svd", 14)]
 )
@@ -22,6 +23,7 @@ def test_kulikovas_table_2(method, last):
 TABLE_1 = pytest.approx([0.5762, 0.3034, 0.0596, 0.1073], rel=0.25)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("method", kulikova.METHODS)
 def test_kulikovas_table_1(method):
     assert kulikova.example_1(method)[0] == TABLE_1

@@ -124,6 +124,7 @@ def assert_alike(kf, general, dtype="float64"):
         assert_close(getattr(kf, name), getattr(general, name), dtype, condition=1000)
 
 
+@pytest.mark.sweep
 @traced
 @every_dtype
 @settings(max_examples=60, suppress_health_check=list(HealthCheck))
@@ -248,6 +249,7 @@ def test_the_steady_state(dtype):
     assert kf.sparse
 
 
+@pytest.mark.sweep
 @both
 @pytest.mark.parametrize("damping", [0, 0.3])
 def test_irregular_intervals(method, damping):

@@ -27,7 +27,13 @@ def contents(directory):
     return {path.name: path.read_bytes() for path in directory.iterdir()}
 
 
-@every_method
+@pytest.mark.parametrize(
+    "method",
+    [
+        pytest.param(name, marks=[pytest.mark.sweep] * (name not in ("kf", "sqrt", "ud")))
+        for name in nbkf.METHODS
+    ],
+)
 @pytest.mark.parametrize("dtype", ["float32", pytest.param("float64", marks=pytest.mark.sweep)])
 def test_on_the_host_and_the_chip(method, dtype, tmp_path):
     sources = export(Case.random().filter(method, dtype), tmp_path)
@@ -100,7 +106,7 @@ VARIETIES = {
 }
 
 
-@pytest.mark.parametrize("sparse", [False, True])
+@pytest.mark.parametrize("sparse", [False, pytest.param(True, marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("variety", VARIETIES)
 def test_other_filters(variety, sparse, tmp_path):
     source, selftest = export(VARIETIES[variety](), tmp_path, sparse=sparse)

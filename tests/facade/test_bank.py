@@ -38,7 +38,13 @@ def assert_matches(estimates, member, expected, dtype="float64"):
 
 @pytest.mark.parametrize(
     ("method", "dtype"),
-    [*LANES, pytest.param("two-stage-sqrt", "float64", marks=pytest.mark.sweep)],
+    [
+        LANES[0],
+        *(
+            pytest.param(*case, marks=pytest.mark.sweep)
+            for case in [*LANES[1:], ("two-stage-sqrt", "float64")]
+        ),
+    ],
 )
 @pytest.mark.parametrize("verb", ["run", "smooth"])
 def test_members_with_their_own_everything(method, dtype, verb):

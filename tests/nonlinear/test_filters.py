@@ -51,12 +51,12 @@ def test_a_centre_point(uncompiled, make):
     ("make", "name", "dtype"),
     [
         (turning, "sqrt", "float64"),
-        (turning, "unscented", "float64"),
-        (driving, "sqrt", "float64"),
-        (tumbling, "sqrt", "float64"),
         *(
             pytest.param(*case, marks=pytest.mark.sweep)
             for case in [
+                (turning, "unscented", "float64"),
+                (driving, "sqrt", "float64"),
+                (tumbling, "sqrt", "float64"),
                 (driving, "ud", "float32"),
                 (ranging, "kf", "float64"),
                 (ranging, "unscented", "float32"),
