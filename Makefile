@@ -30,7 +30,7 @@ lint: .venv/.test .venv/.lint
 
 # Needs g++ and Eigen's headers (Debian: libeigen3-dev).
 bench: .venv/.bench
-	$(BIN)/python -m pytest bench --benchmark-quiet --benchmark-max-time=0.5
+	$(BIN)/python -m pytest bench --benchmark-quiet --benchmark-max-time=0.2
 
 clean:
 	rm -rf .venv build

@@ -40,7 +40,7 @@ def race(benchmark, entrants):
         sides, times = entrants.setdefault(name, {}), RACES[name]
         sides[side], times[side] = (function, steps), benchmark.stats.stats.min * 1e9 / steps
         if len(sides) > 1:
-            turns = best_times([run for run, _ in sides.values()], seconds=2 / len(sides))
+            turns = best_times([run for run, _ in sides.values()], seconds=1 / len(sides))
             for (other, (_, count)), time in zip(sides.items(), turns, strict=True):
                 times[other] = min(times[other], time / count)
 

@@ -91,10 +91,14 @@ def _date(pattern: str, cell: str) -> datetime:
     return datetime.combine(day, _time_of_day(found[1]).time()) if found else day
 
 
+# The second also takes the likes of 2024-3-5 9:00. Where both fit, they agree.
+ISO, LOOSE_ISO = Reading(partial(_iso, False)), Reading(partial(_date, _DATES[0]))
+
+
 def readings(time_format: str | None) -> list[Reading]:
     if not time_format:
-        dates = [partial(_iso, False), partial(_iso, True), *(partial(_date, p) for p in _DATES)]
-        return [*map(Reading, dates), Reading(partial(_date, ""), DAY)]
+        dates = [partial(_iso, True), *(partial(_date, p) for p in _DATES[1:])]
+        return [ISO, LOOSE_ISO, *map(Reading, dates), Reading(partial(_date, ""), DAY)]
     fields = set(re.findall("%(.)", time_format))
     period = DAY if fields & {*"HI"} else 3600 * SECOND if "M" in fields else 0
     usual = re.fullmatch(r"[^:]*%[HI]:%M(:%S([.,]%f)?)?( ?%[pz]|Z)?", time_format)

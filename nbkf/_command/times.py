@@ -13,7 +13,7 @@ import numpy as np
 
 from .._checks.arrays import Array
 from .cells import Numbers, is_number, shown
-from .dates import DAY, SECOND, Reading, readings
+from .dates import DAY, ISO, LOOSE_ISO, SECOND, Reading, readings
 
 UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": SECOND}
 UNITS |= {"min": 60 * SECOND, "h": 3600 * SECOND, "day": DAY}
@@ -64,7 +64,8 @@ class Clock:
 
     def advance(self, cells: list[str], numbers: Numbers) -> Steps:
         """The time since the row before, by each reading. If none fits, nothing changes."""
-        candidates, found, backwards = self.readings, {}, False
+        candidates, backwards = self.readings, False
+        found: Steps = {}
         if None in candidates and is_number(cells[0]):
             numbers.read(cells[0])
             if not self._last and not re.fullmatch(r"(19|20)\d{6}", cells[0]):
@@ -72,7 +73,8 @@ class Clock:
         with_last = [self._last or cells[0], *cells]
         for reading in candidates:
             with suppress(ValueError, ArithmeticError, re.error):
-                steps = self._by(reading, with_last, numbers)
+                known = reading is LOOSE_ISO and ISO in found
+                steps = found[ISO] if known else self._by(reading, with_last, numbers)
                 backwards |= bool(steps.min() < 0)
                 if steps.min() >= 0:
                     found[reading] = steps
