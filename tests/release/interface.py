@@ -29,7 +29,7 @@ def _members(kind):
     for name in sorted({*dir(kind), *(field.name for field in fields)}):
         member = getattr(kind, name, None)
         if inspect.isfunction(member) or inspect.ismethod(member):
-            if name[0] != "_" or (name == "__init__" and kind is not nbkf.Comparison):
+            if name[0] != "_" or (name == "__init__" and kind not in (nbkf.Comparison, nbkf.Fit)):
                 yield name, _parameters(member)
         elif name[0] != "_" and not hasattr(Exception, name):
             yield name, "assignable" if getattr(member, "fset", None) else "readable"
@@ -37,7 +37,7 @@ def _members(kind):
 
 def python_names():
     found = {}
-    for module in (nbkf, nbkf.kernels, nbkf.linalg):
+    for module in (nbkf, nbkf.kernels, nbkf.linalg, nbkf.quaternion):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             if inspect.isclass(value):

@@ -77,3 +77,19 @@ def test_a_c_program(tmp_path):
     nbkf.export_c(nbkf.Filter(model, [0, 0], [100, 1], "ud", max_measurements=2), tmp_path, "tilt")
     program = HERE / "programs" / "firmware.c"
     assert_prints(on_host(tmp_path, tmp_path / "tilt.c", program).stdout, program)
+
+
+def export_the_pendulum(directory):
+    model = nbkf.NonlinearModel(
+        lambda x, u, dt: [x[0] + dt * x[1], x[1] + dt * (u[0] - 9.81 * np.sin(x[0]))],
+        lambda x, given: [np.sin(x[0]) - given[0], np.cos(x[0])],
+        [1e-6, 1e-3], 0.01, states=2, controls=1, given=1,
+    )  # fmt: skip
+    nbkf.export_c(nbkf.Filter(model, [0.3, 0], 0.1, "kf"), directory, "swing", lean=True)
+
+
+@pytest.mark.usefixtures("uncompiled")
+def test_a_lean_c_program(tmp_path):
+    export_the_pendulum(tmp_path)
+    program = HERE / "programs" / "lean_firmware.c"
+    assert_prints(on_host(tmp_path, tmp_path / "swing.c", program).stdout, program)
