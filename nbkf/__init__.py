@@ -3,6 +3,12 @@
 The public names are those in `__all__`, here and in `kernels`, `linalg` and `quaternion`.
 """
 
+from importlib.util import find_spec as _find_spec
+from pathlib import Path as _Path
+
+if not _find_spec(f"{__name__}.kernels"):  # in a checkout it lies beside this package
+    __path__.append(str(_Path(__file__).parents[1]))
+
 from . import kernels, linalg, quaternion
 from ._checks.covariance import Covariance
 from ._checks.errors import NumericalError

@@ -5,6 +5,8 @@ import pickle
 import numba
 import numpy as np
 import pytest
+from scipy.linalg import expm
+from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import nbkf
 from nbkf import kernels
@@ -140,6 +142,143 @@ def test_units_do_not_matter(name, unit):
     assert scaled.x / D == pytest.approx(plain.x, abs=1e-9)
     change = np.log(D).sum() - np.isfinite(z).sum() * np.log(unit)
     assert scaled.loglik == pytest.approx(plain.loglik + change, abs=1e-8)
+
+
+def assert_as_without_roundoff(F, H, Q, P0, z, first="predict", dtype="float64"):
+    found, wanted = (
+        nbkf.Filter(nbkf.Model(A, B, Q, 1), np.zeros(len(F)), P0, dtype=kind)
+        for A, B, kind in ((F, H, dtype), (np.round(F, 14), np.round(H, 14), float))
+    )
+    tolerance = 1e-9 if dtype == "float64" else 1e-3
+    for verb in (nbkf.Filter.run, nbkf.Filter.smooth):
+        a, b = (verb(kf.copy(), z, first=first) for kf in (found, wanted))
+        assert_limit(a, b, tolerance)
+        assert a.loglik == pytest.approx(b.loglik, rel=tolerance)
+    return a
+
+
+NOISE = np.random.default_rng(0).normal(size=3000)
+GAPPY = np.where(np.isin(np.arange(30), [0, 1, 3, 4, 5, 8]), nan, 10 + np.cumsum(NOISE[:30]))
+QUARTERS = blocks(np.eye(1), turn(np.pi / 2), np.full((1, 1), 0.5))
+
+
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+def test_a_quarter_turn(dtype):
+    Q, P0 = [0.3, 0.1, 0.1, 0.4], [inf] * 3 + [0.4 / 0.75]
+    found = assert_as_without_roundoff(QUARTERS, [1, 1, 0, 1], Q, P0, GAPPY, "update", dtype)
+    assert found.loglik == pytest.approx(-43.623, abs=1e-3)
+    assert found.x[2, :3] == pytest.approx([10.59, 0.26, 0.59], abs=0.01)
+
+
+SPIN = np.linalg.qr(np.random.default_rng(1).normal(size=(3, 3)))[0]
+
+
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize("first", ["predict", "update"])
+@pytest.mark.parametrize(
+    ("F", "H", "Q"),
+    [
+        (blocks(np.eye(1), turn(np.pi)), [1, 1, 0], 0.1),
+        (blocks(np.eye(1), turn(np.pi)), [1, 1, 0], [0.1, 0, 0]),
+        (blocks(turn(np.pi / 2), turn(3 * np.pi / 2)), [1, 0, 1, 0], 0),
+        (expm(np.pi / 2 * np.array([[0, 1], [-1, 0]])), [1, 0], [0, 0.1]),
+        (np.kron(turn(np.pi / 2), turn(np.pi)), [1, 0, 0, 0], 0.1),
+        (SPIN.T @ (SPIN @ blocks(TREND, np.eye(1)) @ SPIN.T) @ SPIN, [1, 0, 0], 0.1),
+        (VELOCITY.F, [np.cos(np.pi / 2), 0, 1, 0], [0, 0.01] * 2),
+    ],
+    ids=["half turn", "fixed", "twice", "expm", "products", "change of basis", "sensor"],
+)
+def test_roundoff_for_zeros_is_no_information(F, H, Q, first):
+    found = assert_as_without_roundoff(F, H, Q, inf, GAPPY, first)
+    assert not (np.abs(found.x) > 100).any()
+
+
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize(
+    ("F", "Q"),
+    [
+        ([[1, 1e-20], [0, 1]], [1, 1e38]),
+        ([[1, 1e-20], [0, 1]], [1, 0]),
+        ([[0.5, 1e-20], [0.3e20, 0.5]], 0),
+        (expm(1e-8 * np.eye(4, k=1)), 1e-70),
+    ],
+    ids=["noisy", "constant", "cycle", "short steps"],
+)
+def test_small_entries_that_are_no_roundoff(F, Q):
+    n, z = len(F), np.array([1.0, 3, 2, 5, 4, 7])
+    D = np.abs(F[0][1]) ** -np.arange(n)  # in these units all entries are near 1
+    model = nbkf.Model(F, np.eye(1, n), Q, 1)
+    plain = nbkf.Model(F * D / D[:, None], model.H, model.Q / np.outer(D, D), 1)
+    found, wanted = (nbkf.Filter(m, np.zeros(n), inf).smooth(z).x for m in (model, plain))
+    assert np.isfinite(wanted).all()
+    assert found / D == pytest.approx(wanted, abs=1e-9)
+
+
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize("gaps", [0, 0.4])
+@pytest.mark.parametrize(
+    "seasons", [[(4, 2)], [(12, 3)], [(12, 6)], [(7, 3), (28, 2)], [(8, 2), (6, 3)]], ids=str
+)
+def test_the_trigonometric_seasonals_of_statsmodels(seasons, gaps):
+    z = np.where(np.random.default_rng(2).random(60) < gaps, nan, 10 + np.cumsum(NOISE[:60]))
+    parts = [{"period": period, "harmonics": harmonics} for period, harmonics in seasons]
+    theirs = UnobservedComponents(z, "llevel", freq_seasonal=parts, use_exact_diffuse=True)
+    wanted = theirs.smooth([1, 0.3, *[0.1] * len(parts)])
+    F, H, G, Q = (theirs.ssm[name] for name in ("transition", "design", "selection", "state_cov"))
+    found = nbkf.Filter(nbkf.Model(F, H, Q, 1, G=G), np.zeros(len(F)), inf).smooth(
+        z, first="update"
+    )
+    hidden = np.abs(F[np.arange(len(F)), np.arange(len(F))] + 1) + H[0] < 1e-9  # by a half turn
+    assert np.isnan(found.x).tolist() == [hidden.tolist()] * len(z)
+    assert found.x[:, ~hidden] == pytest.approx(wanted.smoothed_state.T[:, ~hidden], abs=1e-6)
+    assert found.loglik == pytest.approx(wanted.llf, abs=1e-6)
+
+
+@pytest.mark.xdist_group("diffuse")
+@pytest.mark.parametrize("growth", [1, 0.5, 1.5])
+@pytest.mark.parametrize("angle", [0.5, np.pi / 6, 2 * np.pi / 7, 2 * np.pi / 365.25])
+def test_unobservable_states_stay_unknown(angle, growth):
+    """Two like cycles are seen only as a sum. Another sensor sees nothing."""
+    F, z = growth * turn(angle), np.transpose([NOISE, NOISE * nan])
+    twice = nbkf.Model(blocks(F, F.copy()), [[1, 0, 0.7, 0], [0] * 4], 0.01, 1)
+    once = nbkf.Model(blocks(F, np.zeros((2, 2))), [[1, 0, 0, 0], [0] * 4], 0.0149, 1)
+    kf, wanted = nbkf.Filter(twice, np.zeros(4), inf), nbkf.Filter(once, np.zeros(4), inf).run(z)
+    for found in (kf.copy().run(z), kf.smooth(z)):
+        assert np.isnan(found.x).all()
+        assert found.innovation == pytest.approx(wanted.innovation, abs=1e-9, nan_ok=True)
+        assert found.loglik == pytest.approx(wanted.loglik - np.log(1.49), abs=1e-7)
+
+
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize(("period", "harmonics"), [(52.18, 3), (365.25, 2)])
+def test_an_unobservable_cycle_among_slow_ones(period, harmonics):
+    cycles = [turn(2 * np.pi * k / period) for k in range(1, harmonics + 1)]
+    once, twice = blocks(TREND, *cycles), blocks(TREND, *cycles, cycles[0].copy())
+    n, Q = len(once), np.full(len(once), 0.01)
+    Q[2:4] *= 2
+    found, wanted = (
+        nbkf.Filter(nbkf.Model(F, np.resize([1, 0], len(F)), Q, 1), 0 * F[0], inf).run(NOISE[:120])
+        for F, Q in ((twice, 0.01), (once, Q))
+    )
+    assert np.flatnonzero(np.isnan(found.x[-1])).tolist() == [2, 3, n, n + 1]
+    assert found.innovation[60:] == pytest.approx(wanted.innovation[60:], abs=1e-4)
+
+
+@pytest.mark.parametrize("dtype", ["float64", pytest.param("float32", marks=pytest.mark.sweep)])
+@pytest.mark.xdist_group("diffuse")
+@pytest.mark.parametrize("last", [-1, 0.5, 1.1])
+@pytest.mark.parametrize("Q", [0.01, 0])
+def test_leading_gaps_tell_nothing(Q, last, dtype):
+    F = blocks(expm(np.eye(3, k=1)), np.full((1, 1), last))
+    model, z = nbkf.Model(F, [[1, 0, 0, 1], [0] * 4], Q, 1), np.c_[NOISE[:9], [nan] * 9]
+    found, wanted = (
+        nbkf.Filter(model, np.ones(4), inf, dtype=kind).run(np.r_[np.full((gap, 2), nan), z])
+        for gap, kind in ((10_000, dtype), (0, float))
+    )
+    close = {"rel": 1e4 * float(np.finfo(dtype).eps) / (last - 1) ** 2, "nan_ok": True}
+    assert found.x[-9:] == pytest.approx(wanted.x, abs=close["rel"], **close)
+    assert found.loglik == pytest.approx(wanted.loglik - 10_000 * np.log(abs(last)), **close)
 
 
 @pytest.mark.usefixtures("uncompiled")

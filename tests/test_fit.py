@@ -242,6 +242,57 @@ def test_the_search_steps_back_from_a_breakdown():
         nbkf.fit(lambda p: nbkf.Model(p, 1, 1, 1), 0, 1, z, guess=9)
 
 
+def reverting(p):
+    return nbkf.Model(F=p[0], H=1, Q=p[1], R=p[2])
+
+
+SEARCH = {"guess": [0.5, 1, 1], "bounds": [(-1, 1), (0, None), (0, None)]}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_predicting_an_unknown_state_tells_nothing_of_F(seed):
+    z = nbkf.simulate(reverting([0.5, 1, 0.5]), 0, 1, 100, rng=seed)[1]
+    wanted = nbkf.fit(reverting, 0, inf, z, first="update", **SEARCH).parameters
+    late = np.r_[[[np.nan]] * 3, z]
+    for series, first in ((z, "predict"), (late, "predict"), (late, "update")):
+        result = nbkf.fit(reverting, 0, inf, series, first=first, **SEARCH)
+        assert result.parameters == pytest.approx(wanted, abs=2e-3)
+    assert wanted[0] > 0.05
+
+
+def test_an_unknown_state_beside_a_known_one():
+    def build(p):
+        return nbkf.Model(np.diag([p[0], 0]), [1, 1], [p[1], p[2]], 0)
+
+    z = nbkf.simulate(reverting([0.5, 1, 0.5]), 0, 1, 100, rng=1)[1]
+    wanted = nbkf.fit(reverting, 0, inf, z, first="update", **SEARCH).parameters
+    result = nbkf.fit(build, [0, 0], [inf, 1], z, **SEARCH)
+    assert result.parameters == pytest.approx(wanted, abs=2e-3)
+
+
+def test_a_second_lag_is_not_driven_to_zero():
+    """Given the first two rows, the likelihood of an autoregression is that of least squares."""
+
+    def build(p):
+        return nbkf.Model([[p[0], p[1]], [1, 0]], [1, 0], [p[2], 0], 0)
+
+    z = nbkf.simulate(build([0.5, 0.1, 1]), [0, 0], 1, 100, rng=0)[1][:, 0]
+    result = nbkf.fit(build, [0, 0], inf, z, first="update", guess=[0.5, 0.3, 1])
+    lags, (squares,) = np.linalg.lstsq(np.c_[z[1:-1], z[:-2]], z[2:])[:2]
+    assert result.parameters == pytest.approx([*lags, squares / 98], abs=1e-3)
+
+
+@pytest.mark.parametrize(("given", "named"), [(0, True), (0.9, False)])
+def test_correlated_sensors_are_named(given, named, uncompiled):
+    def model(correlation):
+        return nbkf.Model(1, [[1], [1]], 0.01, [[1, correlation], [correlation, 1]])
+
+    z = nbkf.simulate(model(0.9), 0, 1, 60, rng=0)[1]
+    z[::9, 0] = np.nan
+    table = str(nbkf.fit(model(given), 0, 1, z, free="Q"))
+    assert ("z[0] and z[1] are correlated by" in table) == named
+
+
 def test_progress(capsys):
     nbkf.fit(nbkf.Model(1, 1, 1, 1), 0, inf, NILE)
     assert not capsys.readouterr().err

@@ -31,9 +31,10 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     twin = Workspace(spec._replace(method=method, timed=False, counted=counted, options=options))
     new = twin._fields
     uncompiled(access.store)(old)
-    for part in ("model", "readout"):
-        for target, source in zip(*(getattr(ws, part)._arrays for ws in (new, old)), strict=True):
-            target[...] = source[: len(target)]
+    for target, source in ((new.model, old.model), (new.readout, old.readout)):
+        for name in target._layout.fields:
+            A = getattr(target, f"_{name}")
+            A[...] = getattr(source, f"_{name}")[: len(A)]
     new.stale, new.gate, new.outcome, new.rows = (
         DYNAMICS | SENSOR,
         np.inf,
@@ -44,7 +45,8 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     if new.nonlinear:
         new.state.point[...] = old.state.point
     if new.method.form.partial:
-        new.state.unknown_spent[...] = old.state.unknown_spent
+        new.state.unknown_spread[...] = old.state.unknown_spread
+        new.state.unknown_unseen[...] = old.state.unknown_unseen
     return twin
 
 

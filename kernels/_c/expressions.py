@@ -232,7 +232,7 @@ class Expressions:
             return arguments[0].part(_PARTS[name][0], arguments[1], _PARTS[name][1])
         if name in CONSTANTS:
             return Scalar(self.program.limit(name), "real")
-        if name in ("sqrt", "abs", "copysign"):
+        if name in ("sqrt", "log", "abs", "copysign"):
             operands = ", ".join(self.scalar(argument, real=True).code for argument in arguments)
             return Scalar(
                 f"{self.program.libm('fabs' if name == 'abs' else name)}({operands})", "real"

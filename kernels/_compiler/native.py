@@ -19,6 +19,7 @@ from .blocks import Block
 from .elements import BYTES
 from .kernel import Lowering, builtin
 from .layout import Matrix, Struct
+from .object_files import imports_of
 from .sources import cache_tag, remove_stale
 from .structs import StructType, read_attribute
 
@@ -28,24 +29,41 @@ LOCK = RLock()  # held while code is made
 _ENGINES: list[Any] = []  # code stays loaded, since a workspace holds only its address
 
 
+class LoadError(RuntimeError):
+    """Generated code cannot be loaded on this system."""
+
+
 def _machine() -> Any:
+    """On Linux, code lies near its constants, and calls the C library through a table.
+
+    On Apple silicon LLVM would branch straight to a library that may be out of reach. On Windows it
+    would write COFF, which its loader aborts on. So other systems get the code model of Numba's own
+    code, which reaches any address, and for which llvmlite has Windows write ELF.
+    """
     triple, name, features = internals.processor()
-    return binding.Target.from_triple(triple).create_target_machine(
-        name, features, reloc="pic", codemodel="small", jit=True
-    )
+    reloc, model = ("pic", "small") if "linux" in triple else ("default", "jitdefault")
+    target = binding.Target.from_triple(triple)
+    return target.create_target_machine(name, features, reloc=reloc, codemodel=model, jit=True)
 
 
 def assemble(text: str) -> bytes:
     """The object code of a module. It gets no passes but those of the code generator."""
-    module = binding.parse_assembly(text, binding.create_context())
-    module.triple = internals.processor()[0]
-    return bytes(_machine().emit_object(module))
+    module, machine = binding.parse_assembly(text, binding.create_context()), _machine()
+    module.triple = machine.triple
+    return bytes(machine.emit_object(module))
 
 
 def load(code: bytes) -> Callable[[str], int]:
-    """Make object code callable, and return what finds the address of each function."""
+    """Make object code callable, and return what finds the address of each function.
+
+    LLVM ends the process over a format or a symbol that it cannot take, so those raise LoadError.
+    """
     # The small code model needs code and constants in one block, which `use_lmm` provides.
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _machine(), use_lmm=True)
+    if (imports := imports_of(code)) is None:
+        raise LoadError(f"LLVM cannot load its own code for {internals.processor()[0]}")
+    if missing := sorted(name for name in imports if not binding.address_of_symbol(name)):
+        raise LoadError(f"this system's C library has no {', '.join(missing)}")
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()
     _ENGINES.append(engine)

@@ -4,7 +4,6 @@ Looking at an argument here costs a tenth of looking at it in Python. Whatever i
 number, array, list or tuple is UNREADABLE, and left for the façade to convert.
 """
 
-import ctypes
 import sys
 from math import inf, nan
 from typing import Any, NamedTuple
@@ -15,6 +14,23 @@ from numba import types
 from numba.extending import NativeValue, box, models, register_model, unbox
 
 from . import internals
+from .abi import (
+    BODY,
+    BYTE_ORDER,
+    DATA,
+    DTYPE,
+    FLAGS,
+    LETTER,
+    LIST_ITEMS,
+    NDIM,
+    NEW_ARRAY,
+    SHAPE,
+    STRIDES,
+    TUPLE_ITEMS,
+    TYPE,
+    WORD,
+    WRITEABLE,
+)
 from .blocks import Block, BlockType, Geometry
 from .elements import BYTES, INDEX, base_of
 from .kernel import Lowering, builtin, kernel, rarely, specialiser_of
@@ -44,28 +60,12 @@ _DOUBLE, _SINGLE, _INTEGER = (ord(np.dtype(kind).char) for kind in ("f8", "f4", 
 _NUMBERS, _ROWS = 1, 2
 _SWAPPED = ord(">" if sys.byteorder == "little" else "<")
 
-# Offsets into objects, from the C headers of CPython and NumPy.
-_WORD, _BODY, _TUPLE_ITEMS = np.dtype(np.intp).itemsize, object.__basicsize__, tuple.__basicsize__
-_TYPE, _LIST_ITEMS, _LETTER, _BYTE_ORDER = (
-    _BODY + i for i in (-_WORD, _WORD, _WORD + 1, _WORD + 2)
-)
-_DATA, _NDIM, _SHAPE, _STRIDES, _BASE, _DTYPE, _FLAGS = (_BODY + i * _WORD for i in range(7))
-_WRITEABLE = 0x400
-
-
-def _numpy_function(index: int) -> int:
-    """The address of an entry in the table of NumPy's C interface."""
-    kind = ctypes.PYFUNCTYPE(ctypes.POINTER(ctypes.c_void_p), ctypes.py_object, ctypes.c_char_p)
-    table = sys.modules["numpy._core._multiarray_umath"]._ARRAY_API
-    return int(kind(("PyCapsule_GetPointer", ctypes.pythonapi))(table, None)[index])
-
-
 # Addresses differ between processes, so cached code reaches these through symbols.
 _KNOWN = (None, float, np.float64, np.float32, int, np.int64, list, tuple, np.ndarray)
 _NONE, _FLOAT, _FLOAT64, _FLOAT32, _INT, _INT64, _LIST, _TUPLE, _ARRAY = range(len(_KNOWN))
 for _number, _object in enumerate(_KNOWN):
     binding.add_symbol(f"nbkf_known_{_number}", id(_object))
-binding.add_symbol("nbkf_new_array", _numpy_function(93))  # PyArray_New
+binding.add_symbol("nbkf_new_array", NEW_ARRAY)
 
 
 class _ObjectType(types.Type):  # type: ignore[misc]
@@ -158,44 +158,44 @@ def _repeated(words: View, step: int, last: int) -> View:
 @kernel
 def _items(address: int) -> int:
     """Where the items of a list or tuple lie, or 0 for another object."""
-    kind = _word(address + _TYPE)
+    kind = _word(address + TYPE)
     if kind == known(_LIST):
-        return int(_word(address + _LIST_ITEMS))
-    return address + _TUPLE_ITEMS if kind == known(_TUPLE) else 0
+        return int(_word(address + LIST_ITEMS))
+    return address + TUPLE_ITEMS if kind == known(_TUPLE) else 0
 
 
 @kernel
 def _letter_of(address: int) -> int:
     """The format of an array, or 0 if it is none that `entry` reads."""
-    dtype = _word(address + _DTYPE)
-    letter = _letter(dtype + _LETTER)
+    dtype = _word(address + DTYPE)
+    letter = _letter(dtype + LETTER)
     readable = (letter == _DOUBLE) | (letter == _SINGLE) | (letter == _INTEGER)
-    return int(letter) if readable & (_letter(dtype + _BYTE_ORDER) != _SWAPPED) else 0
+    return int(letter) if readable & (_letter(dtype + BYTE_ORDER) != _SWAPPED) else 0
 
 
 @kernel
 def _view_array(address: int) -> View:
-    letter, axes = _letter_of(address), _int(address + _NDIM)
+    letter, axes = _letter_of(address), _int(address + NDIM)
     if not ((letter != 0) & (axes > 0) & (axes <= 2)):
         return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
-    shape, strides, last = _word(address + _SHAPE), _word(address + _STRIDES), (axes - 1) * _WORD
+    shape, strides, last = _word(address + SHAPE), _word(address + STRIDES), (axes - 1) * WORD
     rows, columns = _word(shape) if last else 1, _word(shape + last)
-    data = _word(address + _DATA)
+    data = _word(address + DATA)
     return _words(data, axes, rows, columns, _word(strides), _word(strides + last), letter)
 
 
 @rarely
 def _view_any(address: int) -> View:
-    kind, items = _word(address + _TYPE), _items(address)
+    kind, items = _word(address + TYPE), _items(address)
     if (kind == known(_FLOAT)) | (kind == known(_FLOAT64)):
-        return _words(address + _BODY, 0, 1, 1, 0, 0, _DOUBLE)
+        return _words(address + BODY, 0, 1, 1, 0, 0, _DOUBLE)
     if (kind == known(_INT)) | (kind == known(_INT64)) | (kind == known(_FLOAT32)):
         return _words(address, 0, 1, 1, 0, 0, 0)
     if not items:
         return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
-    count = _word(address + _BODY)
+    count = _word(address + BODY)
     if count and _items(_word(items)):
-        return _words(items, 2, count, _word(_word(items) + _BODY), 0, 0, _ROWS)
+        return _words(items, 2, count, _word(_word(items) + BODY), 0, 0, _ROWS)
     return _words(items, 1, 1, count, 0, 0, _NUMBERS)
 
 
@@ -204,19 +204,19 @@ def view(address: int) -> View:
     """See any object as a matrix."""
     if address == known(_NONE):
         return _words(0, ABSENT, UNREADABLE, UNREADABLE, 0, 0, 0)
-    return _view_array(address) if _word(address + _TYPE) == known(_ARRAY) else _view_any(address)
+    return _view_array(address) if _word(address + TYPE) == known(_ARRAY) else _view_any(address)
 
 
 @rarely
 def _view_by_member(address: int, count: int, axes: int, lone: int) -> View:
-    found = _int(address + _NDIM) if _word(address + _TYPE) == known(_ARRAY) else 0
-    shape, strides = (_word(address + _SHAPE), _word(address + _STRIDES)) if found else (0, 0)
+    found = _int(address + NDIM) if _word(address + TYPE) == known(_ARRAY) else 0
+    shape, strides = (_word(address + SHAPE), _word(address + STRIDES)) if found else (0, 0)
     if found and _word(shape) == count and (found == axes + 1 or (lone and found == 1)):
-        letter, last = _letter_of(address), (found - 1) * _WORD
-        rows, down = (_word(shape + _WORD), _word(strides + _WORD)) if found == 3 else (1, 0)
+        letter, last = _letter_of(address), (found - 1) * WORD
+        rows, down = (_word(shape + WORD), _word(strides + WORD)) if found == 3 else (1, 0)
         columns, along = _word(shape + last) if last else 1, _word(strides + last)
         ndim = found - 1 if rows * columns != 1 else 0
-        one = _words(_word(address + _DATA), ndim, rows, columns, down, along, letter)
+        one = _words(_word(address + DATA), ndim, rows, columns, down, along, letter)
         if letter:
             return _repeated(one, _word(strides), count - 1)
     elif view(address)[1] <= axes:
@@ -237,21 +237,21 @@ def _other_entry(data: int, columns: int, letter: int, i: int, j: int) -> float:
     if letter == _INTEGER:
         return as_float(_word(address))
     if letter == _ROWS:
-        row = _word(data + i * _WORD)
+        row = _word(data + i * WORD)
         items = _items(row)
-        if not items or _word(row + _BODY) != columns:
+        if not items or _word(row + BODY) != columns:
             return -inf
     if letter:
-        address = _word(items + j * _WORD)
-    kind, number = _word(address + _TYPE), nan if address == known(_NONE) else -inf
+        address = _word(items + j * WORD)
+    kind, number = _word(address + TYPE), nan if address == known(_NONE) else -inf
     if (kind == known(_FLOAT)) | (kind == known(_FLOAT64)):
-        number = _double(address + _BODY)
+        number = _double(address + BODY)
     elif kind == known(_INT):
         number = _integer(address)
     elif kind == known(_INT64):
-        number = as_float(_word(address + _BODY))
+        number = as_float(_word(address + BODY))
     elif kind == known(_FLOAT32):
-        number = _single(address + _BODY)
+        number = _single(address + BODY)
     return number
 
 
@@ -275,7 +275,7 @@ def is_none(value: Any) -> bool:
 
 
 def _emit_member(context: Any, builder: Any, values: Any) -> Any:
-    offset = builder.add(INDEX(_TUPLE_ITEMS), builder.mul(values[1], INDEX(_WORD)))
+    offset = builder.add(INDEX(TUPLE_ITEMS), builder.mul(values[1], INDEX(WORD)))
     return builder.load(builder.inttoptr(builder.add(values[0], offset), INDEX.as_pointer()))
 
 
@@ -303,9 +303,9 @@ def _new_array(matrix: Any, ndim: Any, rows: Any, columns: Any) -> Lowering:
             return builder.bitcast(builder.gep(array, [INDEX(offset)]), of_type.as_pointer())
 
         with builder.if_then(builder.icmp_unsigned("!=", array, null), likely=True):
-            flags = field(_FLAGS, word)
-            builder.store(builder.and_(builder.load(flags), word(~_WRITEABLE)), flags)
-            data = builder.load(field(_DATA, BYTES))
+            flags = field(FLAGS, word)
+            builder.store(builder.and_(builder.load(flags), word(~WRITEABLE)), flags)
+            data = builder.load(field(DATA, BYTES))
             target = Block(data, rows, columns, columns, null).pack(builder)
             plain = BlockType(kind, Geometry(None, None, None))
             specialiser_of(_convert)(plain, matrix).emit(context, builder, [target, values[0]])

@@ -119,6 +119,8 @@ class Rows(Metered):
         new.readout.M[: sizes.n] = M[: sizes.n] if form.factored else factor_computed(M, peaks)
         if form.partial:
             new.readout.M[-sizes.n :] = M[-sizes.n :]
+            new.state.unknown_spread[...] = np.diag(M[-sizes.n :].diagonal())
+            new.state.unknown_unseen[...] = ws.state.unknown_unseen
         new.method.form.load(new, new.state, new.readout.x, new.readout.M)
         new.state.point[...] = x
         return sturdy
@@ -185,11 +187,12 @@ class Handle(Rows):
         """If `checked`, P is the matrix that the method stores."""
         return not self.call(self.address, None, None, None, None, (SET_P | CHECKED * checked, P))
 
-    def set_unknown(self, unknown: Matrix) -> None:
-        """Make the states of a mask unknown, after `set_covariance`."""
+    def set_unknown(self, unknown: Matrix, unseen: Matrix) -> None:
+        """Make the states of a mask unknown, after `set_covariance`, with a basis among them."""
         state = self._ws.state
-        state.unknown[...], state.unknown_spent[...] = np.diag(unknown), 0
-        state.unknown_size[...] = 1
+        state.unknown[...] = state.unknown_spread[...] = np.diag(unknown)
+        state.unknown_size[...], state.unknown_volume[...] = 1, 0
+        state.unknown_unseen[...] = unseen
 
     def set_solution(self, name: str, A: Matrix) -> None:
         """Fill in constants that the method or a nonlinear model keeps beside the matrices."""

@@ -153,6 +153,10 @@ class Members:
         self._write("model.Q", np.arange(self.slots), Q)
         self._write("model.R", np.arange(self.slots), R)
 
+    def leave_out_diffuse_terms(self) -> None:
+        """Let a measurement that determines an unknown state add a constant to the likelihood."""
+        self._write("model.term_weight", np.arange(self.slots), 0)
+
     def set_estimates(self, means: Matrix, P: Matrix) -> None:
         """The same for a method that holds x and P as they are."""
         self.set_means(np.arange(self.slots), means)

@@ -20,8 +20,9 @@ class SecondCore(ExitStack):
     def start(self) -> None:
         if self._process or core_count() < 2 or getattr(sys, "frozen", False):
             return
-        command = [sys.executable, "-c", f"from {__name__} import serve; serve()"]
-        path, pipe = {"PYTHONPATH": os.pathsep.join(sys.path)}, subprocess.PIPE
+        # Without -P, or with "" in the path, it would import any random.py beside the user's data.
+        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+        path, pipe = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}, subprocess.PIPE
         with suppress(OSError):
             process = subprocess.Popen(
                 command, 0, None, pipe, pipe, subprocess.DEVNULL, env=os.environ | path

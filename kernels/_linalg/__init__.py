@@ -89,12 +89,15 @@ from .products import (
     symmetric_times,
     upper_times,
 )
+from .roundoff import drop_sensor_roundoff, drop_transition_roundoff
+from .span import multiply_unknown, project, rank_of, rebase, remove_unknown
 from .substitution import back_substitute, forward_substitute, solve_row, solve_row_unit
 from .ud import bierman, split_triangle, weighted_gram_schmidt
 from .unknown import (
     condition,
     largest_entry,
-    multiply_unknown,
+    move_spread,
     rotate_to_triangle,
     squares_of_column,
+    volume_of,
 )

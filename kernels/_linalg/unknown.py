@@ -1,36 +1,21 @@
 """Conditioning on measurements while some directions of the state are unknown.
 
 A quantity is mean + ξ `known` + δ `unknown`. Here ξ is standard normal, and δ has the covariance
-κ (I − D), where κ grows without bound. In that limit a rotation between a row of each kind becomes
-an elimination, so κ never appears. An entry of `unknown` that cancels is made exactly 0, which is
-the only decision about rank. To keep it free of units, those rows are eliminated and never rotated.
+κ W Wᵀ, where κ grows without bound. In that limit a rotation between a row of each kind becomes an
+elimination, so κ never appears.
+
+W, the `spread`, changes no state that is determined. It serves the likelihood, and the gain of the
+other states. Over a long gap it may leave the range or the precision of a float. So its rows are
+kept in range, and the logarithm of det W Wᵀ, the `volume`, is carried apart from it.
 """
 
-from .._compiler.kernel import kernel, rarely
+from .._compiler.kernel import rarely
 from .._compiler.layout import Matrix, Real, Struct
-from .._compiler.numbers import if_at_most, is_zero, larger, rank_tolerance, real, sqrt
+from .._compiler.numbers import if_at_most, is_zero, larger, log, real, smallest_square, sqrt
+from .span import BETTER, clear_column
 
-_CANCELLED = 32  # times the rank tolerance: the share of its terms below which a sum is 0
-_CLEARLY = 10_000  # how much better a later pivot must be. Near ties would part a bank's lanes.
-
-
-@kernel
-def _unless_cancelled(total: Real, terms: Real, share: Real) -> Real:
-    return if_at_most(abs(total), share * terms, total - total, total)
-
-
-@rarely
-def multiply_unknown(C: Matrix, A: Matrix, B: Matrix) -> None:
-    """C = A B, with 0 for each entry that has cancelled."""
-    share = real(C, _CANCELLED) * rank_tolerance(C)
-    for i in range(C.shape[0]):
-        for j in range(C.shape[1]):
-            total, terms = real(C, 0), real(C, 0)
-            for k in range(A.shape[1]):
-                if not is_zero(B[k, j]):
-                    total += A[i, k] * B[k, j]
-                    terms = larger(terms, abs(A[i, k] * B[k, j]))
-            C[i, j] = _unless_cancelled(total, terms, share)
+_CLEARLY = 10_000  # how much better a later measurement must be, for the reason of BETTER
+_FARTHEST = 100  # how much farther than it must a measurement may move δ
 
 
 @rarely
@@ -101,46 +86,100 @@ def _next_unknown(unknown: Matrix, sizes: Matrix) -> int:
 
 
 @rarely
-def _weigh(lead: Matrix, unknown: Matrix, column: int, D: Matrix, weights: Matrix) -> None:
-    """Make `lead` the covariance over κ of one column with all, and condition D on that column."""
-    n = D.shape[0]
-    for k in range(lead.shape[1]):
-        lead[0, k] = 0
-    for i in range(n):
-        weights[0, i] = unknown[i, column]
-        for k in range(n):
-            weights[0, i] -= D[i, k] * unknown[k, column]
-        for k in range(lead.shape[1]):
-            lead[0, k] += weights[0, i] * unknown[i, k]
-    for i in range(n):
-        for k in range(n):
-            D[i, k] += weights[0, i] / lead[0, column] * weights[0, k]
+def _largest_in_row(A: Matrix, i: int) -> Real:
+    found = real(A, 0)
+    for j in range(A.shape[1]):
+        found = larger(found, abs(A[i, j]))
+    return found
 
 
 @rarely
-def _determine(unknown: Matrix, column: int, pivot: Matrix) -> None:
-    """Clear a column with its largest row, which thereby becomes 0. `pivot` is scratch."""
-    best, share = 0, real(unknown, _CANCELLED) * rank_tolerance(unknown)
-    for i in range(unknown.shape[0]):
-        if abs(unknown[i, column]) > real(unknown, 1.5) * abs(unknown[best, column]):
+def move_spread(W: Matrix, old: Matrix, T: Matrix, basis: Matrix) -> None:
+    """The spread of δ T in a new basis, with each row scaled back if it leaves the range."""
+    least = sqrt(sqrt(smallest_square(W)))
+    for k in range(W.shape[0]):
+        for j in range(W.shape[1]):
+            W[k, j] = 0
+            for i in range(W.shape[0]):
+                W[k, j] += basis[k, k] * T[i, k] * old[i, j]
+        size = _largest_in_row(W, k)
+        if size > 0 and (size < least or size * least > 1):
+            for j in range(W.shape[1]):
+                W[k, j] *= (least if size < least else real(W, 1) / least) / size
+
+
+@rarely
+def _project_off(W: Matrix, first: int, w: Matrix, weights: Matrix) -> Real:
+    """Make W's rows from `first` on orthogonal to w, whose square is returned.
+
+    `weights` receives the multiple of w that each loses.
+    """
+    square = real(W, 0)
+    for j in range(W.shape[1]):
+        square += w[0, j] * w[0, j]
+    for i in range(first, W.shape[0]):
+        weights[0, i] = 0
+        if square > 0:
+            for j in range(W.shape[1]):
+                weights[0, i] += W[i, j] * w[0, j] / square
+            for j in range(W.shape[1]):
+                W[i, j] -= weights[0, i] * w[0, j]
+    return square
+
+
+@rarely
+def volume_of(W: Matrix, w: Matrix, weights: Matrix) -> Real:
+    """The logarithm of det W Wᵀ, without the rows that are 0. All three are overwritten."""
+    volume = real(W, 0)
+    for i in range(W.shape[0]):
+        for j in range(W.shape[1]):
+            w[0, j] = W[i, j]
+        square = _project_off(W, i + 1, w, weights)
+        volume += log(if_at_most(square, real(W, 0), real(W, 1), square))
+    return volume
+
+
+@rarely
+def _largest_row(A: Matrix, column: int) -> int:
+    best = 0
+    for i in range(A.shape[0]):
+        if abs(A[i, column]) > real(A, BETTER) * abs(A[best, column]):
             best = i
-    for j in range(unknown.shape[1]):
-        pivot[0, j] = unknown[best, j]
-    for i in range(unknown.shape[0]):
-        along = unknown[i, column] / pivot[0, column]
-        for j in range(unknown.shape[1]):
-            left = unknown[i, j] - along * pivot[0, j]
-            unknown[i, j] = _unless_cancelled(left, abs(unknown[i, j]), share)
+    return best
+
+
+@rarely
+def _weigh(work: Struct, best: int, column: int) -> None:
+    """Condition the spread on a column, and make `lead` the regression of all columns on that.
+
+    If the regression would move δ far, it would swamp the mean. Then row `best` serves instead.
+    """
+    unknown, W, w, weights, lead = work.unknown, work.spread, work.along, work.weights, work.lead
+    n, pivot = W.shape[0], unknown[best, column]
+    for j in range(n):
+        w[0, j] = 0
+        for i in range(n):
+            w[0, j] += unknown[i, column] / pivot * W[i, j]
+    square = _project_off(W, 0, w, weights)
+    logarithm = log(if_at_most(square, real(W, 0), real(W, 1), square))
+    work.volume -= logarithm
+    work.logarithm += logarithm + real(W, 2) * log(abs(pivot))
+    near = square > 0 and _largest_in_row(weights, 0) <= _FARTHEST
+    for k in range(lead.shape[1]):
+        lead[0, k] = real(W, 0) if near else unknown[best, k]
+        for i in range(n if near else 0):
+            lead[0, k] += weights[0, i] * unknown[i, k]
 
 
 @rarely
 def condition(work: Struct, pivots: Matrix) -> Real:
     """Eliminate the first columns, one for each pivot, which belong to the measurements.
 
-    `work` has `unknown`, `known`, `D` and `means`, of which each row is [−innovation, mean] and
-    gets the conditional mean. `pivots` receives the variance of each measurement given those before
-    it, over κ where it determines a part of δ. `work.sizes` receives the squared terms of that
-    variance, or 0 for such a measurement.
+    `work` has `unknown`, `known`, `spread`, `volume` and `means`, of which each row is
+    [−innovation, mean] and gets the conditional mean. `pivots` receives the variance of each
+    measurement given those before it, and `work.sizes` the squared terms of that variance.
+    A measurement that determines a part of δ gets the pivot 1 and the size 0, and the logarithm of
+    its variance over κ is added to `work.logarithm`.
     Returns the normalised square of the first innovation, to which those add nothing.
     """
     unknown, known, means, sizes, lead = work.unknown, work.known, work.means, work.sizes, work.lead
@@ -149,15 +188,17 @@ def condition(work: Struct, pivots: Matrix) -> Real:
         pivots[0, j], sizes[0, j] = zero, squares_of_column(known, j)
     j = _next_unknown(unknown, sizes)
     while j >= 0:
-        _weigh(lead, unknown, j, work.D, work.weights)
-        pivots[0, j], noise = lead[0, j], sizes[0, j]
+        best, noise = _largest_row(unknown, j), sizes[0, j]
+        _weigh(work, best, j)
         for k in range(m):
             along = lead[0, k] / lead[0, j]
             sizes[0, k] += noise * along * along
-        sizes[0, j] = 0
+        pivots[0, j], sizes[0, j] = 1, 0
         _eliminate(known, lead, j)
         _eliminate(means, lead, j)
-        _determine(unknown, j, lead)
+        clear_column(unknown, best, j)
+        for k in range(unknown.shape[1]):
+            unknown[best, k] = 0
         j = _next_unknown(unknown, sizes)
     squares = zero
     for k in range(m):

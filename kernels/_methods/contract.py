@@ -71,6 +71,7 @@ class Form:
     partial: bool = False
     is_known: Callable[[Struct], bool] = _all_known  # whether a state has none
     hide_unknown: Callable[[Struct], None] = do_nothing  # puts NaN for them into the readout
+    add_term: Callable[[Struct], None] = do_nothing  # adds their term to the likelihood
     spectrum: Callable[[Struct, Matrix, Matrix], None] = _no_spectrum  # (ws, √λ, Vᵀ)
 
     @property

@@ -16,6 +16,7 @@ def accumulate(ws: Struct, measured: Real) -> None:
     sums, diverged = ws.likelihood, ws.diverged if ws.in_lanes else 0
     sums.count += measured
     sums.squares += ws.nis
+    ws.method.form.add_term(ws)
     product = sums.product[0, 0]
     lowest = product
     for j in range(ws.m):

@@ -1,6 +1,7 @@
 """Compiling the traces of a pattern, where the cost model says that they are faster."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,7 +83,8 @@ class Code:
     def compile_smoother(self) -> None:
         with native.LOCK:
             if self._lacks_smoother:
-                self._enter(native.cached(_backward, self.spec, self.pattern))
+                with suppress(native.LoadError):  # the general kernels smooth instead
+                    self._enter(native.cached(_backward, self.spec, self.pattern))
                 self._lacks_smoother = False
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -105,5 +107,8 @@ def specialise(spec: Spec, pattern: bytes) -> Code | None:
     with native.LOCK:
         if key not in _FOUND and len(_FOUND) < MOST_PATTERNS:
             compiled = native.cached(_forward, *key)
-            _FOUND[key] = compiled and Code(*key, compiled)
+            try:
+                _FOUND[key] = compiled and Code(*key, compiled)
+            except native.LoadError:
+                _FOUND[key] = None
         return _FOUND.get(key)

@@ -201,5 +201,8 @@ def _table(spec: Spec) -> Matrix:
     with native.LOCK:
         if spec not in _TABLES:
             content, names = native.cached(_compiled, spec)
-            _TABLES[spec] = np.array([*map(native.load(content), names)], np.uintp)
+            try:
+                _TABLES[spec] = np.array([*map(native.load(content), names)], np.uintp)
+            except native.LoadError as error:
+                raise native.LoadError(f"the model's functions cannot run: {error}") from None
         return _TABLES[spec]

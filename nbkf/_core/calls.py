@@ -24,6 +24,7 @@ from ..kernels._host import CHECKED, MEAN, METHODS, PREDICTING, Handle, Rows, Sp
 from .methods import Start, check_start, singular_spread
 from .model import check_biases
 from .nonlinear import AnyModel, NonlinearModel
+from .unknowns import units_of, unobservable
 
 
 def plain(value: Any) -> Any:
@@ -159,6 +160,9 @@ class Calls(Checks):
             calls.set_mean("x0", x0)
         elif not handle.start(x0, *matrices):
             handle.start(checked("x0", x0, (calls.sizes.n,), handle.dtype), *matrices)
+        if calls.method.form.partial:
+            handle.set_solution("units", units_of(model))
+            handle.set_solution("term_weight", np.ones(1))
         if P0 is not None and not calls.method.fixed:
             calls.set_covariance("P0", P0)
         return calls
@@ -181,7 +185,7 @@ class Calls(Checks):
                 )
             handle.set_covariance(self.noise("P", name, P, self.sizes.n), checked=True)
             if unknown.any():
-                handle.set_unknown(unknown)
+                handle.set_unknown(unknown, unobservable(self.origin.model._linear, unknown))
 
     def retry(self, z: Any, u: Any, dt: Any, given: Any, keywords: tuple[Any, ...] | None) -> int:
         """Repeat a call of BAD_INPUT with plain arrays, and failing that with checked ones."""

@@ -7,7 +7,7 @@ Methods, chapter 5), but on factors, for any Q and R. Once all is determined, `s
 from dataclasses import replace
 
 from ..._compiler.kernel import kernel, not_inlined
-from ..._compiler.layout import INTEGER, Fields, Matrix, Struct
+from ..._compiler.layout import INTEGER, REAL, Fields, Matrix, Struct
 from ..._linalg import (
     all_finite,
     assign,
@@ -16,24 +16,33 @@ from ..._linalg import (
     condition,
     copy,
     corner,
+    drop_sensor_roundoff,
+    drop_transition_roundoff,
     epsilon,
     fill,
+    fill_identity,
     first_columns,
     first_rows,
     if_at_most,
     largest_entry,
     largest_root,
     maximum,
+    move_spread,
     multiply,
     multiply_unknown,
+    project,
+    rank_of,
     rank_tolerance,
     real,
+    rebase,
+    remove_unknown,
     rotate_to_triangle,
     row_of,
     rows_from,
     scale,
     sqrt,
     squares_of_column,
+    volume_of,
 )
 from ..._model.exact import screen
 from ..._model.mean import innovate
@@ -45,12 +54,20 @@ from ..smoothers import square_root
 from ..smoothers.rts import can_invert, correct_mean
 from . import sqrt as ordinary
 
+_GROWN = 100  # the spread from which x and S have grown along A enough to lose digits
+
 
 def _arrays(n: int, m: int, width: int) -> Fields:
     """The arguments of `condition`, for m measurements of something `width` long."""
     rows = {"unknown": n, "known": width + m, "means": 1 + m, "lead": 1}
-    wide = {name: (count, m + width) for name, count in rows.items()}
-    return {"sizes": (1, m), "D": (n, n), "weights": (1, n), **wide}
+    return {
+        **{name: (count, m + width) for name, count in rows.items()},
+        **dict.fromkeys(("along", "weights"), (1, n)),
+        **dict.fromkeys(("volume", "logarithm"), REAL),
+        "sizes": (1, m),
+        "spread": (n, n),
+        "exact": (n, m),  # Hᵀ without its roundoff
+    }
 
 
 def own_scratch(n: int, m: int, width: int) -> Fields:
@@ -58,7 +75,7 @@ def own_scratch(n: int, m: int, width: int) -> Fields:
     return {
         "conditioned": INTEGER,
         "S": (m, m),
-        "A": (n, n),
+        "T": (n, n),
         "peak": (1, n),
         **_arrays(n, m, width),
     }
@@ -74,36 +91,90 @@ def smoother_scratch(sizes: Sizes) -> Fields:
 
 
 @kernel
-def _know_all(state: Struct) -> None:
+def know_all(state: Struct) -> None:
     fill(state.unknown, real(state.unknown, 0))
-    fill(state.unknown_spent, real(state.unknown, 0))
-    state.unknown_size[0, 0] = 0
+    fill(state.unknown_spread, real(state.unknown, 0))
+    fill(state.unknown_unseen, real(state.unknown, 0))
+    state.unknown_size[0, 0] = state.unknown_volume[0, 0] = state.unknown_term[0, 0] = 0
 
 
 @kernel
-def _take_unknown(state: Struct, A: Matrix, D: Matrix) -> int:
-    copy(state.unknown_spent, D)
-    copy(state.unknown, A)
-    state.unknown_size[0, 0] = largest_entry(A)
-    return SOUND if state.unknown_size[0, 0] <= largest_root(A) else OVERFLOW
+def _take_arrays(ws: Struct, state: Struct) -> int:
+    """Make x, S and A of a state from the columns behind those of the measurements."""
+    n, m, work = ws.n, ws.m, ws.work
+    rotate_to_triangle(columns_from(work.known, m))
+    copy(state.x, first_columns(columns_from(row_of(work.means, 0), m), n))
+    copy(state.S, corner(columns_from(work.known, m), n))
+    copy(state.unknown, corner(columns_from(work.unknown, m), n))
+    copy(state.unknown_spread, work.spread)
+    state.unknown_size[0, 0] = largest_entry(state.unknown)
+    return SOUND if state.unknown_size[0, 0] <= largest_root(state.x) else OVERFLOW
 
 
 @kernel
-def predict_unknown(ws: Struct, target: Struct, source: Struct) -> int:
-    """A becomes A Fᵀ. No noise reaches it."""
-    if partial.is_known(source):
-        _know_all(target)
-        return SOUND
-    before = first_rows(ws.work.stack, ws.n)
-    copy(before, source.unknown)
-    multiply_unknown(ws.work.A, before, ws.Ft)
-    return _take_unknown(target, ws.work.A, source.unknown_spent)
+def begin_prediction(ws: Struct) -> None:
+    """Set up the arrays for `ws.posterior`, whose x and S are predicted already."""
+    n, m, work, state = ws.n, ws.m, ws.work, ws.posterior
+    fill(work.unknown, real(ws.z, 0))
+    fill(work.known, real(ws.z, 0))
+    fill(row_of(work.means, 0), real(ws.z, 0))
+    copy(corner(columns_from(work.known, m), n), state.S)
+    copy(first_columns(columns_from(row_of(work.means, 0), m), n), state.x)
+
+
+@kernel
+def finish_prediction(ws: Struct) -> int:
+    """A becomes a basis of A Fᵀ. No noise reaches it."""
+    n, m, work, state = ws.n, ws.m, ws.work, ws.posterior
+    A = columns_from(work.unknown, m)
+    drop_transition_roundoff(work.spread, ws.Ft, ws.model.units)
+    multiply_unknown(work.T, state.unknown, work.spread)
+    rank, unseen = rank_of(state.unknown), state.unknown_unseen
+    if rank_of(unseen) > 0:
+        all_unseen = rank_of(unseen) == rank
+        multiply_unknown(corner(A, n), unseen, work.spread)
+        rebase(corner(A, n), unseen, work.along)
+        copy(unseen, corner(A, n))
+        if all_unseen:
+            copy(state.unknown, unseen)
+            project(work.T, unseen)
+    copy(corner(A, n), work.T)
+    state.unknown_volume[0, 0] += rebase(A, state.unknown, work.along)
+    move_spread(work.spread, state.unknown_spread, work.T, A)
+    if rank_of(A) < rank:  # F has forgotten a direction
+        copy(work.T, work.spread)
+        state.unknown_volume[0, 0] = volume_of(work.T, work.along, work.weights)
+    if largest_entry(work.spread) > _GROWN:
+        remove_unknown(columns_from(work.known, m), A)
+        remove_unknown(columns_from(row_of(work.means, 0), m), A)
+    return _take_arrays(ws, state)
+
+
+@kernel
+def carry_unknown(target: Struct, source: Struct) -> None:
+    copy(target.unknown, source.unknown)
+    copy(target.unknown_spread, source.unknown_spread)
+    copy(target.unknown_unseen, source.unknown_unseen)
+    target.unknown_volume[0, 0], target.unknown_term[0, 0] = source.unknown_volume[0, 0], 0
+
+
+@not_inlined
+def _predict_unknown(ws: Struct) -> int:
+    begin_prediction(ws)
+    return finish_prediction(ws)
 
 
 @kernel
 def predict(ws: Struct, target: Struct, source: Struct) -> int:
-    """Predict S as `sqrt` does, and A by itself."""
-    return ordinary.predict(ws, target, source) or predict_unknown(ws, target, source)
+    """Predict x and S as `sqrt` does, and A by itself."""
+    if partial.is_known(source):
+        know_all(target)
+        return ordinary.predict(ws, target, source)
+    ordinary.predict(ws, ws.posterior, source)
+    carry_unknown(ws.posterior, source)
+    cause = _predict_unknown(ws)
+    assign(target, ws.posterior)
+    return cause
 
 
 @kernel
@@ -113,13 +184,14 @@ def _set_up(work: Struct, S: Matrix, A: Matrix, Ht: Matrix, R: Matrix, n: int, m
     fill(work.unknown, zero)
     fill(work.known, zero)
     fill(work.means, zero)
-    multiply_unknown(first_columns(work.unknown, m), A, Ht)
+    multiply_unknown(first_columns(work.unknown, m), A, work.exact)
     copy(corner(columns_from(work.unknown, m), n), A)
     multiply(first_columns(first_rows(work.known, n), m), S, Ht)
     copy(corner(columns_from(work.known, m), n), S)
     copy(corner(rows_from(work.known, work.known.shape[0] - m), m), R)
     for j in range(m):
         work.means[1 + j, j] = -1
+    work.volume = work.logarithm = zero
 
 
 @kernel
@@ -156,6 +228,7 @@ def _screen_with_unknowns(ws: Struct) -> int:
 def begin_update(ws: Struct) -> int:
     """Set up the arrays for `ws.prior`."""
     work, prior, cause = ws.work, ws.prior, _screen_with_unknowns(ws)
+    drop_sensor_roundoff(work.exact, ws.Ht, ws.model.units)
     _set_up(work, prior.S, prior.unknown, ws.Ht, ws.R, ws.n, ws.m)
     innovate(ws, prior.x)
     scale(first_columns(row_of(work.means, 0), ws.m), ws.innovation, real(ws.z, -1))
@@ -168,16 +241,23 @@ def begin_update(ws: Struct) -> int:
 @kernel
 def finish_update(ws: Struct) -> int:
     """Condition the arrays, and take `ws.posterior` from them."""
-    n, m, work, posterior = ws.n, ws.m, ws.work, ws.posterior
-    copy(work.D, ws.prior.unknown_spent)
+    work, posterior, zero = ws.work, ws.posterior, real(ws.z, 0)
+    copy(work.spread, ws.prior.unknown_spread)
     ws.nis = condition(work, ws.pivots)
-    rotate_to_triangle(columns_from(work.known, m))
-    copy(posterior.x, first_columns(columns_from(row_of(work.means, 0), m), n))
-    copy(posterior.S, corner(columns_from(work.known, m), n))
-    for j in range(m):
+    cause = _take_arrays(ws, posterior)
+    copy(posterior.unknown_unseen, ws.prior.unknown_unseen)
+    multiply_unknown(first_columns(work.unknown, ws.m), ws.prior.unknown_unseen, work.exact)
+    if largest_entry(first_columns(work.unknown, ws.m)) > 0:
+        fill(posterior.unknown_unseen, zero)
+    # With the last direction, any volume that is left is what the spread had lost.
+    volume = ws.prior.unknown_volume[0, 0] + work.volume
+    lost = if_at_most(posterior.unknown_size[0, 0], zero, volume, zero)
+    posterior.unknown_volume[0, 0] = volume - lost
+    posterior.unknown_term[0, 0] = work.logarithm + lost
+    for j in range(ws.m):
         if not ws.pivots[0, j] > real(ws.z, 4) * epsilon(ws.z) * epsilon(ws.z) * work.sizes[0, j]:
             return SINGULAR_INNOVATION
-    return _take_unknown(posterior, corner(columns_from(work.unknown, m), n), work.D)
+    return cause
 
 
 @not_inlined
@@ -190,7 +270,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     """Each measurement that depends on A determines one direction. The rest update as ever."""
     if partial.is_known(source):
         ws.work.conditioned = 0
-        _know_all(target)
+        know_all(target)
         return ordinary.update(ws, target, source)
     ws.work.conditioned = 1
     assign(ws.prior, source)
@@ -213,8 +293,9 @@ def _smooth_unknown(ws: Struct) -> int:
     """Condition on the next state as on a measurement with the matrix F and the noise Q."""
     n, work, x, later = ws.n, ws.smoother_scratch, ws.readout.x, ws.smoothed_next.M
     S, A, share = first_rows(ws.readout.M, n), rows_from(ws.readout.M, n), rank_tolerance(x)
+    drop_transition_roundoff(work.exact, ws.Ft, ws.model.units)
     _set_up(work, S, A, ws.Ft, ws.Q, n, n)
-    fill(work.D, real(x, 0))
+    fill_identity(work.spread)
     condition(work, work.pivots)
     for j in range(n):  # a pivot of A stands for an infinite variance
         infinite = if_at_most(work.pivots[0, j], real(x, 0), real(x, 0), largest_root(x))
@@ -247,6 +328,7 @@ METHOD = replace(
     form=partial.PARTIAL,
     smoother=Smoother(smoother_scratch, smooth),
     scratch=scratch,
+    solution=partial.constants,
     predict=predict,
     update=update,
     explain=explain,

@@ -134,11 +134,6 @@ def store(ws: Struct, x: Matrix, M: Matrix, state: Struct) -> None:
 
 
 @kernel
-def covariance(ws: Struct, P: Matrix, M: Matrix) -> None:
-    factor.gram(P, first_rows(M, ws.n))
-
-
-@kernel
 def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     """Nobody asks a smoother for its gain."""
 
@@ -152,7 +147,7 @@ METHOD = replace(
         stored_rows=stored_rows,
         load=load,
         store=store,
-        covariance=covariance,
+        covariance=factor.covariance_of_top,
     ),
     smoother=Smoother(smoother_scratch, smooth),
     scratch=scratch,

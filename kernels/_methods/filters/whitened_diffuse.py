@@ -14,6 +14,7 @@ from ..._linalg import (
     assign,
     columns_from,
     copy,
+    corner,
     fill,
     fill_identity,
     first_columns,
@@ -22,6 +23,8 @@ from ..._linalg import (
     multiply_unknown,
     plus,
     real,
+    rebase,
+    remove_unknown,
     rotate_to_triangle,
     row_of,
     rows_from,
@@ -49,7 +52,7 @@ def smoother_scratch(sizes: Sizes) -> Fields:
     """Each joint matrix has a mean, then n unknown rows, and then the known."""
     n = sizes.n
     joints = {"own": (4 * n + 1, 3 * n), "later": (4 * n + 1, 3 * n), "new": (6 * n + 1, 3 * n)}
-    return {**whitened.smoother_scratch(sizes), **joints, "map": (2 * n, 3 * n)}
+    return {**whitened.smoother_scratch(sizes), **joints, "map": (2 * n, 3 * n), "done": (1, n)}
 
 
 @kernel
@@ -100,22 +103,46 @@ def _exchange_joint(mean: Matrix, unknown: Matrix, known: Matrix, M: Matrix) -> 
 
 
 @kernel
+def _exchange_arrays(ws: Struct) -> None:
+    work, m = ws.work, ws.m
+    mean, unknown = columns_from(work.means, m), columns_from(work.unknown, m)
+    _exchange_joint(mean, unknown, columns_from(work.known, m), ws.readout.M)
+
+
+@not_inlined
+def _predict_unknown(ws: Struct) -> int:
+    diffuse.begin_prediction(ws)
+    store(ws, ws.readout.x, ws.readout.M, ws.posterior)
+    _exchange_arrays(ws)
+    cause = diffuse.finish_prediction(ws)
+    _exchange_arrays(ws)
+    load(ws, ws.posterior, ws.posterior.x, ws.readout.M)
+    return cause
+
+
+@kernel
 def predict(ws: Struct, target: Struct, source: Struct) -> int:
-    """A prediction leaves δ as it is."""
-    fill(target.ties, real(ws.z, 0))
-    fill_identity(rows_from(target.ties, 3 * ws.n + 1))
-    return whitened.predict(ws, target, source) or diffuse.predict_unknown(ws, target, source)
+    """The old δ starts as the new one, and goes through the change of basis as further columns."""
+    predicted, cause = ws.posterior, whitened.predict(ws, ws.posterior, source)
+    fill(predicted.ties, real(ws.z, 0))
+    fill_identity(rows_from(predicted.ties, 3 * ws.n + 1))
+    if partial.is_known(source):
+        diffuse.know_all(predicted)
+    else:
+        diffuse.carry_unknown(predicted, source)
+        cause = _predict_unknown(ws)
+    assign(target, predicted)
+    return cause
 
 
 @not_inlined
 def _update_unknown(ws: Struct) -> int:
-    work, M, cause = ws.work, ws.readout.M, diffuse.begin_update(ws)
-    mean, unknown = columns_from(work.means, ws.m), columns_from(work.unknown, ws.m)
-    store(ws, ws.readout.x, M, ws.prior)
-    _exchange_joint(mean, unknown, columns_from(work.known, ws.m), M)
+    cause = diffuse.begin_update(ws)
+    store(ws, ws.readout.x, ws.readout.M, ws.prior)
+    _exchange_arrays(ws)
     cause = cause or diffuse.finish_update(ws)
-    _exchange_joint(mean, unknown, columns_from(work.known, ws.m), M)
-    load(ws, ws.posterior, ws.posterior.x, M)
+    _exchange_arrays(ws)
+    load(ws, ws.posterior, ws.posterior.x, ws.readout.M)
     return cause
 
 
@@ -149,9 +176,13 @@ def _smooth_unknown(ws: Struct) -> int:
     copy(first_rows(work.map, n), first_rows(rows_from(own, known), n))
     copy(rows_from(work.map, n), first_rows(rows_from(own, 1), n))
     add_product(row_of(new, 0), row_of(own, 0), row_of(later, 0), work.map)
-    multiply_unknown(first_rows(rows_from(new, 1), n), rows_from(later, 1), work.map)
+    A = first_rows(rows_from(new, 1), n)
+    multiply_unknown(A, rows_from(later, 1), work.map)
     multiply(first_rows(rows_from(new, known), 3 * n), rows_from(later, known), work.map)
     copy(rows_from(new, 4 * n + 1), rows_from(own, plus(known, n)))
+    rebase(A, corner(rows_from(work.later, 1), n), work.done)
+    remove_unknown(row_of(new, 0), A)
+    remove_unknown(rows_from(new, known), A)
     rotate_to_triangle(rows_from(new, known))
     copy(x, first_columns(row_of(new, 0), n))
     _open(new, M)
@@ -171,6 +202,7 @@ METHOD = replace(
     form=replace(partial.PARTIAL, state=state, stored_rows=stored_rows, load=load, store=store),
     smoother=Smoother(smoother_scratch, smooth),
     scratch=scratch,
+    solution=partial.constants,
     predict=predict,
     update=update,
 )

@@ -67,6 +67,12 @@ def covariance(ws: Struct, P: Matrix, S: Matrix) -> None:
 
 
 @kernel
+def covariance_of_top(ws: Struct, P: Matrix, M: Matrix) -> None:
+    """For a form that stores further rows below S."""
+    gram(P, first_rows(M, ws.n))
+
+
+@kernel
 def spread_noise(ws: Struct, Q: Matrix) -> None:
     fill(ws.spread, real(ws.Q, 0))
     multiply(first_rows(ws.spread, ws.noises), Q, ws.model.Gt)

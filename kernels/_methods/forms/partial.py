@@ -1,7 +1,7 @@
-"""A state of which some directions are unknown: P = SᵀS + κ Aᵀ(I − D) A, as κ grows without bound.
+"""A state of which some directions are unknown: P = SᵀS + κ AᵀW WᵀA, as κ grows without bound.
 
 The stored matrix M has S in its first rows and A in its last. A state is determined once its
-column of A is 0. D is not stored, since only the likelihood and unknown states depend on it.
+column of A is 0. W is not stored, since only the likelihood and unknown states depend on it.
 """
 
 from dataclasses import replace
@@ -27,9 +27,20 @@ from . import factor
 
 
 def state(sizes: Sizes) -> Fields:
-    """`unknown` is A, `unknown_size` its largest entry, and `unknown_spent` is D."""
-    squares = dict.fromkeys(("unknown", "unknown_spent"), (sizes.n, sizes.n))
-    return {**factor.state(sizes), **squares, "unknown_size": (1, 1)}
+    """`unknown` is A, `unknown_size` its largest entry, and `unknown_spread` is W.
+
+    `unknown_volume` is the logarithm of det W Wᵀ, and `unknown_term` what the directions that were
+    just determined add to that of the innovation covariance. `unknown_unseen` is a basis of the
+    unobservable part of A, which is free of the roundoff that determining the rest leaves in A.
+    """
+    squares = dict.fromkeys(("unknown", "unknown_spread", "unknown_unseen"), (sizes.n, sizes.n))
+    numbers = dict.fromkeys(("unknown_size", "unknown_volume", "unknown_term"), (1, 1))
+    return {**factor.state(sizes), **squares, **numbers}
+
+
+def constants(sizes: Sizes) -> Fields:
+    """A typical change of each state, or 0, and the weight of `unknown_term` in the likelihood."""
+    return {"units": (1, sizes.n), "term_weight": (1, 1)}
 
 
 def stored_rows(sizes: Sizes) -> int:
@@ -69,11 +80,6 @@ def store(ws: Struct, x: Matrix, M: Matrix, state: Struct) -> None:
     copy(unknown_part(ws, M), state.unknown)
 
 
-@kernel
-def covariance(ws: Struct, P: Matrix, M: Matrix) -> None:
-    factor.gram(P, first_rows(M, ws.n))
-
-
 @rarely
 def hide(mean: Matrix, C: Matrix, A: Matrix) -> None:
     """Put NaN into a mean and a covariance wherever a column of A is not 0."""
@@ -101,14 +107,21 @@ def hide_unknown(ws: Struct) -> None:
         pick(ws.nonlinear, do_nothing, _move_point)(ws)
 
 
+@kernel
+def add_term(ws: Struct) -> None:
+    ws.likelihood.logarithm += ws.model.term_weight[0, 0] * ws.state.unknown_term[0, 0]
+    ws.state.unknown_term[0, 0] = 0
+
+
 PARTIAL = replace(
     factor.FACTOR,
     state=state,
     stored_rows=stored_rows,
     load=load,
     store=store,
-    covariance=covariance,
+    covariance=factor.covariance_of_top,
     partial=True,
     is_known=is_known,
     hide_unknown=hide_unknown,
+    add_term=add_term,
 )

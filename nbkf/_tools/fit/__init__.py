@@ -14,7 +14,7 @@ from ..._checks.arrays import Array, ArrayLike
 from ..._checks.covariance import split_unknowns
 from ..._core.methods import check_model
 from ..._core.nonlinear import AnyModel
-from ..._core.series import Series
+from ..._core.series import Series, predicts_first
 from .curvature import judge
 from .families import Built, Variances
 from .innovations import Innovations
@@ -93,21 +93,25 @@ def fit(
     P0 = np.inf if P0 is None else P0
     data = {"z": z, "u": u, "dt": dt, "first": first, "given": given}
     with _reporting(sys.stderr.isatty() if progress is None else progress) as report:
-        likelihood = Likelihood(family, x0, P0, data)
+        # Predicting a state of which nothing is known leaves it unknown.
+        nothing_known = split_unknowns("P0", P0, len(family.samples[0]._linear.F))[1].all()
+        searched = data | {"first": "update"} if predicts_first(first) and nothing_known else data
+        likelihood = Likelihood(family, x0, P0, searched)
         _check_enough(likelihood.series, P0, len(family.guess))
-        for _ in range(2):
+        for _ in range(3):
             search = Search(lambda points: report(likelihood(points)), family)
             if search.value == -np.inf:
-                likelihood.filter(family.guess).run(**data, keep="loglik")  # tells why
+                likelihood.filter(family.guess).run(**searched, keep="loglik")  # tells why
                 raise ValueError("the series has no finite likelihood at the guess")
             search.run(variances=not callable(model))
             errors, converged = judge(search)
             if not converged:
                 search.settle()
                 errors, converged = judge(search)
-            if not likelihood.doubt(search.x, converged):
+            if not (likelihood.fell_into_a_pole(search.x) or likelihood.doubt(search.x, converged)):
                 break
-        innovations = Innovations(kf := likelihood.filter(search.x), likelihood.series)
+        kf = likelihood.filter(search.x)
+        innovations = Innovations(kf, Series(kf._calls, **data))
     # Innovations of 0 make the likelihood grow without end, until roundoff flattens it.
     converged &= not (np.isinf(errors).any() and innovations.mean_nis < 1e-12)
     result = Fit(

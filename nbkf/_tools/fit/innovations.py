@@ -1,4 +1,4 @@
-"""Whether a filter's innovations have the size that it expects, and are white."""
+"""Whether a filter's innovations have the size and correlation that it expects, and are white."""
 
 import numpy as np
 
@@ -7,6 +7,8 @@ from ..._core.filter import Filter
 from ..._core.series import Series
 
 _LAGS = 20
+_FEWEST_PAIRS = 20  # rows, from which a sum of products is about normal
+_MOST_NUMBERS = 2**13  # in the innovation covariances of the rows that are held at once
 _MOST_KEPT = 5000  # rows, for a picture
 
 
@@ -21,11 +23,16 @@ class Innovations:
         m, every = series.rows, -(-series.length // _MOST_KEPT)
         self.counts, self._products = np.zeros(m, int), np.zeros((m, _LAGS + 1))
         self._tails = np.zeros((m, _LAGS))
-        totals, kept = np.zeros(3), []
-        for start, stop in series.chunks():
-            z, innovations, deviations, nis = _step_through(kf, series, start, stop)
-            for j, column in enumerate((innovations / deviations).T):
+        self._pairs, totals, kept = np.zeros((4, m, m)), np.zeros(3), []
+        size = max(1, _MOST_NUMBERS // m**2)
+        for start in range(0, series.length, size):
+            stop = min(start + size, series.length)
+            z, innovations, S, nis = _step_through(kf, series, start, stop)
+            variances = S.diagonal(0, 1, 2)
+            deviations = np.sqrt(np.where(variances > 0, variances, np.nan))
+            for j, column in enumerate((standard := innovations / deviations).T):
                 self._add(j, column[np.isfinite(column)])
+            self._add_pairs(standard, S / deviations[:, np.newaxis] / deviations[..., np.newaxis])
             present = np.isfinite(z).sum(axis=1)
             whole = (present > 0) & (np.isfinite(innovations).sum(axis=1) == present)
             totals += whole.sum(), nis[whole].sum(), present[whole].sum()
@@ -40,6 +47,26 @@ class Innovations:
             self._products[j] += np.correlate(joined, new)[::-1]
             self._tails[j] = joined[-_LAGS:]
             self.counts[j] += len(new)
+
+    def _add_pairs(self, standard: Array, expected: Array) -> None:
+        """Sum the products of two innovations, their means, their variances and their count."""
+        products = standard[:, np.newaxis] * standard[..., np.newaxis]
+        both = np.isfinite(products + expected)
+        for sums, terms in zip(self._pairs, (products, expected, 1 + expected**2, 1), strict=True):
+            sums += np.where(both, terms, 0).sum(axis=0)
+
+    def correlated(self, significance: float) -> list[tuple[int, int, float, float]]:
+        """The pairs of measurements whose correlation is not the filter's, with both values."""
+        from scipy.special import ndtri
+
+        products, expected, variances, counts = self._pairs
+        pairs = max(1, len(counts) * (len(counts) - 1) // 2)
+        bound = -ndtri(significance / pairs / 2) * np.sqrt(variances)
+        wrong = np.triu((np.abs(products - expected) > bound) & (counts >= _FEWEST_PAIRS), 1)
+        return [
+            (i, j, products[i, j] / counts[i, j], expected[i, j] / counts[i, j])
+            for i, j in np.argwhere(wrong).tolist()
+        ]
 
     def autocorrelation(self, j: int) -> Array:
         """That of one measurement, from lag 1 on."""
@@ -58,21 +85,16 @@ class Innovations:
 
 
 def _step_through(kf: Filter, series: Series, start: int, stop: int) -> list[Array]:
-    """z, the innovations, their deviations and nis. Only single steps tell the deviations."""
+    """z, the innovations, their covariances and nis. Only single steps tell the covariances."""
     parts = [
         series.checked(name, start, stop) if name in series.given else [None] * (stop - start)
         for name in ("z", "u", "dt", "given")
     ]
-    (innovations, variances), nis = np.empty((2, stop - start, series.rows)), np.empty(stop - start)
+    innovations, S, nis = (np.empty((stop - start, *[series.rows] * axes)) for axes in (1, 2, 0))
     for k, (z, u, dt, given) in enumerate(zip(*parts, strict=True)):
         if start + k or series.predict_first:
             kf.step(z, u, dt, given)
         else:
             kf.update(z, given=given)
-        innovations[k], variances[k], nis[k] = kf.innovation, kf.innovation_cov.diagonal(), kf.nis
-    return [
-        np.asarray(parts[0]),
-        innovations,
-        np.sqrt(np.where(variances > 0, variances, np.nan)),
-        nis,
-    ]
+        innovations[k], S[k], nis[k] = kf.innovation, kf.innovation_cov, kf.nis
+    return [np.asarray(parts[0]), innovations, S, nis]

@@ -2,6 +2,11 @@
 
 `sqrt` takes the first rows, in which states are unknown or vague. On a long series `kf` takes the
 rest, in a bank's lanes. `sqrt` does it all wherever `kf` breaks down, or if they disagree.
+
+The diffuse likelihood has a term −ln |c| for each unknown direction, where c is how strongly the
+measurement that determines it depends on its start. That grows without end as F forgets the start.
+So if a prediction comes before the first measurement, or a search is drawn into such a pole, those
+terms are left out. What remains is the likelihood of the other measurements, given those.
 """
 
 from typing import Any
@@ -9,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks.arrays import Array, ArrayLike
-from ..._checks.covariance import Noise, split_unknowns
+from ..._checks.covariance import Noise, has_unknowns, split_unknowns
 from ..._core.bank.starts import functions_of
 from ..._core.calls import Calls
 from ..._core.filter import Filter
@@ -33,6 +38,7 @@ from .families import Built, Family, Variances
 
 _AT_ONCE = 32  # members, which bounds the memory
 _WORTH_KF, _WORTH_THREADS = 10**6, 10**7  # in multiply-adds of one pass
+_POLE = 7  # the logarithm of how much fainter an unknown state may become during a search
 
 
 class _Bench:
@@ -48,6 +54,7 @@ class _Bench:
             self.calls = Calls.start(self._handle, model, x0, P0)
             members.take(i, Members.of(self._handle), 0)
         self._pattern, self._first = members.pattern(), members
+        self.conditional = False
         self._kept: dict[int, tuple[Members, Members]] = {}
 
     def _fresh(self, size: int) -> Members:
@@ -71,6 +78,8 @@ class _Bench:
         for i, model in enumerate(models):
             Calls.start(self._handle, model, *self._start)
             members.take(np.flatnonzero(which == i), Members.of(self._handle), 0)
+        if self.conditional:
+            members.leave_out_diffuse_terms()
         return members, which
 
 
@@ -92,6 +101,9 @@ class Likelihood:
             finite, unknown = split_unknowns("P0", P0, n)
             self._kf = _Bench(family, "kf", x0, Noise("P0", finite, n).matrix + np.diag(unknown))
         self.filter(family.guess)  # so that nothing compiles later
+        self._diffuse = has_unknowns(P0)
+        unmeasured = np.isnan(series.checked("z", 0, 1)).all() if series.length else False
+        self._sqrt.conditional = self._diffuse and (series.predict_first or bool(unmeasured))
 
     def _rows_to_settle(self) -> int:
         """Enough for the data to determine every state, and for no variance to be falling fast."""
@@ -116,6 +128,16 @@ class Likelihood:
         (quick,), self._kf = self(parameters[np.newaxis]), None
         gap = abs(self(parameters[np.newaxis])[0] - quick)
         return not gap < (1e-5 if converged else 1e-9) + 1e-10 * abs(quick)
+
+    def fell_into_a_pole(self, parameters: Array) -> bool:
+        """Whether a search ended where an unknown state is barely seen. Later ones will not."""
+        if self._sqrt.conditional or not self._diffuse or isinstance(self._family, Variances):
+            return False
+        points = np.array([self._family.guess, parameters])
+        diffuse, self._sqrt.conditional = self(points), True
+        before, after = diffuse - self(points)
+        self._sqrt.conditional = bool(after > before + _POLE)
+        return self._sqrt.conditional
 
     def __call__(self, points: Array) -> Array:
         values, family = np.full(len(points), -np.inf), self._family

@@ -29,6 +29,7 @@ class Fit:
         From the observed information. NaN for a parameter at a bound, such as a variance of 0, and
         infinite for one that the data do not determine.
     loglik : float
+        That of a `Filter` with the fitted model on the series.
     converged : bool
         Whether the search ended at a maximum.
     mean_nis : float
@@ -82,6 +83,11 @@ class Fit:
             verdict = "are not white" if p < _SIGNIFICANT / len(self.whiteness) else "look white"
             test = "are too few to test" if np.isnan(p) else f"{verdict} (Ljung-Box p = {p:.2g})"
             lines.append(f"the innovations of {name} {test}")
+        for i, j, found, expected in self._innovations.correlated(_SIGNIFICANT)[:_MOST_PANELS]:
+            lines.append(
+                f"the innovations of {self._measurements[i]} and {self._measurements[j]} are "
+                f"correlated by {found:.2f}, but the model says {expected:.2f}; correlate R or Q"
+            )
         return "\n".join(lines + self._doubts())
 
     def plot(self, path: Any = None) -> Any:
