@@ -1,6 +1,7 @@
 """Infinite variances in P0, held to the limit of the ordinary recursion in 150 digits."""
 
 import pickle
+from contextlib import nullcontext
 
 import numba
 import numpy as np
@@ -405,5 +406,6 @@ def test_a_bank_whose_members_know_more_or_less():
 def test_exported_c(name, lean, tmp_path):
     model, P0 = MODELS[name]
     kf = nbkf.Filter(model, np.zeros(len(model.F)), P0, dtype="float32")
-    source, selftest = export(kf, tmp_path, lean=lean)
+    with pytest.warns(UserWarning, match="unknown") if lean else nullcontext():
+        source, selftest = export(kf, tmp_path, lean=lean)
     assert "passed" in on_host(tmp_path, poisoned(source), selftest, flags=SANITIZERS).stdout

@@ -1,17 +1,29 @@
-"""Exact sensors, constraints and singular noises: every method is right, or raises."""
+"""Exact sensors, constraints and singular noises: what each method must solve, or else raise."""
 
-from contextlib import nullcontext, suppress
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
 
 import nbkf
 from tests.oracles import Row, without_inverses
-from tests.singular_models import FAMILIES, arima, arma, constrained, draw, lagged, varma
+from tests.singular_models import (
+    FAMILIES,
+    arima,
+    arma,
+    constrained,
+    decaying,
+    draw,
+    known_biases,
+    lagged,
+    seasonal,
+    varma,
+)
 from tests.support import Case, assert_close, every_dtype, every_method, state_of
 
-ALWAYS_RIGHT = ("sqrt", "ud")
+ALWAYS_RIGHT = ("sqrt", "ud", "unscented")
+INVERTING = ("svd-sr", "v-lambda", "paige-saunders")
 SEEDS = range(12)
 uncompiled = pytest.mark.usefixtures("uncompiled")
 
@@ -31,17 +43,32 @@ def solved(family, seed):
     return case, *without_inverses(case.x0, case.P0, case.rows())
 
 
-def unless_it_raises(method):
-    """A method that inverts a singular matrix refuses it at once, and others may break down."""
-    return nullcontext() if method in ALWAYS_RIGHT else suppress(ValueError, nbkf.NumericalError)
+def error_of(method, family, seed):
+    """What a method must raise on a problem, or None if it must solve it."""
+    if (
+        method in INVERTING
+    ):  # R and the predicted P, or for paige-saunders Q, which is never regular
+        regular = {seasonal: {0, 2, 3, 9}, decaying: set(SEEDS) - {1, 6}}.get(family, ())
+        return None if seed in regular and method != "paige-saunders" else ValueError
+    if method in ALWAYS_RIGHT or family not in (constrained, known_biases):
+        return None
+    case = solved(family, seed)[0]
+    imposed = np.isfinite(case.z[:, case.R.diagonal() == 0]).sum()
+    # The first stage sees no biases, so to it an exact sensor of those says nothing at all.
+    allowed = 0 if method.startswith("two-stage") and family is known_biases else 1
+    return nbkf.NumericalError if imposed > allowed else None
 
 
 @every_method
 @pytest.mark.parametrize("family", FAMILIES)
 def test_filter_smoother_and_likelihood(method, family):
-    for case, *truths in (solved(family, seed) for seed in SEEDS):
+    for seed in SEEDS:
+        case, *truths = solved(family, seed)
         for verb, truth in zip(("run", "smooth"), truths, strict=True):
-            with unless_it_raises(method):
+            if error := error_of(method, family, seed):
+                with pytest.raises(error, match="singular"):
+                    getattr(case.filter(method), verb)(case.z, case.u)
+            else:
                 estimates = getattr(case.filter(method), verb)(case.z, case.u)
                 assert_right(estimates.x, estimates.P, truth)
                 assert estimates.loglik == pytest.approx(truth.loglik, abs=1e-6)
@@ -50,17 +77,16 @@ def test_filter_smoother_and_likelihood(method, family):
 @pytest.mark.sweep
 @every_method
 def test_banks(method):
-    members = []
-    for problem in (solved(family, seed) for family in FAMILIES for seed in SEEDS):
-        with suppress(ValueError):
-            members += [problem] * bool(problem[0].filter(method))
-    members = members or [(case := Case.random(), *without_inverses(case.x0, case.P0, case.rows()))]
+    errors = {key: error_of(method, *key) for key in product(FAMILIES, SEEDS)}
+    errors = {key: error for key, error in errors.items() if error is not ValueError}
+    members = [solved(*key) for key in errors]
+    members += [(case := Case.random(steps=40), *without_inverses(case.x0, case.P0, case.rows()))]
     models, x0, P0, z, u = zip(
         *((c.model(), c.x0, c.P0, c.z, c.u) for c, *_ in members), strict=True
     )
     for which, verb in enumerate(("run", "smooth"), 1):
         estimates = getattr(nbkf.Bank(models, x0, P0, len(z), method), verb)(z, u)
-        assert not (estimates.status.any() if method in ALWAYS_RIGHT else estimates.status.all())
+        assert (estimates.status != 0).tolist() == [*map(bool, errors.values()), False]
         for member in np.flatnonzero(estimates.status == 0):
             truth = members[member][which]
             assert_right(estimates.x[member], estimates.P[member], truth)
@@ -165,21 +191,25 @@ def test_a_repeated_constraint(method):
 def test_repeats_after_the_variances_have_shrunk(method, dtype, H, R):
     case = Case.random()
     z, shrink = np.array(H) @ case.x0, 1e-8 if dtype == "float64" else 1e-2
-    with unless_it_raises(method):
-        kf = case.filter(method, dtype)
-        kf.update(z, H=H, R=R)
-        for row in np.eye(5)[[0, 2, 3]]:
-            kf.update(row @ case.x0, H=row, R=shrink)
-        once = kf.copy()
-        # Only the exact combination of sensors that share their noise is a repeat.
-        exact = np.array([[2, -1]]) if np.ndim(R) == 2 else np.eye(len(H))
+    kf = case.filter(method, dtype)
+    if method in INVERTING:
+        with pytest.raises(ValueError, match="R is singular"):
+            kf.update(z, H=H, R=R)
+        return
+    kf.update(z, H=H, R=R)
+    for row in np.eye(5)[[0, 2, 3]]:
+        kf.update(row @ case.x0, H=row, R=shrink)
+    once = kf.copy()
+    # Only the exact combination of sensors that share their noise is a repeat.
+    exact = np.array([[2, -1]]) if np.ndim(R) == 2 else np.eye(len(H))
+    if method in ALWAYS_RIGHT:
         kf.update(exact @ z, H=exact @ H, R=0)
         for name in ("x", "P", "loglik"):
             assert_close(getattr(kf, name), getattr(once, name), dtype)
-        before = state_of(kf)
-        with pytest.raises(nbkf.NumericalError, match="contradicts"):
-            kf.update(exact @ z + 0.01, H=exact @ H, R=0)
-        assert state_of(kf) == before
+    before, offset = state_of(kf), 0.01 * (method in ALWAYS_RIGHT)
+    with pytest.raises(nbkf.NumericalError, match="contradicts" if offset else "singular"):
+        kf.update(exact @ z + offset, H=exact @ H, R=0)
+    assert state_of(kf) == before
 
 
 @pytest.mark.parametrize("method", ALWAYS_RIGHT)

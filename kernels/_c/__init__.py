@@ -1,5 +1,7 @@
 """A filter as C, translated from the source of its kernels or from their graphs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._compiler.entry import uncompiled
@@ -10,7 +12,7 @@ from .._host import METHODS, Handle, Workspace
 from .._model.intake import DYNAMICS, SENSOR
 from .._run import access
 from .._run.step import NO_UPDATE, step
-from . import sparse
+from . import avr, sparse
 from .entries import Entries
 from .interface import Interface, render
 from .lean import straight_line
@@ -69,28 +71,32 @@ def _flops(counted: Handle, plain: Workspace, fixed: bool) -> str:
     return f"{flops - saved:,}, down from {flops:,} by the known zeros and ones"
 
 
+class Export(NamedTuple):
+    texts: dict[str, str]  # by the name of the file
+    why_loops: str  # if a lean export was asked for, and has them
+
+
 def translate(
     handle: Handle, Q: Matrix, R: Matrix, prefix: str, fixed: bool, lean: bool, names: list[str]
-) -> dict[str, str]:
-    """The text of each file. With `fixed`, F and H cannot change. The self-test scales Q and R."""
+) -> Export:
+    """With `fixed`, F and H cannot change. The self-test scales Q and R."""
     if digest_sources() != SOURCES:
         raise RuntimeError("nbkf's files have changed since it was imported; start Python again")
     plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
     ws = plain._fields
     fixed = fixed and not ws.nonlinear
     interface = Interface(plain, prefix, lean, fixed, names)
-    if straight := lean and straight_line(plain, interface, names):
-        fields, free, refused = straight.fields, straight.free, ""
-    else:
+    straight = straight_line(plain, interface, names) if lean else ""
+    if isinstance(straight, str):
         entries = Entries(plain, interface, fixed)
         fields = fields_of(entries) | {"flops": _flops(counted, plain, fixed)}
         free, refused = np.ones((ws.n, ws.n), bool), entries.members.refused
-    fields |= interface.fields
+        source, why_loops = "filter.c", straight
+    else:
+        fields, free, refused, source, why_loops = straight.fields, straight.free, "", "lean.c", ""
+    fields |= interface.fields | {"why_loops": why_loops}
     fields |= Script(counted, interface, Q, R, free, refused).run()
-    templates = [
-        "filter.h",
-        "lean.c" if straight else "filter.c",
-        "selftest.c",
-        *file_names("")[3:],
-    ]
-    return {name: render(t, fields) for name, t in zip(file_names(prefix), templates, strict=True)}
+    fields["checks"] += avr.supplement(render(source, fields), prefix)
+    templates = ["filter.h", source, "selftest.c", *file_names("")[3:]]
+    texts = {name: render(t, fields) for name, t in zip(file_names(prefix), templates, strict=True)}
+    return Export(texts, why_loops)

@@ -14,6 +14,11 @@ from .memory import Member
 from .statements import indented
 from .values import Dialect, comment_text, wrapped
 
+# Names that CMake keeps for itself or reads as keywords, and that of the mathematical library.
+_NO_TARGETS = """all clean edit_cache help install package package_source preinstall rebuild_cache
+    test ALL_BUILD INSTALL PACKAGE RUN_TESTS ZERO_CHECK debug general optimized INTERFACE PRIVATE
+    PUBLIC m"""
+
 
 def render(template: str, fields: Mapping[str, Any]) -> str:
     """A line of a template that starts with `?name ` is kept only if that field is true."""
@@ -47,6 +52,8 @@ class Interface(Dialect):
         self.fields: dict[str, Any] = {
             "p": prefix,
             "P": self.macro,
+            "guard": f"{self.macro}_H" + "_INCLUDED" * (prefix == self.macro),  # not the matrix H
+            "library": prefix + "_filter" * (prefix in _NO_TARGETS.split()),
             "method": workspace._spec.name,
             "names": "".join(f"\n * x[{i}]: {comment_text(name)}" for i, name in enumerate(names)),
             "dtype": self.dtype.name,
@@ -59,6 +66,7 @@ class Interface(Dialect):
             "q": len(ws.model.Q),
             "lean": lean,
             "whole": not lean,
+            "plain": not ws.givens,
             "refusals": _refusals(ws, fixed),
             **{
                 k: getattr(ws, k) for k in ("n", "m", "controls", "givens", "takes_dt", "nonlinear")

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._compiler.counting import OPERATIONS
 from .._compiler.layout import Matrix
+from .._methods.filters import OFFERED
 from .._methods.filters.steady_state import PREDICTED, START, UNSETTLED, UPDATED
 from .._model.special import MEASURES, PREDICTS
 from .._run.workspace import Workspace
@@ -36,24 +37,32 @@ def _conventional(steady: Workspace) -> Workspace:
     return twin
 
 
-def straight_line(workspace: Workspace, interface: Interface, names: list[str]) -> "Lean | None":
-    """The lean source, or None if this filter needs loops."""
+def straight_line(workspace: Workspace, interface: Interface, names: list[str]) -> "Lean | str":
+    """The lean source, or why this filter needs loops."""
     ws = workspace._fields
     general = _conventional(workspace) if ws.method.fixed else workspace
     dense = np.count_nonzero(ws.model.F) > 0.6 * ws.n**2
-    small = max(ws.n, ws.m) <= (_MOST_DENSE_STATES if dense else _MOST_STATES)
-    if not (small and workspace._spec.specialises and regular.is_regular(general._fields)):
-        return None
+    if max(ws.n, ws.m) > (most := _MOST_DENSE_STATES if dense else _MOST_STATES):
+        return f"the model has more than {most} states or measurements"
+    if not workspace._spec.specialises:
+        able = ", ".join(name for name, method in OFFERED.items() if method.traced_budget)
+        return f"the steps of this method branch, unlike those of {able}"
     if ws.method.form.partial:
-        return None
+        return "some states are unknown; give P0 finite variances"
+    if not regular.is_regular(general._fields):
+        return "R is singular; give each measurement a noise of its own"
     # A factor of a singular P has zeros that the traced reflections would divide by.
     if ws.method.form.factored and not ws.readout.M.diagonal().all():
-        return None
+        return "P is singular; give each state a variance, or use the method kf"
     tracer = LeanTracer(general)
-    if (free := tracer.free_covariances()) is None or not tracer.serves(general._fields.state):
-        return None
+    if (free := tracer.free_covariances()) is None and ws.continuous:
+        return "the model's steps have no closed form in dt; export a discrete model"
+    if free is None or not tracer.serves(general._fields.state):
+        return "a noise or a covariance is singular in the usual step"
     lean = Lean(workspace, tracer, free, interface, names)
-    return lean if lean.flops <= _MOST_FLOPS else None
+    if lean.flops > _MOST_FLOPS:
+        return f"a step has {lean.flops:,} flops, and more than {_MOST_FLOPS:,} take too much flash"
+    return lean
 
 
 def _lines(texts: Iterable[str]) -> str:

@@ -90,7 +90,8 @@ class Program(Dialect):
         )
 
     def limit(self, name: str) -> str:
-        return self._constant(name, self.literal(CONSTANTS[name](np.finfo(self.dtype))))
+        own = "own_" * (self.macro in ("FLT", "DBL", "LDBL"))  # float.h has FLT_EPSILON
+        return self._constant(own + name, self.literal(CONSTANTS[name](np.finfo(self.dtype))))
 
     def extreme(self, name: str, kind: str) -> str:
         function, c = (

@@ -71,7 +71,7 @@ def fields_of(entries: Entries) -> dict[str, Any]:
         f"static const {program.real} {p}_{name}[] {program.macro}_FLASH = "
         f"{program.numbers(getattr(ws.model, name))};"
         for name in ws.model._layout.fields
-        if mentions(f"{p}_{name}", code)
+        if name != "rows" and mentions(f"{p}_{name}", code)
     )
     constants = program.constants | {f"{program.macro}_NO_UPDATE": f"({NO_UPDATE})"}
     factors = "upper factors, but for a spectral density"

@@ -14,7 +14,7 @@ from .._symbolic.tape import Tape
 from .filter import Handle, Rows, workspace_bytes
 from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for
-from .meters import Metered, Stopwatch, Times, can_count
+from .meters import Metered, Stopwatch, Times, can_count, clock_time
 from .primitives import Results, are_variances, factor_each, run_primitive
 from .riccati import solve_riccati
 from .roster import Roster, RosterCalls

@@ -194,6 +194,10 @@ class Handle(Rows):
         state.unknown_size[...], state.unknown_volume[...] = 1, 0
         state.unknown_unseen[...] = unseen
 
+    def watch(self, largest_z: Matrix, needs_u: bool) -> None:
+        """Have a nonlinear model's calls refused for a z beyond a positive limit, or for no u."""
+        self._ws.functions.largest_z[...], self._ws.functions.needs_u = largest_z, needs_u
+
     def set_solution(self, name: str, A: Matrix) -> None:
         """Fill in constants that the method or a nonlinear model keeps beside the matrices."""
         getattr(self._ws.model, name)[...] = A

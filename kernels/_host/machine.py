@@ -1,6 +1,8 @@
 """The memory and cores that this process may use, within the limits of its control groups."""
 
+import ctypes
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -43,10 +45,14 @@ def _numbers(folder: Path, *names: str) -> list[int]:
 
 def memory_size() -> int | None:
     """The bytes of memory that this process may use, where the system tells."""
+    if sys.platform == "win32":
+        kilobytes = ctypes.c_ulonglong()
+        ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
+        return 1024 * kilobytes.value or None
     try:
         size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     except (AttributeError, ValueError, OSError):
-        return None  # Windows, which refuses an oversized allocation by itself
+        return None
     for folder in _groups("memory"):
         size = min([size, *_numbers(folder, "memory.max")])
         size = min([size, *_numbers(folder, "memory.limit_in_bytes")])
@@ -68,10 +74,10 @@ def core_count() -> int:
     return min([cores or 1, *_quotas()])
 
 
-def refuse_oversize(size: int, advice: str) -> None:
+def refuse_oversize(size: int, advice: str, what: str = "the result") -> None:
     """Refuse a result that cannot fit, before the system kills the process over it."""
     if size > 2**27 and size > (limit := memory_size() or size):
         raise _TooLargeError(
-            f"the result would take {size / 1e9:,.1f} GB, but there are {limit / 1e9:,.1f} GB "
+            f"{what} would take {size / 1e9:,.1f} GB, but there are {limit / 1e9:,.1f} GB "
             f"of memory; {advice}"
         )

@@ -11,7 +11,7 @@ from .._compiler import entry
 from .._compiler.accounts import ACCOUNTS, HEADER, OTHER
 from .._compiler.layout import Layout, Matrix, Struct
 from .._run.series import PREDICTING, UPDATING
-from .._run.timing import RING, record_steps, timing_fields
+from .._run.timing import RING, record_steps, time_nothing, timing_fields
 from .._run.workspace import Workspace, handle_type
 
 
@@ -70,6 +70,14 @@ class _StopwatchSpec(NamedTuple):
 def _recorder(compiled: bool) -> Any:
     kind, count, flag = handle_type(_StopwatchSpec()).struct, types.int64, types.boolean
     return entry.entry_point(record_steps, kind, count, flag, flag, count)
+
+
+def clock_time() -> float:
+    """The nanoseconds that reading the clock adds to a step's time, as the processor runs now."""
+    ws, count = Workspace(_StopwatchSpec()), 2000
+    entry.entry_point(time_nothing, ws._type, types.int64)(ws._argument, count)
+    samples = np.sort(ws._fields.timing.ring[0, :count])
+    return float(samples[: count * 9 // 10].mean())  # a median would be a whole number of ticks
 
 
 class Stopwatch(Metered):

@@ -24,13 +24,18 @@ MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR = rang
 
 
 def fields(sizes: Sizes) -> Fields:
-    """The arguments and results of those functions. `extent` is the size of each state."""
+    """The arguments and results of those functions. `extent` is the size of each state.
+
+    A call from Python is refused, so that Python may warn of it, if it has no u while `needs_u` is
+    set, or if an entry of z exceeds a positive one of `largest_z`.
+    """
     return {
         "code": INTEGER,
         "given": (1, sizes.givens),
         **dict.fromkeys(("point", "ahead"), (1, sizes.length)),
         **dict.fromkeys(("error", "extent"), (1, sizes.n)),
-        "expected": (1, sizes.m),
+        **dict.fromkeys(("expected", "largest_z"), (1, sizes.m)),
+        "needs_u": INTEGER,
     }
 
 
@@ -62,6 +67,25 @@ def take_given(ws: Struct, view: Given) -> bool:
     """Take in the further argument of h, after z. It may have NaN if z has."""
     taken: bool = pick(ws.nonlinear, _refuse_given, _take_given)(ws, view)
     return taken
+
+
+@kernel
+def _is_doubtful(ws: Struct, without_u: bool, updating: bool) -> bool:
+    doubtful: bool = without_u and ws.functions.needs_u != 0
+    for j in range(ws.m if updating else 0):
+        doubtful |= 0 < ws.functions.largest_z[0, j] < abs(ws.z[0, j])
+    return doubtful
+
+
+@kernel
+def _is_never_doubtful(ws: Struct, without_u: bool, updating: bool) -> bool:
+    return False
+
+
+@kernel
+def is_doubtful(ws: Struct, without_u: bool, updating: bool) -> bool:
+    doubtful: bool = pick(ws.nonlinear, _is_never_doubtful, _is_doubtful)(ws, without_u, updating)
+    return doubtful
 
 
 @kernel

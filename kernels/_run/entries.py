@@ -16,7 +16,7 @@ from .._compiler.views import as_block
 from .._linalg import cholesky_semidefinite, fill_identity, first_columns, pick
 from .._model.intake import CALLED, DYNAMICS, SENSOR, take_dynamics, take_sensor
 from .._model.matrices import load_covariance, load_matrix
-from .._model.nonlinear import take_given
+from .._model.nonlinear import is_doubtful, take_given
 from .._model.status import BAD_INPUT, OK
 from . import access
 from .likelihood import clear
@@ -99,7 +99,9 @@ def call(ws: Struct, z: Any, u: Any, dt: Any, known: Any, keywords: Any) -> int:
         taken = taken and take_given(ws, given(known))
     elif not is_none(known):
         taken = False
-    return advance(ws, taken, request & PREDICTING != 0, request & UPDATING != 0, started)
+    predicting, updating = request & PREDICTING != 0, request & UPDATING != 0
+    taken = taken and (called or not is_doubtful(ws, predicting and is_none(u), updating))
+    return advance(ws, taken, predicting, updating, started)
 
 
 @not_inlined

@@ -52,3 +52,9 @@ def record_steps(ws: Struct, elapsed: int, predicting: bool, updating: bool, ste
     """Record a call on a bank. The steps of a series get equal shares of its time."""
     for _ in range(steps):
         _add(ws.timing, elapsed // steps, predicting, updating)
+
+
+def time_nothing(ws: Struct, steps: int) -> None:
+    """Record steps that do nothing but read the clock."""
+    for _ in range(steps):
+        record(ws.timing, start_clock(ws), True, True)

@@ -14,6 +14,7 @@ from .pattern import matrices_of
 
 _LARGEST = 24  # states or measurements, beyond which tracing would take seconds
 _LARGEST_NONLINEAR = 10  # whose P is dense
+_MOST_RECORDED = 4000  # steps of their tapes
 _MOST_INSTRUCTIONS = 2500  # in a step, beyond which compiling would
 
 
@@ -21,7 +22,8 @@ def may_pay(spec: Spec, pattern: bytes) -> bool:
     """Whether it is worth tracing a step. Only the smallest dense models gain."""
     n, m = spec.sizes[:2]
     if spec.functions:
-        return max(n, m) <= _LARGEST_NONLINEAR
+        steps = sum(len(tape.steps) for tape in spec.functions.tapes.values())
+        return max(n, m) <= _LARGEST_NONLINEAR and steps <= _MOST_RECORDED
     dense = np.count_nonzero(matrices_of(spec, pattern)["model.F"]) > 0.6 * n * n
     in_lanes = spec.lanes > 1 and METHODS[spec.method].form.factored
     return max(n, m) <= (_LARGEST if not dense else 4 if in_lanes else 2)

@@ -1,8 +1,8 @@
 """The functions of a nonlinear model, as the graphs and the machine code that the kernels call."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from .._model import nonlinear
 from .._run.workspace import Spec
 from .._symbolic.graph import Symbol
 from .._symbolic.llvm import module_text
+from .._symbolic.pieces import cut, driver_text
 from .._symbolic.tape import Replay, Tape
 from .sheet import Sheet
 
@@ -144,8 +145,9 @@ class Evaluator:
         return {"functions.ahead": self.of("accept", self.at.point[0])}
 
     def gap(self) -> dict[str, Any]:
-        later = self.ws.smoothed_next.point[0]
-        return {"smoothed_next.x": self.of("minus", later, self.at.ahead[0])}
+        later, extent = self.ws.smoothed_next.point[0], self.of("smoother_extent", self.at.point[0])
+        gap = self.of("minus", later, self.at.ahead[0])
+        return {"smoothed_next.x": gap, "functions.extent": extent}
 
     def _pair(self, name: str, image: Callable[[Any], Any]) -> dict[str, Any]:
         offset = self.ws.work.offset[0]
@@ -185,13 +187,37 @@ def _make_usual(A: Matrix) -> None:
             symbol.operands[0].sample = -float(sample)
 
 
-def _compiled(spec: Spec) -> tuple[bytes, list[str]]:
-    procedures = {}
-    for entry in range(len(_ENTRIES) if METHODS[spec.method].samples else nonlinear.WRAP + 1):
+class _Compiled(NamedTuple):
+    """Short entries share one object file. A long one has a file for each piece, and its room."""
+
+    short: bytes
+    long: dict[int, tuple[list[bytes], int]]
+    entries: int
+
+
+def _compiled(spec: Spec) -> _Compiled:
+    count = len(_ENTRIES) if METHODS[spec.method].samples else nonlinear.WRAP + 1
+    dtype, short, long = "float64" if spec.dtype == DOUBLE_DOUBLE else spec.dtype, {}, {}
+    for entry in range(count):
         sheet = Sheet(spec, {}, pointers={})
-        procedures[f"entry{entry}"] = sheet.plain_procedure(Evaluator(sheet)(entry))
-    dtype = "float64" if spec.dtype == DOUBLE_DOUBLE else spec.dtype
-    return native.assemble(module_text(procedures, dtype)), list(procedures)
+        procedure = sheet.plain_procedure(Evaluator(sheet)(entry))
+        pieces, room = cut(procedure, spec.lanes * sheet.dtype.itemsize)
+        if room:
+            long[entry] = [native.assemble(module_text({"entry": p}, dtype)) for p in pieces], room
+        else:
+            short[f"entry{entry}"] = procedure
+    return _Compiled(native.assemble(module_text(short, dtype)), long, count)
+
+
+def _loaded(compiled: _Compiled) -> Iterator[int]:
+    find = native.load(compiled.short)
+    for entry in range(compiled.entries):
+        if entry in compiled.long:
+            pieces, room = compiled.long[entry]
+            text = driver_text([native.load(piece)("entry") for piece in pieces], room)
+            yield native.load(native.assemble(text))("entry")
+        else:
+            yield find(f"entry{entry}")
 
 
 _TABLES: dict[Spec, Matrix] = {}
@@ -200,9 +226,8 @@ _TABLES: dict[Spec, Matrix] = {}
 def _table(spec: Spec) -> Matrix:
     with native.LOCK:
         if spec not in _TABLES:
-            content, names = native.cached(_compiled, spec)
             try:
-                _TABLES[spec] = np.array([*map(native.load(content), names)], np.uintp)
+                _TABLES[spec] = np.array([*_loaded(native.cached(_compiled, spec))], np.uintp)
             except native.LoadError as error:
                 raise native.LoadError(f"the model's functions cannot run: {error}") from None
         return _TABLES[spec]

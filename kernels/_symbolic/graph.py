@@ -8,7 +8,7 @@ all of its guards.
 import math
 import operator
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Container, Hashable, Iterable
 from typing import Any, ClassVar, NamedTuple, SupportsFloat, TypeAlias
 
 import numpy as np
@@ -36,7 +36,7 @@ ARITHMETIC: dict[str, Callable[..., float]] = {
 }
 ROUNDINGS: dict[str, Any] = {name: getattr(np, name) for name in ("floor", "ceil", "rint", "trunc")}
 _IN_NUMPY = """sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp expm1 log log1p
-    pow cbrt"""
+    log2 log10 pow cbrt fmod"""
 # By their names in C's mathematical library.
 ELEMENTARY: dict[str, Any] = {
     **{name: getattr(np, name) for name in _IN_NUMPY.split()},
@@ -213,7 +213,8 @@ class Graph:
         """Room for symbols."""
         return np.empty((rows, columns), object).view(self._matrix)
 
-    def apply(self, op: str, *operands: Symbol) -> Symbol:
+    def apply(self, op: str, *operands: Symbol, keep_sign: bool = False) -> Symbol:
+        """No constant is −0, so with `keep_sign` an operation that gives that stays one."""
         key = op, *[operand.index for operand in operands]
         if (found := self.symbols.get(key)) is None:
             samples = [operand.sample for operand in operands]
@@ -224,7 +225,8 @@ class Graph:
             else:
                 with np.errstate(all="ignore"):
                     sample = float((ELEMENTARY.get(op) or ROUNDINGS[op])(*samples))
-            if all(operand.op == "constant" for operand in operands):
+            lost = keep_sign and sample == 0 and math.copysign(1, sample) < 0
+            if not lost and all(operand.op == "constant" for operand in operands):
                 return self.lift(sample)
             found = self.symbols[key] = Symbol(self, op, operands, sample)
         return found
@@ -240,12 +242,14 @@ class Graph:
         return holds
 
 
-def needed(results: Iterable[Symbol], guards: Iterable[Guard] = ()) -> list[Symbol]:
-    """All that these depend on, in the order of their making. The rest is dead."""
+def needed(
+    results: Iterable[Symbol], guards: Iterable[Guard] = (), at_hand: Container[int] = ()
+) -> list[Symbol]:
+    """All that these depend on, in the order of their making, but for some that are `at_hand`."""
     found: dict[int, Symbol] = {}
     waiting = [*results, *(side for guard in guards for side in guard[1:])]
     while waiting:
-        if (symbol := waiting.pop()).index not in found:
+        if (symbol := waiting.pop()).index not in found and symbol.index not in at_hand:
             found[symbol.index] = symbol
             waiting += symbol.operands
     return [found[index] for index in sorted(found)]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._compiler.vectors import register_file
-from .graph import ELEMENTARY, RELATIONS, Guard, needed
+from .graph import ELEMENTARY, RELATIONS, ROUNDINGS, Guard, needed
 from .packing import Pack
 from .series import EXPANSIONS
 
@@ -41,6 +41,7 @@ class Procedure:
     packs: Mapping[int, Pack] = field(default_factory=dict)  # symbols to compute as vectors
     lanes: int = 1  # in each number, if there are no packs
     uniform: tuple[int, ...] = ()  # pointers to plain numbers, which serve all lanes
+    computed: Mapping[int, Place] = field(default_factory=dict)  # symbols that lie in memory
 
 
 def _key(pack: Pack) -> tuple[int, ...]:
@@ -65,6 +66,7 @@ class _Writer:
         self.lines: list[str] = []
         self.exceptions: list[tuple[str, int]] = []  # flags that must be clear, and how many
         self.values: dict[tuple[int, ...], str] = {}
+        self.rounded: set[int] = set()  # quotients whose last bit may decide a whole number
 
     def emit(self, text: str) -> str:
         self.lines.append(f"%v{len(self.lines)} = {text}")
@@ -94,8 +96,8 @@ class _Writer:
         if all(symbol.is_constant() for symbol in pack):
             bits = [struct.pack(">d", self.dtype.type(symbol.sample)).hex() for symbol in pack]
             return _constants(self.scalar, [f"0x{text}" for text in bits] * self.lanes)
-        if len(pack) == 1 and first.place is not None:
-            return self._loaded(first.place, kind)
+        if len(pack) == 1 and (place := self.procedure.computed.get(first.index, first.place)):
+            return self._loaded(place, kind)
         home = self.packs.get(first.index, [first])
         if first.operands and _key(home) == _key(pack):
             return self._computed(pack)
@@ -123,7 +125,8 @@ class _Writer:
             test = f"{self.kind(pack, 'i1')} {self.compare(op, a, b)}"
             return self.emit(f"select {test}, {self.typed(yes)}, {self.typed(no)}")
         if op in _FLAGS:
-            return self.emit(f"{op} {_FLAGS[op]} {kind} {', '.join(map(self.value, operands))}")
+            flags = "" if pack[0].index in self.rounded else _FLAGS[op]
+            return self.emit(f"{op} {flags} {kind} {', '.join(map(self.value, operands))}")
         count = len(pack) * self.lanes
         arguments = [self.typed(operand) for operand in operands]
         if op in EXPANSIONS:
@@ -227,11 +230,11 @@ class _Writer:
         procedure = self.procedure
         if procedure.expected:
             self.expect(procedure.expected)
-        symbols = needed(chain(*procedure.stores.values()), procedure.guards)
-        slow = needed(
-            symbol for symbol in symbols if symbol.op in ELEMENTARY
-        )  # so start them early
-        for symbol in slow + symbols:
+        symbols = needed(chain(*procedure.stores.values()), procedure.guards, procedure.computed)
+        rounded = (symbol.operands[0] for symbol in symbols if symbol.op in ROUNDINGS)
+        self.rounded = {symbol.index for symbol in rounded if symbol.op == "fdiv"}
+        slow = needed((s for s in symbols if s.op in ELEMENTARY), (), procedure.computed)
+        for symbol in slow + symbols:  # so that the slow ones start early
             if symbol.operands:
                 self.value(self.packs.get(symbol.index, [symbol]))
         self.guard(procedure.guards)

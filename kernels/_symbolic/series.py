@@ -1,4 +1,4 @@
-"""Sines and arctangents as arithmetic with no branch, within three units in the last place.
+"""Sines, arctangents and remainders with no branch, within three units in the last place.
 
 A call of the C library serves one number, and makes its caller save every register. These fill
 vector lanes, and overlap with the rest of a step.
@@ -70,10 +70,18 @@ def _arctangent(y: Symbol, x: Symbol, real: Any) -> Expansion:
     return Expansion((angle + rest).copysign(y), [(high, extremes[0]), (extremes[1], high)])
 
 
+def _remainder(a: Symbol, b: Symbol, real: Any) -> Expansion:
+    """Within two periods, as when an angle is wrapped, one exact subtraction is enough."""
+    x, y = abs(a), abs(b)
+    value = a.choose_by("<", x, y, x, a.graph.apply("fsub", x, y)).copysign(a)
+    return Expansion(value, [(1.99 * y, x), (y, float(real.tiny))])
+
+
 # Each takes the operands, and then the `finfo` of the precision.
 EXPANSIONS: dict[str, Callable[..., Expansion]] = {
     "sin": _sine,
     "cos": lambda x, real: _sine(x, real, ahead=True),
     "atan": lambda y, real: _arctangent(y, y.graph.lift(1), real),
     "atan2": _arctangent,
+    "fmod": _remainder,
 }

@@ -4,12 +4,13 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
 
 from .. import METHODS, NumericalError
 from ..kernels._c import footprint
 from . import compare, demo, export, fit, run
-from .messages import fail
+from .messages import fail, own_warnings
 from .times import UNITS
 
 _EXAMPLE = """a model file, for data with the columns time and range:
@@ -24,6 +25,7 @@ _EXAMPLE = """a model file, for data with the columns time and range:
   x0 = [0, 1]             # the first state
   P0 = inf                # its variances, with inf for unknown
 """
+_HIDDEN_METHOD: dict[str, Any] = {"choices": list(METHODS), "help": argparse.SUPPRESS}
 
 
 def _add_filter_options(parser: argparse.ArgumentParser) -> None:
@@ -51,9 +53,20 @@ class _Parser(argparse.ArgumentParser):
         return f"{super().format_help()}\n{_EXAMPLE}"
 
 
+class _Version(argparse.Action):
+    """Looks it up only when asked, since a copy of the package may have no metadata."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        try:
+            print(f"nbkf {version('nbkf')}")
+        except PackageNotFoundError:
+            print("nbkf, of an unknown version, since it is not installed")
+        parser.exit()
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="nbkf", description="Kalman filters and smoothers.")
-    parser.add_argument("--version", action="version", version=f"nbkf {version('nbkf')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     command = commands.add_parser(
@@ -70,6 +83,9 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output")
     command.add_argument("--plot", metavar="OUT.png", help="draw the data and the estimates")
     _add_reading_options(command)
+    # Later options must not make a released abbreviation ambiguous.
+    command.add_argument("--s", dest="smooth", action="store_true", help=argparse.SUPPRESS)
+    command.add_argument("--m", dest="method", default="sqrt", **_HIDDEN_METHOD)
 
     command = commands.add_parser("fit", help="fit a model's variances to a CSV file")
     command.set_defaults(action=fit.main)
@@ -90,6 +106,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--sparse", action="store_true", help="add rows for specialised code")
     command.add_argument("--plot", metavar="OUT.png", help="draw the table")
     _add_reading_options(command)
+    command.add_argument("--m", dest="method", action="append", **_HIDDEN_METHOD)
 
     command = commands.add_parser("export", help="write a model's filter as C")
     command.set_defaults(action=export.main)
@@ -115,7 +132,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         [f"{word}={next(words, '')}" if word == "--missing" else word for word in words]
     )
     try:
-        arguments.action(arguments)
+        with own_warnings():
+            arguments.action(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader has all it wants. Python would complain again while it flushes at exit.

@@ -12,11 +12,21 @@ _MISSING = {"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "null", "<na>"}
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[-+]?\d{1,3}([.,'’\s]\d{3})+([.,]\d*)?")
+# Thousands with any one separator but the decimal mark.
+_THOUSANDS = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}'’\s])\d{{3}}(\1\d{{3}})*([{mark}]\d*)?")
+    for mark, other in (".,", ",.")
+}
 _NAMES = {".": "point", ",": "comma"}
 
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
+
+
+def is_numeral(cell: str) -> bool:
+    """Whether it is a number, if only with thousands separators."""
+    return is_number(cell) or _GROUPED.fullmatch(cell) is not None
 
 
 def shown(cell: str) -> str:
@@ -27,11 +37,15 @@ class NoNumberError(ValueError):
     """A cell that may be a spelling of a missing value."""
 
 
+class MarkError(ValueError):
+    """A number that may have thousands separators. Many rows will be like it."""
+
+
 class Numbers:
     """Reads the numbers of one file, and learns its decimal mark from them."""
 
     def __init__(self, separator: str, mark: str | None, missing: Sequence[str] = ()) -> None:
-        self.mark = mark
+        self.mark, self._thousands = mark, _THOUSANDS.get(mark or "")
         # Semicolons are what programs write because the comma is their decimal mark.
         self._commas_are_decimal = separator == ";"
         self.doubtful: str | None = None  # a cell such as 1,234, while no other shows the mark
@@ -66,13 +80,15 @@ class Numbers:
     def read(self, cell: str) -> float:
         """The cell's value, or NaN if it is missing. A ValueError gives the cause."""
         text = cell.replace("\u2212", "-")
+        if self._thousands and (grouped := self._thousands.fullmatch(text)):
+            text = text.replace(grouped[1], "")
         match = _NUMBER.fullmatch(text)
         if not match:
             if self.is_missing(text):
                 self._spelled[cell] = "nan"
                 return nan
             if _GROUPED.fullmatch(text):
-                raise ValueError(f"{shown(cell)} is not a number; remove the thousands separators")
+                raise MarkError(f"{shown(cell)} is not a number; {self._remedy()}")
             raise NoNumberError(f"{shown(cell)} is not a number")
         if (mark := match[1] or match[2]) and mark != self.mark:
             self._learn(mark, text)
@@ -81,11 +97,16 @@ class Numbers:
             raise ValueError(f"{shown(cell)} is too large")
         return value
 
+    def _remedy(self) -> str:
+        if self._thousands:
+            return "check --decimal, and that thousands separators stand between groups of three"
+        return "to read thousands separators, name the decimal mark with --decimal"
+
     def _learn(self, mark: str, text: str) -> None:
         if self.mark or (self.doubtful and mark == "."):
-            raise ValueError(
+            raise MarkError(
                 f"{shown(text)} has a {_NAMES[mark]}, but the decimal mark so far is the "
-                f"{_NAMES[self.mark or ',']}; remove any thousands separators"
+                f"{_NAMES[self.mark or ',']}; {self._remedy()}"
             )
         if _LIKE_THOUSANDS.fullmatch(text) and not self._commas_are_decimal:
             self.doubtful = self.doubtful or text

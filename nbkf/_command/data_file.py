@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks.arrays import Array
-from .cells import NoNumberError, Numbers, is_number, shown
+from .cells import MarkError, NoNumberError, Numbers, is_number, shown
 from .header import HeaderSearch
 from .messages import note, warn
 from .model_file import ModelFile
 from .table import Block, Table
 from .text import BadRowError, Lines, open_lines
-from .times import BackwardsError, Clock, Steps
+from .times import BackwardsError, Clock, Steps, unit_named
 
 _MOST_HELD = 200_000  # rows that wait for a later one to show how they are written
 _MOST_NAMED = 100  # rows that are passed over
@@ -89,11 +89,12 @@ class DataFile:
         self._clock = None
         if model.model._continuous:
             self._clock = Clock(model.time_unit, options.time_format, options.stamp_unit)
-        self.skipped, self._doubtful_line = 0, 0
+        self.skipped, self._doubtful_place = 0, ""
 
     def _refuse(self, error: BadRowError) -> None:
         if not self._options.skip_bad_rows:
-            raise ValueError(f"{error}; --skip-bad-rows passes over such rows") from None
+            advice = "; --skip-bad-rows passes over such rows" * error.lone
+            raise ValueError(f"{error}{advice}") from None
         self.skipped += 1
         if self.skipped <= _MOST_NAMED:
             more = "; further ones are only counted" * (self.skipped == _MOST_NAMED)
@@ -123,11 +124,10 @@ class DataFile:
 
     def _doubt(self, held: list[tuple[Chunk, Steps]]) -> ValueError | None:
         if self._numbers.doubtful:
-            cause = (
-                f"the comma in {shown(self._numbers.doubtful)} could mark decimals or thousands; "
-                "pass --decimal , or remove the thousands separators"
+            return ValueError(
+                f"{self._doubtful_place}: the comma in {shown(self._numbers.doubtful)} could mark "
+                "decimals or thousands; pass --decimal , or --decimal . to say which"
             )
-            return self.lines.error(cause, line=self._doubtful_line)
         for chunk, steps in held:
             if self._clock and (row := self._clock.first_doubt(steps)) is not None:
                 cause = "the times can be read in more than one way; choose with --time-format"
@@ -163,9 +163,11 @@ class DataFile:
                 cause += (
                     f"; if it marks a gap, pass --missing {quote(block.columns[index][0][:40])}"
                 )
-            raise (ValueError if isinstance(error, BackwardsError) else BadRowError)(
-                cause
-            ) from None
+            if isinstance(error, BackwardsError):
+                raise ValueError(cause) from None
+            fault = BadRowError(cause)
+            fault.lone = not isinstance(error, MarkError)
+            raise fault from None
 
     def _is_measured(self, index: int) -> bool:
         return index < self._labelled + len(self.model.measurements)
@@ -180,23 +182,29 @@ class DataFile:
                 if not self._is_measured(index) and np.isnan(values).any():
                     raise ValueError("a control must not be missing")
         if clock := self._clock:
-            started = clock.first
+            if not (started := clock.first):
+                clock.header_unit = unit_named(self._table.time_unit)
             with self._blamed(block, 0):
                 steps = clock.advance(block.columns[0], numbers)
-            if not started and (doubt := clock.doubt_of_start()):
-                (note if clock.readings[0] else warn)(
+            if not started and (doubt := clock.doubt_of_start(numbers)):
+                (note if clock.readings[0] or clock.converts_by_header else warn)(
                     f"{self.lines.place(block.lines[0])}: {doubt}"
                 )
         if numbers.doubtful and not self._numbers.doubtful:
-            rows = zip(block.lines, *block.columns, strict=True)
-            self._doubtful_line = next((row[0] for row in rows if numbers.doubtful in row), 0)
+            index, cells = next(
+                (index, cells)
+                for index, column in enumerate(block.columns)
+                if numbers.doubtful in (cells := [cell.replace("\u2212", "-") for cell in column])
+            )
+            line = block.lines[cells.index(numbers.doubtful)]
+            self._doubtful_place = self.lines.place(line, self._table.column(index))
         table, labels = np.transpose(columns), self._labels(block) if self._labelled else None
         controls = table[:, m:] if self.model.controls else None
         return Chunk(np.array(block.lines), labels, table[:, :m], controls, None), steps
 
     def _labels(self, block: Block) -> Array:
         labels = block.columns[0]
-        if "," in "".join(labels):
+        if "," in "".join(labels) and self._options.decimal != ".":
             labels = [label.replace(",", ".") if is_number(label) else label for label in labels]
         if _TOTAL.match(labels[-1]):
             place = self.lines.place(block.lines[-1])

@@ -26,6 +26,7 @@ _DATES += ["%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%B %d %Y", "%d.%m.%Y", "%d.%m.
 _DATES += [f"%{a}{s}%{b}{s}%{y}" for a, b in ("dm", "md") for s in "/-" for y in "Yy"]
 _TIMES = ["%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p", "%I:%M:%S.%f %p"]
 _TIME_OF_DAY = re.compile(r"(?:^|,? +|T)(\d{1,2}:\d\d.*)$")
+_COARSE_FRACTION = re.compile(r"([-\dW]{7,10}[^-\d]\d\d(:?\d\d)?)[.,](\d+)")
 # The characters from the first colon on, and the nanoseconds that each is worth.
 _LOWEST, _HIGHEST = ([*map(ord, ends)] for ends in (":00:00,000000000", ":59:59.999999999"))
 _WORTH = np.array([0, 600, 60, 0, 10, 1, 0, *[0] * 9]) * SECOND
@@ -38,9 +39,9 @@ class Reading(NamedTuple):
     has_minutes: bool = True  # whether those follow the first colon
 
     def _whole(self, cell: str) -> int:
-        time = self.parse(re.sub(r"([.,]\d{6})\d+", r"\1", cell))
+        finer = not _COARSE_FRACTION.match(cell) and re.search(r"[.,]\d{6}(\d{1,3})", cell)
+        time = self.parse(re.sub(r"([.,]\d{6})\d+", r"\1", cell) if finer else cell)
         start = datetime(1970, 1, 1, tzinfo=time.tzinfo and UTC)
-        finer = re.search(r"[.,]\d{6}(\d{1,3})", cell)
         rest = int(finer[1].ljust(3, "0")) if finer else 0
         return (time - start) // timedelta(microseconds=1) * 1000 + rest
 
@@ -69,7 +70,12 @@ def _without_minutes(cells: list[str]) -> tuple[Array, Array]:
 
 
 def _iso(zoned: bool, cell: str) -> datetime:
-    time = datetime.fromisoformat(re.sub(r" ?UTC$", "Z", cell))
+    # Python takes a fraction of an hour or of a minute for one of a second.
+    found, fraction = _COARSE_FRACTION.match(cell), timedelta()
+    if found:
+        cell = found[1] + cell[found.end() :]
+        fraction = timedelta(minutes=float(f"0.{found[3]}") * (1 if found[2] else 60))
+    time = datetime.fromisoformat(re.sub(r" ?UTC$", "Z", cell)) + fraction
     if zoned != (time.tzinfo is not None):
         raise ValueError(cell)
     return time
@@ -102,9 +108,11 @@ def readings(time_format: str | None) -> list[Reading]:
     fields = set(re.findall("%(.)", time_format))
     period = DAY if fields & {*"HI"} else 3600 * SECOND if "M" in fields else 0
     usual = re.fullmatch(r"[^:]*%[HI]:%M(:%S([.,]%f)?)?( ?%[pz]|Z)?", time_format)
+    # From Python 3.15 on, a day needs a year. Earlier ones took 1900.
+    year, field = ("", "") if fields & {*"YyGcxFD"} else ("1900 ", "%Y ")
     return [
         Reading(
-            lambda cell: datetime.strptime(cell, time_format),
+            lambda cell: datetime.strptime(year + cell, field + time_format),
             period * (fields <= {*"HIMSfpz"}),
             usual is not None,
         )

@@ -27,6 +27,12 @@ def plain_name(name: str) -> str:
     return re.sub(r"[\s_\-\u200b]+", "", name) or name
 
 
+def unit_in(name: str) -> str:
+    """What stands in brackets at its end."""
+    found = _UNIT.search(name)
+    return found[1][1:-1].strip() if found else ""
+
+
 class Header(NamedTuple):
     line: int  # or 0 if the user gave the names
     separator: str
@@ -83,6 +89,7 @@ class HeaderSearch:
     def __init__(self, lines: Lines, wanted: Sequence[str], labelled: bool) -> None:
         self.lines, self.wanted, self.labelled = lines, wanted, labelled
         self._nearest, self._score = Header(0, "", "", [], []), (-1, 0)
+        self._quoted = 0  # the line that would be the header without the quotes around it
 
     def _lines(self) -> Iterator[str]:
         for line in islice(self.lines, MAX_PREAMBLE + 1):
@@ -110,6 +117,10 @@ class HeaderSearch:
                 self._nearest, self._score = header, score
             if all(found):
                 return header._replace(positions=self._positions(found))
+        if whole := re.fullmatch(r'\s*"((?:[^"]|"")*)"[,;\s]*', line):
+            for _, _, names in _readings(whole[1].replace('""', '"')):
+                if all(_matches(wanted, names, True) for wanted in self.wanted):
+                    self._quoted = self.lines.number
         return None
 
     def _looks_like_data(self, line: str, header: Header) -> bool:
@@ -159,6 +170,12 @@ class HeaderSearch:
         line, _, _, seen, _ = self._nearest
         if not seen:
             return ValueError(f"{self.lines.name}: the file is empty")
+        if self._quoted:
+            cause = (
+                "each whole line is quoted, and so is one cell, as when a spreadsheet has opened "
+                "the file with another separator; remove the quotes around the lines"
+            )
+            return self.lines.error(cause, line=self._quoted)
         missing = next(name for name in self.wanted if not _matches(name, seen, True))
         if any(map(is_number, seen)) and not self._score[0]:
             others = (f"c{i + 1}" for i in range(len(self.wanted), min(len(seen), 12)))

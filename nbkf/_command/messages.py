@@ -2,6 +2,11 @@
 
 import re
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .._core.doubts import RoundingWarning
 
 _TERMS = {
     r"P0=None": 'P0 = "unknown"',
@@ -11,6 +16,7 @@ _TERMS = {
     r"\buse float64": "use --dtype float64",
     r'use keep="x" .*': "leave out --smooth, or split the file",
     r"overwrite=True or ": "",
+    r"lean=True": "--lean",
     r"\bbiases=": "biases = ",
 }
 
@@ -27,8 +33,22 @@ def warn(text: str) -> None:
     _say("warning", text)
 
 
-def fail(text: str, status: int) -> int:
+def _translated(text: str) -> str:
     for python, own in _TERMS.items():
         text = re.sub(python, own, text)
-    _say("error", text)
+    return text
+
+
+def fail(text: str, status: int) -> int:
+    _say("error", _translated(text))
     return status
+
+
+@contextmanager
+def own_warnings() -> Iterator[None]:
+    """Say the library's warnings like the command's."""
+    with warnings.catch_warnings():
+        for category in (UserWarning, RoundingWarning):
+            warnings.simplefilter("default", category)
+        warnings.showwarning = lambda message, *_, **__: warn(_translated(str(message)))
+        yield

@@ -3,6 +3,7 @@
 import difflib
 import re
 import tomllib
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import numpy as np
 
 from .. import ContinuousModel, Filter, Model
 from .._checks.arrays import Array, choice, flag
+from .._core.doubts import RoundingWarning
 from .header import plain_name
 from .text import CODE_PAGES, encoding_of
 from .times import UNITS
@@ -67,7 +69,8 @@ class ModelFile:
 
     def filter(self, method: str, dtype: str) -> Filter:
         P0 = np.inf if self.P0 is None and method == "sqrt" else self.P0
-        with self.blamed():
+        # Running and exporting warn of float32 with the state's name.
+        with self.blamed(), warnings.catch_warnings(action="ignore", category=RoundingWarning):
             return Filter(self.model, self.x0, P0, method, dtype)
 
     def with_noises(self, noises: dict[str, Array]) -> str:
@@ -182,13 +185,22 @@ def _names(key: str, value: Any, count: int, reason: str) -> list[str]:
     return names
 
 
+def _holds_text(value: Any) -> bool:
+    return any(map(_holds_text, value)) if isinstance(value, list) else isinstance(value, str)
+
+
 def _interpret(path: str, text: str) -> ModelFile:
     _check_keys(keys := _parse(text))
     continuous = flag("continuous", keys.get("continuous", False))
     if continuous and "time" not in keys:
         raise ValueError("a continuous model needs the key 'time', to take its steps from")
-    if isinstance(keys["P0"], str):
-        choice("P0", keys["P0"], ["unknown"])
+    for key in [*"FHQRBG", "x0", "P0"]:
+        if _holds_text(keys.get(key)) and (key, keys[key]) != ("P0", "unknown"):
+            other = ', or P0 = "unknown"' * (key == "P0")
+            raise ValueError(
+                f"{key} must hold numbers, but holds text; write them without quotes, as in "
+                f"{key} = 1 or {key} = [1, 0.5]{other}"
+            )
     model = (ContinuousModel if continuous else Model)(
         **{key: keys[key] for key in [*"FHQRBG", "biases"] if key in keys}
     )

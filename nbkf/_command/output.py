@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
 from threading import current_thread, main_thread
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from .cells import is_number
 from .messages import warn
 from .model_file import ModelFile
 from .text import Lines
+
+Item = TypeVar("Item")
 
 _SEPARATING = re.compile(r'[,;\t"\r\n]')  # in the spreadsheets of one country or another
 
@@ -155,7 +157,13 @@ class Progress:
         self._size = os.fstat(self._stream.fileno()).st_size if visible else 0
         self._shown = 0.0
 
-    def show(self) -> None:
+    def follow(self, chunks: Iterator[Item]) -> Iterator[Item]:
+        """Pass chunks on as they are read."""
+        for chunk in chunks:
+            yield chunk
+            self._show()
+
+    def _show(self) -> None:
         if self._size and time.monotonic() > self._shown + 0.1:
             self._shown = time.monotonic()
             share = min(1.0, self._stream.tell() / self._size)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from .. import Estimates
-from .._checks.arrays import Array
+from .._core.doubts import rounding
 from .data_file import Chunk
 from .messages import warn
 from .model_file import ModelFile
-from .output import deviations_of
 
 _NAMED = 8  # lines
 _LOG_ODDS = np.log(1e9)  # against a right model giving a square that is reported
+_FAR_TOO_SMALL = 1e-3  # as a share of the expected mean square
 
 
 class Review:
@@ -38,16 +38,15 @@ class Review:
             found = np.vstack([self._worst, found])
             self._worst = found[np.sort(np.argsort(-found[:, 1], kind="stable")[:_NAMED])]
         if estimates.x.dtype == np.float32 and not self._rounded:
-            self._look_for_rounding(chunk, estimates.x, deviations_of(estimates))
+            self._look_for_rounding(chunk, estimates)
 
-    def _look_for_rounding(self, chunk: Chunk, x: Array, deviations: Array) -> None:
-        exact = not self._model.model._R.factor.diagonal().all()  # so a deviation may be roundoff
-        gaps = np.spacing(np.abs(x))
-        for k, j in np.argwhere((gaps > deviations) & (deviations > 1e3 * exact * gaps))[:1]:
+    def _look_for_rounding(self, chunk: Chunk, estimates: Estimates) -> None:
+        if found := rounding(self._model.model, estimates.x, estimates.P.diagonal(0, 1, 2)):
+            row, state, how = found
             self._rounded = (
-                f"{self._name}, line {chunk.lines[k]}: float32 rounds {self._model.states[j]} to "
-                f"steps of {gaps[k, j]:.3g}, but its deviation is {deviations[k, j]:.3g}; use "
-                "--dtype float64, or subtract an offset from the data"
+                f"{self._name}, line {chunk.lines[row]}: float32 rounds "
+                f"{self._model.states[state]} {how}; use --dtype float64, or subtract an offset "
+                "from the data"
             )
 
     def mean_square(self) -> str:
@@ -60,6 +59,15 @@ class Review:
     def report(self) -> None:
         if self._rounded:
             warn(self._rounded)
+        _, squares, count = self._totals
+        # Chernoff's bound on the lower tail is below (e × share) to the power of count / 2.
+        if squares < _FAR_TOO_SMALL * count and (np.e * squares / count) ** (count / 2) < 1e-6:
+            stamps = "the times may be in a smaller unit, which --stamp-unit names; else "
+            warn(
+                f"{self._name}: the normalised innovations squared are far too small, at "
+                f"{squares / count:.2g} of what is expected; "
+                f"{stamps * self._model.model._continuous}Q or R is too large for these data"
+            )
         if self._improbable:
             lines, squares = self._worst[:, 0].astype(int), self._worst[:, 1]
             # The row after a wrong value surprises the filter about as much.

@@ -1,13 +1,17 @@
 """`nbkf run`: filter or smooth a data file."""
 
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 
 from .. import Estimates, Filter, NumericalError
+from .._core.doubts import RoundingWarning
 from .data_file import Chunk, DataFile, Reading, joined, open_data
 from .model_file import read_model
 from .output import Progress, Writer, destination, refuse_overwriting, whole_file
@@ -22,18 +26,28 @@ def main(arguments: Namespace) -> None:
     model = read_model(arguments.model, arguments.data)
     plot = Plot(model, arguments.plot, arguments.time_format) if arguments.plot else None
     with ExitStack() as stack:
-        kf = model.filter(arguments.method, arguments.dtype)
-        options, size = Reading.of(arguments), max(16, min(4096, 2**20 // len(kf.x) ** 2))
+        # A file's faults are told before any compiling, but a pipe's first line waits for none.
+        build = cache(partial(model.filter, arguments.method, arguments.dtype))
+        if arguments.data == "-" or Path(arguments.data).is_fifo():
+            build()
+        options, size = Reading.of(arguments), max(16, min(4096, 2**20 // len(model.states) ** 2))
         data = stack.enter_context(open_data(arguments.data, model, arguments.dtype, options))
+        kf = build()
         picture = stack.enter_context(whole_file(arguments.plot, "wb")) if plot else None
         stream = stack.enter_context(destination(arguments.output))
         progress = stack.enter_context(closing(Progress(data.lines, stream)))
         stack.enter_context(np.errstate(all="ignore"))
+        stack.enter_context(warnings.catch_warnings(action="ignore", category=RoundingWarning))
+        chunks = progress.follow(
+            data.chunks(size, not (arguments.smooth or data.lines.stream.seekable()))
+        )
+        results = (
+            _smoothed(kf, data, chunks, size) if arguments.smooth else _filtered(kf, data, chunks)
+        )
         writer, review = Writer(stream, model), Review(model, data.lines.name)
-        for chunk, estimates in (_smoothed if arguments.smooth else _filtered)(kf, data, size):
+        for chunk, estimates in results:
             writer.write(chunk.labels, estimates)
             review.add(chunk, estimates)
-            progress.show()
             if plot:
                 plot.add(chunk, estimates)
         if plot and picture:
@@ -52,10 +66,10 @@ def _located(error: NumericalError, data: DataFile, chunk: Chunk) -> NumericalEr
     return NumericalError(f"{data.lines.place(int(chunk.lines[error.row or 0]))}: {error}")
 
 
-def _filtered(kf: Filter, data: DataFile, size: int) -> Results:
+def _filtered(kf: Filter, data: DataFile, chunks: Iterator[Chunk]) -> Results:
     """A pipe gets its answers before more of it is awaited, and those before a breakdown too."""
     first = data.model.first
-    for chunk in data.chunks(size, live=not data.lines.stream.seekable()):
+    for chunk in chunks:
         before = kf.copy()
         try:
             yield chunk, kf.run(chunk.z, chunk.u, dt=chunk.dt, first=first)
@@ -67,8 +81,8 @@ def _filtered(kf: Filter, data: DataFile, size: int) -> Results:
         first = "predict"
 
 
-def _smoothed(kf: Filter, data: DataFile, size: int) -> Results:
-    if not (chunk := joined(data.chunks(size))):
+def _smoothed(kf: Filter, data: DataFile, chunks: Iterator[Chunk], size: int) -> Results:
+    if not (chunk := joined(chunks)):
         return
     try:
         whole = kf.smooth(chunk.z, chunk.u, dt=chunk.dt, first=data.model.first)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
-from .cells import is_number
-from .header import NUL_BYTES, Header, is_comment, split
+from .cells import is_number, is_numeral
+from .header import NUL_BYTES, Header, is_comment, split, unit_in
 from .messages import note
 from .text import BadRowError, Lines, in_code_page, needs_code_page
 
@@ -34,6 +34,7 @@ class Table:
         self._is_missing, self._refuse = is_missing, refuse
         self._width, self._started, self._blank = len(header.names), False, 0
         self._names = [header.names[i] for i in header.positions]
+        self.time_unit = unit_in(self._names[0])  # as the header, or a row below it, has it
 
     def column(self, index: int) -> str:
         """How a message names the wanted column `index`."""
@@ -106,6 +107,7 @@ class Table:
         wanted = [cells[i] if i < len(cells) else "" for i in header.positions]
         if kind := self._heading(wanted):
             note(f"{self.lines.place(number)}: passed over {kind}")
+            self.time_unit = self.time_unit or unit_in(wanted[0]) or wanted[0]
             return None
         if blank := self._blank:
             self._blank = 0
@@ -127,7 +129,7 @@ class Table:
         if wanted[0] == self._names[0] and not any(map(is_number, wanted)):
             return "the header again"
         dated = self.labelled and wanted[0][:1].isdigit()
-        if self._started or dated or any(map(is_number, values)):
+        if self._started or dated or any(map(is_numeral, values)):
             return ""
         return "" if all(map(self._is_missing, values)) else "a row of units or names"
 

@@ -52,7 +52,9 @@ def in_code_page(line: str, code_page: str) -> str:
 
 
 class BadRowError(ValueError):
-    """A fault that passing over one row would cure."""
+    """A fault that passing over one row would cure. It is `lone` unless many rows will have it."""
+
+    lone = True
 
 
 class Lines:

@@ -14,15 +14,32 @@ import numpy as np
 from .._checks.arrays import Array
 from .cells import Numbers, is_number, shown
 from .dates import DAY, ISO, LOOSE_ISO, SECOND, Reading, readings
+from .header import plain_name
 
 UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": SECOND}
 UNITS |= {"min": 60 * SECOND, "h": 3600 * SECOND, "day": DAY}
+_SPELLINGS = {
+    "ns": "nsec|nanosecond",
+    "us": "μs|[uμ]sec|microsecond",
+    "ms": "msec|millisecond",
+    "s": "sec|second",
+    "min": "minute",
+    "h": "hr|hour",
+    "day": "d",
+}
 
 Steps = dict[Reading | None, Array]  # None is the reading as numbers
 
 
 class BackwardsError(ValueError):
     """Passing over such a row would pass over all that follow it too."""
+
+
+def unit_named(text: str) -> str | None:
+    patterns = ((unit, f"({unit}|{others})s?") for unit, others in _SPELLINGS.items())
+    return next(
+        (unit for unit, pattern in patterns if re.fullmatch(pattern, plain_name(text))), None
+    )
 
 
 def _as_ticks(cells: list[str], values: Array) -> tuple[Array, int]:
@@ -45,6 +62,7 @@ class Clock:
         self._unit, self._format, self._stamp_unit = unit, time_format, stamp_unit
         numbers: list[None] = [None] * (not time_format)
         self.readings = [*numbers, *readings(time_format) * (not stamp_unit)]
+        self.header_unit: str | None = None  # that of numbers, unless there is a `stamp_unit`
         self.first = self._last = ""  # cells
         # The least and greatest step as numbers and as hhmmss, for as long as they could be that.
         self._extremes: Array | None = np.array([[np.inf, 0], [np.inf, 0]])
@@ -58,7 +76,9 @@ class Clock:
             return np.asarray((steps / SECOND).astype(float) / (UNITS[self._unit] / SECOND))
         if np.isnan(values := numbers.column(cells)).any():
             raise ValueError(cells)
-        ratio = Fraction(UNITS[self._stamp_unit or self._unit], UNITS[self._unit])
+        ratio = Fraction(
+            UNITS[self._stamp_unit or self.header_unit or self._unit], UNITS[self._unit]
+        )
         ticks, scale = _as_ticks(cells, values)
         return np.asarray(np.diff(ticks) * ratio.numerator / (scale * ratio.denominator), float)
 
@@ -117,16 +137,25 @@ class Clock:
         rows = np.flatnonzero(np.ptp([steps[reading] for reading in self.readings], axis=0))
         return int(rows[0]) if len(rows) else None
 
-    def doubt_of_start(self) -> str:
+    @property
+    def converts_by_header(self) -> bool:
+        return not self.readings[0] and self.header_unit not in (None, self._unit)
+
+    def doubt_of_start(self, numbers: Numbers) -> str:
         """What the first cell suggests may be misread."""
         if self._format or self._stamp_unit:
             return ""
+        if self.converts_by_header:
+            return (
+                f"the times are read in {self.header_unit}, as the header says, and converted to "
+                f"the model's {self._unit}; --stamp-unit overrides that"
+            )
         if self.readings[0] and re.fullmatch(r"\d+:\d\d", self.first):
             return (
                 f"{shown(self.first)} is read as hours and minutes; for minutes and seconds pass "
                 "--time-format %M:%S"
             )
-        stamp = 0 if self.readings[0] else float(self.first.replace(",", "."))
+        stamp = 0 if self.readings[0] else numbers.read(self.first)
         likely = [unit for unit in list(UNITS)[:4] if 0.6e18 < stamp * UNITS[unit] < 4e18]
         if likely != [self._unit] and (likely or stamp * UNITS[self._unit] > 1e20):
             what = f"{likely[0]} since 1970" if likely else "a smaller unit"

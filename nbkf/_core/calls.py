@@ -1,5 +1,6 @@
 """When compiled code refuses a call, Python converts its arguments or says what is wrong."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from time import perf_counter_ns
 from typing import Any
@@ -21,6 +22,7 @@ from .._checks.covariance import Covariance, Noise, split_unknowns
 from .._checks.errors import NumericalError, breakdown
 from .._checks.gaps import excuse
 from ..kernels._host import CHECKED, MEAN, METHODS, PREDICTING, Handle, Rows, Spec, status
+from .doubts import LARGEST_ANGLE, warn_of_degrees, warn_of_no_controls, warn_of_rounding
 from .methods import Start, check_start, singular_spread
 from .model import check_biases
 from .nonlinear import AnyModel, NonlinearModel
@@ -70,12 +72,30 @@ def checked_given(name: str, given: Array, z: Array, first_row: int | None = Non
 class Checks:
     """The checks of a call's arguments that depend on the filter. `origin` serves their advice."""
 
-    def __init__(self, handle: Rows, origin: Start) -> None:
+    def __init__(self, handle: Rows, origin: Start, warned: frozenset[str] = frozenset()) -> None:
         self.handle, self.origin = handle, origin
+        self.warned = warned  # of "angles", "u" and "rounding", each of which is said once
         self.sizes, self.method = handle.spec.sizes, METHODS[handle.spec.method]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.handle, self.origin)
+        return type(self), (self.handle, self.origin, self.warned)
+
+    def doubt_inputs(self, z: Array | None, without_u: bool) -> None:
+        """Warn of angles in degrees, and of controls that a nonlinear model does not get."""
+        if not isinstance(model := self.origin.model, NonlinearModel):
+            return
+        if without_u and self.sizes.controls and "u" not in self.warned:
+            warn_of_no_controls()
+            self.warned |= {"u"}
+        if z is not None and "angles" not in self.warned:
+            self.warned |= {"angles"} if warn_of_degrees("z", z, model._space.angles) else set()
+
+    def doubt_precision(self, estimate: Callable[[], tuple[Array, Array]]) -> None:
+        """Warn of a state that float32 cannot hold."""
+        if self.handle.spec.dtype == "float32" and "rounding" not in self.warned:
+            self.warned |= (
+                {"rounding"} if warn_of_rounding(self.origin.model, *estimate()) else set()
+            )
 
     def breakdown(self, row: int | None = None, steps_back: int = 0) -> NumericalError:
         handle, able = self.handle, self.origin.methods()
@@ -167,6 +187,13 @@ class Calls(Checks):
             calls.set_covariance("P0", P0)
         return calls
 
+    def watch(self) -> None:
+        """Have compiled code refuse the calls that are still to be warned of."""
+        if isinstance(model := self.origin.model, NonlinearModel):
+            limits = np.zeros(self.sizes.m)
+            limits[list(model._space.angles)] = LARGEST_ANGLE * ("angles" not in self.warned)
+            self.handle.watch(limits, self.sizes.controls > 0 and "u" not in self.warned)
+
     def set_mean(self, name: str, x: ArrayLike) -> None:
         if not self.handle.set_mean(x):
             x, model = checked(name, x, (self.sizes.length,), self.handle.dtype), self.origin.model
@@ -209,6 +236,8 @@ class Calls(Checks):
         if given is not None:
             given = shaped("given", numbers_of("given", given), (self.sizes.givens,))
             given = checked_given("given", given, z)
+        self.doubt_inputs(z, u is None and (keywords is None or keywords[0] & PREDICTING != 0))
+        self.watch()
         found = self._call(started, z, u, dt, given, keywords)
         assert found != status.BAD_INPUT
         return found

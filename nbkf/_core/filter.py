@@ -6,7 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._checks.arrays import Array, ArrayLike, finite, flag, snapshot
+from .._checks.arrays import Array, ArrayLike, checked, finite, flag, snapshot
+from .._checks.hints import CovarianceCopy, ModelMatrix
 from ..kernels._host import (
     COVARIANCE,
     GAIN,
@@ -22,9 +23,10 @@ from ..kernels._host import (
     status,
 )
 from .calls import Calls
+from .doubts import warn_of_degrees
 from .methods import check_model, for_priors, specify
 from .model import Model
-from .nonlinear import AnyModel
+from .nonlinear import AnyModel, NonlinearModel
 from .reports import Flops, Timing, check_counted, deadline_of, read_flops, read_timing
 from .series import Estimates, Series, estimate
 
@@ -64,6 +66,14 @@ class Filter:
     ValueError, TypeError
         For bad input, or a model or start that the method cannot take.
 
+    Warns
+    -----
+    RuntimeWarning
+        Once, now or at the end of a series, if a state is too large for float32 beside its
+        deviation.
+    UserWarning
+        Once, if an angle seems to be in degrees, or a `u` that a function names is left out.
+
     Examples
     --------
     >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
@@ -83,6 +93,7 @@ class Filter:
         "_read_mean",
         "_spare",
     )
+    F, Q, H, R = map(ModelMatrix, ("predict", "predict", "update", "update"))
 
     def __init__(
         self,
@@ -100,7 +111,10 @@ class Filter:
         **options: Any,
     ) -> None:
         spec = for_priors(specify(model, method, dtype, max_measurements, options), [P0])
-        self._begin(spec, model, x0, P0, timed, counted, deadline_ns, sparse)
+        self._begin(spec, model, x0, P0, timed, counted, deadline_ns, sparse, warns=True)
+        if isinstance(model, NonlinearModel) and model._space.state_angles:
+            warn_of_degrees("x0", checked("x0", x0, self.x.shape), model._space.state_angles)
+        self._calls.doubt_precision(self._estimate)
 
     @classmethod
     def steady_state(
@@ -156,7 +170,9 @@ class Filter:
         solution = solve_riccati(
             model.F, model.H, model.Q if G is None else G @ model.Q @ G.T, model.R
         )
-        return cls._of(spec, model, x0, 1, timed, counted, deadline_ns, sparse, solution)
+        kf = cls._of(spec, model, x0, 1, timed, counted, deadline_ns, sparse, solution)
+        kf._calls.doubt_precision(kf._estimate)
+        return kf
 
     @classmethod
     def _discretised(cls, model: Model, dt: float | None) -> Model:
@@ -188,12 +204,15 @@ class Filter:
         deadline_ns: float | None = None,
         sparse: bool | None = False,
         solution: dict[str, Array] | None = None,
+        warns: bool = False,
     ) -> None:
         if flag("timed", timed) | check_counted(counted):
             spec = spec._replace(timed=bool(timed), counted=bool(counted))
         deadline, handle = deadline_of(deadline_ns, timed), Handle(Workspace(spec))
         specialising = not counted if sparse is None else flag("sparse", sparse)
         calls = Calls.start(handle, model, x0, P0)
+        if warns:
+            calls.watch()
         for name, A in (solution or {}).items():
             handle.set_solution(name, finite("the steady state", A, handle.dtype))
         if specialising:
@@ -201,6 +220,16 @@ class Filter:
         if timed or counted:
             handle.start_meters(deadline)
         self.__setstate__((calls, handle.image()))
+
+    def _estimate(self) -> tuple[Array, Array]:
+        """x and P, at no cost in a counted filter's accounts."""
+        kf = self.copy() if self._handle.spec.counted else self
+        return kf.x, kf.P
+
+    def _finish(self, series: Series, keep: str, smooth: bool) -> Estimates:
+        estimates = estimate(self._handle, series, keep, smooth)
+        self._calls.doubt_precision(self._estimate)
+        return estimates
 
     def __getstate__(self) -> tuple[Calls, bytes]:
         return self._calls, self._initial
@@ -405,7 +434,7 @@ class Filter:
         array([2., 2., 3.])
         """
         series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
-        return estimate(self._handle, series, keep, smooth=False)
+        return self._finish(series, keep, smooth=False)
 
     def smooth(
         self,
@@ -462,7 +491,7 @@ class Filter:
         array([3., 3., 3.])
         """
         series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
-        return estimate(self._handle, series, keep, smooth=True)
+        return self._finish(series, keep, smooth=True)
 
     def _set_mean(self, x: ArrayLike) -> None:
         self._calls.set_mean("x", x)
@@ -477,7 +506,7 @@ class Filter:
     @property
     def P(self) -> Array:
         """The covariance of `x`, of shape (n, n), as a read-only copy. Assign any covariance."""
-        return self._read(self._address, self._spare, COVARIANCE)
+        return self._read(self._address, self._spare, COVARIANCE).view(CovarianceCopy)
 
     @P.setter
     def P(self, P: ArrayLike) -> None:
@@ -581,7 +610,8 @@ class Filter:
         array([0.])
         """
         twin = object.__new__(type(self))
-        twin.__setstate__((Calls(self._handle.copy(), self._calls.origin), self._initial))
+        calls = Calls(self._handle.copy(), self._calls.origin, self._calls.warned)
+        twin.__setstate__((calls, self._initial))
         return twin
 
     __copy__ = copy

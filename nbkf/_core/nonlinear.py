@@ -7,6 +7,7 @@ import numpy as np
 
 from .._checks.arrays import MAX_SIZE, Array, ArrayLike, checked, integer, matrix, refuse_large
 from .._checks.covariance import covariance_shapes
+from .._checks.warn import warn
 from .._functions.recording import Function
 from .._functions.space import NEARLY_UNIT, Space, tapes_of
 from ..kernels._host import Functions, Tape
@@ -91,6 +92,7 @@ class NonlinearModel:
         m = len(tapes["h"].results)
         space = _space(length, m, angles, state_angles, quaternions)
         n = length - len(space.quaternions)
+        _warn_of_measured_quaternions(tapes["h"], space)
         if "G" in tapes:
             shape = matrix("the result of G", np.zeros(tapes["G"].shape), rows=n).shape
             tapes["G"], G = tapes["G"]._replace(shape=shape), np.eye(*shape)
@@ -144,6 +146,17 @@ def _vector(name: str, tape: Tape, size: int | None) -> Tape:
         raise ValueError(f"{name} must return {wanted}, but returns shape {tape.shape}")
     refuse_large(f"the result of {name}", (count,))
     return tape._replace(shape=(count,))
+
+
+def _warn_of_measured_quaternions(h: Tape, space: Space) -> None:
+    returned = {h.steps[i] for i in h.results}
+    for i in space.quaternions:
+        if returned >= {("input", "x", k) for k in range(i, i + 4)}:
+            warn(
+                f"h returns the quaternion x[{i}:{i + 4}] as it is, so a measured −q is taken for "
+                "another attitude than q; pass the measured one as `given`, let z be 0, and return "
+                "d[1:] * np.copysign(2, d[0]) for d = multiply(conjugate(given), q)"
+            )
 
 
 def _covariance(name: str, tape: Tape, size: int) -> Tape:

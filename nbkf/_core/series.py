@@ -173,6 +173,8 @@ class Series:
             "given": self._array("given", given, sizes.givens),
         }
         self.given = {name: parts[name] for name in Inputs._fields if parts[name] is not None}
+        if checks.handle.spec.functions:
+            checks.doubt_inputs(unmasked(parts["z"]), u is None and T + self.predict_first > 1)
 
     def _array(self, name: str, value: ArrayLike | None, *shape: int) -> Any:
         if value is None:

@@ -6,6 +6,7 @@ Nothing of the user's or of a library is changed, so other threads see no differ
 import builtins
 import copy
 import math
+import operator
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,10 +16,19 @@ from typing import Any
 
 import numpy as np
 
-from .traced import ELEMENTWISE, as_objects, elementwise, holds_traced, on_floats, promoted
+from .traced import (
+    ELEMENTWISE,
+    as_native,
+    as_objects,
+    elementwise,
+    holds_traced,
+    on_floats,
+    on_traces,
+    promoted,
+)
 
 _LIBRARIES = {"numpy", "scipy", "numba", "pandas", "jax", "torch", *sys.stdlib_module_names}
-_LARGEST_ARRAY = 4096  # that a function may copy and then fill
+LARGEST_ARRAY = 4096  # that a function may copy and then fill
 
 
 def is_library(module: str | None) -> bool:
@@ -27,6 +37,10 @@ def is_library(module: str | None) -> bool:
 
 def _traces(value: Any) -> Any:
     return promoted(as_objects(value))
+
+
+def _traces_if_listed(value: Any) -> Any:
+    return _traces(value) if isinstance(value, list | tuple) else value
 
 
 def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
@@ -40,21 +54,24 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
     return (abs(x) ** ord).sum(axis, keepdims=keepdims) ** (1 / ord)
 
 
-def _clip(a: Any, a_min: Any = None, a_max: Any = None, min: Any = None, max: Any = None) -> Any:
-    for function, bounds in ((np.maximum, (a_min, min)), (np.minimum, (a_max, max))):
-        for bound in bounds:
-            a = a if bound is None else elementwise(function, a, bound)
-    return a
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **named: Any) -> Any:
+    for function, bound, name in ((np.maximum, a_min, "min"), (np.minimum, a_max, "max")):
+        bound = named.get(name, bound)
+        a = a if bound is None else elementwise(function, a, bound)
+    return a if out is None else np.positive(a, out=out)
 
 
-def _extreme(function: Any, *values: Any) -> Any:
-    return reduce(function, values if len(values) > 1 else values[0])
+def _extreme(beats: Any, *values: Any) -> Any:
+    """Python's `min` or `max`, which keep the first value unless a later one beats it."""
+    values = values if len(values) > 1 else values[0]
+    return reduce(lambda a, b: elementwise(np.where, beats(b, a), b, a), values)
 
 
 def _method(name: str, a: Any, *arguments: Any, **options: Any) -> Any:
     return getattr(_traces(a), name)(*arguments, **options)
 
 
+_METHODS = "min", "max", "all", "any", "sum", "cumsum", "mean"
 # What stands in for a function if an argument is traced.
 _STAND_INS: dict[Any, Callable[..., Any]] = {
     **{
@@ -63,25 +80,17 @@ _STAND_INS: dict[Any, Callable[..., Any]] = {
         if callable(getattr(np, name, None)) and getattr(np, name) in ELEMENTWISE
     },
     **{function: partial(elementwise, function) for function in ELEMENTWISE},
-    **{getattr(np, name): partial(_method, name) for name in ("min", "max", "all", "any")},
+    **{getattr(np, name): partial(_method, name) for name in _METHODS},
     **{getattr(np, f"a{name}"): partial(_method, name) for name in ("min", "max")},
     math.log: lambda a, base=math.e: np.log(a) / np.log(base),
     math.hypot: lambda *values: _norm(values),
     math.dist: lambda p, q: _norm(_traces(p) - _traces(q)),
     math.fsum: sum,
-    min: partial(_extreme, np.minimum),
-    max: partial(_extreme, np.maximum),
+    min: partial(_extreme, operator.lt),
+    max: partial(_extreme, operator.gt),
     np.clip: _clip,
     np.linalg.norm: _norm,
 }
-
-
-def _without_floats(value: Any) -> Any:
-    """A dtype of floats would ask each traced number for its value."""
-    named = isinstance(value, type | np.dtype | str)
-    with suppress(TypeError, ValueError, SyntaxError):
-        return object if named and np.dtype(value).kind == "f" else value
-    return value
 
 
 class _Library:
@@ -99,10 +108,12 @@ class _Library:
             arguments = (list(arguments[0]),)
         if not holds_traced([arguments, [*options.values()]]):
             return on_floats(function, *arguments, **options)
-        if function in _STAND_INS and "out" not in options:
-            return _STAND_INS[function](*arguments, **options)
-        options = {name: _without_floats(value) for name, value in options.items()}
-        return promoted(function(*map(_without_floats, arguments), **options))
+        if isinstance(function, np.ufunc) and (options or len(arguments) > function.nin):
+            return function(*map(_traces_if_listed, arguments), **options)
+        if function not in _STAND_INS:
+            return on_traces(function, *arguments, **options)
+        result = _STAND_INS[function](*arguments, **options)
+        return as_native(result) if getattr(function, "__module__", "") == "math" else result
 
 
 class _Class:
@@ -151,6 +162,10 @@ class Rebinder:
             self._copies[id(thing)] = thing, self._rebound(thing)
         return self._copies[id(thing)][1]
 
+    def reached(self) -> list[Any]:
+        """All that the copies have used so far."""
+        return [twin for _, twin in self._copies.values()]
+
     def _rebound(self, thing: Any) -> Any:
         kind = type(thing)
         if kind.__module__.startswith("numba."):
@@ -177,7 +192,7 @@ class Rebinder:
         if not is_library(kind.__module__):
             return self._instance(thing)
         if self.tracing and kind is np.ndarray:
-            return promoted(thing) if thing.size <= _LARGEST_ARRAY else thing
+            return promoted(thing) if thing.size <= LARGEST_ARRAY else thing
         return _Library(thing, self) if self.tracing and callable(thing) else thing
 
     def _function(self, function: FunctionType) -> FunctionType:

@@ -5,16 +5,25 @@ import linecache
 import traceback
 import warnings
 from collections.abc import Callable, Mapping
+from contextvars import copy_context
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks.arrays import Array
 from ..kernels._host import Tape
+from .memory import remembers
 from .rebinding import Rebinder, is_library
-from .traced import PLAIN_NUMPY, Recorder, as_objects, promoted
+from .traced import PLAIN_NUMPY, RECORDER, Recorder, as_objects, promoted
 
-_SAMPLES = 4  # points at which a record is compared with its function
+# The ranges of the points at which a record is compared with its function.
+_RANGES = (0.1, 1), (-1, 1), (-4, 4), (-16, 16), (-1000, 1000)
+_ROUNDINGS, _LEEWAY = (
+    8,
+    100,
+)  # trials that measure each result's roundoff, and its multiple to allow
+_MOST_DERIVATIVES = 1_000_000
 
 
 class _UntraceableError(ValueError, TypeError):
@@ -30,6 +39,13 @@ def _entries(result: Any) -> Array:
 
 
 def _run(function: Callable[..., Any], recorder: Recorder, sizes: Mapping[str, int]) -> Tape:
+    return copy_context().run(_run_in_context, function, recorder, sizes)
+
+
+def _run_in_context(
+    function: Callable[..., Any], recorder: Recorder, sizes: Mapping[str, int]
+) -> Tape:
+    RECORDER.set(recorder)
     inputs = {
         name: promoted(as_objects([recorder.add("input", name, i) for i in range(size)]))
         for name, size in sizes.items()
@@ -108,8 +124,7 @@ class Function(NamedTuple):
     def _refusal(self, problem: str, error: BaseException | None = None) -> Exception:
         return _UntraceableError(f"{self.name} cannot be traced: {problem}{self._place(error)}")
 
-    def _recorded(self) -> Tape:
-        recorder = Recorder()
+    def _recorded(self, recorder: Recorder) -> Tape:
         try:
             return _run(self.function, recorder, self.sizes)
         except Exception as error:
@@ -120,32 +135,50 @@ class Function(NamedTuple):
             remedy = "" if PLAIN_NUMPY in problem else f"; check those sizes, and {PLAIN_NUMPY}"
             raise self._refusal(problem + remedy, error) from error
 
-    def _differs(self, tape: Tape) -> bool:
-        """Whether the function gives anything else for plain numbers, where it takes them."""
-        rng, plain = np.random.default_rng(0), Rebinder(False)(self.function)
-        for k in range(_SAMPLES):
-            low, high = (0.1, 1) if k == 0 else (-(4.0**k) / 4, 4.0**k / 4)
-            inputs = {name: rng.uniform(low, high, size) for name, size in self.sizes.items()}
-            inputs |= {"dt": rng.uniform(0.1, 1, 1)} if "dt" in inputs else {}
-            recorded = tape.evaluate(**inputs).ravel()
+    def _differs(self, tape: Tape, epsilon: float) -> bool:
+        """Whether the function gives anything else for plain numbers, now or after many calls."""
+        rng, rebind = np.random.default_rng(0), Rebinder(False)
+        points = {
+            name: np.array(
+                [rng.uniform(*_RANGES[k * (name != "dt")], size) for k in range(len(_RANGES))]
+            )
+            for name, size in self.sizes.items()
+        }
+        shape = 1 + _ROUNDINGS, len(_RANGES)
+        scales = epsilon * np.sign(np.arange(shape[0]))[:, np.newaxis]  # the first trial is exact
+        stacks = {name: np.broadcast_to(A, (*shape, A.shape[1])) for name, A in points.items()}
+        trials = tape.evaluate(lambda: scales * rng.normal(size=shape), **stacks).reshape(
+            *shape, -1
+        )
+
+        def wrong(k: int) -> bool:
             try:
-                with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-                    given = np.array(_entries(_call(plain, inputs)), float).ravel()
+                inputs = {name: A[k].copy() for name, A in points.items()}
+                given = np.array(_entries(_call(rebind(self.function), inputs)), float).ravel()
             except Exception:  # outside its domain
-                continue
-            if given.shape != recorded.shape:
+                return False
+            if given.shape != (recorded := trials[0, k]).shape:
                 return True
-            both = np.isfinite(given) & np.isfinite(recorded)
-            margin = 1e-5 * np.abs(given[both]).max(initial=1e-7)  # it may use float32
-            if (np.abs(given[both] - recorded[both]) > margin).any():
-                return True
-        return False
+            margins = _LEEWAY * (np.ptp(trials[:, k], axis=0) + epsilon * np.abs(recorded))
+            return bool((np.isfinite(given) & (np.abs(given - recorded) > margins + 1e-30)).any())
+
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            return any(map(wrong, range(len(_RANGES)))) or remembers(
+                partial(wrong, 0), rebind.reached
+            )
 
     def tape(self) -> Tape:
-        tape = self._recorded()
-        if repr(tape) != repr(self._recorded()) or self._differs(tape):
+        tape = self._recorded(recorder := Recorder())
+        if (count := tape.derivatives()) > _MOST_DERIVATIVES:
+            raise self._refusal(
+                f"its operations have {count:,} derivatives by the states, but the limit is "
+                f"{_MOST_DERIVATIVES:,}; take fewer substeps, or pass your own Jacobians to a "
+                "linear model's filter"
+            )
+        if repr(tape) != repr(self._recorded(Recorder())) or self._differs(tape, recorder.epsilon):
             raise self._refusal(
                 "its result depends on more than the values of its arguments; draw no random "
-                "numbers, keep nothing between calls, test no types, and fill no integer arrays"
+                "numbers, keep nothing between calls, test no types, and fill only arrays of "
+                "floats that it makes itself"
             )
         return tape

@@ -17,6 +17,11 @@ from .quaternion import conjugate, from_rotation_vector, multiply, to_rotation_v
 from .recording import record
 
 NEARLY_UNIT = 0.01  # the most by which the length of a given quaternion may miss 1
+# A smoother fears that its gain magnifies the roundoff of a state whose variance shrinks. That of a
+# rotation shrinks about one axis whenever the body turns, and yet nothing is magnified. And the
+# smoother that would take over is right only to first order in rotations. So their size counts for
+# this much, which in float32 keeps their roundoff below a hundredth of a deviation.
+_TURNING = 0.01
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,10 @@ class Space:
         while i < self.length:
             yield i, j
             i, j = (i + 4, j + 3) if i in self.quaternions else (i + 1, j + 1)
+
+    def state_of(self, error: int) -> int:
+        """Where the number or quaternion starts to which an error state belongs."""
+        return max(i for i, j in self.parts() if j <= error)
 
 
 def _wrapped(angle: Any) -> Any:
@@ -72,9 +81,9 @@ def _tidy(space: Space, tolerance: float | None, x: Any) -> Any:
     return x
 
 
-def _extent(space: Space, x: Any) -> Any:
+def _extent(space: Space, rotation: float, x: Any) -> Any:
     """The size of the numbers from which each error state is rounded."""
-    return np.hstack([np.ones(3) if i in space.quaternions else x[i] for i, _ in space.parts()])
+    return np.hstack([[rotation] * 3 if i in space.quaternions else x[i] for i, _ in space.parts()])
 
 
 def _turn(space: Space, x: Any) -> Any:
@@ -106,7 +115,8 @@ def tapes_of(space: Space) -> dict[str, Tape]:
         "unnudge": record(partial(_difference, space, small_rotation), x=length, y=length),
         "tidy": record(partial(_tidy, space, None), x=length),
         "accept": record(partial(_tidy, space, NEARLY_UNIT), x=length),
-        "extent": record(partial(_extent, space), x=length),
+        "extent": record(partial(_extent, space, 1), x=length),
+        "smoother_extent": record(partial(_extent, space, _TURNING), x=length),
         "turn": record(partial(_turn, space), x=n),
         "residual": record(partial(_residual, space), x=m, y=m),
     }

@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from contextvars import ContextVar
 from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ..kernels._host import ELEMENTARY, ROUNDINGS
+
+MOST_STEPS = 100_000
+RECORDER: ContextVar["Recorder"] = ContextVar("recorder")  # of the function that is running
 
 
 class Recorder:
@@ -16,8 +21,14 @@ class Recorder:
     def __init__(self) -> None:
         self.steps: list[tuple[Any, ...]] = []
         self.refusal: TypeError | None = None
+        self.epsilon = float(np.finfo(float).eps)  # of the coarsest floats that the function uses
 
     def add(self, *step: Any) -> "Traced":
+        if len(self.steps) == MOST_STEPS:
+            self.refuse(
+                f"it takes more than the limit of {MOST_STEPS:,} operations",
+                "take fewer substeps, or several predictions with a shorter dt",
+            )
         self.steps.append(step)
         return Traced(self, len(self.steps) - 1)
 
@@ -28,12 +39,22 @@ class Recorder:
             return value.step
         if not isinstance(value, int | float | np.integer | np.floating | np.bool_):
             self.refuse(f"a {type(value).__name__} is used as a number", "use real numbers")
+        if isinstance(value, np.floating):
+            note_floats(value.dtype)
+        if value == 0 and math.copysign(1, value) < 0:  # no constant of a graph is −0
+            return self.add("fneg", self.index(0)).step
         return self.add("constant", float(value)).step
 
     def refuse(self, problem: str, remedy: str) -> NoReturn:
         error = TypeError(f"{problem}; {remedy}")
         self.refusal = self.refusal or error
         raise error
+
+
+def note_floats(dtype: Any) -> None:
+    """The function uses such floats, for which traced numbers stand in."""
+    recorder = RECORDER.get()
+    recorder.epsilon = max(recorder.epsilon, float(np.finfo(dtype).eps))
 
 
 def _step(op: str, *operands: Any) -> Any:
@@ -75,6 +96,38 @@ def _sinc(a: Any) -> Any:
     return where(square < 1e-2, series, np.sin(angle) / angle)
 
 
+def _overshoots(rest: Any, b: Any) -> Any:
+    """Whether the remainder of C's `fmod` has the other sign than the divisor."""
+    if not isinstance(b, Traced):
+        return rest > 0 if b < 0 else rest < 0
+    return where(b < 0, rest > 0, rest < 0)
+
+
+def _remainder(a: Any, b: Any) -> Any:
+    """Exact, as in NumPy. a − b floor(a / b) is off by all of b for 1 % 0.1."""
+    rest = np.fmod(a, b)
+    return np.copysign(where(_overshoots(rest, b), rest + b, rest), b)
+
+
+def _floor_divide(a: Any, b: Any) -> Any:
+    rest, quotient = np.fmod(a, b), a / b
+    whole = np.rint((a - rest) / b) - where(_overshoots(rest, b), 1, 0)
+    return where(b == 0, quotient, np.copysign(whole, quotient))
+
+
+def _nearest_remainder(a: Any, b: Any) -> Any:
+    """That of IEEE 754, whose quotient is even in a tie."""
+    size = abs(b)
+    rest = np.fmod(abs(a), 2 * size)
+    beyond = where(rest - size < size / 2, rest - size, rest - size - size)
+    return np.copysign(1, a) * where(rest <= size / 2, rest, beyond)
+
+
+def _logaddexp(a: Any, b: Any) -> Any:
+    high, low = where(a < b, b, a), where(a < b, a, b)
+    return where(a == b, a / 2 + b / 2 + math.log(2), high + np.log1p(np.exp(low - high)))
+
+
 _PLAIN = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv"}
 _PLAIN |= {"negative": "fneg", "absolute": "fabs", "fabs": "fabs"}
 _PLAIN |= {"sqrt": "sqrt", "copysign": "copysign"}
@@ -113,18 +166,62 @@ ELEMENTWISE: dict[Any, Callable[..., Any]] = {
     np.reciprocal: lambda a: 1 / a,
     np.hypot: lambda a, b: np.sqrt(a * a + b * b),
     np.exp2: lambda a: _step("pow", 2, a),
-    np.log2: lambda a: np.log(a) * (1 / math.log(2)),
-    np.log10: lambda a: np.log(a) * (1 / math.log(10)),
-    np.logaddexp: lambda a, b: where(
-        a < b, b + np.log1p(np.exp(a - b)), a + np.log1p(np.exp(b - a))
-    ),
-    np.floor_divide: lambda a, b: np.floor(a / b),
-    np.remainder: lambda a, b: a - b * np.floor(a / b),
-    np.fmod: lambda a, b: a - b * np.trunc(a / b),
-    math.remainder: lambda a, b: a - b * np.rint(a / b),
+    np.logaddexp: _logaddexp,
+    np.floor_divide: _floor_divide,
+    np.remainder: _remainder,
+    math.remainder: _nearest_remainder,
     np.sinc: _sinc,
     np.where: where,
 }
+# The functions that give truths, and those that give one if they take only truths.
+_TESTS = {np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal, np.isnan}
+_TESTS |= {np.isfinite, np.logical_and, np.logical_or, np.logical_not}
+_KEEP_TRUTHS = {np.bitwise_and, np.bitwise_or, np.invert, np.add, np.multiply, np.absolute}
+_KEEP_TRUTHS |= {np.minimum, np.maximum, np.fmin, np.fmax, np.where}
+
+
+def _is_truth(value: Any) -> bool:
+    return value.truth if isinstance(value, Traced) else isinstance(value, bool | np.bool_)
+
+
+def _is_native(value: Any) -> bool:
+    return value.native if isinstance(value, Traced) else type(value) in (bool, int, float)
+
+
+def _on_numbers(function: Any, *numbers: Any) -> Any:
+    """Apply one of ELEMENTWISE. The sum of NumPy's truths is `or`, but that of Python's a count."""
+    if not holds_traced(numbers):
+        return (where if function is np.where else function)(*numbers)
+    native = function is not np.where and all(map(_is_native, numbers))
+    truths = all(map(_is_truth, numbers[function is np.where :]))
+    truths &= function in _KEEP_TRUTHS and not (native and function in (np.add, np.multiply))
+    result = (_OR if truths and function is np.add else ELEMENTWISE[function])(*numbers)
+    truth = truths or function in _TESTS
+    if isinstance(result, Traced):
+        return Traced(result.recorder, result.step, truth, native)
+    return np.bool_(result) if truth else result
+
+
+def as_native(value: Any) -> Any:
+    """As a function of `math` returns it."""
+    return (
+        Traced(value.recorder, value.step, value.truth, True)
+        if isinstance(value, Traced)
+        else value
+    )
+
+
+def _as_real(value: Any) -> Any:
+    if isinstance(value, Traced):
+        return Traced(value.recorder, value.step)
+    return float(value) if _is_truth(value) else value
+
+
+def as_reals(value: Any) -> Any:
+    """With the numbers 0 and 1 in place of truths."""
+    if isinstance(value, np.ndarray | list | tuple) and any(map(_is_truth, as_objects(value).flat)):
+        return promoted(np.frompyfunc(_as_real, 1, 1)(as_objects(value)))
+    return _as_real(value)
 
 
 def holds_traced(value: Any) -> bool:
@@ -141,26 +238,61 @@ def promoted(value: Any) -> Any:
         return type(value)(map(promoted, value))
     if not (isinstance(value, np.ndarray) and value.dtype.kind in "fO"):
         return value
-    return np.asarray(value, object).view(Traces)
+    array = np.asarray(value, object)
+    if value.dtype.kind == "f":
+        note_floats(value.dtype)
+    elif array.flags.writeable:  # its entries are NumPy's, and truths only if all are
+        mask = all(map(_is_truth, array.flat))
+        for i, a in enumerate(array.flat):
+            if isinstance(a, Traced) and (a.native or a.truth != mask):
+                array.flat[i] = Traced(a.recorder, a.step, mask)
+    return array.view(Traces)
 
 
 def on_floats(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    """Call a function on arguments that hold nothing traced. It may change them in place."""
-    copies: list[tuple[Any, Any]] = []
+    """Call a function on arguments that hold nothing traced. It may change them, or give views."""
+    copies: list[tuple[Any, Any, bytes]] = []
 
     def demoted(value: Any) -> Any:
         if type(value) in (tuple, list):
             return type(value)(map(demoted, value))
         if isinstance(value, Traces):
-            copies.append((value, np.array(value, float)))
-            return copies[-1][1]
+            copy = np.array(value, float)
+            copies.append((value, copy, copy.tobytes()))
+            return copy
         return value
 
     result = function(*demoted(arguments), **{k: demoted(v) for k, v in options.items()})
-    for original, copy in copies:
-        if original.flags.writeable:
-            original[...] = copy
+    results = [
+        A
+        for A in (result if type(result) in (tuple, list) else [result])
+        if isinstance(A, np.ndarray)
+    ]
+    changed = [(original, copy) for original, copy, before in copies if copy.tobytes() != before]
+    for original, copy in changed:
+        original[...] = copy
+    for original, copy, _ in copies:
+        if result is copy:
+            return original
+        if not changed and any(np.may_share_memory(A, copy) for A in results):
+            return on_traces(function, *arguments, **options)
     return promoted(result)
+
+
+def _is_float_type(value: Any) -> bool:
+    with suppress(TypeError, ValueError, SyntaxError):
+        return isinstance(value, type | np.dtype | str) and np.dtype(value).kind == "f"
+    return False
+
+
+def on_traces(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """Call a function of NumPy's on objects. A dtype of floats would ask each for its value."""
+    kinds = [*filter(_is_float_type, [*arguments, *options.values()])]
+    for kind in kinds:
+        note_floats(kind)
+    options = {k: object if _is_float_type(v) else v for k, v in options.items()}
+    result = promoted(function(*(object if _is_float_type(a) else a for a in arguments), **options))
+    return as_reals(result) if kinds else result
 
 
 def as_objects(value: Any) -> Any:
@@ -169,13 +301,11 @@ def as_objects(value: Any) -> Any:
 
 def elementwise(function: Any, *inputs: Any, method: str = "__call__", **options: Any) -> Any:
     """Apply one of ELEMENTWISE, with NumPy's broadcasting."""
-
-    def each(*numbers: Any) -> Any:
-        return (ELEMENTWISE[function] if holds_traced(numbers) else plain)(*numbers)
-
-    plain = where if function is np.where else function
+    each = partial(_on_numbers, function)
     if method == "__call__" and not any(isinstance(a, np.ndarray | list | tuple) for a in inputs):
         return each(*inputs)
+    if method in ("reduce", "accumulate") and function is np.add:  # which counts truths
+        inputs = as_reals(inputs[0]), *inputs[1:]
     count = len(inputs) if method == "__call__" else 2
     ufunc = np.frompyfunc(each, count, 1, identity=getattr(function, "identity", None))
     return promoted(getattr(ufunc, method)(*map(as_objects, inputs), **options))
@@ -183,7 +313,10 @@ def elementwise(function: Any, *inputs: Any, method: str = "__call__", **options
 
 def _ufunc(self: Any, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
     (out,) = options.pop("out", [None])
-    options.pop("dtype", None)
+    mask = options.pop("where", True) if method == "__call__" and out is not None else True
+    if (dtype := options.pop("dtype", None)) is not None and _is_float_type(dtype):
+        note_floats(dtype)
+        inputs = tuple(map(as_reals, inputs))
     if not holds_traced(inputs):
         result = on_floats(getattr(ufunc, method), *inputs, **options)
     elif ufunc is np.matmul or ufunc is np.vecdot:
@@ -196,7 +329,7 @@ def _ufunc(self: Any, ufunc: Any, method: str, *inputs: Any, **options: Any) -> 
         raise TypeError(f"{ufunc.__name__} cannot be traced; {PLAIN_NUMPY}")
     if not isinstance(out, np.ndarray):  # a number is not changed in place
         return result
-    out[...] = result
+    out[...] = result if mask is True else elementwise(np.where, mask, result, out)
     return out
 
 
@@ -204,11 +337,15 @@ PLAIN_NUMPY = "write it with arithmetic and the elementary functions of NumPy or
 
 
 class Traced(np.lib.mixins.NDArrayOperatorsMixin):
+    """It stands for a float or a `truth`, of NumPy's or `native` to Python."""
+
     __array_ufunc__ = _ufunc
     shape, ndim, size = (), 0, 1
 
-    def __init__(self, recorder: Recorder, step: int) -> None:
-        self.recorder, self.step = recorder, step
+    def __init__(
+        self, recorder: Recorder, step: int, truth: bool = False, native: bool = False
+    ) -> None:
+        self.recorder, self.step, self.truth, self.native = recorder, step, truth, native
 
     def __bool__(self) -> NoReturn:
         self.recorder.refuse(
@@ -237,12 +374,31 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
     copy = item = __deepcopy__ = conjugate = __copy__
 
 
+def _refuse_masks(index: Any) -> None:
+    if holds_traced(index):
+        RECORDER.get().refuse(
+            "entries are picked by a condition or an index that depends on an argument",
+            "write x = np.where(x < 0, 0, x) for x[x < 0] = 0, and likewise for other choices",
+        )
+
+
 class Traces(np.ndarray):
     """An array that may hold traced numbers among plain ones."""
 
     __array_ufunc__ = _ufunc
 
+    def __getitem__(self, index: Any) -> Any:
+        _refuse_masks(index)
+        return super().__getitem__(index)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        _refuse_masks(index)
+        mask = all(map(_is_truth, self.flat))
+        super().__setitem__(index, value if mask else as_reals(value))
+
     def astype(self, dtype: Any, *others: Any, **options: Any) -> Any:
         if np.dtype(dtype).kind == "f":
-            return self.copy()
-        return super().astype(dtype, *others, **options)
+            note_floats(dtype)
+        elif np.dtype(dtype).kind not in "iu" or not all(map(_is_truth, self.flat)):
+            return super().astype(dtype, *others, **options)
+        return as_reals(self.copy() if options.get("copy", True) else self)

@@ -17,7 +17,7 @@ from .._core.filter import Filter
 from .._core.methods import METHODS, check_model, check_start, for_priors, specify
 from .._core.nonlinear import AnyModel, NonlinearModel
 from .._core.series import Series, predicts_first
-from ..kernels._host import DOUBLE_DOUBLE, OFFERED, SecondCore, Spec, workspace_bytes
+from ..kernels._host import DOUBLE_DOUBLE, OFFERED, SecondCore, Spec, clock_time, workspace_bytes
 from .plotting import new_figure
 from .simulate import simulate
 
@@ -87,11 +87,12 @@ class Comparison:
         Returns
         -------
         list of dict
-            One for each `method` and `dtype`. `median_ns`, `p99_ns` and `flops` are per step, and
-            `all_flops` adds all else that a step and reading its x cost. `bytes` is the workspace.
-            `error` is the largest of any state or standard deviation in any row, as a share of that
-            deviation. `failed_at` is the row of a breakdown, or None. `sparse` tells whether the
-            row is for specialised code. `elementary` counts a step's sines and the like.
+            One for each `method` and `dtype`. `median_ns` and `p99_ns` are per step, less the time
+            of reading the clock. `flops` are per step, and `all_flops` adds all else that a step
+            and reading its x cost. `bytes` is the workspace. `error` is the largest of any state or
+            standard deviation in any row, as a share of that deviation. `failed_at` is the row of a
+            breakdown, or None. `sparse` tells whether the row is for specialised code.
+            `elementary` counts a step's sines and the like.
 
         Examples
         --------
@@ -170,8 +171,10 @@ class _Problem:
     dt: Array | None
     given: Array | None
 
-    def filter(self, method: str, dtype: str, **options: Any) -> Filter:
-        return Filter(self.model, self.x0, self.P0, method, dtype, **options)
+    def filter(self, method: str, dtype: str, sparse: bool, counted: bool = False) -> Filter:
+        """A timed or else counted one, which warns of nothing, since the table shows its error."""
+        spec, meters = self.spec(method, dtype), (not counted, counted, None, sparse)
+        return Filter._of(spec, self.model, self.x0, self.P0, *meters)
 
     def steps(self, kf: Filter) -> Iterator[None]:
         """Take single steps, which spares compiling a loop. They end at a breakdown."""
@@ -215,10 +218,10 @@ class _Problem:
 
     def measure(self, method: str, dtype: str, reference: Array, sparse: bool) -> list[_Row]:
         """One row, or none if there is no `sparse` code."""
-        timed = self.filter(method, dtype, timed=True, sparse=sparse)
+        timed = self.filter(method, dtype, sparse)
         if sparse and not timed.sparse:
             return []
-        counted = self.filter(method, dtype, counted=True, sparse=sparse)
+        counted = self.filter(method, dtype, sparse, counted=True)
         estimates = self.estimates(timed)
         done, samples = len(estimates), []
         for _ in range(-(-MIN_TIMED_STEPS // done) if done else 0):
@@ -226,9 +229,8 @@ class _Problem:
             for _ in self.steps(timed):
                 pass
             samples += [timing.samples[:done]] if (timing := timed.timing) else []
-        median, p99 = (
-            np.percentile(np.concatenate(samples), [50, 99]).tolist() if done else (nan, nan)
-        )
+        times = np.concatenate(samples) - clock_time() if done else [nan]
+        median, p99 = np.percentile(np.maximum(times, 0), [50, 99]).tolist()
         steps = len([counted.x for _ in self.steps(counted)])
         core = everything = elementary = nan
         if steps and (flops := counted.flops):
@@ -355,7 +357,7 @@ def compare(
         for name, kind in pairs:
             started = perf_counter()
             with helper.compiling(problem.spec(name, kind)._replace(counted=True)):
-                problem.filter(name, kind, timed=True, sparse=False)
+                problem.filter(name, kind, False)
             if perf_counter() > started + _COLD and len(pairs) > 2:
                 helper.start()
             # On a nonlinear model, sigma points differ from Jacobians by more than roundoff.

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .._checks.arrays import flag
+from .._checks.warn import warn
+from .._core.doubts import warn_of_rounding
 from .._core.filter import Filter
 from ..kernels import _c
 from ..kernels._c import files
@@ -14,9 +16,9 @@ _KEYWORDS = """auto break case char const continue default do double else enum e
     if inline int long register restrict return short signed sizeof static struct switch typedef
     union unsigned void volatile while"""
 # A header of such a name would hide the standard one.
-_HEADERS = (
-    "math string stdio stdlib stddef stdint stdarg float limits assert errno time features strings"
-)
+_HEADERS = """alloca assert complex ctype endian errno features fenv float inttypes limits locale
+    math newlib setjmp signal stdarg stdbool stddef stdint stdio stdlib string strings time unistd
+    wchar"""
 
 
 def _check_prefix(prefix: str) -> None:
@@ -27,7 +29,10 @@ def _check_prefix(prefix: str) -> None:
             f"prefix must be a C identifier that starts with a letter, but is {prefix!r}"
         )
     if prefix.lower() in _HEADERS.split():
-        raise ValueError(f"prefix must not be the name of a standard header, but is {prefix!r}")
+        raise ValueError(
+            f"prefix must not be the name of a standard header, but is {prefix!r}; "
+            f"try {prefix + '_kf'!r}"
+        )
 
 
 def export_c(
@@ -68,6 +73,13 @@ def export_c(
     ValueError, TypeError
         For bad input, or a file in the way. Nothing has been written.
 
+    Warns
+    -----
+    UserWarning
+        If a lean export needs loops, with the reason.
+    RuntimeWarning
+        If a state is too large for float32 beside its deviation.
+
     Examples
     --------
     >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
@@ -83,6 +95,12 @@ def export_c(
         raise ValueError(f"state_names must have {n} names, but has {len(names)}")
     files.refuse_foreign(folder, _c.file_names(prefix), flag("overwrite", overwrite))
     model = kf.model._linear
-    texts = _c.translate(kf._handle, model.Q, model.R, prefix, fixed, flag("lean", lean), names)
+    texts, why_loops = _c.translate(
+        kf._handle, model.Q, model.R, prefix, fixed, flag("lean", lean), names
+    )
     files.write_all(folder, texts)
+    if why_loops:
+        warn(f"the export has loops in spite of lean=True, since {why_loops}")
+    if kf.dtype == "float32":
+        warn_of_rounding(kf.model, *kf._estimate(), names)
     return [folder / name for name in texts]

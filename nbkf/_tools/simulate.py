@@ -9,6 +9,7 @@ import numpy as np
 from .._checks.arrays import FLOAT64, Array, ArrayLike, checked, finite, integer, numbers_of, shaped
 from .._checks.covariance import Noise, check_covariances
 from .._core.calls import check_controls_and_dt, check_given
+from .._core.doubts import warn_of_no_controls
 from .._core.filter import Filter
 from .._core.methods import specify
 from .._core.model import Model
@@ -144,6 +145,8 @@ def simulate(
         raise type(error)(f"rng must be a seed or a NumPy generator, but is {rng!r}") from None
     check_controls_and_dt(spec, u, dt)
     check_given(spec, given, np.zeros(steps))
+    if u is None and spec.functions and spec.sizes.controls:
+        warn_of_no_controls()
     u = _rows("u", u, (steps, spec.sizes.controls))
 
     states, draw = np.empty((count, steps, length)), rng.standard_normal((count, n)) @ start.factor

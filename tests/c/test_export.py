@@ -9,10 +9,21 @@ import pytest
 import nbkf
 from nbkf._command import main
 from nbkf.kernels._c import footprint
+from tests.c.driver import Exported
 from tests.oracles import textbook
 from tests.singular_models import FAMILIES, draw
 from tests.support import Case, assert_close, every_dtype, every_method
-from tests.toolchains import SANITIZERS, STRICT, call, export, need, on_host, on_m4, poisoned
+from tests.toolchains import (
+    SANITIZERS,
+    STRICT,
+    call,
+    export,
+    need,
+    on_avr,
+    on_host,
+    on_m4,
+    poisoned,
+)
 
 # The self-test's vectors come from the same source either way, and compiling it takes longer.
 pytestmark = pytest.mark.usefixtures("uncompiled")
@@ -171,12 +182,81 @@ def test_two_filters_in_one_cpp_program(tmp_path):
     call("arm-none-eabi-gcc", "-fsyntax-only", tmp_path / "size.c")
 
 
-def test_cmake(tmp_path):
+@pytest.mark.parametrize("prefix", ["f", "KF", "test", "m", "A", "flt"])
+def test_cmake(prefix, tmp_path):
     need("cmake", "gcc")
-    export(moving(), tmp_path)
-    call("cmake", "-S", tmp_path, "-B", tmp_path / "build")
+    export(moving(dtype="float64"), tmp_path, prefix)
+    call("cmake", "-S", tmp_path, "-B", tmp_path / "build", "-DCMAKE_C_FLAGS=-Werror")
     call("cmake", "--build", tmp_path / "build")
     assert "100% tests passed" in call("ctest", "--test-dir", tmp_path / "build").stdout
+
+
+SIGHTED = nbkf.NonlinearModel(
+    lambda x, u, dt: x + u * dt, lambda x, given: [x[0] - given[0], np.arcsinh(x[0])], 1, 1,
+    states=1, controls=1, given=1,
+)  # fmt: skip
+USE = """
+#include <math.h>
+#include <stdio.h>
+int main(void)
+{
+    const f_real z[] = {0.5f, 0.25f}, u[] = {2}, given[] = {1};
+    f_real x[F_STATES];
+    (void)given;
+    start();
+    const int status = advance(z, u, %s x);
+    printf("<%%d %%ld>\\n", status, (long)(1e4f * x[0]));
+    return 0;
+}
+"""
+
+
+@pytest.mark.parametrize("lean", [False, True])
+@pytest.mark.parametrize("model", [nbkf.ContinuousModel(0, [1, 1], 1, 1, B=1), SIGHTED], ids=repr)
+def test_the_example_of_the_readme(model, lean, tmp_path):
+    kf, given = nbkf.Filter(model, 0, 1, "kf", "float32"), [1] if model is SIGHTED else None
+    source, _ = export(kf, tmp_path, lean=lean)
+    (example,) = re.findall("```c\n(.*?)```", (tmp_path / "README.md").read_text(), re.S)
+    (tmp_path / "main.c").write_text(example + USE % ("given," if given else ""))
+    kf.step([0.5, 0.25], [2], 0.01, given)
+    for output in (
+        on_host(tmp_path, source, tmp_path / "main.c").stdout,
+        on_avr(tmp_path, source, tmp_path / "main.c"),
+    ):
+        assert f"<0 {int(1e4 * kf.x[0])}>" in output
+
+
+@pytest.mark.parametrize("lean", [False, True])
+def test_before_anything_is_given(lean, tmp_path):
+    """As the header says."""
+    c = Exported(nbkf.Filter(SIGHTED, 0, 1, "kf"), tmp_path, lean=lean)
+    statuses = [c.update(z) for z in ([1, 1], [1, np.nan], [np.nan, 1])]
+    assert statuses == [nbkf.kernels.BAD_INPUT, nbkf.kernels.BREAKDOWN, nbkf.kernels.OK]
+
+
+@pytest.mark.parametrize("folder", ["", "src/"])
+def test_an_arduino_sketch(folder, tmp_path):
+    """Arduino compiles all the C of a sketch's own folder and of src/, and the sketch as C++."""
+    need("avr-g++")
+    export(kf := moving(), tmp_path / folder)
+    (tmp_path / "sketch.cpp").write_text(f"""
+        #include <stdio.h>
+        #include "{folder}f.h"
+        static f_filter filter;
+        void setup() {{ f_init(&filter); }}
+        void loop() {{
+            f_real z = 1.3f, x[F_STATES];
+            f_step(&filter, &z, NULL);
+            f_state(&filter, x);
+            printf("<%ld>\\n", (long)(1e4f * x[0]));
+        }}
+        int main() {{ setup(); loop(); }}
+    """)
+    call("avr-g++", "-mmcu=atmega328p", "-c", tmp_path / "sketch.cpp", "-o", tmp_path / "sketch.o")
+    sources = [*tmp_path.glob("*.c"), *tmp_path.glob("src/**/*.c"), tmp_path / "sketch.o"]
+    kf.step(1.3)
+    assert f"<{int(1e4 * kf.x[0])}>" in on_avr(tmp_path, "-DARDUINO", *sources)
+    assert '`"src/f.h"`' in (tmp_path / folder / "README.md").read_text()
 
 
 def test_the_self_test_fails_on_a_mismatch(tmp_path):
@@ -204,7 +284,9 @@ def test_state_names_stay_text(tmp_path):
     assert "#error x" in (tmp_path / "f.h").read_text()
 
 
-@pytest.mark.parametrize("prefix", ["", "2d", "a-b", "a b", "../a", "int", "é", "a\n", "math"])
+@pytest.mark.parametrize(
+    "prefix", ["", "2d", "a-b", "a b", "../a", "int", "é", "a\n", "math", "signal"]
+)
 def test_bad_prefixes(prefix, tmp_path):
     with pytest.raises(ValueError, match="prefix"):
         nbkf.export_c(moving(), tmp_path, prefix)

@@ -143,22 +143,25 @@ def test_a_steady_gain_recovers_from_a_jump_as_in_python(tmp_path):
 
 
 NEED_LOOPS = {
-    "large": lambda: Case.random(n=15, steps=3).filter("kf"),
-    "not traced": lambda: tilt("svd"),
-    "an exact sensor": lambda: nbkf.Filter(
+    "more than 12 states": lambda: Case.random(n=15, steps=3).filter("kf"),
+    "steps of this method branch": lambda: tilt("svd"),
+    "R is singular": lambda: nbkf.Filter(
         nbkf.Model(np.eye(3, k=1), [1, 0, 0], 1, 0, G=[[1], [-0.9], [0.2]]), [0] * 3, 1
     ),
-    "a known start": lambda: nbkf.Filter(TILT, [0, 0], [1, 0], "ud"),
+    "P is singular": lambda: nbkf.Filter(TILT, [0, 0], [1, 0], "ud"),
     "no closed form": lambda: nbkf.Filter(
         nbkf.ContinuousModel([[0, 1], [-1, 0]], [1, 0], 1, 1), [0, 0], 1
     ),
-    "a singular noise": lambda: driving().filter("sqrt"),
+    "singular in the usual step": lambda: driving().filter("sqrt"),
+    "states are unknown": lambda: nbkf.Filter(TILT, [0, 0], np.inf),
 }
 
 
 @pytest.mark.parametrize("reason", NEED_LOOPS)
 def test_loops_keep_the_lean_interface(reason, tmp_path):
-    c = Exported(NEED_LOOPS[reason](), tmp_path, lean=True)
+    with pytest.warns(UserWarning, match=f"loops in spite of lean=True, since .*{reason}"):
+        c = Exported(NEED_LOOPS[reason](), tmp_path, lean=True)
+    assert reason in (tmp_path / "README.md").read_text()
     assert c.loops
     assert "set_gate" in c.calls
     assert not {"predict_with", "update_with"} & c.calls

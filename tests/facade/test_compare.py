@@ -1,8 +1,11 @@
+import sys
+
 import numpy as np
 import pytest
 
 import nbkf
 from nbkf._tools import compare as comparison
+from nbkf.kernels._host import clock_time, second_core
 from tests.oracles import textbook
 from tests.support import Case, assert_close
 
@@ -86,3 +89,25 @@ def test_all_flops_include_forming_the_estimate(method):
     unread = (kf.flops.total + kf.flops.likelihood.total + kf.flops.other.total) / 10
     assert row["flops"] == kf.flops.total / 10
     assert row["all_flops"] > 1.2 * unread
+
+
+def test_the_time_of_the_clock_is_taken_out(monkeypatch):
+    case = Case.random()
+    monkeypatch.setattr(comparison, "clock_time", lambda: -1e9)
+    (row,) = nbkf.compare(case.model(), case.x0, case.P0, None, "kf", "float64", progress=False)
+    assert row["median_ns"] > 1e9
+    assert clock_time() > 0
+
+
+@pytest.mark.parametrize("path", [[], [""]], ids=["script", "prompt"])
+def test_the_second_process_imports_nothing_from_beside_the_data(path, tmp_path, monkeypatch):
+    (tmp_path / "random.py").write_text("open('ran', 'w')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", path + sys.path)
+    monkeypatch.setattr(second_core, "core_count", lambda: 2)
+    with second_core.SecondCore() as helper:
+        helper.start()
+        with helper.compiling(Case.random().filter("kf")._handle.spec):
+            pass
+        assert helper._process.poll() is None
+    assert not (tmp_path / "ran").exists()

@@ -1,7 +1,10 @@
 """Banks on Dask arrays, on a real cluster of processes on the loopback address."""
 
+import numpy as np
 import pytest
+import xarray
 
+import nbkf
 from tests.support import python
 
 SCRIPT = """
@@ -46,3 +49,23 @@ def test_a_cold_cluster_that_loses_a_worker(tmp_path):
     assert "agreed" in python(
         "import runpy; runpy.run_path('cluster.py', run_name='__main__')", tmp_path
     )
+
+
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize("chunked", [False, True])
+def test_arrays_of_xarray(chunked):
+    def labelled(A):
+        array = xarray.DataArray(A)
+        return array.chunk({"dim_0": 2}) if chunked else array
+
+    rng, model = np.random.default_rng(0), nbkf.Model(np.eye(2), np.eye(2), 1, 1, B=[[1], [2]])
+    x0, z, u = (rng.normal(size=shape) for shape in ((3, 2), (3, 4, 2), (3, 4, 1)))
+    R, results = np.tile(np.eye(2), (3, 4, 1, 1)), []
+    for wrap in (labelled, np.asarray):
+        bank = nbkf.Bank(model, wrap(x0), 1, 3)
+        bank.step(wrap(z[:, 0]), wrap(u[:, 0]))
+        bank.update(wrap(z[:2, 0]), R=wrap(R[:2, 0]), members=wrap([0, 2]))
+        bank.reset(wrap([1]), x0=wrap(x0[:1]))
+        distances = bank.distances(wrap(z[0]))
+        results.append([distances, np.asarray(bank.smooth(wrap(z), wrap(u), R=wrap(R)).x)])
+    np.testing.assert_equal(*results)

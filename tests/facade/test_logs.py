@@ -6,6 +6,7 @@ import subprocess
 import sys
 from datetime import datetime, timedelta
 from decimal import Decimal
+from importlib.metadata import version
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,14 +15,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nbkf._command import main, plot, text
+from nbkf import Filter
+from nbkf._command import main, model_file, plot, text
 from nbkf._command.cells import Numbers
+from nbkf._command.output import Progress
 from nbkf._command.times import Clock
 
 pytestmark = pytest.mark.usefixtures("uncompiled")
 LEVEL = 'measurements = "level"\ntime = "time"\nF = 1\nH = 1\nQ = 1\nR = 0.01\nx0 = 0\nP0 = 1e6\n'
 MOVING = LEVEL.replace("F = 1", "F = 0\ncontinuous = true")
 CLEAN, GAP = "time,level\n1,10\n2,11\n", "time,level\n1,10\n2,\n3,11\n"
+THOUSANDS = "time,level\n1,999.5\n2,1000.5\n3,1001\n"
 
 
 def at(*times):
@@ -51,8 +55,11 @@ def numbers(output):
         (GAP.replace(",\n", ",m\n"), "--missing M --missing ---", GAP, ""),
         (GAP.replace(",\n", ",-1.0E30\n"), "--missing -1e30", GAP, ""),
         ("time,level\n2,11\n1,10\n", "--reverse", CLEAN, ""),
+        ('time,level\n1,999.5\n2,"1,000.5"\n3,"1,001"\n', "--decimal .", THOUSANDS, ""),
+        ("time;level\n1;999,5\n2;1.000,5\n3;1 001\n", "--decimal ,", THOUSANDS, ""),
+        ("time,level\na,1'000.5\nb,1'001\n", "--decimal .", "time,level\na,1000.5\nb,1001\n", ""),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_the_numbers_of_the_clean_file(command, data, options, clean, words):
     status, output, messages = command(data, *options.split(), model=LEVEL)
@@ -73,10 +80,14 @@ def test_the_numbers_of_the_clean_file(command, data, options, clean, words):
         (["2024-03-05T08:00:59.999999900", "2024-03-05T08:01:00.0000004"], "", [0, 5e-7], ""),
         (["20240305T080000.000000100", "20240305T080000.000000600"], "", [0, 5e-7], ""),
         (["23:59:58", "00:00:00", "13:00:00", "0:00:00"], "", [0, 2, 46802, 86402], ""),
+        (["2024-05-01T10:00.5", "2024-05-01T10:01.0", "2024-05-01T10:01:15"], "", [0, 30, 45], ""),
+        (["20240501T10.25Z", "20240501T1030.0000001Z"], "", [0, 900.000006], ""),
+        (["02/28 23:59:59", "03/01 00:00:01"], ["--time-format", "%m/%d %H:%M:%S"], [0, 2], ""),
     ],
 )
 def test_times(command, times, options, steps, words):
-    status, output, messages = command(at(*times), *options.split(), model=MOVING)
+    options = options.split() if isinstance(options, str) else options
+    status, output, messages = command(at(*times), *options, model=MOVING)
     assert (status, words in messages, "pass --" in messages) == (0, True, bool(words)), messages
     assert numbers(output) == numbers(command(at(*steps), model=MOVING)[1])
 
@@ -106,12 +117,69 @@ def test_times(command, times, options, steps, words):
         (CLEAN, "", LEVEL + "[" + '"a".' * 30_000 + "a]", 2, ["line 9", "one part"]),
         (CLEAN, "", LEVEL + 'states = ["a.b.c = #"] # d.e.f', 0, []),
         (CLEAN, "--method kf", LEVEL.replace("1e6", '"unknown"'), 2, ['P0 = "unknown" needs']),
+        (CLEAN, "", LEVEL.replace("1e6", '"1"'), 2, ["without quotes", "P0 = 1"]),
+        ('[Data]\n"time,level"\n"0,3.1"\n', "", LEVEL, 2, ["line 2", "each whole line is quoted"]),
+        ('time,level\n1,"1,234"\n', "", LEVEL, 2, ["line 2, column 2 (level)", "--decimal ."]),
+        ('time,level\n1,"1,23.5"\n', "--decimal .", LEVEL, 2, ["groups of three"]),
+        (
+            at(*range(9 * 10**7, 9 * 10**7 + 4 * 10**5, 10**5)),
+            "",
+            MOVING,
+            0,
+            ["far too small", "--stamp-unit"],
+        ),
     ],
-    ids=range(22),
+    ids=range(27),
 )
 def test_messages(command, data, options, model, status, words):
     found, _, messages = command(data, *options.split(), model=model)
     assert (found, [word for word in words if word not in messages]) == (status, []), messages
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "unit"),
+    [
+        ("time[ms],level", [], 1e-3),
+        ("time (µs),level", [], 1e-6),
+        ("time,level\nminutes,m", [], 60),
+        ("time [s],level", [], 1),
+        ("time [UTC],level", [], 1),
+        ("time[ms],level", ["--stamp-unit", "h"], 3600),
+    ],
+)
+def test_the_unit_of_the_header_is_that_of_the_stamps(command, header, options, unit):
+    status, output, messages = command(f"{header}\n0,0\n4,1\n", *options, model=MOVING)
+    assert (status, "as the header says" in messages) == (0, unit != 1 and not options)
+    assert numbers(output) == numbers(command(at(0, 4 * unit), model=MOVING)[1])
+
+
+def test_thousands_are_not_to_be_passed_over(command):
+    messages = command('time,level\n1,999.5\n2,"1,000.5"\n', model=LEVEL)[2]
+    assert ("--decimal" in messages, "--skip-bad-rows" in messages) == (True, False)
+
+
+def test_a_fault_of_the_data_file_comes_before_any_compiling(command, monkeypatch, capsys):
+    monkeypatch.setattr(model_file, "Filter", None)
+    assert command("time,height\n1,2\n", model=LEVEL)[0] == main(["run", "m.toml", "none.csv"]) == 2
+    assert "none.csv: No such file" in capsys.readouterr().err
+
+
+def test_the_bar_moves_while_a_file_is_read_for_smoothing(command, monkeypatch):
+    events, smooth = [], Filter.smooth
+    monkeypatch.setattr(Progress, "_show", lambda _: events.append("bar"))
+    monkeypatch.setattr(
+        Filter, "smooth", lambda *a, **k: events.append("smooth") or smooth(*a, **k)
+    )
+    assert command(CLEAN, "--smooth", model=LEVEL)[0] == 0
+    assert (events[0], events[-1]) == ("bar", "smooth")
+
+
+def test_a_copy_without_metadata_runs(command, monkeypatch, capsys):
+    monkeypatch.setattr(sys.modules["nbkf._command"], "version", lambda _: version("not installed"))
+    assert command(CLEAN, model=LEVEL)[0] == 0
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert "unknown version" in capsys.readouterr().out
 
 
 def test_swapped_arguments_and_the_model_in_the_help(command, capsys):

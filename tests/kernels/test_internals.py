@@ -1,11 +1,14 @@
 """The private Numba names that nbkf relies on. A failure here means that a release changed one."""
 
+import ast
+import inspect
+
 import numba
 import numpy as np
 import pytest
 from numba.core import codegen
 
-from nbkf.kernels._compiler import internals
+from nbkf.kernels._compiler import entry, frontend, internals
 
 
 @pytest.mark.parametrize(
@@ -16,9 +19,16 @@ def test_the_library_hooks_exist(name):
     assert callable(getattr(codegen.JITCodeLibrary, name, None))
 
 
-def test_an_allocation_does_not_compile():
+def allocating(n):
+    return np.zeros(n)[0]
+
+
+@pytest.mark.parametrize("from_tree", [True, False])
+def test_an_allocation_does_not_compile(from_tree, monkeypatch):
+    tree = ast.parse(inspect.getsource(allocating)).body[0]
+    monkeypatch.setattr(frontend, "definition_of", lambda _: tree if from_tree else None)
     with pytest.raises(Exception, match="NRT"):
-        internals.from_bytecode(lambda n: np.zeros(n)[0], (numba.int64,))
+        entry.entry_point(allocating, numba.int64)
 
 
 def test_an_entry_point_needs_no_dispatcher():

@@ -49,10 +49,14 @@ def python_names():
     return found | {f"method {name}": "offered" for name in nbkf.METHODS}
 
 
+def commands():
+    (action,) = (a for a in _parser()._actions if isinstance(a, argparse._SubParsersAction))
+    return action.choices
+
+
 def flags():
-    (commands,) = (a for a in _parser()._actions if isinstance(a, argparse._SubParsersAction))
     found = {}
-    for command, parser in commands.choices.items():
+    for command, parser in commands().items():
         found[command] = [a.dest for a in parser._actions if not a.option_strings]
         for action in parser._actions:
             for flag in action.option_strings:

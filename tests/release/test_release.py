@@ -54,6 +54,19 @@ def test_flags(pins):
 
 
 @every_release
+def test_abbreviated_flags(pins):
+    """Each start that was that of only one flag still means it."""
+    for command, parser in interface.commands().items():
+        words = (name.split() for name in pins["flags"])
+        flags = [w[1] for w in words if len(w) == 2 and w[0] == command and w[1][1] == "-"]
+        actions = parser._option_string_actions
+        for flag, start in ((name, name[:k]) for name in flags for k in range(3, len(name))):
+            if sum(other.startswith(start) for other in flags) == 1:
+                meant = [start] if start in actions else [a for a in actions if a.startswith(start)]
+                assert [actions[name].dest for name in meant] == [actions[flag].dest], start
+
+
+@every_release
 @pytest.mark.usefixtures("uncompiled")
 def test_c_declarations(pins):
     assert set(pins["c"]) <= set(interface.c_declarations())

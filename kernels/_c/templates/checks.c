@@ -4,6 +4,3 @@
 ?double #if DBL_MANT_DIG < 53
 ?double #error "this filter needs a double of 64 bits; export it in float32"
 ?double #endif
-?nonlinear #if defined(__AVR__) && !defined(rintf)
-?nonlinear #define rintf roundf /* which avr-libc has */
-?nonlinear #endif

@@ -1,8 +1,8 @@
 /* A Kalman filter: method "$method" in $dtype, with $length states and up to $m measurements.
  * Matrices are row-major. Filters share nothing, so each may have its own thread.$names
  */
-#ifndef ${P}_H
-#define ${P}_H
+#ifndef $guard
+#define $guard
 
 #ifdef __cplusplus
 extern "C" {
@@ -33,7 +33,9 @@ int ${p}_set_state(${p}_filter *f, const ${p}_real *x);
 int ${p}_set_covariance(${p}_filter *f, const ${p}_real *P);
 ?takes_dt /* Set the length of all later steps. Until then a prediction is refused. */
 ?takes_dt void ${p}_set_dt(${p}_filter *f, ${p}_real dt);
-?givens /* Set what h takes beside the state. Until then a measurement is refused. */
+?givens /* Set what h takes beside the state. Until then it is NaN, which an update refuses as BAD_INPUT.
+?givens  * But if z has gaps, it is tried: then a measurement that needs it is a BREAKDOWN.
+?givens  */
 ?givens void ${p}_set_given(${p}_filter *f, const ${p}_real *given);
 ?lean /* Refuse later measurements whose normalised innovation squared is above the gate. */
 ?lean void ${p}_set_gate(${p}_filter *f, ${p}_real gate);

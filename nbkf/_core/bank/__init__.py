@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..._checks.arrays import Array, ArrayLike, choice, flag, integer, numbers_of, snapshot
+from ..._checks.hints import ModelMatrix
 from ...kernels._host import (
     CHECKED,
     COVARIANCE,
@@ -27,9 +28,9 @@ from ..series import kept_results, predicts_first
 from .arguments import detections, for_one_call, indices, picked, repeated
 from .dispatch import Dispatcher
 from .job import BankEstimates
-from .lazy import is_lazy, run_lazily
-from .population import Population
-from .starts import functions_of, means_of, models_of, priors_of
+from .lazy import as_lazy, run_lazily
+from .population import Population, refuse_too_many
+from .starts import first_model, functions_of, means_of, models_of, priors_of
 
 __all__ = ["Bank", "BankEstimates"]
 
@@ -37,6 +38,7 @@ __all__ = ["Bank", "BankEstimates"]
 _WORTH_SHARING = 2**13
 # Below this much, one step for all is fastest member by member, with no lanes or threads.
 _WORTH_THE_LOOP = 2**19
+_WARY_CALLS = 16  # the first of a nonlinear bank, whose arguments Python sees, for its warnings
 
 _STEP = PREDICTING | UPDATING
 
@@ -82,6 +84,8 @@ class Bank(Dispatcher):
     array([1., 2.])
     """
 
+    F, Q, H, R = map(ModelMatrix, ("predict", "predict", "update", "update"))
+
     def __init__(
         self,
         model: AnyModel | Sequence[AnyModel],
@@ -102,8 +106,9 @@ class Bank(Dispatcher):
         self._threads = None if threads is None else integer("threads", threads, 1, 4096)
         counted, deadline = check_counted(counted), deadline_of(deadline_ns, flag("timed", timed))
         specialising = not counted if sparse is None else flag("sparse", sparse)
+        spec = specify(first_model(model, size), method, dtype, None, options)
+        refuse_too_many(spec, size)
         models = models_of(model, size)
-        spec = specify(models[0], method, dtype, None, options)
         spec, n = spec._replace(functions=functions_of(models), counted=counted), spec.sizes.n
         every = np.arange(size)
         means, priors = means_of(x0, every, models[0], np.dtype(spec.dtype)), priors_of(P0, size, n)
@@ -124,6 +129,9 @@ class Bank(Dispatcher):
         self._calls = None
         self._watch = Stopwatch(deadline) if timed else None
         self._dtype, self._sizes = self._template.dtype, spec.sizes
+        self._wary_calls = _WARY_CALLS * bool(spec.functions)
+        if self._one_prior:
+            self._template._calls.doubt_precision(lambda: (means, self._template._estimate()[1]))
 
     def __repr__(self) -> str:
         return f"<Bank of {len(self)} {self._template.method!r} filters in {self.dtype}>"
@@ -433,8 +441,8 @@ class Bank(Dispatcher):
     ) -> BankEstimates:
         flags, started = UPDATING | PREDICTING * predicts_first(options["first"]), perf_counter_ns()
         keep = choice("keep", options["keep"], ("all", "x", "loglik"))
-        if is_lazy(z):
-            return run_lazily(self, z, inputs, smooth, options)
+        if (lazy := as_lazy(z)) is not None:
+            return run_lazily(self, lazy, inputs, smooth, options)
         z = numbers_of("z", z)
         if z.ndim < 2:
             raise ValueError(f"z must have shape ({len(self)}, T, m), but has shape {z.shape}")
@@ -445,6 +453,8 @@ class Bank(Dispatcher):
         loglik = snapshot(np.where(self.status, np.nan, self.loglik - before))
         if self._watch:
             self._watch.stop(started, _STEP, z.shape[1])
+        if not self._population.spec.counted:  # whose accounts would show the reading
+            self._template._calls.doubt_precision(lambda: (self.x, self.P))
         return BankEstimates(x, P, loglik, innovation, nis, self.status)
 
     def reset(

@@ -1,17 +1,15 @@
 """The arguments of a call on a bank, checked and laid out as stacks by member and row."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
-from inspect import currentframe
 from math import prod
-from traceback import walk_stack
 from typing import Any
 
 import numpy as np
 
 from ..._checks.arrays import Array, finite, fits, numbers_of, positive, shaped, unmasked
 from ..._checks.covariance import Covariance
+from ..._checks.warn import warn
 from ...kernels._host import PREDICTING, Inputs, in_threads, refuse_oversize
 from ..calls import Checks, check_controls_and_dt, check_given, checked_given
 from ..series import as_stack, checked_matrices, checked_numbers, numbers_by_row
@@ -58,12 +56,6 @@ def blame(which: Array, check: Callable[..., Any], *stacks: Any, in_rows: bool =
             raise ValueError(f"member {member}: {text}") from None
 
 
-def _depth() -> int:
-    """The stack level of the call on the bank, as the caller of this sees it."""
-    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
-    return next(i for i, name in enumerate(modules) if not name.startswith("nbkf._core."))
-
-
 def warn_if_meant_as_diagonals(name: str, C: Array) -> None:
     """A regular covariance is what it seems. A singular one of positive entries may not be."""
     if (C > 0).all() and np.isfinite(C).all():
@@ -72,11 +64,10 @@ def warn_if_meant_as_diagonals(name: str, C: Array) -> None:
         if not np.allclose(correlations, correlations.T) or (
             np.linalg.eigvalsh(correlations)[0] < 1e-6
         ):
-            warnings.warn(
+            warn(
                 f"{name} of shape {C.shape} is read as one matrix for all {len(C)} members. For a "
                 f"diagonal each, pass nbkf.Covariance.from_variances({name}); for one matrix, "
-                f"pass nbkf.Covariance({name})",
-                stacklevel=_depth(),
+                f"pass nbkf.Covariance({name})"
             )
 
 
@@ -141,6 +132,7 @@ class Arguments:
             stacks["gate"] = np.broadcast_to(gates, (1, prod(self.rows), 1, 1))
         for name, A in matrices.items():
             stacks[name] = self.matrices(name, A, m, stacks.get("z"))
+        checks.doubt_inputs(stacks.get("z"), u is None and bool(self.rows or flags & PREDICTING))
         return Inputs(**stacks)
 
     def _rows_of(self, H: Any) -> int:

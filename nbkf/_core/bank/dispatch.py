@@ -38,6 +38,7 @@ class Dispatcher:
     # A large bank's plain steps for all go through the series loop, until another call ends that.
     _large: bool
     _looping: bool
+    _wary_calls: int
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_calls": None}
@@ -113,7 +114,7 @@ class Dispatcher:
         else:
             calls, which = self._calls or self._apart(), self._every
             which = which if members is None else picked(members, which)
-            if not calls.advance(which, z, u, dt, given, keywords):
+            if self._wary_calls or not calls.advance(which, z, u, dt, given, keywords):
                 self._retry(calls, self._distinct(which), z, u, dt, given, keywords)
             passed = calls.passed[: len(which)].copy() if keywords[0] == UPDATING else None
         if started and self._watch:
@@ -129,7 +130,9 @@ class Dispatcher:
     def _retry(self, calls: RosterCalls, which: Array, *arguments: Any) -> None:
         """Repeat a refused call with plain arrays, and failing that with checked ones."""
         *vectors, (request, _, *others) = arguments
-        if calls.advance(which, *map(plain, vectors), (request, None, *map(plain, others))):
+        if self._wary_calls:
+            self._wary_calls -= 1
+        elif calls.advance(which, *map(plain, vectors), (request, None, *map(plain, others))):
             return
         names = "z", "u", "dt", "given", "F", "Q", "H", "R", "gate"
         given = dict(zip(names, [*vectors, *others], strict=True))

@@ -8,8 +8,11 @@ import numpy as np
 from .job import BankEstimates
 
 
-def is_lazy(array: Any) -> bool:
-    return hasattr(array, "__dask_graph__")
+def as_lazy(array: Any) -> Any:
+    """The Dask array that this is, or that xarray holds in it, or else None."""
+    if not hasattr(array, "__dask_graph__") or array.__dask_graph__() is None:
+        return None
+    return array.data if hasattr(array, "dims") else array
 
 
 def _task(

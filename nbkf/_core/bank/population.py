@@ -31,6 +31,14 @@ from ..model import Model
 from ..nonlinear import AnyModel
 from ..series import Series, smooth_anew
 
+_SEVERAL = "use several smaller banks in turn"
+
+
+def refuse_too_many(single: Spec, size: int) -> None:
+    """Before anything is made for each member, by the least memory that they could take."""
+    least = Members.bytes_for(single._replace(lanes=lanes_for(single)), size)
+    refuse_oversize(least, _SEVERAL, f"a bank of {size:,} members")
+
 
 class Population:
     """Each member is started as a single filter, and then copied in.
@@ -55,7 +63,7 @@ class Population:
 
     def _empty(self, size: int, together: bool) -> Members:
         spec = self._single._replace(lanes=lanes_for(self._single) if together else 1)
-        refuse_oversize(Members.bytes_for(spec, size), "use several smaller banks in turn")
+        refuse_oversize(Members.bytes_for(spec, size), _SEVERAL, f"a bank of {size:,} members")
         return (Members if spec.lanes > 1 else Roster)(spec, size)
 
     def compile(self, specialising: bool, looping: bool) -> None:

@@ -13,12 +13,19 @@ from ..nonlinear import AnyModel, NonlinearModel
 from .arguments import blame, warn_if_meant_as_diagonals
 
 
-def models_of(model: Any, count: int) -> list[AnyModel]:
-    if not isinstance(model, Sequence | np.ndarray) or isinstance(model, str):
-        return [check_model(model)] * count
-    if len(model) != count:
+def _is_several(model: Any, count: int) -> bool:
+    several = isinstance(model, Sequence | np.ndarray) and not isinstance(model, str)
+    if several and len(model) != count:
         raise ValueError(f"model must be one model or {count}, but is {len(model)}")
-    return list(model)
+    return several
+
+
+def first_model(model: Any, count: int) -> AnyModel:
+    return check_model(model[0] if _is_several(model, count) else model)
+
+
+def models_of(model: Any, count: int) -> list[AnyModel]:
+    return list(model) if _is_several(model, count) else [check_model(model)] * count
 
 
 def functions_of(models: list[AnyModel]) -> Functions | None:

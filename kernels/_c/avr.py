@@ -1,0 +1,39 @@
+"""The functions of C99 that avr-libc lacks, for the exports that call them."""
+
+import re
+
+from .interface import block
+
+# Each body has the float x, and calls only the library and those before it.
+_BODIES = {
+    "rint": """const float r = roundf(x);
+        return fabsf(r - x) == 0.5f ? 2 * roundf(x / 2) : r;""",
+    "log2": """int e;
+        const float m = frexpf(x, &e);
+        return (float)(e - 1) + logf(2 * m) * 1.442695f;""",
+    "log1p": """const float u = 1 + x;
+        return u == 1 || u > FLT_MAX ? x : logf(u) * (x / (u - 1));""",
+    "expm1": """const float u = expf(x);
+        return u == 1 ? x : fabsf(x) > 1 ? u - 1 : (u - 1) * (x / logf(u));""",
+    "asinh": """const float a = fabsf(x), near = a + a * a / (1 + sqrtf(1 + a * a));
+        return copysignf(a > 1e9f ? logf(a) + 0.6931472f : log1pf(near), x);""",
+    "acosh": """const float near = x - 1 + sqrtf((x - 1) * (x + 1));
+        return x < 1 ? NAN : x > 1e9f ? logf(x) + 0.6931472f : log1pf(near);""",
+    "atanh": "return x == 0 ? x : (log1pf(x) - log1pf(-x)) / 2;",
+}
+_REFUSED = ("erf", "erfc")
+
+
+def supplement(source: str, prefix: str) -> str:
+    """The lines that a source file needs below its includes."""
+    lines: list[str] = []
+    for name, body in reversed(_BODIES.items()):
+        if re.search(rf"\b{name}f\(", "\n".join([source, *lines])):
+            own = f"{prefix}_avr_{name}"
+            definition = f"static float {own}(float x)\n{block(map(str.strip, body.splitlines()))}"
+            lines[:0] = definition, f"#undef {name}f", f"#define {name}f {own}"
+    for name in _REFUSED:
+        if re.search(rf"\b{name}f\(", source):
+            lines.append(f'#error "avr-libc has no {name}; write the model without it"')
+    section = ["#ifdef __AVR__ /* whose library lacks these */", *lines, "#endif"]
+    return "".join(f"{line}\n" for line in section) if lines else ""

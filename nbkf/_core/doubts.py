@@ -1,0 +1,66 @@
+"""Warnings for calls that are legal, but whose results are unlikely to be what was meant."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._checks.arrays import Array
+from .._checks.warn import warn
+from .model import Model
+from .nonlinear import AnyModel, NonlinearModel
+from .unknowns import units_of
+
+LARGEST_ANGLE = 19.0  # about three turns, and exact in float32
+_COARSE = 0.01  # the share of a deviation from which float32's steps show in an estimate
+
+
+class RoundingWarning(RuntimeWarning):
+    """Float32 cannot hold a state."""
+
+
+def rounding(model: AnyModel, x: Array, variances: Array) -> tuple[int, int, str] | None:
+    """The first row and state of a stack of estimates that float32 rounds coarsely, and how."""
+    linear, deviations = model._linear, np.sqrt(np.abs(variances))
+    if isinstance(model, NonlinearModel):
+        steps = np.spacing(np.abs(model._evaluate("extent", x=x), dtype=np.float32))
+    else:
+        steps = np.spacing(np.abs(x))
+    if not linear._R.factor.diagonal().all():  # so a deviation may be roundoff, and no guide
+        units = units_of(linear)
+        deviations = np.maximum(deviations, units) * (units > 0)
+    elif isinstance(model, Model):  # under a vague prior, the sensors show what is to come
+        sharpness = (np.abs(model.H.T) / np.sqrt(model.R.diagonal())).max(axis=1)
+        deviations = deviations / np.fmax(1, deviations * sharpness)
+    for row, j in np.argwhere((steps > _COARSE * deviations) & (deviations > 0) & (steps > 1e-30))[
+        :1
+    ]:
+        state = j if isinstance(model, Model) else model._space.state_of(j)
+        how = f"to steps of {steps[row, j]:.2g}, but its deviation is {deviations[row, j]:.2g}"
+        return row, state, how
+    return None
+
+
+def warn_of_rounding(model: AnyModel, x: Array, P: Array, names: Sequence[str] = ()) -> bool:
+    """For the estimate of a float32 filter, or the stack of a bank's. Tells whether it warned."""
+    if found := rounding(model, np.atleast_2d(x), np.atleast_2d(P.diagonal(0, -2, -1))):
+        member, state, how = found
+        name = (names[state] if names else f"x[{state}]") + f" of member {member}" * (x.ndim > 1)
+        remedy = "use float64, or subtract an offset from that state and its measurements"
+        warn(f"float32 rounds {name} {how}; {remedy}", RoundingWarning)
+    return bool(found)
+
+
+def warn_of_degrees(name: str, values: Array, places: Sequence[int]) -> bool:
+    """`places` are those of the angles along the last axis. Tells whether it warned."""
+    for j in places:
+        if (largest := np.fmax.reduce(np.abs(values[..., j]), None, initial=0)) > LARGEST_ANGLE:
+            warn(
+                f"{name}[{j}] is an angle in radians, but reaches {largest:.4g}; if it is in "
+                "degrees, convert it with np.radians"
+            )
+            return True
+    return False
+
+
+def warn_of_no_controls() -> None:
+    warn("u was left out, so the model's functions get 0 for it; pass u, even if it is 0")
