@@ -25,6 +25,7 @@ PANELS = {
     "Dense models: a compiled loop": (["kf {}, compiled", "sqrt {}, compiled"], DENSE),
 }
 LINES = ["nbkf kf", "nbkf sqrt", "filterpy", "statsmodels", "OpenCV", "Eigen kf", "Eigen sqrt"]
+LINES += ["CasADi kf"]
 
 
 def times_in(races, names, case):

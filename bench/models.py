@@ -18,6 +18,12 @@ def kinematic(order, axes, dt=0.1):
     return *(np.kron(A, np.eye(axes)) for A in blocks), np.diag(np.arange(3, 3 + axes) / 10)
 
 
+def sort_box():
+    """A box with a fixed aspect ratio, as the SORT tracker has it, so that its axes differ."""
+    F, H, Q, R = kinematic(2, 4)
+    return F[:7, :7], H[:, :7], Q[:7, :7], R
+
+
 def seasonal(period):
     """A level, its slope, and seasons that sum to zero."""
     seasons = np.vstack([-np.ones(period - 1), np.eye(period - 2, period - 1)])
@@ -44,6 +50,7 @@ MODELS = {
     "velocity 2D": kinematic(2, 2),
     "velocity 3D": kinematic(2, 3),
     "box": kinematic(2, 4),
+    "box of 7": sort_box(),
     "acceleration 3D": kinematic(3, 3),
     "seasonal 12": seasonal(12),
     "inertial": inertial(),

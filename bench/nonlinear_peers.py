@@ -3,13 +3,15 @@
 import ctypes
 import math
 
+import casadi
 import numba
 import numpy as np
 from filterpy import kalman
 
 import nbkf
-from bench import eigen
+from bench import eigen, generated
 from bench.problems import best_times
+from examples import turning_target
 from examples.turning_target import DT, P0, START, Q, R
 from nbkf import kernels
 
@@ -51,6 +53,15 @@ def hand_made(z, sparse):
         return kf.x
 
     return run
+
+
+def in_casadi(z):
+    def of(function):
+        return lambda x: casadi.vertcat(*function(casadi.vertsplit(x)))
+
+    model = {"f": of(turning_target.f), "h": of(turning_target.h), "Q": np.diag(Q), "R": np.diag(R)}
+    run = generated.fastest(model | {"angles": [1], "state_angles": [3]}, START, np.diag(P0), z)
+    return lambda: run()[0]
 
 
 def in_eigen(z):

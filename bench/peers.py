@@ -72,14 +72,14 @@ def fast_kalman_series(problem):
     return run
 
 
-def statsmodels_series(problem, verb, shortcut=False):
+def statsmodels_series(problem, verb, shortcut=False, **options):
     """A function that filters or smooths the series, and returns every x and P.
 
     It calls the compiled core directly, which skips the copying into a results object.
     """
     m, n = problem.H.shape
     F, Q = problem.F, problem.Q
-    model = kalman_smoother.KalmanSmoother(m, n, tolerance=1e-19 if shortcut else 0)
+    model = kalman_smoother.KalmanSmoother(m, n, tolerance=1e-19 if shortcut else 0, **options)
     model.bind(np.ascontiguousarray(problem.z))
     model["transition"], model["design"], model["selection"] = F, problem.H, np.eye(n)
     model["state_cov"], model["obs_cov"] = Q, problem.R

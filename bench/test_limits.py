@@ -1,8 +1,12 @@
-"""Where a peer can win: statsmodels with its steady-state shortcut, and very large states."""
+"""Where a peer can win: statsmodels with its shortcuts, and on very large states."""
 
+import numpy as np
 import pytest
+from statsmodels.tsa.statespace import kalman_filter
+from statsmodels.tsa.statespace.sarimax import SARIMAX
 from threadpoolctl import threadpool_limits
 
+import nbkf
 from bench import peers
 from bench.problems import compiled_loop, dense_problem
 from bench.test_core import assert_agree, nbkf_series
@@ -40,3 +44,44 @@ def test_large_states(race, size, side):
     run = ours if side == "kf" else threaded if "threads" in side else peer
     assert_agree(ours(), run())
     race(f"large run {size}", side, run, len(problem.z))
+
+
+FILTERS = {
+    "statsmodels, univariate": kalman_filter.FILTER_UNIVARIATE,
+    "statsmodels, collapsed": kalman_filter.FILTER_COLLAPSED | kalman_filter.FILTER_CONVENTIONAL,
+    "statsmodels, both": kalman_filter.FILTER_COLLAPSED | kalman_filter.FILTER_UNIVARIATE,
+}
+
+
+@pytest.mark.parametrize("side", ["sqrt", "kf", *FILTERS])
+@pytest.mark.parametrize("missing", [0, 0.1])
+def test_many_measurements(race, missing, side):
+    """A factor model, whose R is diagonal."""
+    problem = dense_problem(5, 120, steps=500)
+    problem.R = np.diag(problem.R.diagonal())
+    problem.z[np.random.default_rng(0).random(problem.z.shape) < missing] = np.nan
+    ours = nbkf_series(problem, "run", "sqrt" if side in FILTERS else side)
+    run = ours
+    if side in FILTERS:
+        run = peers.statsmodels_series(problem, "run", shortcut=True, filter_method=FILTERS[side])
+    assert_agree(ours(), run())
+    race(f"run (5, 120), {missing:.0%} missing", side, run, len(problem.z))
+
+
+@pytest.mark.parametrize("side", ["sqrt", "kf", "statsmodels"])
+def test_the_airline_model(race, side):
+    """The likelihood, by statsmodels' defaults and from its prior."""
+    z = np.random.default_rng(0).normal(size=2000).cumsum()
+    theirs = SARIMAX(z, order=(0, 1, 1), seasonal_order=(0, 1, 1, 12), loglikelihood_burn=0)
+    theirs.update([-0.4, -0.6, 1])
+    P0 = theirs.ssm.initialization(model=theirs.ssm)[2]
+    model = nbkf.Model(theirs["transition"], theirs["design"], 1, 0, G=theirs["selection"])
+    kf = nbkf.Filter(model, np.zeros(27), P0, side.replace("statsmodels", "sqrt"))
+
+    def ours():
+        kf.reset()
+        return kf.run(z, first="update", keep="loglik").loglik
+
+    run = theirs.ssm.loglike if side == "statsmodels" else ours
+    assert run() == pytest.approx(ours(), abs=1e-4)
+    race("airline likelihood", side, run, len(z))

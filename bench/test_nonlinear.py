@@ -49,6 +49,7 @@ LOOPS = {
     "sqrt": lambda: ours("sqrt", "compiled", Z),
     "set_F and set_H": lambda: peers.hand_made(Z, None),
     "the same, sparse=False": lambda: peers.hand_made(Z, False),
+    "CasADi": lambda: peers.in_casadi(Z),
     "Eigen": lambda: peers.in_eigen(Z),
 }
 

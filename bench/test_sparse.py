@@ -1,4 +1,4 @@
-"""The models that people run: specialised code against the general kernels and Eigen."""
+"""The models that people run: specialised code against the general kernels, CasADi and Eigen."""
 
 import time
 from functools import partial
@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import nbkf
-from bench import eigen, peers
+from bench import eigen, generated, peers
 from bench.models import COMMON, MODELS, sparse_problem
 from bench.problems import best_times, compiled_loop
 from bench.test_core import SERIES, assert_agree
@@ -36,7 +36,7 @@ def stepped(problem, method, side, z=None):
     return kf, partial(compiled_loop, kf.workspace, z)
 
 
-@pytest.mark.parametrize("side", [*SIDES, "Eigen"])
+@pytest.mark.parametrize("side", [*SIDES, "Eigen", "CasADi"])
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("method", ["kf", "sqrt", "ud"])
 def test_step(race, method, name, side):
@@ -45,10 +45,10 @@ def test_step(race, method, name, side):
     if side in SIDES:
         other, run = stepped(problem, method, side)
         result = other.x, other.P
-    elif method == "ud" or len(problem.F) > 20:
+    elif method == "ud" or len(problem.F) > 20 or (method, side) == ("sqrt", "CasADi"):
         pytest.skip("no peer")
     else:
-        run = eigen.fastest(problem, method)[1]
+        run = generated.linear(problem) if side == "CasADi" else eigen.fastest(problem, method)[1]
         result = run()
     assert_agree((kf.x, kf.P), result)
     race(f"{method}, {name}", side, run, len(problem.z))
