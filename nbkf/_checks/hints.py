@@ -56,6 +56,8 @@ class ModelMatrix:
         )
 
     def __get__(self, instance: Any, owner: type | None = None) -> Any:
+        if instance is None:
+            return self
         if self._name in getattr(instance, "__dict__", ()):
             return instance.__dict__[self._name]
         raise AttributeError(self._advice)

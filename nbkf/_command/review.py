@@ -59,13 +59,13 @@ class Review:
     def report(self) -> None:
         if self._rounded:
             warn(self._rounded)
-        _, squares, count = self._totals
+        _, total, count = self._totals
         # Chernoff's bound on the lower tail is below (e × share) to the power of count / 2.
-        if squares < _FAR_TOO_SMALL * count and (np.e * squares / count) ** (count / 2) < 1e-6:
+        if total < _FAR_TOO_SMALL * count and (np.e * total / count) ** (count / 2) < 1e-6:
             stamps = "the times may be in a smaller unit, which --stamp-unit names; else "
             warn(
                 f"{self._name}: the normalised innovations squared are far too small, at "
-                f"{squares / count:.2g} of what is expected; "
+                f"{total / count:.2g} of what is expected; "
                 f"{stamps * self._model.model._continuous}Q or R is too large for these data"
             )
         if self._improbable:

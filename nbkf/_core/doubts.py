@@ -31,9 +31,9 @@ def rounding(model: AnyModel, x: Array, variances: Array) -> tuple[int, int, str
     elif isinstance(model, Model):  # under a vague prior, the sensors show what is to come
         sharpness = (np.abs(model.H.T) / np.sqrt(model.R.diagonal())).max(axis=1)
         deviations = deviations / np.fmax(1, deviations * sharpness)
-    for row, j in np.argwhere((steps > _COARSE * deviations) & (deviations > 0) & (steps > 1e-30))[
-        :1
-    ]:
+    steps, deviations = np.broadcast_arrays(steps, deviations)
+    coarse = (steps > _COARSE * deviations) & (deviations > 0) & (steps > 1e-30)
+    for row, j in np.argwhere(coarse)[:1]:
         state = j if isinstance(model, Model) else model._space.state_of(j)
         how = f"to steps of {steps[row, j]:.2g}, but its deviation is {deviations[row, j]:.2g}"
         return row, state, how

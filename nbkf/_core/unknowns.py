@@ -48,7 +48,8 @@ def unobservable(model: Model, unknown: Array) -> Array:
     faint = np.abs(seen @ vectors).max(axis=0) <= _ZERO * np.abs(seen).max()
     first = (alike.argmax(axis=1) == np.arange(n)) & (values.imag >= 0)
     for group in alike[first & (faint | (alike.sum(axis=1) > 1))]:
-        shifted, power, rows = model.F - values[group].mean() * np.eye(n), np.eye(n), []
+        shifted = model.F - values[group].mean() * np.eye(n)
+        power, rows = np.eye(n), list[Array]()
         with np.errstate(all="ignore"):
             for _ in range(min(group.sum(), 4)):  # longer chains are rare, and cost more
                 rows, power = [*rows, seen @ power], power @ shifted

@@ -63,7 +63,7 @@ def _members(thing: Any) -> Iterable[tuple[Any, Any, Callable[[Any], None]]]:
 
 def _cells(things: list[Any]) -> tuple[dict[Any, _Cell], bool]:
     """All the numbers and lists that these hold, and whether there is an iterator among them."""
-    cells, seen, iterates = {}, dict[int, Any](), False
+    cells, seen, iterates = dict[Any, Any](), dict[int, Any](), False
     while things and len(cells) < _MOST_CELLS:
         if id(thing := things.pop()) not in seen:
             seen[id(thing)] = thing

@@ -18,7 +18,7 @@ from .rebinding import Rebinder, is_library
 from .traced import PLAIN_NUMPY, RECORDER, Recorder, as_objects, promoted
 
 # The ranges of the points at which a record is compared with its function.
-_RANGES = (0.1, 1), (-1, 1), (-4, 4), (-16, 16), (-1000, 1000)
+_RANGES: tuple[tuple[float, float], ...] = (0.1, 1), (-1, 1), (-4, 4), (-16, 16), (-1000, 1000)
 _ROUNDINGS, _LEEWAY = (
     8,
     100,

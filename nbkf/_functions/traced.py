@@ -176,8 +176,8 @@ ELEMENTWISE: dict[Any, Callable[..., Any]] = {
 # The functions that give truths, and those that give one if they take only truths.
 _TESTS = {np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal, np.isnan}
 _TESTS |= {np.isfinite, np.logical_and, np.logical_or, np.logical_not}
-_KEEP_TRUTHS = {np.bitwise_and, np.bitwise_or, np.invert, np.add, np.multiply, np.absolute}
-_KEEP_TRUTHS |= {np.minimum, np.maximum, np.fmin, np.fmax, np.where}
+_KEEP_TRUTHS: set[Any] = {np.bitwise_and, np.bitwise_or, np.invert, np.add, np.multiply}
+_KEEP_TRUTHS |= {np.absolute, np.minimum, np.maximum, np.fmin, np.fmax, np.where}
 
 
 def _is_truth(value: Any) -> bool:
@@ -195,7 +195,7 @@ def _on_numbers(function: Any, *numbers: Any) -> Any:
     native = function is not np.where and all(map(_is_native, numbers))
     truths = all(map(_is_truth, numbers[function is np.where :]))
     truths &= function in _KEEP_TRUTHS and not (native and function in (np.add, np.multiply))
-    result = (_OR if truths and function is np.add else ELEMENTWISE[function])(*numbers)
+    result = ELEMENTWISE[np.logical_or if truths and function is np.add else function](*numbers)
     truth = truths or function in _TESTS
     if isinstance(result, Traced):
         return Traced(result.recorder, result.step, truth, native)

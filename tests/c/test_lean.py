@@ -1,6 +1,7 @@
 """Lean and nonlinear exports, against oracles and on chips."""
 
 import re
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -93,7 +94,8 @@ def test_nonlinear_against_the_textbook(make, name, tmp_path):
     ],
 )
 def test_nonlinear_in_float32_on_the_chip(make, name, lean, tmp_path):
-    source, selftest = export(make().filter(name, "float32"), tmp_path, lean=lean)
+    with pytest.warns(match="has loops") if lean and name == "svd" else nullcontext():
+        source, selftest = export(make().filter(name, "float32"), tmp_path, lean=lean)
     on_m4(tmp_path, poisoned(source), selftest)
     call(
         "arm-none-eabi-gcc", *STRICT, *flags_for("cortex-m4"), "-c", source, "-o", tmp_path / "f.o"

@@ -120,7 +120,7 @@ def test_times(command, times, options, steps, words):
         (CLEAN, "", LEVEL.replace("1e6", '"1"'), 2, ["without quotes", "P0 = 1"]),
         ('[Data]\n"time,level"\n"0,3.1"\n', "", LEVEL, 2, ["line 2", "each whole line is quoted"]),
         ('time,level\n1,"1,234"\n', "", LEVEL, 2, ["line 2, column 2 (level)", "--decimal ."]),
-        ('time,level\n1,"1,23.5"\n', "--decimal .", LEVEL, 2, ["groups of three"]),
+        ('time,level\n1,"1.234,5"\n', "--decimal .", LEVEL, 2, ["groups of three"]),
         (
             at(*range(9 * 10**7, 9 * 10**7 + 4 * 10**5, 10**5)),
             "",

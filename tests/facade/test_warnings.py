@@ -117,7 +117,7 @@ def test_changing_P_in_place():
 
 
 @pytest.mark.parametrize(
-    ("name", "verb"), zip("FQHR", ["predict"] * 2 + ["update"] * 2, strict=True)
+    ("name", "verb"), [("F", "predict"), ("Q", "predict"), ("H", "update"), ("R", "update")]
 )
 def test_assigning_a_matrix(name, verb):
     class Own(nbkf.Filter):

@@ -20,7 +20,7 @@ fused = nbkf.Filter(model, [1, 2], 1, "kf")._handle
 
 binding.initialize_all_targets()
 binding.initialize_all_asmprinters()
-host, triple = native._machine, "arm64-apple-darwin23.0.0"
+triple = "arm64-apple-darwin23.0.0"
 internals.processor = lambda: (triple, "apple-m1", "+neon")
 if {near}:
     target = binding.Target.from_triple(triple)
@@ -33,9 +33,7 @@ for handle in (linear, fused):
 imports = set().union(*map(imports_of, files))
 for name in imports:
     binding.add_symbol("_" + name, 0x1000)
-internals.processor = lambda: (binding.get_process_triple(), "", "")
-native._machine = host
-print(*sorted(imports), all(native.load(content)("_refuse") for content in files))
+print(*sorted(imports), all(native.load(content)("refuse") for content in files))
 """
 
 
@@ -47,5 +45,6 @@ def test_specialised_and_nonlinear_code_link(near):
     done = subprocess.run(command, capture_output=True, text=True)
     if near:
         assert done.returncode < 0, done.stderr
+        assert "RuntimeDyldMachOAArch64" in done.stderr
     else:
         assert done.stdout.split() == ["cos", "exp", "fmod", "sin", "True"], done.stderr

@@ -27,7 +27,7 @@ def allocating(n):
 def test_an_allocation_does_not_compile(from_tree, monkeypatch):
     tree = ast.parse(inspect.getsource(allocating)).body[0]
     monkeypatch.setattr(frontend, "definition_of", lambda _: tree if from_tree else None)
-    with pytest.raises(Exception, match="NRT"):
+    with pytest.raises(Exception, match=r"NRT|Only accept returning of array passed"):
         entry.entry_point(allocating, numba.int64)
 
 

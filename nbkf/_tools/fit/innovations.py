@@ -1,5 +1,7 @@
 """Whether a filter's innovations have the size and correlation that it expects, and are white."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._checks.arrays import Array
@@ -52,7 +54,8 @@ class Innovations:
         """Sum the products of two innovations, their means, their variances and their count."""
         products = standard[:, np.newaxis] * standard[..., np.newaxis]
         both = np.isfinite(products + expected)
-        for sums, terms in zip(self._pairs, (products, expected, 1 + expected**2, 1), strict=True):
+        parts: tuple[Any, ...] = products, expected, 1 + expected**2, 1
+        for sums, terms in zip(self._pairs, parts, strict=True):
             sums += np.where(both, terms, 0).sum(axis=0)
 
     def correlated(self, significance: float) -> list[tuple[int, int, float, float]]:
