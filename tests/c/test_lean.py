@@ -72,7 +72,11 @@ def test_nonlinear_against_the_textbook(make, name, tmp_path):
     problem = make()
     expected = solve(problem, 0 if name == "unscented" else None)[0]
     for lean in (False, True):
-        c = Exported(problem.filter(name), tmp_path / str(lean), lean=lean)
+        singular = lean and make is driving and name != "kf"  # two noises drive three states
+        with (
+            pytest.warns(match="a noise or a covariance is singular") if singular else nullcontext()
+        ):
+            c = Exported(problem.filter(name), tmp_path / str(lean), lean=lean)
         for k, z in enumerate(problem.z):
             row = problem.row(k)
             for setting in row.keys() - {"u"}:
