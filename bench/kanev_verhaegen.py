@@ -17,7 +17,7 @@ from bench.problems import (
     nanoseconds_per_step,
     with_biases,
 )
-from nbkf.kernels._compiler import entry
+from nbkf.kernels._jit import entry
 
 SIZES = [(5, 5, 5), (15, 5, 10)]
 PRINTED = {

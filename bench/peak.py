@@ -7,7 +7,7 @@ import numba
 from numba import types
 from numba.extending import intrinsic
 
-from nbkf.kernels._compiler.vectors import Code, Value, register_file
+from nbkf.kernels._jit.vectors import Code, Value, register_file
 
 CHAINS = 12  # independent sums, enough to hide the latency of two pipelines
 TURNS = 10_000

@@ -9,8 +9,8 @@ import numpy as np
 
 import nbkf
 from nbkf import kernels
-from nbkf.kernels._compiler.accounts import PREDICT, UPDATE
-from nbkf.kernels._compiler.given import given
+from nbkf.kernels._jit.accounts import PREDICT, UPDATE
+from nbkf.kernels._jit.given import given
 from nbkf.kernels._run.step import step
 from tests.kernels.counting import counting_workspace
 

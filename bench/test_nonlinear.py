@@ -10,8 +10,8 @@ from bench import nonlinear_peers as peers
 from bench.problems import compiled_loop
 from examples import turning_target
 from examples.turning_target import P0, START
-from nbkf.kernels._compiler import native
-from nbkf.kernels._special import code, functions
+from nbkf.kernels._jit import native
+from nbkf.kernels._trace import code, functions
 
 MODEL = turning_target.model()
 Z = nbkf.simulate(MODEL, START, P0, 10_000, rng=1)[1]

@@ -13,8 +13,8 @@ from bench.models import COMMON, MODELS, sparse_problem
 from bench.problems import best_times, compiled_loop
 from bench.test_core import SERIES, assert_agree
 from nbkf import kernels
-from nbkf.kernels._compiler import native
-from nbkf.kernels._special import code
+from nbkf.kernels._jit import native
+from nbkf.kernels._trace import code
 
 SIDES = {"nbkf": None, "general kernels": False}
 sides = pytest.mark.parametrize("side", SIDES)

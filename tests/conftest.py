@@ -7,8 +7,8 @@ os.environ["NUMBA_NRT_STATS"] = "1"
 import hypothesis
 import pytest
 
-from nbkf.kernels._compiler import entry
-from nbkf.kernels._special import code
+from nbkf.kernels._jit import entry
+from nbkf.kernels._trace import code
 
 # A process that is started in the background ignores Ctrl-C, which some tests send.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 import nbkf
 from nbkf._tools.fit import likelihood
-from nbkf.kernels._compiler import entry, native
+from nbkf.kernels._jit import entry, native
 from tests.test_unknown_start import NILE
 
 pytestmark = pytest.mark.xdist_group("fit")

@@ -12,17 +12,18 @@ import nbkf
 
 # Each layer imports only from itself and from those before it.
 KERNELS = [
-    "_compiler",
-    "_linalg",
-    "_symbolic",
+    "_jit",
+    "linalg",
     "_model",
-    "_methods",
+    "forms",
+    "smoothers",
+    "filters",
     "_run",
-    "_special",
+    "_trace",
     "_host",
     "_c",
 ]
-FACADE = ["_checks", "_functions", "_core", "_tools", "_command"]
+FACADE = ["_checks", "_functions", "_core", "_tools", "_logs", "_command"]
 LAYERS = [f"nbkf.kernels.{name}" for name in KERNELS] + [f"nbkf.{name}" for name in FACADE]
 
 

@@ -7,7 +7,7 @@ import nbkf
 from bench import kulikova_tsyganova as kulikova
 from bench import oshman_bar_itzhack as oshman
 from bench import zhang_li
-from nbkf.kernels._methods.filters import svd
+from nbkf.kernels.filters import svd
 
 
 @pytest.mark.sweep

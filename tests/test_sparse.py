@@ -11,8 +11,8 @@ from scipy.linalg import block_diag, expm
 
 import nbkf
 from nbkf import kernels
-from nbkf.kernels._compiler import native
-from nbkf.kernels._special import code
+from nbkf.kernels._jit import native
+from nbkf.kernels._trace import code
 from tests.oracles import textbook
 from tests.support import Case, assert_close, covariance, every_dtype, python, state_of
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compiler.entry import uncompiled
-from .._compiler.given import given
-from .._compiler.layout import Matrix
-from .._compiler.sources import SOURCES, digest_sources
 from .._host import METHODS, Handle, Workspace
+from .._jit.entry import uncompiled
+from .._jit.given import given
+from .._jit.layout import Matrix
+from .._jit.sources import SOURCES, digest_sources
 from .._model.intake import DYNAMICS, SENSOR
 from .._run import access
 from .._run.step import NO_UPDATE, step

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._linalg import copy
 from .._model.intake import DYNAMICS, SENSOR
 from .._run import access
 from .._run.step import predict, step, update
 from .._run.workspace import Workspace
+from ..linalg import copy
 from .expressions import Expressions
 from .interface import Interface
 from .members import OWN_DYNAMICS, OWN_SENSOR, READING, Kind

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol
 
-from .._compiler.kernel import KERNELS
-from .._compiler.numbers import CONSTANTS
+from .._jit.kernel import KERNELS
+from .._jit.numbers import CONSTANTS
 from . import values
 from .values import (
     AND,

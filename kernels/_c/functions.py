@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._compiler.layout import Matrix
+from .._jit.layout import Matrix
 from .._run.workspace import Spec
-from .._special.functions import Evaluator
-from .._special.pattern import fields_of
-from .._special.sheet import Known, Sheet
-from .._symbolic.llvm import Place
+from .._trace.functions import Evaluator
+from .._trace.llvm import Place
+from .._trace.pattern import fields_of
+from .._trace.sheet import Known, Sheet
 from .graphs import Statements
 from .members import Members
 from .values import Block

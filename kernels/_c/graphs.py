@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from .._symbolic.graph import RELATIONS, Guard, Symbol, needed
+from .._trace.graph import RELATIONS, Guard, Symbol, needed
 from .values import ATOM, CHOICE, COMPARE, OR, PRODUCT, SUM, UNARY, Dialect, Scalar, within
 
 _OPERATORS = {

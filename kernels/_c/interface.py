@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._compiler.layout import Struct
+from .._jit.layout import Struct
 from .._run.workspace import Workspace
 from .memory import Member
 from .statements import indented

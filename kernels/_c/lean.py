@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._compiler.counting import OPERATIONS
-from .._compiler.layout import Matrix
-from .._methods.filters import OFFERED
-from .._methods.filters.steady_state import PREDICTED, START, UNSETTLED, UPDATED
+from .._jit.counting import OPERATIONS
+from .._jit.layout import Matrix
 from .._model.special import MEASURES, PREDICTS
 from .._run.workspace import Workspace
-from .._special.sheet import Sheet
-from .._symbolic.graph import Guard, Symbol, count, needed
+from .._trace.graph import Guard, Symbol, count, needed
+from .._trace.sheet import Sheet
+from ..filters import OFFERED
+from ..filters.steady_state import PREDICTED, START, UNSETTLED, UPDATED
 from . import regular
 from .graphs import Statements
 from .interface import Interface, block

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._compiler.layout import Alias, Layout, Slot, Struct
-from .._methods.filters import kf, ud
+from .._jit.layout import Alias, Layout, Slot, Struct
+from ..filters import kf, ud
 from . import regular, sparse
 from .memory import MARK, Member
 from .values import Block, Dialect, Record, Scalar

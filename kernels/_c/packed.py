@@ -6,8 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
-from .._symbolic.graph import Guard, Symbol
-from .._symbolic.llvm import Place
+from .._trace.graph import Guard, Symbol
+from .._trace.llvm import Place
 from .functions import entry_at, plain_states
 from .graphs import Statements
 from .interface import block

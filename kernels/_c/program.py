@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._compiler.kernel import RARE
-from .._compiler.layout import Matrix
-from .._compiler.numbers import CONSTANTS
-from .._linalg import copy, products
+from .._jit.kernel import RARE
+from .._jit.layout import Matrix
+from .._jit.numbers import CONSTANTS
 from .._model import prepare
 from .._run.likelihood import accumulate
 from .._run.workspace import Workspace
+from ..linalg import copy, products
 from . import functions, regular, sparse
 from .expressions import Expressions, Named
 from .members import USUAL, Members
@@ -276,9 +276,9 @@ class Program(Dialect):
     def _name_of(self, function: Any, blocks: list[Block], suffix: str) -> str:
         package, _, module = function.__module__.rpartition(".")
         name = function.__name__.lstrip("_")
-        if not package.endswith(("_linalg", "_compiler", "_model", "_run", "_c")):
+        if not package.endswith(("linalg", "_jit", "_model", "_run", "_c")):
             name = name if name == module else f"{module}_{name}"
-        elif blocks and package.endswith("_linalg"):
+        elif blocks and package.endswith("linalg"):
             name += f"_{blocks[0].rows}x{blocks[0].columns}"
         return self._unique(f"{self.prefix}_{name}{suffix}", f"{self.prefix}_run_{name}{suffix}")
 

@@ -6,10 +6,10 @@ enough to report afterwards if an innovation's variance was lost in the roundoff
 
 import numpy as np
 
-from .._compiler.kernel import kernel
-from .._compiler.layout import Struct
-from .._linalg import weighted_column_squares
+from .._jit.kernel import kernel
+from .._jit.layout import Struct
 from .._model.status import SINGULAR_INNOVATION, SOUND
+from ..linalg import weighted_column_squares
 
 
 def is_regular(ws: Struct) -> bool:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._compiler.layout import Matrix, Struct
 from .._host import Handle
+from .._jit.layout import Matrix, Struct
 from .._model.status import BREAKDOWN, OK
 from .functions import plain_states
 from .interface import Interface

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._compiler.layout import Matrix
 from .._host import COVARIANCE, INNOVATION, INNOVATION_COV, MEAN, PREDICTING, UPDATING, Handle
+from .._jit.layout import Matrix
 from .._model.status import BAD_INPUT, BREAKDOWN, OK
 from .._run.step import NO_UPDATE
 from .interface import Interface

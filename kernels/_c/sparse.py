@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._compiler.counting import OPERATIONS
-from .._compiler.layout import Field, Matrix, Struct
-from .._linalg import products
-from .._symbolic.graph import Graph, Symbol, count
+from .._jit.counting import OPERATIONS
+from .._jit.layout import Field, Matrix, Struct
+from .._trace.graph import Graph, Symbol, count
+from ..linalg import products
 from .values import Block
 
 

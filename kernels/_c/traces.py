@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compiler.layout import Matrix, Struct
+from .._jit.layout import Matrix, Struct
 from .._model.prepare import blank_missing
 from .._model.special import MEASURES, PREDICTS
 from .._model.status import OK, SOUND
 from .._run.step import move
 from .._run.workspace import Workspace
-from .._special.functions import Evaluator
-from .._special.pattern import pattern_of
-from .._special.sheet import Known, Sheet, sampled
-from .._special.tracer import Tracer
-from .._symbolic.graph import RELATIONS, Graph, Guard, Symbol, merge_bounds, needed
+from .._trace.functions import Evaluator
+from .._trace.graph import RELATIONS, Graph, Guard, Symbol, merge_bounds, needed
+from .._trace.pattern import pattern_of
+from .._trace.sheet import Known, Sheet, sampled
+from .._trace.tracer import Tracer
 from . import regular
 from .functions import constant, entry_at
 

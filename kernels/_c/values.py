@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._compiler.layout import Layout, Matrix
+from .._jit.layout import Layout, Matrix
 
 # C's levels of precedence, loosest first.
 CHOICE, OR, AND, BITS, COMPARE, SUM, PRODUCT, UNARY, ATOM = range(9)

@@ -1,16 +1,16 @@
 """Typed handles on workspaces: all that the façade may do with one."""
 
-from .._compiler.layout import DOUBLE_DOUBLE
-from .._methods.filters import METHODS, OFFERED
+from .._jit.layout import DOUBLE_DOUBLE
 from .._model import status
 from .._model.sizes import Sizes
 from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN
 from .._run.series import CHECKED, PREDICTING, UPDATING
 from .._run.track.storage import TrackSpec
 from .._run.workspace import Spec, Workspace
-from .._special import Functions
-from .._symbolic.graph import ELEMENTARY, ROUNDINGS
-from .._symbolic.tape import Tape
+from .._trace import Functions
+from .._trace.graph import ELEMENTARY, ROUNDINGS
+from .._trace.tape import Tape
+from ..filters import METHODS, OFFERED
 from .filter import Handle, Rows, workspace_bytes
 from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for

@@ -9,19 +9,19 @@ from typing import Any, Self
 import numpy as np
 from numba import types
 
-from .._compiler import entry
-from .._compiler.accounts import SMOOTH
-from .._compiler.layout import Matrix
-from .._compiler.objects import OBJECT
-from .._methods import helper
-from .._methods.filters import METHODS
+from .._jit import entry
+from .._jit.accounts import SMOOTH
+from .._jit.layout import Matrix
+from .._jit.objects import OBJECT
+from .._model import helper
 from .._model.intake import DYNAMICS, SENSOR
 from .._model.special import OUT_OF_USE
 from .._run import access, entries, likelihood
 from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD, SET_P, SET_X, START
 from .._run.series import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES
 from .._run.workspace import Spec, Workspace, handle_type
-from .._special import may_specialise, pattern_of, specialise
+from .._trace import may_specialise, pattern_of, specialise
+from ..filters import METHODS
 from .meters import Metered
 from .primitives import factor_computed
 from .series import Inputs, Outputs, as_stacks, series_loop

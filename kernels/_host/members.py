@@ -8,17 +8,17 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from .._compiler import entry
-from .._compiler.layout import Matrix
-from .._compiler.vectors import register_file
-from .._methods.filters import METHODS
+from .._jit import entry
+from .._jit.layout import Matrix
+from .._jit.vectors import register_file
 from .._model.intake import DYNAMICS, SENSOR
 from .._run import likelihood
 from .._run.entries import INNOVATION_COV, MEAN
 from .._run.series import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES
 from .._run.step import NO_UPDATE
 from .._run.workspace import Spec, Workspace, handle_type
-from .._special import fields_of, may_specialise, pattern_of, specialise
+from .._trace import fields_of, may_specialise, pattern_of, specialise
+from ..filters import METHODS
 from .filter import Rows
 from .series import Inputs, Job, Outputs, as_stacks, series_loop
 from .threads import in_threads

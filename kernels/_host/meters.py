@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 
-from .._compiler import entry
-from .._compiler.accounts import ACCOUNTS, HEADER, OTHER
-from .._compiler.layout import Layout, Matrix, Struct
+from .._jit import entry
+from .._jit.accounts import ACCOUNTS, HEADER, OTHER
+from .._jit.layout import Layout, Matrix, Struct
 from .._run.series import PREDICTING, UPDATING
 from .._run.timing import RING, record_steps, time_nothing, timing_fields
 from .._run.workspace import Workspace, handle_type

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 
-from .._compiler import entry
-from .._compiler.accounts import HEADER
-from .._compiler.layout import Layout, Matrix
-from .._compiler.objects import OBJECT
-from .._linalg import jacobi_scratch
+from .._jit import entry
+from .._jit.accounts import HEADER
+from .._jit.layout import Layout, Matrix
+from .._jit.objects import OBJECT
 from .._run import entries, primitives
 from .._run.workspace import Workspace
+from ..linalg import jacobi_scratch
 
 
 class _Spec(NamedTuple):

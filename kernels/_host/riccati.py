@@ -7,7 +7,7 @@ noisier model. So neither Q nor R has to be regular.
 
 import numpy as np
 
-from .._compiler.layout import Matrix
+from .._jit.layout import Matrix
 from .primitives import factor_computed
 
 _DOUBLINGS = 44  # so errors must die out within some 10¹² steps

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import from_dtype, types
 
-from .._compiler import entry
-from .._compiler.accounts import OTHER
-from .._compiler.layout import Matrix
-from .._compiler.objects import OBJECT
+from .._jit import entry
+from .._jit.accounts import OTHER
+from .._jit.layout import Matrix
+from .._jit.objects import OBJECT
 from .._run import distances, roster
 from .._run.entries import COVARIANCE, MEAN
 from .._run.workspace import Spec, handle_type

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import from_dtype, types
 
-from .._compiler import entry
-from .._compiler.layout import Matrix
+from .._jit import entry
+from .._jit.layout import Matrix
 from .._run import series
 from .._run.workspace import Spec, handle_type
 

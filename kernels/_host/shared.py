@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._compiler.layout import Matrix
+from .._jit.layout import Matrix
 from .._run.entries import COVARIANCE, GAIN, INNOVATION_COV
 from .._run.series import PREDICTING, UPDATING
 from .filter import Handle

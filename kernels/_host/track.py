@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .._compiler.entry import entry_point
-from .._compiler.layout import Matrix
-from .._compiler.objects import OBJECT
+from .._jit.entry import entry_point
+from .._jit.layout import Matrix
+from .._jit.objects import OBJECT
 from .._model.status import OK
 from .._run.track import steps
 from .._run.track.storage import TrackSpec

@@ -6,9 +6,9 @@ rest. Unlike Van Loan's block exponential, this never forms e^(−F dt), so stif
 
 from math import inf
 
-from .._compiler.kernel import kernel, not_inlined
-from .._compiler.layout import Fields, Matrix, Real, Struct
-from .._linalg import (
+from .._jit.kernel import kernel, not_inlined
+from .._jit.layout import Fields, Matrix, Real, Struct
+from ..linalg import (
     add,
     add_product,
     add_symmetric_product,

@@ -5,9 +5,9 @@ by it would learn from noise. That variance is no guide to its own error, since 
 So it is compared with the terms that it was summed from, at the largest that they have been.
 """
 
-from .._compiler.kernel import kernel, not_inlined, rarely
-from .._compiler.layout import REAL, Fields, Matrix, Real, Struct
-from .._linalg import (
+from .._jit.kernel import kernel, not_inlined, rarely
+from .._jit.layout import REAL, Fields, Matrix, Real, Struct
+from ..linalg import (
     all_finite,
     assign,
     columns_from,

@@ -9,10 +9,10 @@ With `checked`, the façade vouches for the matrices, and gives Q and R as the m
 
 from math import inf, nan
 
-from .._compiler.given import Given, if_given, is_absent, is_rounded, length
-from .._compiler.kernel import kernel, rarely
-from .._compiler.layout import INTEGER, Fields, Matrix, Struct
-from .._linalg import all_finite, copy, either, fill, first_columns, largest, real
+from .._jit.given import Given, if_given, is_absent, is_rounded, length
+from .._jit.kernel import kernel, rarely
+from .._jit.layout import INTEGER, Fields, Matrix, Struct
+from ..linalg import all_finite, copy, either, fill, first_columns, largest, real
 from .matrices import (
     AS_GIVEN,
     FACTORED,

@@ -1,9 +1,9 @@
 """Copying a caller's vectors, matrices and covariances into a workspace, if they are fit."""
 
-from .._compiler.given import Given, is_packed, is_scalar, item, length, packed
-from .._compiler.kernel import kernel, rarely
-from .._compiler.layout import Fields, Matrix
-from .._linalg import (
+from .._jit.given import Given, is_packed, is_scalar, item, length, packed
+from .._jit.kernel import kernel, rarely
+from .._jit.layout import Fields, Matrix
+from ..linalg import (
     all_finite,
     cholesky_regular,
     cholesky_semidefinite,

@@ -1,8 +1,8 @@
 """The uses of the state's mean that most methods share."""
 
-from .._compiler.kernel import kernel
-from .._compiler.layout import Matrix, Struct
-from .._linalg import (
+from .._jit.kernel import kernel
+from .._jit.layout import Matrix, Struct
+from ..linalg import (
     add_product,
     column_squares,
     copy,

@@ -7,19 +7,19 @@ and `absorb` moves the point by the error that it found. So no method knows of a
 
 from math import nan
 
-from .._compiler.accounts import OTHER, UPDATE, charge
-from .._compiler.given import Given, is_absent
-from .._compiler.kernel import do_nothing, kernel
-from .._compiler.layout import INTEGER, Fields, Matrix, Struct
-from .._compiler.native import evaluate
-from .._linalg import all_finite, copy, fill, first_columns, largest, pick, real
+from .._jit.accounts import OTHER, UPDATE, charge
+from .._jit.given import Given, is_absent
+from .._jit.kernel import do_nothing, kernel
+from .._jit.layout import INTEGER, Fields, Matrix, Struct
+from .._jit.native import evaluate
+from ..linalg import all_finite, copy, fill, first_columns, largest, pick, real
 from .intake import OWN_F, OWN_Q, OWN_R
 from .matrices import hold_covariance, load_matrix, load_row
 from .prepare import blank_missing, refresh_dynamics, weigh_sensors
 from .sizes import Sizes
 from .status import BAD_F, BAD_F_SLOPE, BAD_G, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_R, OVERFLOW, SOUND
 
-# The functions in the table at `ws.functions.code`, which _special/functions.py defines.
+# The functions in the table at `ws.functions.code`, which _trace/functions.py defines.
 MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR = range(9)
 
 

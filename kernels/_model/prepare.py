@@ -1,8 +1,8 @@
 """Deriving the matrices that the methods read from the model, or from those of a call."""
 
-from .._compiler.kernel import do_nothing, kernel, not_inlined
-from .._compiler.layout import Struct
-from .._linalg import (
+from .._jit.kernel import do_nothing, kernel, not_inlined
+from .._jit.layout import Struct
+from ..linalg import (
     all_finite,
     copy,
     if_at_most,

@@ -5,10 +5,10 @@ the pattern of the state, of the dynamics and of the sensor. Each is verified af
 changed it, and a bit of `ws.special.fits` remembers that.
 """
 
-from .._compiler.kernel import kernel, not_inlined
-from .._compiler.layout import INTEGER, Fields, Matrix, Struct
-from .._compiler.native import call_native
-from .._linalg import columns_from
+from .._jit.kernel import kernel, not_inlined
+from .._jit.layout import INTEGER, Fields, Matrix, Struct
+from .._jit.native import call_native
+from ..linalg import columns_from
 from .intake import OWN_Q, OWN_R, current_H, current_R
 
 # The functions in the table at `ws.special.code`. A move is at the sum of what it does, with

@@ -2,10 +2,16 @@
 
 from math import nan
 
-from .._compiler.given import Given
-from .._compiler.kernel import do_nothing, kernel, not_inlined, rarely
-from .._compiler.layout import Matrix, Struct
-from .._linalg import (
+from .._jit.given import Given
+from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
+from .._jit.layout import Matrix, Struct
+from .._model.exact import forget_peaks
+from .._model.intake import take_covariance
+from .._model.matrices import AS_GIVEN, load_matrix
+from .._model.nonlinear import take_point
+from .._model.special import THE_STATE, doubt
+from .._model.status import OK
+from ..linalg import (
     as_float,
     copy,
     fill,
@@ -17,12 +23,6 @@ from .._linalg import (
     real,
     rows_from,
 )
-from .._model.exact import forget_peaks
-from .._model.intake import take_covariance
-from .._model.matrices import AS_GIVEN, load_matrix
-from .._model.nonlinear import take_point
-from .._model.special import THE_STATE, doubt
-from .._model.status import OK
 from .step import NO_UPDATE
 
 

@@ -7,16 +7,19 @@ gaps, and any for a member whose covariance is near singular, is tried in an upd
 from math import inf, nan
 from typing import Any
 
-from .._compiler.accounts import OTHER, charge
-from .._compiler.given import Given, given
-from .._compiler.kernel import kernel, not_inlined
-from .._compiler.layout import Matrix, Struct
-from .._compiler.members import by_member, of_member
-from .._compiler.native import evaluate
-from .._compiler.objects import member
-from .._compiler.stacks import neighbour
-from .._compiler.views import as_block
-from .._linalg import (
+from .._jit.accounts import OTHER, charge
+from .._jit.given import Given, given
+from .._jit.kernel import kernel, not_inlined
+from .._jit.layout import Matrix, Struct
+from .._jit.members import by_member, of_member
+from .._jit.native import evaluate
+from .._jit.objects import member
+from .._jit.stacks import neighbour
+from .._jit.views import as_block
+from .._model.intake import CALLED, OWN_R
+from .._model.nonlinear import WRAP, take_given
+from .._model.status import BREAKDOWN, CONTRADICTION, OK
+from ..linalg import (
     add_symmetric_product,
     copy,
     either,
@@ -34,9 +37,6 @@ from .._linalg import (
     transient,
     weighted_column_squares,
 )
-from .._model.intake import CALLED, OWN_R
-from .._model.nonlinear import WRAP, take_given
-from .._model.status import BREAKDOWN, CONTRADICTION, OK
 from .access import explain_update, read_nis
 from .entries import call
 from .roster import are_distinct, borrow, may_be_diagonals, take_noise

@@ -6,18 +6,18 @@ They take Python's objects as they are. What they cannot read is BAD_INPUT, like
 from math import inf
 from typing import Any
 
-from .._compiler.accounts import KINDS, OTHER, charge
-from .._compiler.given import Given, given
-from .._compiler.kernel import do_nothing, kernel, not_inlined, rarely, shared_entry
-from .._compiler.layout import Matrix, Struct
-from .._compiler.objects import is_none, member, new_array
-from .._compiler.structs import copy_until
-from .._compiler.views import as_block
-from .._linalg import cholesky_semidefinite, fill_identity, first_columns, pick
+from .._jit.accounts import KINDS, OTHER, charge
+from .._jit.given import Given, given
+from .._jit.kernel import do_nothing, kernel, not_inlined, rarely, shared_entry
+from .._jit.layout import Matrix, Struct
+from .._jit.objects import is_none, member, new_array
+from .._jit.structs import copy_until
+from .._jit.views import as_block
 from .._model.intake import CALLED, DYNAMICS, SENSOR, take_dynamics, take_sensor
 from .._model.matrices import load_covariance, load_matrix
 from .._model.nonlinear import is_doubtful, take_given
 from .._model.status import BAD_INPUT, OK
+from ..linalg import cholesky_semidefinite, fill_identity, first_columns, pick
 from . import access
 from .likelihood import clear
 from .series import CHECKED, PREDICTING, UPDATING

@@ -2,9 +2,9 @@
 
 import math
 
-from .._compiler.kernel import kernel, rarely
-from .._compiler.layout import TOTAL, Matrix, Real, Slot, Struct
-from .._linalg import as_float, largest_square, log, smaller, smallest_square
+from .._jit.kernel import kernel, rarely
+from .._jit.layout import TOTAL, Matrix, Real, Slot, Struct
+from ..linalg import as_float, largest_square, log, smaller, smallest_square
 
 _LOG_TWO_PI = math.log(2 * math.pi)
 FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}

@@ -1,7 +1,7 @@
 """Single primitives on a workspace of the matrices A, B and X, for `nbkf.linalg`."""
 
-from .._compiler.layout import Struct
-from .._linalg import (
+from .._jit.layout import Struct
+from ..linalg import (
     back_substitute,
     cholesky,
     copy,

@@ -9,29 +9,15 @@ then takes the very step of a single filter. Behind the last of `size` workspace
 from math import nan
 from typing import Any
 
-from .._compiler.accounts import OTHER, charge
-from .._compiler.given import Given, given, is_absent, is_packed, packed
-from .._compiler.kernel import kernel, not_inlined
-from .._compiler.layout import Matrix, Struct
-from .._compiler.members import by_member, is_for_all, of_member
-from .._compiler.objects import member, new_array
-from .._compiler.stacks import neighbour
-from .._compiler.structs import copy_until
-from .._compiler.views import as_block, prefetch, prefetch_struct
-from .._linalg import (
-    all_between,
-    assign,
-    copy,
-    corner,
-    fill,
-    first_rows,
-    largest,
-    real,
-    row_of,
-    smallest_square,
-    sqrt,
-    transient,
-)
+from .._jit.accounts import OTHER, charge
+from .._jit.given import Given, given, is_absent, is_packed, packed
+from .._jit.kernel import kernel, not_inlined
+from .._jit.layout import Matrix, Struct
+from .._jit.members import by_member, is_for_all, of_member
+from .._jit.objects import member, new_array
+from .._jit.stacks import neighbour
+from .._jit.structs import copy_until
+from .._jit.views import as_block, prefetch, prefetch_struct
 from .._model.intake import (
     CALLED,
     OWN_Q,
@@ -45,6 +31,20 @@ from .._model.intake import (
 from .._model.matrices import FACTORED
 from .._model.nonlinear import take_given
 from .._model.status import BREAKDOWN, GATED, OK
+from ..linalg import (
+    all_between,
+    assign,
+    copy,
+    corner,
+    fill,
+    first_rows,
+    largest,
+    real,
+    row_of,
+    smallest_square,
+    sqrt,
+    transient,
+)
 from .access import (
     explain_update,
     read_covariance,

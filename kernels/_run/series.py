@@ -13,15 +13,14 @@ thread can end the work early by setting `halt[0, 0]`.
 from math import inf
 from typing import TypeAlias
 
-from .._compiler.accounts import OTHER, SMOOTH, charge
-from .._compiler.given import given, is_absent
-from .._compiler.kernel import do_nothing, kernel, not_inlined
-from .._compiler.layout import Matrix, Struct
-from .._compiler.native import evaluate
-from .._compiler.stacks import given_row, neighbour, scatter, stored_row
-from .._compiler.threads import peek
-from .._compiler.views import as_block, prefetch, prefetch_struct
-from .._linalg import assign, copy, fill, larger, pick, real
+from .._jit.accounts import OTHER, SMOOTH, charge
+from .._jit.given import given, is_absent
+from .._jit.kernel import do_nothing, kernel, not_inlined
+from .._jit.layout import Matrix, Struct
+from .._jit.native import evaluate
+from .._jit.stacks import given_row, neighbour, scatter, stored_row
+from .._jit.threads import peek
+from .._jit.views import as_block, prefetch, prefetch_struct
 from .._model.intake import (
     DYNAMICS,
     SENSOR,
@@ -43,6 +42,7 @@ from .._model.special import (
     call_special,
 )
 from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
+from ..linalg import assign, copy, fill, larger, pick, real
 from .access import publish, report_update, store_in_line
 from .step import advance
 from .timing import start_clock

@@ -6,11 +6,10 @@ of lanes, so they update their state in place, and the bank drops the whole call
 
 from math import nan
 
-from .._compiler.accounts import LIKELIHOOD, OTHER, PREDICT, UPDATE, charge
-from .._compiler.given import Given, given
-from .._compiler.kernel import do_nothing, kernel
-from .._compiler.layout import Struct
-from .._linalg import assign, copy, if_at_most, pick, real, transient
+from .._jit.accounts import LIKELIHOOD, OTHER, PREDICT, UPDATE, charge
+from .._jit.given import Given, given
+from .._jit.kernel import do_nothing, kernel
+from .._jit.layout import Struct
 from .._model.exact import check, screen
 from .._model.intake import (
     OWN_EXPECTED,
@@ -41,6 +40,7 @@ from .._model.special import (
     doubt,
 )
 from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND, UNDETERMINED
+from ..linalg import assign, copy, if_at_most, pick, real, transient
 from .likelihood import accumulate
 from .timing import record, start_clock
 

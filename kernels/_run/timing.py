@@ -1,9 +1,9 @@
 """The ring of step times."""
 
-from .._compiler.clock import nanoseconds
-from .._compiler.kernel import kernel
-from .._compiler.layout import INTEGER, Fields, Slot, Struct
-from .._compiler.numbers import larger
+from .._jit.clock import nanoseconds
+from .._jit.kernel import kernel
+from .._jit.layout import INTEGER, Fields, Slot, Struct
+from .._jit.numbers import larger
 
 RING = 1 << 16
 

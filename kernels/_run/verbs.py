@@ -7,15 +7,15 @@ a diagonal or a matrix. Below, n is the number of states and m that of measureme
 from math import inf
 from typing import Any
 
-from .._compiler.given import given as view
-from .._compiler.handles import fields_of
-from .._compiler.kernel import kernel
-from .._compiler.layout import Matrix
-from .._compiler.outputs import has_room, put
-from .._compiler.verbs import verb
-from .._linalg import as_float, corner, first_columns
+from .._jit.given import given as view
+from .._jit.handles import fields_of
+from .._jit.kernel import kernel
+from .._jit.layout import Matrix
+from .._jit.outputs import has_room, put
+from .._jit.verbs import verb
 from .._model.intake import expect_all, keep, take_F, take_H, take_Q, take_R
 from .._model.status import BAD_INPUT, OK
+from ..linalg import as_float, corner, first_columns
 from . import access, likelihood
 from . import step as steps
 from .workspace import Workspace

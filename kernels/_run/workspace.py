@@ -7,25 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compiler import accounts, entry
-from .._compiler.handles import HandleType
-from .._compiler.layout import (
-    DOUBLE_DOUBLE,
-    INTEGER,
-    REAL,
-    Alias,
-    Fields,
-    Layout,
-    Struct,
-    Transposed,
-)
-from .._compiler.structs import StructType
-from .._compiler.vectors import register_file
-from .._methods.contract import DECLARATIONS
-from .._methods.filters import METHODS
-from .._methods.helper import MAILBOX
+from .._jit import accounts, entry
+from .._jit.handles import HandleType
+from .._jit.layout import DOUBLE_DOUBLE, INTEGER, REAL, Alias, Fields, Layout, Struct, Transposed
+from .._jit.structs import StructType
+from .._jit.vectors import register_file
 from .._model import continuous, exact, intake, nonlinear, special
+from .._model.contract import DECLARATIONS
+from .._model.helper import MAILBOX
 from .._model.sizes import Sizes
+from ..filters import METHODS
 from . import likelihood
 from .timing import timing_fields
 

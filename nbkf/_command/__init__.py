@@ -8,10 +8,10 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from .. import METHODS, NumericalError
+from .._logs.times import UNITS
 from ..kernels._c import footprint
 from . import compare, demo, export, fit, run
 from .messages import fail, own_warnings
-from .times import UNITS
 
 _EXAMPLE = """a model file, for data with the columns time and range:
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 from contextlib import ExitStack
 
 from .. import compare
-from .data_file import Reading, read_whole
+from .._logs.data_file import ReadOptions, read_whole
 from .model_file import read_model
 from .output import refuse_overwriting, whole_file
 from .plot import picture_format
@@ -19,7 +19,7 @@ def main(arguments: Namespace) -> None:
     with ExitStack() as stack:
         picture = stack.enter_context(whole_file(arguments.plot, "wb")) if kind else None
         if arguments.data:
-            z, u, dt = read_whole(arguments.data, model, Reading.of(arguments))[2:]
+            z, u, dt = read_whole(arguments.data, model.columns, ReadOptions.of(arguments))[2:]
         with model.blamed():
             table = compare(
                 model.model,

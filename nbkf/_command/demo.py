@@ -8,7 +8,7 @@ from time import perf_counter_ns
 import numpy as np
 
 from .. import Filter, NonlinearModel, simulate
-from .data_file import Reading, read_whole
+from .._logs.data_file import ReadOptions, read_whole
 from .model_file import read_model
 
 DATA = Path(__file__).parents[1] / "_data"
@@ -51,7 +51,7 @@ def _radar() -> None:
 
 def _carbon_dioxide() -> None:
     model = read_model(str(DATA / "co2.toml"))
-    data = read_whole(str(DATA / "co2.csv"), model, Reading())
+    data = read_whole(str(DATA / "co2.csv"), model.columns, ReadOptions())
     assert data.labels is not None
     weeks = len(data.z)
     missing = np.isnan(data.z).sum()

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import Model, NumericalError, fit
-from .data_file import Chunk, Reading, read_whole
+from .._logs.data_file import Chunk, ReadOptions, read_whole
 from .model_file import ModelFile, read_model
 from .output import destination, refuse_overwriting
 from .review import Review
@@ -17,7 +17,7 @@ from .review import Review
 def main(arguments: Namespace) -> None:
     refuse_overwriting([arguments.output], [arguments.model, arguments.data])
     model, free = read_model(arguments.model, arguments.data), arguments.free
-    data = read_whole(arguments.data, model, Reading.of(arguments))
+    data = read_whole(arguments.data, model.columns, ReadOptions.of(arguments))
     with destination(arguments.output) as stream:
         with model.blamed(), warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # the table has the same words

@@ -1,12 +1,12 @@
 """What the command says on standard error, in its own terms and not in Python's."""
 
 import re
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .._core.doubts import RoundingWarning
+from .._logs.messages import say, warn
 
 _TERMS = {
     r"P0=None": 'P0 = "unknown"',
@@ -21,18 +21,6 @@ _TERMS = {
 }
 
 
-def _say(kind: str, text: str) -> None:
-    print(f"nbkf: {kind}: {text}", file=sys.stderr, flush=True)
-
-
-def note(text: str) -> None:
-    _say("note", text)
-
-
-def warn(text: str) -> None:
-    _say("warning", text)
-
-
 def _translated(text: str) -> str:
     for python, own in _TERMS.items():
         text = re.sub(python, own, text)
@@ -40,7 +28,7 @@ def _translated(text: str) -> str:
 
 
 def fail(text: str, status: int) -> int:
-    _say("error", _translated(text))
+    say("error", _translated(text))
     return status
 
 

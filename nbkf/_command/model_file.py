@@ -14,9 +14,10 @@ import numpy as np
 from .. import ContinuousModel, Filter, Model
 from .._checks.arrays import Array, choice, flag
 from .._core.doubts import RoundingWarning
-from .header import plain_name
-from .text import CODE_PAGES, encoding_of
-from .times import UNITS
+from .._logs.data_file import Columns
+from .._logs.header import plain_name
+from .._logs.text import CODE_PAGES, encoding_of
+from .._logs.times import UNITS
 
 VERSION = 1
 MAX_BYTES = 1 << 24
@@ -66,6 +67,11 @@ class ModelFile:
     time: str | None
     time_unit: str
     text: str
+
+    @property
+    def columns(self) -> Columns:
+        time_unit = self.time_unit if self.model._continuous else None
+        return Columns(self.time, self.measurements, self.controls, time_unit)
 
     def filter(self, method: str, dtype: str) -> Filter:
         P0 = np.inf if self.P0 is None and method == "sqrt" else self.P0

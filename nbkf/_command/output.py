@@ -19,10 +19,10 @@ import numpy as np
 
 from .. import Estimates
 from .._checks.arrays import Array
-from .cells import is_number
-from .messages import warn
+from .._logs.cells import is_number
+from .._logs.messages import warn
+from .._logs.text import Lines
 from .model_file import ModelFile
-from .text import Lines
 
 Item = TypeVar("Item")
 

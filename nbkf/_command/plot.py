@@ -9,11 +9,11 @@ from typing import IO, Any
 import numpy as np
 
 from .. import Estimates
+from .._logs.data_file import Chunk
+from .._logs.times import time_axis
 from .._tools.plotting import new_figure
-from .data_file import Chunk
 from .model_file import ModelFile
 from .output import deviations_of
-from .times import time_axis
 
 MAX_PANELS = 12
 MAX_POINTS = 20_000

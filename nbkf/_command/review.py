@@ -4,8 +4,8 @@ import numpy as np
 
 from .. import Estimates
 from .._core.doubts import rounding
-from .data_file import Chunk
-from .messages import warn
+from .._logs.data_file import Chunk
+from .._logs.messages import warn
 from .model_file import ModelFile
 
 _NAMED = 8  # lines

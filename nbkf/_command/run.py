@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import Estimates, Filter, NumericalError
 from .._core.doubts import RoundingWarning
-from .data_file import Chunk, DataFile, Reading, joined, open_data
+from .._logs.data_file import Chunk, DataFile, ReadOptions, joined, open_data
 from .model_file import read_model
 from .output import Progress, Writer, destination, refuse_overwriting, whole_file
 from .plot import Plot
@@ -30,8 +30,13 @@ def main(arguments: Namespace) -> None:
         build = cache(partial(model.filter, arguments.method, arguments.dtype))
         if arguments.data == "-" or Path(arguments.data).is_fifo():
             build()
-        options, size = Reading.of(arguments), max(16, min(4096, 2**20 // len(model.states) ** 2))
-        data = stack.enter_context(open_data(arguments.data, model, arguments.dtype, options))
+        options, size = (
+            ReadOptions.of(arguments),
+            max(16, min(4096, 2**20 // len(model.states) ** 2)),
+        )
+        data = stack.enter_context(
+            open_data(arguments.data, model.columns, arguments.dtype, options)
+        )
         kf = build()
         picture = stack.enter_context(whole_file(arguments.plot, "wb")) if plot else None
         stream = stack.enter_context(destination(arguments.output))
@@ -41,9 +46,8 @@ def main(arguments: Namespace) -> None:
         chunks = progress.follow(
             data.chunks(size, not (arguments.smooth or data.lines.stream.seekable()))
         )
-        results = (
-            _smoothed(kf, data, chunks, size) if arguments.smooth else _filtered(kf, data, chunks)
-        )
+        work = partial(_smoothed, size=size) if arguments.smooth else _filtered
+        results = work(kf, data, chunks, model.first)
         writer, review = Writer(stream, model), Review(model, data.lines.name)
         for chunk, estimates in results:
             writer.write(chunk.labels, estimates)
@@ -66,9 +70,8 @@ def _located(error: NumericalError, data: DataFile, chunk: Chunk) -> NumericalEr
     return NumericalError(f"{data.lines.place(int(chunk.lines[error.row or 0]))}: {error}")
 
 
-def _filtered(kf: Filter, data: DataFile, chunks: Iterator[Chunk]) -> Results:
+def _filtered(kf: Filter, data: DataFile, chunks: Iterator[Chunk], first: str) -> Results:
     """A pipe gets its answers before more of it is awaited, and those before a breakdown too."""
-    first = data.model.first
     for chunk in chunks:
         before = kf.copy()
         try:
@@ -81,11 +84,13 @@ def _filtered(kf: Filter, data: DataFile, chunks: Iterator[Chunk]) -> Results:
         first = "predict"
 
 
-def _smoothed(kf: Filter, data: DataFile, chunks: Iterator[Chunk], size: int) -> Results:
+def _smoothed(
+    kf: Filter, data: DataFile, chunks: Iterator[Chunk], first: str, size: int
+) -> Results:
     if not (chunk := joined(chunks)):
         return
     try:
-        whole = kf.smooth(chunk.z, chunk.u, dt=chunk.dt, first=data.model.first)
+        whole = kf.smooth(chunk.z, chunk.u, dt=chunk.dt, first=first)
     except NumericalError as error:
         raise _located(error, data, chunk) from None
     for start in range(0, len(chunk.z), size):

@@ -16,10 +16,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nbkf import Filter
-from nbkf._command import main, model_file, plot, text
-from nbkf._command.cells import Numbers
+from nbkf._command import main, model_file, plot
 from nbkf._command.output import Progress
-from nbkf._command.times import Clock
+from nbkf._logs import text
+from nbkf._logs.cells import Numbers
+from nbkf._logs.times import Clock
 
 pytestmark = pytest.mark.usefixtures("uncompiled")
 LEVEL = 'measurements = "level"\ntime = "time"\nF = 1\nH = 1\nQ = 1\nR = 0.01\nx0 = 0\nP0 = 1e6\n'

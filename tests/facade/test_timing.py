@@ -5,7 +5,7 @@ import time
 import numba
 import numpy as np
 
-from nbkf.kernels._compiler import internals
+from nbkf.kernels._jit import internals
 from nbkf.kernels._run.step import advance
 from tests.support import Case, state_of
 from tests.test_contract import loop

@@ -69,7 +69,7 @@ HEADING = nbkf.NonlinearModel(
     ],
 )
 def test_degrees_and_missing_controls(verb, z, u, match, kind, compiled, monkeypatch):
-    monkeypatch.setattr(nbkf.kernels._compiler.entry, "JIT", compiled and kind == "Filter")
+    monkeypatch.setattr(nbkf.kernels._jit.entry, "JIT", compiled and kind == "Filter")
     kf = getattr(nbkf, kind)(HEADING, 0, 1, *[1] * (kind == "Bank"), "kf")
     quiet, z = nbkf.Filter(HEADING, 0, 1, "kf"), [z] if kind == "Bank" else z
     kf.step(np.reshape([500.0, 7], (*kf.x.shape[:-1], 2)), [0])  # only angles count

@@ -3,9 +3,9 @@
 import numba
 import numpy as np
 
-from nbkf.kernels._compiler import internals
-from nbkf.kernels._compiler.layout import Layout
-from nbkf.kernels._compiler.structs import StructType
+from nbkf.kernels._jit import internals
+from nbkf.kernels._jit.layout import Layout
+from nbkf.kernels._jit.structs import StructType
 
 
 def run(function, dtype, compiled, **fields):

@@ -9,9 +9,9 @@ SCRIPT = """
 import numpy as np, nbkf
 from llvmlite import binding
 from nbkf._core.methods import specify
-from nbkf.kernels._compiler import internals, native
-from nbkf.kernels._compiler.object_files import imports_of
-from nbkf.kernels._special import code, functions, pattern_of
+from nbkf.kernels._jit import internals, native
+from nbkf.kernels._jit.object_files import imports_of
+from nbkf.kernels._trace import code, functions, pattern_of
 
 F = np.kron(np.eye(2), [[1, 0.1], [0, 1]])
 linear = nbkf.Filter(nbkf.Model(F, np.eye(4)[::2], 1, 1), np.zeros(4), 1, "kf")._handle

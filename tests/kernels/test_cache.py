@@ -58,7 +58,7 @@ def installed(folder):
     kernels = folder / "nbkf" / "kernels"
     shutil.copytree(Path(nbkf.kernels.__file__).parent, kernels, ignore=skip, dirs_exist_ok=True)
     (folder / "user.py").write_text(BUILD + USER)
-    return kernels / "_methods" / "filters" / "kf.py"
+    return kernels / "filters" / "kf.py"
 
 
 UPGRADE = """
@@ -90,7 +90,7 @@ def test_the_key_covers_zip_files_and_compiler_settings(tmp_path):
     def key(**environment):
         archive = shutil.make_archive(tmp_path / "packed", "zip", tmp_path / "tree")
         code = """
-            from nbkf.kernels._compiler import sources
+            from nbkf.kernels._jit import sources
             assert ".zip" in sources.__file__
             print(sources.cache_tag())
         """

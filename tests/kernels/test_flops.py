@@ -7,8 +7,8 @@ import pytest
 
 import nbkf
 from bench.kanev_verhaegen import PRINTED, SIZES, bias_problem, flops_uncompiled
-from nbkf.kernels._compiler.accounts import LIKELIHOOD, PREDICT, UPDATE
-from nbkf.kernels._compiler.given import given
+from nbkf.kernels._jit.accounts import LIKELIHOOD, PREDICT, UPDATE
+from nbkf.kernels._jit.given import given
 from nbkf.kernels._run.step import step
 from tests.kernels.counting import counting_workspace
 from tests.support import Case, assert_close, every_method

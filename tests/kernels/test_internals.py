@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numba.core import codegen
 
-from nbkf.kernels._compiler import entry, frontend, internals
+from nbkf.kernels._jit import entry, frontend, internals
 
 
 @pytest.mark.parametrize(

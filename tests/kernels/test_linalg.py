@@ -5,11 +5,11 @@ import pytest
 from llvmlite import ir
 from numba import types
 
-from nbkf.kernels import _linalg as la
-from nbkf.kernels._compiler import vectors
-from nbkf.kernels._compiler.blocks import WRITABLE, Geometry
-from nbkf.kernels._compiler.layout import INTEGER, REAL
-from nbkf.kernels._linalg.vector import householder, ud
+from nbkf.kernels import linalg as la
+from nbkf.kernels._jit import vectors
+from nbkf.kernels._jit.blocks import WRITABLE, Geometry
+from nbkf.kernels._jit.layout import INTEGER, REAL
+from nbkf.kernels.linalg.vector import householder, ud
 from tests.kernels import harness
 from tests.support import assert_close, covariance
 

@@ -7,7 +7,7 @@ import pytest
 
 import nbkf
 from nbkf import kernels, linalg
-from nbkf.kernels._linalg import jacobi
+from nbkf.kernels.linalg import jacobi
 from tests.oracles import joint_gaussian, textbook
 from tests.support import Case, assert_close, covariance, every_method, state_of
 

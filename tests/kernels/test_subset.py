@@ -10,8 +10,8 @@ from llvmlite import ir
 from numba.core.compiler_lock import global_compiler_lock
 
 from nbkf._core.methods import chosen_options
-from nbkf.kernels._compiler import frontend, internals
-from nbkf.kernels._compiler.kernel import BUILTINS, KERNELS
+from nbkf.kernels._jit import frontend, internals
+from nbkf.kernels._jit.kernel import BUILTINS, KERNELS
 from nbkf.kernels._model.sizes import Sizes
 from nbkf.kernels._run.step import advance
 from nbkf.kernels._run.workspace import Spec, handle_type

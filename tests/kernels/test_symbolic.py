@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nbkf.kernels._compiler import native
-from nbkf.kernels._compiler.layout import Layout
-from nbkf.kernels._linalg import copysign, if_at_most, larger, sqrt
-from nbkf.kernels._symbolic.graph import Graph, count, merge_bounds, needed
-from nbkf.kernels._symbolic.llvm import Place, Procedure, module_text
-from nbkf.kernels._symbolic.packing import find_packs, find_parts
+from nbkf.kernels._jit import native
+from nbkf.kernels._jit.layout import Layout
+from nbkf.kernels._trace.graph import Graph, count, merge_bounds, needed
+from nbkf.kernels._trace.llvm import Place, Procedure, module_text
+from nbkf.kernels._trace.packing import find_packs, find_parts
+from nbkf.kernels.linalg import copysign, if_at_most, larger, sqrt
 
 
 def inputs(*samples, size=8):

@@ -13,10 +13,10 @@ from nbkf._functions.traced import ELEMENTWISE
 from nbkf.kernels._c import avr
 from nbkf.kernels._c.graphs import Statements
 from nbkf.kernels._c.values import Dialect
-from nbkf.kernels._compiler import native
-from nbkf.kernels._symbolic.graph import Graph
-from nbkf.kernels._symbolic.llvm import Place, Procedure, module_text
-from nbkf.kernels._symbolic.tape import Replay
+from nbkf.kernels._jit import native
+from nbkf.kernels._trace.graph import Graph
+from nbkf.kernels._trace.llvm import Place, Procedure, module_text
+from nbkf.kernels._trace.tape import Replay
 from tests.support import every_dtype
 from tests.toolchains import call, for_avr, need, on_avr
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import nbkf
-from nbkf.kernels._compiler import native
-from nbkf.kernels._symbolic import pieces
+from nbkf.kernels._jit import native
+from nbkf.kernels._trace import pieces
 from nbkf.quaternion import conjugate, from_rotation_vector, multiply, rotate
 from tests.nonlinear.test_functions import POINT, traced
 from tests.support import assert_close

@@ -10,9 +10,9 @@ import pytest
 
 import nbkf
 from nbkf import kernels
-from nbkf.kernels._compiler import abi, native
-from nbkf.kernels._compiler.object_files import imports_of
-from nbkf.kernels._special import code, functions
+from nbkf.kernels._jit import abi, native
+from nbkf.kernels._jit.object_files import imports_of
+from nbkf.kernels._trace import code, functions
 from tests.oracles import Row, textbook
 from tests.support import Case, assert_close, every_method, python
 
@@ -130,7 +130,7 @@ def test_another_layout_of_objects_is_refused(name, monkeypatch):
 
 README = """
 import nbkf
-from nbkf.kernels._compiler import frontend, native
+from nbkf.kernels._jit import frontend, native
 {}
 kf = nbkf.Filter(nbkf.Model([[1, 0.1], [0, 1]], [1, 0], [1e-4, 1e-2], 0.25), [0, 1], 1, "kf")
 kf.step(0.12)

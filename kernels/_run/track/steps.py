@@ -3,11 +3,14 @@
 from math import nan
 from typing import Any
 
-from ..._compiler.accounts import OTHER, PREDICT, SMOOTH, UPDATE, charge
-from ..._compiler.given import Given, given, is_absent, is_rounded, item, length
-from ..._compiler.kernel import kernel
-from ..._compiler.layout import Matrix, Struct
-from ..._linalg import (
+from ..._jit.accounts import OTHER, PREDICT, SMOOTH, UPDATE, charge
+from ..._jit.given import Given, given, is_absent, is_rounded, item, length
+from ..._jit.kernel import kernel
+from ..._jit.layout import Matrix, Struct
+from ..._model.matrices import FACTORED, REGULAR, detach, hold_covariance, load_covariance, load_row
+from ..._model.status import BAD_INPUT, BREAKDOWN, FULL, OK
+from ...forms.factor import gram
+from ...linalg import (
     absorb_equations,
     all_finite,
     as_float,
@@ -24,9 +27,6 @@ from ..._linalg import (
     smooth_block_row,
     solve_echelon,
 )
-from ..._methods.forms.factor import gram
-from ..._model.matrices import FACTORED, REGULAR, detach, hold_covariance, load_covariance, load_row
-from ..._model.status import BAD_INPUT, BREAKDOWN, FULL, OK
 from ..timing import record, start_clock
 from .storage import pack, record_of, unpack
 

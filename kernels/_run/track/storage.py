@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._compiler import accounts
-from ..._compiler.kernel import kernel
-from ..._compiler.layout import INTEGER, Fields, Layout, Matrix, Struct
-from ..._compiler.pages import paged_row
-from ..._linalg import fill, information_scratch, real
+from ..._jit import accounts
+from ..._jit.kernel import kernel
+from ..._jit.layout import INTEGER, Fields, Layout, Matrix, Struct
+from ..._jit.pages import paged_row
+from ...linalg import fill, information_scratch, real
 from ..timing import timing_fields
 
 

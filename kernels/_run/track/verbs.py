@@ -6,12 +6,12 @@ compiled code, so give it a `capacity`.
 
 from typing import Any
 
-from ..._compiler.given import given
-from ..._compiler.handles import fields_of
-from ..._compiler.layout import Matrix
-from ..._compiler.verbs import verb
-from ..._linalg import copy, corner, first_columns
+from ..._jit.given import given
+from ..._jit.handles import fields_of
+from ..._jit.layout import Matrix
+from ..._jit.verbs import verb
 from ..._model.status import BAD_INPUT, OK
+from ...linalg import copy, corner, first_columns
 from ..verbs import give_matrix, give_row
 from ..workspace import Workspace
 from . import steps

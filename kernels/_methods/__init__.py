@@ -1,1 +1,0 @@
-"""The methods: their contract, the forms of a covariance, the filters and the smoothers."""

@@ -1,0 +1,138 @@
+"""What a method consists of. The driver, loops and façade need nothing else of it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .._jit.kernel import do_nothing, kernel
+from .._jit.layout import Fields, Matrix, Real, Struct
+from .sizes import Sizes
+
+# The members of the classes below that declare fields. All other functions are kernels.
+DECLARATIONS = ("state", "scratch", "solution", "solve", "stored_rows")
+
+
+@kernel
+def _always(M: Matrix) -> bool:
+    return True
+
+
+@kernel
+def _all_known(state: Struct) -> bool:
+    return True
+
+
+@kernel
+def _no_spectrum(ws: Struct, sigma: Matrix, Vt: Matrix) -> None:
+    pass
+
+
+@kernel
+def _cannot_forget(M: Matrix) -> None:
+    pass
+
+
+def _no_fields(sizes: Sizes) -> Fields:
+    return {}
+
+
+def _square(sizes: Sizes) -> int:
+    return sizes.n
+
+
+@dataclass(frozen=True)
+class Form:
+    """How a family of methods holds a covariance.
+
+    An estimate crosses the family's boundary as a row x and a square matrix M. M, like the
+    model's Q and R, is the covariance itself, or if `factored` a factor S with covariance SᵀS.
+    The factors of Q and R are upper triangular.
+    """
+
+    factored: bool
+    state: Callable[[Sizes], Fields]
+    load: Callable[[Struct, Struct, Matrix, Matrix], None]  # (ws, state, x, M)
+    store: Callable[[Struct, Matrix, Matrix, Struct], None]  # (ws, x, M, state)
+    check: Callable[[Struct, Struct], int]  # (ws, state): SOUND or the cause of a breakdown
+    covariance: Callable[[Struct, Matrix, Matrix], None]  # (ws, P, M)
+    spread_noise: Callable[[Struct, Matrix], None]  # (ws, Q): makes ws.Q, which is G Q Gᵀ
+    blank_noise: Callable[[Struct, Matrix], None]  # (ws, R): makes ws.R, with 1 for what is missing
+    variances: Callable[[Struct, Matrix, Struct], None]  # (ws, row, state): about P's diagonal
+    noise_variances: Callable[[Matrix, Matrix], None]  # (row, R): the diagonal of its covariance
+    # (ws, row, R): at most the variance of each noise given those before it
+    noise_pivots: Callable[[Struct, Matrix, Matrix], None]
+    resolution: Callable[[Matrix], Real]  # the share of its terms below which a variance is lost
+    stored_rows: Callable[[Sizes], int] = _square  # of M
+    holds_mean: bool = True  # whether `state.x` is always the estimate
+    inverse: bool = False  # whether M is a factor of the inverse covariance instead
+    forget: Callable[[Matrix], None] = _cannot_forget  # makes the M of knowing nothing
+    determined: Callable[[Matrix], bool] = _always  # whether M has no unknown direction
+    # Whether single states may be unknown. If any is, the method screens its own updates.
+    partial: bool = False
+    is_known: Callable[[Struct], bool] = _all_known  # whether a state has none
+    hide_unknown: Callable[[Struct], None] = do_nothing  # puts NaN for them into the readout
+    add_term: Callable[[Struct], None] = do_nothing  # adds their term to the likelihood
+    spectrum: Callable[[Struct, Matrix, Matrix], None] = _no_spectrum  # (ws, √λ, Vᵀ)
+
+    @property
+    def diffuse(self) -> bool:
+        return self.forget is not _cannot_forget
+
+    @property
+    def spectral(self) -> bool:
+        return self.spectrum is not _no_spectrum
+
+
+@dataclass(frozen=True)
+class Smoother:
+    """`step(ws, x, M)` turns a filtered estimate into the smoothed one, given `ws.smoothed_next`.
+
+    If it returns any cause but SOUND, the series goes to the smoother that inverts nothing.
+    """
+
+    scratch: Callable[[Sizes], Fields]
+    step: Callable[[Struct, Matrix, Matrix], int]
+
+
+@dataclass(frozen=True)
+class Method:
+    """A filter. `predict` and `update` take (ws, target, source), and leave the source intact.
+
+    Both return SOUND or the cause of a breakdown. `update` also sets `ws.innovation`, `ws.nis`,
+    and `ws.pivots`, whose product is the determinant of the innovation covariance.
+    """
+
+    description: str
+    form: Form
+    smoother: Smoother
+    scratch: Callable[[Sizes], Fields]
+    predict: Callable[[Struct, Struct, Struct], int]
+    update: Callable[[Struct, Struct, Struct], int]
+    explain: Callable[[Struct, Matrix, Matrix], None]  # (ws, Kᵀ, innovation covariance)
+    sturdier: tuple[str, ...]  # what to advise after a breakdown, the nearest first
+    prepare_dynamics: Callable[[Struct], None] = do_nothing  # called after ws.F or ws.Q changed
+    prepare_sensor: Callable[[Struct], None] = do_nothing  # called after ws.H or ws.R changed
+    needs_biases: bool = False
+    passes_repeats: bool = False  # whether an exact measurement of what is known is no breakdown
+    in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one
+    # If its usual step takes one way, it is traced for a model's zeros and ones. That pays up to so
+    # many instructions for each n (n + m).
+    traced_budget: float = 0
+    skips_zeros: bool = False  # whether it predicts P with `sparse_times`
+    fixed: bool = False  # whether it refuses gaps and changes, as a `solution` must stay true
+    solution: Callable[[Sizes], Fields] = _no_fields  # constants that it keeps in `ws.model`
+    # Keywords of `Filter` that are numbers from 0 on, and what makes the solution of them.
+    tuning: Mapping[str, float] = field(default_factory=dict)
+    solve: Callable[..., Mapping[str, Any]] = _no_fields
+    samples: bool = False  # whether it evaluates f and h itself, and needs no Jacobian
+    smoothed_anew_by: str = "whitened"  # the method that takes over from its smoother
+    with_unknowns: str = ""  # the method that stands in for it if P0 has infinite variances
+    chosen_as: str = ""  # the name by which users know such a stand-in
+    inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular
+    # Further keywords of `Filter`, each with its values, the default first. Kernels find the
+    # position of the chosen value in `ws.options`.
+    options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    continuous_only: tuple[tuple[str, Any], ...] = ()  # options' values that need such a model
+    takes_gain: bool = False  # whether `update` applies a caller's gain, from `ws.given.gain`
+    helper: Callable[[Struct], None] = do_nothing  # what a second thread runs during a series
+    helper_option: str = ""  # the option whose second value asks for that thread

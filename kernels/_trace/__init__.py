@@ -1,0 +1,7 @@
+"""Running kernels on symbols, and compiling the arithmetic that a model's zeros and ones leave."""
+
+from .code import Code, may_specialise, specialise
+from .functions import Functions
+from .pattern import fields_of, pattern_of
+
+__all__ = ["Code", "Functions", "fields_of", "may_specialise", "pattern_of", "specialise"]

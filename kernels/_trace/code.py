@@ -1,0 +1,114 @@
+"""Compiling the traces of a pattern, where the cost model says that they are faster."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._jit import entry, native
+from .._model.special import ENTRIES, EXTENDED, GAPS, MEASURES, PREDICTS, SMOOTH_ROW
+from .._run.workspace import Spec
+from ..filters import METHODS
+from . import cost
+from .llvm import Procedure, module_text
+from .strips import in_strips, strips_pay
+from .tracer import STEP, Tracer
+
+MOST_PATTERNS = 256  # that one process traces. Later ones get the general kernels.
+
+
+class _Compiled(NamedTuple):
+    content: bytes
+    entries: dict[int, str]  # the function of each place in the table
+
+
+def _moves(spec: Spec) -> list[int]:
+    """Those to trace, with the whole steps first. Lanes treat every step as one with gaps."""
+    if spec.lanes > 1:
+        return [STEP, PREDICTS, MEASURES, 0]
+    gaps = 0 if spec.sizes.m == 1 or METHODS[spec.method].fixed else GAPS
+    own = 0 if spec.functions else EXTENDED
+    updates = MEASURES, MEASURES + gaps, MEASURES + gaps + own
+    return [*dict.fromkeys([STEP, STEP + gaps, PREDICTS, PREDICTS + own, *updates, 0])]
+
+
+def _assembled(spec: Spec, procedures: Mapping[int, Procedure | None]) -> _Compiled:
+    found = {index: procedure for index, procedure in procedures.items() if procedure}
+    names = {index: f"entry{index}" for index in found}
+    text = module_text({names[index]: found[index] for index in found}, spec.dtype)
+    if MEASURES + GAPS + EXTENDED in names:  # it serves a full row too
+        names[MEASURES + EXTENDED] = names[MEASURES + GAPS + EXTENDED]
+    return _Compiled(native.assemble(text), names)
+
+
+def _traced(spec: Spec, pattern: bytes) -> Mapping[int, Procedure | None]:
+    if not (cost.may_pay(spec, pattern) and (tracer := Tracer(spec, pattern)).usual):
+        return {}
+    moves = _moves(spec)
+    if not all(cost.pays(spec, tracer.move(i), i) for i in moves if i & STEP == STEP):
+        return {}
+    tracer.close(moves)
+    return {**{index: tracer.move(index) for index in moves}, **tracer.others()}
+
+
+def _forward(spec: Spec, pattern: bytes) -> _Compiled | None:
+    procedures = _traced(spec, pattern) or (strips_pay(spec, pattern) and in_strips(spec, pattern))
+    return _assembled(spec, procedures) if procedures else None
+
+
+def _backward(spec: Spec, pattern: bytes) -> _Compiled:
+    tracer = Tracer(spec, pattern)
+    tracer.close(_moves(spec))
+    row = tracer.smoothing()
+    return _assembled(spec, {SMOOTH_ROW: row} if cost.pays(spec, row, SMOOTH_ROW) else {})
+
+
+class Code:
+    """The specialised functions of one pattern, in a table at `address`."""
+
+    def __init__(self, spec: Spec, pattern: bytes, compiled: _Compiled) -> None:
+        self.spec, self.pattern = spec, pattern
+        self.whole_steps = self._lacks_smoother = STEP in compiled.entries
+        self._table = np.zeros(ENTRIES, np.uintp)
+        self.address = self._table.ctypes.data
+        self._enter(compiled)
+
+    def _enter(self, compiled: _Compiled) -> None:
+        find = native.load(compiled.content)
+        self._table[self._table == 0] = find("refuse")
+        for index, name in compiled.entries.items():
+            self._table[index] = find(name)
+
+    def compile_smoother(self) -> None:
+        with native.LOCK:
+            if self._lacks_smoother:
+                with suppress(native.LoadError):  # the general kernels smooth instead
+                    self._enter(native.cached(_backward, self.spec, self.pattern))
+                self._lacks_smoother = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return specialise, (self.spec, self.pattern)
+
+
+_FOUND: dict[tuple[Spec, bytes], Code | None] = {}
+
+
+def may_specialise(spec: Spec) -> bool:
+    """Whether it is worth looking at the pattern."""
+    return entry.JIT and spec.specialises
+
+
+def specialise(spec: Spec, pattern: bytes) -> Code | None:
+    """The code for a pattern, or None if the general kernels should run it."""
+    if not (entry.JIT and (cost.may_pay(spec, pattern) or strips_pay(spec, pattern))):
+        return None
+    key = spec.for_code(), pattern
+    with native.LOCK:
+        if key not in _FOUND and len(_FOUND) < MOST_PATTERNS:
+            compiled = native.cached(_forward, *key)
+            try:
+                _FOUND[key] = compiled and Code(*key, compiled)
+            except native.LoadError:
+                _FOUND[key] = None
+        return _FOUND.get(key)

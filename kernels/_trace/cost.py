@@ -1,0 +1,58 @@
+"""Which code is faster, judged by counting, so that a model gets the same code on every run."""
+
+from itertools import chain
+
+import numpy as np
+
+from .._jit.vectors import register_file
+from .._model.special import GAPS, SMOOTH_ROW
+from .._run.workspace import Spec
+from ..filters import METHODS
+from .graph import needed
+from .llvm import Procedure
+from .pattern import matrices_of
+
+_LARGEST = 24  # states or measurements, beyond which tracing would take seconds
+_LARGEST_NONLINEAR = 10  # whose P is dense
+_MOST_RECORDED = 4000  # steps of their tapes
+_MOST_INSTRUCTIONS = 2500  # in a step, beyond which compiling would
+
+
+def may_pay(spec: Spec, pattern: bytes) -> bool:
+    """Whether it is worth tracing a step. Only the smallest dense models gain."""
+    n, m = spec.sizes[:2]
+    if spec.functions:
+        steps = sum(len(tape.steps) for tape in spec.functions.tapes.values())
+        return max(n, m) <= _LARGEST_NONLINEAR and steps <= _MOST_RECORDED
+    dense = np.count_nonzero(matrices_of(spec, pattern)["model.F"]) > 0.6 * n * n
+    in_lanes = spec.lanes > 1 and METHODS[spec.method].form.factored
+    return max(n, m) <= (_LARGEST if not dense else 4 if in_lanes else 2)
+
+
+def _instructions(procedure: Procedure) -> int:
+    """Operations, of which a pack counts once, and stored numbers."""
+    results = [*chain(*procedure.stores.values())]
+    symbols = (s for s in needed(results, procedure.guards) if s.operands)
+    return len({procedure.packs.get(s.index, [s])[0].index for s in symbols}) + len(results)
+
+
+def _budget(spec: Spec) -> float:
+    """The instructions up to which a traced step beats the general one.
+
+    Over the sizes that are traced, the time of the vector kernels grows as n (n + m). Lanes have
+    no vector kernels, so there a traced step always wins.
+    """
+    if spec.lanes > 1:
+        return _MOST_INSTRUCTIONS * (1.6 if spec.functions else 1)
+    n, m = spec.sizes[:2]
+    wide = n > 4 and register_file()[0] > 4 * np.dtype(spec.dtype).itemsize
+    general = METHODS[spec.method].traced_budget * (n * (n + m) + 7) * (0.7 if wide else 1)
+    if spec.functions:  # the general kernels must also call them, and take in their Jacobians
+        return min(1.6 * _MOST_INSTRUCTIONS, 2.5 * general)
+    return min(_MOST_INSTRUCTIONS, general)
+
+
+def pays(spec: Spec, procedure: Procedure | None, entry: int) -> bool:
+    """Whether a traced step is faster. Gaps and smoothing cost the general kernels more too."""
+    allowance = 2 if entry == SMOOTH_ROW else 1.25 if entry & GAPS else 1
+    return procedure is not None and _instructions(procedure) <= allowance * _budget(spec)

@@ -1,0 +1,233 @@
+"""The functions of a nonlinear model, as the graphs and the machine code that the kernels call."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._jit import native
+from .._jit.layout import DOUBLE_DOUBLE, Matrix
+from .._model import nonlinear
+from .._run.workspace import Spec
+from ..filters import METHODS
+from .graph import Symbol
+from .llvm import module_text
+from .pieces import cut, driver_text
+from .sheet import Sheet
+from .tape import Replay, Tape
+
+_ROOM = 32  # constants by which a workspace grows, so that an edit seldom changes its type
+_FOLDED = (0.0, 1.0, -1.0)
+
+
+class Functions:
+    """The tapes of a model, which read its numbers as the input "literals".
+
+    They are f and h, any of Q, G and R, and those of the space in which states and measurements
+    lie. `literals` has a row for each model that the code must serve. A number that is 0 or ±1 in
+    all of them is folded in, and the others stay in the workspace, so new values compile nothing.
+    """
+
+    def __init__(self, tapes: Mapping[str, Tape], literals: Matrix) -> None:
+        self.tapes, columns = dict(tapes), [column.tobytes() for column in literals.T + 0.0]
+        folded = [np.full(len(literals), number).tobytes() for number in _FOLDED]
+        places = {column: i for i, column in enumerate(dict.fromkeys(folded + columns))}
+        self.places = np.array([places[column] for column in columns], int)
+        self.room = -(-max(1, len(places) - len(_FOLDED)) // _ROOM) * _ROOM
+        self.varies = {name: name in tapes for name in "QGR"}
+        self._digest = hashlib.sha256(repr((self.tapes, self.places.tolist())).encode()).hexdigest()
+
+    def __repr__(self) -> str:
+        return self._digest
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Functions) and self._digest == other._digest
+
+    def constants(self, tapes: Mapping[str, Tape], literals: Matrix) -> Matrix | None:
+        """What a workspace holds for a model, or None if this code does not serve it."""
+        if tapes != self.tapes:
+            return None
+        numbers = np.zeros(len(_FOLDED) + self.room)
+        numbers[self.places] = literals
+        numbers[: len(_FOLDED)] = _FOLDED
+        fits = np.array_equal(numbers[self.places], literals, equal_nan=True)
+        return numbers[len(_FOLDED) :] if fits else None
+
+    def address(self, spec: Spec) -> int:
+        """That of the table of compiled functions."""
+        return _table(spec.for_code()).ctypes.data
+
+
+class Evaluator:
+    """Does on a sheet what the kernels ask of `evaluate`. Returns the fields that it wrote."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.ws, self.tapes = sheet, sheet.ws, sheet.spec.functions.tapes
+        self.at, self.samples = sheet.ws.functions, METHODS[sheet.spec.method].samples
+        numbers = [*_FOLDED, *sheet.ws.model.constants[0]]
+        self.literals = [numbers[place] for place in sheet.spec.functions.places]
+
+    def __call__(self, entry: int) -> list[str]:
+        results = _ENTRIES[entry](self)
+        for name, values in results.items():
+            A = self.sheet[name]
+            for place, value in zip(np.ndindex(A.shape), np.ravel(values), strict=True):
+                A[place] = value
+            _make_usual(A)
+        return list(results)
+
+    def replay(self, name: str, x: Any, y: Any = None) -> Replay:
+        ws = self.ws
+        others = {"u": ws.u[0], "dt": [ws.dt], "given": self.at.given[0]}
+        inputs = {"x": x, "y": y, "literals": self.literals, **others}
+        return Replay(self.tapes[name], self.sheet.graph, inputs)
+
+    def of(self, name: str, x: Any, y: Any = None) -> Matrix:
+        return np.array(self.replay(name, x, y).results).reshape(self.tapes[name].shape)
+
+    def _slopes(self, function: Replay) -> list[list[Symbol]]:
+        """The derivatives by each error state."""
+        moved = self.replay("nudge", self.at.point[0], np.zeros(self.ws.n))
+        return [function.slopes("x", moved.slopes("y", unit)) for unit in np.eye(self.ws.n)]
+
+    def _if_present(self, values: Any, j: int, otherwise: float = 0) -> list[Symbol]:
+        present = self.ws.present[0, j]
+        return [present.choose_by("<", 0, present, value, otherwise) for value in values]
+
+    def _blanked(self, rows: Any) -> Any:
+        """Zeros for each missing measurement, even in place of NaN."""
+        return np.array([self._if_present(np.ravel(row), j) for j, row in enumerate(rows)])
+
+    def move(self) -> dict[str, Any]:
+        point = self.at.point[0]
+        f, results = self.replay("f", point), {"functions.extent": self.of("extent", point)}
+        results["functions.ahead"] = self.of("tidy", f.results)
+        if not self.samples:
+            error = self.replay("unnudge", f.results, f.results)
+            results["model.F"] = np.array([error.slopes("x", dx) for dx in self._slopes(f)]).T
+        if "Q" in self.tapes:
+            results["model.Q"] = self.of("Q", point)
+        if "G" in self.tapes:
+            results["model.Gt"] = self.of("G", point).T
+        return results
+
+    def sense(self) -> dict[str, Any]:
+        point = self.at.point[0]
+        h, results = self.replay("h", point), {"functions.extent": self.of("extent", point)}
+        results["z"] = self._blanked(self.of("residual", self.ws.z[0], h.results))
+        if self.samples:
+            results["functions.expected"] = np.array(h.results)
+        else:
+            results["model.H"] = self._blanked(zip(*self._slopes(h), strict=True))
+        if "R" in self.tapes:
+            R = self.of("R", point)
+            results["model.R"] = masked = self._blanked(self._blanked(R).T).T
+            for j in range(len(R)):
+                (masked[j, j],) = self._if_present([R[j, j]], j, 1)
+        return results
+
+    def sense_slope(self) -> dict[str, Any]:
+        """Sigma points need no Jacobian, but the screen for exact sensors takes what is finite."""
+        H = self._blanked(zip(*self._slopes(self.replay("h", self.at.point[0])), strict=True))
+        large = float(self.ws.z.finfo.max) ** 0.25
+        finite = [a.choose_by("<", abs(a), large, a, 0) for a in H.flat]
+        return {"model.H": np.array(finite)}
+
+    def correct(self) -> dict[str, Any]:
+        moved = self.of("plus", self.at.point[0], self.at.error[0])
+        return {"functions.ahead": self.of("tidy", moved)}
+
+    def tidy(self) -> dict[str, Any]:
+        return {"functions.ahead": self.of("accept", self.at.point[0])}
+
+    def gap(self) -> dict[str, Any]:
+        later, extent = self.ws.smoothed_next.point[0], self.of("smoother_extent", self.at.point[0])
+        gap = self.of("minus", later, self.at.ahead[0])
+        return {"smoothed_next.x": gap, "functions.extent": extent}
+
+    def _pair(self, name: str, image: Callable[[Any], Any]) -> dict[str, Any]:
+        offset = self.ws.work.offset[0]
+        points = (self.of("plus", self.at.point[0], y) for y in (offset, [-a for a in offset]))
+        return {name: np.array([*map(image, points)]), "work.turn": self.of("turn", offset)}
+
+    def move_pair(self) -> dict[str, Any]:
+        centre = self.at.ahead[0]
+        return self._pair("work.moved.pair", lambda x: self.of("minus", self.of("f", x), centre))
+
+    def sense_pair(self) -> dict[str, Any]:
+        def image(x: Any) -> Any:
+            return self._blanked(self.of("residual", self.of("h", x), self.at.expected[0]))
+
+        return self._pair("work.sensed.pair", image)
+
+    def wrap(self) -> dict[str, Any]:
+        return {"innovation": self.of("residual", self.ws.innovation[0], np.zeros(self.ws.m))}
+
+
+_ENTRIES: Sequence[Callable[[Evaluator], dict[str, Any]]] = (
+    *(Evaluator.move, Evaluator.sense, Evaluator.correct, Evaluator.tidy, Evaluator.gap),
+    *(Evaluator.wrap, Evaluator.sense_slope, Evaluator.move_pair, Evaluator.sense_pair),
+)
+
+
+def _make_usual(A: Matrix) -> None:
+    """Give results the samples of a usual step, whatever the functions make of a sample state."""
+    samples = np.random.default_rng(A[0, 0].index).uniform(1, 2, A.shape)
+    samples *= np.where(np.eye(*A.shape), 1, 0.1 / max(A.shape))
+    if len(A) == A.shape[1]:  # it may be a covariance
+        samples = np.maximum(samples, samples.T)
+    for symbol, sample in zip(A.flat, samples.flat, strict=True):
+        if symbol.operands:
+            symbol.sample = float(sample)
+        if symbol.op == "fneg" and symbol.operands[0].operands:
+            symbol.operands[0].sample = -float(sample)
+
+
+class _Compiled(NamedTuple):
+    """Short entries share one object file. A long one has a file for each piece, and its room."""
+
+    short: bytes
+    long: dict[int, tuple[list[bytes], int]]
+    entries: int
+
+
+def _compiled(spec: Spec) -> _Compiled:
+    count = len(_ENTRIES) if METHODS[spec.method].samples else nonlinear.WRAP + 1
+    dtype, short, long = "float64" if spec.dtype == DOUBLE_DOUBLE else spec.dtype, {}, {}
+    for entry in range(count):
+        sheet = Sheet(spec, {}, pointers={})
+        procedure = sheet.plain_procedure(Evaluator(sheet)(entry))
+        pieces, room = cut(procedure, spec.lanes * sheet.dtype.itemsize)
+        if room:
+            long[entry] = [native.assemble(module_text({"entry": p}, dtype)) for p in pieces], room
+        else:
+            short[f"entry{entry}"] = procedure
+    return _Compiled(native.assemble(module_text(short, dtype)), long, count)
+
+
+def _loaded(compiled: _Compiled) -> Iterator[int]:
+    find = native.load(compiled.short)
+    for entry in range(compiled.entries):
+        if entry in compiled.long:
+            pieces, room = compiled.long[entry]
+            text = driver_text([native.load(piece)("entry") for piece in pieces], room)
+            yield native.load(native.assemble(text))("entry")
+        else:
+            yield find(f"entry{entry}")
+
+
+_TABLES: dict[Spec, Matrix] = {}
+
+
+def _table(spec: Spec) -> Matrix:
+    with native.LOCK:
+        if spec not in _TABLES:
+            try:
+                _TABLES[spec] = np.array([*_loaded(native.cached(_compiled, spec))], np.uintp)
+            except native.LoadError as error:
+                raise native.LoadError(f"the model's functions cannot run: {error}") from None
+        return _TABLES[spec]

@@ -1,0 +1,297 @@
+"""Numbers that record the arithmetic done on them, less what their constants make needless.
+
+Equal expressions are one symbol. Each has a sample value, which decides the branches of the code
+that is traced, and each decision leaves a guard. The graph is right for finite inputs that meet
+all of its guards.
+"""
+
+import math
+import operator
+from collections import Counter
+from collections.abc import Callable, Container, Hashable, Iterable
+from typing import Any, ClassVar, NamedTuple, SupportsFloat, TypeAlias
+
+import numpy as np
+
+from .._jit.layout import Matrix
+
+Operand: TypeAlias = "Symbol | float"
+
+# Operations have LLVM's names. A relation as an operation takes (a, b, yes, no), and chooses.
+RELATIONS: dict[str, Callable[[float, float], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+ARITHMETIC: dict[str, Callable[..., float]] = {
+    "fadd": operator.add,
+    "fsub": operator.sub,
+    "fmul": operator.mul,
+    "fdiv": lambda a, b: a / b if b else a * math.copysign(math.inf, b),
+    "fneg": operator.neg,
+    "fabs": abs,
+    "sqrt": lambda a: math.sqrt(a) if a >= 0 else math.nan,
+    "copysign": math.copysign,
+}
+ROUNDINGS: dict[str, Any] = {name: getattr(np, name) for name in ("floor", "ceil", "rint", "trunc")}
+_IN_NUMPY = """sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp expm1 log log1p
+    log2 log10 pow cbrt fmod"""
+# By their names in C's mathematical library.
+ELEMENTARY: dict[str, Any] = {
+    **{name: getattr(np, name) for name in _IN_NUMPY.split()},
+    **{name: np.vectorize(getattr(math, name), "d") for name in ("erf", "erfc")},
+}
+
+
+class Symbol:
+    """A "constant", an "input" from `place`, or an operation on the symbols in `operands`."""
+
+    __slots__ = ("graph", "index", "op", "operands", "place", "sample")
+    __array_ufunc__ = None
+
+    def __init__(
+        self, graph: "Graph", op: str, operands: tuple["Symbol", ...], sample: float
+    ) -> None:
+        self.graph, self.op, self.operands, self.sample = graph, op, operands, sample
+        self.index = len(graph.symbols)
+        self.place: Any = None
+
+    def is_constant(self, value: float | None = None) -> bool:
+        return self.op == "constant" and (value is None or value == self.sample)
+
+    def __add__(self, other: Operand) -> "Symbol":
+        return _sum(self, self.graph.lift(other))
+
+    def __sub__(self, other: Operand) -> "Symbol":
+        return _sum(self, -self.graph.lift(other))
+
+    def __rsub__(self, other: float) -> "Symbol":
+        return -self + other
+
+    def __mul__(self, other: Operand) -> "Symbol":
+        return _product(self, self.graph.lift(other))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self, other: Operand) -> "Symbol":
+        return _quotient(self, self.graph.lift(other))
+
+    def __rtruediv__(self, other: float) -> "Symbol":
+        return self.graph.lift(other) / self
+
+    def __neg__(self) -> "Symbol":
+        return self.operands[0] if self.op == "fneg" else self.graph.apply("fneg", self)
+
+    def __abs__(self) -> "Symbol":
+        return self.graph.apply("fabs", _unsigned(self))
+
+    def sqrt(self) -> "Symbol":
+        return self.graph.apply("sqrt", self)
+
+    def copysign(self, sign: Operand) -> "Symbol":
+        return self.graph.apply("copysign", self, self.graph.lift(sign))
+
+    def choose_by(self, relation: str, *operands: Operand) -> "Symbol":
+        """Of (a, b, yes, no), `yes` if a stands in that relation to b. It leaves no guard."""
+        a, b, yes, no = map(self.graph.lift, operands)
+        if yes is no or (a.is_constant() and b.is_constant()):
+            return yes if RELATIONS[relation](a.sample, b.sample) else no
+        return self.graph.apply(relation, a, b, yes, no)
+
+    def __lt__(self, other: Operand) -> bool:
+        return self.graph.decide("<", self, other)
+
+    def __le__(self, other: Operand) -> bool:
+        return self.graph.decide("<=", self, other)
+
+    def __gt__(self, other: Operand) -> bool:
+        return self.graph.decide("<", other, self)
+
+    def __ge__(self, other: Operand) -> bool:
+        return self.graph.decide("<=", other, self)
+
+    def __eq__(self, other: Any) -> bool:
+        return self.graph.decide("==", self, other)
+
+    def __ne__(self, other: Any) -> bool:
+        return self.graph.decide("!=", self, other)
+
+    def __bool__(self) -> bool:
+        return self != 0
+
+    def __repr__(self) -> str:
+        if self.operands:
+            return f"{self.op}({', '.join(f'#{operand.index}' for operand in self.operands)})"
+        return repr(self.sample if self.is_constant() else self.place)
+
+
+def _ordered(a: Symbol, b: Symbol) -> tuple[Symbol, Symbol]:
+    return (a, b) if (a.op == "constant", a.index) < (b.op == "constant", b.index) else (b, a)
+
+
+# Signs are moved outward, where a sum absorbs them.
+def _unsigned(a: Symbol) -> Symbol:
+    return -a if a.op == "fneg" or (a.op == "constant" and a.sample < 0) else a
+
+
+def _sum(a: Symbol, b: Symbol) -> Symbol:
+    if b.is_constant(0) or a.is_constant(0):
+        return a if b.is_constant(0) else b
+    graph = a.graph
+    if a.op == "fneg":
+        return -_sum(-a, -b) if b.op == "fneg" else _sum(b, a)
+    if b.op == "fneg":
+        return graph.lift(0) if a is -b else graph.apply("fsub", a, -b)
+    return graph.apply("fadd", *_ordered(a, b))
+
+
+def _product(a: Symbol, b: Symbol) -> Symbol:
+    if a.is_constant(0) or b.is_constant(0):
+        return a if a.is_constant(0) else b
+    x, y = _unsigned(a), _unsigned(b)
+    if x.is_constant(1) or y.is_constant(1):
+        size = y if x.is_constant(1) else x
+    else:
+        size = a.graph.apply("fmul", *_ordered(x, y))
+    return size if (x is a) == (y is b) else -size
+
+
+def _quotient(a: Symbol, b: Symbol) -> Symbol:
+    if a.is_constant(0) and not b.is_constant(0):
+        return a
+    x, y = _unsigned(a), _unsigned(b)
+    if x is y and y != 0:
+        size = a.graph.lift(1)
+    else:
+        size = x if y.is_constant(1) else a.graph.apply("fdiv", x, y)
+    return size if (x is a) == (y is b) else -size
+
+
+class Guard(NamedTuple):
+    """A relation that must hold, which none does with NaN."""
+
+    relation: str
+    a: Symbol
+    b: Symbol
+
+
+class Symbols(np.ndarray):
+    """A matrix of one graph's symbols, on which the kernels run."""
+
+    number: ClassVar[Any]  # makes a symbol of a number
+    finfo: ClassVar[Any]
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        super().__setitem__(index, value if isinstance(value, np.ndarray) else self.number(value))
+
+
+class Graph:
+    """Symbols in the order of their making, which is one in which they can be computed."""
+
+    def __init__(self, dtype: Any = float) -> None:
+        self.symbols: dict[Hashable, Symbol] = {}
+        self.guards: dict[Hashable, Guard] = {}
+        members = {"number": staticmethod(self.lift), "finfo": np.finfo(dtype)}
+        self._matrix = type("Symbols", (Symbols,), members)
+
+    def lift(self, value: Operand) -> Symbol:
+        """A number as a constant, and a symbol as it is."""
+        if isinstance(value, Symbol):
+            return value
+        if (found := self.symbols.get(value := float(value) + 0.0)) is None:
+            found = self.symbols[value] = Symbol(self, "constant", (), value)
+        return found
+
+    def input(self, place: Any, sample: SupportsFloat) -> Symbol:
+        if (found := self.symbols.get(("input", place))) is None:
+            found = self.symbols["input", place] = Symbol(self, "input", (), float(sample))
+            found.place = place
+        return found
+
+    def matrix(self, rows: int, columns: int) -> Matrix:
+        """Room for symbols."""
+        return np.empty((rows, columns), object).view(self._matrix)
+
+    def apply(self, op: str, *operands: Symbol, keep_sign: bool = False) -> Symbol:
+        """No constant is −0, so with `keep_sign` an operation that gives that stays one."""
+        key = op, *[operand.index for operand in operands]
+        if (found := self.symbols.get(key)) is None:
+            samples = [operand.sample for operand in operands]
+            if op in RELATIONS:
+                sample = samples[2 if RELATIONS[op](*samples[:2]) else 3]
+            elif op in ARITHMETIC:
+                sample = ARITHMETIC[op](*samples)
+            else:
+                with np.errstate(all="ignore"):
+                    sample = float((ELEMENTARY.get(op) or ROUNDINGS[op])(*samples))
+            lost = keep_sign and sample == 0 and math.copysign(1, sample) < 0
+            if not lost and all(operand.op == "constant" for operand in operands):
+                return self.lift(sample)
+            found = self.symbols[key] = Symbol(self, op, operands, sample)
+        return found
+
+    def decide(self, relation: str, first: Operand, second: Operand) -> bool:
+        """Take the way of the samples, and leave a guard that makes sure of it."""
+        a, b = self.lift(first), self.lift(second)
+        holds = RELATIONS[relation](a.sample, b.sample)
+        if not (a.is_constant() and b.is_constant()):
+            if not holds:
+                relation, a, b = {"<": "<=", "<=": "<", "==": "!=", "!=": "=="}[relation], b, a
+            self.guards[relation, a.index, b.index] = Guard(relation, a, b)
+        return holds
+
+
+def needed(
+    results: Iterable[Symbol], guards: Iterable[Guard] = (), at_hand: Container[int] = ()
+) -> list[Symbol]:
+    """All that these depend on, in the order of their making, but for some that are `at_hand`."""
+    found: dict[int, Symbol] = {}
+    waiting = [*results, *(side for guard in guards for side in guard[1:])]
+    while waiting:
+        if (symbol := waiting.pop()).index not in found and symbol.index not in at_hand:
+            found[symbol.index] = symbol
+            waiting += symbol.operands
+    return [found[index] for index in sorted(found)]
+
+
+def count(symbols: Iterable[Symbol]) -> Counter[str]:
+    """How often each operation occurs."""
+    return Counter(symbol.op for symbol in symbols if symbol.operands)
+
+
+def _carried(symbols: Iterable[Symbol]) -> set[int]:
+    """The terms and factors that are finite if these are."""
+    found, waiting = set[int](), list(symbols)
+    while waiting:
+        if (symbol := waiting.pop()).op in ("fadd", "fsub", "fmul", "fneg", "fabs"):
+            waiting += [operand for operand in symbol.operands if operand.index not in found]
+            found.update(operand.index for operand in symbol.operands)
+    return found
+
+
+def merge_bounds(guards: Iterable[Guard], large: float, finite: float) -> list[Guard]:
+    """Fewer and stricter guards: one sum of squares stands for all `large` bounds.
+
+    It leaves out a value that need only be `finite`, and that would spoil another if it were not.
+    """
+    kept, bounded, strict, largest = [], {}, set(), finite**0.5 / 2
+    for guard in guards:
+        relation, a, b = guard
+        above = b.is_constant() and b.sample >= large
+        if relation in ("<", "<=") and (above or (a.is_constant() and a.sample <= -large)):
+            value, bound = (_unsigned(a), b.sample) if above else (_unsigned(b), -a.sample)
+            value = value.operands[0] if value.op == "fabs" else value
+            bounded[value.index], largest = value, min(largest, bound / 2)
+            strict |= {value.index} if bound < finite else set()
+        else:
+            kept.append(guard)
+    for index in _carried(bounded.values()) - strict:
+        bounded.pop(index, None)
+    if bounded:
+        squares = [bounded[index] * bounded[index] for index in sorted(bounded)]
+        chains = -(-len(squares) // 8)  # short ones, so that their latencies overlap
+        zero = squares[0].graph.lift(0)
+        total = sum((sum(squares[i::chains], zero) for i in range(chains)), zero)
+        kept.append(Guard("<=", total, zero.graph.lift(largest * largest)))
+    return kept

@@ -1,0 +1,265 @@
+"""A graph as an LLVM function of three pointers, which stores nothing unless its guards hold."""
+
+import struct
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._jit.vectors import register_file
+from .graph import ELEMENTARY, RELATIONS, ROUNDINGS, Guard, needed
+from .packing import Pack
+from .series import EXPANSIONS
+
+_COMPARISONS = {"<": "olt", "<=": "ole", "==": "oeq", "!=": "one"}
+# Quotients by one divisor may share its reciprocal.
+_FLAGS = {"fadd": "contract", "fsub": "contract", "fmul": "contract", "fdiv": "arcp", "fneg": ""}
+_WORD = 4  # bytes, in which expected content is compared
+
+
+class Place(NamedTuple):
+    """So many bytes after one of the function's pointers."""
+
+    pointer: int
+    offset: int
+
+
+@dataclass
+class Procedure:
+    """What one function does. It returns whether its expectations and guards were met.
+
+    Its inputs are read as they were before the call, even where it stores.
+    """
+
+    expected: Mapping[Place, float | np.int64] = field(default_factory=dict)
+    guards: Sequence[Guard] = ()
+    stores: Mapping[Place, Pack] = field(default_factory=dict)  # each as one vector
+    integers: Mapping[Place, int] = field(default_factory=dict)  # to store
+    increments: Mapping[Place, int] = field(default_factory=dict)  # to add to integers
+    packs: Mapping[int, Pack] = field(default_factory=dict)  # symbols to compute as vectors
+    lanes: int = 1  # in each number, if there are no packs
+    uniform: tuple[int, ...] = ()  # pointers to plain numbers, which serve all lanes
+    computed: Mapping[int, Place] = field(default_factory=dict)  # symbols that lie in memory
+
+
+def _key(pack: Pack) -> tuple[int, ...]:
+    return tuple(symbol.index for symbol in pack)
+
+
+def _vector(count: int, kind: str) -> str:
+    return f"<{count} x {kind}>" if count > 1 else kind
+
+
+def _constants(kind: str, values: Sequence[Any]) -> str:
+    return f"<{', '.join(f'{kind} {v}' for v in values)}>" if len(values) > 1 else str(values[0])
+
+
+class _Writer:
+    """Writes one function. A value is that of a pack, which for a lone symbol has one entry."""
+
+    def __init__(self, procedure: Procedure, dtype: np.dtype[Any], declarations: set[str]) -> None:
+        self.procedure, self.dtype, self.declarations = procedure, dtype, declarations
+        self.lanes, self.packs = procedure.lanes, procedure.packs
+        self.size, self.scalar = dtype.itemsize, {4: "float", 8: "double"}[dtype.itemsize]
+        self.lines: list[str] = []
+        self.exceptions: list[tuple[str, int]] = []  # flags that must be clear, and how many
+        self.values: dict[tuple[int, ...], str] = {}
+        self.rounded: set[int] = set()  # quotients whose last bit may decide a whole number
+
+    def emit(self, text: str) -> str:
+        self.lines.append(f"%v{len(self.lines)} = {text}")
+        return f"%v{len(self.lines) - 1}"
+
+    def address(self, place: Place, size: int) -> str:
+        """With the alignment of so many bytes, which lie at a multiple of their size."""
+        at = self.emit(f"getelementptr inbounds i8, ptr %p{place.pointer}, i64 {place.offset}")
+        return f"ptr {at}, align {size}"
+
+    def kind(self, pack: Pack, entry: str = "") -> str:
+        return _vector(len(pack) * self.lanes, entry or self.scalar)
+
+    def typed(self, pack: Pack) -> str:
+        return f"{self.kind(pack)} {self.value(pack)}"
+
+    def compare(self, relation: str, a: Pack, b: Pack) -> str:
+        return self.emit(f"fcmp {_COMPARISONS[relation]} {self.typed(a)}, {self.value(b)}")
+
+    def value(self, pack: Pack) -> str:
+        if (key := _key(pack)) not in self.values:
+            self.values[key] = self._made(pack)
+        return self.values[key]
+
+    def _made(self, pack: Pack) -> str:
+        first, kind = pack[0], self.kind(pack)
+        if all(symbol.is_constant() for symbol in pack):
+            bits = [struct.pack(">d", self.dtype.type(symbol.sample)).hex() for symbol in pack]
+            return _constants(self.scalar, [f"0x{text}" for text in bits] * self.lanes)
+        if len(pack) == 1 and (place := self.procedure.computed.get(first.index, first.place)):
+            return self._loaded(place, kind)
+        home = self.packs.get(first.index, [first])
+        if first.operands and _key(home) == _key(pack):
+            return self._computed(pack)
+        if len(pack) == 1:
+            lane = _key(home).index(first.index)
+            return self.emit(f"extractelement {self.typed(home)}, i32 {lane}")
+        value = "zeroinitializer"
+        for i, symbol in enumerate(pack):
+            value = self.emit(f"insertelement {kind} {value}, {self.typed([symbol])}, i32 {i}")
+        return value
+
+    def _loaded(self, place: Place, kind: str) -> str:
+        if self.lanes == 1 or place.pointer not in self.procedure.uniform:
+            return self.emit(f"load {kind}, {self.address(place, self.lanes * self.size)}")
+        number = self.emit(f"load {self.scalar}, {self.address(place, self.size)}")
+        first = self.emit(f"insertelement {kind} poison, {self.scalar} {number}, i32 0")
+        order = f"{_vector(self.lanes, 'i32')} zeroinitializer"
+        return self.emit(f"shufflevector {kind} {first}, {kind} poison, {order}")
+
+    def _computed(self, pack: Pack) -> str:
+        op, kind = pack[0].op, self.kind(pack)
+        operands = list(zip(*(symbol.operands for symbol in pack), strict=True))
+        if op in RELATIONS:
+            a, b, yes, no = operands
+            test = f"{self.kind(pack, 'i1')} {self.compare(op, a, b)}"
+            return self.emit(f"select {test}, {self.typed(yes)}, {self.typed(no)}")
+        if op in _FLAGS:
+            flags = "" if pack[0].index in self.rounded else _FLAGS[op]
+            return self.emit(f"{op} {flags} {kind} {', '.join(map(self.value, operands))}")
+        count = len(pack) * self.lanes
+        arguments = [self.typed(operand) for operand in operands]
+        if op in EXPANSIONS:
+            return self._expanded(pack, arguments)
+        if op in ELEMENTARY:
+            return self._from_library(op, count, arguments)
+        name = f"llvm.{op}.{f'v{count}' * (count > 1)}f{8 * self.size}"
+        return self._call(name, kind, arguments)
+
+    def _expanded(self, pack: Pack, arguments: list[str]) -> str:
+        """A series. A rare argument beyond it fails like a guard, or else goes to the library."""
+        op, count, lift = pack[0].op, len(pack) * self.lanes, pack[0].graph.lift
+        expansions = [EXPANSIONS[op](*symbol.operands, np.finfo(self.dtype)) for symbol in pack]
+        kind, flags, rare = self.kind(pack), self.kind(pack, "i1"), "zeroinitializer"
+        usual = self.value([expansion.value for expansion in expansions])
+        for pairs in zip(*(expansion.exceptions for expansion in expansions), strict=True):
+            a, b = ([*map(lift, side)] for side in zip(*pairs, strict=True))
+            rare = self.emit(f"or {flags} {rare}, {self.compare('<', a, b)}")
+        if self.procedure.guards:
+            self.exceptions.append((rare, count))
+            return usual
+        test = self.emit(f"icmp eq i{count} {self.emit(f'bitcast {flags} {rare} to i{count}')}, 0")
+        before, call, after = (f"{name}{len(self.lines)}" for name in ("before", "call", "after"))
+        branch = f"br i1 {test}, label %{after}, label %{call}, !prof !0"
+        self.lines += [f"br label %{before}", f"{before}:", branch, f"{call}:"]
+        called = self._from_library(op, count, arguments)
+        mixed = self.emit(f"select {flags} {rare}, {kind} {called}, {kind} {usual}")
+        self.lines += [f"br label %{after}", f"{after}:"]
+        return self.emit(f"phi {kind} [{usual}, %{before}], [{mixed}, %{call}]")
+
+    def _from_library(self, op: str, count: int, arguments: list[str]) -> str:
+        name, kind, value = op + "f" * (self.size == 4), _vector(count, self.scalar), "poison"
+        if count == 1:
+            return self._call(name, kind, arguments)
+        for i in range(count):
+            lane = [f"{self.scalar} {self.emit(f'extractelement {a}, i32 {i}')}" for a in arguments]
+            number = f"{self.scalar} {self._call(name, self.scalar, lane)}"
+            value = self.emit(f"insertelement {kind} {value}, {number}, i32 {i}")
+        return value
+
+    def _call(self, name: str, kind: str, arguments: list[str]) -> str:
+        """Of a function whose arguments and result have one type."""
+        kinds = ", ".join([kind] * len(arguments))
+        self.declarations.add(f"declare {kind} @{name}({kinds}) nonlazybind")
+        return self.emit(f"call {kind} @{name}({', '.join(arguments)})")
+
+    def require(self, value: str, count: int, bits: int, wanted: int) -> None:
+        """Leave the function unless a vector, as one integer, is the one `wanted`."""
+        kind, label = f"i{count * bits}", f"met{len(self.lines)}"
+        whole = self.emit(f"bitcast {_vector(count, f'i{bits}')} {value} to {kind}")
+        test = self.emit(f"icmp eq {kind} {whole}, {wanted}")
+        self.lines += [f"br i1 {test}, label %{label}, label %unmet, !prof !0", f"{label}:"]
+
+    def _words(self, expected: Mapping[Place, Any]) -> Iterator[tuple[Place, int, int]]:
+        """The place, bits and mask of each word. The sign of a zero does not matter."""
+        for (pointer, offset), value in expected.items():
+            wanted = value if isinstance(value, np.int64) else self.dtype.type(value)
+            count = 1 if wanted is value else self.lanes
+            sign = np.full(count, -wanted if wanted == 0 else 0, wanted.dtype).view(np.int32)
+            for i, word in enumerate(np.full(count, wanted).view(np.int32)):
+                yield Place(pointer, offset + _WORD * i), int(word), int(~sign[i])
+
+    def expect(self, expected: Mapping[Place, Any]) -> None:
+        size = register_file()[0]
+        count, total = size // _WORD, "zeroinitializer"
+        vectors: dict[Place, tuple[list[int], list[int]]] = {}
+        for (pointer, offset), word, mask in self._words(expected):
+            start, at = Place(pointer, offset - offset % size), offset % size // _WORD
+            words, masks = vectors.setdefault(start, ([0] * count, [0] * count))
+            words[at], masks[at] = word, mask
+        kind = _vector(count, "i32")
+        for start, (words, masks) in vectors.items():
+            found = self.emit(f"load {kind}, {self.address(start, _WORD)}")
+            wrong = self.emit(f"xor {kind} {found}, {_constants('i32', words)}")
+            wrong = self.emit(f"and {kind} {wrong}, {_constants('i32', masks)}")
+            total = self.emit(f"or {kind} {total}, {wrong}")
+        self.require(total, count, 32, 0)
+
+    def guard(self, guards: Sequence[Guard]) -> None:
+        waiting = {(relation, a.index, b.index) for relation, a, b in guards}
+        met: dict[int, str] = {}
+        for relation, a, b in guards:
+            if (relation, a.index, b.index) not in waiting:
+                continue
+            count = max(len(self.packs.get(side.index, [side])) for side in (a, b))
+            left, right = (self.packs.get(side.index, [side] * count) for side in (a, b))
+            tests = {(relation, x.index, y.index) for x, y in zip(left, right, strict=False)}
+            if len(left) != len(right) or not {(relation, a.index, b.index)} <= tests <= waiting:
+                left, right, tests = [a], [b], set()
+            waiting -= tests
+            test, count = self.compare(relation, left, right), len(left) * self.lanes
+            if count in met:
+                test = self.emit(f"and {self.kind(left, 'i1')} {met[count]}, {test}")
+            met[count] = test
+        for count, test in met.items():
+            self.require(test, count, 1, -1)
+        for rare, count in self.exceptions:
+            self.require(rare, count, 1, 0)
+
+    def write(self) -> None:
+        procedure = self.procedure
+        if procedure.expected:
+            self.expect(procedure.expected)
+        symbols = needed(chain(*procedure.stores.values()), procedure.guards, procedure.computed)
+        rounded = (symbol.operands[0] for symbol in symbols if symbol.op in ROUNDINGS)
+        self.rounded = {symbol.index for symbol in rounded if symbol.op == "fdiv"}
+        slow = needed((s for s in symbols if s.op in ELEMENTARY), (), procedure.computed)
+        for symbol in slow + symbols:  # so that the slow ones start early
+            if symbol.operands:
+                self.value(self.packs.get(symbol.index, [symbol]))
+        self.guard(procedure.guards)
+        # A row is one wide store, from which the processor can forward a load of any width.
+        rows = {place: self.typed(row) for place, row in procedure.stores.items()}
+        for place, row in procedure.stores.items():
+            size = len(row) * self.lanes * self.size
+            self.lines.append(f"store {rows[place]}, {self.address(place, size)}")
+        for place, number in procedure.integers.items():
+            self.lines.append(f"store i64 {number}, {self.address(place, 8)}")
+        for place, number in procedure.increments.items():
+            at = self.address(place, 8)
+            total = self.emit(f"add i64 {self.emit(f'load i64, {at}')}, {number}")
+            self.lines.append(f"store i64 {total}, {at}")
+
+
+def module_text(procedures: Mapping[str, Procedure], dtype: Any) -> str:
+    """A function of each name, and one named "refuse" that does only that."""
+    declarations: set[str] = set()
+    lines = ["define i32 @refuse() {ret i32 0}", '!0 = !{!"branch_weights", i32 2000, i32 1}']
+    # With `nonlazybind`, this spares calls of the C library the stubs that LLVM leaves no room for.
+    lines += ["!llvm.module.flags = !{!1}", '!1 = !{i32 7, !"RtLibUseGOT", i32 1}']
+    for name, procedure in procedures.items():
+        writer = _Writer(procedure, np.dtype(dtype), declarations)
+        writer.write()
+        lines += [f"define i32 @{name}(ptr %p0, ptr %p1, ptr %p2) nounwind {{", *writer.lines]
+        lines += ["ret i32 1", "unmet:", "ret i32 0", "}"]
+    return "\n".join([*sorted(declarations), *lines])

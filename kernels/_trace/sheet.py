@@ -1,0 +1,201 @@
+"""A workspace of symbols, on which the kernels run as Python."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._jit.accounts import KINDS, OTHER
+from .._jit.counting import OPERATIONS
+from .._jit.layout import DOUBLE_DOUBLE, Field, Matrix, Struct
+from .._jit.vectors import register_file
+from .._run.workspace import Spec, handle_type
+from .graph import ELEMENTARY, Graph, Guard, Symbol, merge_bounds, needed
+from .llvm import Place, Procedure
+from .packing import Pack, find_packs, find_parts
+from .pattern import fields_of
+
+# A call's own H and R lie elsewhere than the model's, so each has a pointer of its own.
+_POINTERS = {"model.H": 1, "model.R": 2}
+_KINDS = OPERATIONS | dict.fromkeys(ELEMENTARY, KINDS - 1)
+_LARGE = 1e8  # a bound above this is only there to catch an overflow
+
+
+class Known(NamedTuple):
+    """A matrix whose entries have these `values` where they are `fixed`. The rest are samples."""
+
+    values: Matrix
+    fixed: Matrix
+    symmetric: bool = False
+
+
+def sampled(constants: Matrix, fixed: Matrix, symmetric: bool = False) -> Known:
+    """Samples with a dominant diagonal, on which a step goes its usual way."""
+    rows, columns = fixed.shape
+    values = np.random.default_rng([rows, columns]).uniform(1, 2, fixed.shape)
+    if rows > 1:
+        values *= np.where(np.eye(rows, columns), 1, 0.1 / max(rows, columns))
+    return Known(np.where(fixed, constants, values), fixed, symmetric)
+
+
+class _Bookings:
+    """Stands in for `ws.accounts`, and notes how many symbols there were at each charge."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self.ends, self.accounts = graph, [0], [OTHER]
+
+    def __getitem__(self, at: tuple[int, int]) -> int:
+        return 0
+
+    def __setitem__(self, at: tuple[int, int], value: int) -> None:
+        self.ends.append(len(self.graph.symbols))
+        self.accounts.append(at[0])
+
+    def account_of(self, symbol: Symbol) -> int:
+        return [*self.accounts, OTHER][np.searchsorted(self.ends, symbol.index, "right")]
+
+
+class Sheet:
+    """Each entry is an input from its place in a real workspace, unless it is `known`."""
+
+    def __init__(
+        self, spec: Spec, known: Mapping[str, Known], pointers: Mapping[str, int] = _POINTERS
+    ) -> None:
+        self.pointers = pointers
+        self.dtype = np.dtype(float if spec.dtype == DOUBLE_DOUBLE else spec.dtype)
+        self.spec, self.known, self.graph = spec, known, Graph(self.dtype)
+        self._fields = fields_of(spec)
+        self._names = {id(field): name for name, (_, field) in self._fields.items()}
+        self._bookings = _Bookings(self.graph)
+        self.ws: Struct = handle_type(spec).struct.layout.bind(self._storage)
+        self.ws.Ft, self.ws.Ht, self.ws.accounts = self.ws.F.T, self.ws.H.T, self._bookings
+        self.ws.special.code = 1
+
+    def place(self, name: str, i: int = 0, j: int = 0) -> Place:
+        base, field = self._fields[name]
+        start = 0 if name in self.pointers else base + field.offset
+        return Place(
+            self.pointers.get(name, 0), start + (i * field.stride + j) * field.dtype.itemsize
+        )
+
+    def is_integer(self, name: str) -> bool:
+        return self._fields[name][1].slot.kind == "integer"
+
+    def _initial(self, name: str) -> Matrix:
+        shape, known = self._fields[name][1].slot.shape or (1, 1), self.known.get(name)
+        if self.is_integer(name):
+            return known.values.copy() if known else np.zeros(shape, np.int64)
+        A, graph = self.graph.matrix(*shape), self.graph
+        for i, j in np.ndindex(shape):
+            if known and known.fixed[i, j]:
+                A[i, j] = known.values[i, j]
+            elif known and known.symmetric and j < i:
+                A[i, j] = A[j, i]
+            else:
+                A[i, j] = graph.input(self.place(name, i, j), known.values[i, j] if known else 0.5)
+        return A
+
+    def _storage(self, field: Field, base: int) -> Matrix:
+        return self._initial(self._names[id(field)])
+
+    def __getitem__(self, name: str) -> Matrix:
+        """What a field holds now, as a matrix."""
+        value = attrgetter(name)(self.ws)
+        return value if isinstance(value, np.ndarray) else np.array([[value]])
+
+    def read(self, name: str, symmetric: bool = False) -> Known:
+        """What is known of a field now."""
+        if self.is_integer(name):
+            return Known(self[name].copy(), np.ones((1, 1), bool))
+        A = self[name]
+        values = np.array([symbol.sample for symbol in A.flat]).reshape(A.shape)
+        fixed = np.array([symbol.is_constant() for symbol in A.flat], bool).reshape(A.shape)
+        return Known(values, fixed, symmetric)
+
+    def expected(self, names: Iterable[str]) -> dict[Place, Any]:
+        """The constants of some fields, by place."""
+        return {
+            self.place(name, i, j): self.known[name].values[i, j]
+            for name in names
+            for i, j in np.argwhere(self.known[name].fixed).tolist()
+        }
+
+    def _stores(self, name: str, wanted: set[Place] | None) -> Iterable[tuple[Place, list[Symbol]]]:
+        """The vectors of a field in which anything changed that is `wanted`. The rest become 0."""
+        field, A, zero = self._fields[name][1], self[name], self.graph.lift(0)
+        old = self._initial(name)
+        width = max(1, min(field.stride, register_file()[0] // field.dtype.itemsize))
+        for i in range(len(A)):
+            for start in range(0, A.shape[1], width):
+                columns = range(start, min(start + width, A.shape[1]))
+                kept = [j for j in columns if wanted is None or self.place(name, i, j) in wanted]
+                changed = [j for j in kept if A[i, j] is not old[i, j]]
+                if len(changed) == 1 and name.startswith("state."):  # the next step loads just that
+                    yield self.place(name, i, changed[0]), [A[i, changed[0]]]
+                elif changed:
+                    row = [A[i, j] if j in kept else zero for j in range(start, start + width)]
+                    yield self.place(name, i, start), row
+
+    def procedure(
+        self, outputs: Mapping[str, set[Place] | None], expected: Iterable[str] = ()
+    ) -> Procedure:
+        """The code that has run, as far as it gives the `outputs`: whole fields, or some places."""
+        stores: dict[Place, list[Symbol]] = {}
+        integers, separate = {}, list[Symbol]()
+        for name, places in outputs.items():
+            if self.is_integer(name):
+                integers[self.place(name)] = int(self[name][0, 0])
+            else:
+                stores |= (rows := dict(self._stores(name, places)))
+                if self._fields[name][1].slot.shape:
+                    separate += chain(*rows.values())
+        results = [*chain(*stores.values())]
+        counts = self.counts(results)
+        guards, packs = self._tuned(results, separate)
+        wanted = self.expected(expected)
+        return Procedure(wanted, guards, stores, integers, counts, packs, self.spec.lanes)
+
+    def plain_procedure(self, outputs: Iterable[str]) -> Procedure:
+        """Code with no guards, which leaves its count in the tally for the caller to charge.
+
+        Double-double numbers are read and written as their leading float64.
+        """
+        stores = dict(chain(*(self._stores(name, None) for name in outputs)))
+        counts = self.counts(chain(*stores.values()), booked=False)
+        if self.spec.dtype == DOUBLE_DOUBLE:
+            zero = self.graph.lift(0)
+            stores = {at: [b for a in row for b in (a, zero)] for at, row in stores.items()}
+        return Procedure(stores=stores, increments=counts, lanes=self.spec.lanes)
+
+    def counts(self, results: Iterable[Symbol], booked: bool = True) -> dict[Place, int]:
+        """What these results and the guards add to a counted filter's accounts, or its tally."""
+        symbols = needed(results, self.graph.guards.values()) if self.spec.counted else ()
+        return Counter(
+            self.place("accounts", self._bookings.account_of(symbol), _KINDS[symbol.op])
+            if booked
+            else self.place("tally", 0, _KINDS[symbol.op])
+            for symbol in symbols
+            if symbol.op in _KINDS
+        )
+
+    def _tuned(
+        self, results: list[Symbol], separate: list[Symbol]
+    ) -> tuple[list[Guard], dict[int, Pack]]:
+        """Merge the guards of each independent part, and put equal parts into lanes."""
+        guards = list(self.graph.guards.values())
+        shared = {self.ws.dt.index, self.ws.gate.index}
+        labels, groups = find_parts(separate, needed(results, guards), shared), defaultdict(list)
+        for guard in guards:
+            groups[max(labels[guard.a.index], labels[guard.b.index])].append(guard)
+        finite = float(np.finfo(self.spec.dtype).max)
+        guards = [*chain(*(merge_bounds(group, _LARGE, finite) for group in groups.values()))]
+        symbols, width = (
+            needed(results, guards),
+            register_file()[0] // self.ws.z.finfo.dtype.itemsize,
+        )
+        if self.spec.lanes > 1:
+            return guards, {}
+        return guards, find_packs(symbols, find_parts(separate, symbols, shared), width)

@@ -1,0 +1,47 @@
+"""The product of a sparse F and a dense matrix, for models too large for scalar code.
+
+The portable product is traced on one column, whose entries stand for a vector of columns.
+"""
+
+import numpy as np
+
+from .._jit.layout import Matrix
+from .._model.special import F_TIMES, THE_DYNAMICS, VERIFY
+from .._run.workspace import Spec
+from ..linalg import multiply
+from .llvm import Place, Procedure
+from .pattern import FREE, fields_of, matrices_of
+from .sheet import Sheet, sampled
+
+_DENSITY = 0.3  # of F, up to which this beats the dense product
+
+
+def _discrete(spec: Spec, pattern: bytes) -> Matrix:
+    """The codes of the F of a step. Over time, a state reaches all that it has a path to."""
+    F = matrices_of(spec, pattern)["model.F"]
+    if not spec.sizes.continuous:
+        return F
+    reach = np.abs(F) + np.eye(len(F))
+    for _ in range(len(F).bit_length()):
+        reach = np.sign(reach @ reach)
+    return FREE * reach
+
+
+def strips_pay(spec: Spec, pattern: bytes) -> bool:
+    return bool(spec.strip) and np.mean(_discrete(spec, pattern) != 0).item() <= _DENSITY
+
+
+def in_strips(spec: Spec, pattern: bytes) -> dict[int, Procedure]:
+    """The product, from the second pointer into the first, and the verification of F."""
+    F, n, field = _discrete(spec, pattern), spec.sizes.n, fields_of(spec)["F"][1]
+    sheet, spacing = Sheet(spec, {"F": sampled(F, F != FREE)}), field.stride * field.dtype.itemsize
+    product, column = sheet.graph.matrix(n, 1), sheet.graph.matrix(n, 1)
+    for i in range(n):
+        column[i, 0] = sheet.graph.input(Place(2, i * spacing), 1)
+    multiply(product, sheet.ws.F, column)
+    stores = {Place(1, i * spacing): [product[i, 0]] for i in range(n)}
+    counts = sheet.counts(product.flat, booked=False)
+    return {
+        F_TIMES: Procedure(stores=stores, increments=counts, lanes=spec.strip, uniform=(0,)),
+        VERIFY + THE_DYNAMICS: Procedure(sheet.expected(["F"])),
+    }

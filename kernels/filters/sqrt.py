@@ -1,0 +1,137 @@
+"""The square-root covariance filter (Kanev and Verhaegen, Algorithm 1).
+
+Only orthogonal transformations touch the factor S of P = SᵀS. So P cannot become indefinite,
+and the filter copes with the square of the condition number that breaks the conventional one.
+"""
+
+from .._jit.accounts import LIKELIHOOD, UPDATE, charge
+from .._jit.kernel import kernel
+from .._jit.layout import Fields, Matrix, Struct
+from .._model.contract import Method
+from .._model.mean import innovate, propagate
+from .._model.sizes import Sizes
+from .._model.special import may_return
+from .._model.status import SINGULAR_INNOVATION, SOUND
+from ..forms.factor import FACTOR, gram
+from ..linalg import (
+    add_product,
+    align_rows,
+    back_substitute,
+    copy,
+    dot,
+    fill,
+    first_columns,
+    first_rows,
+    multiply,
+    real,
+    rows_from,
+    solve_row,
+    square_pivots,
+    triangularise,
+    triangularise_with,
+)
+from ..smoothers.square_root import SQUARE_ROOT_RTS
+
+
+def update_scratch(n: int, m: int) -> Fields:
+    return {"left": (n + m, m), "right": (n + m, n), "spare": (m, n), "w": (1, m), "sums": (1, m)}
+
+
+def scratch(sizes: Sizes) -> Fields:
+    return {**update_scratch(sizes.n, sizes.m), "stack": (2 * sizes.n, sizes.n)}
+
+
+@kernel
+def predict(ws: Struct, target: Struct, source: Struct) -> int:
+    """Triangularising [S Fᵀ; Q½] gives the factor of F P Fᵀ + Q (eqs. 6 and 7)."""
+    n, stack = ws.n, ws.work.stack
+    propagate(ws, target.x, source.x)
+    multiply(first_rows(stack, n), source.S, ws.Ft)
+    copy(rows_from(stack, n), ws.Q)
+    triangularise(stack, n)
+    copy(target.S, first_rows(stack, n))
+    return SOUND
+
+
+@kernel
+def _stack_update(work: Struct, S: Matrix, R: Matrix) -> None:
+    n = S.shape[0]
+    copy(rows_from(work.left, n), R)
+    copy(first_rows(work.right, n), S)
+    fill(rows_from(work.right, n), real(R, 0))
+
+
+@kernel
+def reflect(work: Struct, updated: Matrix, S: Matrix, R: Matrix) -> None:
+    """Reflect [S Hᵀ, S; R½, 0] into [Re, G; 0, S⁺], given S Hᵀ on top of `work.left` (eq. 4).
+
+    S⁺ is left full: the next prediction would undo the n reflections that make it triangular.
+    """
+    _stack_update(work, S, R)
+    triangularise_with(work.left, work.right, S.shape[0])
+    copy(updated, rows_from(work.right, R.shape[0]))
+
+
+@kernel
+def reflect_apart(ws: Struct, updated: Matrix, S: Matrix, R: Matrix) -> None:
+    """Like `reflect`, but for specialised code independent states keep rows of their own."""
+    left, right = ws.work.left, ws.work.right
+    _stack_update(ws.work, S, R)
+    if may_return(ws):
+        align_rows(first_rows(left, ws.n), right)
+    triangularise_with(left, right, ws.n)
+    if may_return(ws):
+        align_rows(rows_from(right, ws.m), first_columns(right, 0))
+    copy(updated, rows_from(right, ws.m))
+
+
+@kernel
+def whiten(ws: Struct, work: Struct, Re: Matrix) -> int:
+    """Solve for work.w = Re⁻ᵀ e, and weigh the innovation e."""
+    solve_row(work.w, ws.innovation, Re)
+    charge(ws, UPDATE)
+    definite = square_pivots(ws.pivots, work.sums, Re)
+    ws.nis = dot(work.w, work.w)
+    charge(ws, LIKELIHOOD)
+    return SOUND if definite else SINGULAR_INNOVATION
+
+
+@kernel
+def update(ws: Struct, target: Struct, source: Struct) -> int:
+    """Update the factor, and add Gᵀ Re⁻ᵀ e to x (eqs. 4 and 5)."""
+    work = ws.work
+    multiply(first_rows(work.left, ws.n), source.S, ws.Ht)
+    innovate(ws, source.x)
+    reflect_apart(ws, target.S, source.S, ws.R)
+    cause = whiten(ws, work, first_rows(work.left, ws.m))
+    add_product(target.x, source.x, work.w, first_rows(work.right, ws.m))
+    return cause
+
+
+@kernel
+def solve_gain(work: Struct, Kt: Matrix) -> None:
+    m = Kt.shape[0]
+    copy(work.spare, first_rows(work.right, m))
+    back_substitute(Kt, first_rows(work.left, m), work.spare)
+
+
+@kernel
+def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
+    solve_gain(ws.work, Kt)
+    gram(S, first_rows(ws.work.left, ws.m))
+
+
+METHOD = Method(
+    description="Square-root covariance filter by Householder QR. The sturdy default.",
+    form=FACTOR,
+    smoother=SQUARE_ROOT_RTS,
+    scratch=scratch,
+    predict=predict,
+    update=update,
+    explain=explain,
+    in_lanes=True,
+    traced_budget=17,
+    sturdier=(),
+    passes_repeats=True,
+    with_unknowns="diffuse",
+)
