@@ -8,7 +8,6 @@ from .._host import METHODS, Handle, Workspace
 from .._jit.entry import uncompiled
 from .._jit.given import given
 from .._jit.layout import Matrix
-from .._jit.sources import SOURCES, digest_sources
 from .._model.intake import DYNAMICS, SENSOR
 from .._run import access
 from .._run.step import NO_UPDATE, step
@@ -26,10 +25,10 @@ def file_names(prefix: str) -> list[str]:
 
 def _twin(handle: Handle, counted: bool) -> Workspace:
     """A workspace with this filter's model and estimate, as it is before any step."""
-    spec, alone = handle.spec, METHODS[handle.spec.method].helper_option
+    spec, alone = handle.spec, handle.spec.method.helper_option
     options = tuple((name, 0 if name == alone else value) for name, value in spec.options)
     old = handle.copy().workspace._fields
-    method = spec.name if old.method.form.is_known(old.state) else spec.method
+    method = METHODS[spec.name] if old.method.form.is_known(old.state) else spec.method
     twin = Workspace(spec._replace(method=method, timed=False, counted=counted, options=options))
     new = twin._fields
     uncompiled(access.store)(old)
@@ -80,8 +79,6 @@ def translate(
     handle: Handle, Q: Matrix, R: Matrix, prefix: str, fixed: bool, lean: bool, names: list[str]
 ) -> Export:
     """With `fixed`, F and H cannot change. The self-test scales Q and R."""
-    if digest_sources() != SOURCES:
-        raise RuntimeError("nbkf's files have changed since it was imported; start Python again")
     plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
     ws = plain._fields
     fixed = fixed and not ws.nonlinear

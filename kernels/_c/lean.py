@@ -29,7 +29,7 @@ _MOST_FLOPS = 6000  # of a step, which take about 24 kB
 
 def _conventional(steady: Workspace) -> Workspace:
     """What takes over from a steady-state filter. Its P has the pattern of both steady ones."""
-    twin, model = Workspace(steady._spec._replace(method="kf")), steady._fields.model
+    twin, model = Workspace(steady._spec._replace(method=OFFERED["kf"])), steady._fields.model
     ws = twin._fields
     for name in ws.model._layout.fields.keys() - {"rows"}:
         getattr(ws.model, name)[...] = getattr(model, name)

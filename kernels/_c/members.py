@@ -58,7 +58,7 @@ class Members:
 
     def type_of(self, record: Record) -> str:
         if record.group is None:
-            return self.types[record.layout.describe()]
+            return self.types[record.layout.digest]
         return f"{self.dialect.prefix}{self.kind.suffix}_scratch"
 
     def member(self, record: Record, name: str) -> Any:
@@ -141,7 +141,7 @@ class Members:
         names = [*inner.fields, *(name for name, (_, part) in inner.structs.items() if part.size)]
         parts = [self._declared(inner, name, name) for name in names]
         hint = "estimate" if name in ("state", "prior", "posterior") else c_name
-        kind = self.types.setdefault(inner.describe(), f"{self.dialect.prefix}_{hint}_t")
+        kind = self.types.setdefault(inner.digest, f"{self.dialect.prefix}_{hint}_t")
         self.typedefs[kind], size = struct(kind, parts, word)
         return Member(f"{kind} {c_name};", size)
 

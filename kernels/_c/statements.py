@@ -1,16 +1,15 @@
 """Translating the body of a kernel, with its loops, names and comments."""
 
 import ast
-import inspect
-import io
 import re
-import textwrap
 import tokenize
 from collections import Counter
+from copy import deepcopy
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from .._jit.sources import source_of
 from .expressions import ARITHMETIC, Expressions, Translation, is_real
 from .values import ATOM, CHOICE, SUM, Block, Record, Scalar, add, comment_text, within
 
@@ -20,11 +19,15 @@ _KEYWORDS = {"short", "long", "double", "signed", "const", "register", "default"
 @cache
 def parsed(function: Any) -> tuple[ast.FunctionDef, dict[int, str]]:
     """A kernel's definition without its docstring, and its comments by line."""
-    source = textwrap.dedent(inspect.getsource(function))
-    tokens = tokenize.generate_tokens(io.StringIO(source).readline)
-    comments = {t.start[0]: t.string.lstrip("# ") for t in tokens if t.type == tokenize.COMMENT}
-    definition = ast.parse(source).body[0]
-    assert isinstance(definition, ast.FunctionDef)
+    if not (source := source_of(function)):
+        raise RuntimeError(f"{function.__name__} cannot be exported, since its source is missing")
+    definition = deepcopy(source.tree)
+    lines = source.text.splitlines(True)[definition.lineno - 1 : definition.end_lineno]
+    comments = {
+        definition.lineno + token.start[0] - 1: token.string.lstrip("# ")
+        for token in tokenize.generate_tokens(iter(lines).__next__)
+        if token.type == tokenize.COMMENT
+    }
     if ast.get_docstring(definition):
         del definition.body[0]
     match definition.body[-2:]:  # a name that is only there to carry a type

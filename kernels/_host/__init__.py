@@ -2,6 +2,7 @@
 
 from .._jit.layout import DOUBLE_DOUBLE
 from .._model import status
+from .._model.contract import Method
 from .._model.sizes import Sizes
 from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN
 from .._run.series import CHECKED, PREDICTING, UPDATING

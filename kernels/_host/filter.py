@@ -73,7 +73,7 @@ class Rows(Metered):
 
     def holds_factor(self, name: str) -> bool:
         """Whether "Q", "R" or "P" is held as a factor. A spectral density never is."""
-        factored = METHODS[self.spec.method].form.factored
+        factored = self.spec.method.form.factored
         return factored and not (name == "Q" and self.spec.sizes.continuous)
 
     def _loop(self, backward: bool, rows: int, inputs: Inputs, outputs: Outputs, flags: int) -> int:
@@ -104,10 +104,10 @@ class Rows(Metered):
 
         There is none for an estimate that is not determined.
         """
-        spec, form, ws = self.spec, METHODS[self.spec.method].form, self._ws
+        spec, form, ws = self.spec, self.spec.method.form, self._ws
         if form.inverse or not form.determined(M):
             return None
-        sizes, method = spec.sizes._replace(biases=0), METHODS[spec.method].smoothed_anew_by
+        sizes, method = spec.sizes._replace(biases=0), METHODS[spec.method.smoothed_anew_by]
         sturdy = Rows(Workspace(spec._replace(method=method, sizes=sizes, timed=False, options=())))
         new, peaks = sturdy._ws, ws.peak.variance[0]
         for name in new.model._layout.fields.keys() - {"rows"}:
@@ -176,7 +176,7 @@ class Handle(Rows):
         Nothing is known of the state if the method allows that, and else P is the identity.
         """
         spec = self.spec
-        for name, A in METHODS[spec.method].solve(spec.sizes, **dict(spec.tuning)).items():
+        for name, A in spec.method.solve(spec.sizes, **dict(spec.tuning)).items():
             self.set_solution(name, A)
         return not self.call(self.address, None, None, None, None, (START, x, *matrices))
 
@@ -207,7 +207,7 @@ class Handle(Rows):
 
     def spectrum(self) -> tuple[Matrix, Matrix]:
         """The ascending eigenvalues of P and its eigenvectors, from a factor if one is held."""
-        form = METHODS[self.spec.method].form
+        form = self.spec.method.form
         if form.spectral:
             return self.get(EIGENVALUES), self.get(EIGENVECTORS)
         if np.isnan(P := self.get(COVARIANCE)).any():
@@ -249,7 +249,7 @@ class Handle(Rows):
     def helped(self) -> Iterator[None]:
         """Run the method's helper meanwhile, if a second thread was asked for and can be had."""
         spec = self.spec
-        wanted = dict(spec.options).get(METHODS[spec.method].helper_option)
+        wanted = dict(spec.options).get(spec.method.helper_option)
         if not wanted or spec.counted or not entry.JIT:
             yield
             return

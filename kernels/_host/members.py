@@ -18,7 +18,6 @@ from .._run.series import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES
 from .._run.step import NO_UPDATE
 from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import fields_of, may_specialise, pattern_of, specialise
-from ..filters import METHODS
 from .filter import Rows
 from .series import Inputs, Job, Outputs, as_stacks, series_loop
 from .threads import in_threads
@@ -39,7 +38,7 @@ _SMOOTHED_AT_ONCE = 2**20
 def lanes_for(spec: Spec) -> int:
     sizes = spec.sizes
     small = max(sizes.n, sizes.m) <= _LARGEST_IN_LANES and not sizes.continuous
-    if not (METHODS[spec.method].in_lanes and small and entry.JIT) or spec.counted:
+    if not (spec.method.in_lanes and small and entry.JIT) or spec.counted:
         return 1
     return int(register_file()[0] // np.dtype(spec.dtype).itemsize)
 

@@ -59,8 +59,8 @@ def _caller_of(function: Callable[..., Any]) -> FunctionType:
     code, scope = function.__code__, {"__name__": function.__module__, "_run": intrinsic(typed)}
     names = "".join(f"{name}, " for name in code.co_varnames[: code.co_argcount])
     caller = eval(f"lambda {names}: _run(({names}))", scope).__code__
-    place = {key: getattr(code, key) for key in ("co_filename", "co_firstlineno", "co_qualname")}
-    return FunctionType(caller.replace(co_name=code.co_name, **place), scope)
+    place = {key: getattr(code, key) for key in ("co_filename", "co_name", "co_qualname")}
+    return FunctionType(caller.replace(**place), scope)
 
 
 @cache
@@ -73,10 +73,13 @@ def _compiled(
     can give one number to different code. With a file each, racing writers write the same.
     """
     twin = _caller_of(function)
-    twin.__qualname__ += "_" + cache_tag(internals.processor(), list(map(str, arguments)), nogil)
+    kernels = [function, *(k for kind in arguments for k in getattr(kind, "kernels", ()))]
+    facts = internals.processor(), list(map(str, arguments)), nogil
+    twin.__qualname__ += "_" + cache_tag(kernels, facts)
     options = {"nogil": nogil, "no_cpython_wrapper": not for_python, **internals.OPTIONS}
     try:
         wrapped = numba.njit(twin, cache=True, **options)
+        internals.ignore_file_dates(wrapped)
     except RuntimeError:  # no directory for the cache can be written
         wrapped = numba.njit(twin, **options)
     # Compiling makes many objects and little garbage, so collections would only slow it.

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from numba import TypingError, types
 
 from . import internals
-from .sources import definition_of
+from .sources import Source, source_of
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -77,14 +77,16 @@ def _unified(kinds: Iterable[Any]) -> Any:
 class Kernel:
     """A function, typed for its arguments."""
 
-    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    def __init__(
+        self, function: Callable[..., Any], source: Source, arguments: tuple[Any, ...]
+    ) -> None:
         self.function, self.arguments, self.returns = function, arguments, None
+        self.source = source
         self._carried: dict[ast.AST, dict[str, Any]] = {}  # the types that each loop changes
         self.walk(_Silent(), [None] * len(arguments))
 
     def walk(self, builder: Any, values: list[Any]) -> None:
-        definition, self.builder = definition_of(self.function), builder
-        assert definition
+        definition, self.builder = self.source.tree, builder
         self.emitting = not isinstance(builder, _Silent)
         names = [parameter.arg for parameter in definition.args.args]
         self.names = dict(zip(names, map(_value, self.arguments, values), strict=True))
@@ -286,7 +288,7 @@ class Kernel:
                     getattr(self, f"_{type(node).__name__}")(node)
             except TypingError as error:
                 if not isinstance(node, ast.If | ast.For | ast.While):
-                    error.add_note(f"in {self.function.__code__.co_filename}:{node.lineno}")
+                    error.add_note(f"in {self.source.place(node)}")
                 raise
 
     def _store(self, target: ast.expr, value: Value) -> None:
@@ -416,10 +418,10 @@ def compiled(
     function: Callable[..., Any], arguments: tuple[Any, ...], attributes: tuple[str, ...] = ()
 ) -> tuple[Any, Callable[[Any, Any, Any, str], Any]]:
     """The type that a kernel returns, and `emit(context, builder, values, attribute)`."""
-    if not definition_of(function):
+    if not (source := source_of(function)):
         return internals.from_bytecode(function, arguments)
     with internals.own_options():
-        kernel = Kernel(function, arguments)
+        kernel = Kernel(function, source, arguments)
 
     call = internals.signature(kernel.returns, *arguments)
     return kernel.returns, internals.linked(function, call, attributes, kernel.walk)

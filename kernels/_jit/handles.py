@@ -9,13 +9,16 @@ from . import internals
 from .elements import pack
 from .kernel import Lowering, builtin
 from .layout import Struct
+from .sources import PACKAGE, cache_tag
 from .structs import StructType, at_address
 
 
 class HandleType(types.Type):  # type: ignore[misc]
+    """Its name keys the user's own cache, so it depends on the source of the verbs."""
+
     def __init__(self, struct: StructType) -> None:
         self.struct = struct
-        super().__init__(f"workspace_{struct.digest}")
+        super().__init__(f"workspace_{cache_tag([PACKAGE], struct.digest)}")
 
 
 class _HandleModel(models.StructModel):  # type: ignore[misc]

@@ -137,7 +137,7 @@ def linked(
     function: Callable[..., Any], call: Any, attributes: tuple[str, ...], body: Callable[..., None]
 ) -> Callable[[Any, Any, Any, str], Any]:
     """What emits a call, and has `body(builder, values)` define the function where it is new."""
-    tag = cache_tag(list(map(str, call.args)), attributes)
+    tag = cache_tag([function], list(map(str, call.args)), attributes)
     name = f"{function.__module__}.{function.__name__}.{tag}"
 
     def emit(caller: Any, builder: Any, values: Any, attribute: str) -> Any:
@@ -270,3 +270,8 @@ def without_dispatch(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..
     """Compile one overload and return its bare entry point, which checks no types."""
     entry: Callable[..., Any] = dispatcher.compile(arguments)
     return entry
+
+
+def ignore_file_dates(dispatcher: Any) -> None:
+    """Keep cached code when its file is saved again. Its name tells whether the source changed."""
+    dispatcher._cache._cache_file._source_stamp = None

@@ -16,6 +16,7 @@ from . import frontend, internals
 from .blocks import TIGHT, BlockType
 from .entry import Routine
 from .layout import CACHE_LINE, Struct
+from .sources import is_outside, source_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -143,6 +144,8 @@ def define(
 
         return Lowering(returns, emit)
 
+    if is_outside(function):
+        source_of(function)  # before its file can change
     KERNELS.append(function)
     _SPECIALISERS[function] = specialise
     register(function, specialise, inspect.signature(function))

@@ -15,6 +15,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .sources import cache_tag
+
 Matrix: TypeAlias = NDArray[Any]
 Real: TypeAlias = Any  # a scalar of whichever number type the workspace holds
 Fields: TypeAlias = Mapping[str, Any]
@@ -157,18 +159,19 @@ class Layout:
         for name, (offset, inner) in self.structs.items():
             yield from inner.leaves(f"{path}{name}.", base + offset)
 
-    def describe(self) -> str:
-        """A text that differs whenever compiled code would."""
-        return self._description
+    @cached_property
+    def kernels(self) -> list[Callable[..., Any]]:
+        """Those among its constants, at any depth."""
+        inner = [kernel for _, layout in self.structs.values() for kernel in layout.kernels]
+        return [*filter(callable, self.constants.values()), *inner]
 
     @cached_property
-    def _description(self) -> str:
-        structs = {name: (at, inner.describe()) for name, (at, inner) in self.structs.items()}
-        constants = {
-            name: f"{c.__module__}.{c.__qualname__}" if callable(c) else c
-            for name, c in self.constants.items()
-        }
-        return repr((self.fields, structs, constants, self.counted))
+    def digest(self) -> str:
+        """It differs whenever compiled code would: with a field, a constant or a kernel."""
+        structs = {name: (at, inner.digest) for name, (at, inner) in self.structs.items()}
+        constants = {name: callable(c) or c for name, c in self.constants.items()}
+        own = filter(callable, self.constants.values())
+        return cache_tag(own, self.fields, structs, constants, self.counted)[:12]
 
     def bind(self, storage: Callable[[Field, int], Matrix], base: int = 0) -> Struct:
         """Make the Python face of this layout."""

@@ -1,16 +1,10 @@
 """Machine code that is made from LLVM's text without Numba, and called through a table."""
 
 import ctypes
-import hashlib
-import os
-import pickle
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar
 
-import numba
 from llvmlite import binding, ir
 from numba import types
 
@@ -20,7 +14,7 @@ from .elements import BYTES
 from .kernel import Lowering, builtin
 from .layout import Matrix, Struct
 from .object_files import imports_of
-from .sources import cache_tag, remove_stale
+from .sources import cache_tag, on_disk
 from .structs import StructType, read_attribute
 
 Value = TypeVar("Value")
@@ -71,25 +65,12 @@ def load(code: bytes) -> Callable[[str], int]:
     return find
 
 
-def cached(make: Callable[..., Value], *arguments: Any) -> Value:
-    """The result of a call, kept in the folder of Numba's cache if that can be written."""
-    try:
-        folder = numba.njit(_machine, cache=True).stats.cache_path
-    except (RuntimeError, AttributeError):  # there is no folder, or Numba is switched off
-        return make(*arguments)
-    path = Path(folder, f"{make.__name__}_{cache_tag(internals.processor(), arguments)}-0.nbc")
-    with suppress(OSError):
-        content = path.read_bytes()
-        if hashlib.sha256(content[32:]).digest() == content[:32]:
-            found: Value = pickle.loads(content[32:])
-            return found
-    content = pickle.dumps(made := make(*arguments))
-    with suppress(OSError):
-        spare = path.with_suffix(f".{os.getpid()}.nbc")
-        spare.write_bytes(hashlib.sha256(content).digest() + content)
-        spare.replace(path)
-        remove_stale(folder)
-    return made
+def cached(make: Callable[..., Value], spec: Any, *arguments: Any) -> Value:
+    """The result of `make(spec, *arguments)`, from the disk if it was made before."""
+    layout = spec.layout()
+    facts = internals.processor(), layout.digest, spec, arguments
+    name = f"{make.__name__}_{cache_tag([make, *layout.kernels], facts)}"
+    return on_disk(name, lambda: make(spec, *arguments))
 
 
 def _call(builder: Any, table: Any, index: Any, pointers: list[Any]) -> Any:

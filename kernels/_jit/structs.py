@@ -21,7 +21,6 @@ from .elements import INDEX, alignment_of, pack, storage_of, to_number, to_stora
 from .kernel import Lowering, builtin
 from .lanes import Lanes
 from .layout import Alias, Field, Layout, Struct, Transposed
-from .sources import cache_tag
 
 # Types are pickled into Numba's caches, so they hold only a digest, and the layout stays here.
 _LAYOUTS: dict[str, Layout] = {}
@@ -31,13 +30,17 @@ class StructType(types.Type):  # type: ignore[misc]
     """The name, and with it every symbol and cache key, depends on layout, sources and compiler."""
 
     def __init__(self, layout: Layout) -> None:
-        self.digest = cache_tag(layout.describe())
+        self.digest = layout.digest
         _LAYOUTS.setdefault(self.digest, layout)
         super().__init__(f"struct_{self.digest}")
 
     @property
     def layout(self) -> Layout:
         return _LAYOUTS[self.digest]
+
+    @property
+    def kernels(self) -> list[Any]:
+        return self.layout.kernels
 
     def element(self, field: Field) -> Any:
         if self.layout.double_double and field.slot.kind != "integer":

@@ -1,7 +1,7 @@
 """What a method consists of. The driver, loops and façade need nothing else of it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from typing import Any
 
 from .._jit.kernel import do_nothing, kernel
@@ -94,7 +94,7 @@ class Smoother:
     step: Callable[[Struct, Matrix, Matrix], int]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Method:
     """A filter. `predict` and `update` take (ws, target, source), and leave the source intact.
 
@@ -102,6 +102,7 @@ class Method:
     and `ws.pivots`, whose product is the determinant of the innovation covariance.
     """
 
+    name: str
     description: str
     form: Form
     smoother: Smoother
@@ -136,3 +137,21 @@ class Method:
     takes_gain: bool = False  # whether `update` applies a caller's gain, from `ws.given.gain`
     helper: Callable[[Struct], None] = do_nothing  # what a second thread runs during a series
     helper_option: str = ""  # the option whose second value asks for that thread
+
+    def __post_init__(self) -> None:
+        _DEFINED[self.name] = self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _named, (self.name,)
+
+    def __repr__(self) -> str:
+        """All but its kernels, which a layout's digest covers."""
+        plain = {k: v for k, v in vars(self).items() if not (callable(v) or is_dataclass(v))}
+        return f"Method({plain})"
+
+
+_DEFINED: dict[str, Method] = {}
+
+
+def _named(name: str) -> Method:
+    return _DEFINED[name]

@@ -13,10 +13,9 @@ from .._jit.layout import DOUBLE_DOUBLE, INTEGER, REAL, Alias, Fields, Layout, S
 from .._jit.structs import StructType
 from .._jit.vectors import register_file
 from .._model import continuous, exact, intake, nonlinear, special
-from .._model.contract import DECLARATIONS
+from .._model.contract import DECLARATIONS, Method
 from .._model.helper import MAILBOX
 from .._model.sizes import Sizes
-from ..filters import METHODS
 from . import likelihood
 from .timing import timing_fields
 
@@ -26,7 +25,7 @@ _FEWEST_IN_STRIPS = 12  # states
 class Spec(NamedTuple):
     """All that compiled code is specialised for."""
 
-    method: str
+    method: Method
     sizes: Sizes
     dtype: str = "float64"  # or "float32", or DOUBLE_DOUBLE
     timed: bool = False
@@ -43,16 +42,16 @@ class Spec(NamedTuple):
     @property
     def name(self) -> str:
         """That of the method, as users know it."""
-        return METHODS[self.method].chosen_as or self.method
+        return self.method.chosen_as or self.method.name
 
     @property
     def specialises(self) -> bool:
-        return METHODS[self.method].traced_budget > 0 and self.dtype != DOUBLE_DOUBLE
+        return self.method.traced_budget > 0 and self.dtype != DOUBLE_DOUBLE
 
     @property
     def strip(self) -> int:
         """The columns that a specialised product with F takes at once, or 0 if there is none."""
-        able = self.specialises and METHODS[self.method].skips_zeros and self.lanes == 1
+        able = self.specialises and self.method.skips_zeros and self.lanes == 1
         if not able or self.functions or self.sizes.n < _FEWEST_IN_STRIPS:
             return 0
         return 1 if self.counted else register_file()[0] // np.dtype(self.dtype).itemsize
@@ -74,7 +73,7 @@ def _kernels_of(part: Any) -> Fields:
 
 
 def _declare(spec: Spec) -> Fields:
-    method, sizes, in_lanes = METHODS[spec.method], spec.sizes, spec.lanes > 1
+    method, sizes, in_lanes = spec.method, spec.sizes, spec.lanes > 1
     n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
     functions = spec.functions
     point = {"point": (1, sizes.length) if functions else Alias("x")}
@@ -215,15 +214,15 @@ class Workspace:
 
     def __reduce__(self) -> tuple[Any, ...]:
         content = self._memory.tobytes()
-        return _restore, (type(self), self._spec, self._type.digest, content, self._code)
+        return _restore, (type(self), self._spec, str(self._numba_type_), content, self._code)
 
     def __repr__(self) -> str:
-        return f"<nbkf workspace for {self._spec.method!r}, {self.nbytes} bytes>"
+        return f"<nbkf workspace for {self._spec.name!r}, {self.nbytes} bytes>"
 
 
 def _restore(kind: type[Workspace], spec: Any, digest: str, content: bytes, code: Any) -> Workspace:
     struct = handle_type(spec).struct
-    if struct.digest != digest:
+    if str(handle_type(spec)) != digest:
         raise ValueError(
             "this was pickled by another version of nbkf, or with other Numba settings"
         )

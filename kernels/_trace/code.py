@@ -9,7 +9,6 @@ import numpy as np
 from .._jit import entry, native
 from .._model.special import ENTRIES, EXTENDED, GAPS, MEASURES, PREDICTS, SMOOTH_ROW
 from .._run.workspace import Spec
-from ..filters import METHODS
 from . import cost
 from .llvm import Procedure, module_text
 from .strips import in_strips, strips_pay
@@ -27,7 +26,7 @@ def _moves(spec: Spec) -> list[int]:
     """Those to trace, with the whole steps first. Lanes treat every step as one with gaps."""
     if spec.lanes > 1:
         return [STEP, PREDICTS, MEASURES, 0]
-    gaps = 0 if spec.sizes.m == 1 or METHODS[spec.method].fixed else GAPS
+    gaps = 0 if spec.sizes.m == 1 or spec.method.fixed else GAPS
     own = 0 if spec.functions else EXTENDED
     updates = MEASURES, MEASURES + gaps, MEASURES + gaps + own
     return [*dict.fromkeys([STEP, STEP + gaps, PREDICTS, PREDICTS + own, *updates, 0])]

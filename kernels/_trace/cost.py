@@ -7,7 +7,6 @@ import numpy as np
 from .._jit.vectors import register_file
 from .._model.special import GAPS, SMOOTH_ROW
 from .._run.workspace import Spec
-from ..filters import METHODS
 from .graph import needed
 from .llvm import Procedure
 from .pattern import matrices_of
@@ -25,7 +24,7 @@ def may_pay(spec: Spec, pattern: bytes) -> bool:
         steps = sum(len(tape.steps) for tape in spec.functions.tapes.values())
         return max(n, m) <= _LARGEST_NONLINEAR and steps <= _MOST_RECORDED
     dense = np.count_nonzero(matrices_of(spec, pattern)["model.F"]) > 0.6 * n * n
-    in_lanes = spec.lanes > 1 and METHODS[spec.method].form.factored
+    in_lanes = spec.lanes > 1 and spec.method.form.factored
     return max(n, m) <= (_LARGEST if not dense else 4 if in_lanes else 2)
 
 
@@ -46,7 +45,7 @@ def _budget(spec: Spec) -> float:
         return _MOST_INSTRUCTIONS * (1.6 if spec.functions else 1)
     n, m = spec.sizes[:2]
     wide = n > 4 and register_file()[0] > 4 * np.dtype(spec.dtype).itemsize
-    general = METHODS[spec.method].traced_budget * (n * (n + m) + 7) * (0.7 if wide else 1)
+    general = spec.method.traced_budget * (n * (n + m) + 7) * (0.7 if wide else 1)
     if spec.functions:  # the general kernels must also call them, and take in their Jacobians
         return min(1.6 * _MOST_INSTRUCTIONS, 2.5 * general)
     return min(_MOST_INSTRUCTIONS, general)

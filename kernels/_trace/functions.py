@@ -10,7 +10,6 @@ from .._jit import native
 from .._jit.layout import DOUBLE_DOUBLE, Matrix
 from .._model import nonlinear
 from .._run.workspace import Spec
-from ..filters import METHODS
 from .graph import Symbol
 from .llvm import module_text
 from .pieces import cut, driver_text
@@ -67,7 +66,7 @@ class Evaluator:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.ws, self.tapes = sheet, sheet.ws, sheet.spec.functions.tapes
-        self.at, self.samples = sheet.ws.functions, METHODS[sheet.spec.method].samples
+        self.at, self.samples = sheet.ws.functions, sheet.spec.method.samples
         numbers = [*_FOLDED, *sheet.ws.model.constants[0]]
         self.literals = [numbers[place] for place in sheet.spec.functions.places]
 
@@ -196,7 +195,7 @@ class _Compiled(NamedTuple):
 
 
 def _compiled(spec: Spec) -> _Compiled:
-    count = len(_ENTRIES) if METHODS[spec.method].samples else nonlinear.WRAP + 1
+    count = len(_ENTRIES) if spec.method.samples else nonlinear.WRAP + 1
     dtype, short, long = "float64" if spec.dtype == DOUBLE_DOUBLE else spec.dtype, {}, {}
     for entry in range(count):
         sheet = Sheet(spec, {}, pointers={})

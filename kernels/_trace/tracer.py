@@ -17,7 +17,6 @@ from .._run.access import read_covariance
 from .._run.series import pass_back, smooth_row
 from .._run.step import move
 from .._run.workspace import Spec
-from ..filters import METHODS
 from ..linalg import fill
 from .functions import Evaluator
 from .graph import needed
@@ -37,7 +36,7 @@ class Tracer:
     """`known` is what specialised code may rely on, by field."""
 
     def __init__(self, spec: Spec, pattern: bytes) -> None:
-        self.spec, self.symmetric = spec, not METHODS[spec.method].form.factored
+        self.spec, self.symmetric = spec, not spec.method.form.factored
         self.known = {"gate": _scalar(np.inf), "dt": _scalar(0.1)}
         self.state = [name for name in fields_of(spec) if name.startswith("state.")]
         self.mean = "point" if spec.functions else "x"

@@ -324,6 +324,7 @@ def smooth(ws: Struct, x: Matrix, M: Matrix) -> int:
 
 METHOD = replace(
     ordinary.METHOD,
+    name="diffuse",
     description="The square-root filter with unknown states at the start.",
     form=partial.PARTIAL,
     smoother=Smoother(smoother_scratch, smooth),

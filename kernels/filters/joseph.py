@@ -41,6 +41,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
 
 METHOD = replace(
     kf.METHOD,
+    name="joseph",
     description="Covariance filter with the Joseph update. Tolerates a large prior better than kf.",
     scratch=scratch,
     update=update,

@@ -141,6 +141,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
 
 
 METHOD = Method(
+    name="kf",
     description="Conventional covariance filter. The fastest; needs a well-conditioned problem.",
     form=COVARIANCE,
     smoother=RTS,

@@ -204,6 +204,7 @@ def smooth(ws: Struct, x: Matrix, W: Matrix) -> int:
 
 FORM = replace(factor.FACTOR, state=state, load=load, store=store, check=check, inverse=True)
 METHOD = Method(
+    name="paige-saunders",
     description="Paige-Saunders least-squares filter. Needs regular Q and R; takes P0=None.",
     form=replace(
         FORM, covariance=covariance, forget=forget, determined=is_regular, holds_mean=False

@@ -122,6 +122,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
 
 
 METHOD = Method(
+    name="sqrt",
     description="Square-root covariance filter by Householder QR. The sturdy default.",
     form=FACTOR,
     smoother=SQUARE_ROOT_RTS,

@@ -164,6 +164,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
 
 
 METHOD = Method(
+    name="steady-state",
     description="The gain that a constant model settles on.",
     form=replace(covariance.COVARIANCE, state=state, load=load, store=store, check=check),
     smoother=RTS,

@@ -40,6 +40,7 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
 
 METHOD = replace(
     kf.METHOD,
+    name="structured-kf",
     description="Structured AKF: kf without the products with the bias rows of F. Needs biases.",
     predict=predict,
     traced_budget=0,

@@ -226,6 +226,7 @@ def check(ws: Struct, state: Struct) -> int:
 
 
 METHOD = Method(
+    name="structured-sqrt",
     description="Structured SRCKF: sqrt with update and prediction fused in blocks. Needs biases.",
     form=replace(factor.FACTOR, state=state, load=load, store=store, check=check, holds_mean=False),
     smoother=SQUARE_ROOT_RTS,

@@ -152,6 +152,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
 
 
 METHOD = Method(
+    name="svd",
     description="SVD-KF of Kulikova and Tsyganova. Holds eigenfactors; takes singular Q, R and P.",
     form=spectral.SPECTRAL,
     smoother=ZHANG_LI,

@@ -141,6 +141,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
 
 
 METHOD = Method(
+    name="svd-sr",
     description="SVD-SRKF of Wang et al. Needs regular R and P; fails on very precise sensors.",
     form=spectral.SPECTRAL,
     smoother=ZHANG_LI,

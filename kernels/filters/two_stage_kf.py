@@ -183,6 +183,7 @@ def variances(ws: Struct, row: Matrix, state: Struct) -> None:
 
 
 METHOD = Method(
+    name="two-stage-kf",
     description="TS-AKF: a bias-free filter and a bias filter, on covariances. Needs biases.",
     form=replace(
         COVARIANCE,

@@ -241,6 +241,7 @@ def variances(ws: Struct, row: Matrix, state: Struct) -> None:
 
 
 METHOD = Method(
+    name="two-stage-sqrt",
     description="TS-SRCKF: a bias-free filter and a bias filter, on factors. Needs biases.",
     form=replace(
         FACTOR,

@@ -168,6 +168,7 @@ def variances(ws: Struct, row: Matrix, state: Struct) -> None:
 
 
 METHOD = Method(
+    name="ud",
     description="UD filter of Bierman and Thornton. As sturdy as sqrt, and free of square roots.",
     form=replace(
         factor.FACTOR, state=state, load=load, store=store, check=check, variances=variances

@@ -195,6 +195,7 @@ def load(ws: Struct, state: Struct, x: Matrix, S: Matrix) -> None:
 
 METHOD = replace(
     sqrt.METHOD,
+    name="unscented",
     description="Unscented filter in square-root form, for nonlinear models. kappa=0 is cubature.",
     form=replace(factor.FACTOR, load=load),
     smoother=Smoother(square_root.scratch, smooth),

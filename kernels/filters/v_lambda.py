@@ -192,6 +192,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
 
 
 METHOD = Method(
+    name="v-lambda",
     description="Eigenfactor filter of Oshman and Bar-Itzhack. Needs regular R; takes P0=None.",
     form=replace(spectral.SPECTRAL, forget=spectral.forget, holds_mean=False),
     smoother=ZHANG_LI,

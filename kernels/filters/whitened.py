@@ -140,6 +140,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
 
 METHOD = replace(
     sqrt.METHOD,
+    name="whitened",
     description="The square-root filter, recording its reflections for the smoother.",
     form=replace(
         factor.FACTOR,

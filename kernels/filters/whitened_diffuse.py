@@ -199,6 +199,7 @@ def smooth(ws: Struct, x: Matrix, M: Matrix) -> int:
 
 METHOD = replace(
     whitened.METHOD,
+    name="whitened-diffuse",
     form=replace(partial.PARTIAL, state=state, stored_rows=stored_rows, load=load, store=store),
     smoother=Smoother(smoother_scratch, smooth),
     scratch=scratch,

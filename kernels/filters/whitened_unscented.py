@@ -32,6 +32,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
 
 METHOD = replace(
     unscented.METHOD,
+    name="whitened-unscented",
     description="The unscented filter, recording its reflections for the smoother.",
     form=whitened.METHOD.form,
     smoother=whitened.METHOD.smoother,

@@ -31,7 +31,7 @@ def breakdown(
     spec: Spec, able: list[str], cause: int, step: int, row: int | None = None
 ) -> NumericalError:
     """`able` are the methods that accept the filter's model and start."""
-    sturdier = [name for name in METHODS[spec.method].sturdier if name in able]
+    sturdier = [name for name in spec.method.sturdier if name in able]
     if cause == status.SINGULAR_INNOVATION:
         sturdier = [name for name in sturdier if METHODS[name].passes_repeats]
     advice = [f"try the sturdier method={name!r}" for name in sturdier[:1]]

@@ -75,7 +75,7 @@ class Checks:
     def __init__(self, handle: Rows, origin: Start, warned: frozenset[str] = frozenset()) -> None:
         self.handle, self.origin = handle, origin
         self.warned = warned  # of "angles", "u" and "rounding", each of which is said once
-        self.sizes, self.method = handle.spec.sizes, METHODS[handle.spec.method]
+        self.sizes, self.method = handle.spec.sizes, handle.spec.method
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.handle, self.origin, self.warned)
@@ -111,7 +111,7 @@ class Checks:
         if (singular := singular_spread(factors, G)).any():
             row = "" if first_row is None else f"row {first_row + int(singular.argmax())} of "
             name = row + name + ", as G Q Gᵀ," * (G is not None)
-            raise self.origin.singular_error(self.handle.spec.method, name, what)
+            raise self.origin.singular_error(self.method, name, what)
 
     def noise(self, what: str, name: str, value: ArrayLike, size: int) -> Array:
         """A covariance as the method holds it."""
@@ -159,7 +159,7 @@ class Calls(Checks):
     @classmethod
     def start(cls, handle: Handle, given: AnyModel, x0: ArrayLike, P0: ArrayLike) -> "Calls":
         """Fill a workspace with a model and a prior."""
-        calls, model = cls(handle, check_start(handle.spec.name, given, P0)), given._linear
+        calls, model = cls(handle, check_start(METHODS[handle.spec.name], given, P0)), given._linear
         if handle.spec.dtype == "float32":
             for name in "BGFHQR":
                 if (A := getattr(model, name)) is not None:

@@ -14,6 +14,7 @@ from ..kernels._host import (
     INNOVATION,
     INNOVATION_COV,
     MEAN,
+    METHODS,
     PREDICTING,
     UPDATING,
     Handle,
@@ -165,7 +166,7 @@ class Filter:
         if not isinstance(check_model(model), Model):
             raise TypeError("a steady-state gain needs a linear model, not a NonlinearModel")
         model = cls._discretised(model, dt)
-        spec = specify(model, "kf", dtype, None, {})._replace(method="steady-state")
+        spec = specify(model, "kf", dtype, None, {})._replace(method=METHODS["steady-state"])
         G = model.G
         solution = solve_riccati(
             model.F, model.H, model.Q if G is None else G @ model.Q @ G.T, model.R

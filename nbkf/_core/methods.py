@@ -9,7 +9,7 @@ import numpy as np
 from .._checks.arrays import MAX_SIZE, Array, ArrayLike, choice, float_type, integer, positive
 from .._checks.covariance import Noise, has_unknowns, is_singular, upper_of
 from ..kernels import _host
-from ..kernels._host import OFFERED, Sizes, Spec
+from ..kernels._host import OFFERED, Method, Sizes, Spec
 from .nonlinear import AnyModel, NonlinearModel
 
 METHODS: Mapping[str, str] = MappingProxyType(
@@ -27,15 +27,15 @@ def check_model(model: Any) -> AnyModel:
 
 
 def specify(
-    given: AnyModel, method: str, dtype: Any, max_measurements: int | None, options: dict[str, Any]
+    given: AnyModel, name: str, dtype: Any, max_measurements: int | None, options: dict[str, Any]
 ) -> Spec:
     """Check the arguments that decide what is compiled."""
     model = check_model(given)._linear
-    method, dtype = choice("method", method, METHODS), float_type(dtype)
-    if OFFERED[method].needs_biases and not model.biases:
+    method, dtype = OFFERED[choice("method", name, METHODS)], float_type(dtype)
+    if method.needs_biases and not model.biases:
         kind = "model" if model is given else "linear model"
         raise ValueError(
-            f"method {method!r} needs a {kind} with biases: pass biases= to Model, or use "
+            f"method {method.name!r} needs a {kind} with biases: pass biases= to Model, or use "
             "Model.with_bias"
         )
     m, n = model.H.shape
@@ -44,13 +44,13 @@ def specify(
     controls = 0 if model.B is None else model.B.shape[1]
     noises = 0 if model.G is None else model.G.shape[1]
     # A continuous model's biases may be a guess, which must not restrict the F of a call.
-    biases = model.biases if OFFERED[method].needs_biases or not model._continuous else 0
+    biases = model.biases if method.needs_biases or not model._continuous else 0
     sizes = Sizes(n, m, controls, noises, biases, model._continuous)
-    for name, value in OFFERED[method].continuous_only:
-        if options.get(name) == value and not model._continuous:
-            raise ValueError(f"{name}={value!r} needs a ContinuousModel")
+    for option, value in method.continuous_only:
+        if options.get(option) == value and not model._continuous:
+            raise ValueError(f"{option}={value!r} needs a ContinuousModel")
     spec = Spec(method, sizes, _NAMES[dtype.char], options=chosen_options(method, options))
-    if tuning := OFFERED[method].tuning:
+    if tuning := method.tuning:
         spec = spec._replace(tuning=tuple(_tuned(k, options.get(k, v)) for k, v in tuning.items()))
     if not isinstance(given, NonlinearModel):
         return spec
@@ -64,8 +64,8 @@ def specify(
 
 def for_priors(spec: Spec, priors: Iterable[ArrayLike]) -> Spec:
     """With the method that takes infinite variances, if any prior has one."""
-    if (other := OFFERED[spec.method].with_unknowns) and any(map(has_unknowns, priors)):
-        return spec._replace(method=other)
+    if (other := spec.method.with_unknowns) and any(map(has_unknowns, priors)):
+        return spec._replace(method=_host.METHODS[other])
     return spec
 
 
@@ -75,15 +75,15 @@ def _tuned(name: str, value: Any) -> tuple[str, float]:
     return name, number
 
 
-def chosen_options(method: str, given: dict[str, Any]) -> tuple[tuple[str, int], ...]:
-    offered, tuning = _host.METHODS[method].options, _host.METHODS[method].tuning
+def chosen_options(method: Method, given: dict[str, Any]) -> tuple[tuple[str, int], ...]:
+    offered, tuning = method.options, method.tuning
     for name, value in given.items():
         if name in tuning:
             continue
         if name not in offered:
             names = ", ".join([*offered, *tuning])
             known = f"its options are {names}" if names else "it has no options"
-            raise TypeError(f"method {method!r} takes no keyword {name!r}; {known}")
+            raise TypeError(f"method {method.name!r} takes no keyword {name!r}; {known}")
         if type(value) is not type(offered[name][0]) or value not in offered[name]:
             values = " or ".join(map(repr, offered[name]))
             raise ValueError(f"{name} must be {values}, but is {value!r}")
@@ -108,9 +108,9 @@ class Start(NamedTuple):
     diffuse: bool = False
     regular: bool = False
 
-    def _singular(self, method: str) -> str | None:
+    def _singular(self, method: Method) -> str | None:
         """The name of a singular matrix that the method would have to invert."""
-        model, inverts = self.model._linear, _host.METHODS[method].inverts
+        model, inverts = self.model._linear, method.inverts
         if "R" in inverts and is_singular(model._R.factor):
             return "R"
         if "Q" in inverts and not model._continuous:
@@ -131,10 +131,10 @@ class Start(NamedTuple):
             for name, method in OFFERED.items()
             if (self.model._linear.biases or not method.needs_biases)
             and (method.form.diffuse or not self.diffuse)
-            and not self._singular(name)
+            and not self._singular(method)
         ]
 
-    def singular_error(self, method: str, name: str, what: str = "") -> ValueError:
+    def singular_error(self, method: Method, name: str, what: str = "") -> ValueError:
         """`name` is the argument, and `what` the "Q", "R" or "P" of a call that it gives."""
         able = [
             repr(key)
@@ -142,26 +142,28 @@ class Start(NamedTuple):
             if what not in OFFERED[key].inverts and not OFFERED[key].needs_biases
         ]
         remedy = f"these would work: {', '.join(able)}" if able else _NEEDS_A_PRIOR
-        return ValueError(f"{name} is singular, but method {method!r} must invert it; {remedy}")
+        return ValueError(
+            f"{name} is singular, but method {method.name!r} must invert it; {remedy}"
+        )
 
 
 _NEEDS_A_PRIOR = "no method takes that with P0=None, so use the default one with P0=np.inf"
 
 
-def check_start(method: str, model: AnyModel, P0: ArrayLike | None) -> Start:
+def check_start(method: Method, model: AnyModel, P0: ArrayLike | None) -> Start:
     """Check that the method takes such a prior, and can invert what it must."""
-    if not _host.METHODS[method].with_unknowns and has_unknowns(P0):
-        raise ValueError(f"P0 must be finite for method {method!r}; only 'sqrt' takes np.inf")
-    judged = P0 is not None and "P" in _host.METHODS[method].inverts
+    if not method.with_unknowns and has_unknowns(P0):
+        raise ValueError(f"P0 must be finite for method {method.name!r}; only 'sqrt' takes np.inf")
+    judged = P0 is not None and "P" in method.inverts
     start = Start(
         model, P0 is None, judged and not is_singular(Noise("P0", P0, len(model._linear.F)).factor)
     )
     if name := start._singular(method):
         raise start.singular_error(method, name)
-    if P0 is None and not _host.METHODS[method].form.diffuse:
+    if P0 is None and not method.form.diffuse:
         if able := " or ".join(map(repr, start.methods())):
             raise ValueError(
-                f"P0=None needs method {able}, not {method!r}; the default takes np.inf"
+                f"P0=None needs method {able}, not {method.name!r}; the default takes np.inf"
             )
         raise ValueError(f"the model is singular, and {_NEEDS_A_PRIOR}")
     return start

@@ -27,7 +27,6 @@ from .._checks.errors import NumericalError
 from .._checks.gaps import excuse_noises, excuse_rows
 from ..kernels._host import (
     CHECKED,
-    METHODS,
     PREDICTING,
     UPDATING,
     Handle,
@@ -248,7 +247,7 @@ def result_shapes(lead: tuple[int, int], spec: Spec, keep: str, smooth: bool) ->
     For a smoother, P first holds what the method stores, which may have more rows.
     """
     sizes = spec.sizes
-    rows = METHODS[spec.method].form.stored_rows(sizes) if smooth else sizes.n
+    rows = spec.method.form.stored_rows(sizes) if smooth else sizes.n
     wanted = keep != "loglik", keep == "all" or smooth, keep == "all", keep == "all"
     shapes = (1, sizes.length), (rows, sizes.n), (1, sizes.m), (1, 1)
     return [(*lead, *shape) if on else None for shape, on in zip(shapes, wanted, strict=True)]

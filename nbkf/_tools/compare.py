@@ -320,7 +320,7 @@ def compare(
     for name in names:
         try:
             specify(model, name, float, None, {})
-            check_start(name, model, P0)
+            check_start(OFFERED[name], model, P0)
         except ValueError as error:
             if methods is not None:
                 raise

@@ -15,6 +15,7 @@ from nbkf.kernels._jit.kernel import BUILTINS, KERNELS
 from nbkf.kernels._model.sizes import Sizes
 from nbkf.kernels._run.step import advance
 from nbkf.kernels._run.workspace import Spec, handle_type
+from nbkf.kernels.filters import OFFERED
 from tests.support import every_method
 
 ALLOWED = (
@@ -52,7 +53,12 @@ def test_kernels_keep_to_the_subset(function):
 @every_method
 def test_float32_is_never_promoted(method):
     workspace = handle_type(
-        Spec(method, Sizes(3, 2, 1, 2, 1), "float32", options=chosen_options(method, {}))
+        Spec(
+            OFFERED[method],
+            Sizes(3, 2, 1, 2, 1),
+            "float32",
+            options=chosen_options(OFFERED[method], {}),
+        )
     ).struct
     flag = internals.types.boolean
     arguments = workspace, flag, flag, flag, internals.types.int64

@@ -24,7 +24,7 @@ class TrackSpec(NamedTuple):
     counted: bool
 
     @property
-    def method(self) -> str:
+    def name(self) -> str:
         return "track"
 
     def layout(self) -> Layout:

@@ -121,7 +121,7 @@ class Bank(Dispatcher):
         self._population.compile(specialising, self._large)
         self._one_prior = all(P is priors[0] for P in priors)
         self._remodelled: set[int] = set()  # members whose model is not their first
-        known = priors[0] is not None and spec.method == method
+        known = priors[0] is not None and spec.method.name == method
         able = self._one_prior and known and not (spec.functions or counted)
         alike = able and all(m is models[0] for m in models)
         self._alike = alike and size * n**3 >= _WORTH_SHARING

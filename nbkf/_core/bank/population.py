@@ -13,7 +13,6 @@ from ...kernels._host import (
     COVARIANCE,
     INNOVATION_COV,
     MEAN,
-    METHODS,
     Handle,
     Job,
     Members,
@@ -144,7 +143,7 @@ class Population:
     def fill(self, members: Members, which: Array, handle: Handle, means: Array) -> None:
         """Make some members copies of one filter, with means of their own."""
         source = Members.of(handle)
-        if METHODS[self.spec.method].form.holds_mean:
+        if self.spec.method.form.holds_mean:
             members.take(which, source, 0)
             members.set_means(which, means)
             return
