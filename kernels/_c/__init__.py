@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._host import METHODS, Handle, Workspace
+from .._host.snapshot import MODEL, restore, snapshot
 from .._jit.entry import uncompiled
 from .._jit.given import given
 from .._jit.layout import Matrix
-from .._model.intake import DYNAMICS, SENSOR
 from .._run import access
-from .._run.step import NO_UPDATE, step
+from .._run.step import step
 from . import avr, sparse
 from .entries import Entries
 from .interface import Interface, render
@@ -32,16 +32,9 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     twin = Workspace(spec._replace(method=method, timed=False, counted=counted, options=options))
     new = twin._fields
     uncompiled(access.store)(old)
-    for target, source in ((new.model, old.model), (new.readout, old.readout)):
-        for name in target._layout.fields:
-            A = getattr(target, f"_{name}")
-            A[...] = getattr(source, f"_{name}")[: len(A)]
-    new.stale, new.gate, new.outcome, new.rows = (
-        DYNAMICS | SENSOR,
-        np.inf,
-        NO_UPDATE,
-        old.model.rows,
-    )
+    restore(twin, snapshot(handle.workspace, MODEL))
+    new.readout.x[...], new.readout.M[...] = old.readout.x, old.readout.M[: new.stored_rows]
+    new.rows = old.model.rows
     uncompiled(access.restart)(new)
     if new.nonlinear:
         new.state.point[...] = old.state.point

@@ -1,13 +1,15 @@
 """Translating the expressions of a kernel, with everything constant folded away."""
 
 import ast
+import builtins
 import operator
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol
 
-from .._jit.kernel import KERNELS
 from .._jit.numbers import CONSTANTS
+from .._jit.sources import source_of
+from .._jit.subset import INTEGERS_ONLY, KERNELS, ONE_MATRIX, SubsetError
 from . import values
 from .values import (
     AND,
@@ -30,7 +32,10 @@ ARITHMETIC: dict[type, tuple[str, int, Callable[[Any, Any], Any]]] = {
     ast.Sub: ("-", SUM, operator.sub),
     ast.Mult: ("*", PRODUCT, operator.mul),
     ast.Div: ("/", PRODUCT, operator.truediv),
+    ast.FloorDiv: ("//", PRODUCT, operator.floordiv),
     ast.Mod: ("%", PRODUCT, operator.mod),
+    ast.LShift: ("<<", BITS, operator.lshift),
+    ast.RShift: (">>", BITS, operator.rshift),
     ast.BitOr: ("|", BITS, operator.or_),
     ast.BitAnd: ("&", BITS, operator.and_),
 }
@@ -61,13 +66,12 @@ class Translation(Protocol):
 
     real: str
 
-    def drops(self, target: str) -> bool: ...
     def evaluate(self, ws: Record, entry: int) -> Scalar | None: ...
     def literal(self, number: Any) -> str: ...
     def libm(self, name: str) -> str: ...
     def named(self, value: Named) -> str: ...
     def limit(self, name: str) -> str: ...
-    def extreme(self, name: str, kind: str) -> str: ...
+    def helper(self, name: str, kind: str) -> str: ...
     def unroll_hint(
         self, function: Any, body: list[str], fixed: bool, short: bool
     ) -> list[str]: ...
@@ -90,6 +94,16 @@ class Expressions:
 
     def value(self, node: ast.expr) -> Any:
         return getattr(self, f"_{type(node).__name__}")(node)
+
+    def refusal(self, node: ast.AST, instead: str) -> SubsetError:
+        source = source_of(self.function)
+        assert source
+        return SubsetError(source, node, instead)
+
+    def _integer(self, node: ast.expr) -> Any:
+        if is_real(value := self.value(node)):
+            raise self.refusal(node, INTEGERS_ONLY)
+        return value
 
     def scalar(self, value: Any, real: bool = False) -> Scalar:
         """A number as C code, converted if it is to be `real`."""
@@ -125,7 +139,7 @@ class Expressions:
     def _Name(self, node: ast.Name) -> Any:
         if node.id in self.scope:
             return self.scope[node.id]
-        value = self.function.__globals__.get(node.id, {"abs": abs, "int": int}.get(node.id))
+        value = self.function.__globals__.get(node.id, getattr(builtins, node.id, None))
         if type(value) is int:
             value = Named(value)
             value.code = node.id
@@ -145,16 +159,19 @@ class Expressions:
 
     def _BinOp(self, node: ast.BinOp) -> Any:
         symbol, level, compute = ARITHMETIC[type(node.op)]
-        a, b = self.value(node.left), self.value(node.right)
+        a, b = map(self.value if symbol in "+-*/" else self._integer, (node.left, node.right))
         if not isinstance(a, Scalar) and not isinstance(b, Scalar):
             return compute(a, b)
         if symbol == "|" and 0 in (a, b):
             return b if a == 0 else a
+        if symbol in ("//", "%"):
+            return self._helped("quotient" if symbol == "//" else "remainder", a, b)
         if not (is_real(a) or is_real(b)) and symbol in "+-*":
             return {"+": values.add, "-": values.subtract, "*": values.multiply}[symbol](a, b)
-        a, b = self.alike(a, b)
-        left, right = (SUM, SUM) if level == BITS else (level, level + 1)
-        return Scalar(f"{within(a, left)} {symbol} {within(b, right)}", a.kind, level)
+        a, b = self.alike(self.scalar(a, real=True) if symbol == "/" else a, b)
+        left, right = (UNARY, UNARY) if level == BITS else (level, level + 1)
+        kind = a.kind if a.kind == b.kind and symbol not in ("<<", ">>") else "int"
+        return Scalar(f"{within(a, left)} {symbol} {within(b, right)}", kind, level)
 
     def _UnaryOp(self, node: ast.UnaryOp) -> Any:
         negating = isinstance(node.op, ast.Not)
@@ -162,9 +179,8 @@ class Expressions:
         if not isinstance(value, Scalar):
             return not value if negating else -value
         code = within(value, ATOM)
-        return (
-            Scalar(f"!{code}", "bool", UNARY) if negating else Scalar(f"-{code}", value.kind, UNARY)
-        )
+        kind = "bool" if negating else "real" if is_real(value) else "int"
+        return Scalar(f"{'!' if negating else '-'}{code}", kind, UNARY)
 
     def _Compare(self, node: ast.Compare) -> Any:
         operands, tests = [self.value(part) for part in (node.left, *node.comparators)], []
@@ -184,20 +200,30 @@ class Expressions:
         return Scalar(f" {symbol} ".join(codes), "bool", level)
 
     def _BoolOp(self, node: ast.BoolOp, truth: bool = False) -> Any:
+        """Unless only its `truth` matters, it gives an operand as Python does."""
         decisive, operands = isinstance(node.op, ast.Or), []
         for part in node.values:
-            value = self.condition(part) if truth or not decisive else self.value(part)
+            tested = truth or not (decisive or part is node.values[-1])
+            value = self.condition(part) if tested else self._integer(part)
             if isinstance(value, Scalar):
                 operands.append(value)
             elif bool(value) == decisive:
-                if not any("(" in operand.code for operand in operands) and (truth or not decisive):
+                pure = not any("(" in operand.code for operand in operands)
+                if pure and (truth or not decisive or not operands):
                     return value
                 operands.append(self.scalar(value))
                 break
+        if not (truth or decisive) and value and not isinstance(value, Scalar) and operands:
+            plain = value is True and operands[-1].kind == "bool"
+            operands += [self.scalar(value)] * (not plain)
         if not operands:
             return value
-        if truth or not decisive or all(operand.kind == "bool" for operand in operands):
+        deciding = operands if decisive else operands[-1:]
+        if truth or all(operand.kind == "bool" for operand in deciding):
             return self._joined(operands, *(("||", OR) if decisive else ("&&", AND)))
+        if not decisive and len(operands) > 1:
+            test = within(self._joined(operands[:-1], "&&", AND), OR)
+            return Scalar(f"{test} ? {within(operands[-1], OR)} : 0", "int", CHOICE)
         # Python's `or` gives the first status that is not zero.
         result = operands.pop()
         for operand in reversed(operands):
@@ -215,16 +241,14 @@ class Expressions:
         test = self.condition(node.test)
         if not isinstance(test, Scalar):
             return self.value(node.body if test else node.orelse)
-        yes, no = self.alike(self.value(node.body), self.value(node.orelse))
-        return Scalar(
-            f"{within(test, OR)} ? {within(yes, OR)} : {within(no, OR)}", yes.kind, CHOICE
-        )
+        if isinstance(body := self.value(node.body), Block | Record):
+            raise self.refusal(node, ONE_MATRIX)
+        yes, no = self.alike(body, self.value(node.orelse))
+        kind = yes.kind if yes.kind == no.kind else "int"
+        return Scalar(f"{within(test, OR)} ? {within(yes, OR)} : {within(no, OR)}", kind, CHOICE)
 
     def _Call(self, node: ast.Call) -> Any:
-        function, arguments = (
-            self.value(node.func),
-            [self.value(argument) for argument in node.args],
-        )
+        function, *arguments = map(self.value, (node.func, *node.args))
         if function in KERNELS:
             return self.program.call(self, function, arguments)
         name = function.__name__
@@ -232,12 +256,26 @@ class Expressions:
             return arguments[0].part(_PARTS[name][0], arguments[1], _PARTS[name][1])
         if name in CONSTANTS:
             return Scalar(self.program.limit(name), "real")
+        if name == "abs" and not is_real(*arguments):
+            return self._helped("larger", *arguments, values.subtract(0, *arguments))
+        if name in ("smaller", "larger"):
+            return self._helped(name, *arguments)
         if name in ("sqrt", "log", "abs", "copysign"):
             operands = ", ".join(self.scalar(argument, real=True).code for argument in arguments)
             return Scalar(
                 f"{self.program.libm('fabs' if name == 'abs' else name)}({operands})", "real"
             )
+        if not hasattr(self, f"_builtin_{name}"):
+            raise self.refusal(node, "it has no C, so call it only from kernels that Python enters")
         return getattr(self, f"_builtin_{name}")(*arguments)
+
+    def _builtin_do_nothing(self, *arguments: Any) -> bool:
+        return False
+
+    def _builtin_int(self, number: Any) -> Any:
+        if not isinstance(number, Scalar):
+            return int(number)
+        return Scalar(f"(int){within(number, UNARY)}", "int", UNARY) if is_real(number) else number
 
     def _builtin_real(self, like: Block, number: Any) -> Scalar:
         return self.scalar(number, real=True)
@@ -252,7 +290,7 @@ class Expressions:
     def _first(self, value: Any, *others: Any) -> Any:
         return value
 
-    _builtin_transient = _builtin_int = _builtin_given = _builtin_packed = _first
+    _builtin_transient = _builtin_given = _builtin_packed = _first
 
     # A caller's argument is a pointer that may be NULL, or None if it always would be.
     def _builtin_is_absent(self, view: Block | None) -> Any:
@@ -267,18 +305,21 @@ class Expressions:
     def _builtin_is_rounded(self, view: Block, like: Block) -> bool:
         return False
 
-    def _builtin_either(self, flag: Scalar, first: Block, second: Block) -> Block:
+    def _builtin_either(self, flag: Any, if_true: Block, if_false: Block) -> Block:
         """A matrix in flash has been copied to the one that would replace it."""
-        if first == second or first.reader:
-            return second
-        return replace(second, base=f"({within(flag, ATOM)} ? {second.base} : {first.base})")
+        if if_true == if_false or if_false.reader:
+            return if_true
+        if not isinstance(flag, Scalar):
+            return if_true if flag else if_false
+        base = f"({within(flag, ATOM)} ? {if_true.pointer} : {if_false.pointer})"
+        return replace(if_true, base=base, offset=0)
 
     def _builtin_evaluate(self, ws: Record, entry: int) -> Scalar | None:
         self.written.add(ws.owner)
         return self.program.evaluate(ws, entry)
 
-    def _builtin_pick(self, option: int, first: Any, second: Any) -> Any:
-        return second if option else first
+    def _builtin_pick(self, flag: int, if_true: Any, if_false: Any) -> Any:
+        return if_true if flag else if_false
 
     def _builtin_assign(self, target: Record, source: Record) -> Scalar | None:
         if target == source:
@@ -289,14 +330,10 @@ class Expressions:
 
     _builtin_plus, _builtin_minus = staticmethod(values.add), staticmethod(values.subtract)
 
-    def _extreme(self, name: str, a: Any, b: Any) -> Any:
+    def _helped(self, name: str, a: Any, b: Any) -> Any:
+        """A function that C lacks, or defines otherwise than Python."""
         if not isinstance(a, Scalar) and not isinstance(b, Scalar):
             return min(a, b) if name == "smaller" else max(a, b)
         a, b = self.alike(a, b)
-        return Scalar(f"{self.program.extreme(name, a.kind)}({a.code}, {b.code})", a.kind)
-
-    def _builtin_smaller(self, a: Any, b: Any) -> Any:
-        return self._extreme("smaller", a, b)
-
-    def _builtin_larger(self, a: Any, b: Any) -> Any:
-        return self._extreme("larger", a, b)
+        kind = "real" if is_real(a) else "int"
+        return Scalar(f"{self.program.helper(name, kind)}({a.code}, {b.code})", kind)

@@ -3,16 +3,13 @@
 import numpy as np
 
 from .._jit.layout import Matrix
-from .._run.workspace import Spec
+from .._run.workspace import Spec, fields_of
 from .._trace.functions import Evaluator
 from .._trace.llvm import Place
-from .._trace.pattern import fields_of
 from .._trace.sheet import Known, Sheet
 from .graphs import Statements
 from .members import Members
 from .values import Block
-
-NAMES = "move sense correct tidy gap sense_slope move_pair sense_pair wrap".split()  # noqa: SIM905
 
 
 def constant(values: Matrix) -> Known:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._host.snapshot import MODEL, restore, snapshot
 from .._jit.counting import OPERATIONS
 from .._jit.layout import Matrix
 from .._model.special import MEASURES, PREDICTS
@@ -30,10 +31,8 @@ _MOST_FLOPS = 6000  # of a step, which take about 24 kB
 def _conventional(steady: Workspace) -> Workspace:
     """What takes over from a steady-state filter. Its P has the pattern of both steady ones."""
     twin, model = Workspace(steady._spec._replace(method=OFFERED["kf"])), steady._fields.model
-    ws = twin._fields
-    for name in ws.model._layout.fields.keys() - {"rows"}:
-        getattr(ws.model, name)[...] = getattr(model, name)
-    ws.model.rows, ws.state.P[...] = model.rows, model.before + model.after
+    restore(twin, snapshot(steady, MODEL))
+    twin._fields.state.P[...] = model.before + model.after
     return twin
 
 

@@ -5,13 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit.layout import Alias, Layout, Slot, Struct
-from ..filters import kf, ud
+from .._jit.layout import HOST, Alias, Layout, Lifetime, Slot, Struct
 from . import regular, sparse
 from .memory import MARK, Member
 from .values import Block, Dialect, Record, Scalar
-
-_IN_PLACE = kf.update, ud.update  # whose target may be their source
 
 
 class Kind(NamedTuple):
@@ -33,6 +30,7 @@ class Members:
         self.layout: Layout = ws._layout
         self.kind = USUAL
         self.memory: dict[str, Member] = {}
+        self.lifetimes: dict[str, Lifetime | None] = {}
         self.types: dict[str, str] = {}  # the names of inner structs, by their layouts
         self.typedefs: dict[str, str] = {}
         self.refused = "H" * fixed if ws.continuous else "FH" * (fixed or ws.nonlinear)
@@ -69,6 +67,10 @@ class Members:
             return special
         if name in layout.constants:
             return layout.constants[name]
+        if group is not None and self._lifetime(group, name) is HOST:
+            return None
+        if name == "rows" and self.kind == USUAL and self.ws.model.rows == self.ws.m:
+            return self.ws.m
         if group == "given_" and name in tuple("FQHR") and name not in self.owned:
             model = self.member(replace(record, layout=self.layout, group=""), "model")
             return self.member(model, name)
@@ -89,6 +91,9 @@ class Members:
             return replace(block, known=sparse.pattern_of(self.ws.model.H), sure=False)
         return block
 
+    def _lifetime(self, group: str, name: str) -> Lifetime | None:
+        return self.layout.lifetime_of(f"{group[:-1]}.{name}" if group else name)
+
     @property
     def owned(self) -> list[str]:
         return [name for name in self.kind.owns if name not in self.refused]
@@ -102,7 +107,7 @@ class Members:
             return self.screened and getattr(real, name)
         if name == "gate" and usual and not self.gated:
             return float("inf")
-        if name == "posterior" and usual and not self.gated and real.method.update in _IN_PLACE:
+        if name == "posterior" and usual and not self.gated and real.method.updates_in_place:
             return self.member(ws, "prior")
         if name in ("Ft", "Ht"):
             return self.member(ws, name[0]).T
@@ -125,6 +130,7 @@ class Members:
         if record.group is None:
             return record.member(name)
         self.memory[record.group + name] = self._declared(record.layout, name, record.group + name)
+        self.lifetimes[record.group + name] = self._lifetime(record.group, name)
         return record.member(MARK + record.group + name)
 
     def _declared(self, layout: Layout, name: str, c_name: str) -> Member:

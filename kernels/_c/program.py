@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._jit.kernel import RARE
+from .._jit.kernel import HOST_ONLY, PREPARERS, RARE
 from .._jit.layout import Matrix
 from .._jit.numbers import CONSTANTS
-from .._model import prepare
-from .._run.likelihood import accumulate
+from .._model.nonlinear import FUNCTIONS
 from .._run.workspace import Workspace
 from ..linalg import copy, products
 from . import functions, regular, sparse
@@ -23,7 +22,12 @@ from .values import CHOICE, Block, Dialect, Record, Scalar, comment_text, within
 
 STATUSES = ("OK", "GATED", "BAD_INPUT", "BREAKDOWN")
 _AXES = ("rows", "columns", "stride")
-_PREPARERS = prepare.refresh_dynamics, prepare._blank_missing, prepare.weigh_sensors
+_HELPERS = {
+    "smaller": "b < a ? b : a",
+    "larger": "b > a ? b : a",
+    "quotient": "a / b - (a % b != 0 && (a < 0) != (b < 0))",  # Python rounds down
+    "remainder": "a % b + (a % b != 0 && (a < 0) != (b < 0) ? b : 0)",
+}
 
 
 @dataclass
@@ -58,20 +62,11 @@ class Program(Dialect):
     def type_of(self, record: Record) -> str:
         return self.members.type_of(record)
 
-    def drops(self, target: str) -> bool:
-        """Whether nothing would read what is stored there."""
-        all_rows, usual = int(self.ws.model.rows) == self.ws.m, self.members.kind == USUAL
-        unread = ["ws.steps", "ws.cause", *["ws.given.expected[0, j]"] * usual]
-        return (
-            target
-            in unread + ["ws.given.rows"] * (usual and all_rows) + ["ws.rows"] * usual * all_rows
-        )
-
     def evaluate(self, ws: Record, entry: int) -> Scalar | None:
         if (key := (entry, self.members.kind)) not in self._functions:
             if not (lines := functions.body_of(entry, self.spec, self.members)):
                 return None
-            name = self._unique(f"{self.prefix}_{functions.NAMES[entry]}{key[1].suffix}")
+            name = self._unique(f"{self.prefix}_{FUNCTIONS[entry]}{key[1].suffix}")
             head = f"static void {name}({self.type_of(ws)} *ws)"
             self.definitions[name] = [head], lines
             self._functions[key] = _Function(name, ["ws"], {"ws"}, "void")
@@ -93,16 +88,12 @@ class Program(Dialect):
         own = "own_" * (self.macro in ("FLT", "DBL", "LDBL"))  # float.h has FLT_EPSILON
         return self._constant(own + name, self.literal(CONSTANTS[name](np.finfo(self.dtype))))
 
-    def extreme(self, name: str, kind: str) -> str:
-        function, c = (
-            f"{self.prefix}_{name}" + "_int" * (kind != "real"),
-            self.real if kind == "real" else "int",
-        )
-        if function not in self._names:
-            self._names.add(function)
-            test = "b < a" if name == "smaller" else "b > a"
-            head = f"static {c} {function}({c} a, {c} b)"
-            self.definitions[function] = [head], [f"return {test} ? b : a;"]
+    def helper(self, name: str, kind: str) -> str:
+        function = f"{self.prefix}_{name}" + "_int" * (kind != "real")
+        c = self.real if kind == "real" else "int"
+        self._names.add(function)
+        head = f"static {c} {function}({c} a, {c} b)"
+        self.definitions.setdefault(function, ([head], [f"return {_HELPERS[name]};"]))
         return function
 
     def unroll_hint(self, function: Any, body: list[str], fixed: bool, short: bool) -> list[str]:
@@ -123,8 +114,10 @@ class Program(Dialect):
         """The part of a matrix that a kernel of one `return` stands for."""
         definition: Any = parsed(function)[0]
         names = [parameter.arg for parameter in definition.args.args]
-        scope = dict(zip(names, arguments, strict=True))
-        return Expressions(self, function, scope).value(definition.body[0].value)
+        inside = Expressions(self, function, dict(zip(names, arguments, strict=True)))
+        if len(definition.body) > 1:
+            raise inside.refusal(definition.body[0], "return a matrix in a kernel's only statement")
+        return inside.value(definition.body[0].value)
 
     def call(self, caller: Expressions, function: Any, arguments: list[Any]) -> Any:
         usual = self.members.kind == USUAL and not self.members.screened
@@ -135,11 +128,7 @@ class Program(Dialect):
             function = regular.checked_update
         definition = parsed(function)[0]
         names = [parameter.arg for parameter in definition.args.args]
-        if function is prepare.prepare_dynamics and self.ws.nonlinear:  # each step does that
-            return None
-        if function is copy and arguments[0] == arguments[1]:
-            return None
-        if function is accumulate:  # the C keeps no likelihood, which would link a logarithm
+        if function in HOST_ONLY or (function is copy and arguments[0] == arguments[1]):
             return None
         if function.__annotations__.get("return") == Matrix:
             return self._view(function, arguments)
@@ -246,9 +235,9 @@ class Program(Dialect):
                 [*_documentation(function), head.replace("NAME(", f"{name}(")],
                 lines,
             )
-            self.preparers += [name] * (function in _PREPARERS)
+            self.preparers += [name] * (function in PREPARERS)
         plain = (
-            function not in _PREPARERS and function not in RARE and not sparse.is_product(function)
+            function not in PREPARERS and function not in RARE and not sparse.is_product(function)
         )
         return _Function(self._texts[text], used, body.written, kind, plain and len(lines) == 1)
 

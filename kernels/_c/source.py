@@ -1,8 +1,8 @@
 """The source file of a filter with loops, once the place of each member is settled."""
 
-import re
 from typing import Any
 
+from .._jit.layout import BOOKKEEPING, PREPARED, STATE
 from .._run.step import NO_UPDATE
 from .entries import Entries
 from .interface import block
@@ -11,22 +11,16 @@ from .memory import Calls, overlap, placed
 from .statements import mentions
 from .values import wrapped
 
-_LASTING = r"""(?x) state | peak_\w+ | innovation | nis | outcome | own | stale | gate | (last_)?dt
-    | present | measured | rows | work_ring | work_last_\w+"""
-# These last too, if a call reads what an earlier one may have prepared.
-_PREPARED = r"F|Bt|Q|H|R|work_\w+|time_Ft|time_density"
-
 
 def _lasting(entries: Entries, calls: Calls) -> set[str]:
     """The members of the filter's struct."""
     members, preparers = entries.members, entries.program.preparers
-    lasting = {name for name in members.memory if re.fullmatch(_LASTING, name)}
-    if entries.ws.nonlinear:  # it prepares anew, but for decomposed noises and the screen's last F
-        return lasting | ({"work_Q", "work_R", *["model_F"] * members.exact} & {*members.memory})
-    read = set().union(*(calls.members(lines, preparers) for _, lines in entries.bodies.values()))
-    prepared = calls.members([f"{name}()" for name in preparers]) & read
-    pattern = _PREPARED + "|sharpness" * members.exact
-    return lasting | {name for name in prepared if re.fullmatch(pattern, name)}
+    lasting = {name for name, life in members.lifetimes.items() if life in (STATE, BOOKKEEPING)}
+    if entries.ws.nonlinear:  # each call prepares anew, but the screen reads the last Jacobian
+        return lasting | ({"model_F"} & {*members.memory} if members.exact else set())
+    usual = [line for kind, lines in entries.bodies.values() if kind == USUAL for line in lines]
+    read = calls.members(usual, avoiding=preparers)
+    return lasting | {name for name in read if members.lifetimes[name] is PREPARED}
 
 
 def _types(entries: Entries, lasting: set[str]) -> tuple[list[str], list[str], int]:

@@ -9,11 +9,14 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from .._jit import subset
 from .._jit.sources import source_of
 from .expressions import ARITHMETIC, Expressions, Translation, is_real
 from .values import ATOM, CHOICE, SUM, Block, Record, Scalar, add, comment_text, within
 
-_KEYWORDS = {"short", "long", "double", "signed", "const", "register", "default", "restrict"}
+_RESERVED = """auto case char const default do double enum extern float goto inline long register
+    restrict short signed sizeof static struct switch typedef union unsigned void volatile
+    fabs fabsf sqrtf logf copysignf failure"""
 
 
 @cache
@@ -21,6 +24,7 @@ def parsed(function: Any) -> tuple[ast.FunctionDef, dict[int, str]]:
     """A kernel's definition without its docstring, and its comments by line."""
     if not (source := source_of(function)):
         raise RuntimeError(f"{function.__name__} cannot be exported, since its source is missing")
+    subset.check(function)
     definition = deepcopy(source.tree)
     lines = source.text.splitlines(True)[definition.lineno - 1 : definition.end_lineno]
     comments = {
@@ -37,7 +41,7 @@ def parsed(function: Any) -> tuple[ast.FunctionDef, dict[int, str]]:
 
 
 def c_name(name: str) -> str:
-    return "turn" if name == "_" else name + "_" * (name in _KEYWORDS)
+    return "turn" if name == "_" else name + "_" * (name in _RESERVED.split())
 
 
 def mentions(name: str, lines: list[str]) -> int:
@@ -50,6 +54,17 @@ def _occurrences(nodes: Any, name: str) -> int:
     return sum(isinstance(n, ast.Name) and n.id == name for node in nodes for n in ast.walk(node))
 
 
+def _assigned(node: ast.AST) -> list[str]:
+    return [n.id for n in ast.walk(node) if isinstance(n, ast.Name) and type(n.ctx) is ast.Store]
+
+
+def _may_change(value: Any, variables: list[str], memory: bool) -> bool:
+    """Whether a number may depend on these variables, or with `memory` on any matrix or struct."""
+    code = value.code if isinstance(value, Scalar) else ""
+    reads = memory and re.search(r"\[|->|\w\(", code)
+    return bool(reads) or any(mentions(c_name(name), [code]) for name in variables)
+
+
 def indented(lines: list[str]) -> list[str]:
     return ["    " + line for line in lines]
 
@@ -59,17 +74,18 @@ class Body(Expressions):
         super().__init__(program, function, scope)
         self.definition, comments = parsed(function)
         self._comments = dict(comments)
-        stores = (
-            n
-            for n in ast.walk(self.definition)
-            if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
-        )
-        self._assignments = Counter(node.id for node in stores)
+        self._assignments = Counter(_assigned(self.definition))
         self._hoisted: list[str] = []
         self.returns: list[Any] = []
+        self._held = 0  # how many values had to wait in a variable of their own
 
     def translate(self) -> list[str]:
-        lines = self._block(self.definition.body)
+        lines = []
+        for name, value in list(self.scope.items()):  # a constant argument that it changes
+            if name in self._assignments and not isinstance(value, Scalar):
+                self._assignments[name] += 1
+                lines += self._declare(name, value, self.definition.body[0])
+        lines += self._block(self.definition.body)
         return ["int failure;"] * self.needs_temporary + self._hoisted + lines
 
     def _block(self, statements: list[ast.stmt]) -> list[str]:
@@ -108,6 +124,8 @@ class Body(Expressions):
         if node.value is None:
             return ["return;"]
         self.returns.append(value := self.value(node.value))
+        if isinstance(value, Block):
+            raise self.refusal(node, "annotate a kernel that returns a matrix with -> Matrix")
         return [f"return {self.scalar(value).code};"]
 
     def _If(self, node: ast.If) -> list[str]:
@@ -147,9 +165,13 @@ class Body(Expressions):
         self.scope[node.target.id] = outer
         if once:
             return body
-        test = f"< {within(stop, SUM)}" if step > 0 else f">= {within(add(stop, 1), SUM)}"
+        first, last = within(start, CHOICE), stop if step > 0 else add(stop, 1)
+        if _may_change(last, _assigned(node), memory=True):  # Python evaluates it once
+            first += f", {name}_last = {within(last, CHOICE)}"
+            last = Scalar(f"{name}_last", "int")
+        test = f"{'<' if step > 0 else '>='} {within(last, SUM)}"
         advance = {1: f"++{name}", -1: f"--{name}"}.get(step, f"{name} += {step}")
-        head = [f"for (int {name} = {within(start, CHOICE)}; {name} {test}; {advance}) {{"]
+        head = [f"for (int {name} = {first}; {name} {test}; {advance}) {{"]
         blocks = [A for A in self.scope.values() if isinstance(A, Block)]
         short = all(
             isinstance(size, int) and size <= 16 for A in blocks for size in (A.rows, A.columns)
@@ -162,38 +184,51 @@ class Body(Expressions):
         return self._store(node.target, self.value(node.value), node)
 
     def _Assign(self, node: ast.Assign) -> list[str]:
-        if self.program.drops(ast.unparse(node.targets[0])):
-            return []
-        value, lines = self.value(node.value), []
-        for target in node.targets:
-            parts = (
-                zip(target.elts, value, strict=True)
-                if isinstance(target, ast.Tuple)
-                else [(target, value)]
-            )
-            for part, given in parts:
-                lines += self._store(part, given, node)
+        value, pairs = self.value(node.value), list[tuple[ast.expr, Any]]()
+        for t in node.targets:
+            pairs += zip(t.elts, value, strict=True) if isinstance(t, ast.Tuple) else [(t, value)]
+        # Python evaluates each value once, and all before it stores any.
+        lines, held, variables, memory = [], {}, list[str](), False
+        for target, given in pairs:
+            if _may_change(given, variables, memory):
+                held = {id(v): v for _, v in pairs if isinstance(v, Scalar)}
+            variables += _assigned(target)
+            memory |= not isinstance(target, ast.Name) or "(" in getattr(given, "code", "")
+        for key, given in held.items():
+            self._held += 1
+            held[key] = Scalar(name := f"held{self._held}", given.kind)
+            lines.append(f"{self.program.real if is_real(given) else 'int'} {name} = {given.code};")
+        for target, given in pairs:
+            lines += self._store(target, held.get(id(given), given), node)
         return lines
 
     def _AugAssign(self, node: ast.AugAssign) -> list[str]:
-        if self.program.drops(ast.unparse(node.target)):
+        symbol, given = ARITHMETIC[type(node.op)][0], self.value(node.value)
+        if not isinstance(target := self._target(node.target), Scalar) or (symbol, given) == (
+            "|",
+            0,
+        ):
             return []
-        if (given := self.value(node.value)) == 0 and isinstance(node.op, ast.BitOr):
-            return []
-        target = self._target(node.target)
-        value = self.scalar(given, is_real(target))
-        return [f"{target.code} {ARITHMETIC[type(node.op)][0]}= {value.code};"]
+        if symbol in ("//", "%") or (not is_real(target) and (is_real(given) or symbol == "/")):
+            return self._store(
+                node.target, self._BinOp(ast.BinOp(node.target, node.op, node.value)), node
+            )
+        return [f"{target.code} {symbol}= {self.scalar(given, is_real(target)).code};"]
 
-    def _target(self, node: ast.expr) -> Scalar:
-        if isinstance(node, ast.Attribute | ast.Subscript):
+    def _target(self, node: ast.expr) -> Any:
+        """It is no Scalar for a member that C does without."""
+        target = self.value(node)
+        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(target, Scalar):
             self.written.add(self.value(node.value).owner)
-        target: Scalar = self.value(node)
         return target
 
     def _store(self, node: ast.expr, value: Any, statement: ast.stmt) -> list[str]:
         if isinstance(node, ast.Name) and self.scope.get(node.id) is None:
             return self._declare(node.id, value, statement)
-        target = self._target(node)
+        if not isinstance(target := self._target(node), Scalar):
+            return []
+        if isinstance(node, ast.Name) and is_real(target) != is_real(value):
+            raise self.refusal(node, subset.ONE_KIND)
         return [f"{target.code} = {self.scalar(value, is_real(target)).code};"]
 
     def _declare(self, name: str, value: Any, statement: ast.stmt) -> list[str]:

@@ -14,7 +14,6 @@ from .._jit.accounts import SMOOTH
 from .._jit.layout import Matrix
 from .._jit.objects import OBJECT
 from .._model import helper
-from .._model.intake import DYNAMICS, SENSOR
 from .._model.special import OUT_OF_USE
 from .._run import access, entries, likelihood
 from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD, SET_P, SET_X, START
@@ -25,6 +24,7 @@ from ..filters import METHODS
 from .meters import Metered
 from .primitives import factor_computed
 from .series import Inputs, Outputs, as_stacks, series_loop
+from .snapshot import MODEL, restore, snapshot
 
 _NEVER_HALT = np.zeros((1, 1), np.int64)
 
@@ -110,11 +110,9 @@ class Rows(Metered):
         sizes, method = spec.sizes._replace(biases=0), METHODS[spec.method.smoothed_anew_by]
         sturdy = Rows(Workspace(spec._replace(method=method, sizes=sizes, timed=False, options=())))
         new, peaks = sturdy._ws, ws.peak.variance[0]
-        for name in new.model._layout.fields.keys() - {"rows"}:
-            A = getattr(ws.model, name)
-            refactor = name in ("Q", "R") and sturdy.holds_factor(name) and not form.factored
-            getattr(new.model, name)[...] = factor_computed(A) if refactor else A
-        new.model.rows, new.stale, new.gate = ws.model.rows, DYNAMICS | SENSOR, np.inf
+        restore(sturdy.workspace, snapshot(self.workspace, MODEL))
+        for name in filter(sturdy.holds_factor, "" if form.factored else "QR"):
+            getattr(new.model, name)[...] = factor_computed(getattr(ws.model, name))
         new.peak.variance[0] = peaks
         new.readout.M[: sizes.n] = M[: sizes.n] if form.factored else factor_computed(M, peaks)
         if form.partial:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
-from typing import Any, Self, TypeAlias
+from functools import cache, partial
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -11,22 +11,16 @@ from numpy.lib.stride_tricks import as_strided
 from .._jit import entry
 from .._jit.layout import Matrix
 from .._jit.vectors import register_file
-from .._model.intake import DYNAMICS, SENSOR
 from .._run import likelihood
 from .._run.entries import INNOVATION_COV, MEAN
 from .._run.series import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES
-from .._run.step import NO_UPDATE
 from .._run.workspace import Spec, Workspace, handle_type
-from .._trace import fields_of, may_specialise, pattern_of, specialise
+from .._trace import may_specialise, pattern_of, specialise
 from .filter import Rows
 from .series import Inputs, Job, Outputs, as_stacks, series_loop
+from .snapshot import ESTIMATE, MODEL, Which, restore, snapshot
 from .threads import in_threads
 
-Which: TypeAlias = Any  # an integer or an array of them
-
-# What a member in a lane is. All else in its workspace is derived or scratch.
-_ESTIMATE = ("state.", "likelihood.", "peak.")
-_PARTS = ("model.", *_ESTIMATE)
 # From about this size a single filter fills its vectors by itself.
 _LARGEST_IN_LANES = 12
 # In multiply-adds: what is worth a thread, and what may keep Ctrl-C waiting.
@@ -61,7 +55,7 @@ class Members:
         self._layout = handle_type(spec).struct.layout
         count = self.groups + self.spares
         self._workspace = workspace or Workspace(spec, self._layout.allocate(count)[0])
-        self._views: dict[str, Matrix] = {}
+        self._field = cache(self._workspace._each)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.spec, self.size, self._workspace)
@@ -92,18 +86,6 @@ class Members:
     def specialised(self) -> bool:
         return bool(self._workspace._code)
 
-    def _field(self, name: str) -> Matrix:
-        """A field of all members, by group, lane, row and column. Lanes share their integers."""
-        if name not in self._views:
-            base, field = fields_of(self.spec)[name]
-            one = field.view(self._workspace._memory, base)
-            lane = one.strides[2] if one.ndim == 3 else 0
-            shape = (self.groups + self.spares, self.lanes, *one.shape[:2])
-            self._views[name] = as_strided(
-                one, shape, (self._layout.spacing, lane, *one.strides[:2])
-            )
-        return self._views[name]
-
     def _bytes(self) -> Matrix:
         layout = self._layout
         return as_strided(self._workspace._memory, (self.groups, layout.size), (layout.spacing, 1))
@@ -116,12 +98,7 @@ class Members:
         if self.lanes == source.lanes == 1:
             self._bytes()[which] = source._bytes()[theirs]
         else:
-            for name in fields_of(source.spec):
-                if name.startswith(_PARTS):
-                    self._write(name, which, source._field(name)[divmod(theirs, source.lanes)])
-            self._write("stale", which, DYNAMICS | SENSOR)
-            self._write("gate", which, np.inf)
-            self._write("outcome", which, NO_UPDATE)
+            restore(self._workspace, snapshot(source._workspace, MODEL + ESTIMATE, theirs), which)
             if self.lanes > 1:
                 S = source._field("report.S")[divmod(theirs, source.lanes)]
                 self._write("report.S", which, S if source.lanes > 1 else np.nan)
@@ -180,14 +157,12 @@ class Members:
 
     @contextmanager
     def undone_by_interruption(self) -> Iterator[None]:
-        names = [name for name in fields_of(self.spec) if name.startswith(_ESTIMATE)]
-        kept = {name: self._field(name).copy() for name in names}
+        every = np.arange(self.slots)
+        kept = snapshot(self._workspace, ESTIMATE, every)
         try:
             yield
         except KeyboardInterrupt:
-            for name, values in kept.items():
-                self._field(name)[...] = values
-            self._field("stale")[...], self._field("special.fits")[...] = DYNAMICS | SENSOR, 0
+            restore(self._workspace, kept, every)
             raise
 
     def _call(

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from numba import TypingError, types
 
-from . import internals
-from .sources import Source, source_of
+from . import internals, subset
+from .sources import Source, is_outside, source_of
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -67,6 +67,10 @@ class _Silent:
 def _value(kind: Any, code: Any) -> Value:
     literal = isinstance(kind, types.IntegerLiteral | types.BooleanLiteral)
     return Value(kind, code, kind.literal_value if literal else None)
+
+
+def _is_integer(value: Value) -> bool:
+    return isinstance(value.kind, types.Integer | types.Boolean)
 
 
 def _unified(kinds: Iterable[Any]) -> Any:
@@ -242,11 +246,17 @@ class Kernel:
         return self._apply(operator.getitem, whole, index)
 
     def _Call(self, node: ast.Call) -> Value:
-        assert not node.keywords
         return self._call(self._of(node.func).kind, [*map(self._of, node.args)])
 
     def _BinOp(self, node: ast.BinOp) -> Value:
-        return self._apply(_OPERATORS[type(node.op)], self._of(node.left), self._of(node.right))
+        real = isinstance(node.op, ast.Add | ast.Sub | ast.Mult | ast.Div)
+        operands = map(self._of if real else self._integer, (node.left, node.right))
+        return self._apply(_OPERATORS[type(node.op)], *operands)
+
+    def _integer(self, node: ast.expr) -> Value:
+        if not _is_integer(value := self._of(node)):
+            raise subset.SubsetError(self.source, node, subset.INTEGERS_ONLY)
+        return value
 
     def _UnaryOp(self, node: ast.UnaryOp) -> Value:
         function = _OPERATORS[type(node.op)]
@@ -256,7 +266,7 @@ class Kernel:
 
     def _BoolOp(self, node: ast.BoolOp) -> Value:
         return self._first_that(
-            isinstance(node.op, ast.Or), map(self._of, node.values), len(node.values)
+            isinstance(node.op, ast.Or), map(self._integer, node.values), len(node.values)
         )
 
     def _Compare(self, node: ast.Compare) -> Value:
@@ -293,6 +303,8 @@ class Kernel:
 
     def _store(self, target: ast.expr, value: Value) -> None:
         if isinstance(target, ast.Name):
+            if _is_integer(self.names.get(target.id, value)) != _is_integer(value):
+                raise subset.SubsetError(self.source, target, subset.ONE_KIND)
             self.names[target.id] = value
         elif isinstance(target, ast.Tuple):
             for i, part in enumerate(target.elts):
@@ -420,6 +432,8 @@ def compiled(
     """The type that a kernel returns, and `emit(context, builder, values, attribute)`."""
     if not (source := source_of(function)):
         return internals.from_bytecode(function, arguments)
+    if is_outside(function):  # the tests check the package's own
+        subset.check(function)
     with internals.own_options():
         kernel = Kernel(function, source, arguments)
 

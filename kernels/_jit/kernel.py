@@ -15,8 +15,9 @@ from numba.extending import lower_builtin
 from . import frontend, internals
 from .blocks import TIGHT, BlockType
 from .entry import Routine
-from .layout import CACHE_LINE, Struct
+from .layout import CACHE_LINE
 from .sources import is_outside, source_of
+from .subset import BUILTINS, KERNELS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,10 +32,10 @@ class Lowering(NamedTuple):
 # Takes the Numba types of a call's arguments; returns None for types that it does not serve.
 Specialiser: TypeAlias = Callable[..., Lowering | None]
 
-KERNELS: list[Callable[..., Any]] = []
 RARE: list[Callable[..., Any]] = []
+HOST_ONLY: list[Callable[..., Any]] = []
+PREPARERS: list[Callable[..., Any]] = []
 _HOT_IN_LANES: list[Callable[..., Any]] = []
-BUILTINS: list[Callable[..., Any]] = []
 _SPECIALISERS: dict[Callable[..., Any], Callable[..., Lowering]] = {}
 _BY_NAME = internals.can_call_by_name()
 specialiser_of = _SPECIALISERS.__getitem__
@@ -64,6 +65,18 @@ def rarely_except_in_lanes(function: Function) -> Function:
     """Like `rarely`, for portable loops that lanes run in every step, in place of vector code."""
     _HOT_IN_LANES.append(function)
     return rarely(function)
+
+
+def host_only(function: Function) -> Function:
+    """Declare that exported C leaves out the calls of a kernel."""
+    HOST_ONLY.append(function)
+    return function
+
+
+def prepares(function: Function) -> Function:
+    """Declare that a kernel makes PREPARED fields. C keeps only those that other kernels read."""
+    PREPARERS.append(function)
+    return function
 
 
 def shared_entry(function: Function) -> Function:
@@ -182,6 +195,7 @@ def register(
     lower_builtin(function, types.VarArg(types.Any))(lower)
 
 
-@kernel
-def do_nothing(ws: Struct) -> None:
-    pass
+@builtin(lambda *_: Lowering(types.boolean, lambda *_: ir.IntType(1)(0)))
+def do_nothing(ws: Any, a: Any = None, b: Any = None, c: Any = None, d: Any = None) -> Any:
+    """Stands in for a kernel of up to five arguments. It returns False, which is also SOUND."""
+    return False

@@ -2,12 +2,14 @@
 
 A layout is declared as a dictionary. A pair of integers is a matrix, REAL, TOTAL and INTEGER
 are scalars, a nested dictionary is a nested struct, and an integer, flag or kernel is
-a compile-time constant that takes no room. Vectors are matrices of one row.
+a compile-time constant that takes no room. Vectors are matrices of one row. `lasting` says for how
+long some fields matter.
 """
 
 import ctypes
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property, partial
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -23,6 +25,31 @@ Fields: TypeAlias = Mapping[str, Any]
 
 CACHE_LINE = 64
 DOUBLE_DOUBLE = "double-double"  # numbers of about 31 digits, each stored as two float64
+
+
+class Lifetime(Enum):
+    """For how long a field's content matters. Snapshots and the struct of exported C follow it."""
+
+    CONSTANT = auto()  # part of the model
+    STATE = auto()  # part of the estimate, which steps change
+    PREPARED = auto()  # derived from the model, and kept until a bit of `ws.stale` is set
+    BOOKKEEPING = auto()  # left by one call for the next, but no part of the estimate
+    SCRATCH = auto()  # needed within one call, or to explain the last update
+    HOST = auto()  # only for Python's side: clocks, counts, threads and tables of code
+
+
+CONSTANT, STATE, PREPARED, BOOKKEEPING, SCRATCH, HOST = Lifetime
+
+
+@dataclass(frozen=True)
+class _Lasting:
+    lifetime: Lifetime
+    entry: Any
+
+
+def lasting(lifetime: Lifetime, fields: Fields) -> dict[str, Any]:
+    """Declare the lifetime of some fields. It holds inside a struct for those that have none."""
+    return {name: _Lasting(lifetime, entry) for name, entry in fields.items()}
 
 
 class Slot(NamedTuple):
@@ -116,8 +143,11 @@ class Layout:
         self.fields: dict[str, Field] = {}
         self.structs: dict[str, tuple[int, Layout]] = {}
         self.constants: dict[str, Any] = {}
+        self.lifetimes: dict[str, Lifetime] = {}
         self.size = 0
         for name, entry in declared.items():
+            while isinstance(entry, _Lasting):
+                self.lifetimes[name], entry = entry.lifetime, entry.entry
             if isinstance(entry, Mapping):
                 inner = Layout(entry, real, counted, lanes)
                 self.structs[name] = self._reserve(inner.size, CACHE_LINE), inner
@@ -159,6 +189,13 @@ class Layout:
         for name, (offset, inner) in self.structs.items():
             yield from inner.leaves(f"{path}{name}.", base + offset)
 
+    def lifetime_of(self, path: str) -> Lifetime | None:
+        """That of a field or struct by its dotted name. The innermost declaration counts."""
+        name, _, rest = path.partition(".")
+        return (self.structs[name][1].lifetime_of(rest) if rest else None) or self.lifetimes.get(
+            name
+        )
+
     @cached_property
     def kernels(self) -> list[Callable[..., Any]]:
         """Those among its constants, at any depth."""
@@ -171,7 +208,7 @@ class Layout:
         structs = {name: (at, inner.digest) for name, (at, inner) in self.structs.items()}
         constants = {name: callable(c) or c for name, c in self.constants.items()}
         own = filter(callable, self.constants.values())
-        return cache_tag(own, self.fields, structs, constants, self.counted)[:12]
+        return cache_tag(own, self.fields, structs, constants, self.lifetimes, self.counted)[:12]
 
     def bind(self, storage: Callable[[Field, int], Matrix], base: int = 0) -> Struct:
         """Make the Python face of this layout."""

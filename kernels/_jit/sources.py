@@ -65,9 +65,8 @@ class Source(NamedTuple):
 
 
 @cache
-def _definitions(module: str) -> dict[str, ast.FunctionDef]:
-    nodes = ast.parse(_FILES.get(f"{module}.py", b"")).body
-    return {node.name: node for node in nodes if isinstance(node, ast.FunctionDef)}
+def _tree(module: str) -> ast.Module:
+    return ast.parse(_FILES[file] if (file := _MODULES[module]).endswith(".py") else "")
 
 
 def is_outside(function: Callable[..., Any]) -> bool:
@@ -79,8 +78,9 @@ def source_of(function: Callable[..., Any]) -> Source | None:
     """There is none in an installation without source, or for a function typed at a prompt."""
     module, file = function.__module__, function.__code__.co_filename
     if not is_outside(function):
-        tree: Any = _definitions(module).get(function.__qualname__)
-        return tree and Source(tree, _FILES[f"{module}.py"].decode(), file)
+        trees = (node for node in _tree(module).body if isinstance(node, ast.FunctionDef))
+        tree: Any = next((node for node in trees if node.name == function.__qualname__), None)
+        return tree and Source(tree, _FILES[_MODULES[module]].decode(), file)
     with suppress(OSError, SyntaxError):
         lines, first = inspect.getsourcelines(function)
         text = textwrap.dedent("".join(lines))
@@ -89,18 +89,24 @@ def source_of(function: Callable[..., Any]) -> Source | None:
     return None
 
 
-def _meaning(node: Any) -> Any:
+def _meaning(tree: ast.AST) -> list[Any]:
     """A syntax tree without docstrings and positions, alike in all versions of Python."""
-    if isinstance(node, list):
-        return [_meaning(n) for n in node if not _is_docstring(n)]
-    if not isinstance(node, ast.AST):
-        return node
-    parts = {k: _meaning(v) for k, v in ast.iter_fields(node) if v is not None and v != []}
-    return type(node).__name__, parts
-
-
-def _is_docstring(node: Any) -> bool:
-    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    nodes, words = [tree], list[Any]()
+    for node in nodes:  # the list grows by their children
+        words.append(type(node).__name__ if isinstance(node, ast.AST) else node)
+        for field in getattr(node, "_fields", ()):
+            if isinstance(part := getattr(node, field), ast.AST):
+                nodes.append(part)
+                words.append(field)
+            elif type(part) is list:
+                parts = [
+                    p for p in part if type(p) is not ast.Expr or type(p.value) is not ast.Constant
+                ]
+                nodes += parts
+                words += [field, len(parts)] * bool(parts)
+            elif part is not None:
+                words.append(part)
+    return words
 
 
 class _Module(NamedTuple):
@@ -112,13 +118,13 @@ def _survey() -> dict[str, _Module]:
     names = _MODULES
     if any(file.endswith(".pyc") for file in _FILES):
         return dict.fromkeys(names, _Module(frozenset(names), _ALL_FILES))
-    trees = {name: ast.parse(_FILES[file]) for name, file in names.items()}
+    trees = {name: _tree(name) for name in names}
     imports = {
         name: {
             alias.name: resolve_name(
                 "." * n.level + (n.module or ""), names[name].rsplit(".", 2)[0]
             )
-            for n in ast.walk(tree)
+            for n in tree.body
             if isinstance(n, ast.ImportFrom) and n.level
             for alias in n.names
         }

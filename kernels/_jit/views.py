@@ -82,15 +82,15 @@ def corner(A: Matrix, size: int) -> Matrix:
 def _either(flag: Any, first: Any, second: Any) -> Lowering:
     def emit(context: Any, builder: Any, values: Any) -> Any:
         chosen = context.cast(builder, values[0], flag, types.boolean)
-        return builder.select(chosen, values[2], values[1])
+        return builder.select(chosen, values[1], values[2])
 
-    return Lowering(first, emit)
+    return Lowering(second, emit)
 
 
 @builtin(_either)
-def either(flag: int, first: Matrix, second: Matrix) -> Matrix:
+def either(flag: int, if_true: Matrix, if_false: Matrix) -> Matrix:
     """Like `pick`, at run time and between matrices of one shape."""
-    return second if flag else first
+    return if_true if flag else if_false
 
 
 def _prefetch_bytes(builder: Any, data: Any, size: int) -> None:
@@ -171,12 +171,12 @@ def minus(a: int, b: int) -> int:
     return a - b
 
 
-def _pick(option: Any, first: Any, second: Any) -> Lowering:
-    kind = (first, second)[option.literal_value]
-    return Lowering(kind, lambda context, builder, values: values[1 + option.literal_value])
+def _pick(flag: Any, *kinds: Any) -> Lowering:
+    chosen = 0 if flag.literal_value else 1
+    return Lowering(kinds[chosen], lambda context, builder, values: values[1 + chosen])
 
 
 @builtin(_pick)
-def pick(option: int, first: Any, second: Any) -> Any:
+def pick(flag: int, if_true: Any, if_false: Any) -> Any:
     """Choose between two sizes or kernels by a constant, so that the other is never compiled."""
-    return second if option else first
+    return if_true if flag else if_false

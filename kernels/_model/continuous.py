@@ -7,7 +7,7 @@ rest. Unlike Van Loan's block exponential, this never forms e^(−F dt), so stif
 from math import inf
 
 from .._jit.kernel import kernel, not_inlined
-from .._jit.layout import Fields, Matrix, Real, Struct
+from .._jit.layout import PREPARED, Fields, Matrix, Real, Struct, lasting
 from ..linalg import (
     add,
     add_product,
@@ -37,7 +37,8 @@ def scratch(sizes: Sizes) -> Fields:
         return {}
     n = sizes.n
     return {
-        **dict.fromkeys(("Ft", "density", "Aht", "E", "Q", "term", "noise", "a", "b"), (n, n)),
+        **lasting(PREPARED, {"Ft": (n, n), "density": (n, n)}),
+        **dict.fromkeys(("Aht", "E", "Q", "term", "noise", "a", "b"), (n, n)),
         **dict.fromkeys(("driven", "more"), (sizes.controls, n)),
     }
 

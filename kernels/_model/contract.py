@@ -22,16 +22,6 @@ def _all_known(state: Struct) -> bool:
     return True
 
 
-@kernel
-def _no_spectrum(ws: Struct, sigma: Matrix, Vt: Matrix) -> None:
-    pass
-
-
-@kernel
-def _cannot_forget(M: Matrix) -> None:
-    pass
-
-
 def _no_fields(sizes: Sizes) -> Fields:
     return {}
 
@@ -65,22 +55,22 @@ class Form:
     stored_rows: Callable[[Sizes], int] = _square  # of M
     holds_mean: bool = True  # whether `state.x` is always the estimate
     inverse: bool = False  # whether M is a factor of the inverse covariance instead
-    forget: Callable[[Matrix], None] = _cannot_forget  # makes the M of knowing nothing
+    forget: Callable[[Matrix], None] = do_nothing  # makes the M of knowing nothing
     determined: Callable[[Matrix], bool] = _always  # whether M has no unknown direction
     # Whether single states may be unknown. If any is, the method screens its own updates.
     partial: bool = False
     is_known: Callable[[Struct], bool] = _all_known  # whether a state has none
     hide_unknown: Callable[[Struct], None] = do_nothing  # puts NaN for them into the readout
     add_term: Callable[[Struct], None] = do_nothing  # adds their term to the likelihood
-    spectrum: Callable[[Struct, Matrix, Matrix], None] = _no_spectrum  # (ws, √λ, Vᵀ)
+    spectrum: Callable[[Struct, Matrix, Matrix], None] = do_nothing  # (ws, √λ, Vᵀ)
 
     @property
     def diffuse(self) -> bool:
-        return self.forget is not _cannot_forget
+        return self.forget is not do_nothing
 
     @property
     def spectral(self) -> bool:
-        return self.spectrum is not _no_spectrum
+        return self.spectrum is not do_nothing
 
 
 @dataclass(frozen=True)
@@ -116,6 +106,7 @@ class Method:
     needs_biases: bool = False
     passes_repeats: bool = False  # whether an exact measurement of what is known is no breakdown
     in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one
+    updates_in_place: bool = False  # whether the target of `update` may be its source
     # If its usual step takes one way, it is traced for a model's zeros and ones. That pays up to so
     # many instructions for each n (n + m).
     traced_budget: float = 0

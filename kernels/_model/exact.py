@@ -5,7 +5,7 @@ by it would learn from noise. That variance is no guide to its own error, since 
 So it is compared with the terms that it was summed from, at the largest that they have been.
 """
 
-from .._jit.kernel import kernel, not_inlined, rarely
+from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
 from .._jit.layout import REAL, Fields, Matrix, Real, Struct
 from ..linalg import (
     all_finite,
@@ -109,7 +109,7 @@ def _next_repeat(
     Returns the first that is exact and known already, their number if none is, or −1 if the noise
     of one is lost in roundoff.
     """
-    m, B = A.shape[0], either(factored, T, A)
+    m, B = A.shape[0], either(factored, A, T)
     n, drift = A.shape[1] - m, drift_tolerance(A) * (drift_tolerance(A) if factored else real(A, 1))
     for j in range(first, m):
         for i in range(j):  # Gram-Schmidt
@@ -191,7 +191,7 @@ def _screen_closely(ws: Struct) -> int:
     j = _next_repeat(s.A, s.T, s.sums, 0, ws.method.form.factored, ws.method.form.resolution(ws.z))
     cause = SINGULAR_INNOVATION if j < 0 else SOUND
     if 0 <= j < ws.m:
-        cause = pick(ws.method.passes_repeats, _report_repeats, _pass_over_repeats)(ws, j)
+        cause = pick(ws.method.passes_repeats, _pass_over_repeats, _report_repeats)(ws, j)
     if cause == SOUND:
         copy(ws.peak.variance, ws.variances)
         copy(ws.peak.mean, row_of(s.terms, 1))
@@ -217,14 +217,9 @@ def _screen(ws: Struct, prior: Struct) -> int:
 
 
 @kernel
-def _trust(ws: Struct, prior: Struct) -> int:
-    return SOUND
-
-
-@kernel
 def screen(ws: Struct, prior: Struct) -> int:
     """Make sure that an update will divide by no roundoff. Returns SOUND or why it would."""
-    cause: int = pick(ws.screened, _trust, _screen)(ws, prior)
+    cause: int = pick(ws.screened, _screen, do_nothing)(ws, prior)
     return cause
 
 
@@ -262,5 +257,5 @@ def _check_with_zeros(ws: Struct, state: Struct) -> int:
 @kernel
 def check(ws: Struct, state: Struct) -> int:
     """The form's check. After an exact measurement, a difference that should be 0 is made so."""
-    cause: int = pick(ws.subtracts, ws.method.form.check, _check_with_zeros)(ws, state)
+    cause: int = pick(ws.subtracts, _check_with_zeros, ws.method.form.check)(ws, state)
     return cause

@@ -64,22 +64,22 @@ def release(ws: Struct) -> None:
 
 @kernel
 def current_F(ws: Struct) -> Matrix:
-    return either(ws.own & OWN_F, ws.model.F, ws.given.F)
+    return either(ws.own & OWN_F, ws.given.F, ws.model.F)
 
 
 @kernel
 def current_Q(ws: Struct) -> Matrix:
-    return either(ws.own & OWN_Q, ws.model.Q, ws.given.Q)
+    return either(ws.own & OWN_Q, ws.given.Q, ws.model.Q)
 
 
 @kernel
 def current_H(ws: Struct) -> Matrix:
-    return either(ws.own & OWN_H, ws.model.H, ws.given.H)
+    return either(ws.own & OWN_H, ws.given.H, ws.model.H)
 
 
 @kernel
 def current_R(ws: Struct) -> Matrix:
-    return either(ws.own & OWN_R, ws.model.R, ws.given.R)
+    return either(ws.own & OWN_R, ws.given.R, ws.model.R)
 
 
 @kernel

@@ -10,7 +10,7 @@ from math import nan
 from .._jit.accounts import OTHER, UPDATE, charge
 from .._jit.given import Given, is_absent
 from .._jit.kernel import do_nothing, kernel
-from .._jit.layout import INTEGER, Fields, Matrix, Struct
+from .._jit.layout import HOST, INTEGER, Fields, Matrix, Struct, lasting
 from .._jit.native import evaluate
 from ..linalg import all_finite, copy, fill, first_columns, largest, pick, real
 from .intake import OWN_F, OWN_Q, OWN_R
@@ -20,7 +20,9 @@ from .sizes import Sizes
 from .status import BAD_F, BAD_F_SLOPE, BAD_G, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_R, OVERFLOW, SOUND
 
 # The functions in the table at `ws.functions.code`, which _trace/functions.py defines.
-MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR = range(9)
+FUNCTIONS: tuple[str, ...] = "move", "sense", "correct", "tidy", "gap", "wrap"
+FUNCTIONS += "sense_slope", "move_pair", "sense_pair"  # only for sigma points
+MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR = range(len(FUNCTIONS))
 
 
 def fields(sizes: Sizes) -> Fields:
@@ -30,12 +32,12 @@ def fields(sizes: Sizes) -> Fields:
     set, or if an entry of z exceeds a positive one of `largest_z`.
     """
     return {
-        "code": INTEGER,
+        **lasting(HOST, {"code": INTEGER}),
         "given": (1, sizes.givens),
         **dict.fromkeys(("point", "ahead"), (1, sizes.length)),
         **dict.fromkeys(("error", "extent"), (1, sizes.n)),
-        **dict.fromkeys(("expected", "largest_z"), (1, sizes.m)),
-        "needs_u": INTEGER,
+        "expected": (1, sizes.m),
+        **lasting(HOST, {"largest_z": (1, sizes.m), "needs_u": INTEGER}),
     }
 
 
@@ -65,7 +67,7 @@ def _refuse_given(ws: Struct, view: Given) -> bool:
 @kernel
 def take_given(ws: Struct, view: Given) -> bool:
     """Take in the further argument of h, after z. It may have NaN if z has."""
-    taken: bool = pick(ws.nonlinear, _refuse_given, _take_given)(ws, view)
+    taken: bool = pick(ws.nonlinear, _take_given, _refuse_given)(ws, view)
     return taken
 
 
@@ -78,13 +80,8 @@ def _is_doubtful(ws: Struct, without_u: bool, updating: bool) -> bool:
 
 
 @kernel
-def _is_never_doubtful(ws: Struct, without_u: bool, updating: bool) -> bool:
-    return False
-
-
-@kernel
 def is_doubtful(ws: Struct, without_u: bool, updating: bool) -> bool:
-    doubtful: bool = pick(ws.nonlinear, _is_never_doubtful, _is_doubtful)(ws, without_u, updating)
+    doubtful: bool = pick(ws.nonlinear, _is_doubtful, do_nothing)(ws, without_u, updating)
     return doubtful
 
 
@@ -141,7 +138,7 @@ def linearise_sensor(ws: Struct, point: Matrix) -> int:
         return BAD_H_SLOPE
     if ws.varies.R and not (ws.own & OWN_R or _hold(ws, ws.model.R, ws.holds.R)):
         return BAD_R
-    pick(ws.screened, do_nothing, weigh_sensors)(ws)
+    pick(ws.screened, weigh_sensors, do_nothing)(ws)
     blank_missing(ws)
     return SOUND
 

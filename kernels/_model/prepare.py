@@ -1,6 +1,6 @@
 """Deriving the matrices that the methods read from the model, or from those of a call."""
 
-from .._jit.kernel import do_nothing, kernel, not_inlined
+from .._jit.kernel import do_nothing, kernel, not_inlined, prepares
 from .._jit.layout import Struct
 from ..linalg import (
     all_finite,
@@ -15,7 +15,17 @@ from ..linalg import (
     weighted_column_squares,
 )
 from .continuous import take_continuous
-from .intake import DYNAMICS, OWN_F, OWN_Q, SENSOR, current_F, current_H, current_Q, current_R
+from .intake import (
+    DYNAMICS,
+    OWN_EXPECTED,
+    OWN_F,
+    OWN_Q,
+    SENSOR,
+    current_F,
+    current_H,
+    current_Q,
+    current_R,
+)
 from .special import DISCRETISE, THE_DYNAMICS, THE_SENSOR, call_special, doubt, is_special
 
 
@@ -32,10 +42,11 @@ def _take_discrete(ws: Struct) -> None:
             copy(ws.Q, current_Q(ws))
 
 
+@prepares
 @not_inlined
 def refresh_dynamics(ws: Struct) -> None:
     ws.stale |= ws.own & DYNAMICS
-    pick(ws.continuous, _take_discrete, take_continuous)(ws)
+    pick(ws.continuous, take_continuous, _take_discrete)(ws)
     ws.method.prepare_dynamics(ws)
     ws.stale &= SENSOR
     doubt(ws, THE_DYNAMICS)
@@ -48,12 +59,15 @@ def _discretised_quickly(ws: Struct) -> bool:
 
 @kernel
 def prepare_dynamics(ws: Struct) -> None:
+    if ws.nonlinear and not ws.specialises:  # general code prepares each Jacobian as it comes
+        return
     if (ws.stale | ws.own) & DYNAMICS or (
         ws.continuous and ws.dt != ws.last_dt and not _discretised_quickly(ws)
     ):
         refresh_dynamics(ws)
 
 
+@prepares
 @kernel
 def _blank_missing(ws: Struct) -> None:
     """Make each measurement that is not `present` a blank.
@@ -77,6 +91,7 @@ def blank_missing(ws: Struct) -> None:
     _blank_missing(ws)
 
 
+@prepares
 @not_inlined
 def weigh_sensors(ws: Struct) -> None:
     """Make `sharpness` times the variances of a prior stay below 1 only if no noise is lost in it.
@@ -100,7 +115,7 @@ def _select_anew(ws: Struct) -> bool:
     if changed and ws.nonlinear:
         doubt(ws, THE_SENSOR)
     elif changed:
-        pick(ws.screened, do_nothing, weigh_sensors)(ws)
+        pick(ws.screened, weigh_sensors, do_nothing)(ws)
     ws.rows = ws.given.rows
     ws.measured = 0
     for j in range(ws.m):
@@ -109,7 +124,8 @@ def _select_anew(ws: Struct) -> bool:
             ws.measured += 1
         else:
             ws.z[0, j] = 0
-            ws.given.expected[0, j] = 0
+            if ws.own & OWN_EXPECTED:
+                ws.given.expected[0, j] = 0
         changed |= present != (ws.present[0, j] != 0)
         ws.present[0, j] = present
     # After a row with nothing in it, the pattern changes again before the next update.
@@ -153,4 +169,4 @@ def select_in_lanes(ws: Struct) -> None:
     for j in range(ws.m):
         ws.present[0, j] = if_at_most(z[0, j], z[0, j], one, zero)
         ws.z[0, j] = if_at_most(z[0, j], z[0, j], z[0, j], zero)
-    pick(ws.nonlinear, _blank_missing, do_nothing)(ws)
+    pick(ws.nonlinear, do_nothing, _blank_missing)(ws)

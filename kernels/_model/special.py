@@ -21,7 +21,7 @@ DISCRETISE, SMOOTH_ROW, PUBLISH, F_TIMES, ENTRIES = range(21, 26)
 OUT_OF_USE, LONGEST_PAUSE = 3, 255
 
 _TURNS = {"pause": INTEGER, "next_pause": INTEGER}
-FIELDS: Fields = {  # `Workspace` finds `code` and `fits` at the start
+FIELDS: Fields = {
     **dict.fromkeys(("code", "fits", "unblanked"), INTEGER),
     **dict.fromkeys(("forward", "backward"), _TURNS),
 }

@@ -79,7 +79,7 @@ def _known_mean(ws: Struct) -> Matrix:
 @kernel
 def read_mean(ws: Struct) -> Matrix:
     form = ws.method.form
-    mean: Matrix = pick(form.holds_mean, _formed_mean, pick(form.partial, _held_mean, _known_mean))(
+    mean: Matrix = pick(form.holds_mean, pick(form.partial, _known_mean, _held_mean), _formed_mean)(
         ws
     )
     return mean
@@ -151,7 +151,7 @@ def _take_mean(ws: Struct, view: Given) -> bool:
 
 @kernel
 def replace_mean(ws: Struct, view: Given) -> bool:
-    taken: bool = pick(ws.nonlinear, _take_mean, take_point)(ws, view)
+    taken: bool = pick(ws.nonlinear, take_point, _take_mean)(ws, view)
     return taken
 
 
@@ -167,7 +167,7 @@ def _invert_factor(ws: Struct) -> None:
 def restart(ws: Struct) -> None:
     """Make readout.x and readout.M the estimate, with no memory of the last one's roundoff."""
     _load(ws)
-    pick(ws.screened, do_nothing, forget_peaks)(ws)
+    pick(ws.screened, forget_peaks, do_nothing)(ws)
 
 
 @kernel
@@ -181,6 +181,6 @@ def replace_covariance(ws: Struct, view: Given, checked: int) -> bool:
     if ws.method.form.partial:
         fill(rows_from(M, ws.n), real(M, 0))
     if not checked:
-        pick(ws.method.form.inverse, do_nothing, _invert_factor)(ws)
+        pick(ws.method.form.inverse, _invert_factor, do_nothing)(ws)
     restart(ws)
     return True

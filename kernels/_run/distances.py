@@ -9,7 +9,7 @@ from typing import Any
 
 from .._jit.accounts import OTHER, charge
 from .._jit.given import Given, given
-from .._jit.kernel import kernel, not_inlined
+from .._jit.kernel import do_nothing, kernel, not_inlined
 from .._jit.layout import Matrix, Struct
 from .._jit.members import by_member, of_member
 from .._jit.native import evaluate
@@ -69,11 +69,6 @@ def _formed(ws: Struct, spare: Struct, R: Matrix) -> bool:
     return clear
 
 
-@kernel
-def _not_formed(ws: Struct, spare: Struct, R: Matrix) -> bool:
-    return False
-
-
 @not_inlined
 def _try(ws: Struct, spare: Struct, z: Matrix, j: int, known: Given, keywords: Any) -> int:
     """Update a copy of a member with column j of z, or with zeros if j is −1."""
@@ -120,7 +115,7 @@ def _sum_squares(
     U: Matrix,
     coupled: bool,
 ) -> None:
-    m, e = spare.m, pick(spare.nonlinear, transient(spare.innovation), spare.innovation)
+    m, e = spare.m, pick(spare.nonlinear, spare.innovation, transient(spare.innovation))
     for j in range(z.shape[1]):
         for i in range(m):
             e[0, i] = z[i, j] + offset[0, i]
@@ -145,9 +140,9 @@ def _measure(
     known: Given,
     keywords: Any,
 ) -> None:
-    R = either(spare.own & OWN_R, ws.model.R, spare.given.R)
-    form = pick(ws.method.form.inverse, _formed, _not_formed)
-    formed = pick(ws.nonlinear, form, _not_formed)(ws, spare, R)
+    R = either(spare.own & OWN_R, spare.given.R, ws.model.R)
+    form = pick(ws.method.form.inverse, do_nothing, _formed)
+    formed = pick(ws.nonlinear, do_nothing, form)(ws, spare, R)
     if not formed and _try(ws, spare, z, -1, known, keywords) == OK and spare.measured == ws.m:
         explain_update(spare)
         formed = spare.outcome == OK

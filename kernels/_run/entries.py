@@ -123,7 +123,7 @@ def _read_copy(ws: Struct, request: int) -> Any:
     if request == HELD:
         access.store(ws)
     else:
-        pick(ws.spectral, do_nothing, access.read_spectrum)(ws)
+        pick(ws.spectral, access.read_spectrum, do_nothing)(ws)
     return (
         new_array(readout.x, 1, 1, n) if request == EIGENVALUES else new_array(readout.M, 2, n, n)
     )

@@ -2,14 +2,14 @@
 
 import math
 
-from .._jit.kernel import kernel, rarely
+from .._jit.kernel import host_only, kernel, rarely
 from .._jit.layout import TOTAL, Matrix, Real, Slot, Struct
 from ..linalg import as_float, largest_square, log, smaller, smallest_square
 
-_LOG_TWO_PI = math.log(2 * math.pi)
 FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
 
 
+@host_only  # it would link a logarithm
 @kernel
 def accumulate(ws: Struct, measured: Real) -> None:
     """Add the update just accepted. Determinants are multiplied up for as long as they fit."""
@@ -52,7 +52,7 @@ def clear(sums: Struct) -> None:
 @kernel
 def combine(count: Real, squares: Real, logarithm: Real, product: Real) -> Real:
     """The log-likelihood from its sums, which may be arrays."""
-    return 0.0 - 0.5 * (count * _LOG_TWO_PI + squares + logarithm + log(product))
+    return 0 - (count * log(math.tau) + squares + logarithm + log(product)) / 2
 
 
 @kernel

@@ -33,7 +33,7 @@ from .._model.nonlinear import take_given
 from .._model.status import BREAKDOWN, GATED, OK
 from ..linalg import (
     all_between,
-    assign,
+    assign_estimate,
     copy,
     corner,
     fill,
@@ -272,8 +272,7 @@ def read_members(first: Struct, size: int, out: Matrix, request: int) -> Any:
 
 @not_inlined
 def _restart(ws: Struct, like: Struct, x: Given, P: Given) -> bool:
-    assign(ws.state, like.state)
-    assign(ws.peak, like.peak)
+    assign_estimate(ws, like)
     clear(ws.likelihood)
     ws.outcome = NO_UPDATE
     ws.special.fits = ws.special.forward.pause = ws.special.forward.next_pause = 0

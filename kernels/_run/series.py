@@ -42,7 +42,7 @@ from .._model.special import (
     call_special,
 )
 from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
-from ..linalg import assign, copy, fill, larger, pick, real
+from ..linalg import assign, assign_estimate, copy, fill, larger, pick, real
 from .access import publish, report_update, store_in_line
 from .step import advance
 from .timing import start_clock
@@ -68,7 +68,7 @@ def _scatter_out(stack: Matrix, member: int, k: int, A: Matrix) -> None:
 
 @kernel
 def _give(ws: Struct, stack: Matrix, member: int, k: int, A: Matrix) -> None:
-    pick(ws.in_lanes, _copy_out, _scatter_out)(stack, member, k, A)
+    pick(ws.in_lanes, _scatter_out, _copy_out)(stack, member, k, A)
 
 
 @kernel
@@ -100,16 +100,10 @@ def _take_matrices(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) 
 
 
 @kernel
-def _refuse(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
-    """Lanes take no matrices."""
-    return False
-
-
-@kernel
 def _take(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
     """The same, with the usual case in line."""
-    if flags & WITH_MATRICES:
-        taken: bool = pick(ws.in_lanes, _take_matrices, _refuse)(ws, inputs, member, k, flags)
+    if flags & WITH_MATRICES:  # which lanes refuse
+        taken: bool = pick(ws.in_lanes, do_nothing, _take_matrices)(ws, inputs, member, k, flags)
         return taken
     u, dt, _, _, z, _, _, gate, _ = inputs
     z_k, gate_k = given_row(ws.z, z, member, k), given_row(ws.z, gate, member, k)
@@ -145,7 +139,7 @@ def _give_results(ws: Struct, outputs: Stacks, member: int, left: int, flags: in
                 _give(ws, P, member, P.shape[1] - left, readout.P)
         _give(ws, x, member, x.shape[1] - left, readout.point)
     if nis.shape[1] >= left:
-        pick(ws.in_lanes, report_update, do_nothing)(ws)
+        pick(ws.in_lanes, do_nothing, report_update)(ws)
         _give(ws, innovation, member, nis.shape[1] - left, ws.report.innovation)
         _give(ws, nis, member, nis.shape[1] - left, ws.report.nis)
 
@@ -178,24 +172,19 @@ def _filter(
 @kernel
 def _bring(bench: Struct, ws: Struct, moving: int) -> None:
     """Lanes run on a copy, so their scratch is always in the cache and a failure loses nothing."""
-    _copy_estimates(bench, ws)
+    assign_estimate(bench, ws)
+    assign(bench.special, ws.special)
     if moving:
         assign(bench.model, ws.model)
     bench.stale, bench.gate, bench.diverged = DYNAMICS | SENSOR, inf, 0
     bench.special.fits = 0
-
-
-@kernel
-def _copy_estimates(target: Struct, source: Struct) -> None:
-    assign(target.special, source.special)
-    assign(target.state, source.state)
-    assign(target.peak, source.peak)
-    assign(target.likelihood, source.likelihood)
+    _prefetch_member(neighbour(ws, 1), moving)
 
 
 @kernel
 def _bring_back(ws: Struct, bench: Struct, updated: int) -> None:
-    _copy_estimates(ws, bench)
+    assign_estimate(ws, bench)
+    assign(ws.special, bench.special)
     ws.special.fits = 0
     if updated:
         copy(ws.report.S, bench.report.S)
@@ -210,39 +199,6 @@ def _prefetch_member(ws: Struct, moving: int) -> None:
     prefetch_struct(ws.state)
     prefetch_struct(ws.peak)
     prefetch_struct(ws.likelihood)
-
-
-@kernel
-def _filter_lanes(
-    ws: Struct,
-    bench: Struct,
-    member: int,
-    halt: Matrix,
-    rows: int,
-    inputs: Stacks,
-    outputs: Stacks,
-    flags: int,
-) -> int:
-    _bring(bench, ws, flags)
-    _prefetch_member(neighbour(ws, 1), flags)
-    left = _filter(bench, member, halt, rows, inputs, outputs, flags)
-    if not left and flags and rows:
-        _bring_back(ws, bench, flags & UPDATING)
-    return left
-
-
-@kernel
-def _filter_alone(
-    ws: Struct,
-    bench: Struct,
-    member: int,
-    halt: Matrix,
-    rows: int,
-    inputs: Stacks,
-    outputs: Stacks,
-    flags: int,
-) -> int:
-    return _filter(ws, member, halt, rows, inputs, outputs, flags)
 
 
 def filter_rows(
@@ -260,9 +216,11 @@ def filter_rows(
     """A filter that fails keeps its last good state. Lanes that fail are as before the call."""
     for group in range(start, stop):
         ws, member = neighbour(first, group), group * first.lanes
-        left[group] = pick(ws.in_lanes, _filter_alone, _filter_lanes)(
-            ws, bench, member, as_block(halt), rows, inputs, outputs, flags
-        )
+        work = pick(ws.in_lanes, bench, ws)
+        pick(ws.in_lanes, _bring, do_nothing)(bench, ws, flags)
+        left[group] = _filter(work, member, as_block(halt), rows, inputs, outputs, flags)
+        if not left[group] and flags and rows:
+            pick(ws.in_lanes, _bring_back, do_nothing)(ws, bench, flags & UPDATING)
 
 
 @kernel
@@ -278,7 +236,7 @@ def _smooth_nonlinear(ws: Struct, x: Matrix, M: Matrix) -> int:
 def smooth_row(ws: Struct) -> int:
     """Turn the filtered estimate in the readout into the smoothed one, given `ws.smoothed_next`."""
     x, M = ws.readout.x, ws.readout.M
-    cause: int = pick(ws.nonlinear, ws.method.smoother.step, _smooth_nonlinear)(ws, x, M)
+    cause: int = pick(ws.nonlinear, _smooth_nonlinear, ws.method.smoother.step)(ws, x, M)
     charge(ws, SMOOTH)
     return cause
 
@@ -318,8 +276,8 @@ def _smooth(
     for k in range(rows - 1, -1, -1):
         if peek(halt):
             break
-        pick(ws.in_lanes, _copy_in, _gather_in)(readout.point, x, member, k)
-        pick(ws.in_lanes, _copy_in, _gather_in)(readout.M, M, member, k)
+        pick(ws.in_lanes, _gather_in, _copy_in)(readout.point, x, member, k)
+        pick(ws.in_lanes, _gather_in, _copy_in)(readout.M, M, member, k)
         last = k == rows - 1 and flags & AT_THE_END != 0
         ws.cause = _step_back(ws, last) if last or _take(ws, inputs, member, k, flags) else REFUSED
         release(ws)

@@ -79,7 +79,7 @@ def _update_nonlinear(ws: Struct, posterior: Struct, prior: Struct) -> int:
 
 @kernel
 def _update(ws: Struct, posterior: Struct, prior: Struct) -> int:
-    cause: int = pick(ws.nonlinear, _update_linear, _update_nonlinear)(ws, posterior, prior)
+    cause: int = pick(ws.nonlinear, _update_nonlinear, _update_linear)(ws, posterior, prior)
     return cause
 
 
@@ -120,16 +120,16 @@ def _update_lanes(ws: Struct, posterior: Struct, prior: Struct) -> int:
 def move(ws: Struct, predicting: bool, measuring: bool) -> int:
     """Run the method. Returns OK, GATED, BREAKDOWN, or NO_UPDATE if z had no prediction."""
     prior = transient(ws.prior)
-    posterior = pick(ws.in_lanes, transient(ws.posterior), ws.state)
+    posterior = pick(ws.in_lanes, ws.state, transient(ws.posterior))
     cause, status = SOUND, OK
     if predicting:
-        cause = pick(ws.nonlinear, ws.method.predict, _predict_nonlinear)(ws, prior, ws.state)
+        cause = pick(ws.nonlinear, _predict_nonlinear, ws.method.predict)(ws, prior, ws.state)
         charge(ws, PREDICT)
     else:
         assign(prior, ws.state)
 
     if measuring and cause == SOUND:
-        cause = pick(ws.in_lanes, _update, _update_lanes)(ws, posterior, prior)
+        cause = pick(ws.in_lanes, _update_lanes, _update)(ws, posterior, prior)
         weighed = cause != UNDETERMINED
         if not weighed or (cause == SOUND and ws.nis <= ws.gate):
             cause = check(ws, posterior)
@@ -165,13 +165,13 @@ def _moved_quickly(ws: Struct, predicting: bool, measuring: bool) -> bool:
         return True
     doubt(ws, THE_STATE)
     if measuring:
-        pick(ws.in_lanes, catch_up, do_nothing)(ws)
+        pick(ws.in_lanes, do_nothing, catch_up)(ws)
     return False
 
 
 @kernel
 def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
-    if updating and not pick(ws.in_lanes, select_measurements, weigh_in_lanes)(ws):
+    if updating and not pick(ws.in_lanes, weigh_in_lanes, select_measurements)(ws):
         return BAD_INPUT
     measuring = updating and (ws.in_lanes or ws.measured > 0)
     moving = predicting and not (ws.takes_dt and ws.dt == 0 and not ws.own & OWN_X)
@@ -187,7 +187,7 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
         ws.outcome = status if measuring else NO_UPDATE
         ws.steps += 1
         if measuring and status == OK:
-            accumulate(ws, pick(ws.in_lanes, ws.measured, ws.report.count))
+            accumulate(ws, pick(ws.in_lanes, ws.report.count, ws.measured))
             charge(ws, LIKELIHOOD)
     return OK if status == NO_UPDATE else status
 

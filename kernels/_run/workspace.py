@@ -9,7 +9,25 @@ from numpy.typing import NDArray
 
 from .._jit import accounts, entry
 from .._jit.handles import HandleType
-from .._jit.layout import DOUBLE_DOUBLE, INTEGER, REAL, Alias, Fields, Layout, Struct, Transposed
+from .._jit.layout import (
+    BOOKKEEPING,
+    CONSTANT,
+    DOUBLE_DOUBLE,
+    HOST,
+    INTEGER,
+    PREPARED,
+    REAL,
+    SCRATCH,
+    STATE,
+    Alias,
+    Field,
+    Fields,
+    Layout,
+    Matrix,
+    Struct,
+    Transposed,
+    lasting,
+)
 from .._jit.structs import StructType
 from .._jit.vectors import register_file
 from .._model import continuous, exact, intake, nonlinear, special
@@ -57,7 +75,7 @@ class Spec(NamedTuple):
         return 1 if self.counted else register_file()[0] // np.dtype(self.dtype).itemsize
 
     def layout(self) -> Layout:
-        return Layout(_declare(self), self.dtype, self.counted, self.lanes)
+        return Layout({**_constants(self), **_fields(self)}, self.dtype, self.counted, self.lanes)
 
 
 def _kernels_of(part: Any) -> Fields:
@@ -72,25 +90,18 @@ def _kernels_of(part: Any) -> Fields:
     return found
 
 
-def _declare(spec: Spec) -> Fields:
-    method, sizes, in_lanes = spec.method, spec.sizes, spec.lanes > 1
-    n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
-    functions = spec.functions
-    point = {"point": (1, sizes.length) if functions else Alias("x")}
-    state, M = {**method.form.state(sizes), **point}, (method.form.stored_rows(sizes), n)
-    lasting = {"state": state, "peak": exact.peak_fields(sizes), "likelihood": likelihood.FIELDS}
+def _constants(spec: Spec) -> Fields:
+    method, sizes, functions = spec.method, spec.sizes, spec.functions
     screened = not method.fixed and "R" not in method.inverts
     return {
-        **accounts.HEADER,
-        # Constants.
         **sizes._asdict(),
         "length": sizes.length,
-        "stored_rows": M[0],
+        "stored_rows": method.form.stored_rows(sizes),
         "takes_dt": sizes.takes_dt,
         "nonlinear": bool(functions),
         "varies": functions.varies if functions else dict.fromkeys("QGR", False),
         "owner": "Filter",
-        "free": n - sizes.biases,
+        "free": sizes.n - sizes.biases,
         "options": dict(spec.options),
         "method": _kernels_of(method),
         "holds": intake.holding(sizes, method.form.factored, method.inverts),
@@ -103,20 +114,29 @@ def _declare(spec: Spec) -> Fields:
         "timed": spec.timed,
         "counted": spec.counted,
         "lanes": spec.lanes,
-        "in_lanes": in_lanes,
-        # The model, and the bits that say which arguments of this call stand in for it.
-        "model": {
-            **intake.matrix_fields(sizes),
-            "Bt": (controls, n),
-            "Gt": (noises, n),
-            **method.solution(sizes),
-            **({"constants": (1, functions.room)} if functions else {}),
-        },
-        "own": INTEGER,
-        "stale": INTEGER,
-        "special": special.FIELDS,
-        "functions": nonlinear.fields(sizes) if functions else {},
-        # What the methods read, with missing measurements blanked out.
+        "in_lanes": spec.lanes > 1,
+    }
+
+
+def _fields(spec: Spec) -> Fields:
+    method, sizes, functions, in_lanes = spec.method, spec.sizes, spec.functions, spec.lanes > 1
+    n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
+    point = {"point": (1, sizes.length) if functions else Alias("x")}
+    state, M = {**method.form.state(sizes), **point}, (method.form.stored_rows(sizes), n)
+    model = {
+        **intake.matrix_fields(sizes),
+        "Bt": (controls, n),
+        "Gt": (noises, n),
+        **method.solution(sizes),
+        **({"constants": (1, functions.room)} if functions else {}),
+    }
+    bookkeeping = {
+        **dict.fromkeys(("own", "stale", "measured", "rows", "outcome"), INTEGER),
+        **dict.fromkeys(("gate", "dt", "last_dt", "nis"), REAL),
+        **dict.fromkeys(("present", "innovation"), (1, m)),
+    }
+    # What the methods read, with missing measurements blanked out.
+    prepared = {
         "F": (n, n),
         "Ft": Transposed("F") if in_lanes else (n, n),
         "Bt": (controls, n),
@@ -124,27 +144,25 @@ def _declare(spec: Spec) -> Fields:
         "H": (m, n),
         "Ht": Transposed("H") if in_lanes else (n, m),
         "R": (m, m),
-        **dict.fromkeys(("z", "present"), (1, m)),
-        **dict.fromkeys(("sharpness", "variances"), (1, n)),
-        "u": (1, controls),
-        **dict.fromkeys(("measured", "rows"), INTEGER),
-        **dict.fromkeys(("gate", "dt", "last_dt"), REAL),
+        "sharpness": (1, n),
+    }
+    estimate = {"state": state, "peak": exact.peak_fields(sizes), "likelihood": likelihood.FIELDS}
+    scratch = {
         # A step passes through `prior` and `posterior`, and replaces `state` only if it is sound.
-        **lasting,
         **dict.fromkeys(("prior", "posterior"), state),
-        **dict.fromkeys(("innovation", "pivots"), (1, m)),
-        "nis": REAL,
-        **dict.fromkeys(("outcome", "steps", "cause"), INTEGER),
+        **dict.fromkeys(("z", "pivots"), (1, m)),
+        "u": (1, controls),
+        "variances": (1, n),
+        "functions": nonlinear.fields(sizes) if functions else {},
         # Lanes keep no scratch, so they report the innovation covariance if no rows come `later`.
         "report": {
             **dict.fromkeys(("innovation", "z"), (1, m)),
             "nis": (1, 1),
             "count": REAL,
             "later": INTEGER,
-            "S": (m * in_lanes, m),
+            **lasting(BOOKKEEPING, {"S": (m * in_lanes, m)}),
         },
         "work": method.scratch(sizes),
-        "mailbox": MAILBOX,
         "time": continuous.scratch(sizes),
         "blanks": (2 * m, m),
         # Reading an estimate needs nothing from here on, and a plain step only `given.rows`.
@@ -154,8 +172,17 @@ def _declare(spec: Spec) -> Fields:
         "readout": {"x": (1, n), **point, "M": M, "P": (n, n), "Kt": (m, n), "S": (m, m)},
         "smoothed_next": {"x": (1, n), **point, "M": M},
         "smoother_scratch": method.smoother.scratch(sizes),
-        "timing": timing_fields(spec.timed),
-        **accounts.ACCOUNTS,
+    }
+    return {
+        **lasting(HOST, {**accounts.HEADER, "steps": INTEGER, "cause": INTEGER}),
+        **lasting(CONSTANT, {"model": model}),
+        **lasting(HOST, {"special": special.FIELDS}),
+        **lasting(BOOKKEEPING, bookkeeping),
+        **lasting(PREPARED, prepared),
+        **lasting(STATE, estimate),
+        **lasting(SCRATCH, scratch),
+        **lasting(HOST, {"mailbox": MAILBOX, "timing": timing_fields(spec.timed)}),
+        **lasting(HOST, accounts.ACCOUNTS),
     }
 
 
@@ -163,6 +190,12 @@ def _declare(spec: Spec) -> Fields:
 def handle_type(spec: Any) -> HandleType:
     """The Numba type of the workspaces of a filter's or a track's specification."""
     return HandleType(StructType(spec.layout()))
+
+
+@cache
+def fields_of(spec: Spec) -> dict[str, tuple[int, Field]]:
+    """Each field of a workspace by its dotted name, with the offset of its struct."""
+    return {name: (base, field) for name, base, field in handle_type(spec).struct.layout.leaves()}
 
 
 class Workspace:
@@ -195,22 +228,24 @@ class Workspace:
         """The size of the workspace in bytes."""
         return self._memory.nbytes
 
-    def _words(self, name: str) -> NDArray[np.int64]:
-        """The first two integers of a struct, in each workspace in this memory."""
-        layout = self._type.layout
-        start, count = layout.structs[name][0], -(-self.nbytes // layout.spacing)
-        return np.ndarray((count, 2), np.int64, self._memory, start, (layout.spacing, 8))
+    def _each(self, name: str) -> Matrix:
+        """A field by workspace in this memory, lane, row and column. Lanes share their integers."""
+        (base, field), spacing = fields_of(self._spec)[name], self._type.layout.spacing
+        size, number = field.dtype.itemsize, field.dtype.base
+        shape = -(-self.nbytes // spacing), self._spec.lanes, *(field.slot.shape or (1, 1))
+        steps = spacing, number.itemsize * bool(field.dtype.shape), field.stride * size, size
+        return np.ndarray(shape, number, self._memory, base + field.offset, steps)
 
     def _link(self, code: Any) -> None:
         """Point each workspace in this memory at specialised code, or with None at none."""
         self._code = code
         if not isinstance(self._spec, Spec):
             return
-        self._words("special")[:, 0] = code.address if code else 0
+        self._each("special.code")[...] = code.address if code else 0
         if not code:
-            self._words("special")[:, 1] = 0
+            self._each("special.fits")[...] = 0
         if functions := self._spec.functions:
-            self._words("functions")[:, 0] = functions.address(self._spec)
+            self._each("functions.code")[...] = functions.address(self._spec)
 
     def __reduce__(self) -> tuple[Any, ...]:
         content = self._memory.tobytes()

@@ -2,6 +2,6 @@
 
 from .code import Code, may_specialise, specialise
 from .functions import Functions
-from .pattern import fields_of, pattern_of
+from .pattern import pattern_of
 
-__all__ = ["Code", "Functions", "fields_of", "may_specialise", "pattern_of", "specialise"]
+__all__ = ["Code", "Functions", "may_specialise", "pattern_of", "specialise"]

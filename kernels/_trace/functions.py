@@ -1,7 +1,7 @@
 """The functions of a nonlinear model, as the graphs and the machine code that the kernels call."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,7 +71,7 @@ class Evaluator:
         self.literals = [numbers[place] for place in sheet.spec.functions.places]
 
     def __call__(self, entry: int) -> list[str]:
-        results = _ENTRIES[entry](self)
+        results = getattr(self, nonlinear.FUNCTIONS[entry])()
         for name, values in results.items():
             A = self.sheet[name]
             for place, value in zip(np.ndindex(A.shape), np.ravel(values), strict=True):
@@ -167,12 +167,6 @@ class Evaluator:
         return {"innovation": self.of("residual", self.ws.innovation[0], np.zeros(self.ws.m))}
 
 
-_ENTRIES: Sequence[Callable[[Evaluator], dict[str, Any]]] = (
-    *(Evaluator.move, Evaluator.sense, Evaluator.correct, Evaluator.tidy, Evaluator.gap),
-    *(Evaluator.wrap, Evaluator.sense_slope, Evaluator.move_pair, Evaluator.sense_pair),
-)
-
-
 def _make_usual(A: Matrix) -> None:
     """Give results the samples of a usual step, whatever the functions make of a sample state."""
     samples = np.random.default_rng(A[0, 0].index).uniform(1, 2, A.shape)
@@ -195,7 +189,7 @@ class _Compiled(NamedTuple):
 
 
 def _compiled(spec: Spec) -> _Compiled:
-    count = len(_ENTRIES) if spec.method.samples else nonlinear.WRAP + 1
+    count = len(nonlinear.FUNCTIONS) if spec.method.samples else nonlinear.WRAP + 1
     dtype, short, long = "float64" if spec.dtype == DOUBLE_DOUBLE else spec.dtype, {}, {}
     for entry in range(count):
         sheet = Sheet(spec, {}, pointers={})

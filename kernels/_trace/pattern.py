@@ -4,18 +4,12 @@ from functools import cache
 
 import numpy as np
 
-from .._jit.layout import Field, Matrix
-from .._run.workspace import Spec, handle_type
+from .._jit.layout import Matrix
+from .._run.workspace import Spec, fields_of, handle_type
 
 FREE = 2  # the code of an entry that may have any value. The others are their values.
 # A variance or gain of 1 is chance, and would only make one more pattern to compile.
 _WITH_ONES = ("model.F", "model.H", "model.Bt", "model.Gt")
-
-
-@cache
-def fields_of(spec: Spec) -> dict[str, tuple[int, Field]]:
-    """Each field of a workspace, with the offset of its struct."""
-    return {name: (base, field) for name, base, field in handle_type(spec).struct.layout.leaves()}
 
 
 @cache

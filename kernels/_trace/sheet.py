@@ -12,11 +12,10 @@ from .._jit.accounts import KINDS, OTHER
 from .._jit.counting import OPERATIONS
 from .._jit.layout import DOUBLE_DOUBLE, Field, Matrix, Struct
 from .._jit.vectors import register_file
-from .._run.workspace import Spec, handle_type
+from .._run.workspace import Spec, fields_of, handle_type
 from .graph import ELEMENTARY, Graph, Guard, Symbol, merge_bounds, needed
 from .llvm import Place, Procedure
 from .packing import Pack, find_packs, find_parts
-from .pattern import fields_of
 
 # A call's own H and R lie elsewhere than the model's, so each has a pointer of its own.
 _POINTERS = {"model.H": 1, "model.R": 2}

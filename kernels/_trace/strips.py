@@ -7,10 +7,10 @@ import numpy as np
 
 from .._jit.layout import Matrix
 from .._model.special import F_TIMES, THE_DYNAMICS, VERIFY
-from .._run.workspace import Spec
+from .._run.workspace import Spec, fields_of
 from ..linalg import multiply
 from .llvm import Place, Procedure
-from .pattern import FREE, fields_of, matrices_of
+from .pattern import FREE, matrices_of
 from .sheet import Sheet, sampled
 
 _DENSITY = 0.3  # of F, up to which this beats the dense product

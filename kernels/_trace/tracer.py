@@ -16,12 +16,12 @@ from .._model.status import OK, SOUND
 from .._run.access import read_covariance
 from .._run.series import pass_back, smooth_row
 from .._run.step import move
-from .._run.workspace import Spec
+from .._run.workspace import Spec, fields_of
 from ..linalg import fill
 from .functions import Evaluator
 from .graph import needed
 from .llvm import Place, Procedure
-from .pattern import FREE, fields_of, matrices_of
+from .pattern import FREE, matrices_of
 from .sheet import Known, Sheet, sampled
 
 STEP = PREDICTS + MEASURES

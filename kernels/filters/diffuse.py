@@ -139,7 +139,8 @@ def finish_prediction(ws: Struct) -> int:
             copy(state.unknown, unseen)
             project(work.T, unseen)
     copy(corner(A, n), work.T)
-    state.unknown_volume[0, 0] += rebase(A, state.unknown, work.along)
+    growth = rebase(A, state.unknown, work.along)
+    state.unknown_volume[0, 0] += growth
     move_spread(work.spread, state.unknown_spread, work.T, A)
     if rank_of(A) < rank:  # F has forgotten a direction
         copy(work.T, work.spread)

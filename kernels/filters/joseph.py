@@ -45,4 +45,5 @@ METHOD = replace(
     description="Covariance filter with the Joseph update. Tolerates a large prior better than kf.",
     scratch=scratch,
     update=update,
+    updates_in_place=False,
 )

@@ -5,7 +5,7 @@ ratio of prior to posterior variance to stay well below 1/ε.
 """
 
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
-from .._jit.kernel import kernel
+from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._model.contract import Method
 from .._model.mean import innovate, propagate
@@ -62,13 +62,8 @@ def _predict_in_strips(ws: Struct, ahead: Matrix, P: Matrix) -> bool:
 
 
 @kernel
-def _never(ws: Struct, ahead: Matrix, P: Matrix) -> bool:
-    return False
-
-
-@kernel
 def predict_covariance(ws: Struct, ahead: Matrix, P: Matrix) -> None:
-    if pick(ws.in_strips, _never, _predict_in_strips)(ws, ahead, P):
+    if pick(ws.in_strips, _predict_in_strips, do_nothing)(ws, ahead, P):
         return
     PFt = transient(ws.work.PFt)
     symmetric_times(PFt, P, ws.Ft)
@@ -150,6 +145,7 @@ METHOD = Method(
     update=update,
     explain=explain,
     in_lanes=True,
+    updates_in_place=True,
     traced_budget=8,
     skips_zeros=True,
     sturdier=("sqrt",),

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel
-from .._jit.layout import INTEGER, Fields, Matrix, Struct
+from .._jit.layout import INTEGER, PREPARED, Fields, Matrix, Struct, lasting
 from .._model.contract import Method, Smoother
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
@@ -51,12 +51,11 @@ def scratch(sizes: Sizes) -> Fields:
     n, m = sizes.n, sizes.m
     return {
         **information_scratch(n, m),
-        **dict.fromkeys(("V", "VF", "before", "S", "spare"), (n, n)),
-        "WH": (m, n),
+        **lasting(PREPARED, {"V": (n, n), "VF": (n, n), "WH": (m, n), "noise_is_regular": INTEGER}),
+        **dict.fromkeys(("before", "S", "spare"), (n, n)),
         "H": (m, n),
         "w": (1, m),
         "step": (1, n),
-        "noise_is_regular": INTEGER,
         "explained": sqrt.update_scratch(n, m),
     }
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel, rarely
-from .._jit.layout import INTEGER, Fields, Matrix, Struct
+from .._jit.layout import INTEGER, STATE, Fields, Matrix, Struct, lasting
 from .._model.contract import Method
 from .._model.exact import zero_lost_variances
 from .._model.mean import innovate, propagate
@@ -52,7 +52,7 @@ def state(sizes: Sizes) -> Fields:
 def scratch(sizes: Sizes) -> Fields:
     return {
         **kf.scratch(sizes),
-        "ring": (SLOTS * sizes.n, sizes.n),
+        **lasting(STATE, {"ring": (SLOTS * sizes.n, sizes.n)}),
         "whole": covariance.state(sizes),
         "unsettled": INTEGER,
     }

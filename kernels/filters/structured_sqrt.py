@@ -9,7 +9,7 @@ filtered estimate if that is asked for, or if the next call is no prediction wit
 from dataclasses import replace
 
 from .._jit.kernel import kernel, not_inlined
-from .._jit.layout import INTEGER, Fields, Matrix, Struct
+from .._jit.layout import BOOKKEEPING, INTEGER, PREPARED, STATE, Fields, Matrix, Struct, lasting
 from .._jit.transient import NEVER_TRANSIENT
 from .._model.contract import Method
 from .._model.intake import OWN_X
@@ -42,6 +42,7 @@ from .biases import noise_fields, propagate_free, split_noise
 
 # What x and S of a state are: any estimate, a prediction in blocks, or one before an update.
 FULL, BLOCKS, PENDING = range(3)
+_LAST_VERSION = 32_767  # C's int may have 16 bits
 
 
 def state(sizes: Sizes) -> Fields:
@@ -56,10 +57,9 @@ def scratch(sizes: Sizes) -> Fields:
     n, m, l = sizes.n, sizes.m, sizes.biases
     k = n - l
     return {
-        "Q": noise_fields(sizes),
-        "version": INTEGER,
-        "last_used": INTEGER,
-        "steady": INTEGER,
+        **lasting(PREPARED, {"Q": noise_fields(sizes)}),
+        **lasting(STATE, {"version": INTEGER}),  # of the dynamics, which a pending state names
+        **lasting(BOOKKEEPING, {"last_used": INTEGER, "steady": INTEGER}),
         "plain": {**sqrt.update_scratch(n, m), **factor.state(sizes)},
         "free": {"left": (k + m, m), "right": (k + m, k)},
         "bias": {**sqrt.update_scratch(l, m), "right": (l + m, n)},
@@ -72,7 +72,7 @@ def scratch(sizes: Sizes) -> Fields:
 @kernel
 def prepare_dynamics(ws: Struct) -> None:
     split_noise(ws, ws.work.Q)
-    ws.work.version = ws.work.version % 1_000_000_000 + 1  # C's int may have 32 bits
+    ws.work.version = ws.work.version + 1 if ws.work.version < _LAST_VERSION else 1
 
 
 @not_inlined

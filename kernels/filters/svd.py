@@ -4,7 +4,7 @@ value decomposition". It inverts nothing but the singular values of the innovati
 
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel, not_inlined, rarely
-from .._jit.layout import Fields, Matrix, Struct
+from .._jit.layout import BOOKKEEPING, Fields, Matrix, Struct, lasting
 from .._model.contract import Method
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
@@ -47,7 +47,8 @@ def scratch(sizes: Sizes) -> Fields:
     n, m = sizes.n, sizes.m
     innovation = {"Re": (m, m), "Z": (m, m), "Zt": (m, m), "small": jacobi_scratch(m, m)}
     noises = dict.fromkeys(("Q", "last_Q"), (n, n)) | dict.fromkeys(("R", "last_R"), (m, m))
-    return {**shared_scratch(sizes), **innovation, **noises, "T": (n, m)}
+    # The noises are decomposed again only when they differ from the last ones.
+    return {**shared_scratch(sizes), **innovation, **lasting(BOOKKEEPING, noises), "T": (n, m)}
 
 
 @not_inlined
@@ -101,7 +102,7 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
     multiply(first_rows(stack, n), source.S, ws.Ft)
     copy(rows_from(stack, n), ws.work.Q)
     target.unknown = 0
-    return decompose(ws, target.S, stack, pick(ws.options.noise, stack.shape[0], n))
+    return decompose(ws, target.S, stack, pick(ws.options.noise, n, stack.shape[0]))
 
 
 @kernel
@@ -123,7 +124,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     multiply(work.SHt, source.S, ws.Ht)
     copy(first_rows(work.left, n), work.SHt)
     copy(rows_from(work.left, n), work.R)
-    triangularise(work.left, pick(ws.options.noise, work.left.shape[0], n))
+    triangularise(work.left, pick(ws.options.noise, n, work.left.shape[0]))
     copy(work.Re, first_rows(work.left, m))
     if not square_pivots(ws.pivots, work.sums, work.Re):
         return SINGULAR_INNOVATION

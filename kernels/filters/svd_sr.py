@@ -6,7 +6,7 @@ P⁺ Hᵀ R⁻¹ multiplies the roundoff of P⁺ by R⁻¹. That weakness is kep
 
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel
-from .._jit.layout import Fields, Matrix, Struct
+from .._jit.layout import PREPARED, Fields, Matrix, Struct, lasting
 from .._model.contract import Method
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
@@ -40,7 +40,8 @@ def scratch(sizes: Sizes) -> Fields:
     n, m = sizes.n, sizes.m
     return {
         **svd.shared_scratch(sizes),
-        **dict.fromkeys(("WH", "spare"), (m, n)),
+        **lasting(PREPARED, {"WH": (m, n)}),
+        "spare": (m, n),
         **dict.fromkeys(("V", "Vt", "Y", "updated"), (n, n)),
         **dict.fromkeys(("squares", "g", "h"), (1, n)),
     }

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from .._jit.kernel import kernel
-from .._jit.layout import Fields, Matrix, Struct
+from .._jit.layout import PREPARED, Fields, Matrix, Struct, lasting
 from .._jit.threads import peek, post
 from .._model.contract import Method
 from .._model.helper import ALONE, IDLE, STOP, wait_for
@@ -61,7 +61,7 @@ def scratch(sizes: Sizes) -> Fields:
     n, m, l = sizes.n, sizes.m, sizes.biases
     k = n - l
     return {
-        "Q": noise_fields(sizes),
+        **lasting(PREPARED, {"Q": noise_fields(sizes)}),
         "free": {**sqrt.update_scratch(k, m), "Kt": (m, k), "e": (1, m), "stack": (2 * n, k)},
         "bias": {**sqrt.update_scratch(l, m), "Kt": (m, l), "stack": (2 * l, l)}
         | {"S": (l, l), "St": (l, m), "noise": (k + m, m)},

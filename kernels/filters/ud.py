@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel, rarely
-from .._jit.layout import Fields, Matrix, Struct
+from .._jit.layout import PREPARED, Fields, Matrix, Struct, lasting
 from .._model.contract import Method
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
@@ -49,11 +49,11 @@ def scratch(sizes: Sizes) -> Fields:
     n, m = sizes.n, sizes.m
     return {
         "stack": (2 * n, n),
-        "Ht": (n, m),
+        **lasting(PREPARED, {"Ht": (n, m), "R": (m, m), "variances": (1, m)}),
         "UHt": (n, m),
         **dict.fromkeys(("G", "H", "spare"), (m, n)),
-        **dict.fromkeys(("R", "HG", "unit", "Re"), (m, m)),
-        **dict.fromkeys(("variances", "e", "w", "scaled"), (1, m)),
+        **dict.fromkeys(("HG", "unit", "Re"), (m, m)),
+        **dict.fromkeys(("e", "w", "scaled"), (1, m)),
     }
 
 
@@ -179,6 +179,7 @@ METHOD = Method(
     update=update,
     explain=explain,
     in_lanes=True,
+    updates_in_place=True,
     traced_budget=17,
     sturdier=(),
     passes_repeats=True,

@@ -91,7 +91,7 @@ def _transform(
     fill(shift, real(S, 0))
     for i in range(ws.n):
         scale(ws.work.offset, row_of(S, i), weights[0, SPREAD])
-        cause: int = pick(ws.nonlinear, _linear_pair, _nonlinear_pair)(ws, pair, Mt, entry)
+        cause: int = pick(ws.nonlinear, _nonlinear_pair, _linear_pair)(ws, pair, Mt, entry)
         if cause != SOUND:
             return cause
         subtract(row_of(odd, i), row_of(pair, 0), row_of(pair, 1))

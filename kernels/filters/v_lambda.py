@@ -4,7 +4,7 @@ eigenfactors". It predicts in covariance form and updates in information form.
 
 from dataclasses import replace
 
-from .._jit.kernel import kernel, not_inlined, rarely
+from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
 from .._jit.layout import INTEGER, Fields, Matrix, Struct
 from .._model.contract import Method
 from .._model.intake import OWN_GAIN
@@ -77,17 +77,12 @@ def _carry_unknown(ws: Struct, S: Matrix, unknown: int) -> int:
 
 
 @kernel
-def _unused(ws: Struct, target: Matrix, source: Matrix) -> int:
-    return SOUND
-
-
-@kernel
 def predict(ws: Struct, target: Struct, source: Struct) -> int:
     """Decompose [Λ½ Vᵀ Fᵀ; Q½] (Theorem 3), or integrate the factors (Table 1)."""
     propagate(ws, target.x, source.x)
     target.unknown = 0
     if ws.options.propagation and source.unknown == 0:
-        flowed: int = pick(ws.options.propagation, _unused, eigenfactor_flow.integrate)(
+        flowed: int = pick(ws.options.propagation, eigenfactor_flow.integrate, do_nothing)(
             ws, target.S, source.S
         )
         return flowed

@@ -104,7 +104,7 @@ def hide_unknown(ws: Struct) -> None:
         if ws.nonlinear:  # a smoother leaves its own numbers in the error of the point
             fill(readout.x, real(readout.x, 0))
         hide(readout.x, readout.P, unknown_part(ws, readout.M))
-        pick(ws.nonlinear, do_nothing, _move_point)(ws)
+        pick(ws.nonlinear, _move_point, do_nothing)(ws)
 
 
 @kernel

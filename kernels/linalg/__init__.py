@@ -42,6 +42,7 @@ from .elementwise import (
     all_between,
     all_finite,
     assign,
+    assign_estimate,
     column_squares,
     copy,
     diagonal,

@@ -1,7 +1,9 @@
 """Copies, sums and tests that treat each entry alone."""
 
+from functools import partial
+
 from .._jit.kernel import builtin, kernel, vectorised
-from .._jit.layout import Matrix, Real, Struct
+from .._jit.layout import STATE, Matrix, Real, Struct
 from .._jit.numbers import larger, largest, real
 from .vector import elementwise as vector
 
@@ -18,6 +20,14 @@ def assign(target: Struct, source: Struct) -> None:
     """Copy a whole struct into another of the same layout."""
     for kept, new in zip(target._arrays, source._arrays, strict=True):
         kept[...] = new
+
+
+@builtin(partial(vector.assign, only=STATE))
+def assign_estimate(target: Struct, source: Struct) -> None:
+    """Copy the fields of a workspace that are declared as STATE into another of its layout."""
+    for name, base, field in target._layout.leaves():
+        if target._layout.lifetime_of(name) is STATE:
+            field.view(target._bytes, base)[...] = field.view(source._bytes, base)
 
 
 @vectorised(vector.fill)

@@ -184,8 +184,8 @@ def condition(work: Struct, pivots: Matrix) -> Real:
     """
     unknown, known, means, sizes, lead = work.unknown, work.known, work.means, work.sizes, work.lead
     m, zero = pivots.shape[1], real(known, 0)
-    for j in range(m):
-        pivots[0, j], sizes[0, j] = zero, squares_of_column(known, j)
+    for k in range(m):
+        pivots[0, k], sizes[0, k] = zero, squares_of_column(known, k)
     j = _next_unknown(unknown, sizes)
     while j >= 0:
         best, noise = _largest_row(unknown, j), sizes[0, j]

@@ -1,14 +1,11 @@
 """The private Numba names that nbkf relies on. A failure here means that a release changed one."""
 
-import ast
-import inspect
-
 import numba
 import numpy as np
 import pytest
 from numba.core import codegen
 
-from nbkf.kernels._jit import entry, frontend, internals
+from nbkf.kernels._jit import entry, frontend, internals, subset
 
 
 @pytest.mark.parametrize(
@@ -25,8 +22,9 @@ def allocating(n):
 
 @pytest.mark.parametrize("from_tree", [True, False])
 def test_an_allocation_does_not_compile(from_tree, monkeypatch):
-    tree = ast.parse(inspect.getsource(allocating)).body[0]
-    monkeypatch.setattr(frontend, "definition_of", lambda _: tree if from_tree else None)
+    monkeypatch.setattr(subset, "check", lambda _: None)
+    if not from_tree:
+        monkeypatch.setattr(frontend, "source_of", lambda _: None)
     with pytest.raises(Exception, match=r"NRT|Only accept returning of array passed"):
         entry.entry_point(allocating, numba.int64)
 
@@ -34,6 +32,11 @@ def test_an_allocation_does_not_compile(from_tree, monkeypatch):
 def test_an_entry_point_needs_no_dispatcher():
     double = numba.njit(lambda n: 2 * n, **internals.OPTIONS)
     assert internals.without_dispatch(double, (numba.int64,))(21) == 42
+
+
+def test_the_date_of_a_cached_file_can_be_ignored():
+    dispatcher = numba.njit(allocating, cache=True)
+    assert dispatcher._cache._cache_file._source_stamp
 
 
 def test_the_processor_is_named():

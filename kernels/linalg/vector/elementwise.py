@@ -12,6 +12,7 @@ from ..._jit.blocks import WRITABLE, Block, Geometry
 from ..._jit.elements import INDEX
 from ..._jit.kernel import Lowering
 from ..._jit.lanes import Lanes
+from ..._jit.layout import Lifetime
 from ..._jit.structs import StructType
 from ..._jit.vectors import Code, Index, Rows, Strip, Value, either, generator
 from .tiles import each_strip, store_tile, strips_between
@@ -150,13 +151,15 @@ def _all_between_in_lanes(A: Any, low: Any, high: Any) -> Lowering | None:
     return Lowering(types.boolean, emit)
 
 
-def assign(target: Any, source: Any) -> Lowering | None:
+def assign(target: Any, source: Any, only: Lifetime | None = None) -> Lowering | None:
     """Copy field by field in the shapes that were stored, so that values stay in registers."""
     if not (isinstance(target, StructType) and target == source):
         return None
 
     def emit(context: Any, builder: Any, values: Any) -> None:
-        for _, base, field in target.layout.leaves():
+        for name, base, field in target.layout.leaves():
+            if only and target.layout.lifetime_of(name) is not only:
+                continue
             code = Code(builder, types.float32 if field.dtype.itemsize == 4 else types.float64)
             rows, columns = field.slot.shape or (1, 1)
             parts = field.dtype.itemsize // code.itemsize
