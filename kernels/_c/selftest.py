@@ -7,7 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .._host import COVARIANCE, INNOVATION, INNOVATION_COV, MEAN, PREDICTING, UPDATING, Handle
+from .._host import (
+    COVARIANCE,
+    INNOVATION,
+    INNOVATION_COV,
+    MEAN,
+    PREDICTING,
+    UPDATING,
+    Handle,
+    Keywords,
+)
 from .._jit.layout import Matrix
 from .._model.status import BAD_INPUT, BREAKDOWN, OK
 from .._run.step import NO_UPDATE
@@ -42,12 +51,12 @@ class Model:
         elif name.startswith("set_"):
             settings |= arguments
         elif name.startswith("predict"):
-            keywords = PREDICTING, get("x"), get("F"), get("Q")
+            keywords = Keywords(PREDICTING, get("x"), get("F"), get("Q"))
             return kf.call(kf.address, None, get("u"), settings.get("dt"), None, keywords)
         elif name.startswith("update"):
-            sensor = get("expected"), get("gate", settings.get("gate")), get("H"), get("R"), None
-            given = settings.get("given")
-            return kf.call(kf.address, get("z"), None, None, given, (UPDATING, *sensor))
+            gate = get("gate", settings.get("gate"))
+            keywords = Keywords(UPDATING, get("expected"), H=get("H"), R=get("R"), gate=gate)
+            return kf.call(kf.address, get("z"), None, None, settings.get("given"), keywords)
         else:
             before = kf.image()
             status = self.answer("predict", **arguments) or self.answer("update", **arguments)

@@ -86,6 +86,8 @@ class Body(Expressions):
                 self._assignments[name] += 1
                 lines += self._declare(name, value, self.definition.body[0])
         lines += self._block(self.definition.body)
+        while lines and (lines[-1] == "return;" or lines[-1].startswith("/*")):
+            lines.pop()
         return ["int failure;"] * self.needs_temporary + self._hoisted + lines
 
     def _block(self, statements: list[ast.stmt]) -> list[str]:

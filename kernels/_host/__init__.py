@@ -4,8 +4,8 @@ from .._jit.layout import DOUBLE_DOUBLE
 from .._model import status
 from .._model.contract import Method
 from .._model.sizes import Sizes
+from .._run.arguments import CHECKED, PREDICTING, UPDATING, Inputs, Keywords, Outputs
 from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN
-from .._run.series import CHECKED, PREDICTING, UPDATING
 from .._run.track.storage import TrackSpec
 from .._run.workspace import Spec, Workspace
 from .._trace import Functions
@@ -18,9 +18,9 @@ from .members import Members, lanes_for
 from .meters import Metered, Stopwatch, Times, can_count, clock_time
 from .primitives import Results, are_variances, factor_each, run_primitive
 from .riccati import solve_riccati
-from .roster import Roster, RosterCalls
 from .second_core import SecondCore
-from .series import Inputs, Job, Outputs
+from .separate import MemberCalls, SeparateMembers
+from .series import Job
 from .shared import Shared
 from .threads import in_threads
 from .track import TrackHandle

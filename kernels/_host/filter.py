@@ -16,14 +16,25 @@ from .._jit.objects import OBJECT
 from .._model import helper
 from .._model.special import OUT_OF_USE
 from .._run import access, entries, likelihood
-from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD, SET_P, SET_X, START
-from .._run.series import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES
+from .._run.arguments import (
+    AT_THE_END,
+    CHECKED,
+    SET_P,
+    SET_X,
+    START,
+    TO_SMOOTH,
+    WITH_MATRICES,
+    Inputs,
+    Keywords,
+    Outputs,
+)
+from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD
 from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
 from ..filters import METHODS
 from .meters import Metered
 from .primitives import factor_computed
-from .series import Inputs, Outputs, as_stacks, series_loop
+from .series import as_stacks, series_loop
 from .snapshot import MODEL, restore, snapshot
 
 _NEVER_HALT = np.zeros((1, 1), np.int64)
@@ -168,15 +179,15 @@ class Handle(Rows):
         refusing = self._ws.special.forward.next_pause >= OUT_OF_USE
         return bool(code) and not (code.whole_steps and refusing)
 
-    def start(self, x: Any, *matrices: Matrix | None) -> bool:
-        """Take in a mean, or return False, and a checked (F, Q, H, R, Bᵀ, Gᵀ) as they are held.
+    def start(self, x: Any, **matrices: Matrix | None) -> bool:
+        """Take in a mean, or return False, and checked F, Q, H, R, Bt and Gt as they are held.
 
         Nothing is known of the state if the method allows that, and else P is the identity.
         """
         spec = self.spec
         for name, A in spec.method.solve(spec.sizes, **dict(spec.tuning)).items():
             self.set_solution(name, A)
-        return not self.call(self.address, None, None, None, None, (START, x, *matrices))
+        return not self.call(self.address, None, None, None, None, Keywords(START, x, **matrices))
 
     def set_mean(self, x: Any) -> bool:
         return not self.call(self.address, None, None, None, None, (SET_X, x))

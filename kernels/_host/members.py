@@ -12,12 +12,12 @@ from .._jit import entry
 from .._jit.layout import Matrix
 from .._jit.vectors import register_file
 from .._run import likelihood
+from .._run.arguments import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES, Inputs, Outputs
 from .._run.entries import INNOVATION_COV, MEAN
-from .._run.series import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES
 from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
-from .filter import Rows
-from .series import Inputs, Job, Outputs, as_stacks, series_loop
+from .filter import Handle, Rows
+from .series import Job, as_stacks, series_loop
 from .snapshot import ESTIMATE, MODEL, Which, restore, snapshot
 from .threads import in_threads
 
@@ -105,6 +105,18 @@ class Members:
         code = self._workspace._code
         self._write("special.code", which, code.address if code else 0)
         self._write("special.fits", which, 0)
+
+    def fill(self, which: Matrix, handle: Handle, means: Matrix | None = None) -> None:
+        """Make some members copies of one filter, perhaps with means of their own."""
+        source = Members.of(handle)
+        if means is None or self.spec.method.form.holds_mean:
+            self.take(which, source, 0)
+        else:
+            for member, mean in zip(which, means, strict=True):
+                handle.set_mean(mean)
+                self.take(member, source, 0)
+        if means is not None and self.spec.method.form.holds_mean:
+            self.set_means(which, means)
 
     def part(self, which: Matrix) -> Self:
         part = type(self)(self.spec, len(which))

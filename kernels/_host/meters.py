@@ -10,7 +10,7 @@ from numba import types
 from .._jit import entry
 from .._jit.accounts import ACCOUNTS, HEADER, OTHER
 from .._jit.layout import Layout, Matrix, Struct
-from .._run.series import PREDICTING, UPDATING
+from .._run.arguments import PREDICTING, UPDATING
 from .._run.timing import RING, record_steps, time_nothing, timing_fields
 from .._run.workspace import Workspace, handle_type
 

@@ -10,33 +10,8 @@ from numba import from_dtype, types
 from .._jit import entry
 from .._jit.layout import Matrix
 from .._run import series
+from .._run.arguments import Inputs, Outputs
 from .._run.workspace import Spec, handle_type
-
-
-class Inputs(NamedTuple):
-    """Stacks by member, row, and the axes of a matrix, in the filter's dtype and of any strides."""
-
-    u: Matrix | None = None
-    dt: Matrix | None = None
-    F: Matrix | None = None
-    Q: Matrix | None = None
-    z: Matrix | None = None
-    H: Matrix | None = None
-    R: Matrix | None = None
-    gate: Matrix | None = None
-    given: Matrix | None = None
-
-    def has_matrices(self) -> bool:
-        return any(A is not None for A in (self.F, self.Q, self.H, self.R))
-
-
-class Outputs(NamedTuple):
-    """Contiguous stacks. One with fewer rows than the series receives the last."""
-
-    x: Matrix | None = None
-    P: Matrix | None = None
-    innovation: Matrix | None = None
-    nis: Matrix | None = None
 
 
 class Job(NamedTuple):

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._jit.layout import Matrix
+from .._run.arguments import PREDICTING, UPDATING, Inputs, Keywords, Outputs
 from .._run.entries import COVARIANCE, GAIN, INNOVATION_COV
-from .._run.series import PREDICTING, UPDATING
 from .filter import Handle
 from .members import Members
-from .series import Inputs, Job, Outputs
+from .series import Job
 
 # Explicit gains lose this factor in accuracy, so worse-conditioned members run separately.
 _CONDITION = 1e4
@@ -110,7 +110,7 @@ class Shared:
         return np.asarray(F @ means if u is None else F @ means + B @ u[:, k, 0].T)
 
     def _call(self, z: Matrix | None, dt: float | None, request: int) -> None:
-        if self.leader.call(self.leader.address, z, None, dt, None, (request, *[None] * 5)):
+        if self.leader.call(self.leader.address, z, None, dt, None, Keywords(request)):
             raise _UnsuitableError
 
     def _predict(self, job: Job, k: int) -> tuple[Matrix, Matrix]:

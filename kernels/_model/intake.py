@@ -9,10 +9,24 @@ With `checked`, the façade vouches for the matrices, and gives Q and R as the m
 
 from math import inf, nan
 
-from .._jit.given import Given, if_given, is_absent, is_rounded, length
+from .._jit.given import Given, if_given, is_absent, is_packed, is_rounded, length, packed
 from .._jit.kernel import kernel, rarely
 from .._jit.layout import INTEGER, Fields, Matrix, Struct
-from ..linalg import all_finite, copy, either, fill, first_columns, largest, real
+from ..linalg import (
+    all_between,
+    all_finite,
+    copy,
+    corner,
+    either,
+    fill,
+    first_columns,
+    first_rows,
+    largest,
+    real,
+    smallest_square,
+    sqrt,
+    transient,
+)
 from .matrices import (
     AS_GIVEN,
     FACTORED,
@@ -110,8 +124,27 @@ def take_H(ws: Struct, view: Given) -> bool:
     return load_matrix(ws.given.H, view, ws.given.rows, ws.n, ws.z)
 
 
+@kernel
+def _take_variances(ws: Struct, view: Given, C: Matrix, how: int) -> bool:
+    """The usual noise of a call, a plain row of positive variances, in line."""
+    row = transient(first_rows(corner(ws.given.S, C.shape[0]), 1))
+    if not is_packed(view, row):
+        return False
+    copy(row, packed(view, row))
+    if not all_between(row, smallest_square(C), largest(C)):
+        return False
+    for j in range(C.shape[0] if how & FACTORED else 0):
+        row[0, j] = sqrt(row[0, j])
+    fill(C, real(C, 0))
+    for j in range(C.shape[0]):
+        C[j, j] = row[0, j]
+    return True
+
+
 @if_given
 def take_covariance(ws: Struct, view: Given, C: Matrix, size: int, z: Matrix, how: int) -> bool:
+    if size == C.shape[0] and how != AS_GIVEN and _take_variances(ws, view, C, how):
+        return True
     return load_covariance(C, view, size, z) and hold_covariance(
         C, ws.given.S, ws.given.rest, how, is_rounded(view, C)
     )

@@ -58,12 +58,6 @@ def publish(ws: Struct, with_covariance: bool) -> None:
 
 
 @kernel
-def _held_mean(ws: Struct) -> Matrix:
-    mean: Matrix = ws.state.point
-    return mean
-
-
-@kernel
 def _formed_mean(ws: Struct) -> Matrix:
     store(ws)
     publish(ws, False)
@@ -73,15 +67,13 @@ def _formed_mean(ws: Struct) -> Matrix:
 
 @kernel
 def _known_mean(ws: Struct) -> Matrix:
-    return _held_mean(ws) if ws.method.form.is_known(ws.state) else _formed_mean(ws)
+    mean: Matrix = ws.state.point if ws.method.form.is_known(ws.state) else _formed_mean(ws)
+    return mean
 
 
 @kernel
 def read_mean(ws: Struct) -> Matrix:
-    form = ws.method.form
-    mean: Matrix = pick(form.holds_mean, pick(form.partial, _known_mean, _held_mean), _formed_mean)(
-        ws
-    )
+    mean: Matrix = pick(ws.method.form.holds_mean, _known_mean, _formed_mean)(ws)
     return mean
 
 

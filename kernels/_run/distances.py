@@ -8,7 +8,7 @@ from math import inf, nan
 from typing import Any
 
 from .._jit.accounts import OTHER, charge
-from .._jit.given import Given, given
+from .._jit.given import Given, given, is_absent
 from .._jit.kernel import do_nothing, kernel, not_inlined
 from .._jit.layout import Matrix, Struct
 from .._jit.members import by_member, of_member
@@ -16,7 +16,7 @@ from .._jit.native import evaluate
 from .._jit.objects import member
 from .._jit.stacks import neighbour
 from .._jit.views import as_block
-from .._model.intake import CALLED, OWN_R
+from .._model.intake import CALLED, OWN_R, take_R
 from .._model.nonlinear import WRAP, take_given
 from .._model.status import BREAKDOWN, CONTRADICTION, OK
 from ..linalg import (
@@ -38,9 +38,9 @@ from ..linalg import (
     weighted_column_squares,
 )
 from .access import explain_update, read_nis
+from .arguments import AT_R, AT_REQUEST, AT_VALUE, CHECKED, UPDATING
 from .entries import call
-from .roster import are_distinct, borrow, may_be_diagonals, take_noise
-from .series import CHECKED, UPDATING
+from .members import are_distinct, borrow, may_be_diagonals
 
 
 @kernel
@@ -78,7 +78,7 @@ def _try(ws: Struct, spare: Struct, z: Matrix, j: int, known: Given, keywords: A
     take_given(spare, known)
     for i in range(ws.m):
         spare.z[0, i] = z[i, j] if j >= 0 else 0.0
-    none = member(keywords, 1)
+    none = member(keywords, AT_VALUE)
     status = call(spare, none, none, none, none, keywords)
     spare.own = own
     return status
@@ -160,16 +160,17 @@ def distances(
     members: Matrix,
     columns: Matrix,
     result: Matrix,
+    further: Any,
     keywords: Any,
 ) -> bool:
-    """Fill `result`, or return False. `keywords` are (request, None, R, given).
+    """Fill `result`, or return False. `further` is the `given` of h, and `keywords` have R.
 
     `columns` has one measurement in each. A member that has broken down gets NaN.
     """
     count, spare, z, out = len(members), neighbour(first, size), as_block(columns), as_block(result)
-    checked, gaps, infinite = int(given(member(keywords, 0))[0, 0]) & CHECKED, False, False
-    Rs = by_member(member(keywords, 2), count, 2, first.m == 1)
-    knowns = by_member(member(keywords, 3), count, 1, first.givens == 1)
+    checked, gaps, infinite = int(given(member(keywords, AT_REQUEST))[0, 0]) & CHECKED, False, False
+    Rs = by_member(member(keywords, AT_R), count, 2, first.m == 1)
+    knowns = by_member(further, count, 1, first.givens == 1)
     for i in range(z.shape[0]):
         for j in range(z.shape[1]):
             gaps |= z[i, j] != z[i, j]
@@ -181,8 +182,8 @@ def distances(
     for k in range(count):
         spare.own, spare.given.rows = 0, first.m
         fill(spare.z, real(spare.z, 0))
-        known = of_member(knowns, k)
-        if not (take_noise(spare, of_member(Rs, k), checked) and take_given(spare, known)):
+        R, known = of_member(Rs, k), of_member(knowns, k)
+        if not ((is_absent(R) or take_R(spare, R, checked)) and take_given(spare, known)):
             return False
         if status[members[k]]:
             fill(row_of(out, k), real(out, nan))

@@ -19,13 +19,27 @@ from .._model.nonlinear import is_doubtful, take_given
 from .._model.status import BAD_INPUT, OK
 from ..linalg import cholesky_semidefinite, fill_identity, first_columns, pick
 from . import access
+from .arguments import (
+    AT_BT,
+    AT_F,
+    AT_GAIN,
+    AT_GATE,
+    AT_GT,
+    AT_H,
+    AT_Q,
+    AT_R,
+    AT_REQUEST,
+    AT_VALUE,
+    CHECKED,
+    PREDICTING,
+    SET_X,
+    START,
+    UPDATING,
+)
 from .likelihood import clear
-from .series import CHECKED, PREDICTING, UPDATING
 from .step import NO_UPDATE, advance, take_step
 from .timing import start_clock
 
-# Further requests of `call`, beside PREDICTING and UPDATING.
-START, SET_X, SET_P = (64 << i for i in range(3))
 # Requests of `read`.
 MEAN, INNOVATION, INNOVATION_COV, GAIN, COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD = range(8)
 
@@ -37,28 +51,28 @@ def _argument(keywords: Any, index: int) -> Given:
 
 @not_inlined
 def _take_keywords(ws: Struct, z: Any, u: Any, dt: Any, keywords: Any, request: int) -> bool:
-    checked = request & CHECKED
+    checked, value = request & CHECKED, _argument(keywords, AT_VALUE)
     if request & PREDICTING:
-        x, F, Q = _argument(keywords, 1), _argument(keywords, 2), _argument(keywords, 3)
-        return take_dynamics(ws, given(u), given(dt), x, F, Q, checked)
-    expected, gate = _argument(keywords, 1), _argument(keywords, 2)
-    H, R, gain = _argument(keywords, 3), _argument(keywords, 4), _argument(keywords, 5)
-    return take_sensor(ws, given(z), expected, gate, H, R, gain, checked)
+        F, Q = _argument(keywords, AT_F), _argument(keywords, AT_Q)
+        return take_dynamics(ws, given(u), given(dt), value, F, Q, checked)
+    H, R = _argument(keywords, AT_H), _argument(keywords, AT_R)
+    gate, gain = _argument(keywords, AT_GATE), _argument(keywords, AT_GAIN)
+    return take_sensor(ws, given(z), value, gate, H, R, gain, checked)
 
 
 @kernel
 def _start(ws: Struct, keywords: Any) -> bool:
     model, readout, z = ws.model, ws.readout, first_columns(ws.z, 0)
-    H = _argument(keywords, 4)
+    H = _argument(keywords, AT_H)
     model.rows = ws.rows = H.shape[0]
     ws.stale, ws.outcome, ws.gate = DYNAMICS | SENSOR, NO_UPDATE, inf
-    load_matrix(model.F, _argument(keywords, 2), ws.n, ws.n, z)
-    load_covariance(model.Q, _argument(keywords, 3), model.Q.shape[0], z)
+    load_matrix(model.F, _argument(keywords, AT_F), ws.n, ws.n, z)
+    load_covariance(model.Q, _argument(keywords, AT_Q), model.Q.shape[0], z)
     load_matrix(model.H, H, model.rows, ws.n, z)
-    load_covariance(model.R, _argument(keywords, 5), model.rows, z)
-    load_matrix(model.Bt, _argument(keywords, 6), ws.controls, ws.n, z)
-    load_matrix(model.Gt, _argument(keywords, 7), ws.noises, ws.n, z)
-    taken = load_matrix(readout.x.T, _argument(keywords, 1), ws.n, 1, z)
+    load_covariance(model.R, _argument(keywords, AT_R), model.rows, z)
+    load_matrix(model.Bt, _argument(keywords, AT_BT), ws.controls, ws.n, z)
+    load_matrix(model.Gt, _argument(keywords, AT_GT), ws.noises, ws.n, z)
+    taken = load_matrix(readout.x.T, _argument(keywords, AT_VALUE), ws.n, 1, z)
     fill_identity(readout.M)
     ws.method.form.forget(readout.M)
     access.restart(ws)
@@ -70,7 +84,7 @@ def _start(ws: Struct, keywords: Any) -> bool:
 def _change(ws: Struct, keywords: Any, request: int) -> bool:
     if request & START:
         return _start(ws, keywords)
-    value = _argument(keywords, 1)
+    value = _argument(keywords, AT_VALUE)
     if request & SET_X:
         return access.replace_mean(ws, value)
     return access.replace_covariance(ws, value, request & CHECKED)
@@ -78,11 +92,10 @@ def _change(ws: Struct, keywords: Any, request: int) -> bool:
 
 @shared_entry
 def call(ws: Struct, z: Any, u: Any, dt: Any, known: Any, keywords: Any) -> int:
-    """Take a step if `keywords` is None. Or else it is one of these, where CHECKED may be added:
+    """Take a step if `keywords` is None, or else do what they request.
 
-    (PREDICTING, x, F, Q), (UPDATING, expected, gate, H, R, gain), (SET_X, x), (SET_P, P), and
-    (START, x, F, Q, H, R, Bᵀ, Gᵀ). `known` is the `given` of a nonlinear model's update.
-    A bank has taken in its members' arguments, and has put the request into `ws.own`.
+    `known` is the `given` of a nonlinear model's update. A bank has taken in its members'
+    arguments, and has put the request into `ws.own`.
     """
     started = start_clock(ws)
     request, called = PREDICTING | UPDATING, False
@@ -91,7 +104,7 @@ def call(ws: Struct, z: Any, u: Any, dt: Any, known: Any, keywords: Any) -> int:
     elif ws.own >= CALLED:
         request, taken, called = ws.own // CALLED, True, True
     else:
-        request = int(_argument(keywords, 0)[0, 0])
+        request = int(_argument(keywords, AT_REQUEST)[0, 0])
         if request >= START:
             return OK if _change(ws, keywords, request) else BAD_INPUT
         taken = _take_keywords(ws, z, u, dt, keywords, request)

@@ -1,8 +1,8 @@
 """The loops over a series, for one filter or for the members of a bank.
 
-Inputs are stacks of (u, dt, F, Q, z, H, R, gate, given), and outputs contiguous stacks of (x, P,
-innovation, nis). An output with fewer rows than the series receives the last ones. Each loop takes
-the workspaces from `start` to `stop` through all their rows, each while it is in the cache.
+Inputs and outputs are laid out as in arguments.py. In `flags`, PREDICTING is for row 0, since all
+later rows predict. Each loop takes the workspaces from `start` to `stop` through all their rows,
+each while it is in the cache.
 
 Lanes filter in `bench`, a workspace that no other thread uses.
 
@@ -44,14 +44,11 @@ from .._model.special import (
 from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
 from ..linalg import assign, assign_estimate, copy, fill, larger, pick, real
 from .access import publish, report_update, store_in_line
+from .arguments import AT_THE_END, CHECKED, PREDICTING, TO_SMOOTH, UPDATING, WITH_MATRICES
 from .step import advance
 from .timing import start_clock
 
 Stacks: TypeAlias = tuple[Matrix, ...]
-
-# Flags of a loop. PREDICTING is for row 0, since all later rows predict. With TO_SMOOTH, P receives
-# the form's matrix M. AT_THE_END says that the last row is that of the whole series.
-PREDICTING, UPDATING, CHECKED, WITH_MATRICES, TO_SMOOTH, AT_THE_END = (1 << i for i in range(6))
 
 
 @kernel
@@ -159,7 +156,7 @@ def _filter(
             # A series' row 0 may have no prediction, but its arguments are checked like the rest.
             taken = _take(ws, inputs, member, k, flags)
             if ws.nonlinear and updating:
-                taken = taken and take_given(ws, given_row(ws.z, inputs[8], member, k))
+                taken = taken and take_given(ws, given_row(ws.z, inputs[-1], member, k))
             status = advance(ws, taken, predicting, updating, started)
             if status == BAD_INPUT:
                 ws.cause = REFUSED

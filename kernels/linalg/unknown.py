@@ -12,6 +12,7 @@ kept in range, and the logarithm of det W Wᵀ, the `volume`, is carried apart f
 from .._jit.kernel import rarely
 from .._jit.layout import Matrix, Real, Struct
 from .._jit.numbers import if_at_most, is_zero, larger, log, real, smallest_square, sqrt
+from .givens import rotate
 from .span import BETTER, clear_column
 
 _CLEARLY = 10_000  # how much better a later measurement must be, for the reason of BETTER
@@ -39,10 +40,7 @@ def _gather(A: Matrix, row: int, column: int) -> None:
             length = sqrt(cosine * cosine + sine * sine)
             cosine /= length
             sine /= length
-            for j in range(A.shape[1]):
-                upper = A[row, j]
-                A[row, j] = cosine * upper + sine * A[i, j]
-                A[i, j] = cosine * A[i, j] - sine * upper
+            rotate(A, row, i, 0, cosine, sine)
             A[i, column] = 0
 
 

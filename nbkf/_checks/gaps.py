@@ -31,18 +31,16 @@ def excuse_noises(R: Array, missing: Array) -> Array:
     return np.where(lost & excused.reshape(R.shape), 1, R)
 
 
-def excuse(z: ArrayLike | None, rows: int, H: Any, R: Any, expected: Any = None) -> tuple[Any, ...]:
-    """H, R and `expected` for one update, without the NaN that missing entries of z excuse."""
+def excuse(z: ArrayLike | None, rows: int, H: Any, R: Any) -> tuple[Any, Any]:
+    """H and R for one update, without the NaN that missing entries of z excuse."""
     missing = np.full(rows, True) if z is None else np.isnan(unmasked(numbers_of("z", z)))
     if not missing.any():
-        return H, R, expected
+        return H, R
     missing = missing if z is None else np.isnan(checked("z", z, (rows,), missing=True))
     if H is not None:
         H = excuse_rows(numbers_of("H", H), missing)
-    if expected is not None:
-        expected = excuse_rows(numbers_of("expected", expected), missing)
     if isinstance(R, Covariance) and R._is_plain():
         R = R._array
     if R is not None and not isinstance(R, Covariance):
         R = excuse_noises(numbers_of("R", R)[np.newaxis], missing[np.newaxis])[0]
-    return H, R, expected
+    return H, R

@@ -12,6 +12,7 @@ from .._logs.data_file import Chunk, ReadOptions, read_whole
 from .model_file import ModelFile, read_model
 from .output import destination, refuse_overwriting
 from .review import Review
+from .run import filtered
 
 
 def main(arguments: Namespace) -> None:
@@ -36,7 +37,7 @@ def main(arguments: Namespace) -> None:
 def _review(model: ModelFile, data: Chunk, name: str) -> None:
     """Name the rows that even the fitted model cannot explain."""
     kf, review = model.filter("sqrt", "float64"), Review(model, name)
-    for start in range(0, len(data.z), 1024):
-        part, first = data.part(np.s_[start : start + 1024]), "predict" if start else model.first
-        review.add(part, kf.run(part.z, part.u, dt=part.dt, first=first))
+    chunks = (data.part(np.s_[k : k + 1024]) for k in range(0, len(data.z), 1024))
+    for chunk, estimates in filtered(kf, lambda line: f"{name}, line {line}", chunks, model.first):
+        review.add(chunk, estimates)
     review.report()

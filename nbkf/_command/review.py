@@ -4,6 +4,7 @@ import numpy as np
 
 from .. import Estimates
 from .._core.doubts import rounding
+from .._core.series import nis_totals
 from .._logs.data_file import Chunk
 from .._logs.messages import warn
 from .model_file import ModelFile
@@ -25,11 +26,10 @@ class Review:
         self.rows += len(chunk.z)
         self.missing += int(np.isnan(chunk.z).sum())
         counts, nis = np.isfinite(estimates.innovation).sum(axis=1), estimates.nis.astype(float)
-        seen = (counts > 0) & np.isfinite(nis)
-        self._totals += seen.sum(), nis[seen].sum(), counts[seen].sum()
+        self._totals += nis_totals(chunk.z, estimates.innovation, nis)
         # Laurent and Massart's bound on the tail of a chi-squared variable.
         rows = np.flatnonzero(
-            seen & (nis > counts + 2 * (counts * _LOG_ODDS) ** 0.5 + 2 * _LOG_ODDS)
+            (counts > 0) & (nis > counts + 2 * (counts * _LOG_ODDS) ** 0.5 + 2 * _LOG_ODDS)
         )
         if len(rows):
             self._improbable += len(rows)

@@ -3,7 +3,7 @@
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from functools import cache, partial
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import Estimates, Filter, NumericalError
 from .._core.doubts import RoundingWarning
-from .._logs.data_file import Chunk, DataFile, ReadOptions, joined, open_data
+from .._logs.data_file import Chunk, ReadOptions, joined, open_data
 from .model_file import read_model
 from .output import Progress, Writer, destination, refuse_overwriting, whole_file
 from .plot import Plot
@@ -46,8 +46,8 @@ def main(arguments: Namespace) -> None:
         chunks = progress.follow(
             data.chunks(size, not (arguments.smooth or data.lines.stream.seekable()))
         )
-        work = partial(_smoothed, size=size) if arguments.smooth else _filtered
-        results = work(kf, data, chunks, model.first)
+        work = partial(_smoothed, size=size) if arguments.smooth else filtered
+        results = work(kf, data.lines.place, chunks, model.first)
         writer, review = Writer(stream, model), Review(model, data.lines.name)
         for chunk, estimates in results:
             writer.write(chunk.labels, estimates)
@@ -66,11 +66,13 @@ def main(arguments: Namespace) -> None:
     )
 
 
-def _located(error: NumericalError, data: DataFile, chunk: Chunk) -> NumericalError:
-    return NumericalError(f"{data.lines.place(int(chunk.lines[error.row or 0]))}: {error}")
+def _located(error: NumericalError, place: Callable[[int], str], chunk: Chunk) -> NumericalError:
+    return NumericalError(f"{place(int(chunk.lines[error.row or 0]))}: {error}")
 
 
-def _filtered(kf: Filter, data: DataFile, chunks: Iterator[Chunk], first: str) -> Results:
+def filtered(
+    kf: Filter, place: Callable[[int], str], chunks: Iterable[Chunk], first: str
+) -> Results:
     """A pipe gets its answers before more of it is awaited, and those before a breakdown too."""
     for chunk in chunks:
         before = kf.copy()
@@ -80,19 +82,19 @@ def _filtered(kf: Filter, data: DataFile, chunks: Iterator[Chunk], first: str) -
             if error.row:
                 good = chunk.part(np.s_[: error.row])
                 yield good, before.run(good.z, good.u, dt=good.dt, first=first)
-            raise _located(error, data, chunk) from None
+            raise _located(error, place, chunk) from None
         first = "predict"
 
 
 def _smoothed(
-    kf: Filter, data: DataFile, chunks: Iterator[Chunk], first: str, size: int
+    kf: Filter, place: Callable[[int], str], chunks: Iterable[Chunk], first: str, size: int
 ) -> Results:
     if not (chunk := joined(chunks)):
         return
     try:
         whole = kf.smooth(chunk.z, chunk.u, dt=chunk.dt, first=first)
     except NumericalError as error:
-        raise _located(error, data, chunk) from None
+        raise _located(error, place, chunk) from None
     for start in range(0, len(chunk.z), size):
         rows = np.s_[start : start + size]
         x, P, innovation, nis = (A[rows] for A in (whole.x, whole.P, whole.innovation, whole.nis))

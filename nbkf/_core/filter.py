@@ -115,7 +115,7 @@ class Filter:
         self._begin(spec, model, x0, P0, timed, counted, deadline_ns, sparse, warns=True)
         if isinstance(model, NonlinearModel) and model._space.state_angles:
             warn_of_degrees("x0", checked("x0", x0, self.x.shape), model._space.state_angles)
-        self._calls.doubt_precision(self._estimate)
+        self._calls.warn_of_precision(self._estimate)
 
     @classmethod
     def steady_state(
@@ -172,7 +172,7 @@ class Filter:
             model.F, model.H, model.Q if G is None else G @ model.Q @ G.T, model.R
         )
         kf = cls._of(spec, model, x0, 1, timed, counted, deadline_ns, sparse, solution)
-        kf._calls.doubt_precision(kf._estimate)
+        kf._calls.warn_of_precision(kf._estimate)
         return kf
 
     @classmethod
@@ -229,7 +229,7 @@ class Filter:
 
     def _finish(self, series: Series, keep: str, smooth: bool) -> Estimates:
         estimates = estimate(self._handle, series, keep, smooth)
-        self._calls.doubt_precision(self._estimate)
+        self._calls.warn_of_precision(self._estimate)
         return estimates
 
     def __getstate__(self) -> tuple[Calls, bytes]:
@@ -368,7 +368,7 @@ class Filter:
         >>> kf.update(40.0, gate=9), kf.update(4.0, R=3), kf.x
         (False, True, array([1.]))
         """
-        keywords = UPDATING, expected, gate, H, R, gain
+        keywords = UPDATING, expected, None, None, H, R, gate, gain
         found = self._call(self._address, z, None, None, given, keywords)
         return not found or self._settle(found, z, None, None, given, keywords)
 

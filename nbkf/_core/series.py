@@ -16,15 +16,13 @@ from .._checks.arrays import (
     Array,
     ArrayLike,
     choice,
-    finite,
     numbers_of,
     positive,
     shaped,
     unmasked,
 )
-from .._checks.covariance import Covariance, check_covariances, covariance_shapes
+from .._checks.covariance import Covariance, covariance_shapes
 from .._checks.errors import NumericalError
-from .._checks.gaps import excuse_noises, excuse_rows
 from ..kernels._host import (
     CHECKED,
     PREDICTING,
@@ -37,8 +35,7 @@ from ..kernels._host import (
     refuse_oversize,
     status,
 )
-from .calls import Checks, check_controls_and_dt, check_given, checked_given
-from .model import check_biases
+from .arguments import NOISES, Checks, admit, shape_of
 
 MAX_CHUNK = 8192  # rows
 
@@ -72,47 +69,25 @@ class Estimates:
     nis: Any
 
 
+def nis_totals(z: Array, innovation: Array, nis: Array) -> Array:
+    """How many rows have a chi-squared nis, its sum over them, and its degrees of freedom.
+
+    A row that measures an unknown state has none.
+    """
+    present = np.isfinite(z).sum(axis=1)
+    whole = (present > 0) & (np.isfinite(innovation).sum(axis=1) == present) & np.isfinite(nis)
+    return np.array([whole.sum(), nis[whole].sum(dtype=float), present[whole].sum()])
+
+
 def predicts_first(first: str) -> bool:
     return choice("first", first, ("predict", "update")) == "predict"
 
 
-def numbers_by_row(name: str, value: ArrayLike | None, rows: int) -> Array | None:
+def numbers_by_row(name: str, value: ArrayLike, rows: int) -> Array:
     """One number for each row, or one for all."""
-    if value is None:
-        return None
     if (array := numbers_of(name, value)).ndim == 0:
         return np.broadcast_to(positive(name, array, zero=True), (rows,))
     return shaped(name, array, (rows,), series=True)
-
-
-def checked_numbers(name: str, part: Array, start: int, dtype: Any, predict_first: bool) -> Array:
-    """Rows of "dt" or "gate"."""
-    part = unmasked(part)
-    if name == "dt":
-        if start == 0 and len(part) and not predict_first:
-            part = np.concatenate([[0], part[1:]])  # row 0 has no step, so may be NaN
-        part = finite(name, part, dtype, first_row=start)
-    if not (allowed := part >= 0).all():
-        k = int(allowed.argmin())
-        positive(f"row {start + k} of {name}", part[k], zero=True)
-    return part
-
-
-def checked_matrices(
-    checks: Checks, name: str, part: Array, missing: Array, size: int, start: int
-) -> Array:
-    """Rows of "F", "Q", "H" or "R", with covariances of this `size` as the method holds them."""
-    if name in "HR":
-        part = (excuse_rows if name == "H" else excuse_noises)(part, missing)
-    if name in "QR":
-        matrices, factors = check_covariances(name, part, size, start)
-        finite(name, matrices, checks.handle.dtype, first_row=start)
-        checks.invertible(name, name, factors, start)
-        return factors if checks.handle.holds_factor(name) else matrices
-    part = finite(name, part, checks.handle.dtype, first_row=start)
-    if name == "F":
-        check_biases(name, part, checks.sizes.biases, checks.sizes.continuous, start)
-    return part
 
 
 def as_stack(part: Array, dtype: np.dtype[Any]) -> Array:
@@ -143,8 +118,8 @@ class Series:
         self.checks, self.dtype, sizes = checks, checks.handle.dtype, checks.sizes
         self.predict_first, self.rows = predicts_first(first), checks.handle.rows
         self.flags = 0  # CHECKED, once Python has to check the values
-        check_controls_and_dt(checks.handle.spec, u, dt)
-        checks.refuse_if_fixed(F=F, Q=Q, H=H, R=R)
+        passed = {"u": u, "dt": dt, "F": F, "Q": Q, "H": H, "R": R, "gate": gate, "given": given}
+        admit(checks.handle.spec, True, z=z, **passed)
         if z is None:
             raise TypeError("z must be a series of measurements, but is None")
         unmeasured = isinstance(z, list | tuple) and all(row is None for row in z)
@@ -154,35 +129,22 @@ class Series:
         if H is not None:
             H = numbers_of("H", H)
             self.rows = H.shape[1] if H.ndim == 3 else 1 if H.size == T * sizes.n else self.rows
-            H = self._array("H", H, self.rows, sizes.n)
-            checks.sensor_rows(self.rows, R is not None)
-        self.noises = {"Q": sizes.q, "R": self.rows}
-        check_given(checks.handle.spec, given, z)
-        parts = {
-            "z": self._array(
-                "z", np.broadcast_to(np.nan, (T, self.rows)) if unmeasured else z, self.rows
-            ),
-            "u": self._array("u", u, sizes.controls),
-            "F": self._array("F", F, sizes.n, sizes.n),
-            "Q": self._covariances("Q", Q),
-            "H": H,
-            "R": self._covariances("R", R),
-            "gate": numbers_by_row("gate", gate, T),
-            "dt": numbers_by_row("dt", dt, T),
-            "given": self._array("given", given, sizes.givens),
-        }
-        self.given = {name: parts[name] for name in Inputs._fields if parts[name] is not None}
+            passed["H"] = self._shaped("H", H)
+        checks.admit_sensor(self.rows, R)
+        passed = {"z": np.broadcast_to(np.nan, (T, self.rows)) if unmeasured else z} | passed
+        self.arguments = {k: self._shaped(k, v) for k, v in passed.items() if v is not None}
         if checks.handle.spec.functions:
-            checks.doubt_inputs(unmasked(parts["z"]), u is None and T + self.predict_first > 1)
+            without_u = u is None and T + self.predict_first > 1
+            checks.warn_of_inputs(unmasked(self.arguments["z"]), without_u)
 
-    def _array(self, name: str, value: ArrayLike | None, *shape: int) -> Any:
-        if value is None:
-            return None
+    def _shaped(self, name: str, value: ArrayLike) -> Any:
+        if not (shape := shape_of(name, self.checks.sizes, self.rows)):
+            return numbers_by_row(name, value, self.length)
+        if name in NOISES:
+            return self._covariances(name, value, shape[0])
         return shaped(name, numbers_of(name, value), (self.length, *shape), series=True)
 
-    def _covariances(self, name: str, value: ArrayLike | None) -> Any:
-        if value is None:
-            return None
+    def _covariances(self, name: str, value: ArrayLike, size: int) -> Any:
         if isinstance(value, Covariance) and (each := value._each()) is not None:
             value = each
         if isinstance(value, Covariance):
@@ -193,7 +155,7 @@ class Series:
             value = numbers_of(name, value)
             count, given = len(value) if value.ndim else None, f"shape {value.shape}"
             rounded = value.dtype.itemsize > self.dtype.itemsize
-            if rounded or value.shape[1:] not in covariance_shapes(self.noises[name]):
+            if rounded or value.shape[1:] not in covariance_shapes(size):
                 self.flags = CHECKED
         if count != self.length:
             raise ValueError(
@@ -204,33 +166,39 @@ class Series:
 
     def checked(self, name: str, start: int, stop: int) -> Array:
         """Rows of one argument, with covariances as the method holds them."""
-        checks, part = self.checks, self.given[name][start:stop]
-        if name in ("gate", "dt"):
-            return checked_numbers(name, part, start, self.dtype, self.predict_first)
-        if name == "given":
-            return checked_given(name, part, self.checked("z", start, stop), start)
+        checks, part = self.checks, self.arguments[name][start:stop]
         if not isinstance(part, np.ndarray):
-            rows, size = enumerate(part, start), self.noises[name]
+            rows, size = enumerate(part, start), shape_of(name, checks.sizes, self.rows)[0]
             return np.array([checks.noise(name, f"row {k} of {name}", C, size) for k, C in rows])
-        if name in "FQHR":
-            missing = np.isnan(unmasked(self.given["z"][start:stop]))
-            return checked_matrices(checks, name, part, missing, self.noises.get(name, 0), start)
-        part = finite(name, part, self.dtype, missing=name == "z", first_row=start)
-        if name == "z":
-            checks.refuse_gaps_if_fixed(part, start)
-        return part
+        if name == "dt" and start == 0 and len(part) and not self.predict_first:
+            part = np.concatenate([[0], unmasked(part[1:])])  # row 0 has no step, so may be NaN
+        z = self.arguments["z"][start : start if name == "dt" else stop]
+        return checks.rows(name, part, np.isnan(unmasked(z)), start)
+
+    def steps(self, kf: Any, start: int, stop: int) -> Iterator[None]:
+        """Take a filter through some rows in single calls, and pause after each."""
+        parts = (
+            self.checked(name, start, stop) if name in self.arguments else [None] * (stop - start)
+            for name in ("z", "u", "dt", "given")
+        )
+        for k, (z, u, dt, given) in enumerate(zip(*parts, strict=True), start):
+            if k or self.predict_first:
+                kf.step(z, u, dt, given)
+            else:
+                kf.update(z, given=given)
+            yield
 
     def inputs(self, start: int, stop: int) -> Inputs:
         parts = {
             name: self.checked(name, start, stop) if self.flags or name == "dt" else A[start:stop]
-            for name, A in self.given.items()
+            for name, A in self.arguments.items()
             if start < self.length
         }
         return Inputs(**{name: as_stack(part, self.dtype) for name, part in parts.items()})
 
     def chunks(self, first: int = 0, backward: bool = False) -> Iterator[tuple[int, int]]:
         """Spans of rows that take some tens of milliseconds at most."""
-        size = max(1, min(MAX_CHUNK, 2**26 // max(self.checks.sizes[:2]) ** 3))
+        size = max(1, min(MAX_CHUNK, 2**28 // self.checks.sizes.work))
         starts = range(first, self.length, size)
         for start in reversed(starts) if backward else starts:
             yield start, min(start + size, self.length)

@@ -194,7 +194,7 @@ class Track:
             return self._check(found)
         if z is None or (numbers_of("z", z).size == 0 and numbers_of("H", H).size == 0):
             return None
-        H, R, _ = excuse(z, numbers_of("z", z).size, H, R)
+        H, R = excuse(z, numbers_of("z", z).size, H, R)
         H = matrix("H", H, columns=handle.size)
         if self._limited and len(H) > most:
             raise ValueError(f"H has {len(H)} rows, but max_measurements is {most}")

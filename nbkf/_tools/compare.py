@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache
 from math import nan
@@ -165,11 +166,7 @@ class _Problem:
     model: AnyModel
     x0: ArrayLike
     P0: ArrayLike
-    z: Array
-    u: Array | None
-    predict_first: bool
-    dt: Array | None
-    given: Array | None
+    series: Series
 
     def filter(self, method: str, dtype: str, sparse: bool, counted: bool = False) -> Filter:
         """A timed or else counted one, which warns of nothing, since the table shows its error."""
@@ -178,16 +175,8 @@ class _Problem:
 
     def steps(self, kf: Filter) -> Iterator[None]:
         """Take single steps, which spares compiling a loop. They end at a breakdown."""
-        try:
-            for k, z in enumerate(self.z):
-                u, dt, given = (A if A is None else A[k] for A in (self.u, self.dt, self.given))
-                if k or self.predict_first:
-                    kf.step(z, u, dt, given)
-                else:
-                    kf.update(z, given=given)
-                yield
-        except NumericalError:
-            return
+        with suppress(NumericalError):
+            yield from self.series.steps(kf, 0, self.series.length)
 
     def estimates(self, kf: Filter) -> Array:
         """The state and then the standard deviations, in each row before any breakdown."""
@@ -237,7 +226,7 @@ class _Problem:
             core, elementary = flops.total / steps, flops.elementary / steps
             everything = core + (flops.likelihood.total + flops.other.total) / steps
         size = workspace_bytes(counted._handle.spec._replace(counted=False))
-        failed_at = done if done < len(self.z) else None
+        failed_at = done if done < self.series.length else None
         error = self.error(estimates, reference)
         costs = median, p99, core, everything, size
         return [_Row(method, dtype, *costs, error, failed_at, sparse, elementary)]
@@ -312,7 +301,8 @@ def compare(
         choice("method", name, METHODS) for name in _several("methods", methods, list(METHODS))
     ]
     kinds = [float_type(dtype).name for dtype in _several("dtypes", dtypes, ["float64", "float32"])]
-    predict_first, variants = predicts_first(first), range(1 + flag("sparse", sparse))
+    predicts_first(first)  # which checks it before anything compiles
+    variants = range(1 + flag("sparse", sparse))
     skipped = {}
     n = len(model._linear.F)
     start = 0 if P0 is None else split_unknowns("P0", P0, n)[0]  # of a simulation
@@ -339,9 +329,9 @@ def compare(
     series = Series(calls, z, u, dt, first, given=given)
     if not series.length:
         raise ValueError("z must have at least one row")
-    rows = {name: series.checked(name, 0, series.length) for name in series.given}
-    inputs = rows["z"], rows.get("u"), predict_first, rows.get("dt"), rows.get("given")
-    problem = _Problem(model, x0, P0, *inputs)
+    for name in series.arguments:
+        series.checked(name, 0, series.length)
+    problem = _Problem(model, x0, P0, series)
     reference = cache(problem.reference)
     reference(_sturdiest(P0))
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._checks.arrays import FLOAT64, Array, ArrayLike, checked, finite, integer, numbers_of, shaped
+from .._checks.arrays import Array, ArrayLike, checked, finite, integer, numbers_of, shaped
 from .._checks.covariance import Noise, check_covariances
-from .._core.calls import check_controls_and_dt, check_given
+from .._core.arguments import admit, refuse_negative
 from .._core.doubts import warn_of_no_controls
 from .._core.filter import Filter
 from .._core.methods import specify
 from .._core.model import Model
 from .._core.nonlinear import AnyModel, NonlinearModel
-from .._core.series import Series, checked_numbers, numbers_by_row
+from .._core.series import Series, numbers_by_row
 from ..kernels._host import refuse_oversize
 
 
@@ -143,8 +143,7 @@ def simulate(
         rng = np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise type(error)(f"rng must be a seed or a NumPy generator, but is {rng!r}") from None
-    check_controls_and_dt(spec, u, dt)
-    check_given(spec, given, np.zeros(steps))
+    admit(spec, True, z=np.zeros(steps), u=u, dt=dt, given=given)
     if u is None and spec.functions and spec.sizes.controls:
         warn_of_no_controls()
     u = _rows("u", u, (steps, spec.sizes.controls))
@@ -155,8 +154,8 @@ def simulate(
             z = _linear(model, x0 + draw, states, rng, u, dt)
         else:
             intervals = numbers_by_row("dt", 1 if dt is None else dt, steps)
-            assert intervals is not None
-            dt = checked_numbers("dt", intervals, 0, FLOAT64, True)[:, np.newaxis]
+            dt = finite("dt", intervals, first_row=0)[:, np.newaxis]
+            refuse_negative("dt", dt[:, 0])
             given = _rows("given", given, (steps, spec.sizes.givens))
             x = _moved(model, model._states("x0", x0), draw)
             z = _nonlinear(model, x, states, rng, u=u, dt=dt, given=given)

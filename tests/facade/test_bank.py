@@ -11,7 +11,6 @@ import pytest
 
 import nbkf
 from nbkf import kernels
-from nbkf._core import bank as _bank
 from nbkf._core.bank import arguments, job
 from nbkf.kernels._host import members
 from tests.support import Case, assert_close, every_method
@@ -62,11 +61,12 @@ def test_members_with_their_own_everything(method, dtype, verb):
 @every_method
 @pytest.mark.usefixtures("uncompiled")
 @pytest.mark.parametrize("shared", [False, True])
-def test_every_method(method, shared, monkeypatch):
-    monkeypatch.setattr(_bank, "_WORTH_SHARING", 0 if shared else 10**9)
+def test_every_method(method, shared):
     case = Case.random(steps=4)
     z = case.z * np.arange(1, 4)[:, None, None]
-    bank = nbkf.Bank(case.model(), case.x0, case.P0, 3, method)
+    bank = nbkf.Bank(
+        case.model(), case.x0, case.P0, 3, method, _storage="shared" if shared else "apart"
+    )
     estimates = bank.smooth(z, case.u, first="update")
     assert (estimates.P.strides[0] == 0) == shared
     z[1, 0, 0] = np.nan
@@ -85,7 +85,7 @@ def test_lanes_run_together(method, dtype, monkeypatch):
     bank = bank_of(cases, method, dtype)
     monkeypatch.delattr(members, "_of_member")
     bank.smooth(*series_of(cases), gate=8)
-    assert bank._population.members.lanes > 1
+    assert bank._storage.population.members.lanes > 1
 
 
 @pytest.mark.parametrize(("method", "dtype"), LANES)
@@ -154,10 +154,10 @@ def test_a_member_that_breaks_down_disturbs_no_other(method):
 
 
 @pytest.mark.parametrize("method", ["sqrt"])
-def test_threads_change_no_bit(method, monkeypatch):
-    monkeypatch.setattr(members, "_THREAD_WORK", 1)
+def test_threads_change_no_bit(method):
     cases = [Case.random(seed) for seed in range(40)]
-    one, three = (bank_of(cases, method, threads=n).smooth(*series_of(cases)) for n in (1, 3))
+    z, u = (np.tile(A, (1, -(-4000 // A.shape[1]), 1)) for A in series_of(cases))  # worth 3 threads
+    one, three = (bank_of(cases, method, threads=n).smooth(z, u) for n in (1, 3))
     for name in FIELDS:
         np.testing.assert_array_equal(getattr(one, name), getattr(three, name))
 
@@ -204,7 +204,9 @@ def test_bad_input(method):
             "member 3.*m=2",
         ),
         (
-            lambda: job.outputs_for(job.Job(2, None, 0, keep="all"), bank._population.spec, 10**12),
+            lambda: job.outputs_for(
+                job.Job(2, None, 0, keep="all"), bank._storage.population.spec, 10**12
+            ),
             "GB.*keep.*Dask",
         ),
     ]:

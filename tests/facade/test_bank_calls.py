@@ -8,7 +8,6 @@ import pytest
 
 import nbkf
 from nbkf import kernels
-from nbkf._core import bank as _bank
 from tests import oracles
 from tests.facade.test_bank import assert_matches, bank_of, series_of
 from tests.nonlinear.oracles import driving
@@ -229,13 +228,11 @@ def test_a_member_that_breaks_down_stands_still(method):
 
 @pytest.mark.parametrize("method", ["kf", "sqrt", "ud"])
 @pytest.mark.parametrize("alike", [False, True])
-def test_members_move_between_lanes_and_their_own_workspaces(method, alike, monkeypatch):
-    monkeypatch.setattr(_bank, "_WORTH_THE_LOOP", 0)
-    monkeypatch.setattr(_bank, "_WORTH_SHARING", 0)
-    cases, bank, filters = fleet(method)
+def test_members_move_between_lanes_and_their_own_workspaces(method, alike):
+    cases, bank, filters = fleet(method, _storage="together")
     z, u = series_of(cases)
     if alike:
-        bank = nbkf.Bank(cases[0].model(), cases[0].x0, cases[0].P0, 7, method)
+        bank = nbkf.Bank(cases[0].model(), cases[0].x0, cases[0].P0, 7, method, _storage="shared")
         filters = [cases[0].filter(method) for _ in cases]
     for k in range(3):
         bank.step(z[:, k], u[:, k])

@@ -11,12 +11,10 @@ from ..._checks.arrays import Array, ArrayLike, choice, flag, integer, numbers_o
 from ..._checks.hints import ModelMatrix
 from ...kernels._host import (
     CHECKED,
-    COVARIANCE,
-    INNOVATION_COV,
-    MEAN,
     PREDICTING,
     UPDATING,
     Job,
+    Keywords,
     Shared,
     Stopwatch,
 )
@@ -31,6 +29,7 @@ from .job import BankEstimates
 from .lazy import as_lazy, run_lazily
 from .population import Population, refuse_too_many
 from .starts import first_model, functions_of, means_of, models_of, priors_of
+from .storage import Apart, OneCovariance, Together
 
 __all__ = ["Bank", "BankEstimates"]
 
@@ -103,9 +102,10 @@ class Bank(Dispatcher):
         **options: Any,
     ) -> None:
         size = integer("size", size, 1, 2**31)
-        self._threads = None if threads is None else integer("threads", threads, 1, 4096)
+        threads = None if threads is None else integer("threads", threads, 1, 4096)
         counted, deadline = check_counted(counted), deadline_of(deadline_ns, flag("timed", timed))
         specialising = not counted if sparse is None else flag("sparse", sparse)
+        storage = options.pop("_storage", None)  # for tests: "shared", "together" or "apart"
         spec = specify(first_model(model, size), method, dtype, None, options)
         refuse_too_many(spec, size)
         models = models_of(model, size)
@@ -115,23 +115,29 @@ class Bank(Dispatcher):
         spec = for_priors(spec, {id(P): P for P in priors}.values())
         self._template = Filter._of(spec, models[0], means[0] * bool(spec.functions), priors[0])
         self._every, self._starts = every, (models, means, priors)
-        self._looping = self._large = size * spec.sizes.work >= _WORTH_THE_LOOP
-        self._population = Population(spec, size, models[0], self._large)
-        self._population.start(self._every, models, means, priors)
-        self._population.compile(specialising, self._large)
+        self._large = storage != "apart" if storage else size * spec.sizes.work >= _WORTH_THE_LOOP
+        population = Population(spec, size, models[0], self._large, threads)
+        population.start(every, models, means, priors)
+        population.compile(specialising, self._large)
+        self._storage = (Together if self._large else Apart)(population, self._template._handle)
         self._one_prior = all(P is priors[0] for P in priors)
         self._remodelled: set[int] = set()  # members whose model is not their first
         known = priors[0] is not None and spec.method.name == method
         able = self._one_prior and known and not (spec.functions or counted)
         alike = able and all(m is models[0] for m in models)
-        self._alike = alike and size * n**3 >= _WORTH_SHARING
-        self._shared = Shared(self._template._handle, means.T.copy()) if self._alike else None
-        self._calls = None
+        self._alike = alike and (storage == "shared" if storage else size * n**3 >= _WORTH_SHARING)
+        self._share()
         self._watch = Stopwatch(deadline) if timed else None
         self._dtype, self._sizes = self._template.dtype, spec.sizes
         self._wary_calls = _WARY_CALLS * bool(spec.functions)
         if self._one_prior:
-            self._template._calls.doubt_precision(lambda: (means, self._template._estimate()[1]))
+            self._template._calls.warn_of_precision(lambda: (means, self._template._estimate()[1]))
+
+    def _share(self) -> None:
+        """Let members that are alike share a covariance. They must be at their start."""
+        if self._alike:
+            population, like = self._storage.population, self._storage.like
+            self._storage = OneCovariance(population, like, Shared(like, self._starts[1].T.copy()))
 
     def __repr__(self) -> str:
         return f"<Bank of {len(self)} {self._template.method!r} filters in {self.dtype}>"
@@ -147,7 +153,7 @@ class Bank(Dispatcher):
     @property
     def sparse(self) -> bool:
         """Whether code specialised for the models' zeros and ones is in use."""
-        return self._population.members.specialised
+        return self._storage.population.members.specialised
 
     def predict(
         self,
@@ -275,18 +281,19 @@ class Bank(Dispatcher):
         array([[0., 2., 8.],
                [2., 0., 2.]])
         """
-        calls, which, dtype = self._calls or self._apart(), self._every, self._dtype
+        calls, which, dtype = self._storage.calls or self._apart(), self._every, self._dtype
         which = which if members is None else picked(members, which)
         if not (type(z) is np.ndarray and z.ndim == 2 and z.dtype is dtype):
             z = detections(z, self._sizes.m, dtype)
         columns, found = z.T.copy(), np.empty((len(which), len(z)), dtype)
-        keywords = UPDATING, None, getattr(R, "_stack", R), given
-        if not calls.distances(which, columns, found, keywords):
+        R = getattr(R, "_stack", R)
+        if not calls.distances(which, columns, found, given, (UPDATING, None, None, None, None, R)):
             which, columns = self._distinct(which), detections(z, self._sizes.m, dtype).T.copy()
             zeros = np.zeros((len(which), self._sizes.m))
-            inputs = self._arguments(which).inputs(UPDATING, zeros, given=given, R=keywords[2])
-            R, given = for_one_call("R", inputs.R), for_one_call("given", inputs.given)
-            taken = calls.distances(which, columns, found, (UPDATING | CHECKED, None, R, given))
+            inputs = self._arguments(which).inputs(UPDATING, zeros, given=given, R=R)
+            keywords = Keywords(UPDATING | CHECKED, R=for_one_call("R", inputs.R))
+            given = for_one_call("given", inputs.given)
+            taken = calls.distances(which, columns, found, given, keywords)
             assert taken
         return found
 
@@ -453,8 +460,8 @@ class Bank(Dispatcher):
         loglik = snapshot(np.where(self.status, np.nan, self.loglik - before))
         if self._watch:
             self._watch.stop(started, _STEP, z.shape[1])
-        if not self._population.spec.counted:  # whose accounts would show the reading
-            self._template._calls.doubt_precision(lambda: (self.x, self.P))
+        if not self._storage.population.spec.counted:  # whose accounts would show the reading
+            self._template._calls.warn_of_precision(lambda: (self.x, self.P))
         return BankEstimates(x, P, loglik, innovation, nis, self.status)
 
     def reset(
@@ -493,15 +500,15 @@ class Bank(Dispatcher):
         >>> bank.x.ravel()
         array([0., 5.])
         """
-        population, (models, means, priors) = self._population, self._starts
+        population, (models, means, priors) = self._storage.population, self._starts
         which = self._every if members is None else picked(members, self._every)
         afresh = members is None and x0 is None and P0 is None and model is None
         usual = model is None and (self._one_prior or P0 is not None)
         if self._remodelled or population.last_good:  # those need their model back
             usual &= (self._remodelled | population.last_good.keys()).isdisjoint(which.tolist())
-        if usual and not (afresh or self._looping):
+        if usual and not afresh and (self._storage.calls or not self._large):
             x = means[indices(which, self._every)] if x0 is None else x0
-            if (self._calls or self._apart()).restart(which, x, getattr(P0, "_stack", P0)):
+            if (self._storage.calls or self._apart()).restart(which, x, getattr(P0, "_stack", P0)):
                 return
         which, n = indices(which, self._every), self._sizes.n
         models = [models[i] for i in which] if model is None else models_of(model, len(which))
@@ -514,60 +521,50 @@ class Bank(Dispatcher):
             if len({(id(models[k]), id(priors[k]), *means[k]) for k in places}) > 1:
                 raise ValueError(f"members has member {member} more than once, with other starts")
         if len(which):
-            self._separate()
+            if isinstance(self._storage, OneCovariance):
+                self._move_to(Together if self._large else Apart)
             population.start(which, models, means, priors)
         self._remodelled -= set(which.tolist())
         self._remodelled |= set() if model is None else set(which.tolist())
         if afresh:
             population.accounts(clear=True)
             self._watch = self._watch and Stopwatch(self._watch.deadline_ns)
-        if afresh and self._alike:
-            self._shared, self._calls = Shared(self._template._handle, means.T.copy()), None
+            self._share()
 
     @property
     def x(self) -> Array:
         """The estimates, of shape (size, n)."""
-        if self._calls and not self._population.last_good:
-            return self._calls.means()
-        if self._shared:
-            return snapshot(self._shared.means.T.astype(self.dtype))
-        return self._read(MEAN, 0)
+        return self._storage.means()
 
     @property
     def P(self) -> Array:
         """The covariances, of shape (size, n, n)."""
-        if self._shared:
-            P = self._shared.leader.get(COVARIANCE)
-            return np.broadcast_to(P, (len(self), *P.shape))
-        return self._read(COVARIANCE, 1)
+        return self._storage.covariances()
 
     @property
     def loglik(self) -> Array:
         """Each member's log-likelihood since it started."""
-        if self._shared:
-            return snapshot(self._shared.loglik)
-        return self._with_last_good(self._population.members.loglik(), 2)
+        return self._storage.logliks()
 
     @property
     def innovation(self) -> Array:
         """Those of the last update, of shape (size, m), with NaN where z was missing."""
-        return snapshot(self._population.report[:, :-1])
+        return snapshot(self._storage.population.report[:, :-1])
 
     @property
     def innovation_cov(self) -> Array:
         """The covariances of `innovation`, of shape (size, m, m), with NaN where z was missing."""
-        S = self._shared.leader.get(INNOVATION_COV) if self._shared else None
-        return snapshot(self._population.innovation_covariances(S))
+        return snapshot(self._storage.innovation_covariances())
 
     @property
     def nis(self) -> Array:
         """Each member's normalised innovation squared in the last update."""
-        return snapshot(self._population.report[:, -1])
+        return snapshot(self._storage.population.report[:, -1])
 
     @property
     def status(self) -> Array:
         """`kernels.BREAKDOWN` for each member that stands still at its last good state, else OK."""
-        return snapshot(self._population.status)
+        return snapshot(self._storage.population.status)
 
     @property
     def timing(self) -> Timing | None:
@@ -577,4 +574,4 @@ class Bank(Dispatcher):
     @property
     def flops(self) -> Flops | None:
         """The arithmetic that all members have executed so far, or None unless it is `counted`."""
-        return flops_of(self._population.accounts())
+        return flops_of(self._storage.population.accounts())

@@ -7,12 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks.arrays import Array, finite, fits, numbers_of, positive, shaped, unmasked
+from ..._checks.arrays import Array, Shape, finite, fits, numbers_of, positive, shaped, unmasked
 from ..._checks.covariance import Covariance
 from ..._checks.warn import warn
 from ...kernels._host import PREDICTING, Inputs, in_threads, refuse_oversize
-from ..calls import Checks, check_controls_and_dt, check_given, checked_given
-from ..series import as_stack, checked_matrices, checked_numbers, numbers_by_row
+from ..arguments import (
+    MATRICES,
+    NOISES,
+    Checks,
+    admit,
+    has_members,
+    naming_no_row,
+    refuse_unexcused,
+    shape_of,
+)
+from ..series import as_stack, numbers_by_row
 
 _WORTH_THREADS = 2**20  # numbers
 _INDEX, _MASK, _INTEGERS = np.dtype(np.int64), np.dtype(bool), (int, np.int64)
@@ -50,10 +59,10 @@ def blame(which: Array, check: Callable[..., Any], *stacks: Any, in_rows: bool =
     """Raise the error of the first member that has one. It names a row only `in_rows`."""
     for member, *own in zip(which, *stacks, strict=True):
         try:
-            check(*own)
+            with naming_no_row(unless=in_rows):
+                check(*own)
         except ValueError as error:
-            text = str(error).replace("row 0 of ", "", not in_rows)
-            raise ValueError(f"member {member}: {text}") from None
+            raise ValueError(f"member {member}: {error}") from None
 
 
 def warn_if_meant_as_diagonals(name: str, C: Array) -> None:
@@ -87,7 +96,7 @@ def for_one_call(name: str, stack: Array | None) -> Any:
     """A checked stack without its axis of rows, and if it is one for all that of members."""
     if stack is None:
         return None
-    each = stack[:, 0] if name in "FQHR" else stack[:, 0, 0]
+    each = stack[:, 0] if name in MATRICES else stack[:, 0, 0]
     each = each[:, 0] if name in ("dt", "gate") else each
     return each if len(each) != 1 else each[0]
 
@@ -111,18 +120,16 @@ class Arguments:
     ) -> Inputs:
         """Q and R come back as the method holds them."""
         checks, sizes, stacks = self.checks, self.checks.sizes, {}
-        if sizes.takes_dt and not (self.rows or flags & PREDICTING):
-            dt = 0
-        check_controls_and_dt(checks.handle.spec, u, dt)
+        predicting = bool(self.rows or flags & PREDICTING)
+        admit(checks.handle.spec, predicting, z=z, u=u, dt=dt, given=given, **matrices)
+        dt = 0 if sizes.takes_dt and not predicting else dt
         matrices = {name: A for name, A in matrices.items() if A is not None}
-        checks.refuse_if_fixed(**matrices)
         m = self._rows_of(matrices["H"]) if "H" in matrices else sizes.m
-        checks.sensor_rows(m, "R" in matrices)
+        checks.admit_sensor(m, matrices.get("R"))
         if u is not None:
             stacks["u"] = self.vectors("u", u, sizes.controls)
         if z is not None:
             stacks["z"] = self.vectors("z", z, m)
-        check_given(checks.handle.spec, given, stacks.get("z"))
         if given is not None:
             stacks["given"] = self.given(given, stacks.get("z"))
         if dt is not None:
@@ -132,7 +139,7 @@ class Arguments:
             stacks["gate"] = np.broadcast_to(gates, (1, prod(self.rows), 1, 1))
         for name, A in matrices.items():
             stacks[name] = self.matrices(name, A, m, stacks.get("z"))
-        checks.doubt_inputs(stacks.get("z"), u is None and bool(self.rows or flags & PREDICTING))
+        checks.warn_of_inputs(stacks.get("z"), u is None and predicting)
         return Inputs(**stacks)
 
     def _rows_of(self, H: Any) -> int:
@@ -165,53 +172,57 @@ class Arguments:
         """Check the further argument of h, which may have NaN in the rows in which z has some."""
         given = self.vectors("given", value, self.checks.sizes.givens)
         if z is not None and not fits(given, self.dtype, missing=False):
-            wrong = np.isnan(given).any(axis=-1) & ~np.isnan(z).any(axis=-1)
-            for k in np.nonzero(wrong)[0][:1]:
-                own = given[min(k, len(given) - 1), :, 0]
-                checked_given(f"member {self.which[k]} of given", own, z[k, :, 0], first_row=0)
+            each = np.broadcast_to(given[:, :, 0], (len(z), *given[0, :, 0].shape))
+            for member, own, missing in zip(self.which, each, np.isnan(z[:, :, 0]), strict=True):
+                with naming_no_row(unless=bool(self.rows)):
+                    refuse_unexcused(f"member {member} of given", own, missing)
         return given
 
     def _intervals(self, dt: Any, predict_first: bool) -> Array:
         steps, shape = unmasked(numbers_of("dt", dt)), (len(self.which), *self.rows)
         T = prod(self.rows)
 
-        def check(own: Any) -> Array:
-            by_row: Any = numbers_by_row("dt", own, T)
-            return as_stack(checked_numbers("dt", by_row, 0, self.dtype, predict_first), self.dtype)
+        if not (each := steps.shape == shape) and steps.size not in (1, T):
+            raise ValueError(
+                f"dt must be one for all members or have shape {shape}, but has {steps.shape}"
+            )
+        if each and not (self.rows or (steps >= 0).all()):
+            blame(self.which, partial(positive, "dt", zero=True), steps)
+        steps = np.array(steps if each else numbers_by_row("dt", steps, T), float).reshape(
+            len(steps) if each else 1, T
+        )
+        steps[:, : not predict_first] = 0
+        return self._checked("dt", steps, np.zeros((len(steps), T, 0), bool), each, ())
 
-        if steps.shape != shape:
-            if steps.size not in (1, T):
-                raise ValueError(
-                    f"dt must be one for all members or have shape {shape}, but has {steps.shape}"
-                )
-            return check(steps)
-        stack = as_stack(steps.ravel(), self.dtype).reshape(len(steps), T, 1, 1).copy()
-        stack[:, : not predict_first] = 0
-        if not (np.isfinite(stack) & (stack >= 0)).all():
-            blame(self.which, check, steps, in_rows=bool(self.rows))
-        return stack
+    def _checked(self, name: str, stack: Array, missing: Array, each: bool, shape: Shape) -> Array:
+        """Check the rows of all members at once, and only after a fault one member at a time."""
+        check, lead = partial(self.checks.rows, name), stack.shape[:2]
+        try:
+            with naming_no_row(unless=bool(self.rows)):
+                held = check(*(A.reshape(prod(lead), *A.shape[2:]) for A in (stack, missing)))
+        except ValueError:
+            if each or len(stack) > 1:
+                blame(self.which, check, stack, missing, in_rows=bool(self.rows))
+            raise
+        return np.asarray(held, self.dtype).reshape(*lead, *shape or (1, 1))
 
     def matrices(self, name: str, value: Any, m: int, z: Array | None) -> Array:
         """Check F, Q, H or R. Only whole matrices or variances can have an axis of members."""
-        checks, count, rows, T = self.checks, len(self.which), self.rows, prod(self.rows)
-        n, q = checks.sizes.n, checks.sizes.q
-        shape = {"F": (n, n), "Q": (q, q), "H": (m, n), "R": (m, m)}[name]
-        vouched = isinstance(value, Covariance)
-        value = getattr(value, "_stack", value) if name in "QR" else value
-        if name in "QR" and (held := self._covariances(name, value, shape[0])) is not None:
+        count, rows, T = len(self.which), self.rows, prod(self.rows)
+        shape, vouched = shape_of(name, self.checks.sizes, m), isinstance(value, Covariance)
+        value = getattr(value, "_stack", value) if name in NOISES else value
+        if name in NOISES and (held := self._covariances(name, value, shape[0])) is not None:
             return held
         array = unmasked(numbers_of(name, value))
-        each = array.ndim == len(rows) + 3 or (
-            shape == (1, 1) and array.shape[: len(rows) + 1] == (count, *rows)
-        )
-        if name in "QR" and not (rows or vouched) and array.shape == shape == (count, count):
+        each = has_members(array.shape, (count, *rows), shape)
+        if name in NOISES and not (rows or vouched) and array.shape == shape == (count, count):
             warn_if_meant_as_diagonals(name, array)
         stack = array if each else array[np.newaxis]
         one = stack.shape[len(rows) + 1 :]
-        forms = [shape, *([(), (1, 1), shape[:1], (1, shape[0])] if name in "QR" else [])]
+        forms = [shape, *([(), (1, 1), shape[:1], (1, shape[0])] if name in NOISES else [])]
         suits = one in forms or (prod(one) == prod(shape) and len(one) < 2)
         if not suits or stack.shape[: len(rows) + 1] != (count if each else 1, *rows):
-            if name in "QR" and array.ndim > 2 and array.shape[-2] == 1 < array.shape[-1]:
+            if name in NOISES and array.ndim > 2 and array.shape[-2] == 1 < array.shape[-1]:
                 raise ValueError(
                     f"the variances of {name} must have shape {(*rows, shape[0])} for all members "
                     f"or {(count, *rows, shape[0])} for each, but have {array[..., 0, :].shape}"
@@ -220,7 +231,7 @@ class Arguments:
                 f"{name} must have shape {(*rows, *shape)} for all members or "
                 f"{(count, *rows, *shape)} for each, but has shape {array.shape}"
                 + "; pass a diagonal for each as Covariance.from_variances"
-                * (name in "QR")
+                * (name in NOISES)
             )
         one = shape if name in "FH" or one == shape else () if prod(one) == 1 else shape[:1]
         refuse_oversize(32 * len(stack) * T * prod(shape), "run the series in parts")
@@ -228,15 +239,7 @@ class Arguments:
         if name in "HR" and np.isnan(stack).any():
             missing = ~missing if z is None else np.isnan(z[:, :, 0])
             stack = stack if each else np.broadcast_to(stack, (len(missing), T, *one))
-        missing = np.broadcast_to(missing, (len(stack), T, m))
-        check = partial(checked_matrices, checks, name, size=shape[0], start=0)
-        try:
-            held = check(stack.reshape(-1, *one), missing.reshape(-1, m))
-        except ValueError as error:
-            if each or len(stack) > 1:
-                blame(self.which, check, stack, missing, in_rows=bool(rows))
-            raise ValueError(str(error).replace("row 0 of ", "", not rows)) from None
-        return np.asarray(held, self.dtype).reshape(len(stack), T, *shape)
+        return self._checked(name, stack, np.broadcast_to(missing, (len(stack), T, m)), each, shape)
 
     def _covariances(self, name: str, value: Any, size: int) -> Array | None:
         """One `Covariance`, or a list of them by member or by the row of a series."""

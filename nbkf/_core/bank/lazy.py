@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arguments import has_members, shape_of
 from .job import BankEstimates
 
 
@@ -39,11 +40,10 @@ def run_lazily(
         raise ValueError(f"z must have shape ({size}, T, {m}), but has shape {z.shape}")
     z, T = z.rechunk({1: -1, 2: -1}), z.shape[1]
     inputs = {name: getattr(A, "_stack", A) for name, A in inputs.items()}
-    sides = {"F": n, "Q": sizes.q, "H": m * n, "R": m}
     own = {
         name: A
         for name, A in inputs.items()
-        if np.ndim(A) == 3 + (name in sides) or (np.shape(A), sides.get(name, 1)) == ((size, T), 1)
+        if has_members(np.shape(A), (size, T), shape_of(name, sizes, m))
     }
     for name, A in own.items():
         if len(A) != size:

@@ -17,14 +17,16 @@ from ...kernels._host import (
     Job,
     Members,
     Outputs,
-    Roster,
+    SeparateMembers,
     Spec,
     Workspace,
+    core_count,
     lanes_for,
     refuse_oversize,
     status,
 )
-from ..calls import Calls, Checks
+from ..arguments import Checks
+from ..calls import Calls
 from ..methods import Start, check_model, specify
 from ..model import Model
 from ..nonlinear import AnyModel
@@ -46,8 +48,10 @@ class Population:
     they can be called one by one and take matrices. Some methods and shapes are always apart.
     """
 
-    def __init__(self, single: Spec, size: int, model: AnyModel, together: bool) -> None:
-        self._single, self._like = single, model
+    def __init__(
+        self, single: Spec, size: int, model: AnyModel, together: bool, threads: int | None
+    ) -> None:
+        self._single, self._like, self._threads = single, model, threads
         self.members, m = self._empty(size, together), single.sizes.m
         self.status = np.zeros(size, np.int8)
         self.report = np.full((size, m + 1), np.nan, single.dtype)  # innovations and their squares
@@ -60,15 +64,35 @@ class Population:
     def spec(self) -> Spec:
         return self.members.spec
 
+    @property
+    def thread_count(self) -> int:
+        return self._threads or core_count()
+
+    def read(self, request: int) -> Array:
+        """Each member's MEAN or COVARIANCE."""
+        values = self.members.read(request, self.thread_count)
+        return self._with_last_good(values, int(request == COVARIANCE))
+
+    def logliks(self) -> Array:
+        return self._with_last_good(self.members.loglik(), 2)
+
+    def _with_last_good(self, values: Array, part: int) -> Array:
+        if self.last_good:
+            values = values.copy()
+            for member, state in self.last_good.items():
+                values[member] = state[part]
+        values.setflags(write=False)
+        return values
+
     def _empty(self, size: int, together: bool) -> Members:
         spec = self._single._replace(lanes=lanes_for(self._single) if together else 1)
         refuse_oversize(Members.bytes_for(spec, size), _SEVERAL, f"a bank of {size:,} members")
-        return (Members if spec.lanes > 1 else Roster)(spec, size)
+        return (Members if spec.lanes > 1 else SeparateMembers)(spec, size)
 
     def compile(self, specialising: bool, looping: bool) -> None:
         """Prepare for any single call, so that none compiles in the middle of a loop."""
         self._pattern = self.members.pattern() if specialising else None
-        apart = Roster(self._single, 1)
+        apart = SeparateMembers(self._single, 1)
         apart.specialise(self._pattern)
         apart.compile_calls()
         self.members.specialise(self._pattern)
@@ -97,7 +121,7 @@ class Population:
 
     def accounts(self, clear: bool = False) -> Array | None:
         """The flops of all members so far, if they are counted."""
-        if not (self._single.counted and isinstance(self.members, Roster)):
+        if not (self._single.counted and isinstance(self.members, SeparateMembers)):
             return None
         total: Array = self._spent + self.members.collect()
         self._spent = 0 if clear else total
@@ -140,17 +164,6 @@ class Population:
         if differing := ", ".join(f"{k}={v} in place of {w}" for k, v, w in pairs if v != w):
             raise ValueError(f"the model of member {number} has another shape: {differing}")
 
-    def fill(self, members: Members, which: Array, handle: Handle, means: Array) -> None:
-        """Make some members copies of one filter, with means of their own."""
-        source = Members.of(handle)
-        if self.spec.method.form.holds_mean:
-            members.take(which, source, 0)
-            members.set_means(which, means)
-            return
-        for member, mean in zip(which, means, strict=True):
-            handle.set_mean(mean)
-            members.take(member, source, 0)
-
     def start(
         self, which: Array, models: Sequence[AnyModel], means: Array, priors: Sequence[Any]
     ) -> None:
@@ -163,7 +176,7 @@ class Population:
                 Calls.start(handle, models[first], means[first], priors[first])
             except (ValueError, TypeError) as error:
                 raise type(error)(f"member {which[first]}: {error}") from None
-            self.fill(new, alike, handle, means[alike])
+            new.fill(alike, handle, means[alike])
         self._replace(which, new, np.arange(len(which)))
         self.status[which], self.report[which] = status.OK, np.nan
         self.follow_last()
@@ -174,6 +187,7 @@ class Population:
         numbers, part = np.arange(self.members.size)[which], copy(self)
         part.members, part.status = self.members.part(numbers), self.status[which].copy()
         part.report, part.earlier_S = self.report[which].copy(), self.earlier_S[which].copy()
+        part._threads = self._threads or 1
         part.last_good = {m - int(numbers[0]): v for m, v in self.last_good.items() if m in numbers}
         return part
 
@@ -201,10 +215,10 @@ class Population:
             self._idle(which)
             self.follow_last()
 
-    def run(self, job: Job, outputs: Outputs, threads: int) -> None:
+    def run(self, job: Job, outputs: Outputs) -> None:
         """Run a job. A member that breaks down keeps its last good state, and then stands still."""
         self._retire()
-        broken, unsmoothed = self.members.run(job, outputs, threads)
+        broken, unsmoothed = self.members.run(job, outputs, self.thread_count)
         broken |= {m: 0 for m in unsmoothed if not self._smooth_anew(m, job, outputs)}
         broken |= dict.fromkeys(self.last_good, 0)
         for member, row in broken.items():

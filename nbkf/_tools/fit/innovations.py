@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._checks.arrays import Array
 from ..._core.filter import Filter
-from ..._core.series import Series
+from ..._core.series import Series, nis_totals
 
 _LAGS = 20
 _FEWEST_PAIRS = 20  # rows, from which a sum of products is about normal
@@ -35,9 +35,7 @@ class Innovations:
             for j, column in enumerate((standard := innovations / deviations).T):
                 self._add(j, column[np.isfinite(column)])
             self._add_pairs(standard, S / deviations[:, np.newaxis] / deviations[..., np.newaxis])
-            present = np.isfinite(z).sum(axis=1)
-            whole = (present > 0) & (np.isfinite(innovations).sum(axis=1) == present)
-            totals += whole.sum(), nis[whole].sum(), present[whole].sum()
+            totals += nis_totals(z, innovations, nis)
             kept.append(np.stack([innovations, deviations])[:, -start % every :: every].copy())
         self.mean_nis, self.expected_nis = (totals[1:] / (totals[0] or np.nan)).tolist()
         self.rows = np.arange(0, series.length, every)
@@ -89,15 +87,7 @@ class Innovations:
 
 def _step_through(kf: Filter, series: Series, start: int, stop: int) -> list[Array]:
     """z, the innovations, their covariances and nis. Only single steps tell the covariances."""
-    parts = [
-        series.checked(name, start, stop) if name in series.given else [None] * (stop - start)
-        for name in ("z", "u", "dt", "given")
-    ]
     innovations, S, nis = (np.empty((stop - start, *[series.rows] * axes)) for axes in (1, 2, 0))
-    for k, (z, u, dt, given) in enumerate(zip(*parts, strict=True)):
-        if start + k or series.predict_first:
-            kf.step(z, u, dt, given)
-        else:
-            kf.update(z, given=given)
+    for k, _ in enumerate(series.steps(kf, start, stop)):
         innovations[k], S[k], nis[k] = kf.innovation, kf.innovation_cov, kf.nis
-    return [np.asarray(parts[0]), innovations, S, nis]
+    return [series.checked("z", start, stop), innovations, S, nis]

@@ -52,7 +52,7 @@ class _Bench:
         members = Members(self._together, len(family.samples))
         for i, model in enumerate(family.samples):
             self.calls = Calls.start(self._handle, model, x0, P0)
-            members.take(i, Members.of(self._handle), 0)
+            members.fill(np.array([i]), self._handle)
         self._pattern, self._first = members.pattern(), members
         self.conditional = False
         self._kept: dict[int, tuple[Members, Members]] = {}
@@ -77,7 +77,7 @@ class _Bench:
             members.set_noises(*(family.scaled(points[which], k, held(k)) for k in "QR"))
         for i, model in enumerate(models):
             Calls.start(self._handle, model, *self._start)
-            members.take(np.flatnonzero(which == i), Members.of(self._handle), 0)
+            members.fill(np.flatnonzero(which == i), self._handle)
         if self.conditional:
             members.leave_out_diffuse_terms()
         return members, which
@@ -90,7 +90,7 @@ class Likelihood:
         self._family, self._start, self._sqrt = family, (x0, P0), _Bench(family, "sqrt", x0, P0)
         self.series = series = Series(self._sqrt.calls, **data)
         for span in series.chunks():
-            for name in series.given:
+            for name in series.arguments:
                 series.checked(name, *span)
         n = series.checks.sizes.n
         work = series.length * series.checks.sizes.work

@@ -10,7 +10,7 @@ from math import nan
 from typing import Any
 
 from .._jit.accounts import OTHER, charge
-from .._jit.given import Given, given, is_absent, is_packed, packed
+from .._jit.given import Given, given, is_absent
 from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import Matrix, Struct
 from .._jit.members import by_member, is_for_all, of_member
@@ -20,30 +20,18 @@ from .._jit.structs import copy_until
 from .._jit.views import as_block, prefetch, prefetch_struct
 from .._model.intake import (
     CALLED,
-    OWN_Q,
-    OWN_R,
     release,
     take_dynamics,
-    take_Q,
-    take_R,
     take_sensor,
 )
-from .._model.matrices import FACTORED
 from .._model.nonlinear import take_given
 from .._model.status import BREAKDOWN, GATED, OK
 from ..linalg import (
-    all_between,
     assign_estimate,
-    copy,
-    corner,
     fill,
-    first_rows,
     largest,
     real,
     row_of,
-    smallest_square,
-    sqrt,
-    transient,
 )
 from .access import (
     explain_update,
@@ -53,9 +41,20 @@ from .access import (
     replace_mean,
     report_update,
 )
+from .arguments import (
+    AT_F,
+    AT_GATE,
+    AT_H,
+    AT_Q,
+    AT_R,
+    AT_REQUEST,
+    AT_VALUE,
+    CHECKED,
+    PREDICTING,
+    UPDATING,
+)
 from .entries import COVARIANCE, MEAN, call
 from .likelihood import clear
-from .series import CHECKED, PREDICTING, UPDATING
 from .step import NO_UPDATE
 
 
@@ -87,43 +86,6 @@ def may_be_diagonals(view: Given, count: int) -> bool:
     return square and is_for_all(view) and view[0, 1] > 0
 
 
-@kernel
-def _took_variances(ws: Struct, C: Matrix, view: Given, how: int) -> bool:
-    """The usual noise of a member, a row of positive variances, in line."""
-    row = transient(first_rows(corner(ws.given.S, C.shape[0]), 1))
-    if not is_packed(view, row):
-        return False
-    copy(row, packed(view, row))
-    if not all_between(row, smallest_square(C), largest(C)):
-        return False
-    for j in range(C.shape[0] if how & FACTORED else 0):
-        row[0, j] = sqrt(row[0, j])
-    fill(C, real(C, 0))
-    for j in range(C.shape[0]):
-        C[j, j] = row[0, j]
-    return True
-
-
-@kernel
-def _take_Q(ws: Struct, Q: Given, checked: int) -> bool:
-    if is_absent(Q):
-        return True
-    ws.own |= OWN_Q
-    return (not checked and _took_variances(ws, ws.given.Q, Q, ws.holds.Q)) or take_Q(
-        ws, Q, checked
-    )
-
-
-@kernel
-def take_noise(ws: Struct, R: Given, checked: int) -> bool:
-    if is_absent(R):
-        return True
-    ws.own |= OWN_R
-    return (not checked and _took_variances(ws, ws.given.R, R, ws.holds.R)) or take_R(
-        ws, R, checked
-    )
-
-
 @not_inlined
 def _take_with_H(ws: Struct, z: Given, gate: Given, H: Given, R: Given, checked: int) -> bool:
     return take_sensor(ws, z, given(None), gate, H, R, given(None), checked)
@@ -133,7 +95,7 @@ def _take_with_H(ws: Struct, z: Given, gate: Given, H: Given, R: Given, checked:
 def _take_update(ws: Struct, z: Given, gate: Given, H: Given, R: Given, checked: int) -> bool:
     none = given(None)
     if is_absent(H):
-        taken = take_sensor(ws, z, none, gate, none, none, none, 0) and take_noise(ws, R, checked)
+        taken = take_sensor(ws, z, none, gate, none, R, none, checked)
     else:
         taken = _take_with_H(ws, z, gate, H, R, checked)
     for j in range(ws.m):
@@ -149,20 +111,19 @@ def _take_all(
     count, checked, none = len(members), request & CHECKED, given(None)
     zs, us = by_member(z, count, 1, first.m == 1), by_member(u, count, 1, first.controls == 1)
     dts, knowns = by_member(dt, count, 0, True), by_member(known, count, 1, first.givens == 1)
-    Fs = by_member(member(keywords, 2), count, 2, first.n == 1)
-    Qs = by_member(member(keywords, 3), count, 2, first.given.Q.shape[0] == 1)
-    Hs = by_member(member(keywords, 4), count, 2, first.m * first.n == 1)
-    Rs = by_member(member(keywords, 5), count, 2, first.m == 1)
-    gate = given(member(keywords, 6))
+    Fs = by_member(member(keywords, AT_F), count, 2, first.n == 1)
+    Qs = by_member(member(keywords, AT_Q), count, 2, first.given.Q.shape[0] == 1)
+    Hs = by_member(member(keywords, AT_H), count, 2, first.m * first.n == 1)
+    Rs = by_member(member(keywords, AT_R), count, 2, first.m == 1)
+    gate = given(member(keywords, AT_GATE))
     if (count != 1 and is_for_all(zs) and not is_absent(zs)) or (
         not checked and (may_be_diagonals(Qs, count) or may_be_diagonals(Rs, count))
     ):
         return -1
     for k in range(count):
-        ws = neighbour(first, members[k])
-        if request & PREDICTING and not (
-            take_dynamics(ws, of_member(us, k), of_member(dts, k), none, of_member(Fs, k), none, 0)
-            and _take_Q(ws, of_member(Qs, k), checked)
+        ws, F, Q = neighbour(first, members[k]), of_member(Fs, k), of_member(Qs, k)
+        if request & PREDICTING and not take_dynamics(
+            ws, of_member(us, k), of_member(dts, k), none, F, Q, checked
         ):
             return k
         if request & UPDATING and not (
@@ -202,13 +163,17 @@ def advance_members(
     known: Any,
     keywords: Any,
 ) -> bool:
-    """Move members, or return False. `keywords` are (request, None, F, Q, H, R, gate).
+    """Move members, or return False. The slot of `keywords` for a value is None.
 
     `passed` receives whether the gate let each measurement pass.
     """
     if not are_distinct(first, size, members):
         return False
-    request, none, count = int(given(member(keywords, 0))[0, 0]), member(keywords, 1), len(members)
+    request, none, count = (
+        int(given(member(keywords, AT_REQUEST))[0, 0]),
+        member(keywords, AT_VALUE),
+        len(members),
+    )
     taken = _take_all(first, members, z, u, dt, known, keywords, request)
     if taken < count:
         for k in range(taken + 1):

@@ -11,18 +11,18 @@ from .._jit import entry
 from .._jit.accounts import OTHER
 from .._jit.layout import Matrix
 from .._jit.objects import OBJECT
-from .._run import distances, roster
+from .._run import distances, members
 from .._run.entries import COVARIANCE, MEAN
 from .._run.workspace import Spec, handle_type
 from .filter import Handle
 from .members import Members
 
 
-class RosterCalls(NamedTuple):
-    """The entry points of _run/roster.py and _run/distances.py, with their first arguments."""
+class MemberCalls(NamedTuple):
+    """The entry points of _run/members.py and _run/distances.py, with their first arguments."""
 
     advance: Callable[..., bool]  # (members, z, u, dt, given, keywords)
-    distances: Callable[..., bool]  # (members, columns, result, keywords)
+    distances: Callable[..., bool]  # (members, columns, result, given, keywords)
     restart: Callable[..., bool]  # (members, x, P)
     means: Callable[[], Matrix]
     passed: Matrix
@@ -31,17 +31,17 @@ class RosterCalls(NamedTuple):
 @cache
 def _compile(spec: Spec, compiled: bool) -> list[Callable[..., Any]]:
     kind, rows = handle_type(spec).struct, from_dtype(np.dtype(spec.dtype))[:, ::1]
-    members, status = types.Array(types.int64, 1, "A", readonly=True), types.int8[::1]
+    which, status = types.Array(types.int64, 1, "A", readonly=True), types.int8[::1]
     arguments: dict[Any, tuple[Any, ...]] = {
-        roster.advance_members: (status, rows, types.boolean[::1], members, *[OBJECT] * 5),
-        distances.distances: (status, members, rows, rows, OBJECT),
-        roster.restart_members: (status, rows, kind, members, OBJECT, OBJECT),
-        roster.read_members: (rows, types.int64),
+        members.advance_members: (status, rows, types.boolean[::1], which, *[OBJECT] * 5),
+        distances.distances: (status, which, rows, rows, OBJECT, OBJECT),
+        members.restart_members: (status, rows, kind, which, OBJECT, OBJECT),
+        members.read_members: (rows, types.int64),
     }
     return [entry.entry_point(f, kind, types.int64, *rest) for f, rest in arguments.items()]
 
 
-class Roster(Members):
+class SeparateMembers(Members):
     spares = 1
 
     def compile_calls(self) -> None:
@@ -52,10 +52,10 @@ class Roster(Members):
         first = self._workspace._argument
         return [partial(f, first, self.size) for f in _compile(self.spec, entry.JIT)]
 
-    def calls(self, status: Matrix, report: Matrix, like: Handle) -> RosterCalls:
+    def calls(self, status: Matrix, report: Matrix, like: Handle) -> MemberCalls:
         """For a bank with these arrays, whose members restart with the covariance of `like`."""
         (advance, measure, restart, read), passed = self._entries, np.ones(self.size, bool)
-        return RosterCalls(
+        return MemberCalls(
             partial(advance, status, report, passed),
             partial(measure, status),
             partial(restart, status, report, like.address),

@@ -1,0 +1,64 @@
+"""How Python passes the arguments of a call: to a filter, to members of a bank, or by rows."""
+
+from typing import Any, NamedTuple
+
+from .._jit.layout import Matrix
+
+# The bits of a request. CHECKED says that the façade vouches for the matrices, and gives Q and R as
+# the method holds them.
+PREDICTING, UPDATING, CHECKED = 1, 2, 4
+# Only for a series. With TO_SMOOTH, P receives the form's matrix M. AT_THE_END says that the last
+# row is that of the whole series.
+WITH_MATRICES, TO_SMOOTH, AT_THE_END = 8, 16, 32
+# Only for a filter.
+START, SET_X, SET_P = 64, 128, 256
+
+
+class Keywords(NamedTuple):
+    """What a single call passes beside z, u, dt and `given`.
+
+    Hot paths write a plain tuple, which may end after the last slot that its request reads.
+    """
+
+    request: int
+    value: Any = None  # the caller's f(x) or h(x), or the x or P that is to be set
+    F: Any = None
+    Q: Any = None
+    H: Any = None
+    R: Any = None
+    gate: Any = None
+    gain: Any = None
+    Bt: Any = None
+    Gt: Any = None
+
+    def has_matrices(self) -> bool:
+        return any(A is not None for A in (self.F, self.Q, self.H, self.R))
+
+
+AT_REQUEST, AT_VALUE, AT_F, AT_Q, AT_H, AT_R, AT_GATE, AT_GAIN, AT_BT, AT_GT = range(10)
+
+
+class Inputs(NamedTuple):
+    """Stacks by member, row, and the axes of a matrix, in the filter's dtype and of any strides."""
+
+    u: Matrix | None = None
+    dt: Matrix | None = None
+    F: Matrix | None = None
+    Q: Matrix | None = None
+    z: Matrix | None = None
+    H: Matrix | None = None
+    R: Matrix | None = None
+    gate: Matrix | None = None
+    given: Matrix | None = None
+
+    def has_matrices(self) -> bool:
+        return any(A is not None for A in (self.F, self.Q, self.H, self.R))
+
+
+class Outputs(NamedTuple):
+    """Contiguous stacks. One with fewer rows than the series receives the last."""
+
+    x: Matrix | None = None
+    P: Matrix | None = None
+    innovation: Matrix | None = None
+    nis: Matrix | None = None

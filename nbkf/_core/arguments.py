@@ -1,0 +1,192 @@
+"""The arguments of steps, and the one checker of them for single calls, series and banks.
+
+Each of those finds the axes of an argument in its own way, and brings its values here as rows.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from .._checks.arrays import Array, ArrayLike, Shape, finite, numbers_of, positive, unmasked
+from .._checks.covariance import Noise, check_covariances
+from .._checks.errors import NumericalError, breakdown
+from .._checks.gaps import excuse_noises, excuse_rows
+from ..kernels._host import Rows, Sizes, Spec
+from .doubts import warn_of_degrees, warn_of_no_controls, warn_of_rounding
+from .methods import Start, singular_spread
+from .model import check_biases
+from .nonlinear import NonlinearModel
+
+# The axes of each argument in one step, as attributes of `Sizes`.
+AXES: dict[str, tuple[str, ...]] = {
+    "z": ("m",),
+    "u": ("controls",),
+    "dt": (),
+    "given": ("givens",),
+    "x": ("n",),
+    "F": ("n", "n"),
+    "Q": ("q", "q"),
+    "expected": ("m",),
+    "H": ("m", "n"),
+    "R": ("m", "m"),
+    "gate": (),
+    "gain": ("n", "m"),
+}
+MATRICES, NOISES = ("F", "Q", "H", "R"), ("Q", "R")
+_COMPUTED = "F", "H", "x", "expected"  # by a nonlinear model
+
+
+def shape_of(name: str, sizes: Sizes, m: int) -> Shape:
+    """That of an argument in a step with m measurements."""
+    return tuple(m if axis == "m" else getattr(sizes, axis) for axis in AXES[name])
+
+
+def has_members(given: Shape, lead: Shape, one: Shape) -> bool:
+    """Whether an argument of a bank starts with the axes `lead`, of members and perhaps rows.
+
+    `one` is its shape in one step.
+    """
+    return len(given) == len(lead) + len(one) or (prod(one) == 1 and given[: len(lead)] == lead)
+
+
+@contextmanager
+def naming_no_row(unless: bool = False) -> Iterator[None]:
+    """A single call is checked as a series of one row."""
+    try:
+        yield
+    except ValueError as error:
+        if not unless:
+            error.args = (str(error).replace("row 0 of ", ""),)
+        raise
+
+
+def admit(spec: Spec, predicting: bool, **arguments: Any) -> None:
+    """Check that a filter takes each argument that is not None, and has its dt."""
+    sizes, linear = spec.sizes, not spec.functions
+    names = [name for name, value in arguments.items() if value is not None]
+    if "dt" in names and not sizes.takes_dt:
+        reason = "the model is not a ContinuousModel" if linear else "no function names it"
+        raise ValueError(f"dt was given, but {reason}")
+    if "dt" not in names and sizes.takes_dt and predicting:
+        reason = "the model is a ContinuousModel" if linear else "a function names it"
+        raise ValueError(f"dt must be given, since {reason}")
+    if "u" in names and not sizes.controls:
+        raise ValueError(f"u was given, but the model has no {'B' if linear else 'controls'}")
+    if "given" in names and not sizes.givens:
+        raise ValueError("given was passed, but the model has no function that names it")
+    for name in names:
+        if name in (*MATRICES, "P") and spec.method.fixed:
+            raise ValueError(f"{name} cannot be given to a steady-state filter")
+        if name in _COMPUTED and not linear:
+            raise ValueError(f"{name} cannot be given, since a NonlinearModel computes it")
+    if sizes.givens and "z" in names and "given" not in names:
+        z = unmasked(numbers_of("z", arguments["z"]))
+        if not np.isnan(z).all():
+            raise ValueError("given must be passed with a measurement, since a function names it")
+
+
+def refuse_negative(name: str, part: Array, start: int = 0) -> None:
+    if not (allowed := part >= 0).all():
+        k = int(allowed.argmin())
+        positive(f"row {start + k} of {name}", part[k], zero=True)
+
+
+def refuse_unexcused(name: str, given: Array, missing: Array, start: int = 0) -> None:
+    """The `given` of h may have NaN only in the rows in which some of z is missing."""
+    excused = np.isnan(given) & missing.any(axis=-1, keepdims=True)
+    finite(name, np.where(excused, 0, given), first_row=start)
+
+
+class Checks:
+    """The checks that depend on the filter. `origin` serves their advice."""
+
+    def __init__(self, handle: Rows, origin: Start, warned: frozenset[str] = frozenset()) -> None:
+        self.handle, self.origin = handle, origin
+        self.warned = warned  # of "angles", "u" and "rounding", each of which is said once
+        self.sizes, self.method = handle.spec.sizes, handle.spec.method
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.handle, self.origin, self.warned)
+
+    def admit_sensor(self, rows: int, R: Any) -> None:
+        """Check that an update with so many rows has what it needs."""
+        if not 1 <= rows <= self.sizes.m:
+            raise ValueError(
+                f"H must have from 1 to {self.sizes.m} rows, but has {rows}; "
+                "build the filter with max_measurements= to allow more"
+            )
+        if rows != (usual := self.handle.rows) and R is None:
+            raise ValueError(
+                f"H has {rows} rows and the model's R has {usual}, so R must be given too"
+            )
+
+    def rows(self, name: str, part: Array, missing: Array, start: int = 0) -> Array:
+        """Check the values in some rows of an argument, whose numbers count from `start`.
+
+        `missing` tells where z is NaN in those rows, which excuses NaN in what describes it.
+        Covariances come back as the method holds them.
+        """
+        dtype, part = self.handle.dtype, unmasked(part)
+        if name in ("H", "expected", "R"):
+            part = (excuse_noises if name == "R" else excuse_rows)(part, missing)
+        if name in NOISES:
+            size = shape_of(name, self.sizes, missing.shape[-1])[0]
+            matrices, factors = check_covariances(name, part, size, start)
+            finite(name, matrices, dtype, first_row=start)
+            self._invertible(name, name, factors, start)
+            return factors if self.handle.holds_factor(name) else matrices
+        if name != "gate":
+            part = finite(name, part, dtype, missing=name in ("z", "given"), first_row=start)
+        if not AXES[name]:
+            refuse_negative(name, part, start)
+        if name == "given":
+            refuse_unexcused(name, part, missing, start)
+        if name == "F":
+            check_biases(name, part, self.sizes.biases, self.sizes.continuous, start)
+        if name == "z" and self.method.fixed and len(gaps := np.argwhere(np.isnan(part))):
+            raise ValueError(
+                f"row {start + gaps[0, 0]} of z is missing or has NaN, but a steady-state gain "
+                "holds only without gaps; use an ordinary filter, or coast with predict()"
+            )
+        return part
+
+    def noise(self, what: str, name: str, value: ArrayLike, size: int) -> Array:
+        """One covariance in any form, as the method holds `what`, which is "Q", "R" or "P"."""
+        noise, dtype = Noise(name, value, size), self.handle.dtype
+        self._invertible(what, name, noise.factor[np.newaxis])
+        if what == "P" and self.method.form.inverse:
+            return finite(f"the inverse of {name}", noise.inverse_factor(), dtype)
+        finite(name, noise.matrix, dtype)
+        return noise.held(self.handle.holds_factor(what))
+
+    def _invertible(self, what: str, name: str, factors: Array, start: int | None = None) -> None:
+        if what not in self.method.inverts or (what == "Q" and self.sizes.continuous):
+            return
+        G = self.origin.model._linear.G if what == "Q" else None
+        if (singular := singular_spread(factors, G)).any():
+            row = "" if start is None else f"row {start + int(singular.argmax())} of "
+            name = row + name + ", as G Q Gᵀ," * (G is not None)
+            raise self.origin.singular_error(self.method, name, what)
+
+    def warn_of_inputs(self, z: Array | None, without_u: bool) -> None:
+        """Warn of angles in degrees, and of controls that a nonlinear model does not get."""
+        if not isinstance(model := self.origin.model, NonlinearModel):
+            return
+        if without_u and self.sizes.controls and "u" not in self.warned:
+            warn_of_no_controls()
+            self.warned |= {"u"}
+        if z is not None and "angles" not in self.warned:
+            self.warned |= {"angles"} if warn_of_degrees("z", z, model._space.angles) else set()
+
+    def warn_of_precision(self, estimate: Callable[[], tuple[Array, Array]]) -> None:
+        """Warn of a state that float32 cannot hold."""
+        watching = self.handle.spec.dtype == "float32" and "rounding" not in self.warned
+        if watching and warn_of_rounding(self.origin.model, *estimate()):
+            self.warned |= {"rounding"}
+
+    def breakdown(self, row: int | None = None, steps_back: int = 0) -> NumericalError:
+        handle, able = self.handle, self.origin.methods()
+        return breakdown(handle.spec, able, handle.cause, handle.steps - steps_back, row)
