@@ -10,7 +10,7 @@ import numpy as np
 import nbkf
 from nbkf import kernels
 from nbkf.kernels._jit.accounts import PREDICT, UPDATE
-from nbkf.kernels._jit.given import given
+from nbkf.kernels._jit.argument_views import view_of
 from nbkf.kernels._run.step import step
 from tests.kernels.counting import counting_workspace
 
@@ -73,7 +73,7 @@ def counted_flops(problem, method, warm_up=1):
 def counted_in_python(kf, z):
     """The flops of the next step on self-counting numbers, which spares compiling a variant."""
     ws = counting_workspace(kf.workspace)
-    assert step(ws, *map(given, (z, None, None, None))) == kernels.OK
+    assert step(ws, *map(view_of, (z, None, None, None))) == kernels.OK
     return int(ws.accounts[[PREDICT, UPDATE]].sum())
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -12,8 +13,17 @@ import nbkf
 from nbkf import Covariance, kernels
 from nbkf._core.calls import Calls
 from nbkf.kernels._host import Handle, Workspace
+from nbkf.kernels._host.snapshot import ESTIMATE, MODEL, restore, snapshot
 from tests.oracles import joint_gaussian, least_squares, textbook
-from tests.support import Case, assert_close, covariance, every_dtype, every_method, state_of
+from tests.support import (
+    Case,
+    assert_close,
+    covariance,
+    every_dtype,
+    every_method,
+    python,
+    state_of,
+)
 
 pytestmark = every_method
 
@@ -354,3 +364,42 @@ def test_a_compiled_loop_allocates_nothing(method):
     assert_last(kf, textbook(case.x0, case.P0, case.rows()))
     # Passing the three arguments is counted, which also shows that the counter is on.
     assert allocations(0) == allocations(10_000) == 3
+
+
+@every_method
+def test_every_field_has_a_lifetime(method, uncompiled):
+    for owner in (Case.random().filter(method), nbkf.Track(2)):
+        layout = owner.workspace._type.layout
+        assert [name for name, *_ in layout.leaves() if not layout.lifetime_of(name)] == []
+
+
+@every_method
+def test_a_snapshot_is_all_of_a_filter(method, uncompiled):
+    """The workspace that receives it has run another model."""
+    case, other = Case.random(0), Case.random(1)
+    kf, twin = case.filter(method), other.filter(method)
+    kf.run(case.z[:3], case.u[:3])
+    twin.run(other.z[:2], other.u[:2])
+    restore(twin.workspace, snapshot(kf.workspace, MODEL + ESTIMATE))
+    for each in (kf, twin):
+        each.run(case.z[3:6], case.u[3:6])
+    for name in ("x", "P", "loglik"):
+        np.testing.assert_allclose(getattr(twin, name), getattr(kf, name), rtol=1e-11, atol=1e-13)
+
+
+@pytest.mark.sweep
+@every_method
+def test_it_compiles_through_plain_numba(method, tmp_path):
+    """As it must in an installation without source. The front end takes no part."""
+    code = f"""
+        import numpy as np
+        from nbkf.kernels._jit import frontend
+        from tests.support import Case
+        frontend.source_of = lambda function: None
+        case = Case.random()
+        np.save("x.npy", case.filter({method!r}, sparse=False).smooth(case.z, case.u).x)
+    """
+    python(code, tmp_path, NUMBA_CACHE_DIR=tmp_path, PYTHONPATH=Path(__file__).parents[1])
+    case = Case.random()
+    wanted = case.filter(method).smooth(case.z, case.u).x
+    np.testing.assert_allclose(np.load(tmp_path / "x.npy"), wanted, rtol=1e-9, atol=1e-11)

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._host import METHODS, Handle, Workspace
 from .._host.snapshot import MODEL, restore, snapshot
+from .._jit.argument_views import view_of
 from .._jit.entry import uncompiled
-from .._jit.given import given
 from .._jit.layout import Matrix
 from .._run import access
 from .._run.step import step
@@ -44,7 +44,7 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     return twin
 
 
-def _flops(counted: Handle, plain: Workspace, fixed: bool) -> str:
+def _flops(counted: Handle, plain: Workspace, frozen_pattern: bool) -> str:
     ws, kf, totals = plain._fields, counted.copy(), [0]
     z, dt, known = (
         np.zeros(counted.rows),
@@ -56,9 +56,9 @@ def _flops(counted: Handle, plain: Workspace, fixed: bool) -> str:
     if len(totals) < 2:
         return "unknown, since the first step breaks down"
     flops = totals[-1] - totals[-2]
-    if not fixed:
+    if not frozen_pattern:
         return f"{flops:,}"
-    uncompiled(step)(ws, given(z), given(None), given(dt), given(None))
+    uncompiled(step)(ws, view_of(z), view_of(None), view_of(dt), view_of(None))
     saved = uncompiled(sparse.flops_saved)(ws)
     return f"{flops - saved:,}, down from {flops:,} by the known zeros and ones"
 
@@ -69,17 +69,23 @@ class Export(NamedTuple):
 
 
 def translate(
-    handle: Handle, Q: Matrix, R: Matrix, prefix: str, fixed: bool, lean: bool, names: list[str]
+    handle: Handle,
+    Q: Matrix,
+    R: Matrix,
+    prefix: str,
+    frozen_pattern: bool,
+    lean: bool,
+    names: list[str],
 ) -> Export:
-    """With `fixed`, F and H cannot change. The self-test scales Q and R."""
+    """With `frozen_pattern`, F and H cannot change. The self-test scales Q and R."""
     plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
     ws = plain._fields
-    fixed = fixed and not ws.nonlinear
-    interface = Interface(plain, prefix, lean, fixed, names)
+    frozen_pattern = frozen_pattern and not ws.nonlinear
+    interface = Interface(plain, prefix, lean, frozen_pattern, names)
     straight = straight_line(plain, interface, names) if lean else ""
     if isinstance(straight, str):
-        entries = Entries(plain, interface, fixed)
-        fields = fields_of(entries) | {"flops": _flops(counted, plain, fixed)}
+        entries = Entries(plain, interface, frozen_pattern)
+        fields = fields_of(entries) | {"flops": _flops(counted, plain, frozen_pattern)}
         free, refused = np.ones((ws.n, ws.n), bool), entries.members.refused
         source, why_loops = "filter.c", straight
     else:

@@ -12,9 +12,9 @@ from .._run.workspace import Workspace
 from ..linalg import copy
 from .expressions import Expressions
 from .interface import Interface
-from .members import OWN_DYNAMICS, OWN_SENSOR, READING, Kind
+from .members import OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING, Kind
 from .program import Program
-from .values import Block, Scalar, Size
+from .values import CMatrix, Scalar, Size
 
 # Further names that the templates define, after the prefix.
 _RESERVED = "real filter F H Q R Bt Gt"
@@ -23,9 +23,11 @@ _RESERVED = "real filter F H Q R Bt Gt"
 class Entries:
     """`bodies` has the calls that need scratch, each with its kind."""
 
-    def __init__(self, workspace: Workspace, interface: Interface, fixed: bool) -> None:
+    def __init__(self, workspace: Workspace, interface: Interface, frozen_pattern: bool) -> None:
         reserved = [*_RESERVED.split(), *interface.heads]
-        self.program = Program(workspace, interface.prefix, fixed, interface.lean, reserved)
+        self.program = Program(
+            workspace, interface.prefix, frozen_pattern, interface.lean, reserved
+        )
         self.ws, self.members, self.interface = workspace._fields, self.program.members, interface
         self._caller = Expressions(self.program, step, {})
         self.bodies: dict[str, tuple[Kind, list[str]]] = {}
@@ -40,13 +42,13 @@ class Entries:
         call = self.program.call(self._caller, function, list(arguments))
         return call.code if call else ""
 
-    def _pointer(self, name: str, rows: Size, columns: Size) -> Block | None:
+    def _pointer(self, name: str, rows: Size, columns: Size) -> CMatrix | None:
         """A caller's argument, or None if it can only be absent."""
         linear = name in ("x", "expected") and self.ws.nonlinear
         unused = linear or name in tuple(self.members.refused) or columns == 0
-        return None if unused else Block(name, 0, rows, columns, columns, name)
+        return None if unused else CMatrix(name, 0, rows, columns, columns, name)
 
-    def _inputs(self) -> tuple[Block | None, ...]:
+    def _inputs(self) -> tuple[CMatrix | None, ...]:
         """u, dt and given."""
         ws = self.ws
         dt = self._pointer("&f->dt", 1, int(ws.takes_dt))
@@ -81,19 +83,19 @@ class Entries:
         lines = self._refusal(*others, *(a for a in members.kind.owns if a in members.refused))
         for name in members.owned:
             if (usual := members.at(f"model.{name}")).reader:
-                call = self._call(copy, members.at(f"given.{name}"), usual)
+                call = self._call(copy, members.at(f"call.{name}"), usual)
                 lines += [f"if (!{name}) {{", f"    {call};", "}"]
         return lines
 
     def _steps_with_matrices(self) -> None:
         members, pointer, nonlinear = self.members, self._pointer, self.ws.nonlinear
         ws, (u, dt, given), n, q = members.root(), self._inputs(), self.ws.n, len(self.ws.model.Q)
-        members.kind, rows = OWN_DYNAMICS, Scalar("rows", "int")
+        members.kind, rows = OVERRIDE_DYNAMICS, Scalar("rows", "int")
         lines = self._defaults(*["x"] * nonlinear) + [f"f->stale = {DYNAMICS};"] * nonlinear
         own = pointer("x", 1, n), pointer("F", n, n), pointer("Q", q, q)
         self._add("predict_with", [*lines, f"return {self._call(predict, ws, u, dt, *own)};"])
 
-        members.kind = OWN_SENSOR
+        members.kind = OVERRIDE_SENSOR
         lines = self._defaults(f"(rows != {self.ws.model.rows} && !H)", *["expected"] * nonlinear)
         lines += [f"f->stale |= {SENSOR}; /* other calls do not weigh the sensors */"] * (
             members.screened and not members.exact
@@ -111,7 +113,7 @@ class Entries:
             return [*(f"{call};" for call in calls if call), f"memcpy({name}, {A}, sizeof {A});"]
 
         def replace(name: str, kernel: Any, rows: int, columns: int, *more: int) -> list[str]:
-            call = self._call(kernel, ws, Block(name, 0, rows, columns, columns, name), *more)
+            call = self._call(kernel, ws, CMatrix(name, 0, rows, columns, columns, name), *more)
             return [f"return {name} && {call} ? {macro}_OK : {macro}_BAD_INPUT;"]
 
         if real.method.form.holds_mean and not real.method.form.partial:
@@ -122,7 +124,7 @@ class Entries:
             self._add("state", read("x", "readout.point", *calls))
         self._add("covariance", read("P", "readout.P", self._call(access.read_covariance, ws)))
         self._add("set_state", replace("x", access.replace_mean, 1, real.length))
-        if not real.method.fixed:
+        if not real.method.steady_state:
             self._add("set_covariance", replace("P", access.replace_covariance, real.n, real.n, 0))
 
     def _started(self, path: str) -> list[str]:

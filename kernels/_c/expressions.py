@@ -21,7 +21,7 @@ from .values import (
     PRODUCT,
     SUM,
     UNARY,
-    Block,
+    CMatrix,
     Record,
     Scalar,
     within,
@@ -149,13 +149,13 @@ class Expressions:
         owner = self.value(node.value)
         if isinstance(owner, Record):
             return self.program.member(owner, node.attr)
-        if isinstance(owner, Block) and node.attr == "shape":
+        if isinstance(owner, CMatrix) and node.attr == "shape":
             return owner.rows, owner.columns
         return getattr(owner, node.attr)
 
     def _Subscript(self, node: ast.Subscript) -> Any:
         owner, index = self.value(node.value), self.value(node.slice)
-        return owner.entry(*index) if isinstance(owner, Block) else owner[index]
+        return owner.entry(*index) if isinstance(owner, CMatrix) else owner[index]
 
     def _BinOp(self, node: ast.BinOp) -> Any:
         symbol, level, compute = ARITHMETIC[type(node.op)]
@@ -241,7 +241,7 @@ class Expressions:
         test = self.condition(node.test)
         if not isinstance(test, Scalar):
             return self.value(node.body if test else node.orelse)
-        if isinstance(body := self.value(node.body), Block | Record):
+        if isinstance(body := self.value(node.body), CMatrix | Record):
             raise self.refusal(node, ONE_MATRIX)
         yes, no = self.alike(body, self.value(node.orelse))
         kind = yes.kind if yes.kind == no.kind else "int"
@@ -277,7 +277,7 @@ class Expressions:
             return int(number)
         return Scalar(f"(int){within(number, UNARY)}", "int", UNARY) if is_real(number) else number
 
-    def _builtin_real(self, like: Block, number: Any) -> Scalar:
+    def _builtin_real(self, like: CMatrix, number: Any) -> Scalar:
         return self.scalar(number, real=True)
 
     def _builtin_is_zero(self, number: Scalar) -> Scalar:
@@ -290,22 +290,22 @@ class Expressions:
     def _first(self, value: Any, *others: Any) -> Any:
         return value
 
-    _builtin_transient = _builtin_given = _builtin_packed = _first
+    _builtin_transient = _builtin_view_of = _builtin_packed = _first
 
     # A caller's argument is a pointer that may be NULL, or None if it always would be.
-    def _builtin_is_absent(self, view: Block | None) -> Any:
+    def _builtin_is_absent(self, view: CMatrix | None) -> Any:
         return view is None or Scalar(f"!{view.base}", "bool", UNARY)
 
-    def _builtin_is_scalar(self, view: Block) -> bool:
+    def _builtin_is_scalar(self, view: CMatrix) -> bool:
         return (view.rows, view.columns) == (1, 1)
 
-    def _builtin_is_packed(self, view: Block, like: Block) -> bool:
+    def _builtin_is_packed(self, view: CMatrix, like: CMatrix) -> bool:
         return (view.rows, view.columns) == (like.rows, like.columns)
 
-    def _builtin_is_rounded(self, view: Block, like: Block) -> bool:
+    def _builtin_is_rounded(self, view: CMatrix, like: CMatrix) -> bool:
         return False
 
-    def _builtin_either(self, flag: Any, if_true: Block, if_false: Block) -> Block:
+    def _builtin_either(self, flag: Any, if_true: CMatrix, if_false: CMatrix) -> CMatrix:
         """A matrix in flash has been copied to the one that would replace it."""
         if if_true == if_false or if_false.reader:
             return if_true

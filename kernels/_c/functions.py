@@ -6,10 +6,10 @@ from .._jit.layout import Matrix
 from .._run.workspace import Spec, fields_of
 from .._trace.functions import Evaluator
 from .._trace.llvm import Place
-from .._trace.sheet import Known, Sheet
+from .._trace.workspace import Known, SymbolicWorkspace
 from .graphs import Statements
-from .members import Members
-from .values import Block
+from .members import StructMembers
+from .values import CMatrix
 
 
 def constant(values: Matrix) -> Known:
@@ -23,28 +23,30 @@ def plain_states(spec: Spec, angles: bool = True) -> Matrix:
 
 
 def entry_at(spec: Spec, place: Place) -> tuple[str, int, int]:
-    """The field, row and column of an input of a sheet that has one pointer."""
+    """The field, row and column of an input of a symbolic workspace that has one pointer."""
     fields = [(at + f.offset, name, f) for name, (at, f) in fields_of(spec).items()]
     before = (entry for entry in fields if entry[0] <= place.offset)
     start, name, field = max(e for e in before if 0 not in (e[2].slot.shape or ()))
     return name, *divmod((place.offset - start) // field.dtype.itemsize, field.stride or 1)
 
 
-def body_of(entry: int, spec: Spec, members: Members) -> list[str]:
+def body_of(entry: int, spec: Spec, members: StructMembers) -> list[str]:
     """The statements of one entry of the table that `evaluate` calls."""
-    sheet = Sheet(spec, {"model.constants": constant(members.ws.model.constants)}, pointers={})
-    results = Evaluator(sheet)(entry)
+    symbolic = SymbolicWorkspace(
+        spec, {"model.constants": constant(members.ws.model.constants)}, pointers={}
+    )
+    results = Evaluator(symbolic)(entry)
     if not (members.screened or members.ws.method.samples):
         results = [name for name in results if name != "functions.extent"]
 
     def code(name: str, i: int, j: int) -> str:
         member = members.at(name)
-        return (member.entry(i, j) if isinstance(member, Block) else member).code
+        return (member.entry(i, j) if isinstance(member, CMatrix) else member).code
 
     def name_of(place: Place) -> str:
         return code(*entry_at(spec, place))
 
-    stores = {code(name, *at): a for name in results for at, a in np.ndenumerate(sheet[name])}
+    stores = {code(name, *at): a for name in results for at, a in np.ndenumerate(symbolic[name])}
     statements = Statements(members.dialect, name_of, stores)
     statements.store()
     return statements.lines

@@ -31,20 +31,20 @@ def block(lines: Iterable[str]) -> str:
     return "\n".join(["{", *map(wrapped, indented([*lines])), "}"])
 
 
-def _refusals(ws: Struct, fixed: bool) -> str:
-    if ws.method.fixed:
+def _refusals(ws: Struct, frozen_pattern: bool) -> str:
+    if ws.method.steady_state:
         return " * A steady-state filter refuses all four matrices, and any missing z.\n"
     if ws.nonlinear:
         return " * This export has its own f and h, and refuses F, x, H and expected.\n"
     which = "H, and refuses another" if ws.continuous else "F and H, and refuses others"
-    return f" * This export relies on the zeros of its {which}.\n" * fixed
+    return f" * This export relies on the zeros of its {which}.\n" * frozen_pattern
 
 
 class Interface(Dialect):
     """`heads` has the declaration of each call, and `settings` the members that setters fill."""
 
     def __init__(
-        self, workspace: Workspace, prefix: str, lean: bool, fixed: bool, names: list[str]
+        self, workspace: Workspace, prefix: str, lean: bool, frozen_pattern: bool, names: list[str]
     ) -> None:
         super().__init__(prefix, workspace._spec.dtype)
         ws, word, real = workspace._fields, self.dtype.itemsize, self.real
@@ -67,7 +67,7 @@ class Interface(Dialect):
             "lean": lean,
             "whole": not lean,
             "plain": not ws.givens,
-            "refusals": _refusals(ws, fixed),
+            "refusals": _refusals(ws, frozen_pattern),
             **{
                 k: getattr(ws, k) for k in ("n", "m", "controls", "givens", "takes_dt", "nonlinear")
             },

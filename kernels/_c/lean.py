@@ -8,10 +8,10 @@ import numpy as np
 from .._host.snapshot import MODEL, restore, snapshot
 from .._jit.counting import OPERATIONS
 from .._jit.layout import Matrix
-from .._model.special import MEASURES, PREDICTS
+from .._model.specialised import MEASURES, PREDICTS
 from .._run.workspace import Workspace
 from .._trace.graph import Guard, Symbol, count, needed
-from .._trace.sheet import Sheet
+from .._trace.workspace import SymbolicWorkspace
 from ..filters import OFFERED
 from ..filters.steady_state import PREDICTED, START, UNSETTLED, UPDATED
 from . import regular
@@ -39,7 +39,7 @@ def _conventional(steady: Workspace) -> Workspace:
 def straight_line(workspace: Workspace, interface: Interface, names: list[str]) -> "Lean | str":
     """The lean source, or why this filter needs loops."""
     ws = workspace._fields
-    general = _conventional(workspace) if ws.method.fixed else workspace
+    general = _conventional(workspace) if ws.method.steady_state else workspace
     dense = np.count_nonzero(ws.model.F) > 0.6 * ws.n**2
     if max(ws.n, ws.m) > (most := _MOST_DENSE_STATES if dense else _MOST_STATES):
         return f"the model has more than {most} states or measurements"
@@ -81,15 +81,17 @@ class Lean:
     ) -> None:
         self.ws, self.tracer, self.free, self.interface = workspace._fields, tracer, free, interface
         self.packed, self.flops = Packed(tracer, interface, names), 0
-        self._steady = LeanTracer(workspace) if self.ws.method.fixed else None
+        self._steady = LeanTracer(workspace) if self.ws.method.steady_state else None
         self.fields = self._steps() | self._start() | self._getters() | self._setters()
 
-    def _results(self, sheet: Sheet, predicting: bool, settled: bool) -> dict[str, Symbol]:
+    def _results(
+        self, symbolic: SymbolicWorkspace, predicting: bool, settled: bool
+    ) -> dict[str, Symbol]:
         """The next state. A steady-state filter changes its phase as its kernels do."""
-        members, lift, covariance = self.packed.members, sheet.graph.lift, self.packed.covariance
+        members, lift, covariance = self.packed.members, symbolic.graph.lift, self.packed.covariance
         held: Any = getattr(self.ws.model, "before" if predicting else "after", None)
         found = {
-            member: lift(held[at[1:]]) if settled and at in covariance else sheet[at[0]][at[1:]]
+            member: lift(held[at[1:]]) if settled and at in covariance else symbolic[at[0]][at[1:]]
             for at, member in members.items()
         }
         if self._steady is None:
@@ -99,26 +101,26 @@ class Lean:
             for (_, i, j), member in covariance.items():
                 gap, size = found[member] - held[i, j], held[i, i] * held[j, j]
                 phase = gap.choose_by(
-                    "<=", gap * gap, sheet.ws.z.finfo.eps * size, phase, UNSETTLED
+                    "<=", gap * gap, symbolic.ws.z.finfo.eps * size, phase, UNSETTLED
                 )
             for (_, i, j), member in covariance.items():
                 found[member] = phase.choose_by("==", phase, PREDICTED, held[i, j], found[member])
         return found | {"phase": phase}
 
-    def _report(self, sheet: Sheet) -> dict[str, Symbol]:
+    def _report(self, symbolic: SymbolicWorkspace) -> dict[str, Symbol]:
         """The innovation, which is NaN where z is, and its normalised square."""
-        ws, report = sheet.ws, {}
+        ws, report = symbolic.ws, {}
         for j in range(self.ws.model.rows):
-            z, e = sheet.graph.input(sheet.place("z", 0, j), 0), ws.innovation[0, j]
+            z, e = symbolic.graph.input(symbolic.place("z", 0, j), 0), ws.innovation[0, j]
             always = ws.present[0, j].is_constant()
             report[f"f->innovation[{j}]"] = e if always else z.choose_by("==", z, z, e, z)
         return report | {"f->nis": ws.nis}
 
     def _body(self, tracer: LeanTracer, entry: int) -> str:
-        (sheet, early, late), macro = tracer.trace(entry), self.interface.macro
+        (symbolic, early, late), macro = tracer.trace(entry), self.interface.macro
         predicting, source = entry == PREDICTS, "f->estimate." if entry == PREDICTS else "s->"
-        results = self._results(sheet, predicting, tracer is self._steady)
-        report = {} if predicting else self._report(sheet)
+        results = self._results(symbolic, predicting, tracer is self._steady)
+        report = {} if predicting else self._report(symbolic)
         stores = {f"s->{name}": value for name, value in results.items()} | report
         code = self.packed.statements(tracer, source, stores, *early, *late)
         code.require(early, f"{macro}_BREAKDOWN")
@@ -136,7 +138,7 @@ class Lean:
         return block([*unused, *code.lines, f"return {macro}_OK;"])
 
     def _equations(self) -> Iterator[str]:
-        ws = self.tracer.sheet().ws
+        ws = self.tracer.symbolic().ws
         model, x = ws.model, ws.state.point[0]
         if ws.nonlinear:
             ahead, expected = ws.evaluator.of("f", x), ws.evaluator.of("h", x)
@@ -203,10 +205,10 @@ class Lean:
         return {"P": f"P[{at}]", "U": f"U[{at}]", "D": f"D[{j}]", "S": factor}[name[-1]]
 
     def _setters(self) -> dict[str, Any]:
-        interface, sheet, n = self.interface, self.tracer.sheet(), self.ws.n
-        x = [sheet.graph.input(f"x[{j}]", 1) for j in range(self.ws.length)]
-        x = sheet.ws.evaluator.of("accept", x) if self.ws.nonlinear else x
-        finite = [Guard("<=", abs(a), sheet.graph.lift(sheet.ws.z.finfo.max)) for a in x]
+        interface, symbolic, n = self.interface, self.tracer.symbolic(), self.ws.n
+        x = [symbolic.graph.input(f"x[{j}]", 1) for j in range(self.ws.length)]
+        x = symbolic.ws.evaluator.of("accept", x) if self.ws.nonlinear else x
+        finite = [Guard("<=", abs(a), symbolic.graph.lift(symbolic.ws.z.finfo.max)) for a in x]
         stores = {f"f->estimate.{member}": x[j] for member, j in self.packed.mean.items()}
         code = Statements(interface, str, stores, finite)
         code.require(finite, f"{interface.macro}_BAD_INPUT")

@@ -8,7 +8,7 @@ import numpy as np
 from .._jit.layout import HOST, Alias, Layout, Lifetime, Slot, Struct
 from . import regular, sparse
 from .memory import MARK, Member
-from .values import Block, Dialect, Record, Scalar
+from .values import CMatrix, Dialect, Record, Scalar
 
 
 class Kind(NamedTuple):
@@ -19,22 +19,24 @@ class Kind(NamedTuple):
 
 
 USUAL, READING = Kind(""), Kind("_access")
-OWN_DYNAMICS, OWN_SENSOR = Kind("_dynamics", "FQ"), Kind("_sensor", "HR")
+OVERRIDE_DYNAMICS, OVERRIDE_SENSOR = Kind("_dynamics", "FQ"), Kind("_sensor", "HR")
 
 
-class Members:
-    """With `fixed`, F and H cannot change. With `gated`, the usual calls have a gate."""
+class StructMembers:
+    """With `frozen_pattern`, F and H cannot change. With `gated`, the usual calls have a gate."""
 
-    def __init__(self, dialect: Dialect, ws: Struct, fixed: bool, gated: bool) -> None:
-        self.dialect, self.ws, self.fixed, self.gated = dialect, ws, fixed, gated
+    def __init__(self, dialect: Dialect, ws: Struct, frozen_pattern: bool, gated: bool) -> None:
+        self.dialect, self.ws, self.frozen_pattern, self.gated = dialect, ws, frozen_pattern, gated
         self.layout: Layout = ws._layout
         self.kind = USUAL
         self.memory: dict[str, Member] = {}
         self.lifetimes: dict[str, Lifetime | None] = {}
         self.types: dict[str, str] = {}  # the names of inner structs, by their layouts
         self.typedefs: dict[str, str] = {}
-        self.refused = "H" * fixed if ws.continuous else "FH" * (fixed or ws.nonlinear)
-        self.refused = "FQHR" if ws.method.fixed else self.refused
+        self.refused = (
+            "H" * frozen_pattern if ws.continuous else "FH" * (frozen_pattern or ws.nonlinear)
+        )
+        self.refused = "FQHR" if ws.method.steady_state else self.refused
         varying = [name for name in ("Q", "Gt", "R") if getattr(ws.varies, name[0])]
         self._computed = ["H", *["F"] * (not ws.method.samples), *varying] * ws.nonlinear
         always = ws.varies.R or ws.method.form.partial
@@ -43,7 +45,7 @@ class Members:
     @property
     def screened(self) -> bool:
         """Whether the present kind of call may meet an exact sensor."""
-        return bool(self.ws.screened and (self.exact or self.kind in (OWN_SENSOR, READING)))
+        return bool(self.ws.screened and (self.exact or self.kind in (OVERRIDE_SENSOR, READING)))
 
     def root(self) -> Record:
         return Record("ws", self.layout, "ws", pointer=True, group="")
@@ -71,11 +73,11 @@ class Members:
             return None
         if name == "rows" and self.kind == USUAL and self.ws.model.rows == self.ws.m:
             return self.ws.m
-        if group == "given_" and name in tuple("FQHR") and name not in self.owned:
+        if group == "call_" and name in tuple("FQHR") and name not in self.owned:
             model = self.member(replace(record, layout=self.layout, group=""), "model")
             return self.member(model, name)
         # The last Jacobian is gone by the time of an update, unless an exact sensor needs it.
-        unknown = name == "F" and self.kind == OWN_SENSOR and not self.exact
+        unknown = name == "F" and self.kind == OVERRIDE_SENSOR and not self.exact
         if group == "model_" and (unknown or name not in self._computed):
             return self._of_model(name)
         if name in layout.structs:
@@ -86,8 +88,8 @@ class Members:
         code, slot = self._code(record, name), layout.fields[name].slot
         if slot.shape is None:
             return Scalar(code, "int" if slot.kind == "integer" else "real")
-        block = Block(code, 0, *slot.shape, slot.shape[1], record.owner)
-        if self.fixed and name == "H" and group == "":
+        block = CMatrix(code, 0, *slot.shape, slot.shape[1], record.owner)
+        if self.frozen_pattern and name == "H" and group == "":
             return replace(block, known=sparse.pattern_of(self.ws.model.H), sure=False)
         return block
 
@@ -101,7 +103,7 @@ class Members:
     def _of_root(self, ws: Record, name: str) -> Any:
         """What C does without. Scalar code needs no transposed copies, and reads flash in place."""
         usual, real = self.kind == USUAL, self.ws
-        if name in ("specialises", "in_strips") or (name == "own" and not self.kind.owns):
+        if name in ("specialises", "in_strips") or (name == "overrides" and not self.kind.owns):
             return False
         if name in ("screened", "subtracts"):
             return self.screened and getattr(real, name)
@@ -114,17 +116,17 @@ class Members:
         if not real.continuous and (name in ("F", "Bt") or (name == "Q" and not real.noises)):
             if name in self.owned and name in self._computed:
                 return None
-            return self.member(self.member(ws, "model" if name == "Bt" else "given"), name)
+            return self.member(self.member(ws, "model" if name == "Bt" else "call"), name)
         return None
 
     def _of_model(self, name: str) -> Any:
         value, dialect = getattr(self.ws.model, name), self.dialect
         if not np.ndim(value):
             return int(value)
-        exploited = self.fixed and name == "F" and not self.ws.continuous
+        exploited = self.frozen_pattern and name == "F" and not self.ws.continuous
         known, reader = sparse.pattern_of(value) if exploited else None, f"{dialect.macro}_READ"
         array, (rows, columns) = f"{dialect.prefix}_{name}", value.shape
-        return Block(array, 0, rows, columns, columns, "flash", known=known, reader=reader)
+        return CMatrix(array, 0, rows, columns, columns, "flash", known=known, reader=reader)
 
     def _code(self, record: Record, name: str) -> str:
         if record.group is None:

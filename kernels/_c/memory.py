@@ -27,7 +27,7 @@ def placed(text: str, paths: Mapping[str, str]) -> str:
     return _MEMBER.sub(lambda found: f"->{paths[found[1]]}", text)
 
 
-class Calls:
+class CallGraph:
     """The bodies of all functions, by name."""
 
     def __init__(self, bodies: Mapping[str, Sequence[str]]) -> None:

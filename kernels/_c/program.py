@@ -16,9 +16,9 @@ from .._run.workspace import Workspace
 from ..linalg import copy, products
 from . import functions, regular, sparse
 from .expressions import Expressions, Named
-from .members import USUAL, Members
+from .members import USUAL, StructMembers
 from .statements import Body, c_name, mentions, parsed
-from .values import CHOICE, Block, Dialect, Record, Scalar, comment_text, within
+from .values import CHOICE, CMatrix, Dialect, Record, Scalar, comment_text, within
 
 STATUSES = ("OK", "GATED", "BAD_INPUT", "BREAKDOWN")
 _AXES = ("rows", "columns", "stride")
@@ -44,11 +44,16 @@ class Program(Dialect):
     """`definitions` has the head and the body of each function, in an order that C accepts."""
 
     def __init__(
-        self, workspace: Workspace, prefix: str, fixed: bool, gated: bool, reserved: list[str]
+        self,
+        workspace: Workspace,
+        prefix: str,
+        frozen_pattern: bool,
+        gated: bool,
+        reserved: list[str],
     ) -> None:
         self.ws, self.spec = workspace._fields, workspace._spec
         super().__init__(prefix, self.spec.dtype)
-        self.members = Members(self, self.ws, fixed, gated)
+        self.members = StructMembers(self, self.ws, frozen_pattern, gated)
         self.constants: dict[str, str] = {}
         self.definitions: dict[str, tuple[list[str], list[str]]] = {}
         self.preparers: list[str] = []  # the functions whose results serve later calls
@@ -139,7 +144,7 @@ class Program(Dialect):
         patterns = [
             A.known.tobytes()
             for A in scope.values()
-            if isinstance(A, Block) and A.known is not None
+            if isinstance(A, CMatrix) and A.known is not None
         ]
         signature = (self._signature(value) for value in scope.values())
         key = function, tuple(signature), tuple(patterns)
@@ -155,8 +160,8 @@ class Program(Dialect):
             if len(lines := body.translate()) == 1:
                 caller.written |= body.written
                 return body.returns[0] if body.returns else Scalar(lines[0][:-1], "void")
-        given = zip(map(c_name, names), arguments, strict=True)
-        caller.written.update(argument.owner for name, argument in given if name in callee.written)
+        pairs = zip(map(c_name, names), arguments, strict=True)
+        caller.written.update(argument.owner for name, argument in pairs if name in callee.written)
         return Scalar(
             f"{callee.name}({', '.join(passed[name][1] for name in callee.parameters)})",
             callee.kind,
@@ -177,7 +182,7 @@ class Program(Dialect):
         if isinstance(argument, Record):
             passed[name] = f"@{name}@{self.type_of(argument)} *", argument.address
             return Record(name, argument.layout, name, True, argument.group)
-        if isinstance(argument, Block):
+        if isinstance(argument, CMatrix):
             passed[name] = f"@{name}@{self.real} *", argument.pointer
             sizes: dict[str, Any] = {}
             for axis in _AXES:
@@ -200,7 +205,7 @@ class Program(Dialect):
         return argument
 
     def _define(self, function: Any, scope: dict[str, Any], types: dict[str, str]) -> _Function:
-        blocks = [value for value in scope.values() if isinstance(value, Block)]
+        blocks = [value for value in scope.values() if isinstance(value, CMatrix)]
         body = Body(self, function, dict(scope))
         fixed_size = all(isinstance(size, int) for A in blocks for size in (A.rows, A.columns))
         if sparse.is_product(function) and fixed_size and any(A.known is not None for A in blocks):
@@ -241,7 +246,7 @@ class Program(Dialect):
         )
         return _Function(self._texts[text], used, body.written, kind, plain and len(lines) == 1)
 
-    def _sparse_product(self, body: Body, function: Any, blocks: list[Block]) -> list[str]:
+    def _sparse_product(self, body: Body, function: Any, blocks: list[CMatrix]) -> list[str]:
         body.written.add(blocks[0].owner)
         lines = sparse.written_out(function, blocks)
         doubtful = [(A, A.known) for A in blocks if A.known is not None and not A.sure]
@@ -262,7 +267,7 @@ class Program(Dialect):
             *lines,
         ]
 
-    def _name_of(self, function: Any, blocks: list[Block], suffix: str) -> str:
+    def _name_of(self, function: Any, blocks: list[CMatrix], suffix: str) -> str:
         package, _, module = function.__module__.rpartition(".")
         name = function.__name__.lstrip("_")
         if not package.endswith(("linalg", "_jit", "_model", "_run", "_c")):

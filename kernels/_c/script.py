@@ -11,7 +11,7 @@ from .._model.status import BREAKDOWN, OK
 from .functions import plain_states
 from .interface import Interface
 from .regular import is_regular
-from .selftest import Replay
+from .selftest import Recording
 
 
 def step_length(ws: Struct) -> float | None:
@@ -47,7 +47,7 @@ class Script:
     def __init__(
         self, kf: Handle, interface: Interface, Q: Matrix, R: Matrix, free: Matrix, refused: str
     ) -> None:
-        self.ws, self.replay, self.rng = kf._ws, Replay(kf, interface), np.random.default_rng(0)
+        self.ws, self.replay, self.rng = kf._ws, Recording(kf, interface), np.random.default_rng(0)
         self.call, self.Q, self.R = self.replay.call, Q, R
         self.free, self.refused, self.lean = free, refused, interface.lean
 
@@ -137,7 +137,7 @@ class Script:
             self.call("update", z=z)
 
     def _setters(self) -> None:
-        x, steady, n = self._x, self.ws.method.fixed, self.ws.n
+        x, steady, n = self._x, self.ws.method.steady_state, self.ws.n
         P = _correlated(self._P, 0.5 / n) * self.free
         shifts = np.resize(_scales(P), len(x)) * self.rng.uniform(1, 2, len(x))
         self.call("set_state", x=self._moved(x + shifts) * (1 + 2.0**-8))

@@ -27,14 +27,14 @@ from .values import wrapped
 _MARGIN = 100  # over the roundoff that was seen
 
 
-class Model:
+class Reference:
     """Answers the calls of the C interface with a Python filter."""
 
     def __init__(self, kf: Handle) -> None:
         self.kf, self._start = kf, kf.image()
         self.settings: dict[str, Any] = {}
 
-    def copy(self) -> "Model":
+    def copy(self) -> "Reference":
         twin = copy(self)
         twin.kf, twin.settings = self.kf.copy(), dict(self.settings)
         return twin
@@ -80,7 +80,7 @@ class Model:
         return found
 
 
-class Replay:
+class Recording:
     """`kf` is counted, so its arithmetic is the portable one on every processor.
 
     A twin's model and inputs differ by roundoff. How far it drifts shows what roundoff can do.
@@ -92,7 +92,7 @@ class Replay:
         model = twin._ws.model
         for A in (model.F[: kf._ws.free], model.H, model.Q, model.R):
             A[...] = self._disturbed(A)
-        self.model, self._twin = Model(kf.copy()), Model(twin)
+        self.model, self._twin = Reference(kf.copy()), Reference(twin)
         self._calls: list[tuple[str, list[float]]] = []
         self._arguments, self._z = 1, np.zeros(kf._ws.m)
         self._forget()

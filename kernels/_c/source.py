@@ -6,13 +6,13 @@ from .._jit.layout import BOOKKEEPING, PREPARED, STATE
 from .._run.step import NO_UPDATE
 from .entries import Entries
 from .interface import block
-from .members import OWN_DYNAMICS, OWN_SENSOR, READING, USUAL, struct
-from .memory import Calls, overlap, placed
+from .members import OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING, USUAL, struct
+from .memory import CallGraph, overlap, placed
 from .statements import mentions
 from .values import wrapped
 
 
-def _lasting(entries: Entries, calls: Calls) -> set[str]:
+def _lasting(entries: Entries, calls: CallGraph) -> set[str]:
     """The members of the filter's struct."""
     members, preparers = entries.members, entries.program.preparers
     lasting = {name for name, life in members.lifetimes.items() if life in (STATE, BOOKKEEPING)}
@@ -37,11 +37,11 @@ def _types(entries: Entries, lasting: set[str]) -> tuple[list[str], list[str], i
 def fields_of(entries: Entries) -> dict[str, Any]:
     """What the templates need."""
     program, members, ws, p = entries.program, entries.members, entries.ws, entries.program.prefix
-    calls = Calls({name: body for name, (_, body) in program.definitions.items()})
+    calls = CallGraph({name: body for name, (_, body) in program.definitions.items()})
     lasting = _lasting(entries, calls)
     public, private, ram = _types(entries, lasting)
     bodies, paths = entries.plain_calls(lasting), {}
-    for kind in (USUAL, OWN_DYNAMICS, OWN_SENSOR, READING):
+    for kind in (USUAL, OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING):
         own = {name: lines for name, (k, lines) in entries.bodies.items() if k == kind}
         spans, scratch = (
             [calls.spans(lines)[1] for lines in own.values()],

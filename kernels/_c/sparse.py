@@ -12,7 +12,7 @@ from .._jit.counting import OPERATIONS
 from .._jit.layout import Field, Matrix, Struct
 from .._trace.graph import Graph, Symbol, count
 from ..linalg import products
-from .values import Block
+from .values import CMatrix
 
 
 def is_product(function: Any) -> bool:
@@ -23,7 +23,7 @@ def pattern_of(A: Matrix) -> Matrix:
     return np.where((A == 0) | (A == 1), A, np.nan)
 
 
-def _symbols(graph: Graph, block: Block) -> Matrix:
+def _symbols(graph: Graph, block: CMatrix) -> Matrix:
     assert isinstance(block.rows, int)
     assert isinstance(block.columns, int)
     A = graph.matrix(block.rows, block.columns)
@@ -48,7 +48,7 @@ def _text(symbol: Symbol, nested: bool = False) -> str:
     return f"({text})" if nested else text
 
 
-def written_out(function: Callable[..., None], blocks: list[Block]) -> list[str]:
+def written_out(function: Callable[..., None], blocks: list[CMatrix]) -> list[str]:
     """The C statements of a product. An entry that repeats an earlier one is copied from it."""
     graph, lines, written = Graph(), [], dict[int, str]()
     arrays = [_symbols(graph, block) for block in blocks]

@@ -12,7 +12,7 @@ from typing import Any
 from .._jit import subset
 from .._jit.sources import source_of
 from .expressions import ARITHMETIC, Expressions, Translation, is_real
-from .values import ATOM, CHOICE, SUM, Block, Record, Scalar, add, comment_text, within
+from .values import ATOM, CHOICE, SUM, CMatrix, Record, Scalar, add, comment_text, within
 
 _RESERVED = """auto case char const default do double enum extern float goto inline long register
     restrict short signed sizeof static struct switch typedef union unsigned void volatile
@@ -126,7 +126,7 @@ class Body(Expressions):
         if node.value is None:
             return ["return;"]
         self.returns.append(value := self.value(node.value))
-        if isinstance(value, Block):
+        if isinstance(value, CMatrix):
             raise self.refusal(node, "annotate a kernel that returns a matrix with -> Matrix")
         return [f"return {self.scalar(value).code};"]
 
@@ -174,7 +174,7 @@ class Body(Expressions):
         test = f"{'<' if step > 0 else '>='} {within(last, SUM)}"
         advance = {1: f"++{name}", -1: f"--{name}"}.get(step, f"{name} += {step}")
         head = [f"for (int {name} = {first}; {name} {test}; {advance}) {{"]
-        blocks = [A for A in self.scope.values() if isinstance(A, Block)]
+        blocks = [A for A in self.scope.values() if isinstance(A, CMatrix)]
         short = all(
             isinstance(size, int) and size <= 16 for A in blocks for size in (A.rows, A.columns)
         )
@@ -191,31 +191,33 @@ class Body(Expressions):
             pairs += zip(t.elts, value, strict=True) if isinstance(t, ast.Tuple) else [(t, value)]
         # Python evaluates each value once, and all before it stores any.
         lines, held, variables, memory = [], {}, list[str](), False
-        for target, given in pairs:
-            if _may_change(given, variables, memory):
+        for target, number in pairs:
+            if _may_change(number, variables, memory):
                 held = {id(v): v for _, v in pairs if isinstance(v, Scalar)}
             variables += _assigned(target)
-            memory |= not isinstance(target, ast.Name) or "(" in getattr(given, "code", "")
-        for key, given in held.items():
+            memory |= not isinstance(target, ast.Name) or "(" in getattr(number, "code", "")
+        for key, number in held.items():
             self._held += 1
-            held[key] = Scalar(name := f"held{self._held}", given.kind)
-            lines.append(f"{self.program.real if is_real(given) else 'int'} {name} = {given.code};")
-        for target, given in pairs:
-            lines += self._store(target, held.get(id(given), given), node)
+            held[key] = Scalar(name := f"held{self._held}", number.kind)
+            lines.append(
+                f"{self.program.real if is_real(number) else 'int'} {name} = {number.code};"
+            )
+        for target, number in pairs:
+            lines += self._store(target, held.get(id(number), number), node)
         return lines
 
     def _AugAssign(self, node: ast.AugAssign) -> list[str]:
-        symbol, given = ARITHMETIC[type(node.op)][0], self.value(node.value)
-        if not isinstance(target := self._target(node.target), Scalar) or (symbol, given) == (
+        symbol, number = ARITHMETIC[type(node.op)][0], self.value(node.value)
+        if not isinstance(target := self._target(node.target), Scalar) or (symbol, number) == (
             "|",
             0,
         ):
             return []
-        if symbol in ("//", "%") or (not is_real(target) and (is_real(given) or symbol == "/")):
+        if symbol in ("//", "%") or (not is_real(target) and (is_real(number) or symbol == "/")):
             return self._store(
                 node.target, self._BinOp(ast.BinOp(node.target, node.op, node.value)), node
             )
-        return [f"{target.code} {symbol}= {self.scalar(given, is_real(target)).code};"]
+        return [f"{target.code} {symbol}= {self.scalar(number, is_real(target)).code};"]
 
     def _target(self, node: ast.expr) -> Any:
         """It is no Scalar for a member that C does without."""
@@ -239,7 +241,7 @@ class Body(Expressions):
             self.scope[name] = replace(value, code=variable, pointer=True)
             struct = self.program.type_of(value)
             return [f"@{value.owner}@{struct} *{variable} = {value.address};"]
-        if isinstance(value, Block):
+        if isinstance(value, CMatrix):
             lines = [f"@{value.owner}@{self.program.real} *{variable} = {value.pointer};"]
             sizes: dict[str, Any] = {}
             for axis in ("rows", "columns"):

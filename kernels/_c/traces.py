@@ -7,15 +7,15 @@ import numpy as np
 
 from .._jit.layout import Matrix, Struct
 from .._model.prepare import blank_missing
-from .._model.special import MEASURES, PREDICTS
+from .._model.specialised import MEASURES, PREDICTS
 from .._model.status import OK, SOUND
 from .._run.step import move
 from .._run.workspace import Workspace
 from .._trace.functions import Evaluator
 from .._trace.graph import RELATIONS, Graph, Guard, Symbol, merge_bounds, needed
 from .._trace.pattern import pattern_of
-from .._trace.sheet import Known, Sheet, sampled
 from .._trace.tracer import Tracer
+from .._trace.workspace import Known, SymbolicWorkspace, sampled
 from . import regular
 from .functions import constant, entry_at
 
@@ -26,7 +26,7 @@ _LARGE = 1e8  # a bound above this is only there to catch an overflow
 class Trace(NamedTuple):
     """`early` guards come before the gate, and `late` ones after it."""
 
-    sheet: Sheet
+    symbolic: SymbolicWorkspace
     early: list[Guard]
     late: list[Guard]
 
@@ -46,13 +46,13 @@ def _merged(guards: list[Guard], finite: float) -> list[Guard]:
 class _NotingNoises(Evaluator):
     """Notes the correlations that it computes. The way of a full matrix holds if they are 0."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        super().__init__(sheet)
+    def __init__(self, symbolic: SymbolicWorkspace) -> None:
+        super().__init__(symbolic)
         self.correlations: set[int] = set()
 
     def __call__(self, entry: int) -> list[str]:
         names = super().__call__(entry)
-        for C in (self.sheet[name] for name in names if name in ("model.Q", "model.R")):
+        for C in (self.symbolic[name] for name in names if name in ("model.Q", "model.R")):
             self.correlations |= {a.index for (i, j), a in np.ndenumerate(C) if i != j}
         return names
 
@@ -70,38 +70,42 @@ class LeanTracer(Tracer):
             self.known[f"model.{name}"] = constant(getattr(model, name))
         return super()._derive()
 
-    def sheet(self, **integers: Known) -> Sheet:
-        sheet = super().sheet(**integers)
-        sheet.ws.screened = sheet.ws.subtracts = False
+    def symbolic(self, **integers: Known) -> SymbolicWorkspace:
+        symbolic = super().symbolic(**integers)
+        symbolic.ws.screened = symbolic.ws.subtracts = False
         if self.spec.functions:
-            sheet.ws.evaluator = _NotingNoises(sheet)
-        return sheet
+            symbolic.ws.evaluator = _NotingNoises(symbolic)
+        return symbolic
 
-    def _blank(self, sheet: Sheet) -> None:
+    def _blank(self, symbolic: SymbolicWorkspace) -> None:
         """With no likelihood, a blank may keep its own noise if that is independent."""
-        ws, R, rows = sheet.ws, self._real.model.R, int(self._real.model.rows)
+        ws, R, rows = symbolic.ws, self._real.model.R, int(self._real.model.rows)
         ws.measured = ws.m - bool(np.triu(R, 1).any())
         for j, z in enumerate(ws.z[0]):
-            seen, gaps = j < rows, j < rows > 1 and not ws.method.fixed
+            seen, gaps = j < rows, j < rows > 1 and not ws.method.steady_state
             ws.present[0, j] = z.choose_by("==", z, z, 1, 0) if gaps else seen
             ws.z[0, j] = z.choose_by("==", z, z, z, 0) if gaps else z * seen
         if not ws.nonlinear:
             blank_missing(ws)
 
-    def _move(self, entry: int, **integers: Known) -> Sheet | None:
-        sheet, predicting, measuring = self.sheet(**integers), entry & PREDICTS, entry & MEASURES
-        ws = sheet.ws
-        if predicting and ws.continuous and not self._discretise(sheet):
+    def _move(self, entry: int, **integers: Known) -> SymbolicWorkspace | None:
+        symbolic, predicting, measuring = (
+            self.symbolic(**integers),
+            entry & PREDICTS,
+            entry & MEASURES,
+        )
+        ws = symbolic.ws
+        if predicting and ws.continuous and not self._discretise(symbolic):
             return None
         if measuring:
-            self._blank(sheet)
+            self._blank(symbolic)
         ws.method.form.check = lambda ws, state: SOUND  # which is left to `soundness`
         if move(ws, bool(predicting), bool(measuring)) != OK:
             return None
         if measuring and regular.may_cancel(self._real):
             regular.note_terms(ws, ws.prior)
-            return None if regular.above_roundoff(ws) else sheet
-        return sheet
+            return None if regular.above_roundoff(ws) else symbolic
+        return symbolic
 
     def free_covariances(self) -> Matrix | None:
         """Which entries of P may be other than 0, or None if a call cannot be traced.
@@ -153,9 +157,9 @@ class LeanTracer(Tracer):
 
     def soundness(self) -> list[Guard]:
         """What the state must meet at the end of a call."""
-        sheet = self.sheet()
-        sheet.ws.method.form.check(sheet.ws, sheet.ws.state)
-        return _merged([*sheet.graph.guards.values()], float(sheet.ws.z.finfo.max))
+        symbolic = self.symbolic()
+        symbolic.ws.method.form.check(symbolic.ws, symbolic.ws.state)
+        return _merged([*symbolic.graph.guards.values()], float(symbolic.ws.z.finfo.max))
 
     def covariance(self) -> Matrix:
         return self._publishing()["readout.P"]
@@ -170,14 +174,14 @@ class LeanTracer(Tracer):
         ]
 
     def trace(self, entry: int) -> Trace:
-        sheet = self.traced(entry)
-        assert sheet
-        guards, finite = list(sheet.graph.guards.values()), float(sheet.ws.z.finfo.max)
+        symbolic = self.traced(entry)
+        assert symbolic
+        guards, finite = list(symbolic.graph.guards.values()), float(symbolic.ws.z.finfo.max)
         if self.spec.functions:
-            chance = sheet.ws.evaluator.correlations
+            chance = symbolic.ws.evaluator.correlations
             guards = [g for g in guards if not (g.relation == "!=" and g.a.index in chance)]
-        gate: Symbol = sheet.ws.gate
+        gate: Symbol = symbolic.ws.gate
         at = next((k for k, guard in enumerate(guards) if guard.b is gate), -1)
         return Trace(
-            sheet, _merged(guards[: max(at, 0)], finite), _merged(guards[at + 1 :], finite)
+            symbolic, _merged(guards[: max(at, 0)], finite), _merged(guards[at + 1 :], finite)
         )

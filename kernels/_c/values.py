@@ -61,7 +61,7 @@ def multiply(a: Size, b: Size) -> Size:
 
 
 @dataclass(frozen=True)
-class Block:
+class CMatrix:
     """A matrix that starts at `base[offset]`. `owner` is the parameter that holds it."""
 
     base: str
@@ -76,7 +76,7 @@ class Block:
     reader: str = ""  # the macro that reads an entry, if it lies in flash
 
     @property
-    def T(self) -> "Block":
+    def T(self) -> "CMatrix":
         known = None if self.known is None else self.known.T
         return replace(
             self, rows=self.columns, columns=self.rows, transposed=not self.transposed, known=known
@@ -94,7 +94,7 @@ class Block:
         code = f"{self.base}[{within(self.position(i, j), CHOICE)}]"
         return Scalar(f"{self.reader}({code})" if self.reader else code, "real")
 
-    def part(self, axis: int, count: Size, skip: bool) -> "Block":
+    def part(self, axis: int, count: Size, skip: bool) -> "CMatrix":
         if axis:
             return self.T.part(0, count, skip).T
         known = None

@@ -12,7 +12,7 @@ from .._trace import Functions
 from .._trace.graph import ELEMENTARY, ROUNDINGS
 from .._trace.tape import Tape
 from ..filters import METHODS, OFFERED
-from .filter import Handle, Rows, workspace_bytes
+from .filter import Handle, SeriesHandle, workspace_bytes
 from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for
 from .meters import Metered, Stopwatch, Times, can_count, clock_time

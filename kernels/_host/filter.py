@@ -13,8 +13,8 @@ from .._jit import entry
 from .._jit.accounts import SMOOTH
 from .._jit.layout import Matrix
 from .._jit.objects import OBJECT
-from .._model import helper
-from .._model.special import OUT_OF_USE
+from .._model import second_thread as helper
+from .._model.specialised import OUT_OF_USE
 from .._run import access, entries, likelihood
 from .._run.arguments import (
     AT_THE_END,
@@ -52,7 +52,7 @@ def _compile(spec: Spec, compiled: bool) -> tuple[Callable[..., int], Callable[.
     return call, entry.entry_point(entries.read, kind, kind, types.int64), Workspace(spec)
 
 
-class Rows(Metered):
+class SeriesHandle(Metered):
     """A workspace that can take a series. Its loops compile on first use."""
 
     def __init__(self, workspace: Workspace) -> None:
@@ -110,7 +110,7 @@ class Rows(Metered):
         """Smooth the stacks (x, M, P), and return how many rows at the start were not taken."""
         return self._loop(True, rows, inputs, stacks, flags | AT_THE_END * last)
 
-    def for_smoothing_anew(self, x: Matrix, M: Matrix) -> "Rows | None":
+    def for_fallback_smoother(self, x: Matrix, M: Matrix) -> "SeriesHandle | None":
         """The filter whose smoother inverts nothing, with this one's model and a stored estimate.
 
         There is none for an estimate that is not determined.
@@ -118,8 +118,10 @@ class Rows(Metered):
         spec, form, ws = self.spec, self.spec.method.form, self._ws
         if form.inverse or not form.determined(M):
             return None
-        sizes, method = spec.sizes._replace(biases=0), METHODS[spec.method.smoothed_anew_by]
-        sturdy = Rows(Workspace(spec._replace(method=method, sizes=sizes, timed=False, options=())))
+        sizes, method = spec.sizes._replace(biases=0), METHODS[spec.method.fallback_smoother]
+        sturdy = SeriesHandle(
+            Workspace(spec._replace(method=method, sizes=sizes, timed=False, options=()))
+        )
         new, peaks = sturdy._ws, ws.peak.variance[0]
         restore(sturdy.workspace, snapshot(self.workspace, MODEL))
         for name in filter(sturdy.holds_factor, "" if form.factored else "QR"):
@@ -134,12 +136,12 @@ class Rows(Metered):
         new.state.point[...] = x
         return sturdy
 
-    def book_smoothing(self, other: "Rows") -> None:
+    def book_smoothing(self, other: "SeriesHandle") -> None:
         if (accounts := other.accounts()) is not None:
             self._ws.accounts[SMOOTH] += accounts.sum(axis=0)
 
 
-class Handle(Rows):
+class Handle(SeriesHandle):
     """A filter, compiled and ready to step.
 
     `call(address, z, u, dt, given, keywords)` and `read(address, spare, request)` are the entry

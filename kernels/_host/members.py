@@ -16,7 +16,7 @@ from .._run.arguments import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES, Inpu
 from .._run.entries import INNOVATION_COV, MEAN
 from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
-from .filter import Handle, Rows
+from .filter import Handle, SeriesHandle
 from .series import Job, as_stacks, series_loop
 from .snapshot import ESTIMATE, MODEL, Which, restore, snapshot
 from .threads import in_threads
@@ -65,7 +65,7 @@ class Members:
         return int(-(-size // spec.lanes) * handle_type(spec).struct.layout.spacing)
 
     @classmethod
-    def of(cls, single: Rows) -> Self:
+    def of(cls, single: SeriesHandle) -> Self:
         """A single filter as a bank of one, in the same memory."""
         return cls(single.spec, 1, single.workspace)
 
@@ -124,9 +124,9 @@ class Members:
         part.take(every, self, which[np.minimum(every, len(which) - 1)])
         return part
 
-    def single(self, member: int) -> Rows:
+    def single(self, member: int) -> SeriesHandle:
         """A copy of one member as a filter of its own."""
-        single = Rows(Workspace(self.spec._replace(lanes=1)))
+        single = SeriesHandle(Workspace(self.spec._replace(lanes=1)))
         Members.of(single).take(0, self, member)
         return single
 
@@ -198,8 +198,13 @@ class Members:
         loops = [series_loop(spec, backward) for backward, *_ in passes]
 
         def part(start: int) -> None:
-            bench = Workspace(spec) if self.lanes > 1 else self._workspace
-            span = self._workspace._argument, bench._argument, start, min(start + share, groups)
+            lane_scratch = Workspace(spec) if self.lanes > 1 else self._workspace
+            span = (
+                self._workspace._argument,
+                lane_scratch._argument,
+                start,
+                min(start + share, groups),
+            )
             for loop, (backward, *arguments) in zip(loops, passes, strict=True):
                 loop(*span, left[int(backward)], halt, rows, *arguments)
 

@@ -41,7 +41,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 _RESULT = "<result>"  # the variable that carries the value of an expression to where paths meet
 
 
-class Value(NamedTuple):
+class Typed(NamedTuple):
     kind: Any
     code: Any = None  # absent while types are found
     known: int | None = None  # an integer or truth that is constant, though its type may not say so
@@ -51,7 +51,7 @@ class Path(NamedTuple):
     """Where control leaves a block, with the variables that it has there."""
 
     block: Any
-    names: dict[str, Value]
+    names: dict[str, Typed]
 
 
 class _Silent:
@@ -64,12 +64,12 @@ class _Silent:
         return self
 
 
-def _value(kind: Any, code: Any) -> Value:
+def _value(kind: Any, code: Any) -> Typed:
     literal = isinstance(kind, types.IntegerLiteral | types.BooleanLiteral)
-    return Value(kind, code, kind.literal_value if literal else None)
+    return Typed(kind, code, kind.literal_value if literal else None)
 
 
-def _is_integer(value: Value) -> bool:
+def _is_integer(value: Typed) -> bool:
     return isinstance(value.kind, types.Integer | types.Boolean)
 
 
@@ -103,12 +103,12 @@ class Kernel:
         reached, self.reached = self.reached, False
         return [Path(self.builder.block, dict(self.names))] * reached
 
-    def _cast(self, value: Value, kind: Any) -> Any:
+    def _cast(self, value: Typed, kind: Any) -> Any:
         return self.emitting and internals.context().cast(
             self.builder, value.code, value.kind, kind
         )
 
-    def _jump(self, path: Path, block: Any, targets: dict[str, Value]) -> None:
+    def _jump(self, path: Path, block: Any, targets: dict[str, Typed]) -> None:
         """Pass a path's variables to the φ-nodes of a block."""
         self.builder.position_at_end(path.block)
         codes = [self._cast(path.names[name], target.kind) for name, target in targets.items()]
@@ -116,7 +116,7 @@ class Kernel:
             target.code.add_incoming(code, self.builder.block)
         self.builder.branch(block)
 
-    def _meet(self, paths: list[Path], kinds: dict[str, Any]) -> tuple[Any, dict[str, Value]]:
+    def _meet(self, paths: list[Path], kinds: dict[str, Any]) -> tuple[Any, dict[str, Typed]]:
         """Go on in a new block, with a φ-node for each of `kinds`. One of None is forgotten."""
         block, model = self.builder.append_basic_block(), internals.context().get_value_type
         self.builder.position_at_end(block)
@@ -145,7 +145,7 @@ class Kernel:
                     kinds[name] = _unified([value and value.kind for value in values])
             self._meet(paths, kinds)
 
-    def _fork(self, test: Value) -> tuple[list[Path], list[Path]]:
+    def _fork(self, test: Typed) -> tuple[list[Path], list[Path]]:
         """The paths on which a value is true, and those on which it is false."""
         if test.known is not None:
             return (self._leave(), []) if test.known else ([], self._leave())
@@ -170,7 +170,7 @@ class Kernel:
         ways[1 - decides].extend(self._leave())
         return ways
 
-    def _first_that(self, stops: bool, operands: Iterable[Value], count: int) -> Value:
+    def _first_that(self, stops: bool, operands: Iterable[Typed], count: int) -> Typed:
         """The first operand that is true, or false, or else the last. They come lazily."""
         done = []
         for i, operand in enumerate(operands, 1):
@@ -186,15 +186,15 @@ class Kernel:
 
     # Expressions.
 
-    def _of(self, node: ast.expr) -> Value:
-        value: Value = getattr(self, f"_{type(node).__name__}")(node)
+    def _of(self, node: ast.expr) -> Typed:
+        value: Typed = getattr(self, f"_{type(node).__name__}")(node)
         return value
 
-    def _constant(self, value: Any) -> Value:
+    def _constant(self, value: Any) -> Typed:
         kind = internals.type_of_constant(value)
         return _value(kind, self.emitting and internals.constant(self.builder, kind, value))
 
-    def _call(self, kind: Any, arguments: list[Value]) -> Value:
+    def _call(self, kind: Any, arguments: list[Typed]) -> Typed:
         call = internals.typed_call(kind, tuple(argument.kind for argument in arguments))
         if not self.emitting:
             return _value(call.return_type, None)
@@ -203,17 +203,17 @@ class Kernel:
         codes = [self._cast(a, wanted) for a, wanted in zip(arguments, call.args, strict=False)]
         return _value(call.return_type, internals.lowered_call(kind, call)(self.builder, codes))
 
-    def _apply(self, function: Callable[..., Any], *arguments: Value) -> Value:
+    def _apply(self, function: Callable[..., Any], *arguments: Typed) -> Typed:
         result = self._call(internals.type_of_constant(function), list(arguments))
         known = [argument.known for argument in arguments]
         if None not in known and function is not operator.truediv:
             return result._replace(known=function(*known))
         return result
 
-    def _Constant(self, node: ast.Constant) -> Value:
+    def _Constant(self, node: ast.Constant) -> Typed:
         return self._constant(node.value)
 
-    def _Name(self, node: ast.Name) -> Value:
+    def _Name(self, node: ast.Name) -> Typed:
         if node.id in self.function.__code__.co_varnames:
             if node.id not in self.names:
                 raise TypingError(f"{node.id} does not have one type on all paths")
@@ -221,56 +221,56 @@ class Kernel:
         scope = self.function.__globals__
         return self._constant(scope[node.id] if node.id in scope else getattr(builtins, node.id))
 
-    def _Attribute(self, node: ast.Attribute) -> Value:
+    def _Attribute(self, node: ast.Attribute) -> Typed:
         owner = self._of(node.value)
         if isinstance(owner.kind, types.Module):
             return self._constant(getattr(owner.kind.pymod, node.attr))
         kind, read = internals.attribute(owner.kind, node.attr)
         return _value(kind, self.emitting and read(self.builder, owner.code))
 
-    def _Tuple(self, node: ast.Tuple) -> Value:
+    def _Tuple(self, node: ast.Tuple) -> Typed:
         parts = [*map(self._of, node.elts)]
         kind, codes = types.Tuple([part.kind for part in parts]), [part.code for part in parts]
-        return Value(
+        return Typed(
             kind, self.emitting and internals.context().make_tuple(self.builder, kind, codes)
         )
 
-    def _part(self, whole: Value, index: int) -> Value:
+    def _part(self, whole: Typed, index: int) -> Typed:
         index = range(len(whole.kind))[index]
         return _value(whole.kind[index], self.builder.extract_value(whole.code, index))
 
-    def _Subscript(self, node: ast.Subscript) -> Value:
+    def _Subscript(self, node: ast.Subscript) -> Typed:
         whole, index = self._of(node.value), self._of(node.slice)
         if isinstance(whole.kind, types.BaseTuple) and index.known is not None:
             return self._part(whole, index.known)
         return self._apply(operator.getitem, whole, index)
 
-    def _Call(self, node: ast.Call) -> Value:
+    def _Call(self, node: ast.Call) -> Typed:
         return self._call(self._of(node.func).kind, [*map(self._of, node.args)])
 
-    def _BinOp(self, node: ast.BinOp) -> Value:
+    def _BinOp(self, node: ast.BinOp) -> Typed:
         real = isinstance(node.op, ast.Add | ast.Sub | ast.Mult | ast.Div)
         operands = map(self._of if real else self._integer, (node.left, node.right))
         return self._apply(_OPERATORS[type(node.op)], *operands)
 
-    def _integer(self, node: ast.expr) -> Value:
+    def _integer(self, node: ast.expr) -> Typed:
         if not _is_integer(value := self._of(node)):
             raise subset.SubsetError(self.source, node, subset.INTEGERS_ONLY)
         return value
 
-    def _UnaryOp(self, node: ast.UnaryOp) -> Value:
+    def _UnaryOp(self, node: ast.UnaryOp) -> Typed:
         function = _OPERATORS[type(node.op)]
         if isinstance(node.operand, ast.Constant):
             return self._constant(function(node.operand.value))
         return self._apply(function, self._of(node.operand))
 
-    def _BoolOp(self, node: ast.BoolOp) -> Value:
+    def _BoolOp(self, node: ast.BoolOp) -> Typed:
         return self._first_that(
             isinstance(node.op, ast.Or), map(self._integer, node.values), len(node.values)
         )
 
-    def _Compare(self, node: ast.Compare) -> Value:
-        def comparisons() -> Iterable[Value]:
+    def _Compare(self, node: ast.Compare) -> Typed:
+        def comparisons() -> Iterable[Typed]:
             left = self._of(node.left)
             for relation, right in zip(node.ops, map(self._of, node.comparators), strict=True):
                 yield self._apply(_OPERATORS[type(relation)], left, right)
@@ -278,7 +278,7 @@ class Kernel:
 
         return self._first_that(False, comparisons(), len(node.ops))
 
-    def _IfExp(self, node: ast.IfExp) -> Value:
+    def _IfExp(self, node: ast.IfExp) -> Typed:
         ends = []
         for paths, branch in zip(self._test(node.test), (node.body, node.orelse), strict=True):
             self._join(paths)
@@ -301,7 +301,7 @@ class Kernel:
                     error.add_note(f"in {self.source.place(node)}")
                 raise
 
-    def _store(self, target: ast.expr, value: Value) -> None:
+    def _store(self, target: ast.expr, value: Typed) -> None:
         if isinstance(target, ast.Name):
             if _is_integer(self.names.get(target.id, value)) != _is_integer(value):
                 raise subset.SubsetError(self.source, target, subset.ONE_KIND)
@@ -395,8 +395,8 @@ class Kernel:
 
     def _For(self, node: ast.For) -> None:
         assert isinstance(node.iter, ast.Call)
-        given = [*map(self._of, node.iter.args)]
-        limits = [*[self._constant(0)] * (len(given) == 1), *given, self._constant(1)][:3]
+        bounds = [*map(self._of, node.iter.args)]
+        limits = [*[self._constant(0)] * (len(bounds) == 1), *bounds, self._constant(1)][:3]
         start, stop, step = (self._cast(limit, types.int64) for limit in limits)
         first, last, by = (limit.known for limit in limits)
         if by is None:
@@ -404,15 +404,15 @@ class Kernel:
         if first is not None and last is not None and not range(first, last, by):
             return
         counter, builder = _assigned(node)[0], self.builder
-        self.names[counter] = Value(types.int64, start)
+        self.names[counter] = Typed(types.int64, start)
 
         def enter() -> list[Path]:
             index = self.names[counter]
             more = builder.icmp_signed("<" if by > 0 else ">", index.code, stop)
-            inside, outside = self._fork(Value(types.boolean, more))
+            inside, outside = self._fork(Typed(types.boolean, more))
             self._join(inside)
             self._store(node.target, index)
-            self.names[counter] = Value(types.int64, builder.add(index.code, step, flags=["nsw"]))
+            self.names[counter] = Typed(types.int64, builder.add(index.code, step, flags=["nsw"]))
             return outside
 
         self._loop(node, enter)

@@ -95,9 +95,9 @@ def attribute(owner: Any, name: str) -> tuple[Any, Callable[[Any, Any], Any]]:
 
 
 @cache
-def setter(owner: Any, name: str, given: Any) -> tuple[Any, Any]:
+def setter(owner: Any, name: str, value: Any) -> tuple[Any, Any]:
     """The type that an attribute takes, and `write(builder, (owner, value))`."""
-    if (call := cpu_target.typing_context.resolve_setattr(owner, name, given)) is None:
+    if (call := cpu_target.typing_context.resolve_setattr(owner, name, value)) is None:
         raise TypingError(f"{owner} has no attribute {name}")
     return call.args[1], context().get_setattr(name, call)
 

@@ -173,11 +173,11 @@ def register(
 
     def typer(args: Any, kwargs: Any) -> Any:
         try:
-            given = parameters.bind(*args, **kwargs).arguments
+            bound = parameters.bind(*args, **kwargs).arguments
         except TypeError:
             return None
         arguments = [
-            given[name] if name in given else typeof(parameter.default)
+            bound[name] if name in bound else typeof(parameter.default)
             for name, parameter in parameters.parameters.items()
         ]
         lowering = specialiser(*arguments)

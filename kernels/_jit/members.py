@@ -6,13 +6,13 @@ import numpy as np
 from numba import types
 
 from . import objects
+from .argument_views import ArgumentView, ArgumentViewType, split, view_of
 from .elements import INDEX
-from .given import Given, GivenType, given, split
 from .kernel import Lowering, builtin, specialiser_of
 from .objects import OBJECT, join
 
 
-class _Several(Given):
+class _Several(ArgumentView):
     """The view as uncompiled kernels see it."""
 
     def __init__(self, each: Any) -> None:
@@ -29,11 +29,11 @@ def _by_member(*kinds: Any) -> Lowering:
         view = specialiser_of(objects.view_by_member)(*plain)
         return view.emit(context, builder, [values[0], *numbers])
 
-    return Lowering(GivenType(OBJECT), emit)
+    return Lowering(ArgumentViewType(OBJECT), emit)
 
 
 @builtin(_by_member)
-def by_member(value: Any, count: int, axes: int, lone: bool) -> Given:
+def by_member(value: Any, count: int, axes: int, lone: bool) -> ArgumentView:
     """View what has at most `axes` axes, or is an array of `count` things that have so many.
 
     If one of them is a `lone` number, a vector of `count` numbers will do too.
@@ -43,8 +43,8 @@ def by_member(value: Any, count: int, axes: int, lone: bool) -> Given:
     )
     if each and len(value) == count:
         return _Several(value)
-    view = given(value)
-    return Given(None, 2) if each or view.ndim > axes else view
+    view = view_of(value)
+    return ArgumentView(None, 2) if each or view.ndim > axes else view
 
 
 def _of_member(view: Any, k: Any) -> Lowering:
@@ -57,12 +57,12 @@ def _of_member(view: Any, k: Any) -> Lowering:
 
 
 @builtin(_of_member)
-def of_member(view: Given, k: int) -> Given:
+def of_member(view: ArgumentView, k: int) -> ArgumentView:
     """What `by_member` has for the k-th member."""
     if not isinstance(view, _Several):
         return view
     own = view.each[k]
-    return given(own.item() if own.size == 1 else own)
+    return view_of(own.item() if own.size == 1 else own)
 
 
 def _is_for_all(view: Any) -> Lowering:
@@ -73,6 +73,6 @@ def _is_for_all(view: Any) -> Lowering:
 
 
 @builtin(_is_for_all)
-def is_for_all(view: Given) -> bool:
+def is_for_all(view: ArgumentView) -> bool:
     """Whether `by_member` found the same for all of several members, or has only one."""
     return not isinstance(view, _Several) or len(view.each) == 1

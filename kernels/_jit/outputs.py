@@ -19,8 +19,8 @@ def _has_room(out: Any, shape: Any) -> Lowering:
     def emit(context: Any, builder: Any, values: Any) -> Any:
         fits = ir.IntType(1)(_is_output(out, len(shape)))
         for axis in range(len(shape) * _is_output(out, len(shape))):
-            given = context.make_array(out)(context, builder, values[0]).shape
-            sizes = (builder.extract_value(value, axis) for value in (given, values[1]))
+            actual = context.make_array(out)(context, builder, values[0]).shape
+            sizes = (builder.extract_value(value, axis) for value in (actual, values[1]))
             fits = builder.and_(fits, builder.icmp_signed("==", *sizes))
         return fits
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from numba import types
 
+from .argument_views import ArgumentView, ArgumentViewType, view_of
 from .blocks import Block, BlockType, Geometry
 from .elements import INDEX
-from .given import Given, GivenType, given
 from .kernel import Lowering, builtin
 from .lanes import Lanes
 from .layout import Matrix, Real, Struct
@@ -48,21 +48,21 @@ def _view(context: Any, builder: Any, kind: Any, stack: Any, member: Any, k: Any
     return View(data, ndim, shape[2], shape[3], steps[2], steps[3], **lanes)
 
 
-def _given_row(like: Any, stack: Any, member: Any, k: Any) -> Lowering:
+def _view_of_row(like: Any, stack: Any, member: Any, k: Any) -> Lowering:
     def emit(context: Any, builder: Any, values: Any) -> Any:
         return join(builder, _view(context, builder, stack, *values[1:]))
 
     lanes = isinstance(like.element, Lanes)
-    return Lowering(GivenType(like.element if lanes else stack.dtype), emit)
+    return Lowering(ArgumentViewType(like.element if lanes else stack.dtype), emit)
 
 
-@builtin(_given_row)
-def given_row(like: Matrix, stack: Matrix, member: int, k: int) -> Given:
+@builtin(_view_of_row)
+def view_of_row(like: Matrix, stack: Matrix, member: int, k: int) -> ArgumentView:
     """Row k of an input, for as many members as a number of `like` holds."""
     if not len(stack):
-        return given(None)
+        return view_of(None)
     matrix = stack[min(member, len(stack) - 1), k]
-    return Given(matrix, 0 if matrix.size == 1 else 2)
+    return ArgumentView(matrix, 0 if matrix.size == 1 else 2)
 
 
 def _stored_row(like: Any, stack: Any, member: Any, k: Any) -> Lowering:

@@ -118,9 +118,9 @@ def read_attribute(context: Any, builder: Any, kind: StructType, value: Any, nam
 
 
 def _write(context: Any, builder: Any, call: Any, values: Any, name: str) -> None:
-    kind, given = call.args
+    kind, value_kind = call.args
     field = kind.layout.fields[name]
-    stored = to_storage(context, builder, values[1], given, kind.element(field))
+    stored = to_storage(context, builder, values[1], value_kind, kind.element(field))
     builder.store(
         stored, _pointer(builder, kind, values[0], field), align=alignment_of(kind.element(field))
     )

@@ -409,7 +409,7 @@ def generator(
     return specialise
 
 
-def either(*specialisers: Specialiser) -> Specialiser:
+def first_of(*specialisers: Specialiser) -> Specialiser:
     """The first of several generators that serves the arguments."""
     return lambda *arguments: next(filter(None, (s(*arguments) for s in specialisers)), None)
 

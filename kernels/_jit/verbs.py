@@ -9,19 +9,19 @@ import numba
 from numba import types
 
 from . import internals
+from .argument_views import is_readable
 from .entry import uncompiled
-from .given import is_readable
 from .handles import HandleType
 from .kernel import Function, Lowering, kernel, register, specialiser_of
 
 
-def _mismatch(verb: str, wanted: str, kind: Any, given: str) -> str | None:
+def _mismatch(verb: str, wanted: str, kind: Any, found: str) -> str | None:
     """What is wrong with a first argument of this Numba type, if anything."""
     if isinstance(kind, HandleType):
-        given = f"that of a {kind.struct.layout.constants['owner']}"
-    if given == f"that of a {wanted}":
+        found = f"that of a {kind.struct.layout.constants['owner']}"
+    if found == f"that of a {wanted}":
         return None
-    return f"kernels.{verb} takes the `workspace` of a {wanted} first, but was given {given}"
+    return f"kernels.{verb} takes the `workspace` of a {wanted} first, but was given {found}"
 
 
 def verb(owner: str) -> Callable[[Function], Function]:

@@ -135,10 +135,10 @@ def _as_block(array: Any) -> Lowering | None:
         return None
 
     def emit(context: Any, builder: Any, values: Any) -> Any:
-        given = context.make_array(array)(context, builder, values[0])
-        rows, columns = (builder.extract_value(given.shape, axis) for axis in range(2))
+        parts = context.make_array(array)(context, builder, values[0])
+        rows, columns = (builder.extract_value(parts.shape, axis) for axis in range(2))
         nowhere = context.get_constant_null(types.voidptr)
-        return Block(given.data, rows, columns, columns, nowhere).pack(builder)
+        return Block(parts.data, rows, columns, columns, nowhere).pack(builder)
 
     return Lowering(BlockType(array.dtype, Geometry(None, None, None)), emit)
 

@@ -28,7 +28,7 @@ from ..linalg import (
     real,
     scale,
 )
-from .intake import OWN_Q, current_F, current_Q
+from .intake import OVERRIDE_Q, current_F, current_Q
 from .sizes import Sizes
 
 
@@ -153,4 +153,4 @@ def take_continuous(ws: Struct) -> None:
     discretise(ws, ws.Ft, ws.Bt, ws.Q, ws.dt)
     copy(ws.F, ws.Ft.T)
     ws.last_dt = ws.dt
-    ws.stale |= OWN_Q
+    ws.stale |= OVERRIDE_Q

@@ -55,7 +55,7 @@ class Form:
     stored_rows: Callable[[Sizes], int] = _square  # of M
     holds_mean: bool = True  # whether `state.x` is always the estimate
     inverse: bool = False  # whether M is a factor of the inverse covariance instead
-    forget: Callable[[Matrix], None] = do_nothing  # makes the M of knowing nothing
+    forget: Callable[[Matrix], None] = do_nothing  # sets the information in M to zero
     determined: Callable[[Matrix], bool] = _always  # whether M has no unknown direction
     # Whether single states may be unknown. If any is, the method screens its own updates.
     partial: bool = False
@@ -65,7 +65,7 @@ class Form:
     spectrum: Callable[[Struct, Matrix, Matrix], None] = do_nothing  # (ws, √λ, Vᵀ)
 
     @property
-    def diffuse(self) -> bool:
+    def accepts_no_prior(self) -> bool:
         return self.forget is not do_nothing
 
     @property
@@ -111,13 +111,13 @@ class Method:
     # many instructions for each n (n + m).
     traced_budget: float = 0
     skips_zeros: bool = False  # whether it predicts P with `sparse_times`
-    fixed: bool = False  # whether it refuses gaps and changes, as a `solution` must stay true
+    steady_state: bool = False  # whether it refuses gaps and changes, to keep its `solution` true
     solution: Callable[[Sizes], Fields] = _no_fields  # constants that it keeps in `ws.model`
     # Keywords of `Filter` that are numbers from 0 on, and what makes the solution of them.
     tuning: Mapping[str, float] = field(default_factory=dict)
     solve: Callable[..., Mapping[str, Any]] = _no_fields
     samples: bool = False  # whether it evaluates f and h itself, and needs no Jacobian
-    smoothed_anew_by: str = "whitened"  # the method that takes over from its smoother
+    fallback_smoother: str = "whitened"  # the method that smooths if its own smoother fails
     with_unknowns: str = ""  # the method that stands in for it if P0 has infinite variances
     chosen_as: str = ""  # the name by which users know such a stand-in
     inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular
@@ -125,7 +125,7 @@ class Method:
     # position of the chosen value in `ws.options`.
     options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     continuous_only: tuple[tuple[str, Any], ...] = ()  # options' values that need such a model
-    takes_gain: bool = False  # whether `update` applies a caller's gain, from `ws.given.gain`
+    takes_gain: bool = False  # whether `update` applies a caller's gain, from `ws.call.gain`
     helper: Callable[[Struct], None] = do_nothing  # what a second thread runs during a series
     helper_option: str = ""  # the option whose second value asks for that thread
 

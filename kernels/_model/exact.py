@@ -174,7 +174,7 @@ def _pass_over_repeats(ws: Struct, first: int) -> int:
     while 0 <= j < ws.m:
         if not _impose_repeat(x, M, row_of(s.A, j), row_of(s.T, j), s.sums, s.terms, ws.innovation):
             return CONTRADICTION
-        s.sums[PIVOT, j] = ws.present[0, j] = ws.z[0, j] = ws.given.expected[0, j] = 0
+        s.sums[PIVOT, j] = ws.present[0, j] = ws.z[0, j] = ws.call.expected[0, j] = 0
         ws.measured -= 1
         j = _next_repeat(s.A, s.T, s.sums, j + 1, True, ws.method.form.resolution(x))
     ws.method.form.load(ws, ws.prior, x, M)
@@ -195,7 +195,7 @@ def _screen_closely(ws: Struct) -> int:
     if cause == SOUND:
         copy(ws.peak.variance, ws.variances)
         copy(ws.peak.mean, row_of(s.terms, 1))
-        if ws.subtracts and not all_finite(ws.sharpness):
+        if ws.subtracts and not all_finite(ws.roundoff_weights):
             ws.peak.loss = _largest_loss(s.T, s.sums, ws.peak.loss)
     return cause
 
@@ -204,7 +204,7 @@ def _screen_closely(ws: Struct) -> int:
 def _screen(ws: Struct, prior: Struct) -> int:
     variances, diverged = transient(ws.variances), ws.diverged if ws.in_lanes else 0
     ws.method.form.variances(ws, variances, prior)
-    if dot(variances, ws.sharpness) < 1:
+    if dot(variances, ws.roundoff_weights) < 1:
         maximum(ws.peak.variance, ws.peak.variance, variances)
         return SOUND
     if ws.in_lanes:  # a close look suits every lane, so they need not agree

@@ -1,6 +1,6 @@
 """Copying a caller's vectors, matrices and covariances into a workspace, if they are fit."""
 
-from .._jit.given import Given, is_packed, is_scalar, item, length, packed
+from .._jit.argument_views import ArgumentView, is_packed, is_scalar, item, length, packed
 from .._jit.kernel import kernel, rarely
 from .._jit.layout import Fields, Matrix
 from ..linalg import (
@@ -17,8 +17,8 @@ from ..linalg import (
     transient,
 )
 
-# How a covariance is to be held. AS_GIVEN is for one that has been checked and has its form.
-FACTORED, REGULAR, AS_GIVEN = 1, 2, 4
+# How a covariance is to be held. AS_HELD is for one that has been checked and has its form.
+FACTORED, REGULAR, AS_HELD = 1, 2, 4
 
 
 def covariance_scratch(size: int) -> Fields:
@@ -26,7 +26,7 @@ def covariance_scratch(size: int) -> Fields:
 
 
 @kernel
-def load_row(row: Matrix, view: Given, count: int, padding: float) -> bool:
+def load_row(row: Matrix, view: ArgumentView, count: int, padding: float) -> bool:
     """Copy a vector if it has `count` entries, and fill the rest of the row with `padding`."""
     if count == row.shape[1] and is_packed(view, row):
         copy(row, packed(view, row))
@@ -50,7 +50,7 @@ def _is_missing(z: Matrix, j: int) -> bool:
 
 
 @rarely
-def load_matrix(A: Matrix, view: Given, rows: int, columns: int, z: Matrix) -> bool:
+def load_matrix(A: Matrix, view: ArgumentView, rows: int, columns: int, z: Matrix) -> bool:
     """Copy a finite matrix of this shape into the corner of zeros. A vector may lie either way.
 
     NaN counts as 0 in a row whose entry of z is missing.
@@ -69,7 +69,7 @@ def load_matrix(A: Matrix, view: Given, rows: int, columns: int, z: Matrix) -> b
 
 
 @rarely
-def load_covariance(C: Matrix, view: Given, size: int, z: Matrix) -> bool:
+def load_covariance(C: Matrix, view: ArgumentView, size: int, z: Matrix) -> bool:
     """Copy a finite scalar, diagonal or matrix of this size into the corner of an identity.
 
     A row with NaN is that of the identity too, if its entry of z is missing.
@@ -128,7 +128,7 @@ def hold_covariance(C: Matrix, room: Matrix, more_room: Matrix, how: int, rounde
     """
     size = C.shape[0]
     S, rest = corner(room, size), corner(more_room, size)
-    if how & AS_GIVEN:
+    if how & AS_HELD:
         return True
     if _is_diagonal(C):
         return _hold_diagonal(C, how)

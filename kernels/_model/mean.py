@@ -13,7 +13,7 @@ from ..linalg import (
     subtract,
     subtract_product,
 )
-from .intake import OWN_EXPECTED, OWN_X
+from .intake import OVERRIDE_EXPECTED, OVERRIDE_X
 
 
 @kernel
@@ -21,8 +21,8 @@ def propagate(ws: Struct, ahead: Matrix, x: Matrix) -> None:
     """ahead = F x + B u, or the caller's f(x). The error of a nonlinear model's estimate is 0."""
     if ws.nonlinear:
         fill(ahead, real(x, 0))
-    elif ws.own & OWN_X:
-        copy(ahead, ws.given.x)
+    elif ws.overrides & OVERRIDE_X:
+        copy(ahead, ws.call.x)
     else:
         multiply(ahead, x, ws.Ft)
         add_product(ahead, ahead, ws.u, ws.Bt)
@@ -33,8 +33,8 @@ def innovate(ws: Struct, x: Matrix) -> None:
     """ws.innovation = z − H x, or z less the caller's h(x). A nonlinear model has done that."""
     if ws.nonlinear:
         copy(ws.innovation, ws.z)
-    elif ws.own & OWN_EXPECTED:
-        subtract(ws.innovation, ws.z, ws.given.expected)
+    elif ws.overrides & OVERRIDE_EXPECTED:
+        subtract(ws.innovation, ws.z, ws.call.expected)
     else:
         subtract_product(ws.innovation, ws.z, x, ws.Ht)
 

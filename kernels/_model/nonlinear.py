@@ -8,12 +8,12 @@ and `absorb` moves the point by the error that it found. So no method knows of a
 from math import nan
 
 from .._jit.accounts import OTHER, UPDATE, charge
-from .._jit.given import Given, is_absent
+from .._jit.argument_views import ArgumentView, is_absent
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import HOST, INTEGER, Fields, Matrix, Struct, lasting
 from .._jit.native import evaluate
 from ..linalg import all_finite, copy, fill, first_columns, largest, pick, real
-from .intake import OWN_F, OWN_Q, OWN_R
+from .intake import OVERRIDE_F, OVERRIDE_Q, OVERRIDE_R
 from .matrices import hold_covariance, load_matrix, load_row
 from .prepare import blank_missing, refresh_dynamics, weigh_sensors
 from .sizes import Sizes
@@ -42,7 +42,7 @@ def fields(sizes: Sizes) -> Fields:
 
 
 @kernel
-def _take_given(ws: Struct, view: Given) -> bool:
+def _take_given(ws: Struct, view: ArgumentView) -> bool:
     given, gaps = ws.functions.given, 0
     if is_absent(view):
         fill(given, real(given, nan))
@@ -60,19 +60,19 @@ def _take_given(ws: Struct, view: Given) -> bool:
 
 
 @kernel
-def _refuse_given(ws: Struct, view: Given) -> bool:
+def _refuse_given(ws: Struct, view: ArgumentView) -> bool:
     return is_absent(view)
 
 
 @kernel
-def take_given(ws: Struct, view: Given) -> bool:
+def take_given(ws: Struct, view: ArgumentView) -> bool:
     """Take in the further argument of h, after z. It may have NaN if z has."""
     taken: bool = pick(ws.nonlinear, _take_given, _refuse_given)(ws, view)
     return taken
 
 
 @kernel
-def _is_doubtful(ws: Struct, without_u: bool, updating: bool) -> bool:
+def _needs_warning(ws: Struct, without_u: bool, updating: bool) -> bool:
     doubtful: bool = without_u and ws.functions.needs_u != 0
     for j in range(ws.m if updating else 0):
         doubtful |= 0 < ws.functions.largest_z[0, j] < abs(ws.z[0, j])
@@ -80,13 +80,13 @@ def _is_doubtful(ws: Struct, without_u: bool, updating: bool) -> bool:
 
 
 @kernel
-def is_doubtful(ws: Struct, without_u: bool, updating: bool) -> bool:
-    doubtful: bool = pick(ws.nonlinear, _is_doubtful, do_nothing)(ws, without_u, updating)
+def needs_warning(ws: Struct, without_u: bool, updating: bool) -> bool:
+    doubtful: bool = pick(ws.nonlinear, _needs_warning, do_nothing)(ws, without_u, updating)
     return doubtful
 
 
 @kernel
-def take_point(ws: Struct, view: Given) -> bool:
+def take_point(ws: Struct, view: ArgumentView) -> bool:
     """Replace the estimate, with its angles wrapped, if its quaternions are near unit length."""
     functions = ws.functions
     if not load_matrix(functions.point.T, view, ws.length, 1, first_columns(ws.z, 0)):
@@ -100,7 +100,7 @@ def take_point(ws: Struct, view: Given) -> bool:
 
 @kernel
 def _hold(ws: Struct, C: Matrix, how: int) -> bool:
-    return all_finite(C) and hold_covariance(C, ws.given.S, ws.given.rest, how, False)
+    return all_finite(C) and hold_covariance(C, ws.call.S, ws.call.rest, how, False)
 
 
 @kernel
@@ -116,9 +116,9 @@ def linearise_dynamics(ws: Struct, point: Matrix, account: int) -> int:
         return BAD_F_SLOPE
     if ws.varies.G and not all_finite(model.Gt):
         return BAD_G
-    if ws.varies.Q and not (ws.own & OWN_Q or _hold(ws, model.Q, ws.holds.Q)):
+    if ws.varies.Q and not (ws.overrides & OVERRIDE_Q or _hold(ws, model.Q, ws.holds.Q)):
         return BAD_Q
-    ws.stale |= OWN_F | (OWN_Q if ws.varies.Q or ws.varies.G else 0)
+    ws.stale |= OVERRIDE_F | (OVERRIDE_Q if ws.varies.Q or ws.varies.G else 0)
     refresh_dynamics(ws)
     charge(ws, OTHER)
     return SOUND
@@ -136,7 +136,7 @@ def linearise_sensor(ws: Struct, point: Matrix) -> int:
         return BAD_H
     if not all_finite(ws.model.H):
         return BAD_H_SLOPE
-    if ws.varies.R and not (ws.own & OWN_R or _hold(ws, ws.model.R, ws.holds.R)):
+    if ws.varies.R and not (ws.overrides & OVERRIDE_R or _hold(ws, ws.model.R, ws.holds.R)):
         return BAD_R
     pick(ws.screened, weigh_sensors, do_nothing)(ws)
     blank_missing(ws)

@@ -17,25 +17,32 @@ from ..linalg import (
 from .continuous import take_continuous
 from .intake import (
     DYNAMICS,
-    OWN_EXPECTED,
-    OWN_F,
-    OWN_Q,
+    OVERRIDE_EXPECTED,
+    OVERRIDE_F,
+    OVERRIDE_Q,
     SENSOR,
     current_F,
     current_H,
     current_Q,
     current_R,
 )
-from .special import DISCRETISE, THE_DYNAMICS, THE_SENSOR, call_special, doubt, is_special
+from .specialised import (
+    DISCRETISE,
+    THE_DYNAMICS,
+    THE_SENSOR,
+    call_special,
+    invalidate_pattern,
+    is_special,
+)
 
 
 @kernel
 def _take_discrete(ws: Struct) -> None:
-    if ws.stale & OWN_F:
+    if ws.stale & OVERRIDE_F:
         copy(ws.F, current_F(ws))
         copy(ws.Ft, ws.F.T)
         copy(ws.Bt, ws.model.Bt)
-    if ws.stale & OWN_Q:
+    if ws.stale & OVERRIDE_Q:
         if ws.noises:
             ws.method.form.spread_noise(ws, current_Q(ws))
         else:
@@ -45,11 +52,11 @@ def _take_discrete(ws: Struct) -> None:
 @prepares
 @not_inlined
 def refresh_dynamics(ws: Struct) -> None:
-    ws.stale |= ws.own & DYNAMICS
+    ws.stale |= ws.overrides & DYNAMICS
     pick(ws.continuous, take_continuous, _take_discrete)(ws)
     ws.method.prepare_dynamics(ws)
     ws.stale &= SENSOR
-    doubt(ws, THE_DYNAMICS)
+    invalidate_pattern(ws, THE_DYNAMICS)
 
 
 @kernel
@@ -61,7 +68,7 @@ def _discretised_quickly(ws: Struct) -> bool:
 def prepare_dynamics(ws: Struct) -> None:
     if ws.nonlinear and not ws.specialises:  # general code prepares each Jacobian as it comes
         return
-    if (ws.stale | ws.own) & DYNAMICS or (
+    if (ws.stale | ws.overrides) & DYNAMICS or (
         ws.continuous and ws.dt != ws.last_dt and not _discretised_quickly(ws)
     ):
         refresh_dynamics(ws)
@@ -94,29 +101,28 @@ def blank_missing(ws: Struct) -> None:
 @prepares
 @not_inlined
 def weigh_sensors(ws: Struct) -> None:
-    """Make `sharpness` times the variances of a prior stay below 1 only if no noise is lost in it.
-
-    For an exact sensor it is not finite.
+    """Make `roundoff_weights`. Summed with a prior's variances, they give less than 1 only if no
+    noise is lost in the roundoff of that prior. For an exact sensor they are not finite.
     """
     weights = row_of(ws.screen.sums, 0)
     ws.method.form.noise_pivots(ws, weights, current_R(ws))
     for j in range(ws.m):
         weights[0, j] = ws.method.form.resolution(weights) / weights[0, j]
-    weighted_column_squares(ws.sharpness, current_H(ws), weights)
-    doubt(ws, THE_SENSOR)
+    weighted_column_squares(ws.roundoff_weights, current_H(ws), weights)
+    invalidate_pattern(ws, THE_SENSOR)
 
 
 @not_inlined
 def _select_anew(ws: Struct) -> bool:
     for j in range(ws.m):
-        if abs(ws.z[0, j]) > largest(ws.z) or (ws.method.fixed and ws.z[0, j] != ws.z[0, j]):
+        if abs(ws.z[0, j]) > largest(ws.z) or (ws.method.steady_state and ws.z[0, j] != ws.z[0, j]):
             return False
-    changed = ((ws.stale | ws.own) & SENSOR) != 0
+    changed = ((ws.stale | ws.overrides) & SENSOR) != 0
     if changed and ws.nonlinear:
-        doubt(ws, THE_SENSOR)
+        invalidate_pattern(ws, THE_SENSOR)
     elif changed:
         pick(ws.screened, weigh_sensors, do_nothing)(ws)
-    ws.rows = ws.given.rows
+    ws.rows = ws.call.rows
     ws.measured = 0
     for j in range(ws.m):
         present = ws.z[0, j] == ws.z[0, j]
@@ -124,8 +130,8 @@ def _select_anew(ws: Struct) -> bool:
             ws.measured += 1
         else:
             ws.z[0, j] = 0
-            if ws.own & OWN_EXPECTED:
-                ws.given.expected[0, j] = 0
+            if ws.overrides & OVERRIDE_EXPECTED:
+                ws.call.expected[0, j] = 0
         changed |= present != (ws.present[0, j] != 0)
         ws.present[0, j] = present
     # After a row with nothing in it, the pattern changes again before the next update.
@@ -141,12 +147,12 @@ def _select_anew(ws: Struct) -> bool:
 @kernel
 def select_measurements(ws: Struct) -> bool:
     """Blank out the measurements that are NaN in ws.z, or refuse an infinite one."""
-    unchanged = all_finite(ws.z) and ws.measured == ws.m and not (ws.stale | ws.own) & SENSOR
+    unchanged = all_finite(ws.z) and ws.measured == ws.m and not (ws.stale | ws.overrides) & SENSOR
     return unchanged or _select_anew(ws)
 
 
 @kernel
-def catch_up(ws: Struct) -> None:
+def apply_blanks(ws: Struct) -> None:
     """Do the blanking that was left to specialised code."""
     if ws.specialises and ws.special.unblanked:
         ws.special.unblanked = 0

@@ -2,14 +2,14 @@
 
 from math import nan
 
-from .._jit.given import Given
+from .._jit.argument_views import ArgumentView
 from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
 from .._jit.layout import Matrix, Struct
 from .._model.exact import forget_peaks
 from .._model.intake import take_covariance
-from .._model.matrices import AS_GIVEN, load_matrix
+from .._model.matrices import AS_HELD, load_matrix
 from .._model.nonlinear import take_point
-from .._model.special import THE_STATE, doubt
+from .._model.specialised import THE_STATE, invalidate_pattern
 from .._model.status import OK
 from ..linalg import (
     as_float,
@@ -42,7 +42,7 @@ def store(ws: Struct) -> None:
 @not_inlined
 def _load(ws: Struct) -> None:
     ws.method.form.load(ws, ws.state, ws.readout.x, ws.readout.M)
-    doubt(ws, THE_STATE)
+    invalidate_pattern(ws, THE_STATE)
 
 
 @kernel
@@ -133,7 +133,7 @@ def read_spectrum(ws: Struct) -> None:
 
 
 @kernel
-def _take_mean(ws: Struct, view: Given) -> bool:
+def _take_mean(ws: Struct, view: ArgumentView) -> bool:
     store(ws)
     if not load_matrix(ws.readout.x.T, view, ws.n, 1, first_columns(ws.z, 0)):
         return False
@@ -142,7 +142,7 @@ def _take_mean(ws: Struct, view: Given) -> bool:
 
 
 @kernel
-def replace_mean(ws: Struct, view: Given) -> bool:
+def replace_mean(ws: Struct, view: ArgumentView) -> bool:
     taken: bool = pick(ws.nonlinear, take_point, _take_mean)(ws, view)
     return taken
 
@@ -163,10 +163,10 @@ def restart(ws: Struct) -> None:
 
 
 @kernel
-def replace_covariance(ws: Struct, view: Given, checked: int) -> bool:
+def replace_covariance(ws: Struct, view: ArgumentView, checked: int) -> bool:
     """If `checked`, the view is the form's own M."""
     store(ws)
-    how = AS_GIVEN if checked else ws.holds.P
+    how = AS_HELD if checked else ws.holds.P
     M = ws.readout.M
     if not take_covariance(ws, view, first_rows(M, ws.n), ws.n, first_columns(ws.z, 0), how):
         return False

@@ -8,7 +8,7 @@ from math import inf, nan
 from typing import Any
 
 from .._jit.accounts import OTHER, charge
-from .._jit.given import Given, given, is_absent
+from .._jit.argument_views import ArgumentView, is_absent, view_of
 from .._jit.kernel import do_nothing, kernel, not_inlined
 from .._jit.layout import Matrix, Struct
 from .._jit.members import by_member, of_member
@@ -16,7 +16,7 @@ from .._jit.native import evaluate
 from .._jit.objects import member
 from .._jit.stacks import neighbour
 from .._jit.views import as_block
-from .._model.intake import CALLED, OWN_R, take_R
+from .._model.intake import CALLED, OVERRIDE_R, take_R
 from .._model.nonlinear import WRAP, take_given
 from .._model.status import BREAKDOWN, CONTRADICTION, OK
 from ..linalg import (
@@ -70,17 +70,17 @@ def _formed(ws: Struct, spare: Struct, R: Matrix) -> bool:
 
 
 @not_inlined
-def _try(ws: Struct, spare: Struct, z: Matrix, j: int, known: Given, keywords: Any) -> int:
+def _try(ws: Struct, spare: Struct, z: Matrix, j: int, given: ArgumentView, keywords: Any) -> int:
     """Update a copy of a member with column j of z, or with zeros if j is −1."""
-    own = spare.own & OWN_R
+    own = spare.overrides & OVERRIDE_R
     borrow(spare, ws)
-    spare.own, spare.given.rows = own | CALLED * UPDATING, ws.m
-    take_given(spare, known)
+    spare.overrides, spare.call.rows = own | CALLED * UPDATING, ws.m
+    take_given(spare, given)
     for i in range(ws.m):
         spare.z[0, i] = z[i, j] if j >= 0 else 0.0
     none = member(keywords, AT_VALUE)
     status = call(spare, none, none, none, none, keywords)
-    spare.own = own
+    spare.overrides = own
     return status
 
 
@@ -137,19 +137,19 @@ def _measure(
     k: int,
     z: Matrix,
     gaps: bool,
-    known: Given,
+    given: ArgumentView,
     keywords: Any,
 ) -> None:
-    R = either(spare.own & OWN_R, spare.given.R, ws.model.R)
+    R = either(spare.overrides & OVERRIDE_R, spare.call.R, ws.model.R)
     form = pick(ws.method.form.inverse, do_nothing, _formed)
     formed = pick(ws.nonlinear, do_nothing, form)(ws, spare, R)
-    if not formed and _try(ws, spare, z, -1, known, keywords) == OK and spare.measured == ws.m:
+    if not formed and _try(ws, spare, z, -1, given, keywords) == OK and spare.measured == ws.m:
         explain_update(spare)
         formed = spare.outcome == OK
     weighed = formed and _weigh(spare, out, k, z)
     for j in range(0 if weighed and not gaps else z.shape[1]):
         if not weighed or out[k, j] != out[k, j]:
-            failed = _try(ws, spare, z, j, known, keywords) == BREAKDOWN
+            failed = _try(ws, spare, z, j, given, keywords) == BREAKDOWN
             out[k, j] = inf if failed and spare.cause == CONTRADICTION else read_nis(spare)
 
 
@@ -160,17 +160,21 @@ def distances(
     members: Matrix,
     columns: Matrix,
     result: Matrix,
-    further: Any,
+    every_given: Any,
     keywords: Any,
 ) -> bool:
-    """Fill `result`, or return False. `further` is the `given` of h, and `keywords` have R.
+    """Fill `result`, or return False. `every_given` is for the members' h, and `keywords` have R.
 
     `columns` has one measurement in each. A member that has broken down gets NaN.
     """
     count, spare, z, out = len(members), neighbour(first, size), as_block(columns), as_block(result)
-    checked, gaps, infinite = int(given(member(keywords, AT_REQUEST))[0, 0]) & CHECKED, False, False
+    checked, gaps, infinite = (
+        int(view_of(member(keywords, AT_REQUEST))[0, 0]) & CHECKED,
+        False,
+        False,
+    )
     Rs = by_member(member(keywords, AT_R), count, 2, first.m == 1)
-    knowns = by_member(further, count, 1, first.givens == 1)
+    givens = by_member(every_given, count, 1, first.givens == 1)
     for i in range(z.shape[0]):
         for j in range(z.shape[1]):
             gaps |= z[i, j] != z[i, j]
@@ -180,14 +184,14 @@ def distances(
     if not checked and may_be_diagonals(Rs, count):
         return False
     for k in range(count):
-        spare.own, spare.given.rows = 0, first.m
+        spare.overrides, spare.call.rows = 0, first.m
         fill(spare.z, real(spare.z, 0))
-        R, known = of_member(Rs, k), of_member(knowns, k)
-        if not ((is_absent(R) or take_R(spare, R, checked)) and take_given(spare, known)):
+        R, given = of_member(Rs, k), of_member(givens, k)
+        if not ((is_absent(R) or take_R(spare, R, checked)) and take_given(spare, given)):
             return False
         if status[members[k]]:
             fill(row_of(out, k), real(out, nan))
         else:
-            _measure(neighbour(first, members[k]), spare, out, k, z, gaps, known, keywords)
+            _measure(neighbour(first, members[k]), spare, out, k, z, gaps, given, keywords)
     charge(spare, OTHER)
     return True

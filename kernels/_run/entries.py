@@ -7,7 +7,7 @@ from math import inf
 from typing import Any
 
 from .._jit.accounts import KINDS, OTHER, charge
-from .._jit.given import Given, given
+from .._jit.argument_views import ArgumentView, view_of
 from .._jit.kernel import do_nothing, kernel, not_inlined, rarely, shared_entry
 from .._jit.layout import Matrix, Struct
 from .._jit.objects import is_none, member, new_array
@@ -15,7 +15,7 @@ from .._jit.structs import copy_until
 from .._jit.views import as_block
 from .._model.intake import CALLED, DYNAMICS, SENSOR, take_dynamics, take_sensor
 from .._model.matrices import load_covariance, load_matrix
-from .._model.nonlinear import is_doubtful, take_given
+from .._model.nonlinear import needs_warning, take_given
 from .._model.status import BAD_INPUT, OK
 from ..linalg import cholesky_semidefinite, fill_identity, first_columns, pick
 from . import access
@@ -45,8 +45,8 @@ MEAN, INNOVATION, INNOVATION_COV, GAIN, COVARIANCE, EIGENVALUES, EIGENVECTORS, H
 
 
 @rarely
-def _argument(keywords: Any, index: int) -> Given:
-    return given(member(keywords, index))
+def _argument(keywords: Any, index: int) -> ArgumentView:
+    return view_of(member(keywords, index))
 
 
 @not_inlined
@@ -54,10 +54,10 @@ def _take_keywords(ws: Struct, z: Any, u: Any, dt: Any, keywords: Any, request: 
     checked, value = request & CHECKED, _argument(keywords, AT_VALUE)
     if request & PREDICTING:
         F, Q = _argument(keywords, AT_F), _argument(keywords, AT_Q)
-        return take_dynamics(ws, given(u), given(dt), value, F, Q, checked)
+        return take_dynamics(ws, view_of(u), view_of(dt), value, F, Q, checked)
     H, R = _argument(keywords, AT_H), _argument(keywords, AT_R)
     gate, gain = _argument(keywords, AT_GATE), _argument(keywords, AT_GAIN)
-    return take_sensor(ws, given(z), value, gate, H, R, gain, checked)
+    return take_sensor(ws, view_of(z), value, gate, H, R, gain, checked)
 
 
 @kernel
@@ -91,29 +91,29 @@ def _change(ws: Struct, keywords: Any, request: int) -> bool:
 
 
 @shared_entry
-def call(ws: Struct, z: Any, u: Any, dt: Any, known: Any, keywords: Any) -> int:
+def call(ws: Struct, z: Any, u: Any, dt: Any, given: Any, keywords: Any) -> int:
     """Take a step if `keywords` is None, or else do what they request.
 
-    `known` is the `given` of a nonlinear model's update. A bank has taken in its members'
-    arguments, and has put the request into `ws.own`.
+    `given` is for the h of a nonlinear model. A bank has taken in its members'
+    arguments, and has put the request into `ws.overrides`.
     """
     started = start_clock(ws)
     request, called = PREDICTING | UPDATING, False
     if is_none(keywords):
-        taken = take_step(ws, given(z), given(u), given(dt))
-    elif ws.own >= CALLED:
-        request, taken, called = ws.own // CALLED, True, True
+        taken = take_step(ws, view_of(z), view_of(u), view_of(dt))
+    elif ws.overrides >= CALLED:
+        request, taken, called = ws.overrides // CALLED, True, True
     else:
         request = int(_argument(keywords, AT_REQUEST)[0, 0])
         if request >= START:
             return OK if _change(ws, keywords, request) else BAD_INPUT
         taken = _take_keywords(ws, z, u, dt, keywords, request)
     if ws.nonlinear and request & UPDATING and not called:
-        taken = taken and take_given(ws, given(known))
-    elif not is_none(known):
+        taken = taken and take_given(ws, view_of(given))
+    elif not is_none(given):
         taken = False
     predicting, updating = request & PREDICTING != 0, request & UPDATING != 0
-    taken = taken and (called or not is_doubtful(ws, predicting and is_none(u), updating))
+    taken = taken and (called or not needs_warning(ws, predicting and is_none(u), updating))
     return advance(ws, taken, predicting, updating, started)
 
 
@@ -170,7 +170,7 @@ def factor_each(factors: Matrix, scratch: Matrix, covariances: Matrix, tolerance
 
 def are_variances(value: Any) -> bool:
     """Whether this is a matrix that has entries, and only finite ones from 0 on."""
-    view = given(value)
+    view = view_of(value)
     fit = view.ndim == 2 and view.shape[0] > 0 and view.shape[1] > 0
     for i in range(view.shape[0] if fit else 0):
         for j in range(view.shape[1]):

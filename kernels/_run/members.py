@@ -10,7 +10,7 @@ from math import nan
 from typing import Any
 
 from .._jit.accounts import OTHER, charge
-from .._jit.given import Given, given, is_absent
+from .._jit.argument_views import ArgumentView, is_absent, view_of
 from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import Matrix, Struct
 from .._jit.members import by_member, is_for_all, of_member
@@ -72,28 +72,32 @@ def are_distinct(first: Struct, size: int, members: Matrix) -> bool:
     distinct = True
     for k in range(len(members)):
         ws = neighbour(first, members[k])
-        distinct &= not ws.own & CALLED
-        ws.own |= CALLED
+        distinct &= not ws.overrides & CALLED
+        ws.overrides |= CALLED
     for k in range(len(members)):
         release(neighbour(first, members[k]))
     return distinct
 
 
 @kernel
-def may_be_diagonals(view: Given, count: int) -> bool:
+def may_be_diagonals(view: ArgumentView, count: int) -> bool:
     """Whether one covariance for all could be meant as variances for each, so Python must judge."""
     square = count > 1 and view.shape[0] == count and view.shape[1] == count
     return square and is_for_all(view) and view[0, 1] > 0
 
 
 @not_inlined
-def _take_with_H(ws: Struct, z: Given, gate: Given, H: Given, R: Given, checked: int) -> bool:
-    return take_sensor(ws, z, given(None), gate, H, R, given(None), checked)
+def _take_with_H(
+    ws: Struct, z: ArgumentView, gate: ArgumentView, H: ArgumentView, R: ArgumentView, checked: int
+) -> bool:
+    return take_sensor(ws, z, view_of(None), gate, H, R, view_of(None), checked)
 
 
 @kernel
-def _take_update(ws: Struct, z: Given, gate: Given, H: Given, R: Given, checked: int) -> bool:
-    none = given(None)
+def _take_update(
+    ws: Struct, z: ArgumentView, gate: ArgumentView, H: ArgumentView, R: ArgumentView, checked: int
+) -> bool:
+    none = view_of(None)
     if is_absent(H):
         taken = take_sensor(ws, z, none, gate, none, R, none, checked)
     else:
@@ -105,17 +109,17 @@ def _take_update(ws: Struct, z: Given, gate: Given, H: Given, R: Given, checked:
 
 @kernel
 def _take_all(
-    first: Struct, members: Matrix, z: Any, u: Any, dt: Any, known: Any, keywords: Any, request: int
+    first: Struct, members: Matrix, z: Any, u: Any, dt: Any, given: Any, keywords: Any, request: int
 ) -> int:
     """Returns how many members took their arguments before one did not, or −1."""
-    count, checked, none = len(members), request & CHECKED, given(None)
+    count, checked, none = len(members), request & CHECKED, view_of(None)
     zs, us = by_member(z, count, 1, first.m == 1), by_member(u, count, 1, first.controls == 1)
-    dts, knowns = by_member(dt, count, 0, True), by_member(known, count, 1, first.givens == 1)
+    dts, givens = by_member(dt, count, 0, True), by_member(given, count, 1, first.givens == 1)
     Fs = by_member(member(keywords, AT_F), count, 2, first.n == 1)
-    Qs = by_member(member(keywords, AT_Q), count, 2, first.given.Q.shape[0] == 1)
+    Qs = by_member(member(keywords, AT_Q), count, 2, first.call.Q.shape[0] == 1)
     Hs = by_member(member(keywords, AT_H), count, 2, first.m * first.n == 1)
     Rs = by_member(member(keywords, AT_R), count, 2, first.m == 1)
-    gate = given(member(keywords, AT_GATE))
+    gate = view_of(member(keywords, AT_GATE))
     if (count != 1 and is_for_all(zs) and not is_absent(zs)) or (
         not checked and (may_be_diagonals(Qs, count) or may_be_diagonals(Rs, count))
     ):
@@ -128,7 +132,7 @@ def _take_all(
             return k
         if request & UPDATING and not (
             _take_update(ws, of_member(zs, k), gate, of_member(Hs, k), of_member(Rs, k), checked)
-            and take_given(ws, of_member(knowns, k))
+            and take_given(ws, of_member(givens, k))
         ):
             return k
     return count
@@ -136,16 +140,16 @@ def _take_all(
 
 @kernel
 def _prefetch_step(ws: Struct, request: int) -> None:
-    """Many members do not fit in the nearer caches, and no processor foresees their places."""
+    """Many members overflow the nearer caches, and hardware prefetching misses their order."""
     prefetch_struct(ws.special)
     prefetch_struct(ws.state)
     if request & PREDICTING:
         prefetch(ws.F)
         prefetch(ws.Q)
-        prefetch(ws.given.Q)
+        prefetch(ws.call.Q)
     else:
         prefetch(ws.model.H)
-        prefetch(ws.given.R)
+        prefetch(ws.call.R)
         prefetch_struct(ws.peak)
         prefetch_struct(ws.likelihood)
 
@@ -160,7 +164,7 @@ def advance_members(
     z: Any,
     u: Any,
     dt: Any,
-    known: Any,
+    given: Any,
     keywords: Any,
 ) -> bool:
     """Move members, or return False. The slot of `keywords` for a value is None.
@@ -170,11 +174,11 @@ def advance_members(
     if not are_distinct(first, size, members):
         return False
     request, none, count = (
-        int(given(member(keywords, AT_REQUEST))[0, 0]),
+        int(view_of(member(keywords, AT_REQUEST))[0, 0]),
         member(keywords, AT_VALUE),
         len(members),
     )
-    taken = _take_all(first, members, z, u, dt, known, keywords, request)
+    taken = _take_all(first, members, z, u, dt, given, keywords, request)
     if taken < count:
         for k in range(taken + 1):
             release(neighbour(first, members[k]))
@@ -185,7 +189,7 @@ def advance_members(
         ws = neighbour(first, index)
         if k + 1 < count:
             _prefetch_step(neighbour(first, members[k + 1]), request)
-        ws.own |= CALLED * (request & (PREDICTING | UPDATING))
+        ws.overrides |= CALLED * (request & (PREDICTING | UPDATING))
         found = BREAKDOWN if status[index] else call(ws, none, none, none, none, keywords)
         passed[k] = found != GATED
         if found == BREAKDOWN:
@@ -236,7 +240,7 @@ def read_members(first: Struct, size: int, out: Matrix, request: int) -> Any:
 
 
 @not_inlined
-def _restart(ws: Struct, like: Struct, x: Given, P: Given) -> bool:
+def _restart(ws: Struct, like: Struct, x: ArgumentView, P: ArgumentView) -> bool:
     assign_estimate(ws, like)
     clear(ws.likelihood)
     ws.outcome = NO_UPDATE

@@ -4,7 +4,7 @@ Inputs and outputs are laid out as in arguments.py. In `flags`, PREDICTING is fo
 later rows predict. Each loop takes the workspaces from `start` to `stop` through all their rows,
 each while it is in the cache.
 
-Lanes filter in `bench`, a workspace that no other thread uses.
+Lanes filter in `lane_scratch`, a workspace that no other thread uses.
 
 `left` receives the number of rows that each did not get through, and `ws.cause` says why. Another
 thread can end the work early by setting `halt[0, 0]`.
@@ -14,11 +14,11 @@ from math import inf
 from typing import TypeAlias
 
 from .._jit.accounts import OTHER, SMOOTH, charge
-from .._jit.given import given, is_absent
+from .._jit.argument_views import is_absent, view_of
 from .._jit.kernel import do_nothing, kernel, not_inlined
 from .._jit.layout import Matrix, Struct
 from .._jit.native import evaluate
-from .._jit.stacks import given_row, neighbour, scatter, stored_row
+from .._jit.stacks import neighbour, scatter, stored_row, view_of_row
 from .._jit.threads import peek
 from .._jit.views import as_block, prefetch, prefetch_struct
 from .._model.intake import (
@@ -33,14 +33,7 @@ from .._model.intake import (
 )
 from .._model.nonlinear import GAP, absorb, linearise_dynamics, take_given
 from .._model.prepare import prepare_dynamics
-from .._model.special import (
-    PUBLISH,
-    SMOOTH_ROW,
-    THE_DYNAMICS,
-    THE_STATE,
-    attempt,
-    call_special,
-)
+from .._model.specialised import PUBLISH, SMOOTH_ROW, THE_DYNAMICS, THE_STATE, attempt, call_special
 from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
 from ..linalg import assign, assign_estimate, copy, fill, larger, pick, real
 from .access import publish, report_update, store_in_line
@@ -70,13 +63,14 @@ def _give(ws: Struct, stack: Matrix, member: int, k: int, A: Matrix) -> None:
 
 @kernel
 def _copy_in(A: Matrix, stack: Matrix, member: int, k: int) -> None:
-    prefetch(stored_row(A, stack, member, larger(k - 4, 0)))  # no processor foresees going backward
+    # Hardware prefetching misses backward scans.
+    prefetch(stored_row(A, stack, member, larger(k - 4, 0)))
     copy(A, stored_row(A, stack, member, k))
 
 
 @kernel
 def _gather_in(A: Matrix, stack: Matrix, member: int, k: int) -> None:
-    view = given_row(A, stack, member, k)
+    view = view_of_row(A, stack, member, k)
     for i in range(A.shape[0]):
         for j in range(A.shape[1]):
             A[i, j] = view[i, j]
@@ -86,11 +80,11 @@ def _gather_in(A: Matrix, stack: Matrix, member: int, k: int) -> None:
 def _take_matrices(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
     """Take in a row's arguments for its prediction, and if UPDATING for its update."""
     u, dt, F, Q, z, H, R, gate, _ = inputs
-    like, none, checked = ws.z, given(None), flags & CHECKED
-    u_k, dt_k = given_row(like, u, member, k), given_row(like, dt, member, k)
-    F_k, Q_k = given_row(like, F, member, k), given_row(like, Q, member, k)
-    z_k, gate_k = given_row(like, z, member, k), given_row(like, gate, member, k)
-    H_k, R_k = given_row(like, H, member, k), given_row(like, R, member, k)
+    like, none, checked = ws.z, view_of(None), flags & CHECKED
+    u_k, dt_k = view_of_row(like, u, member, k), view_of_row(like, dt, member, k)
+    F_k, Q_k = view_of_row(like, F, member, k), view_of_row(like, Q, member, k)
+    z_k, gate_k = view_of_row(like, z, member, k), view_of_row(like, gate, member, k)
+    H_k, R_k = view_of_row(like, H, member, k), view_of_row(like, R, member, k)
     return take_dynamics(ws, u_k, dt_k, none, F_k, Q_k, checked) and (
         not flags & UPDATING or take_sensor(ws, z_k, none, gate_k, H_k, R_k, none, checked)
     )
@@ -103,8 +97,10 @@ def _take(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
         taken: bool = pick(ws.in_lanes, do_nothing, _take_matrices)(ws, inputs, member, k, flags)
         return taken
     u, dt, _, _, z, _, _, gate, _ = inputs
-    z_k, gate_k = given_row(ws.z, z, member, k), given_row(ws.z, gate, member, k)
-    return take_controls(ws, given_row(ws.z, u, member, k), given_row(ws.z, dt, member, k)) and (
+    z_k, gate_k = view_of_row(ws.z, z, member, k), view_of_row(ws.z, gate, member, k)
+    return take_controls(
+        ws, view_of_row(ws.z, u, member, k), view_of_row(ws.z, dt, member, k)
+    ) and (
         not flags & UPDATING
         or (
             take_measurements(ws, z_k, ws.model.rows)
@@ -156,7 +152,7 @@ def _filter(
             # A series' row 0 may have no prediction, but its arguments are checked like the rest.
             taken = _take(ws, inputs, member, k, flags)
             if ws.nonlinear and updating:
-                taken = taken and take_given(ws, given_row(ws.z, inputs[-1], member, k))
+                taken = taken and take_given(ws, view_of_row(ws.z, inputs[-1], member, k))
             status = advance(ws, taken, predicting, updating, started)
             if status == BAD_INPUT:
                 ws.cause = REFUSED
@@ -167,24 +163,24 @@ def _filter(
 
 
 @kernel
-def _bring(bench: Struct, ws: Struct, moving: int) -> None:
+def _bring(lane_scratch: Struct, ws: Struct, moving: int) -> None:
     """Lanes run on a copy, so their scratch is always in the cache and a failure loses nothing."""
-    assign_estimate(bench, ws)
-    assign(bench.special, ws.special)
+    assign_estimate(lane_scratch, ws)
+    assign(lane_scratch.special, ws.special)
     if moving:
-        assign(bench.model, ws.model)
-    bench.stale, bench.gate, bench.diverged = DYNAMICS | SENSOR, inf, 0
-    bench.special.fits = 0
+        assign(lane_scratch.model, ws.model)
+    lane_scratch.stale, lane_scratch.gate, lane_scratch.diverged = DYNAMICS | SENSOR, inf, 0
+    lane_scratch.special.fits = 0
     _prefetch_member(neighbour(ws, 1), moving)
 
 
 @kernel
-def _bring_back(ws: Struct, bench: Struct, updated: int) -> None:
-    assign_estimate(ws, bench)
-    assign(ws.special, bench.special)
+def _bring_back(ws: Struct, lane_scratch: Struct, updated: int) -> None:
+    assign_estimate(ws, lane_scratch)
+    assign(ws.special, lane_scratch.special)
     ws.special.fits = 0
     if updated:
-        copy(ws.report.S, bench.report.S)
+        copy(ws.report.S, lane_scratch.report.S)
 
 
 @kernel
@@ -200,7 +196,7 @@ def _prefetch_member(ws: Struct, moving: int) -> None:
 
 def filter_rows(
     first: Struct,
-    bench: Struct,
+    lane_scratch: Struct,
     start: int,
     stop: int,
     left: Matrix,
@@ -213,11 +209,11 @@ def filter_rows(
     """A filter that fails keeps its last good state. Lanes that fail are as before the call."""
     for group in range(start, stop):
         ws, member = neighbour(first, group), group * first.lanes
-        work = pick(ws.in_lanes, bench, ws)
-        pick(ws.in_lanes, _bring, do_nothing)(bench, ws, flags)
+        work = pick(ws.in_lanes, lane_scratch, ws)
+        pick(ws.in_lanes, _bring, do_nothing)(lane_scratch, ws, flags)
         left[group] = _filter(work, member, as_block(halt), rows, inputs, outputs, flags)
         if not left[group] and flags and rows:
-            pick(ws.in_lanes, _bring_back, do_nothing)(ws, bench, flags & UPDATING)
+            pick(ws.in_lanes, _bring_back, do_nothing)(ws, lane_scratch, flags & UPDATING)
 
 
 @kernel
@@ -287,7 +283,7 @@ def _smooth(
 
 def smooth_rows(
     first: Struct,
-    bench: Struct,
+    lane_scratch: Struct,
     start: int,
     stop: int,
     left: Matrix,

@@ -7,13 +7,13 @@ of lanes, so they update their state in place, and the bank drops the whole call
 from math import nan
 
 from .._jit.accounts import LIKELIHOOD, OTHER, PREDICT, UPDATE, charge
-from .._jit.given import Given, given
+from .._jit.argument_views import ArgumentView, view_of
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Struct
 from .._model.exact import check, screen
 from .._model.intake import (
-    OWN_EXPECTED,
-    OWN_X,
+    OVERRIDE_EXPECTED,
+    OVERRIDE_X,
     release,
     take_controls,
     take_dynamics,
@@ -22,13 +22,13 @@ from .._model.intake import (
 )
 from .._model.nonlinear import absorb, linearise_dynamics, linearise_sensor, take_given
 from .._model.prepare import (
-    catch_up,
+    apply_blanks,
     prepare_dynamics,
     select_in_lanes,
     select_measurements,
     weigh_in_lanes,
 )
-from .._model.special import (
+from .._model.specialised import (
     EXTENDED,
     GAPS,
     MEASURES,
@@ -37,7 +37,7 @@ from .._model.special import (
     THE_SENSOR,
     THE_STATE,
     attempt,
-    doubt,
+    invalidate_pattern,
 )
 from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND, UNDETERMINED
 from ..linalg import assign, copy, if_at_most, pick, real, transient
@@ -160,12 +160,12 @@ def _moved_quickly(ws: Struct, predicting: bool, measuring: bool) -> bool:
     if measuring:
         entry += MEASURES + (GAPS if not ws.in_lanes and ws.measured < ws.m else 0)
         parts += THE_SENSOR
-    entry += EXTENDED if ws.own & (OWN_X | OWN_EXPECTED) else 0
+    entry += EXTENDED if ws.overrides & (OVERRIDE_X | OVERRIDE_EXPECTED) else 0
     if ws.method.form.is_known(ws.state) and attempt(ws, ws.special.forward, entry, parts):
         return True
-    doubt(ws, THE_STATE)
+    invalidate_pattern(ws, THE_STATE)
     if measuring:
-        pick(ws.in_lanes, do_nothing, catch_up)(ws)
+        pick(ws.in_lanes, do_nothing, apply_blanks)(ws)
     return False
 
 
@@ -174,7 +174,7 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
     if updating and not pick(ws.in_lanes, weigh_in_lanes, select_measurements)(ws):
         return BAD_INPUT
     measuring = updating and (ws.in_lanes or ws.measured > 0)
-    moving = predicting and not (ws.takes_dt and ws.dt == 0 and not ws.own & OWN_X)
+    moving = predicting and not (ws.takes_dt and ws.dt == 0 and not ws.overrides & OVERRIDE_X)
     if moving:
         prepare_dynamics(ws)
         charge(ws, OTHER)
@@ -203,26 +203,36 @@ def advance(ws: Struct, taken: bool, predicting: bool, updating: bool, started: 
 
 
 @kernel
-def take_step(ws: Struct, z: Given, u: Given, dt: Given) -> bool:
+def take_step(ws: Struct, z: ArgumentView, u: ArgumentView, dt: ArgumentView) -> bool:
     return take_controls(ws, u, dt) and take_measurements(ws, z, ws.model.rows)
 
 
 @kernel
-def step(ws: Struct, z: Given, u: Given, dt: Given, known: Given) -> int:
+def step(
+    ws: Struct, z: ArgumentView, u: ArgumentView, dt: ArgumentView, given: ArgumentView
+) -> int:
     started = start_clock(ws)
-    return advance(ws, take_step(ws, z, u, dt) and take_given(ws, known), True, True, started)
+    return advance(ws, take_step(ws, z, u, dt) and take_given(ws, given), True, True, started)
 
 
 @kernel
-def predict(ws: Struct, u: Given, dt: Given, x: Given, F: Given, Q: Given) -> int:
+def predict(
+    ws: Struct, u: ArgumentView, dt: ArgumentView, x: ArgumentView, F: ArgumentView, Q: ArgumentView
+) -> int:
     started = start_clock(ws)
     return advance(ws, take_dynamics(ws, u, dt, x, F, Q, 0), True, False, started)
 
 
 @kernel
 def update(
-    ws: Struct, z: Given, expected: Given, gate: Given, H: Given, R: Given, known: Given
+    ws: Struct,
+    z: ArgumentView,
+    expected: ArgumentView,
+    gate: ArgumentView,
+    H: ArgumentView,
+    R: ArgumentView,
+    given: ArgumentView,
 ) -> int:
     started = start_clock(ws)
-    taken = take_sensor(ws, z, expected, gate, H, R, given(None), 0) and take_given(ws, known)
+    taken = take_sensor(ws, z, expected, gate, H, R, view_of(None), 0) and take_given(ws, given)
     return advance(ws, taken, False, True, started)

@@ -7,7 +7,7 @@ a diagonal or a matrix. Below, n is the number of states and m that of measureme
 from math import inf
 from typing import Any
 
-from .._jit.given import given as view
+from .._jit.argument_views import view_of
 from .._jit.handles import fields_of
 from .._jit.kernel import kernel
 from .._jit.layout import Matrix
@@ -67,7 +67,7 @@ def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None, given: Any
     >>> kernels.step(ws, 4.0) == kernels.OK
     True
     """
-    return steps.step(fields_of(workspace), view(z), view(u), view(dt), view(given))
+    return steps.step(fields_of(workspace), view_of(z), view_of(u), view_of(dt), view_of(given))
 
 
 @verb("Filter")
@@ -100,7 +100,9 @@ def predict(
     >>> kernels.predict(ws, Q=0.5) == kernels.OK
     True
     """
-    return steps.predict(fields_of(workspace), view(u), view(dt), view(x), view(F), view(Q))
+    return steps.predict(
+        fields_of(workspace), view_of(u), view_of(dt), view_of(x), view_of(F), view_of(Q)
+    )
 
 
 @verb("Filter")
@@ -143,7 +145,9 @@ def update(
     True
     """
     ws = fields_of(workspace)
-    return steps.update(ws, view(z), view(expected), view(gate), view(H), view(R), view(given))
+    return steps.update(
+        ws, view_of(z), view_of(expected), view_of(gate), view_of(H), view_of(R), view_of(given)
+    )
 
 
 @verb("Filter")
@@ -350,7 +354,7 @@ def set_x(workspace: Workspace, x: Any) -> int:
     >>> kernels.set_x(ws, 3.0) == kernels.OK
     True
     """
-    return OK if access.replace_mean(fields_of(workspace), view(x)) else BAD_INPUT
+    return OK if access.replace_mean(fields_of(workspace), view_of(x)) else BAD_INPUT
 
 
 @verb("Filter")
@@ -375,7 +379,11 @@ def set_P(workspace: Workspace, P: Any) -> int:
     True
     """
     ws = fields_of(workspace)
-    return OK if not ws.method.fixed and access.replace_covariance(ws, view(P), 0) else BAD_INPUT
+    return (
+        OK
+        if not ws.method.steady_state and access.replace_covariance(ws, view_of(P), 0)
+        else BAD_INPUT
+    )
 
 
 @verb("Filter")
@@ -402,7 +410,7 @@ def set_F(workspace: Workspace, F: Any) -> int:
     ws = fields_of(workspace)
     return (
         OK
-        if keep(ws, not ws.nonlinear and take_F(ws, view(F)), ws.model.F, ws.given.F)
+        if keep(ws, not ws.nonlinear and take_F(ws, view_of(F)), ws.model.F, ws.call.F)
         else BAD_INPUT
     )
 
@@ -431,7 +439,7 @@ def set_Q(workspace: Workspace, Q: Any) -> int:
     ws = fields_of(workspace)
     return (
         OK
-        if keep(ws, not ws.varies.Q and take_Q(ws, view(Q), 0), ws.model.Q, ws.given.Q)
+        if keep(ws, not ws.varies.Q and take_Q(ws, view_of(Q), 0), ws.model.Q, ws.call.Q)
         else BAD_INPUT
     )
 
@@ -461,7 +469,7 @@ def set_H(workspace: Workspace, H: Any) -> int:
     expect_all(ws)
     return (
         OK
-        if keep(ws, not ws.nonlinear and take_H(ws, view(H)), ws.model.H, ws.given.H)
+        if keep(ws, not ws.nonlinear and take_H(ws, view_of(H)), ws.model.H, ws.call.H)
         else BAD_INPUT
     )
 
@@ -491,6 +499,6 @@ def set_R(workspace: Workspace, R: Any) -> int:
     expect_all(ws)
     return (
         OK
-        if keep(ws, not ws.varies.R and take_R(ws, view(R), 0), ws.model.R, ws.given.R)
+        if keep(ws, not ws.varies.R and take_R(ws, view_of(R), 0), ws.model.R, ws.call.R)
         else BAD_INPUT
     )

@@ -30,9 +30,10 @@ from .._jit.layout import (
 )
 from .._jit.structs import StructType
 from .._jit.vectors import register_file
-from .._model import continuous, exact, intake, nonlinear, special
+from .._model import continuous, exact, intake, nonlinear
+from .._model import specialised as special
 from .._model.contract import DECLARATIONS, Method
-from .._model.helper import MAILBOX
+from .._model.second_thread import MAILBOX
 from .._model.sizes import Sizes
 from . import likelihood
 from .timing import timing_fields
@@ -92,7 +93,7 @@ def _kernels_of(part: Any) -> Fields:
 
 def _constants(spec: Spec) -> Fields:
     method, sizes, functions = spec.method, spec.sizes, spec.functions
-    screened = not method.fixed and "R" not in method.inverts
+    screened = not method.steady_state and "R" not in method.inverts
     return {
         **sizes._asdict(),
         "length": sizes.length,
@@ -131,7 +132,7 @@ def _fields(spec: Spec) -> Fields:
         **({"constants": (1, functions.room)} if functions else {}),
     }
     bookkeeping = {
-        **dict.fromkeys(("own", "stale", "measured", "rows", "outcome"), INTEGER),
+        **dict.fromkeys(("overrides", "stale", "measured", "rows", "outcome"), INTEGER),
         **dict.fromkeys(("gate", "dt", "last_dt", "nis"), REAL),
         **dict.fromkeys(("present", "innovation"), (1, m)),
     }
@@ -144,7 +145,7 @@ def _fields(spec: Spec) -> Fields:
         "H": (m, n),
         "Ht": Transposed("H") if in_lanes else (n, m),
         "R": (m, m),
-        "sharpness": (1, n),
+        "roundoff_weights": (1, n),
     }
     estimate = {"state": state, "peak": exact.peak_fields(sizes), "likelihood": likelihood.FIELDS}
     scratch = {
@@ -165,9 +166,9 @@ def _fields(spec: Spec) -> Fields:
         "work": method.scratch(sizes),
         "time": continuous.scratch(sizes),
         "blanks": (2 * m, m),
-        # Reading an estimate needs nothing from here on, and a plain step only `given.rows`.
+        # Reading an estimate needs nothing from here on, and a plain step only `call.rows`.
         "screen": exact.scratch(sizes),
-        "given": intake.given_fields(sizes, method.takes_gain),
+        "call": intake.call_fields(sizes, method.takes_gain),
         "spread": (max(n, noises) if noises else 0, n),
         "readout": {"x": (1, n), **point, "M": M, "P": (n, n), "Kt": (m, n), "S": (m, m)},
         "smoothed_next": {"x": (1, n), **point, "M": M},

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit import entry, native
-from .._model.special import ENTRIES, EXTENDED, GAPS, MEASURES, PREDICTS, SMOOTH_ROW
+from .._model.specialised import ENTRIES, EXTENDED, GAPS, MEASURES, PREDICTS, SMOOTH_ROW
 from .._run.workspace import Spec
 from . import cost
 from .llvm import Procedure, module_text
@@ -26,7 +26,7 @@ def _moves(spec: Spec) -> list[int]:
     """Those to trace, with the whole steps first. Lanes treat every step as one with gaps."""
     if spec.lanes > 1:
         return [STEP, PREDICTS, MEASURES, 0]
-    gaps = 0 if spec.sizes.m == 1 or spec.method.fixed else GAPS
+    gaps = 0 if spec.sizes.m == 1 or spec.method.steady_state else GAPS
     own = 0 if spec.functions else EXTENDED
     updates = MEASURES, MEASURES + gaps, MEASURES + gaps + own
     return [*dict.fromkeys([STEP, STEP + gaps, PREDICTS, PREDICTS + own, *updates, 0])]
@@ -63,7 +63,7 @@ def _backward(spec: Spec, pattern: bytes) -> _Compiled:
     return _assembled(spec, {SMOOTH_ROW: row} if cost.pays(spec, row, SMOOTH_ROW) else {})
 
 
-class Code:
+class SpecialisedCode:
     """The specialised functions of one pattern, in a table at `address`."""
 
     def __init__(self, spec: Spec, pattern: bytes, compiled: _Compiled) -> None:
@@ -90,7 +90,7 @@ class Code:
         return specialise, (self.spec, self.pattern)
 
 
-_FOUND: dict[tuple[Spec, bytes], Code | None] = {}
+_FOUND: dict[tuple[Spec, bytes], SpecialisedCode | None] = {}
 
 
 def may_specialise(spec: Spec) -> bool:
@@ -98,7 +98,7 @@ def may_specialise(spec: Spec) -> bool:
     return entry.JIT and spec.specialises
 
 
-def specialise(spec: Spec, pattern: bytes) -> Code | None:
+def specialise(spec: Spec, pattern: bytes) -> SpecialisedCode | None:
     """The code for a pattern, or None if the general kernels should run it."""
     if not (entry.JIT and (cost.may_pay(spec, pattern) or strips_pay(spec, pattern))):
         return None
@@ -107,7 +107,7 @@ def specialise(spec: Spec, pattern: bytes) -> Code | None:
         if key not in _FOUND and len(_FOUND) < MOST_PATTERNS:
             compiled = native.cached(_forward, *key)
             try:
-                _FOUND[key] = compiled and Code(*key, compiled)
+                _FOUND[key] = compiled and SpecialisedCode(*key, compiled)
             except native.LoadError:
                 _FOUND[key] = None
         return _FOUND.get(key)

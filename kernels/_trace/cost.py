@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 
 from .._jit.vectors import register_file
-from .._model.special import GAPS, SMOOTH_ROW
+from .._model.specialised import GAPS, SMOOTH_ROW
 from .._run.workspace import Spec
 from .graph import needed
 from .llvm import Procedure

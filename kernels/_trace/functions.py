@@ -13,8 +13,8 @@ from .._run.workspace import Spec
 from .graph import Symbol
 from .llvm import module_text
 from .pieces import cut, driver_text
-from .sheet import Sheet
 from .tape import Replay, Tape
+from .workspace import SymbolicWorkspace
 
 _ROOM = 32  # constants by which a workspace grows, so that an edit seldom changes its type
 _FOLDED = (0.0, 1.0, -1.0)
@@ -62,18 +62,18 @@ class Functions:
 
 
 class Evaluator:
-    """Does on a sheet what the kernels ask of `evaluate`. Returns the fields that it wrote."""
+    """Stands in for `evaluate` on a symbolic workspace. Returns the fields that it wrote."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet, self.ws, self.tapes = sheet, sheet.ws, sheet.spec.functions.tapes
-        self.at, self.samples = sheet.ws.functions, sheet.spec.method.samples
-        numbers = [*_FOLDED, *sheet.ws.model.constants[0]]
-        self.literals = [numbers[place] for place in sheet.spec.functions.places]
+    def __init__(self, symbolic: SymbolicWorkspace) -> None:
+        self.symbolic, self.ws, self.tapes = symbolic, symbolic.ws, symbolic.spec.functions.tapes
+        self.at, self.samples = symbolic.ws.functions, symbolic.spec.method.samples
+        numbers = [*_FOLDED, *symbolic.ws.model.constants[0]]
+        self.literals = [numbers[place] for place in symbolic.spec.functions.places]
 
     def __call__(self, entry: int) -> list[str]:
         results = getattr(self, nonlinear.FUNCTIONS[entry])()
         for name, values in results.items():
-            A = self.sheet[name]
+            A = self.symbolic[name]
             for place, value in zip(np.ndindex(A.shape), np.ravel(values), strict=True):
                 A[place] = value
             _make_usual(A)
@@ -83,7 +83,7 @@ class Evaluator:
         ws = self.ws
         others = {"u": ws.u[0], "dt": [ws.dt], "given": self.at.given[0]}
         inputs = {"x": x, "y": y, "literals": self.literals, **others}
-        return Replay(self.tapes[name], self.sheet.graph, inputs)
+        return Replay(self.tapes[name], self.symbolic.graph, inputs)
 
     def of(self, name: str, x: Any, y: Any = None) -> Matrix:
         return np.array(self.replay(name, x, y).results).reshape(self.tapes[name].shape)
@@ -180,7 +180,7 @@ def _make_usual(A: Matrix) -> None:
             symbol.operands[0].sample = -float(sample)
 
 
-class _Compiled(NamedTuple):
+class _ObjectFiles(NamedTuple):
     """Short entries share one object file. A long one has a file for each piece, and its room."""
 
     short: bytes
@@ -188,21 +188,21 @@ class _Compiled(NamedTuple):
     entries: int
 
 
-def _compiled(spec: Spec) -> _Compiled:
+def _compiled(spec: Spec) -> _ObjectFiles:
     count = len(nonlinear.FUNCTIONS) if spec.method.samples else nonlinear.WRAP + 1
     dtype, short, long = "float64" if spec.dtype == DOUBLE_DOUBLE else spec.dtype, {}, {}
     for entry in range(count):
-        sheet = Sheet(spec, {}, pointers={})
-        procedure = sheet.plain_procedure(Evaluator(sheet)(entry))
-        pieces, room = cut(procedure, spec.lanes * sheet.dtype.itemsize)
+        symbolic = SymbolicWorkspace(spec, {}, pointers={})
+        procedure = symbolic.plain_procedure(Evaluator(symbolic)(entry))
+        pieces, room = cut(procedure, spec.lanes * symbolic.dtype.itemsize)
         if room:
             long[entry] = [native.assemble(module_text({"entry": p}, dtype)) for p in pieces], room
         else:
             short[f"entry{entry}"] = procedure
-    return _Compiled(native.assemble(module_text(short, dtype)), long, count)
+    return _ObjectFiles(native.assemble(module_text(short, dtype)), long, count)
 
 
-def _loaded(compiled: _Compiled) -> Iterator[int]:
+def _loaded(compiled: _ObjectFiles) -> Iterator[int]:
     find = native.load(compiled.short)
     for entry in range(compiled.entries):
         if entry in compiled.long:

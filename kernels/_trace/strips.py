@@ -6,12 +6,12 @@ The portable product is traced on one column, whose entries stand for a vector o
 import numpy as np
 
 from .._jit.layout import Matrix
-from .._model.special import F_TIMES, THE_DYNAMICS, VERIFY
+from .._model.specialised import F_TIMES, THE_DYNAMICS, VERIFY
 from .._run.workspace import Spec, fields_of
 from ..linalg import multiply
 from .llvm import Place, Procedure
 from .pattern import FREE, matrices_of
-from .sheet import Sheet, sampled
+from .workspace import SymbolicWorkspace, sampled
 
 _DENSITY = 0.3  # of F, up to which this beats the dense product
 
@@ -34,14 +34,17 @@ def strips_pay(spec: Spec, pattern: bytes) -> bool:
 def in_strips(spec: Spec, pattern: bytes) -> dict[int, Procedure]:
     """The product, from the second pointer into the first, and the verification of F."""
     F, n, field = _discrete(spec, pattern), spec.sizes.n, fields_of(spec)["F"][1]
-    sheet, spacing = Sheet(spec, {"F": sampled(F, F != FREE)}), field.stride * field.dtype.itemsize
-    product, column = sheet.graph.matrix(n, 1), sheet.graph.matrix(n, 1)
+    symbolic, spacing = (
+        SymbolicWorkspace(spec, {"F": sampled(F, F != FREE)}),
+        field.stride * field.dtype.itemsize,
+    )
+    product, column = symbolic.graph.matrix(n, 1), symbolic.graph.matrix(n, 1)
     for i in range(n):
-        column[i, 0] = sheet.graph.input(Place(2, i * spacing), 1)
-    multiply(product, sheet.ws.F, column)
+        column[i, 0] = symbolic.graph.input(Place(2, i * spacing), 1)
+    multiply(product, symbolic.ws.F, column)
     stores = {Place(1, i * spacing): [product[i, 0]] for i in range(n)}
-    counts = sheet.counts(product.flat, booked=False)
+    counts = symbolic.counts(product.flat, booked=False)
     return {
         F_TIMES: Procedure(stores=stores, increments=counts, lanes=spec.strip, uniform=(0,)),
-        VERIFY + THE_DYNAMICS: Procedure(sheet.expected(["F"])),
+        VERIFY + THE_DYNAMICS: Procedure(symbolic.expected(["F"])),
     }

@@ -6,12 +6,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from .._jit.accounts import OTHER, charge
-from .._model import special
+from .._model import specialised as special
 from .._model.continuous import sum_series, take_density, take_sums
-from .._model.intake import DYNAMICS, OWN_EXPECTED, OWN_X
+from .._model.intake import DYNAMICS, OVERRIDE_EXPECTED, OVERRIDE_X
 from .._model.nonlinear import SENSE
 from .._model.prepare import blank_missing, refresh_dynamics, weigh_sensors
-from .._model.special import EXTENDED, GAPS, MEASURES, PREDICTS, VERIFY
+from .._model.specialised import EXTENDED, GAPS, MEASURES, PREDICTS, VERIFY
 from .._model.status import OK, SOUND
 from .._run.access import read_covariance
 from .._run.series import pass_back, smooth_row
@@ -22,7 +22,7 @@ from .functions import Evaluator
 from .graph import needed
 from .llvm import Place, Procedure
 from .pattern import FREE, matrices_of
-from .sheet import Known, Sheet, sampled
+from .workspace import Known, SymbolicWorkspace, sampled
 
 STEP = PREDICTS + MEASURES
 _DERIVED = ("F", "Q", "Bt")
@@ -48,49 +48,51 @@ class Tracer:
         self.dynamics, self.sensor = list(_DERIVED), ["model.H", "model.R"]
         self.usual = self._derive()
         self._start(codes)
-        self._traced: dict[int, Sheet | None] = {}
+        self._traced: dict[int, SymbolicWorkspace | None] = {}
 
-    def sheet(self, **integers: Known) -> Sheet:
-        sheet = Sheet(self.spec, self.known | integers)
+    def symbolic(self, **integers: Known) -> SymbolicWorkspace:
+        symbolic = SymbolicWorkspace(self.spec, self.known | integers)
         if self.spec.functions:
-            sheet.ws.evaluator = Evaluator(sheet)
-        return sheet
+            symbolic.ws.evaluator = Evaluator(symbolic)
+        return symbolic
 
-    def _discretise(self, sheet: Sheet) -> bool:
+    def _discretise(self, symbolic: SymbolicWorkspace) -> bool:
         """Returns whether the result is exact for any dt."""
-        ws = sheet.ws
+        ws = symbolic.ws
         ended = sum_series(ws, ws.Bt, ws.dt)
-        sheet.graph.guards.clear()  # they ask whether a sum could have ended sooner
+        symbolic.graph.guards.clear()  # they ask whether a sum could have ended sooner
         take_sums(ws, ws.Ft, ws.Q)
         ws.last_dt = ws.dt
         return ended
 
     def _derive(self) -> bool:
         """Find the pattern of what the methods read. Returns False for an exact sensor."""
-        sheet = self.sheet()
-        ws = sheet.ws
+        symbolic = self.symbolic()
+        ws = symbolic.ws
         if ws.continuous:
             take_density(ws)
-            self.known["time.Ft"] = sheet.read("time.Ft")
-            self.known["time.density"] = sheet.read("time.density", symmetric=True)
+            self.known["time.Ft"] = symbolic.read("time.Ft")
+            self.known["time.density"] = symbolic.read("time.density", symmetric=True)
             self.dynamics += ["time.Ft", "time.density", "model.Bt"]
-            self._discretise(sheet)
+            self._discretise(symbolic)
         else:
             ws.stale = DYNAMICS
             refresh_dynamics(ws)
-        self.known |= {name: sheet.read(name, name == "Q" and self.symmetric) for name in _DERIVED}
+        self.known |= {
+            name: symbolic.read(name, name == "Q" and self.symmetric) for name in _DERIVED
+        }
         if not ws.screened:
             return True
         if ws.nonlinear:
-            return self._derive_nonlinear(sheet)
+            return self._derive_nonlinear(symbolic)
         weigh_sensors(ws)
-        self.known["sharpness"] = sheet.read("sharpness")
-        self.sensor.append("sharpness")
-        return bool(np.isfinite(self.known["sharpness"].values).all())
+        self.known["roundoff_weights"] = symbolic.read("roundoff_weights")
+        self.sensor.append("roundoff_weights")
+        return bool(np.isfinite(self.known["roundoff_weights"].values).all())
 
-    def _derive_nonlinear(self, sheet: Sheet) -> bool:
+    def _derive_nonlinear(self, symbolic: SymbolicWorkspace) -> bool:
         """A step relies only on the noises that it does not compute."""
-        ws = sheet.ws
+        ws = symbolic.ws
         varies = self.spec.functions.varies
         constant = ["model.Q"] * (not varies["Q"]) + ["model.Gt"] * (not varies["G"])
         self.dynamics = constant if varies["Q"] or varies["G"] else ["Q"]
@@ -100,15 +102,15 @@ class Tracer:
 
     def _start(self, codes: dict[str, np.ndarray]) -> None:
         """The state is free where the prior is not 0, but for what the form itself fixes."""
-        sheet = self.sheet()
-        ws = sheet.ws
+        symbolic = self.symbolic()
+        ws = symbolic.ws
         M, variances = ws.readout.M, ws.readout.M.diagonal().copy()
         fill(M, 0)
         for i in range(ws.n):
             M[i, i] = variances[i]
         ws.method.form.load(ws, ws.state, ws.readout.x, M)
         for name in self.state:
-            self.known[name] = base = sheet.read(name)
+            self.known[name] = base = symbolic.read(name)
             if name in codes:
                 fixed = base.fixed & ((base.values != 0) | (codes[name] == 0))
                 symmetric = self.symmetric and name not in ("state.x", "state.point")
@@ -116,26 +118,28 @@ class Tracer:
         if ws.nonlinear:  # the error of the estimate
             self.known["state.x"] = Known(np.zeros((1, ws.n)), np.ones((1, ws.n), bool))
 
-    def _loosen(self, sheet: Sheet, names: Iterable[str]) -> bool:
+    def _loosen(self, symbolic: SymbolicWorkspace, names: Iterable[str]) -> bool:
         """Free the constants that did not last, and return whether there were any."""
         changed = False
-        for name in (name for name in names if not sheet.is_integer(name)):
-            old, new = self.known[name], sheet.read(name)
+        for name in (name for name in names if not symbolic.is_integer(name)):
+            old, new = self.known[name], symbolic.read(name)
             fixed = old.fixed & new.fixed & (old.values == new.values)
             if (fixed != old.fixed).any():
                 self.known[name], changed = sampled(old.values, fixed, old.symmetric), True
         return changed
 
-    def _closed(self, run: Callable[[], Sheet | None], names: list[str]) -> Sheet | None:
+    def _closed(
+        self, run: Callable[[], SymbolicWorkspace | None], names: list[str]
+    ) -> SymbolicWorkspace | None:
         """Trace until the pattern of these fields is a fixed point."""
-        while (sheet := run()) and self._loosen(sheet, names):
+        while (symbolic := run()) and self._loosen(symbolic, names):
             self._traced.clear()
-        return sheet
+        return symbolic
 
-    def _move(self, entry: int, **integers: Known) -> Sheet | None:
-        sheet = self.sheet(**integers)
-        ws = sheet.ws
-        ws.own = OWN_X | OWN_EXPECTED if entry & EXTENDED else 0
+    def _move(self, entry: int, **integers: Known) -> SymbolicWorkspace | None:
+        symbolic = self.symbolic(**integers)
+        ws = symbolic.ws
+        ws.overrides = OVERRIDE_X | OVERRIDE_EXPECTED if entry & EXTENDED else 0
         if entry & MEASURES and not ws.in_lanes:
             ws.measured = ws.m - bool(entry & GAPS)
             if not entry & GAPS:
@@ -143,16 +147,19 @@ class Tracer:
             if not ws.nonlinear:
                 blank_missing(ws)
             charge(ws, OTHER)
-        return sheet if move(ws, bool(entry & PREDICTS), bool(entry & MEASURES)) == OK else None
+        return symbolic if move(ws, bool(entry & PREDICTS), bool(entry & MEASURES)) == OK else None
 
     @cached_property
     def _phases(self) -> list[dict[str, Known]]:
         """The state's integers before a lone update, and before a prediction."""
-        names = [name for name in self.state if self.sheet().is_integer(name)]
-        sheets = (self._move(entry) if names else None for entry in (PREDICTS, STEP))
-        return [{name: sheet.read(name) for name in names} if sheet else {} for sheet in sheets]
+        names = [name for name in self.state if self.symbolic().is_integer(name)]
+        symbolics = (self._move(entry) if names else None for entry in (PREDICTS, STEP))
+        return [
+            {name: symbolic.read(name) for name in names} if symbolic else {}
+            for symbolic in symbolics
+        ]
 
-    def traced(self, entry: int) -> Sheet | None:
+    def traced(self, entry: int) -> SymbolicWorkspace | None:
         """A move, if it goes its usual way. The state's pattern is loosened to hold after it."""
         if entry not in self._traced:
             run = partial(self._move, entry, **self._phases[entry & PREDICTS])
@@ -164,9 +171,9 @@ class Tracer:
         while waiting := [entry for entry in entries if entry not in self._traced]:
             self.traced(waiting[0])
 
-    def _explaining(self, sheet: Sheet) -> dict[str, set[Place] | None]:
+    def _explaining(self, symbolic: SymbolicWorkspace) -> dict[str, set[Place] | None]:
         """The scratch from which the gain and the innovation covariance are formed on demand."""
-        fresh = self.sheet()
+        fresh = self.symbolic()
         fresh.ws.method.explain(fresh.ws, fresh.ws.readout.Kt, fresh.ws.readout.S)
         read = {s.place for s in needed([*fresh["readout.Kt"].flat, *fresh["readout.S"].flat])}
         return {
@@ -174,51 +181,52 @@ class Tracer:
             for name, (_, field) in fields_of(self.spec).items()
             if name.startswith("work.")
             and (
-                sheet.is_integer(name)
+                symbolic.is_integer(name)
                 or any(
-                    sheet.place(name, *at) in read for at in np.ndindex(field.slot.shape or (1, 1))
+                    symbolic.place(name, *at) in read
+                    for at in np.ndindex(field.slot.shape or (1, 1))
                 )
             )
         }
 
     def move(self, entry: int) -> Procedure | None:
-        if (sheet := self.traced(entry)) is None:
+        if (symbolic := self.traced(entry)) is None:
             return None
         outputs: dict[str, set[Place] | None] = dict.fromkeys(self.state)
         if entry & MEASURES:
             outputs |= dict.fromkeys(("peak.variance", "pivots", "nis"))
-            if sheet.ws.in_lanes:
+            if symbolic.ws.in_lanes:
                 outputs |= dict.fromkeys(
                     f"report.{name}" for name in ("innovation", "nis", "count", "S")
                 )
             else:
-                outputs |= {"innovation": None, **self._explaining(sheet)}
-        return sheet.procedure(outputs, filter(sheet.is_integer, self.state))
+                outputs |= {"innovation": None, **self._explaining(symbolic)}
+        return symbolic.procedure(outputs, filter(symbolic.is_integer, self.state))
 
-    def _publishing(self) -> Sheet:
-        sheet = self.sheet(**self._phases[PREDICTS])
-        read_covariance(sheet.ws)
-        return sheet
+    def _publishing(self) -> SymbolicWorkspace:
+        symbolic = self.symbolic(**self._phases[PREDICTS])
+        read_covariance(symbolic.ws)
+        return symbolic
 
     def others(self) -> dict[int, Procedure]:
         """Verifying each part, forming P, and discretising where that has a closed form."""
-        sheet = self._publishing()
-        integers = list(filter(sheet.is_integer, self.state))
+        symbolic = self._publishing()
+        integers = list(filter(symbolic.is_integer, self.state))
         parts = {
             special.THE_STATE: [name for name in self.state if name not in integers],
             special.THE_DYNAMICS: self.dynamics,
             special.THE_SENSOR: self.sensor,
         }
         found = {
-            VERIFY + part: Procedure(sheet.expected(names), lanes=self.spec.lanes)
+            VERIFY + part: Procedure(symbolic.expected(names), lanes=self.spec.lanes)
             for part, names in parts.items()
         }
-        found[special.PUBLISH] = sheet.procedure(
+        found[special.PUBLISH] = symbolic.procedure(
             dict.fromkeys((f"readout.{self.mean}", "readout.P")), integers
         )
-        if self.spec.sizes.continuous and self._discretise(sheet := self.sheet()):
+        if self.spec.sizes.continuous and self._discretise(symbolic := self.symbolic()):
             outputs = dict.fromkeys((*_DERIVED, "Ft", "last_dt"))
-            found[special.DISCRETISE] = sheet.procedure(outputs)
+            found[special.DISCRETISE] = symbolic.procedure(outputs)
         return found
 
     def smoothing(self) -> Procedure | None:
@@ -226,13 +234,13 @@ class Tracer:
         stored, names = self._publishing().read("readout.M"), ["readout.M", "smoothed_next.M"]
         self.known |= dict.fromkeys(names, sampled(stored.values, stored.fixed, self.symmetric))
 
-        def run() -> Sheet | None:
-            sheet = self.sheet()
-            cause = smooth_row(sheet.ws)
-            pass_back(sheet.ws)
-            return sheet if cause == SOUND else None
+        def run() -> SymbolicWorkspace | None:
+            symbolic = self.symbolic()
+            cause = smooth_row(symbolic.ws)
+            pass_back(symbolic.ws)
+            return symbolic if cause == SOUND else None
 
-        if (sheet := self._closed(run, names[1:])) is None:
+        if (symbolic := self._closed(run, names[1:])) is None:
             return None
         outputs = (
             f"smoothed_next.{self.mean}",
@@ -240,4 +248,4 @@ class Tracer:
             f"readout.{self.mean}",
             "readout.P",
         )
-        return sheet.procedure(dict.fromkeys(outputs), names)
+        return symbolic.procedure(dict.fromkeys(outputs), names)

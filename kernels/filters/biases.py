@@ -6,7 +6,7 @@ The two-stage filters hold x̄ = x − U b, which is uncorrelated with b, in pla
 
 from .._jit.kernel import kernel
 from .._jit.layout import Fields, Matrix, Struct
-from .._model.intake import OWN_EXPECTED, OWN_Q, OWN_X
+from .._model.intake import OVERRIDE_EXPECTED, OVERRIDE_Q, OVERRIDE_X
 from .._model.sizes import Sizes
 from ..linalg import (
     add,
@@ -28,8 +28,8 @@ from ..linalg import (
 @kernel
 def propagate_free(ws: Struct, ahead: Matrix, x: Matrix) -> None:
     """ahead = F x + B u, or the caller's f(x), without multiplying by the rows [0, I]."""
-    if ws.own & OWN_X:
-        copy(ahead, ws.given.x)
+    if ws.overrides & OVERRIDE_X:
+        copy(ahead, ws.call.x)
     else:
         copy(ahead, x)
         multiply(first_columns(ahead, ws.free), x, first_columns(ws.Ft, ws.free))
@@ -45,7 +45,7 @@ def noise_fields(sizes: Sizes) -> Fields:
 def split_noise(ws: Struct, Q: Struct) -> None:
     """Refactor the process noise with the biases first, as [Q_b, Q_bx; 0, Q_x] (eq. 67)."""
     k, l = ws.free, ws.biases
-    if ws.stale & OWN_Q:
+    if ws.stale & OVERRIDE_Q:
         copy(first_columns(Q.swapped, l), columns_from(ws.Q, k))
         copy(columns_from(Q.swapped, l), first_columns(ws.Q, k))
         triangularise(Q.swapped, ws.n)
@@ -91,8 +91,8 @@ def advance_blend(ws: Struct, Ut_ahead: Matrix, Ut: Matrix) -> None:
 def predict_means(ws: Struct, target: Struct, source: Struct, shift: Matrix) -> None:
     """x̄ = A x̄ + (Ū − U) b (eqs. 52 and 60), for the transposed `shift` Ū − U and the new U."""
     k, driven = ws.free, ws.work.driven
-    if ws.own & OWN_X:
-        split_mean(ws, target, ws.given.x)
+    if ws.overrides & OVERRIDE_X:
+        split_mean(ws, target, ws.call.x)
         return
     multiply(target.x, source.x, corner(ws.Ft, k))
     add_product(target.x, target.x, source.b, shift)
@@ -109,8 +109,8 @@ def innovate_twice(ws: Struct, St: Matrix, e: Matrix, source: Struct) -> None:
     """Form S = C U + D (eq. 48), the bias-free innovation e = z − C x̄, and the whole e − S b."""
     Ct = first_rows(ws.Ht, ws.free)
     add_product(St, rows_from(ws.Ht, ws.free), source.Ut, Ct)
-    if ws.own & OWN_EXPECTED:
-        subtract(ws.innovation, ws.z, ws.given.expected)
+    if ws.overrides & OVERRIDE_EXPECTED:
+        subtract(ws.innovation, ws.z, ws.call.expected)
         add_product(e, ws.innovation, source.b, St)
     else:
         subtract_product(e, ws.z, source.x, Ct)

@@ -204,7 +204,7 @@ def _screen_with_unknowns(ws: Struct) -> int:
     n, work, prior, zero = ws.n, ws.work, ws.prior, real(ws.z, 0)
     column_squares(work.peak, prior.S)
     maximum(work.peak, work.peak, ws.peak.variance)
-    if all_finite(ws.sharpness):  # no sensor is exact, so the test of the pivots is enough
+    if all_finite(ws.roundoff_weights):  # no sensor is exact, so the test of the pivots is enough
         copy(ws.peak.variance, work.peak)
         return SOUND
     finite, unknown = zero, zero
@@ -334,6 +334,6 @@ METHOD = replace(
     predict=predict,
     update=update,
     explain=explain,
-    smoothed_anew_by="whitened-diffuse",
+    fallback_smoother="whitened-diffuse",
     chosen_as="sqrt",
 )

@@ -10,7 +10,7 @@ from .._jit.layout import Fields, Matrix, Struct
 from .._model.contract import Method
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
-from .._model.special import sparse_times
+from .._model.specialised import sparse_times
 from .._model.status import SINGULAR_INNOVATION, SOUND
 from ..forms.covariance import COVARIANCE, covariance
 from ..linalg import (

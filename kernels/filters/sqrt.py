@@ -10,7 +10,7 @@ from .._jit.layout import Fields, Matrix, Struct
 from .._model.contract import Method
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
-from .._model.special import may_return
+from .._model.specialised import keeps_sparsity
 from .._model.status import SINGULAR_INNOVATION, SOUND
 from ..forms.factor import FACTOR, gram
 from ..linalg import (
@@ -77,10 +77,10 @@ def reflect_apart(ws: Struct, updated: Matrix, S: Matrix, R: Matrix) -> None:
     """Like `reflect`, but for specialised code independent states keep rows of their own."""
     left, right = ws.work.left, ws.work.right
     _stack_update(ws.work, S, R)
-    if may_return(ws):
+    if keeps_sparsity(ws):
         align_rows(first_rows(left, ws.n), right)
     triangularise_with(left, right, ws.n)
-    if may_return(ws):
+    if keeps_sparsity(ws):
         align_rows(rows_from(right, ws.m), first_columns(right, 0))
     copy(updated, rows_from(right, ws.m))
 

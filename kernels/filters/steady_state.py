@@ -174,6 +174,6 @@ METHOD = Method(
     explain=explain,
     sturdier=("sqrt",),
     solution=solution,
-    fixed=True,
+    steady_state=True,
     traced_budget=1.5,
 )

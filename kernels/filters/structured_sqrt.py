@@ -12,7 +12,7 @@ from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import BOOKKEEPING, INTEGER, PREPARED, STATE, Fields, Matrix, Struct, lasting
 from .._jit.transient import NEVER_TRANSIENT
 from .._model.contract import Method
-from .._model.intake import OWN_X
+from .._model.intake import OVERRIDE_X
 from .._model.mean import innovate
 from .._model.sizes import Sizes
 from .._model.status import SOUND
@@ -128,7 +128,7 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
     if source.kind == PENDING and source.version == work.version:
         copy(target.S, source.S_ahead)
         propagate_free(ws, target.x, source.x)
-        if not ws.own & OWN_X:
+        if not ws.overrides & OVERRIDE_X:
             add(target.x, target.x, source.correction)  # eq. 66
     else:
         _predict_alone(ws, target, source)

@@ -11,7 +11,7 @@ from .._jit.kernel import kernel
 from .._jit.layout import PREPARED, Fields, Matrix, Struct, lasting
 from .._jit.threads import peek, post
 from .._model.contract import Method
-from .._model.helper import ALONE, IDLE, STOP, wait_for
+from .._model.second_thread import ALONE, IDLE, STOP, wait_for
 from .._model.sizes import Sizes
 from .._model.status import OVERFLOW, SINGULAR_INNOVATION, SOUND
 from ..forms.factor import FACTOR, check_estimate, gram

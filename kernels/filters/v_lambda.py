@@ -7,7 +7,7 @@ from dataclasses import replace
 from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
 from .._jit.layout import INTEGER, Fields, Matrix, Struct
 from .._model.contract import Method
-from .._model.intake import OWN_GAIN
+from .._model.intake import OVERRIDE_GAIN
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
 from .._model.status import SINGULAR_COVARIANCE, SOUND, UNDETERMINED, UNEVEN_START
@@ -157,9 +157,9 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
         return cause or UNDETERMINED
 
     cause = svd_sr.weigh(ws, source.S)
-    work.gain_formed = ws.own & OWN_GAIN or ws.options.gain_formula
-    if ws.own & OWN_GAIN:  # Theorem 2
-        copy(work.Kt, ws.given.gain.T)
+    work.gain_formed = ws.overrides & OVERRIDE_GAIN or ws.options.gain_formula
+    if ws.overrides & OVERRIDE_GAIN:  # Theorem 2
+        copy(work.Kt, ws.call.gain.T)
         for j in range(ws.m):
             if ws.present[0, j] == 0:
                 fill(row_of(work.Kt, j), real(work.Kt, 0))

@@ -1,4 +1,4 @@
-"""The square-root filter with a smoother that inverts nothing, to which the others hand over.
+"""The square-root filter with a smoother that inverts nothing, on which the others fall back.
 
 Write a state as x + ξ S, with ξ standard normal. Each reflection of a step turns the old ξ and
 the noises into the new ξ. Columns carried through the reflections record that as

@@ -1,7 +1,8 @@
 """A covariance held as the factor S = Λ½ Vᵀ, whose rows are its scaled eigenvectors.
 
 The last `unknown` rows may instead be unit vectors along which nothing is known. The other rows
-are orthogonal to them. In a stored matrix M they are marked by a length that no factor can have.
+are orthogonal to them. In a stored matrix M they have the length MARK × `largest_root`, which tells
+them from the rows of a factor, whose entries are at most `largest_root`.
 """
 
 from dataclasses import replace

@@ -173,7 +173,7 @@ def matrix(
     if value is None:
         raise TypeError(f"{name} must be a matrix, but is None")
     array = numbers_of(name, value)
-    given = array.shape
+    original = array.shape
     if array.ndim < 2:
         lone_column = rows != 1 if rows else columns == 1
         array = array.reshape((-1, 1) if lone_column else (1, -1))
@@ -183,7 +183,7 @@ def matrix(
         or array.shape != (rows or array.shape[0], columns or array.shape[1])
     ):
         wanted = f"({rows or 'any'}, {columns or 'any'})"
-        raise ValueError(f"{name} must have shape {wanted}, but has shape {given}")
+        raise ValueError(f"{name} must have shape {wanted}, but has shape {original}")
     refuse_large(name, array.shape)
     return finite(name, array)
 

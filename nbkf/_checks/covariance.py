@@ -296,17 +296,17 @@ def split_unknowns(name: str, P: ArrayLike, size: int) -> tuple[ArrayLike, Array
     return array, unknown
 
 
-def _triangle(name: str, given: Array, size: int, inverted: bool) -> Array:
+def _triangle(name: str, array: Array, size: int, inverted: bool) -> Array:
     """The upper triangular U with UᵀU = AᵀA."""
-    if given.ndim < 2:
-        return np.diag(shaped(name, given, (size,)) if given.ndim else np.full(size, given)).astype(
+    if array.ndim < 2:
+        return np.diag(shaped(name, array, (size,)) if array.ndim else np.full(size, array)).astype(
             float
         )
-    if given.shape[1] != size:
-        side, shape = ("columns", given.shape) if inverted else ("rows", given.T.shape)
+    if array.shape[1] != size:
+        side, shape = ("columns", array.shape) if inverted else ("rows", array.T.shape)
         raise ValueError(f"the factor of {name} must have {size} {side}, but has shape {shape}")
     triangle = np.zeros((size, size))
-    upper = upper_of(given.astype(float))
+    upper = upper_of(array.astype(float))
     triangle[: len(upper)] = upper
     return triangle
 
@@ -354,19 +354,19 @@ def covariance_shapes(size: int) -> tuple[tuple[int, ...], ...]:
 
 
 def check_covariances(
-    name: str, given: Array, size: int, first_row: int | None = None
+    name: str, array: Array, size: int, first_row: int | None = None
 ) -> tuple[Array, Array]:
     """The symmetric matrices and upper factors of a stack of scalars, diagonals or matrices."""
-    count, each = len(given), given.shape[1:]
-    precision = _precision(given)
+    count, each = len(array), array.shape[1:]
+    precision = _precision(array)
     if each != (size, size):
         if each not in covariance_shapes(size):
             raise ValueError(
                 f"{'each row of ' * (first_row is not None)}{name} must be a scalar or have "
                 f"shape ({size},) or ({size}, {size}), but has shape {each}"
             )
-        given = _finite_stack(name, given, first_row).reshape(count, -1, 1) * np.eye(size)
-    matrices = _finite_stack(name, given, first_row)
+        array = _finite_stack(name, array, first_row).reshape(count, -1, 1) * np.eye(size)
+    matrices = _finite_stack(name, array, first_row)
     epsilon = _EPSILON[precision]
     factors, done = factor_each(matrices, epsilon**0.5)
     if done < count:
@@ -382,10 +382,10 @@ def check_covariances(
 _EPSILON = {kind: float(np.finfo(kind).eps) for kind in (np.float32, np.float64)}
 
 
-def _finite_stack(name: str, given: Array, first_row: int | None) -> Array:
+def _finite_stack(name: str, array: Array, first_row: int | None) -> Array:
     if first_row is None:
-        return finite(name, given[0, ...])[np.newaxis]
-    return finite(name, given, first_row=first_row)
+        return finite(name, array[0, ...])[np.newaxis]
+    return finite(name, array, first_row=first_row)
 
 
 def _without_dust(matrices: Array, epsilon: float) -> Array:

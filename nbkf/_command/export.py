@@ -1,4 +1,4 @@
-"""`nbkf export`: a model file as C, with its cost on a chip."""
+"""`nbkf export`: a model file as C, with its cost on a microcontroller."""
 
 from argparse import Namespace
 

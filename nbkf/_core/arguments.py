@@ -14,7 +14,7 @@ from .._checks.arrays import Array, ArrayLike, Shape, finite, numbers_of, positi
 from .._checks.covariance import Noise, check_covariances
 from .._checks.errors import NumericalError, breakdown
 from .._checks.gaps import excuse_noises, excuse_rows
-from ..kernels._host import Rows, Sizes, Spec
+from ..kernels._host import SeriesHandle, Sizes, Spec
 from .doubts import warn_of_degrees, warn_of_no_controls, warn_of_rounding
 from .methods import Start, singular_spread
 from .model import check_biases
@@ -44,12 +44,12 @@ def shape_of(name: str, sizes: Sizes, m: int) -> Shape:
     return tuple(m if axis == "m" else getattr(sizes, axis) for axis in AXES[name])
 
 
-def has_members(given: Shape, lead: Shape, one: Shape) -> bool:
+def has_members(shape: Shape, lead: Shape, one: Shape) -> bool:
     """Whether an argument of a bank starts with the axes `lead`, of members and perhaps rows.
 
     `one` is its shape in one step.
     """
-    return len(given) == len(lead) + len(one) or (prod(one) == 1 and given[: len(lead)] == lead)
+    return len(shape) == len(lead) + len(one) or (prod(one) == 1 and shape[: len(lead)] == lead)
 
 
 @contextmanager
@@ -78,7 +78,7 @@ def admit(spec: Spec, predicting: bool, **arguments: Any) -> None:
     if "given" in names and not sizes.givens:
         raise ValueError("given was passed, but the model has no function that names it")
     for name in names:
-        if name in (*MATRICES, "P") and spec.method.fixed:
+        if name in (*MATRICES, "P") and spec.method.steady_state:
             raise ValueError(f"{name} cannot be given to a steady-state filter")
         if name in _COMPUTED and not linear:
             raise ValueError(f"{name} cannot be given, since a NonlinearModel computes it")
@@ -103,7 +103,9 @@ def refuse_unexcused(name: str, given: Array, missing: Array, start: int = 0) ->
 class Checks:
     """The checks that depend on the filter. `origin` serves their advice."""
 
-    def __init__(self, handle: Rows, origin: Start, warned: frozenset[str] = frozenset()) -> None:
+    def __init__(
+        self, handle: SeriesHandle, origin: Start, warned: frozenset[str] = frozenset()
+    ) -> None:
         self.handle, self.origin = handle, origin
         self.warned = warned  # of "angles", "u" and "rounding", each of which is said once
         self.sizes, self.method = handle.spec.sizes, handle.spec.method
@@ -146,7 +148,7 @@ class Checks:
             refuse_unexcused(name, part, missing, start)
         if name == "F":
             check_biases(name, part, self.sizes.biases, self.sizes.continuous, start)
-        if name == "z" and self.method.fixed and len(gaps := np.argwhere(np.isnan(part))):
+        if name == "z" and self.method.steady_state and len(gaps := np.argwhere(np.isnan(part))):
             raise ValueError(
                 f"row {start + gaps[0, 0]} of z is missing or has NaN, but a steady-state gain "
                 "holds only without gaps; use an ordinary filter, or coast with predict()"

@@ -53,9 +53,10 @@ class Calls(Checks):
     handle: Handle
 
     @classmethod
-    def start(cls, handle: Handle, given: AnyModel, x0: ArrayLike, P0: ArrayLike) -> "Calls":
+    def start(cls, handle: Handle, passed: AnyModel, x0: ArrayLike, P0: ArrayLike) -> "Calls":
         """Fill a workspace with a model and a prior."""
-        calls, model = cls(handle, check_start(METHODS[handle.spec.name], given, P0)), given._linear
+        origin = check_start(METHODS[handle.spec.name], passed, P0)
+        calls, model = cls(handle, origin), passed._linear
         if handle.spec.dtype == "float32":
             for name in "BGFHQR":
                 if (A := getattr(model, name)) is not None:
@@ -63,8 +64,8 @@ class Calls(Checks):
         Q, R = model._Q.held(handle.holds_factor("Q")), model._R.held(calls.method.form.factored)
         Bt, Gt = None if model.B is None else model.B.T, None if model.G is None else model.G.T
         matrices = {"F": model.F, "Q": Q, "H": model.H, "R": R, "Bt": Bt, "Gt": Gt}
-        if isinstance(given, NonlinearModel):
-            constants = handle.spec.functions.constants(given._tapes, given._literals)
+        if isinstance(passed, NonlinearModel):
+            constants = handle.spec.functions.constants(passed._tapes, passed._literals)
             if constants is None:
                 raise ValueError(
                     "the model's functions must be those of the bank, with other numbers at most. "
@@ -79,7 +80,7 @@ class Calls(Checks):
         if calls.method.form.partial:
             handle.set_solution("units", units_of(model))
             handle.set_solution("term_weight", np.ones(1))
-        if P0 is not None and not calls.method.fixed:
+        if P0 is not None and not calls.method.steady_state:
             calls.set_covariance("P0", P0)
         return calls
 

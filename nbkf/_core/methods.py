@@ -27,13 +27,13 @@ def check_model(model: Any) -> AnyModel:
 
 
 def specify(
-    given: AnyModel, name: str, dtype: Any, max_measurements: int | None, options: dict[str, Any]
+    passed: AnyModel, name: str, dtype: Any, max_measurements: int | None, options: dict[str, Any]
 ) -> Spec:
     """Check the arguments that decide what is compiled."""
-    model = check_model(given)._linear
+    model = check_model(passed)._linear
     method, dtype = OFFERED[choice("method", name, METHODS)], float_type(dtype)
     if method.needs_biases and not model.biases:
-        kind = "model" if model is given else "linear model"
+        kind = "model" if model is passed else "linear model"
         raise ValueError(
             f"method {method.name!r} needs a {kind} with biases: pass biases= to Model, or use "
             "Model.with_bias"
@@ -52,14 +52,14 @@ def specify(
     spec = Spec(method, sizes, _NAMES[dtype.char], options=chosen_options(method, options))
     if tuning := method.tuning:
         spec = spec._replace(tuning=tuple(_tuned(k, options.get(k, v)) for k, v in tuning.items()))
-    if not isinstance(given, NonlinearModel):
+    if not isinstance(passed, NonlinearModel):
         return spec
     if m != len(model.H):
         raise ValueError("max_measurements needs a linear model; give h an entry for each sensor")
     sizes = sizes._replace(
-        quaternions=len(given._space.quaternions), givens=given._givens, names_dt=given._names_dt
+        quaternions=len(passed._space.quaternions), givens=passed._givens, names_dt=passed._names_dt
     )
-    return spec._replace(sizes=sizes, functions=given._functions)
+    return spec._replace(sizes=sizes, functions=passed._functions)
 
 
 def for_priors(spec: Spec, priors: Iterable[ArrayLike]) -> Spec:
@@ -75,9 +75,9 @@ def _tuned(name: str, value: Any) -> tuple[str, float]:
     return name, number
 
 
-def chosen_options(method: Method, given: dict[str, Any]) -> tuple[tuple[str, int], ...]:
+def chosen_options(method: Method, passed: dict[str, Any]) -> tuple[tuple[str, int], ...]:
     offered, tuning = method.options, method.tuning
-    for name, value in given.items():
+    for name, value in passed.items():
         if name in tuning:
             continue
         if name not in offered:
@@ -88,7 +88,7 @@ def chosen_options(method: Method, given: dict[str, Any]) -> tuple[tuple[str, in
             values = " or ".join(map(repr, offered[name]))
             raise ValueError(f"{name} must be {values}, but is {value!r}")
     return tuple(
-        (name, values.index(given.get(name, values[0]))) for name, values in offered.items()
+        (name, values.index(passed.get(name, values[0]))) for name, values in offered.items()
     )
 
 
@@ -105,7 +105,7 @@ class Start(NamedTuple):
     """A model, and whether its prior is P0=None, or is known to be regular."""
 
     model: AnyModel
-    diffuse: bool = False
+    no_prior: bool = False
     regular: bool = False
 
     def _singular(self, method: Method) -> str | None:
@@ -122,7 +122,7 @@ class Start(NamedTuple):
             sizes = np.abs(rows).max(axis=1, keepdims=True)
             if is_singular(upper_of(rows / np.where(sizes > 0, sizes, 1))):
                 return "the predicted covariance F P Fᵀ + Q"
-        return "P0" if "P" in inverts and not (self.diffuse or self.regular) else None
+        return "P0" if "P" in inverts and not (self.no_prior or self.regular) else None
 
     def methods(self) -> list[str]:
         """The methods that accept this start, which are all that an error may recommend."""
@@ -130,7 +130,7 @@ class Start(NamedTuple):
             name
             for name, method in OFFERED.items()
             if (self.model._linear.biases or not method.needs_biases)
-            and (method.form.diffuse or not self.diffuse)
+            and (method.form.accepts_no_prior or not self.no_prior)
             and not self._singular(method)
         ]
 
@@ -160,7 +160,7 @@ def check_start(method: Method, model: AnyModel, P0: ArrayLike | None) -> Start:
     )
     if name := start._singular(method):
         raise start.singular_error(method, name)
-    if P0 is None and not method.form.diffuse:
+    if P0 is None and not method.form.accepts_no_prior:
         if able := " or ".join(map(repr, start.methods())):
             raise ValueError(
                 f"P0=None needs method {able}, not {method.name!r}; the default takes np.inf"

@@ -30,7 +30,7 @@ from ..kernels._host import (
     Handle,
     Inputs,
     Outputs,
-    Rows,
+    SeriesHandle,
     Spec,
     refuse_oversize,
     status,
@@ -148,19 +148,19 @@ class Series:
         if isinstance(value, Covariance) and (each := value._each()) is not None:
             value = each
         if isinstance(value, Covariance):
-            count, given = None, "a single one"
+            count, found = None, "a single one"
         elif isinstance(value, list | tuple) and any(isinstance(C, Covariance) for C in value):
-            count, given, self.flags = len(value), str(len(value)), CHECKED
+            count, found, self.flags = len(value), str(len(value)), CHECKED
         else:
             value = numbers_of(name, value)
-            count, given = len(value) if value.ndim else None, f"shape {value.shape}"
+            count, found = len(value) if value.ndim else None, f"shape {value.shape}"
             rounded = value.dtype.itemsize > self.dtype.itemsize
             if rounded or value.shape[1:] not in covariance_shapes(size):
                 self.flags = CHECKED
         if count != self.length:
             raise ValueError(
                 f"{name} must have one covariance for each of the {self.length} rows of z, "
-                f"but has {given}"
+                f"but has {found}"
             )
         return value
 
@@ -246,7 +246,7 @@ def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimat
         if (
             smooth
             and (left := _backward(series, x, P, P))
-            and not smooth_anew(handle, series, x, P)
+            and not smooth_by_fallback(handle, series, x, P)
         ):
             raise series.checks.breakdown(left - 1, steps_back=series.length - left + 1)
     except NumericalError:
@@ -292,9 +292,9 @@ def _backward(series: Series, x: Array, M: Array, P: Array) -> int:
     return 0
 
 
-def smooth_anew(handle: Rows, series: Series, x: Array, P: Array) -> bool:
+def smooth_by_fallback(handle: SeriesHandle, series: Series, x: Array, P: Array) -> bool:
     """Smooth by the method that inverts nothing, from the filtered x and M of row 0, if it can."""
-    if (sturdy := handle.for_smoothing_anew(x[0, 0], P[0, 0])) is None:
+    if (sturdy := handle.for_fallback_smoother(x[0, 0], P[0, 0])) is None:
         return False
     series = copy(series)
     series.checks = Checks(sturdy, series.checks.origin)

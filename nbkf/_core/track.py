@@ -146,8 +146,8 @@ class Track:
         if states is not None:
             wanted, size = size, integer("states", states, 1, MAX_SIZE)
             if size < wanted or (E is not None and size != wanted):
-                given = f"F has {rows} rows" if E is None else f"E has {wanted} columns"
-                raise ValueError(f"states is {size}, but {given}")
+                found = f"F has {rows} rows" if E is None else f"E has {wanted} columns"
+                raise ValueError(f"states is {size}, but {found}")
         if max(rows, size) > most:
             raise ValueError(
                 f"the step has {size} states and {rows} equations, but max_states is {most}"

@@ -154,13 +154,13 @@ class Function(NamedTuple):
         def wrong(k: int) -> bool:
             try:
                 inputs = {name: A[k].copy() for name, A in points.items()}
-                given = np.array(_entries(_call(rebind(self.function), inputs)), float).ravel()
+                plain = np.array(_entries(_call(rebind(self.function), inputs)), float).ravel()
             except Exception:  # outside its domain
                 return False
-            if given.shape != (recorded := trials[0, k]).shape:
+            if plain.shape != (recorded := trials[0, k]).shape:
                 return True
             margins = _LEEWAY * (np.ptp(trials[:, k], axis=0) + epsilon * np.abs(recorded))
-            return bool((np.isfinite(given) & (np.abs(given - recorded) > margins + 1e-30)).any())
+            return bool((np.isfinite(plain) & (np.abs(plain - recorded) > margins + 1e-30)).any())
 
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             return any(map(wrong, range(len(_RANGES)))) or remembers(

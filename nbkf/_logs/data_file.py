@@ -16,7 +16,7 @@ from .._checks.arrays import Array
 from .cells import MarkError, NoNumberError, Numbers, is_number, shown
 from .header import HeaderSearch
 from .messages import note, warn
-from .table import Block, Table
+from .table import Cells, Table
 from .text import BadRowError, Lines, open_lines
 from .times import BackwardsError, Clock, Steps, unit_named
 
@@ -69,7 +69,7 @@ def joined(chunks: Iterable[Chunk]) -> Chunk | None:
     return Chunk._make(None if A[0] is None else np.concatenate(A) for A in fields)
 
 
-def _reversed(blocks: Iterable[Block]) -> Iterator[Block]:
+def _reversed(blocks: Iterable[Cells]) -> Iterator[Cells]:
     """By way of a file with no name, so that memory stays constant."""
     with tempfile.TemporaryFile() as spool:
         starts = []
@@ -86,10 +86,10 @@ class DataFile:
         self._wanted, self.lines, self._dtype, self._options = wanted, lines, dtype, options
         self._labelled = wanted.time is not None
         names = [wanted.time or ""] * self._labelled + wanted.measurements + wanted.controls
-        search, given = HeaderSearch(lines, names, self._labelled), options.columns
+        search, listed = HeaderSearch(lines, names, self._labelled), options.columns
         header = (
-            search.given([*map(str.strip, given.split(","))], options.decimal)
-            if given
+            search.named([*map(str.strip, listed.split(","))], options.decimal)
+            if listed
             else search.find()
         )
         self._numbers = Numbers(header.separator, options.decimal, options.missing or ())
@@ -142,7 +142,7 @@ class DataFile:
                 return self.lines.error(cause, self._table.column(0), int(chunk.lines[row]))
         return None
 
-    def _pieces(self, block: Block) -> Iterator[tuple[Chunk, Steps]]:
+    def _pieces(self, block: Cells) -> Iterator[tuple[Chunk, Steps]]:
         """Convert a block. If that fails, halve it until the fault is in a row by itself."""
         numbers, half, piece = copy(self._numbers), len(block.lines) // 2, None
         try:
@@ -161,7 +161,7 @@ class DataFile:
             yield from self._pieces(block.part(np.s_[half:]))
 
     @contextmanager
-    def _blamed(self, block: Block, index: int) -> Iterator[None]:
+    def _blamed(self, block: Cells, index: int) -> Iterator[None]:
         """Name the first row of a block, and a column, in any complaint."""
         try:
             yield
@@ -180,7 +180,7 @@ class DataFile:
     def _is_measured(self, index: int) -> bool:
         return index < self._labelled + len(self._wanted.measurements)
 
-    def _converted(self, block: Block, numbers: Numbers) -> tuple[Chunk, Steps]:
+    def _converted(self, block: Cells, numbers: Numbers) -> tuple[Chunk, Steps]:
         columns, m, steps = [], len(self._wanted.measurements), {}
         for index, cells in list(enumerate(block.columns))[self._labelled :]:
             with self._blamed(block, index):
@@ -210,7 +210,7 @@ class DataFile:
         controls = table[:, m:] if self._wanted.controls else None
         return Chunk(np.array(block.lines), labels, table[:, :m], controls, None), steps
 
-    def _labels(self, block: Block) -> Array:
+    def _labels(self, block: Cells) -> Array:
         labels = block.columns[0]
         if "," in "".join(labels) and self._options.decimal != ".":
             labels = [label.replace(",", ".") if is_number(label) else label for label in labels]

@@ -33,7 +33,7 @@ _WORTH = np.array([0, 600, 60, 0, 10, 1, 0, *[0] * 9]) * SECOND
 _WORTH[7:] = 10 ** np.arange(8, -1, -1)
 
 
-class Reading(NamedTuple):
+class DateFormat(NamedTuple):
     parse: Callable[[str], datetime]
     period: int = 0  # after which times without a date start again
     has_minutes: bool = True  # whether those follow the first colon
@@ -98,20 +98,20 @@ def _date(pattern: str, cell: str) -> datetime:
 
 
 # The second also takes the likes of 2024-3-5 9:00. Where both fit, they agree.
-ISO, LOOSE_ISO = Reading(partial(_iso, False)), Reading(partial(_date, _DATES[0]))
+ISO, LOOSE_ISO = DateFormat(partial(_iso, False)), DateFormat(partial(_date, _DATES[0]))
 
 
-def readings(time_format: str | None) -> list[Reading]:
+def readings(time_format: str | None) -> list[DateFormat]:
     if not time_format:
         dates = [partial(_iso, True), *(partial(_date, p) for p in _DATES[1:])]
-        return [ISO, LOOSE_ISO, *map(Reading, dates), Reading(partial(_date, ""), DAY)]
+        return [ISO, LOOSE_ISO, *map(DateFormat, dates), DateFormat(partial(_date, ""), DAY)]
     fields = set(re.findall("%(.)", time_format))
     period = DAY if fields & {*"HI"} else 3600 * SECOND if "M" in fields else 0
     usual = re.fullmatch(r"[^:]*%[HI]:%M(:%S([.,]%f)?)?( ?%[pz]|Z)?", time_format)
     # From Python 3.15 on, a day needs a year. Earlier ones took 1900.
     year, field = ("", "") if fields & {*"YyGcxFD"} else ("1900 ", "%Y ")
     return [
-        Reading(
+        DateFormat(
             lambda cell: datetime.strptime(year + cell, field + time_format),
             period * (fields <= {*"HIMSfpz"}),
             usual is not None,

@@ -146,7 +146,7 @@ class HeaderSearch:
         self.lines.put_back(below)
         return header
 
-    def given(self, names: list[str], decimal: str | None) -> Header:
+    def named(self, names: list[str], decimal: str | None) -> Header:
         """Take the separator from the first line that has numbers, and a cell for each name."""
         found, seen = [_matches(wanted, names, True) for wanted in self.wanted], []
         for wanted in (name for name, places in zip(self.wanted, found, strict=True) if not places):

@@ -11,12 +11,12 @@ from .messages import note
 from .text import BadRowError, Lines, in_code_page, needs_code_page
 
 
-class Block(NamedTuple):
+class Cells(NamedTuple):
     lines: Sequence[int]
     columns: list[list[str]]  # the wanted ones
 
-    def part(self, rows: slice) -> "Block":
-        return Block(self.lines[rows], [column[rows] for column in self.columns])
+    def part(self, rows: slice) -> "Cells":
+        return Cells(self.lines[rows], [column[rows] for column in self.columns])
 
 
 class Table:
@@ -40,12 +40,12 @@ class Table:
         """How a message names the wanted column `index`."""
         return f"{self.header.positions[index] + 1} ({self._names[index]})"
 
-    def blocks(self, size: int) -> Iterator[Block]:
+    def blocks(self, size: int) -> Iterator[Cells]:
         """Each holds lines that have arrived, so that none waits for a later one."""
         while lines := self.lines.take(size if self._started else 1):
             numbers = range(self.lines.number - len(lines) + 1, self.lines.number + 1)
             if self._started and not self._blank and (columns := self._plain_columns(lines)):
-                yield Block(numbers, columns)
+                yield Cells(numbers, columns)
             else:
                 self.lines.put_back(lines)
                 yield from self._row_by_row(numbers[-1])
@@ -72,7 +72,7 @@ class Table:
         empty = "" in columns[0] and not all(map(str.strip, map("".join, rows)))
         return None if empty or self._names[0] in columns[0] else columns
 
-    def _row_by_row(self, last: int) -> Iterator[Block]:
+    def _row_by_row(self, last: int) -> Iterator[Cells]:
         numbers, rows, fault = [], [], None
         while self.lines.number < last and not fault:
             number = self.lines.number + 1
@@ -83,7 +83,7 @@ class Table:
             except BadRowError as error:
                 fault = error
         if rows:
-            yield Block(numbers, [*map(list, zip(*rows, strict=True))])
+            yield Cells(numbers, [*map(list, zip(*rows, strict=True))])
         if fault:
             self._refuse(fault)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._checks.arrays import Array
 from .cells import Numbers, is_number, shown
-from .dates import DAY, ISO, LOOSE_ISO, SECOND, Reading, readings
+from .dates import DAY, ISO, LOOSE_ISO, SECOND, DateFormat, readings
 from .header import plain_name
 
 UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": SECOND}
@@ -28,7 +28,7 @@ _SPELLINGS = {
     "day": "d",
 }
 
-Steps = dict[Reading | None, Array]  # None is the reading as numbers
+Steps = dict[DateFormat | None, Array]  # None is the reading as numbers
 
 
 class BackwardsError(ValueError):
@@ -67,7 +67,7 @@ class Clock:
         # The least and greatest step as numbers and as hhmmss, for as long as they could be that.
         self._extremes: Array | None = np.array([[np.inf, 0], [np.inf, 0]])
 
-    def _by(self, reading: Reading | None, cells: list[str], numbers: Numbers) -> Array:
+    def _by(self, reading: DateFormat | None, cells: list[str], numbers: Numbers) -> Array:
         """The steps between cells, which are subtracted before anything is rounded."""
         if reading:
             steps = np.diff(reading.nanoseconds(cells))

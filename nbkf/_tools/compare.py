@@ -236,10 +236,10 @@ def _sturdiest(P0: ArrayLike | None) -> str:
     return "v-lambda" if P0 is None else "sqrt"
 
 
-def _several(name: str, given: Any, default: Sequence[Any]) -> list[Any]:
-    if given is None:
+def _several(name: str, value: Any, default: Sequence[Any]) -> list[Any]:
+    if value is None:
         return list(default)
-    chosen = list(given) if isinstance(given, list | tuple | set | np.ndarray) else [given]
+    chosen = list(value) if isinstance(value, list | tuple | set | np.ndarray) else [value]
     if not chosen:
         raise ValueError(f"{name} must not be empty")
     return chosen

@@ -78,7 +78,7 @@ print(*a.x, *b.x)
 def test_an_upgrade_after_the_import_leaves_no_stale_code(tmp_path):
     upgrade = UPGRADE.format(str(installed(tmp_path)))
     assert python("from user import *" + upgrade + STEPS, tmp_path).split() == ["3.0", "3.0"]
-    old = set((tmp_path / "nbkf").rglob("*.nb[ic]"))
+    old = set((tmp_path / "nbkf").rglob("entries.read_*.nb[ic]"))
     assert python("from user import *" + STEPS, tmp_path).split() == ["6.0", "6.0"]
     assert old
     assert not any(path.exists() for path in old)
@@ -92,7 +92,7 @@ def test_the_key_covers_zip_files_and_compiler_settings(tmp_path):
         code = """
             from nbkf.kernels._jit import sources
             assert ".zip" in sources.__file__
-            print(sources.cache_tag())
+            print(sources.cache_tag([sources.PACKAGE + ".filters.kf"]))
         """
         return python(code, tmp_path, PYTHONPATH=archive, **environment)
 
@@ -109,3 +109,55 @@ def test_an_installation_without_its_source(tmp_path):
     for path in (tmp_path / "nbkf").rglob("*.py"):
         path.unlink()
     assert python(BUILD + "kf = build(1); kf.step(6.0); print(*kf.x)", tmp_path).split() == ["3.0"]
+
+
+COMPILED = """
+from numba.core import event
+with event.install_recorder("numba:compile") as recorder:
+    for method in ("kf", "ud"):
+        before = len(recorder.buffer)
+        nbkf.Filter(nbkf.Model(1, 1, 0, 1), 0, 1, method, sparse=False).step(6.0)
+        print(len(recorder.buffer) > before)
+"""
+
+
+@pytest.mark.sweep
+def test_an_edit_compiles_only_what_it_changes(tmp_path):
+    kf = installed(tmp_path)
+    assert python(BUILD + COMPILED, tmp_path).split() == ["True", "True"]
+    for path in kf.parents[1].rglob("*.py"):
+        text = path.read_text("utf-8").replace('"""', '"""Another docstring. ', 1)
+        path.write_text("# A comment.\n\n" + text, "utf-8")
+    assert python(BUILD + COMPILED, tmp_path).split() == ["False", "False"]
+    python(UPGRADE.format(str(kf)), tmp_path)
+    assert python(BUILD + COMPILED, tmp_path).split() == ["True", "False"]
+
+
+OUTSIDE = """
+import numba, constants
+from nbkf.kernels._jit.entry import entry_point
+from nbkf.kernels._jit.kernel import kernel
+SHIFT = 1
+
+@kernel
+def inner(n):
+    return 2 * n + SHIFT + constants.MORE
+
+def outer(n):
+    return inner(n)
+
+print(entry_point(outer, numba.int64)(10))
+"""
+
+
+def test_a_kernel_outside_the_package_never_runs_stale(tmp_path):
+    def result(text, more):
+        (tmp_path / "mine.py").write_text(text)
+        (tmp_path / "constants.py").write_text(f"MORE = {more}")
+        return int(python("import mine", tmp_path, PYTHONDONTWRITEBYTECODE=1))
+
+    assert result(OUTSIDE, 0) == 21
+    assert list(tmp_path.rglob("mine.outer_*.nbc"))
+    assert result(OUTSIDE.replace("2 * n", "3 * n"), 0) == 31
+    assert result(OUTSIDE.replace("SHIFT = 1", "SHIFT = 2"), 0) == 22
+    assert result(OUTSIDE, 5) == 26

@@ -8,7 +8,7 @@ import pytest
 import nbkf
 from bench.kanev_verhaegen import PRINTED, SIZES, bias_problem, flops_uncompiled
 from nbkf.kernels._jit.accounts import LIKELIHOOD, PREDICT, UPDATE
-from nbkf.kernels._jit.given import given
+from nbkf.kernels._jit.argument_views import view_of
 from nbkf.kernels._run.step import step
 from tests.kernels.counting import counting_workspace
 from tests.support import Case, assert_close, every_method
@@ -24,7 +24,7 @@ def test_counts_equal_those_of_self_counting_numbers(method):
     for z, u in zip(case.z, case.u, strict=True):
         kf.step(z, u)
         with np.errstate(all="ignore"):
-            assert step(ws, *map(given, (z, u, None, None))) == 0
+            assert step(ws, *map(view_of, (z, u, None, None))) == 0
     flops = kf.flops
     for account, count in (
         (PREDICT, flops.predict),

@@ -15,7 +15,7 @@ from nbkf._core.methods import chosen_options
 from nbkf.kernels._c.expressions import Expressions
 from nbkf.kernels._c.interface import block
 from nbkf.kernels._c.program import Program
-from nbkf.kernels._c.values import Block
+from nbkf.kernels._c.values import CMatrix
 from nbkf.kernels._jit import frontend, internals, subset
 from nbkf.kernels._jit.sources import is_outside, source_of
 from nbkf.kernels._model.sizes import Sizes
@@ -48,7 +48,7 @@ def computed(function, compiled):
 
 def translated(function):
     program = Program(Workspace(Spec(OFFERED["kf"], Sizes(1, 1))), "f", False, False, [])
-    blocks = [Block(name, 0, 1, size, size, name) for name, size in (("out", 8), ("A", 4))]
+    blocks = [CMatrix(name, 0, 1, size, size, name) for name, size in (("out", 8), ("A", 4))]
     entry = program.call(Expressions(program, function, {}), function, blocks)
     return "\n".join(
         [

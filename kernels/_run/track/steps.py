@@ -4,7 +4,7 @@ from math import nan
 from typing import Any
 
 from ..._jit.accounts import OTHER, PREDICT, SMOOTH, UPDATE, charge
-from ..._jit.given import Given, given, is_absent, is_rounded, item, length
+from ..._jit.argument_views import ArgumentView, is_absent, is_rounded, item, length, view_of
 from ..._jit.kernel import kernel
 from ..._jit.layout import Matrix, Struct
 from ..._model.matrices import FACTORED, REGULAR, detach, hold_covariance, load_covariance, load_row
@@ -32,7 +32,7 @@ from .storage import pack, record_of, unpack
 
 
 @kernel
-def _take_covariance(noise: Struct, view: Given, size: int, z: Matrix) -> bool:
+def _take_covariance(noise: Struct, view: ArgumentView, size: int, z: Matrix) -> bool:
     """Copy the caller's covariance into the corner of an identity. None is the identity."""
     if is_absent(view):
         fill_identity(noise.C)
@@ -41,7 +41,7 @@ def _take_covariance(noise: Struct, view: Given, size: int, z: Matrix) -> bool:
 
 
 @kernel
-def _weigh(noise: Struct, view: Given) -> bool:
+def _weigh(noise: Struct, view: ArgumentView) -> bool:
     """Turn noise.C into its Cholesky factor, if it is a regular covariance."""
     return hold_covariance(noise.C, noise.V, noise.U, FACTORED | REGULAR, is_rounded(view, noise.C))
 
@@ -66,7 +66,13 @@ def _has_pivot(Wy: Matrix, i: int) -> bool:
 
 @kernel
 def _evolve(
-    ws: Struct, F: Given, Q: Given, c: Given, E: Given, states: int, invertible: bool
+    ws: Struct,
+    F: ArgumentView,
+    Q: ArgumentView,
+    c: ArgumentView,
+    E: ArgumentView,
+    states: int,
+    invertible: bool,
 ) -> int:
     n, own, work = ws.n, ws.evolution, ws.work
     rows, plain = F.shape[0], is_absent(E)
@@ -129,7 +135,7 @@ def _evolve(
 
 
 @kernel
-def _observe(ws: Struct, z: Given, H: Given, R: Given) -> int:
+def _observe(ws: Struct, z: ArgumentView, H: ArgumentView, R: ArgumentView) -> int:
     n, m, own, work = ws.n, ws.m, ws.observation, ws.work
     rows = H.shape[0]
     if not (0 <= rows <= m and H.shape[1] == ws.size):
@@ -162,7 +168,13 @@ def _observe(ws: Struct, z: Given, H: Given, R: Given) -> int:
 
 @kernel
 def evolve(
-    ws: Struct, F: Given, Q: Given, c: Given, E: Given, states: int, invertible: bool
+    ws: Struct,
+    F: ArgumentView,
+    Q: ArgumentView,
+    c: ArgumentView,
+    E: ArgumentView,
+    states: int,
+    invertible: bool,
 ) -> int:
     """`invertible` vouches that E is square and regular, which spares the decisions on rank."""
     started = start_clock(ws)
@@ -175,7 +187,7 @@ def evolve(
 
 
 @kernel
-def observe(ws: Struct, z: Given, H: Given, R: Given) -> int:
+def observe(ws: Struct, z: ArgumentView, H: ArgumentView, R: ArgumentView) -> int:
     started = start_clock(ws)
     charge(ws, OTHER)
     status = _observe(ws, z, H, R)
@@ -186,11 +198,11 @@ def observe(ws: Struct, z: Given, H: Given, R: Given) -> int:
 
 
 def evolve_objects(ws: Struct, F: Any, Q: Any, c: Any, E: Any, invertible: bool) -> int:
-    return evolve(ws, given(F), given(Q), given(c), given(E), 0, invertible)
+    return evolve(ws, view_of(F), view_of(Q), view_of(c), view_of(E), 0, invertible)
 
 
 def observe_objects(ws: Struct, z: Any, H: Any, R: Any) -> int:
-    return observe(ws, given(z), given(H), given(R))
+    return observe(ws, view_of(z), view_of(H), view_of(R))
 
 
 @kernel

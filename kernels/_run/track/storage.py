@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._jit import accounts
 from ..._jit.kernel import kernel
-from ..._jit.layout import INTEGER, Fields, Layout, Matrix, Struct
+from ..._jit.layout import HOST, INTEGER, SCRATCH, STATE, Fields, Layout, Matrix, Struct, lasting
 from ..._jit.pages import paged_row
 from ...linalg import fill, information_scratch, real
 from ..timing import timing_fields
@@ -37,24 +37,29 @@ def _declare(spec: TrackSpec) -> Fields:
     # A record holds the state's size, its [W, y] as evolved and as last estimated, and the
     # sealed row [R, C, y] that ties it to the next state. These are their offsets.
     starts = np.cumsum([1, triangle + n, triangle + n, triangle, n * (n + 1)]).tolist()
+    scratch = {
+        "record": (0, starts[-1]),
+        "smoothed": INTEGER,
+        **dict.fromkeys(("smoothed_next", "other"), (n, n + 1)),
+        "work": information_scratch(n, m),
+        "evolution": {"F": (n, n), "Ec": (n, n + 1), **dict.fromkeys("CVU", (n, n))},
+        "observation": {"z": (1, m), "Hz": (m, n + 1), **dict.fromkeys("CVU", (m, m))},
+        "x": (1, n),
+    }
     return {
-        **accounts.HEADER,
+        **lasting(HOST, accounts.HEADER),
         "owner": "Track",
         "n": n,
         "m": m,
         "timed": spec.timed,
         "counted": spec.counted,
         "at": dict(zip(("evolved", "estimated", "R", "Cy"), starts, strict=False)),
-        "record": (0, starts[-1]),
-        **dict.fromkeys(("earliest", "latest", "smoothed", "size", "capacity"), INTEGER),
-        **dict.fromkeys(("table", "page_count", "page_bits"), INTEGER),
-        **dict.fromkeys(("Wy", "smoothed_next", "other"), (n, n + 1)),
-        "work": information_scratch(n, m),
-        "evolution": {"F": (n, n), "Ec": (n, n + 1), **dict.fromkeys("CVU", (n, n))},
-        "observation": {"z": (1, m), "Hz": (m, n + 1), **dict.fromkeys("CVU", (m, m))},
-        "x": (1, n),
-        "timing": timing_fields(spec.timed),
-        **accounts.ACCOUNTS,
+        **lasting(
+            STATE, {"earliest": INTEGER, "latest": INTEGER, "size": INTEGER, "Wy": (n, n + 1)}
+        ),
+        **lasting(HOST, dict.fromkeys(("capacity", "table", "page_count", "page_bits"), INTEGER)),
+        **lasting(SCRATCH, scratch),
+        **lasting(HOST, {"timing": timing_fields(spec.timed), **accounts.ACCOUNTS}),
     }
 
 

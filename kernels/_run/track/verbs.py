@@ -6,7 +6,7 @@ compiled code, so give it a `capacity`.
 
 from typing import Any
 
-from ..._jit.given import given
+from ..._jit.argument_views import view_of
 from ..._jit.handles import fields_of
 from ..._jit.layout import Matrix
 from ..._jit.verbs import verb
@@ -45,7 +45,9 @@ def evolve(
     >>> kernels.evolve(ws, np.eye(1), 0.5) == kernels.OK
     True
     """
-    return steps.evolve(fields_of(workspace), given(F), given(Q), given(c), given(E), states, False)
+    return steps.evolve(
+        fields_of(workspace), view_of(F), view_of(Q), view_of(c), view_of(E), states, False
+    )
 
 
 @verb("Track")
@@ -72,7 +74,7 @@ def observe(workspace: Workspace, z: Any, H: Matrix, R: Any) -> int:
     >>> kernels.observe(ws, 2.0, np.eye(1), 4.0) == kernels.OK
     True
     """
-    return steps.observe(fields_of(workspace), given(z), given(H), given(R))
+    return steps.observe(fields_of(workspace), view_of(z), view_of(H), view_of(R))
 
 
 @verb("Track")

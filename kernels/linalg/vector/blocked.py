@@ -15,7 +15,7 @@ from .tiles import clear_before, panels, panels_between
 _WAYS = 4  # partial sums, which hide the latency of additions
 
 
-class _Block:
+class _Reflections:
     """The reflections of the strip from column k, which involve the rows from k to `stop`."""
 
     def __init__(self, code: Code, A: Rows, k: Index, stop: Index) -> None:
@@ -120,7 +120,7 @@ def reflect_blocks(code: Code, A: Rows, carried: Rows, band: int, count: int, un
 
     def block(k: Index) -> None:
         reach = code.index(k) + (lanes + band)
-        reflections = _Block(code, A, k, reach.where(reach < A.rows, A.rows))
+        reflections = _Reflections(code, A, k, reach.where(reach < A.rows, A.rows))
         done = reflections.clear_columns()
         on_A: Callable[[list[Strip]], None] = partial(reflections.apply, A)
         panels_between(code, k + lanes, whole, sorted({most, min(most, 2), 1})[::-1], on_A)

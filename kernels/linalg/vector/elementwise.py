@@ -14,7 +14,7 @@ from ..._jit.kernel import Lowering
 from ..._jit.lanes import Lanes
 from ..._jit.layout import Lifetime
 from ..._jit.structs import StructType
-from ..._jit.vectors import Code, Index, Rows, Strip, Value, either, generator
+from ..._jit.vectors import Code, Index, Rows, Strip, Value, first_of, generator
 from .tiles import each_strip, store_tile, strips_between
 
 
@@ -171,7 +171,7 @@ def assign(target: Any, source: Any, only: Lifetime | None = None) -> Lowering |
     return Lowering(types.none, emit)
 
 
-copy = either(generator(_copy, along_rows=[0, 1]), generator(copy_transposed, along_rows=[0]))
+copy = first_of(generator(_copy, along_rows=[0, 1]), generator(copy_transposed, along_rows=[0]))
 fill = generator(_fill, along_rows=[0])
 add = generator(_combine, along_rows=[0, 1, 2], how=operator.add)
 subtract = generator(_combine, along_rows=[0, 1, 2], how=operator.sub)
@@ -181,7 +181,7 @@ scale = generator(_scale, along_rows=[0, 1])
 mirror = generator(mirror_rows, along_rows=[0])
 diagonal = generator(_diagonal, along_rows=[0, 1])
 dot = generator(_dot, along_rows=[0, 1], returns=float)
-all_between = either(
+all_between = first_of(
     generator(_all_between, along_rows=[0], returns=types.boolean), _all_between_in_lanes
 )
 fill_identity = generator(_fill_identity, along_rows=[0])

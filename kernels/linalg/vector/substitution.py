@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ..._jit.kernel import Specialiser
-from ..._jit.vectors import Code, Index, Rows, Strip, Value, either, generator
+from ..._jit.vectors import Code, Index, Rows, Strip, Value, first_of, generator
 from .tiles import UNROLL, accumulate, load_tile, panels, row_blocks, store_tile, tile_shape
 
 
@@ -81,7 +81,7 @@ def substitution(backward: bool) -> Specialiser:
 
 def row_solver(unit: bool) -> Specialiser:
     rows = [0, 1, 2]
-    return either(
+    return first_of(
         generator(_row_in_scalars, along_rows=rows, when=lambda x, b, U: U.rows <= 8, unit=unit),
         generator(_row_in_vectors, along_rows=rows, when=lambda x, b, U: U.rows <= 64, unit=unit),
     )

@@ -30,7 +30,7 @@ from ..calls import Calls
 from ..methods import Start, check_model, specify
 from ..model import Model
 from ..nonlinear import AnyModel
-from ..series import Series, smooth_anew
+from ..series import Series, smooth_by_fallback
 
 _SEVERAL = "use several smaller banks in turn"
 
@@ -191,7 +191,7 @@ class Population:
         part.last_good = {m - int(numbers[0]): v for m, v in self.last_good.items() if m in numbers}
         return part
 
-    def _smooth_anew(self, member: int, job: Job, outputs: Outputs) -> bool:
+    def _smooth_by_fallback(self, member: int, job: Job, outputs: Outputs) -> bool:
         single = self.members.single(member)
         own: dict[str, Any] = {
             name: A[min(member, len(A) - 1)]
@@ -202,7 +202,7 @@ class Population:
             own[name] = [Covariance.from_factor(S.T) for S in own[name]]
         series = Series(Checks(single, Start(self._like)), **own)
         x, P = (A[member : member + 1] for A in outputs[:2] if A is not None)
-        return smooth_anew(single, series, x, P)
+        return smooth_by_fallback(single, series, x, P)
 
     def _retire(self) -> None:
         """Keep the last good state of members that broke down, since loops skip no one."""
@@ -219,7 +219,7 @@ class Population:
         """Run a job. A member that breaks down keeps its last good state, and then stands still."""
         self._retire()
         broken, unsmoothed = self.members.run(job, outputs, self.thread_count)
-        broken |= {m: 0 for m in unsmoothed if not self._smooth_anew(m, job, outputs)}
+        broken |= {m: 0 for m in unsmoothed if not self._smooth_by_fallback(m, job, outputs)}
         broken |= dict.fromkeys(self.last_good, 0)
         for member, row in broken.items():
             self.status[member] = status.BREAKDOWN

@@ -40,22 +40,22 @@ def functions_of(models: list[AnyModel]) -> Functions | None:
 def priors_of(P0: ArrayLike, count: int, n: int) -> list[Any]:
     """One prior for each member. Members that share one get the same object."""
     if isinstance(P0, list | tuple) and any(P is None or isinstance(P, Covariance) for P in P0):
-        given = list(P0)
+        priors = list(P0)
     elif isinstance(P0, Covariance) and (each := P0._each()) is not None:
-        given = list(each)
+        priors = list(each)
     elif P0 is None or isinstance(P0, Covariance):
         return [P0] * count
     elif (array := numbers_of("P0", P0).copy()).ndim == 3 or (
         array.shape == (count, n) != (n, n) and count > 1
     ):
-        given = list(array)
+        priors = list(array)
     else:
         if count > 1 and array.shape == (count, n):
             warn_if_meant_as_diagonals("P0", array)
         return [array] * count
-    if len(given) != count:
-        raise ValueError(f"P0 must be one covariance or {count}, but is {len(given)}")
-    return given
+    if len(priors) != count:
+        raise ValueError(f"P0 must be one covariance or {count}, but is {len(priors)}")
+    return priors
 
 
 def means_of(x0: ArrayLike, which: Array, model: AnyModel, dtype: np.dtype[Any]) -> Array:

@@ -46,12 +46,12 @@ class Variances:
         return stack if factored else stack * scales.mT
 
     def model(self, parameters: Array) -> AnyModel:
-        given, old = self.samples[0], self.samples[0]._linear
+        sample, old = self.samples[0], self.samples[0]._linear
         Q, R = (self.scaled(parameters[np.newaxis], name, False)[0] for name in "QR")
         linear = type(old)(old.F, old.H, Q, R, old.B, old.G, old.biases)
-        if isinstance(given, Model):
+        if isinstance(sample, Model):
             return linear
-        model = copy(given)
+        model = copy(sample)
         model.__dict__["_linear"] = linear
         return model
 

@@ -41,7 +41,7 @@ _WORTH_KF, _WORTH_THREADS = 10**6, 10**7  # in multiply-adds of one pass
 _POLE = 7  # the logarithm of how much fainter an unknown state may become during a search
 
 
-class _Bench:
+class _Candidates:
     """Members of one method, compiled for what the samples of a family have in common."""
 
     def __init__(self, family: Family, method: str, x0: ArrayLike, P0: ArrayLike) -> None:
@@ -87,7 +87,11 @@ class Likelihood:
     """Calling it with rows of parameters gives a value for each, or −∞ where there is none."""
 
     def __init__(self, family: Family, x0: ArrayLike, P0: ArrayLike, data: dict[str, Any]) -> None:
-        self._family, self._start, self._sqrt = family, (x0, P0), _Bench(family, "sqrt", x0, P0)
+        self._family, self._start, self._sqrt = (
+            family,
+            (x0, P0),
+            _Candidates(family, "sqrt", x0, P0),
+        )
         self.series = series = Series(self._sqrt.calls, **data)
         for span in series.chunks():
             for name in series.arguments:
@@ -99,7 +103,9 @@ class Likelihood:
         self._kf = None
         if self._head < series.length:
             finite, unknown = split_unknowns("P0", P0, n)
-            self._kf = _Bench(family, "kf", x0, Noise("P0", finite, n).matrix + np.diag(unknown))
+            self._kf = _Candidates(
+                family, "kf", x0, Noise("P0", finite, n).matrix + np.diag(unknown)
+            )
         self.filter(family.guess)  # so that nothing compiles later
         self._diffuse = has_unknowns(P0)
         unmeasured = np.isnan(series.checked("z", 0, 1)).all() if series.length else False
@@ -153,7 +159,7 @@ class Likelihood:
                     which = which[values[which] == -np.inf]
         return values
 
-    def _values(self, points: Array, models: list[AnyModel], kf: _Bench | None) -> Array:
+    def _values(self, points: Array, models: list[AnyModel], kf: _Candidates | None) -> Array:
         head, length = self._sqrt.start(points, models)[0], self.series.length
         values = self._run(head, 0, self._head if kf else length)
         if kf:

@@ -9,7 +9,7 @@ from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import INTEGER, Fields, Matrix, Struct
 from .._jit.native import call_native
 from ..linalg import columns_from
-from .intake import OWN_Q, OWN_R, current_H, current_R
+from .intake import OVERRIDE_Q, OVERRIDE_R, current_H, current_R
 
 # The functions in the table at `ws.special.code`. A move is at the sum of what it does, with
 # EXTENDED for a caller's own f(x) or h(x). The verification of each part is at VERIFY plus its bit.
@@ -28,7 +28,7 @@ FIELDS: Fields = {
 
 
 @kernel
-def doubt(ws: Struct, parts: int) -> None:
+def invalidate_pattern(ws: Struct, parts: int) -> None:
     """Note that general code has changed these parts."""
     if ws.specialises:
         ws.special.fits &= THE_STATE + THE_DYNAMICS + THE_SENSOR - parts
@@ -42,7 +42,7 @@ def is_special(ws: Struct) -> bool:
 
 
 @kernel
-def may_return(ws: Struct) -> bool:
+def keeps_sparsity(ws: Struct) -> bool:
     """Whether general code should keep the state in its pattern."""
     hopeful: bool = (
         ws.specialises and ws.special.code != 0 and ws.special.forward.next_pause < LONGEST_PAUSE
@@ -69,8 +69,10 @@ def _verify(ws: Struct, parts: int) -> bool:
 @kernel
 def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
     """Run a function that relies on these parts, or return False with nothing changed."""
-    computed = (OWN_Q if ws.varies.Q or ws.varies.G else 0) + (OWN_R if ws.varies.R else 0)
-    if ws.special.code == 0 or ws.own & computed:  # it has the model's own functions inside
+    computed = (OVERRIDE_Q if ws.varies.Q or ws.varies.G else 0) + (
+        OVERRIDE_R if ws.varies.R else 0
+    )
+    if ws.special.code == 0 or ws.overrides & computed:  # it has the model's own functions inside
         return False
     if turns.pause:
         turns.pause -= 1

@@ -57,7 +57,7 @@ class _Bookings:
         return [*self.accounts, OTHER][np.searchsorted(self.ends, symbol.index, "right")]
 
 
-class Sheet:
+class SymbolicWorkspace:
     """Each entry is an input from its place in a real workspace, unless it is `known`."""
 
     def __init__(

@@ -28,7 +28,7 @@ from .layout import Matrix
 from .objects import ABSENT, OBJECT, UNREADABLE, WORDS, View, join
 
 
-class Given:
+class ArgumentView:
     """The view as uncompiled kernels see it."""
 
     def __init__(self, entries: Matrix | None, ndim: int) -> None:
@@ -40,16 +40,16 @@ class Given:
         return float(self._entries[index])
 
 
-class GivenType(types.Type):  # type: ignore[misc]
+class ArgumentViewType(types.Type):  # type: ignore[misc]
     """`entry` is a number type, `none`, or OBJECT if only the view's format tells."""
 
     def __init__(self, entry: Any) -> None:
         self.entry = entry
-        super().__init__(f"given({entry})")
+        super().__init__(f"view_of({entry})")
 
 
 _WORDS = ir.ArrayType(INDEX, len(View._fields))
-register_model(GivenType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _WORDS))
+register_model(ArgumentViewType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _WORDS))
 
 
 def split(builder: Any, value: Any) -> View:
@@ -97,11 +97,13 @@ def _view_numbers(context: Any, builder: Any, kind: Any, value: Any) -> View:
     return View(builder.ptrtoint(room, INDEX), int(several), 1, len(kinds), 0, 8)
 
 
-def _given(kind: Any) -> Lowering | None:
+def _view_of(kind: Any) -> Lowering | None:
     if kind == OBJECT:
-        return Lowering(GivenType(OBJECT), specialiser_of(objects.view)(types.int64).emit)
+        return Lowering(ArgumentViewType(OBJECT), specialiser_of(objects.view)(types.int64).emit)
     if isinstance(kind, types.NoneType | types.Omitted):
-        return Lowering(GivenType(types.none), lambda _, b, __: join(b, View(0, ABSENT, 0, 0)))
+        return Lowering(
+            ArgumentViewType(types.none), lambda _, b, __: join(b, View(0, ABSENT, 0, 0))
+        )
     array = isinstance(kind, types.Array)
 
     def emit(context: Any, builder: Any, values: Any) -> Any:
@@ -110,7 +112,7 @@ def _given(kind: Any) -> Lowering | None:
         )
 
     entry = kind.dtype if array else types.float64
-    return Lowering(GivenType(types.uint8 if entry == types.boolean else entry), emit)
+    return Lowering(ArgumentViewType(types.uint8 if entry == types.boolean else entry), emit)
 
 
 def _is_plain(value: Any, depth: int) -> bool:
@@ -119,33 +121,33 @@ def _is_plain(value: Any, depth: int) -> bool:
     return isinstance(value, int | float | np.floating | np.integer)
 
 
-@builtin(_given)
-def given(value: Any) -> Given:
+@builtin(_view_of)
+def view_of(value: Any) -> ArgumentView:
     """View an argument. In compiled code, a matrix with no rows and no columns is absent."""
     if value is None:
-        return Given(None, ABSENT)
+        return ArgumentView(None, ABSENT)
     if (isinstance(value, np.ndarray) and not hasattr(value, "mask")) or _is_plain(value, 0):
         try:
             array = np.asarray(value)
         except ValueError:
-            return Given(None, 2)
+            return ArgumentView(None, 2)
         if array.dtype.kind in "fiub" and array.ndim <= 2:
-            return Given(np.atleast_2d(array), array.ndim)
-    return Given(None, 2)
+            return ArgumentView(np.atleast_2d(array), array.ndim)
+    return ArgumentView(None, 2)
 
 
-def _attribute_type(kind: GivenType, name: str) -> Any:
+def _attribute_type(kind: ArgumentViewType, name: str) -> Any:
     return {"shape": types.UniTuple(types.int64, 2), "ndim": types.int64}.get(name)
 
 
-def _attribute(context: Any, builder: Any, kind: GivenType, value: Any, name: str) -> Any:
+def _attribute(context: Any, builder: Any, kind: ArgumentViewType, value: Any, name: str) -> Any:
     view = split(builder, value)
     if name == "ndim":
         return view.ndim
     return context.make_tuple(builder, _attribute_type(kind, name), [view.rows, view.columns])
 
 
-def _entry_type(kind: GivenType) -> Any:
+def _entry_type(kind: ArgumentViewType) -> Any:
     return kind.entry if isinstance(kind.entry, Element) else types.float64
 
 
@@ -176,12 +178,12 @@ def _read(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return to_number(builder, entry, vector, BYTES(None))
 
 
-internals.type_attributes(GivenType, _attribute_type)
-lower_getattr_generic(GivenType)(_attribute)
+internals.type_attributes(ArgumentViewType, _attribute_type)
+lower_getattr_generic(ArgumentViewType)(_attribute)
 type_callable(operator.getitem)(
-    lambda _: lambda view, index: _entry_type(view) if isinstance(view, GivenType) else None
+    lambda _: lambda view, index: _entry_type(view) if isinstance(view, ArgumentViewType) else None
 )
-lower_builtin(operator.getitem, GivenType, types.BaseTuple)(_read)
+lower_builtin(operator.getitem, ArgumentViewType, types.BaseTuple)(_read)
 
 
 def _has_ndim(ndim: int) -> Callable[[Any], Lowering]:
@@ -192,29 +194,29 @@ def _has_ndim(ndim: int) -> Callable[[Any], Lowering]:
 
 
 @builtin(_has_ndim(ABSENT))
-def is_absent(view: Given) -> bool:
+def is_absent(view: ArgumentView) -> bool:
     return view.ndim == ABSENT
 
 
 @builtin(_has_ndim(0))
-def is_scalar(view: Given) -> bool:
+def is_scalar(view: ArgumentView) -> bool:
     return view.ndim == 0
 
 
 @kernel
-def length(view: Given) -> int:
+def length(view: ArgumentView) -> int:
     """The number of entries of a row or a column, or UNREADABLE."""
     rows, columns = view.shape
     return int(columns if rows == 1 else rows if columns == 1 else UNREADABLE)
 
 
 @kernel
-def item(view: Given, j: int) -> float:
+def item(view: ArgumentView, j: int) -> float:
     """An entry of a row or a column."""
     return view[0, j] if view.shape[0] == 1 else view[j, 0]
 
 
-def _has_format(builder: Any, kind: GivenType, view: View, element: Any) -> Any:
+def _has_format(builder: Any, kind: ArgumentViewType, view: View, element: Any) -> Any:
     """Whether a view's entries are stored like the numbers of a block."""
     base = base_of(element)
     if size_of(element) != size_of(base) or kind.entry not in (OBJECT, base):
@@ -241,7 +243,7 @@ def _is_packed(kind: Any, like: Any) -> Lowering:
 
 
 @builtin(_is_packed)
-def is_packed(view: Given, like: Matrix) -> bool:
+def is_packed(view: ArgumentView, like: Matrix) -> bool:
     """Whether a view has the shape and number type of a block, and no gaps between its entries."""
     return False
 
@@ -256,7 +258,7 @@ def _is_rounded(kind: Any, like: Any) -> Lowering:
 
 
 @builtin(_is_rounded)
-def is_rounded(view: Given, like: Matrix) -> bool:
+def is_rounded(view: ArgumentView, like: Matrix) -> bool:
     """Whether Python holds more digits of a view than a block can, and so could judge it better."""
     return False
 
@@ -273,16 +275,16 @@ def _packed(view: Any, like: Any) -> Lowering:
 
 
 @builtin(_packed)
-def packed(view: Given, like: Matrix) -> Any:
+def packed(view: ArgumentView, like: Matrix) -> Any:
     """A view that `is_packed` as a block, for vector code."""
     return view
 
 
-def _unless_never_given(ws: Any, view: Any, *others: Any) -> Lowering | None:
+def _unless_never_passed(ws: Any, view: Any, *others: Any) -> Lowering | None:
     absent = view.entry == types.none
     return Lowering(types.boolean, lambda *_: ir.IntType(1)(0)) if absent else None
 
 
-def if_given(function: Function) -> Function:
+def if_passed(function: Function) -> Function:
     """Like `kernel`, for a test of (ws, view, …). A caller that passes None compiles none."""
-    return define(function, _unless_never_given, "alwaysinline")
+    return define(function, _unless_never_passed, "alwaysinline")
