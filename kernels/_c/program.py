@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._jit.kernel import HOST_ONLY, PREPARERS, RARE
+from .. import linalg
+from .._jit.kernel import RARE
 from .._jit.layout import Matrix
 from .._jit.numbers import CONSTANTS
+from .._jit.traits import TRAITS, Trait
 from .._model.nonlinear import FUNCTIONS
 from .._run.workspace import Workspace
-from ..linalg import copy, products
 from . import functions, regular, sparse
 from .expressions import Expressions, Named
 from .members import USUAL, StructMembers
@@ -22,6 +23,7 @@ from .values import CHOICE, CMatrix, Dialect, Record, Scalar, comment_text, with
 
 STATUSES = ("OK", "GATED", "BAD_INPUT", "BREAKDOWN")
 _AXES = ("rows", "columns", "stride")
+_PRODUCTS = Trait.PRODUCT, Trait.PRODUCT_ENTRY
 _HELPERS = {
     "smaller": "b < a ? b : a",
     "larger": "b > a ? b : a",
@@ -101,12 +103,11 @@ class Program(Dialect):
         self.definitions.setdefault(function, ([head], [f"return {_HELPERS[name]};"]))
         return function
 
-    def unroll_hint(self, function: Any, body: list[str], fixed: bool, short: bool) -> list[str]:
-        """For a loop whose bounds are `fixed`, or that runs over `short` matrices."""
-        inner = len(body) == 1 and body[0].startswith("total")
-        if fixed and inner and function.__module__ == products.__name__:
+    def unroll_hint(self, function: Any, fixed_sum: bool, short: bool) -> list[str]:
+        """For a loop that is a sum of constant length, or that runs over `short` matrices."""
+        if fixed_sum and TRAITS.get(function) in _PRODUCTS:
             return [f"{self.macro}_UNROLL"]
-        primitive = function.__module__.startswith(products.__package__ or "")
+        primitive = function.__module__.startswith(linalg.__name__)
         return [f"{self.macro}_UNROLL_IF_FAST"] * (short and primitive and function not in RARE)
 
     def _unique(self, *candidates: str) -> str:
@@ -133,7 +134,8 @@ class Program(Dialect):
             function = regular.checked_update
         definition = parsed(function)[0]
         names = [parameter.arg for parameter in definition.args.args]
-        if function in HOST_ONLY or (function is copy and arguments[0] == arguments[1]):
+        trait = TRAITS.get(function)
+        if trait is Trait.HOST_ONLY or (trait is Trait.COPIES and arguments[0] == arguments[1]):
             return None
         if function.__annotations__.get("return") == Matrix:
             return self._view(function, arguments)
@@ -206,9 +208,9 @@ class Program(Dialect):
 
     def _define(self, function: Any, scope: dict[str, Any], types: dict[str, str]) -> _Function:
         blocks = [value for value in scope.values() if isinstance(value, CMatrix)]
-        body = Body(self, function, dict(scope))
+        body, trait = Body(self, function, dict(scope)), TRAITS.get(function)
         fixed_size = all(isinstance(size, int) for A in blocks for size in (A.rows, A.columns))
-        if sparse.is_product(function) and fixed_size and any(A.known is not None for A in blocks):
+        if trait is Trait.PRODUCT and fixed_size and any(A.known is not None for A in blocks):
             lines = self._sparse_product(body, function, blocks)
         else:
             lines = body.translate()
@@ -219,14 +221,10 @@ class Program(Dialect):
         kinds = {body.scalar(value).kind for value in body.returns}
         kind = next((kind for kind in ("real", "int", "bool") if kind in kinds), "void")
         used = [name for name in types if mentions(name, lines)]
-        # The factors of a product are never its result.
-        apart = ("A", "B", "U") if function.__module__ == products.__name__ else ()
-        inner = function.__name__.startswith("_")  # whose own `restrict` would hide its caller's
-        parameters = ", ".join(
-            types[a] + "restrict " * (a in apart and not inner) + a for a in used
-        )
+        factors = [*scope][-2:] if trait is Trait.PRODUCT else []
+        parameters = ", ".join(types[a] + "restrict " * (a in factors) + a for a in used)
         returns = {"real": self.real, "bool": "int"}.get(kind, kind)
-        inline = "inline " * bool(apart and inner)
+        inline = "inline " * (trait is Trait.PRODUCT_ENTRY)
         cold = f"{self.macro}_RARELY " * (function in RARE)
         head = f"{cold}static {inline}{returns} NAME({parameters or 'void'})"
         head, *lines = (
@@ -240,10 +238,8 @@ class Program(Dialect):
                 [*_documentation(function), head.replace("NAME(", f"{name}(")],
                 lines,
             )
-            self.preparers += [name] * (function in PREPARERS)
-        plain = (
-            function not in PREPARERS and function not in RARE and not sparse.is_product(function)
-        )
+            self.preparers += [name] * (trait is Trait.PREPARES)
+        plain = trait not in (Trait.PREPARES, Trait.PRODUCT) and function not in RARE
         return _Function(self._texts[text], used, body.written, kind, plain and len(lines) == 1)
 
     def _sparse_product(self, body: Body, function: Any, blocks: list[CMatrix]) -> list[str]:

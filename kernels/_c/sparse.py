@@ -11,12 +11,7 @@ import numpy as np
 from .._jit.counting import OPERATIONS
 from .._jit.layout import Field, Matrix, Struct
 from .._trace.graph import Graph, Symbol, count
-from ..linalg import products
 from .values import CMatrix
-
-
-def is_product(function: Any) -> bool:
-    return bool(function.__module__ == products.__name__ and not function.__name__.startswith("_"))
 
 
 def pattern_of(A: Matrix) -> Matrix:

@@ -178,7 +178,8 @@ class Body(Expressions):
         short = all(
             isinstance(size, int) and size <= 16 for A in blocks for size in (A.rows, A.columns)
         )
-        hint = self.program.unroll_hint(self.function, body, fixed, short)
+        summing = len(node.body) == 1 and isinstance(node.body[0], ast.AugAssign)
+        hint = self.program.unroll_hint(self.function, fixed and summing, short)
         return [*hint, *head, *indented(body), "}"] if body else []
 
     def _AnnAssign(self, node: ast.AnnAssign) -> list[str]:

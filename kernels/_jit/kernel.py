@@ -33,8 +33,6 @@ class Lowering(NamedTuple):
 Specialiser: TypeAlias = Callable[..., Lowering | None]
 
 RARE: list[Callable[..., Any]] = []
-HOST_ONLY: list[Callable[..., Any]] = []
-PREPARERS: list[Callable[..., Any]] = []
 _HOT_IN_LANES: list[Callable[..., Any]] = []
 _SPECIALISERS: dict[Callable[..., Any], Callable[..., Lowering]] = {}
 _BY_NAME = internals.can_call_by_name()
@@ -65,18 +63,6 @@ def rarely_except_in_lanes(function: Function) -> Function:
     """Like `rarely`, for portable loops that lanes run in every step, in place of vector code."""
     _HOT_IN_LANES.append(function)
     return rarely(function)
-
-
-def host_only(function: Function) -> Function:
-    """Declare that exported C leaves out the calls of a kernel."""
-    HOST_ONLY.append(function)
-    return function
-
-
-def prepares(function: Function) -> Function:
-    """Declare that a kernel makes PREPARED fields. C keeps only those that other kernels read."""
-    PREPARERS.append(function)
-    return function
 
 
 def shared_entry(function: Function) -> Function:

@@ -1,7 +1,8 @@
 """Deriving the matrices that the methods read from the model, or from those of a call."""
 
-from .._jit.kernel import do_nothing, kernel, not_inlined, prepares
+from .._jit.kernel import do_nothing, kernel, not_inlined
 from .._jit.layout import Struct
+from .._jit.traits import Trait
 from ..linalg import (
     all_finite,
     copy,
@@ -49,7 +50,7 @@ def _take_discrete(ws: Struct) -> None:
             copy(ws.Q, current_Q(ws))
 
 
-@prepares
+@Trait.PREPARES
 @not_inlined
 def refresh_dynamics(ws: Struct) -> None:
     ws.stale |= ws.overrides & DYNAMICS
@@ -74,7 +75,7 @@ def prepare_dynamics(ws: Struct) -> None:
         refresh_dynamics(ws)
 
 
-@prepares
+@Trait.PREPARES
 @kernel
 def _blank_missing(ws: Struct) -> None:
     """Make each measurement that is not `present` a blank.
@@ -98,7 +99,7 @@ def blank_missing(ws: Struct) -> None:
     _blank_missing(ws)
 
 
-@prepares
+@Trait.PREPARES
 @not_inlined
 def weigh_sensors(ws: Struct) -> None:
     """Make `roundoff_weights`. Summed with a prior's variances, they give less than 1 only if no

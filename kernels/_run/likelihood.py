@@ -2,14 +2,15 @@
 
 import math
 
-from .._jit.kernel import host_only, kernel, rarely
+from .._jit.kernel import kernel, rarely
 from .._jit.layout import TOTAL, Matrix, Real, Slot, Struct
+from .._jit.traits import Trait
 from ..linalg import as_float, largest_square, log, smaller, smallest_square
 
 FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
 
 
-@host_only  # it would link a logarithm
+@Trait.HOST_ONLY  # it would link a logarithm
 @kernel
 def accumulate(ws: Struct, measured: Real) -> None:
     """Add the update just accepted. Determinants are multiplied up for as long as they fit."""

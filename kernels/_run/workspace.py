@@ -148,7 +148,7 @@ def _fields(spec: Spec) -> Fields:
         "roundoff_weights": (1, n),
     }
     estimate = {"state": state, "peak": exact.peak_fields(sizes), "likelihood": likelihood.FIELDS}
-    scratch = {
+    scratch: Fields = {
         # A step passes through `prior` and `posterior`, and replaces `state` only if it is sound.
         **dict.fromkeys(("prior", "posterior"), state),
         **dict.fromkeys(("z", "pivots"), (1, m)),
@@ -157,7 +157,8 @@ def _fields(spec: Spec) -> Fields:
         "functions": nonlinear.fields(sizes) if functions else {},
         # Lanes keep no scratch, so they report the innovation covariance if no rows come `later`.
         "report": {
-            **dict.fromkeys(("innovation", "z"), (1, m)),
+            "innovation": (1, m),
+            "z": (1, m),
             "nis": (1, 1),
             "count": REAL,
             "later": INTEGER,

@@ -5,9 +5,11 @@ from functools import partial
 from .._jit.kernel import builtin, kernel, vectorised
 from .._jit.layout import STATE, Matrix, Real, Struct
 from .._jit.numbers import larger, largest, real
+from .._jit.traits import Trait
 from .vector import elementwise as vector
 
 
+@Trait.COPIES
 @vectorised(vector.copy)
 def copy(target: Matrix, source: Matrix) -> None:
     for i in range(target.shape[0]):

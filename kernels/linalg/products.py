@@ -11,10 +11,12 @@ from step to step, so a prediction reads its covariance through `symmetric_times
 from .._jit.kernel import kernel, vectorised
 from .._jit.layout import Matrix, Real
 from .._jit.numbers import real
+from .._jit.traits import Trait
 from .elementwise import mirror
 from .vector.products import product
 
 
+@Trait.PRODUCT_ENTRY
 @kernel
 def _entry(A: Matrix, B: Matrix, i: int, j: int) -> Real:
     if A.shape[1] == 0:
@@ -25,6 +27,7 @@ def _entry(A: Matrix, B: Matrix, i: int, j: int) -> Real:
     return total
 
 
+@Trait.PRODUCT_ENTRY
 @kernel
 def _plus_entry(total: Real, A: Matrix, B: Matrix, i: int, j: int) -> Real:
     for k in range(A.shape[1]):
@@ -32,6 +35,7 @@ def _plus_entry(total: Real, A: Matrix, B: Matrix, i: int, j: int) -> Real:
     return total
 
 
+@Trait.PRODUCT_ENTRY
 @kernel
 def _minus_entry(total: Real, A: Matrix, B: Matrix, i: int, j: int) -> Real:
     for k in range(A.shape[1]):
@@ -39,6 +43,7 @@ def _minus_entry(total: Real, A: Matrix, B: Matrix, i: int, j: int) -> Real:
     return total
 
 
+@Trait.PRODUCT
 @vectorised(product())
 def multiply(C: Matrix, A: Matrix, B: Matrix) -> None:
     """C = A B."""
@@ -47,12 +52,14 @@ def multiply(C: Matrix, A: Matrix, B: Matrix) -> None:
             C[i, j] = _entry(A, B, i, j)
 
 
+@Trait.PRODUCT
 @vectorised(product(symmetric="A"))
 def symmetric_times(C: Matrix, A: Matrix, B: Matrix) -> None:
     """C = A B for a symmetric result A, without whatever asymmetry roundoff left in it."""
     multiply(C, A, B)
 
 
+@Trait.PRODUCT
 @vectorised(product(upper=True))
 def upper_times(C: Matrix, U: Matrix, B: Matrix) -> None:
     """C = U B for an upper triangular U, stored with its zeros."""
@@ -64,6 +71,7 @@ def upper_times(C: Matrix, U: Matrix, B: Matrix) -> None:
             C[i, j] = total
 
 
+@Trait.PRODUCT
 @vectorised(product(sign=+1))
 def add_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D + A B."""
@@ -72,6 +80,7 @@ def add_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
             C[i, j] = _plus_entry(D[i, j], A, B, i, j)
 
 
+@Trait.PRODUCT
 @vectorised(product(sign=-1))
 def subtract_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D − A B."""
@@ -80,6 +89,7 @@ def subtract_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
             C[i, j] = _minus_entry(D[i, j], A, B, i, j)
 
 
+@Trait.PRODUCT
 @vectorised(product(symmetric="C"))
 def multiply_symmetric(C: Matrix, A: Matrix, B: Matrix) -> None:
     """C = A B, for a result known to be symmetric."""
@@ -89,6 +99,7 @@ def multiply_symmetric(C: Matrix, A: Matrix, B: Matrix) -> None:
     mirror(C)
 
 
+@Trait.PRODUCT
 @vectorised(product(sign=+1, symmetric="C"))
 def add_symmetric_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D + A B, for a result known to be symmetric."""
@@ -98,6 +109,7 @@ def add_symmetric_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     mirror(C)
 
 
+@Trait.PRODUCT
 @vectorised(product(sign=-1, symmetric="C"))
 def subtract_symmetric_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D − A B, for a result known to be symmetric."""

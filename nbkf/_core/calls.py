@@ -148,7 +148,7 @@ class Calls(Checks):
             raise ValueError(f"gain needs {need}, not {self.handle.spec.name!r}")
         if "gain" in passed and np.isnan(self.handle.get(MEAN)).any():
             raise ValueError("gain needs an estimate that the data have determined")
-        m, n, z, fit = self.handle.rows, self.sizes.n, passed.pop("z", None), {}
+        m, n, z, fit = self.handle.rows, self.sizes.n, passed.pop("z", None), dict[str, Any]()
         if "H" in passed:
             m = numbers_of("H", passed["H"]).size // n
             passed["H"] = matrix("H", excuse(z, m, passed["H"], None)[0], columns=n)

@@ -199,7 +199,8 @@ class Arguments:
         check, lead = partial(self.checks.rows, name), stack.shape[:2]
         try:
             with naming_no_row(unless=bool(self.rows)):
-                held = check(*(A.reshape(prod(lead), *A.shape[2:]) for A in (stack, missing)))
+                rows, gaps = (A.reshape(prod(lead), *A.shape[2:]) for A in (stack, missing))
+                held = check(rows, gaps)
         except ValueError:
             if each or len(stack) > 1:
                 blame(self.which, check, stack, missing, in_rows=bool(self.rows))

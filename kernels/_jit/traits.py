@@ -1,0 +1,22 @@
+"""What a kernel may declare about itself, for the translation to C."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+TRAITS: dict[Callable[..., Any], "Trait"] = {}
+
+
+class Trait(Enum):
+    """Each is a decorator."""
+
+    HOST_ONLY = auto()  # C leaves out its calls
+    PREPARES = auto()  # it makes PREPARED fields, of which C keeps those that other kernels read
+    COPIES = auto()  # it does nothing if its two arguments are one matrix
+    PRODUCT = auto()  # its result is neither factor, and it may be written out for known zeros
+    PRODUCT_ENTRY = auto()  # one entry of a product, which goes in line
+
+    def __call__(self, function: Function) -> Function:
+        TRAITS[function] = self
+        return function
