@@ -2,10 +2,10 @@
 
 Each takes the `workspace` of a `Filter` or a `Track`, resolves to its method at compile time,
 allocates nothing, and returns a status. Called from Python, they run uncompiled.
-
-The algorithms are in filters/, smoothers/ and forms/, and their primitives in linalg/. Those
-folders are there to be read. Only the names in `__all__` are public.
 """
+
+# The algorithms are in filters/, smoothers/ and forms/, and their primitives in linalg/. Those
+# folders are there to be read. Only the names in `__all__` are public.
 
 import sys
 

@@ -366,14 +366,12 @@ def test_a_compiled_loop_allocates_nothing(method):
     assert allocations(0) == allocations(10_000) == 3
 
 
-@every_method
 def test_every_field_has_a_lifetime(method, uncompiled):
     for owner in (Case.random().filter(method), nbkf.Track(2)):
         layout = owner.workspace._type.layout
         assert [name for name, *_ in layout.leaves() if not layout.lifetime_of(name)] == []
 
 
-@every_method
 def test_a_snapshot_is_all_of_a_filter(method, uncompiled):
     """The workspace that receives it has run another model."""
     case, other = Case.random(0), Case.random(1)
@@ -388,7 +386,6 @@ def test_a_snapshot_is_all_of_a_filter(method, uncompiled):
 
 
 @pytest.mark.sweep
-@every_method
 def test_it_compiles_through_plain_numba(method, tmp_path):
     """As it must in an installation without source. The front end takes no part."""
     code = f"""

@@ -173,7 +173,8 @@ class Handle(SeriesHandle):
         """Use code for the zeros and ones of the model and the estimate, if that is faster."""
         if may_specialise(self.spec):
             pattern = pattern_of(self.spec, self.workspace._memory)
-            self.workspace._link(specialise(self.spec, pattern))
+            if code := specialise(self.spec, pattern):
+                self.workspace._link(code)
 
     @property
     def specialised(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -55,7 +55,7 @@ class Members:
         self._layout = handle_type(spec).struct.layout
         count = self.groups + self.spares
         self._workspace = workspace or Workspace(spec, self._layout.allocate(count)[0])
-        self._field = cache(self._workspace._each)
+        self._field = self._workspace._each
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.spec, self.size, self._workspace)
@@ -169,12 +169,11 @@ class Members:
 
     @contextmanager
     def undone_by_interruption(self) -> Iterator[None]:
-        every = np.arange(self.slots)
-        kept = snapshot(self._workspace, ESTIMATE, every)
+        kept = snapshot(self._workspace, ESTIMATE, ...)
         try:
             yield
         except KeyboardInterrupt:
-            restore(self._workspace, kept, every)
+            restore(self._workspace, kept, ...)
             raise
 
     def _call(

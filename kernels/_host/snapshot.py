@@ -13,7 +13,7 @@ from .._model.intake import DYNAMICS, SENSOR
 from .._run.step import NO_UPDATE
 from .._run.workspace import Spec, Workspace, fields_of, handle_type
 
-Which: TypeAlias = Any  # the number of a member of a bank, or an array of them
+Which: TypeAlias = Any  # the number of a member of a bank, an array of them, or ... for all
 Snapshot: TypeAlias = dict[str, Matrix]
 MODEL, ESTIMATE = (CONSTANT,), (STATE,)
 
@@ -26,15 +26,19 @@ def _names(spec: Spec, lifetimes: tuple[Lifetime, ...]) -> list[str]:
     return [name for name in fields_of(spec) if layout.lifetime_of(name) in lifetimes]
 
 
+def _place(workspace: Workspace, which: Which) -> Any:
+    return which if which is ... else divmod(which, workspace._spec.lanes)
+
+
 def snapshot(source: Workspace, lifetimes: tuple[Lifetime, ...], which: Which = 0) -> Snapshot:
     """The MODEL, the ESTIMATE or both of a filter, or of some members."""
-    at = divmod(np.atleast_1d(which), source._spec.lanes)
-    return {name: source._each(name)[at] for name in _names(source._spec, lifetimes)}
+    at = _place(source, which)
+    return {name: source._each(name)[at].copy() for name in _names(source._spec, lifetimes)}
 
 
 def restore(target: Workspace, fields: Snapshot, which: Which = 0) -> None:
     """Take in the fields that the target has. All that is prepared from them will be made anew."""
-    at, own = divmod(np.atleast_1d(which), target._spec.lanes), fields_of(target._spec)
+    at, own = _place(target, which), fields_of(target._spec)
     for name, values in (fields | _AFRESH).items():
         if name in own:
             target._each(name)[at] = values

@@ -14,7 +14,7 @@ from llvmlite import binding
 from numba.extending import intrinsic
 
 from . import frontend, internals
-from .sources import cache_tag, remove_stale
+from .cache import cache_tag, remove_stale
 
 JIT = not numba.config.DISABLE_JIT
 

@@ -6,10 +6,11 @@ from numba import TypingError, types
 from numba.extending import NativeValue, box, models, register_model, unbox
 
 from . import internals
+from .cache import cache_tag
 from .elements import pack
 from .kernel import Lowering, builtin
 from .layout import Struct
-from .sources import PACKAGE, cache_tag
+from .sources import PACKAGE
 from .structs import StructType, at_address
 
 

@@ -19,7 +19,7 @@ from numba.core.typing import templates
 from numba.cpython.listobj import ListInstance
 from numba.np.arrayobj import populate_array
 
-from .sources import cache_tag
+from .cache import cache_tag
 
 # Without the runtime an allocation is a compile error, and NumPy's error model never raises.
 # Full fast-math would delete the checks for NaN, so only fused multiply-adds are allowed.

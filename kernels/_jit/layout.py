@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .sources import cache_tag
+from .cache import cache_tag
 
 Matrix: TypeAlias = NDArray[Any]
 Real: TypeAlias = Any  # a scalar of whichever number type the workspace holds

@@ -10,11 +10,11 @@ from numba import types
 
 from . import internals
 from .blocks import Block
+from .cache import cache_tag, on_disk
 from .elements import BYTES
 from .kernel import Lowering, builtin
 from .layout import Matrix, Struct
 from .object_files import imports_of
-from .sources import cache_tag, on_disk
 from .structs import StructType, read_attribute
 
 Value = TypeVar("Value")

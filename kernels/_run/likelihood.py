@@ -7,6 +7,7 @@ from .._jit.layout import TOTAL, Matrix, Real, Slot, Struct
 from .._jit.traits import Trait
 from ..linalg import as_float, largest_square, log, smaller, smallest_square
 
+_LOG_TWO_PI = math.log(2 * math.pi)
 FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
 
 
@@ -53,7 +54,7 @@ def clear(sums: Struct) -> None:
 @kernel
 def combine(count: Real, squares: Real, logarithm: Real, product: Real) -> Real:
     """The log-likelihood from its sums, which may be arrays."""
-    return 0 - (count * log(math.tau) + squares + logarithm + log(product)) / 2
+    return 0 - (count * as_float(_LOG_TWO_PI) + squares + logarithm + log(product)) / 2
 
 
 @kernel

@@ -208,6 +208,7 @@ class Workspace:
     def __init__(self, spec: Any, memory: NDArray[np.uint8] | None = None) -> None:
         self._spec, self._numba_type_ = spec, handle_type(spec)
         self._type: StructType = self._numba_type_.struct
+        self._views: dict[str, Matrix] = {}
         layout = self._type.layout
         if memory is None:
             self._memory, self._address = layout.allocate()
@@ -232,11 +233,13 @@ class Workspace:
 
     def _each(self, name: str) -> Matrix:
         """A field by workspace in this memory, lane, row and column. Lanes share their integers."""
-        (base, field), spacing = fields_of(self._spec)[name], self._type.layout.spacing
-        size, number = field.dtype.itemsize, field.dtype.base
-        shape = -(-self.nbytes // spacing), self._spec.lanes, *(field.slot.shape or (1, 1))
-        steps = spacing, number.itemsize * bool(field.dtype.shape), field.stride * size, size
-        return np.ndarray(shape, number, self._memory, base + field.offset, steps)
+        if name not in self._views:
+            (base, field), spacing = fields_of(self._spec)[name], self._type.layout.spacing
+            size, number, start = field.dtype.itemsize, field.dtype.base, base + field.offset
+            shape = -(-self.nbytes // spacing), self._spec.lanes, *(field.slot.shape or (1, 1))
+            steps = spacing, number.itemsize * bool(field.dtype.shape), field.stride * size, size
+            self._views[name] = np.ndarray(shape, number, self._memory, start, steps)
+        return self._views[name]
 
     def _link(self, code: Any) -> None:
         """Point each workspace in this memory at specialised code, or with None at none."""

@@ -41,7 +41,7 @@ _COMPUTED = "F", "H", "x", "expected"  # by a nonlinear model
 
 def shape_of(name: str, sizes: Sizes, m: int) -> Shape:
     """That of an argument in a step with m measurements."""
-    return tuple(m if axis == "m" else getattr(sizes, axis) for axis in AXES[name])
+    return tuple([m if axis == "m" else getattr(sizes, axis) for axis in AXES[name]])
 
 
 def has_members(shape: Shape, lead: Shape, one: Shape) -> bool:
@@ -78,7 +78,7 @@ def admit(spec: Spec, predicting: bool, **arguments: Any) -> None:
     if "given" in names and not sizes.givens:
         raise ValueError("given was passed, but the model has no function that names it")
     for name in names:
-        if name in (*MATRICES, "P") and spec.method.steady_state:
+        if name in MATRICES and spec.method.steady_state:
             raise ValueError(f"{name} cannot be given to a steady-state filter")
         if name in _COMPUTED and not linear:
             raise ValueError(f"{name} cannot be given, since a NonlinearModel computes it")

@@ -98,7 +98,8 @@ class Calls(Checks):
 
     def set_covariance(self, name: str, P: ArrayLike) -> None:
         handle = self.handle
-        admit(handle.spec, False, P=P)
+        if self.method.steady_state:
+            raise ValueError("P cannot be given to a steady-state filter")
         if self.method.form.inverse or not (
             handle.set_covariance(P) or handle.set_covariance(plain(P))
         ):

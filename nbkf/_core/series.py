@@ -130,7 +130,7 @@ class Series:
             H = numbers_of("H", H)
             self.rows = H.shape[1] if H.ndim == 3 else 1 if H.size == T * sizes.n else self.rows
             passed["H"] = self._shaped("H", H)
-        checks.admit_sensor(self.rows, R)
+            checks.admit_sensor(self.rows, R)
         passed = {"z": np.broadcast_to(np.nan, (T, self.rows)) if unmeasured else z} | passed
         self.arguments = {k: self._shaped(k, v) for k, v in passed.items() if v is not None}
         if checks.handle.spec.functions:

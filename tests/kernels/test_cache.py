@@ -90,9 +90,9 @@ def test_the_key_covers_zip_files_and_compiler_settings(tmp_path):
     def key(**environment):
         archive = shutil.make_archive(tmp_path / "packed", "zip", tmp_path / "tree")
         code = """
-            from nbkf.kernels._jit import sources
+            from nbkf.kernels._jit import cache, sources
             assert ".zip" in sources.__file__
-            print(sources.cache_tag([sources.PACKAGE + ".filters.kf"]))
+            print(cache.cache_tag([sources.PACKAGE + ".filters.kf"]))
         """
         return python(code, tmp_path, PYTHONPATH=archive, **environment)
 
