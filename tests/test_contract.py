@@ -14,6 +14,7 @@ from nbkf import Covariance, kernels
 from nbkf._core.calls import Calls
 from nbkf.kernels._host import Handle, Workspace
 from nbkf.kernels._host.snapshot import ESTIMATE, MODEL, restore, snapshot
+from nbkf.kernels._jit.layout import SCRATCH
 from tests.oracles import joint_gaussian, least_squares, textbook
 from tests.support import (
     Case,
@@ -326,15 +327,16 @@ def test_a_breakdown_keeps_the_last_good_state(method, dtype):
 def test_steps_stay_inside_the_workspace(method, dtype):
     case = Case.random(18)
     kf = case.filter(method, dtype)
+    kf.run(case.z[:3], case.u[:3])
     expected = kf.copy().smooth(case.z, case.u)
     memory = np.full(kf.workspace.nbytes + 2048, 0xA5, np.uint8)
     guarded = Workspace(kf.workspace._spec, memory[1024:-1024])
     guarded._memory[:] = kf.workspace._memory
     kf.__setstate__((Calls(Handle(guarded), kf._calls.origin), b""))
-    for scratch in ("work", "smoother_scratch", "prior", "posterior", "readout", "screen", "given"):
-        for array in getattr(guarded._fields, scratch)._arrays:
-            if array.dtype.kind == "f":
-                array[...] = np.nan
+    layout = guarded._type.layout
+    for name, _, field in layout.leaves():
+        if layout.lifetime_of(name) is SCRATCH and field.dtype.kind == "f":
+            guarded._each(name)[...] = np.nan
     actual = kf.smooth(case.z, case.u)
     assert (actual.P == expected.P).all()
     assert (actual.x == expected.x).all()
