@@ -9,6 +9,7 @@ import numpy as np
 
 import nbkf
 from nbkf import kernels
+from nbkf._core import passes
 from nbkf.kernels._jit.accounts import PREDICT, UPDATE
 from nbkf.kernels._jit.argument_views import view_of
 from nbkf.kernels._run.step import step
@@ -83,6 +84,19 @@ def compiled_loop(ws, zs):
         if kernels.step(ws, zs[k]) != kernels.OK:
             return k
     return -1
+
+
+def in_whole_steps(run):
+    """A function like `run`, in which no series notices that P has settled."""
+
+    def unsettled():
+        usual, passes.WORTH_SETTLING = passes.WORTH_SETTLING, np.inf
+        try:
+            return run()
+        finally:
+            passes.WORTH_SETTLING = usual
+
+    return unsettled
 
 
 def best_times(runs, seconds=1.0):

@@ -1,14 +1,17 @@
-"""Every way of calling a filter from Python, at (6,3), in multiples of its plain step."""
+"""Every way of calling a filter from Python, in multiples of its plain step and of `z.copy()`."""
 
 from copy import deepcopy
+from functools import partial
 from itertools import cycle, islice
+from timeit import Timer
 
 import numpy as np
 import pytest
 from filterpy.kalman import KalmanFilter
 
 import nbkf
-from bench.problems import best_times, dense_problem
+from bench.models import sparse_problem
+from bench.problems import best_times, dense_problem, in_whole_steps
 
 PROBLEM = dense_problem(6, 3, steps=200)
 MODEL, X0 = nbkf.Model(PROBLEM.F, PROBLEM.H, PROBLEM.Q, PROBLEM.R), np.zeros(6)
@@ -140,10 +143,46 @@ def test_call(note, call):
     )
 
 
+STATEMENTS = [
+    "kf.step(z)",
+    "kf.step(z); kf.x",
+    "kf.P",
+    "kf.innovation",
+    "kf.nis",
+    "kf.loglik",
+    "kf.predict(); kf.update(z)",
+    "kf.step(z); kf.update(wild, gate=9.0)",
+    "kf.step(z); kf.update(z, R=variances)",
+    "kf.step(z); kf.update(z, R=weights)",
+    "kf.run(row)",
+]
+
+
+@pytest.mark.parametrize("statement", STATEMENTS)
+def test_against_a_copy(note, statement):
+    """For velocity 3D. No call that returns an array beats `z.copy()` by much."""
+    problem = sparse_problem("velocity 3D")
+    z = problem.z[0]
+    names = {"z": z, "wild": z + 1e3, "row": problem.z[:1]}
+    names["variances"] = nbkf.Covariance.from_variances(np.full(3, 0.5))
+    names["weights"] = nbkf.Covariance.from_weights(np.full(3, 2.0))
+    timers = [Timer(statement, globals=names | {"kf": problem.filter(m)}) for m in ("kf", "sqrt")]
+    timers.append(Timer("z.copy()", globals=names))
+    for timer in timers:
+        timer.timeit(1)
+    kf, sqrt, copy = best_times([partial(t.timeit, 500) for t in timers], seconds=0.1) / 500
+    note(
+        f"{statement:<40} kf {kf:6,.0f} ns, {kf / copy:5.1f} copies; "
+        f"sqrt {sqrt:6,.0f} ns, {sqrt / copy:5.1f} copies"
+    )
+
+
 @pytest.mark.parametrize("method", ["kf", "sqrt"])
 def test_a_stack_of_Q(note, method):
     z, kf = dense_problem(6, 3, steps=20_000).z, PROBLEM.filter(method)
     Q = np.array(list(islice(cycle(call[2] for call in FULL), len(z))))
     kf.run(z, Q=Q)
-    plain, stacked = best_times([lambda: kf.run(z), lambda: kf.run(z, Q=Q)]) / len(z)
+    plain, stacked = best_times([in_whole_steps(lambda: kf.run(z)), lambda: kf.run(z, Q=Q)]) / len(
+        z
+    )
     note(f"run with a stack of Q, {method}: {stacked:.0f} ns, {stacked / plain:.1f} plain rows")

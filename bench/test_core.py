@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bench import eigen, peers
-from bench.problems import SIZES, compiled_loop, dense_problem
+from bench.problems import SIZES, compiled_loop, dense_problem, in_whole_steps
 
 every_size = pytest.mark.parametrize("size", SIZES, ids=str)
 
@@ -62,7 +62,7 @@ def test_step_from_python(race, size, side):
     race(f"step {size}, from Python", side, lambda: run(rows), len(rows))
 
 
-def nbkf_series(problem, verb, method):
+def nbkf_series(problem, verb, method, settles=False):
     kf = problem.filter(method)
 
     def run():
@@ -70,7 +70,7 @@ def nbkf_series(problem, verb, method):
         estimates = getattr(kf, verb)(problem.z)
         return estimates.x, estimates.P
 
-    return run
+    return run if settles else in_whole_steps(run)
 
 
 SERIES = {
@@ -105,6 +105,7 @@ def test_last_estimate(race, size, side):
     problem = dense_problem(*size, steps=100_000)
     kf, theirs = problem.filter("kf"), peers.fast_kalman_series(problem)
 
+    @in_whole_steps
     def ours():
         kf.run(problem.z, keep="loglik")
         return kf.x, kf.P

@@ -8,22 +8,35 @@ from threadpoolctl import threadpool_limits
 
 import nbkf
 from bench import peers
-from bench.problems import compiled_loop, dense_problem
+from bench.problems import best_times, compiled_loop, dense_problem, in_whole_steps
 from bench.test_core import assert_agree, nbkf_series
 
 SETTLED = 500  # rows, after which the prior is forgotten
 sizes = pytest.mark.parametrize("size", [(6, 3), (48, 48), (128, 8)], ids=str)
+WHOLE = "sqrt, whole steps"
 
 
-@pytest.mark.parametrize("side", ["statsmodels, shortcut", "kf", "sqrt", "steady state"])
-@sizes
+def series_of(problem, side, verb="run"):
+    return nbkf_series(problem, verb, side.split(",")[0], settles=side != WHOLE)
+
+
+@pytest.mark.parametrize("side", ["sqrt", "kf", WHOLE, "steady state", "statsmodels, shortcut"])
+@pytest.mark.parametrize("size", [(6, 3), (10, 4), (48, 48), (128, 8)], ids=str)
 def test_settled_run(race, size, side):
-    problem = dense_problem(*size, steps=100_000 if size[0] < 10 else 2000)
+    problem = dense_problem(*size, steps=20_000 if size[0] <= 10 else 2000)
     peer = peers.statsmodels_series(problem, "run", shortcut=True)
-    run = peer if "statsmodels" in side else nbkf_series(problem, "run", side)
+    run = peer if "statsmodels" in side else series_of(problem, side)
     exact = nbkf_series(problem, "run", "kf")
     assert_agree(*([A[SETTLED:] for A in each()] for each in (exact, run)))
     race(f"settled run {size}", side, run, len(problem.z))
+
+
+@pytest.mark.parametrize("side", ["sqrt", WHOLE])
+def test_settled_smooth(race, side):
+    problem = dense_problem(10, 4, steps=20_000)
+    run = series_of(problem, side, "smooth")
+    assert_agree(nbkf_series(problem, "smooth", "kf")(), run())
+    race("settled smooth (10, 4)", side, run, len(problem.z))
 
 
 @pytest.mark.parametrize("method", ["steady state", "kf"])
@@ -53,14 +66,24 @@ FILTERS = {
 }
 
 
-@pytest.mark.parametrize("side", ["sqrt", "kf", *FILTERS])
-@pytest.mark.parametrize("missing", [0, 0.1])
-def test_many_measurements(race, missing, side):
-    """A factor model, whose R is diagonal."""
-    problem = dense_problem(5, 120, steps=500)
+def factor_model(n, m, missing):
+    problem = dense_problem(n, m, steps=500)
     problem.R = np.diag(problem.R.diagonal())
     problem.z[np.random.default_rng(0).random(problem.z.shape) < missing] = np.nan
-    ours = nbkf_series(problem, "run", "sqrt" if side in FILTERS else side)
+    return problem
+
+
+@pytest.mark.parametrize("method", ["kf", "joseph", "sqrt", "ud"])
+def test_ten_times_the_measurements(note, method):
+    few, many = best_times([series_of(factor_model(6, m, 0.1), method) for m in (10, 100)], 0.3)
+    note(f"{method} with gaps: (6, 100) takes {many / 500:,.0f} ns, {many / few:.1f} times (6, 10)")
+
+
+@pytest.mark.parametrize("side", ["sqrt", "kf", WHOLE, *FILTERS])
+@pytest.mark.parametrize("missing", [0, 0.1])
+def test_many_measurements(race, missing, side):
+    problem = factor_model(5, 120, missing)
+    ours = series_of(problem, "sqrt" if side in FILTERS else side)
     run = ours
     if side in FILTERS:
         run = peers.statsmodels_series(problem, "run", shortcut=True, filter_method=FILTERS[side])
@@ -68,7 +91,7 @@ def test_many_measurements(race, missing, side):
     race(f"run (5, 120), {missing:.0%} missing", side, run, len(problem.z))
 
 
-@pytest.mark.parametrize("side", ["sqrt", "kf", "statsmodels"])
+@pytest.mark.parametrize("side", ["sqrt", "kf", WHOLE, "statsmodels"])
 def test_the_airline_model(race, side):
     """The likelihood, by statsmodels' defaults and from its prior."""
     z = np.random.default_rng(0).normal(size=2000).cumsum()
@@ -76,12 +99,13 @@ def test_the_airline_model(race, side):
     theirs.update([-0.4, -0.6, 1])
     P0 = theirs.ssm.initialization(model=theirs.ssm)[2]
     model = nbkf.Model(theirs["transition"], theirs["design"], 1, 0, G=theirs["selection"])
-    kf = nbkf.Filter(model, np.zeros(27), P0, side.replace("statsmodels", "sqrt"))
+    kf = nbkf.Filter(model, np.zeros(27), P0, "kf" if side == "kf" else "sqrt")
 
     def ours():
         kf.reset()
         return kf.run(z, first="update", keep="loglik").loglik
 
     run = theirs.ssm.loglike if side == "statsmodels" else ours
+    run = in_whole_steps(run) if side == WHOLE else run
     assert run() == pytest.approx(ours(), abs=1e-4)
     race("airline likelihood", side, run, len(z))

@@ -17,6 +17,17 @@ kf = nbkf.Filter(nbkf.Model(np.eye(n), np.ones((m, n)), 1, 1), np.zeros(n), 1, "
 kf.step(np.ones(m))
 print(time.perf_counter() - started)
 """
+SECOND_SHAPE = """
+import time, numpy as np, nbkf
+for n, m in ((4, 2), (6, 3)):
+    F, H = (np.random.default_rng(0).normal(size=(rows, n)) / n for rows in (n, m))
+    times = [time.perf_counter()]
+    kf = nbkf.Filter(nbkf.Model(F, H, 1, 1), np.zeros(n), 1)
+    for work in (kf.copy, lambda: kf.run(np.ones((9, m))), lambda: kf.smooth(np.ones((9, m)))):
+        work()
+        times.append(time.perf_counter())
+print(*np.diff(times).round(2))
+"""
 COMPARE = """
 import nbkf
 nbkf.compare(nbkf.Model([[1, 0.1], [0, 1]], [1, 0], [1e-4, 1e-2], 0.25), [0, 1], 1, progress=False)
@@ -49,6 +60,10 @@ def test_compile_time(note, tmp_path, method):
             f"{size} {float(launch(directory, NBKF.format(size=size, method=method))):.1f}"
         )
     note(f"Seconds to the first step of {method}, with an empty cache: {', '.join(times)}")
+
+
+def test_a_second_shape(note, tmp_path):
+    note(f"Seconds to build, run and smooth a second shape: {launch(tmp_path, SECOND_SHAPE)}")
 
 
 @pytest.mark.parametrize("side", ["numba", "nbkf"])

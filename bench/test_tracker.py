@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import nbkf
+from bench.problems import best_times
 from bench.test_core import assert_agree
 
 F, H = np.eye(8) + np.eye(8, k=4), np.eye(4, 8)
@@ -62,3 +63,18 @@ def test_a_frame(race, tracks, side):
     for _ in range(5):
         assert_agree(ours(), theirs())
     race(f"frame of {tracks} tracks", side, ours if side == "nbkf" else theirs, 1)
+
+
+@pytest.mark.parametrize("method", ["kf", "sqrt"])
+def test_reset(note, method):
+    """In frames of 100 tracks. A step comes first, so that there is something to undo."""
+    q, r, z = (np.ones((100, size)) for size in (8, 4, 4))
+    bank, some = nbkf.Bank(nbkf.Model(F, H, 1, 1), X0, P0, 100, method), np.arange(1)
+
+    def step():
+        bank.predict(members=some)
+
+    frame, alone, both = best_times([with_bank(q, r, z), step, lambda: (step(), bank.reset())], 0.3)
+    note(
+        f"reset of 100 members, {method}: {both - alone:,.0f} ns, {(both - alone) / frame:.1f} frames"
+    )

@@ -103,7 +103,9 @@ class StructMembers:
     def _of_root(self, ws: Record, name: str) -> Any:
         """What C does without. Scalar code needs no transposed copies, and reads flash in place."""
         usual, real = self.kind == USUAL, self.ws
-        if name in ("specialises", "in_strips") or (name == "overrides" and not self.kind.owns):
+        if name in ("specialises", "streaks", "in_strips", "in_blocks") or (
+            name == "overrides" and not self.kind.owns
+        ):
             return False
         if name in ("screened", "subtracts"):
             return self.screened and getattr(real, name)

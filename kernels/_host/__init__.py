@@ -4,15 +4,26 @@ from .._jit.layout import DOUBLE_DOUBLE
 from .._model import status
 from .._model.contract import Method
 from .._model.sizes import Sizes
-from .._run.arguments import CHECKED, PREDICTING, UPDATING, Inputs, Keywords, Outputs
-from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN
+from .._run.arguments import (
+    AT_THE_END,
+    CHECKED,
+    PREDICTING,
+    TO_SMOOTH,
+    UPDATING,
+    Inputs,
+    Keywords,
+    Outputs,
+)
+from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, LOGLIK, MEAN, NIS
 from .._run.track.storage import TrackSpec
 from .._run.workspace import Spec, Workspace
 from .._trace import Functions
 from .._trace.graph import ELEMENTARY, ROUNDINGS
 from .._trace.tape import Tape
 from ..filters import METHODS, OFFERED
+from .builtin_methods import BuiltinMethods, holding_key
 from .filter import Handle, SeriesHandle, workspace_bytes
+from .gains import UnsuitableError
 from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for
 from .meters import Metered, Stopwatch, Times, can_count, clock_time
@@ -21,6 +32,7 @@ from .riccati import solve_riccati
 from .second_core import SecondCore
 from .separate import MemberCalls, SeparateMembers
 from .series import Job
+from .settled import Settled, can_settle, change_of
 from .shared import Shared
 from .threads import in_threads
 from .track import TrackHandle

@@ -1,8 +1,8 @@
 """The handle on one filter."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache, cached_property
 from threading import Thread
 from typing import Any, Self
 
@@ -15,20 +15,19 @@ from .._jit.layout import Matrix
 from .._jit.objects import OBJECT
 from .._model import second_thread as helper
 from .._model.specialised import OUT_OF_USE
-from .._run import access, entries, likelihood
+from .._run import entries
 from .._run.arguments import (
-    AT_THE_END,
     CHECKED,
+    SET_LOGLIK,
     SET_P,
     SET_X,
     START,
-    TO_SMOOTH,
     WITH_MATRICES,
     Inputs,
     Keywords,
     Outputs,
 )
-from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD
+from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD, LOGLIK
 from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
 from ..filters import METHODS
@@ -38,18 +37,24 @@ from .series import as_stacks, series_loop
 from .snapshot import MODEL, restore, snapshot
 
 _NEVER_HALT = np.zeros((1, 1), np.int64)
+_ALONE = nullcontext()
 
 
 def workspace_bytes(spec: Spec) -> int:
     return int(handle_type(spec).struct.layout.size)
 
 
-@cache
-def _compile(spec: Spec, compiled: bool) -> tuple[Callable[..., int], Callable[..., Matrix], Any]:
-    """`call`, `read`, and the spare workspace of reads, which hold the GIL and so can share one."""
+def signatures(spec: Spec) -> list[tuple[Any, ...]]:
+    """The entry points `call` and `read`, each with the types of its arguments."""
     kind = handle_type(spec).struct
-    call = entry.entry_point(entries.call, kind, *[OBJECT] * 5)
-    return call, entry.entry_point(entries.read, kind, kind, types.int64), Workspace(spec)
+    return [(entries.call, kind, *[OBJECT] * 5), (entries.read, kind, kind, types.int64)]
+
+
+@cache
+def _compile(spec: Spec, compiled: bool) -> tuple[Callable[..., int], Callable[..., Any], Any]:
+    """`call`, `read`, and the spare workspace of reads, which hold the GIL and so can share one."""
+    call, read = (entry.entry_point(*signature) for signature in signatures(spec))
+    return call, read, Workspace(spec)
 
 
 class SeriesHandle(Metered):
@@ -59,11 +64,11 @@ class SeriesHandle(Metered):
         self.workspace = workspace
         self.spec: Spec = workspace._spec
 
-    @property
+    @cached_property
     def dtype(self) -> np.dtype[Any]:
         return np.dtype(np.float32 if self.spec.dtype == "float32" else np.float64)
 
-    @property
+    @cached_property
     def rows(self) -> int:
         """Those of the model's H."""
         return int(self._ws.model.rows)
@@ -87,28 +92,25 @@ class SeriesHandle(Metered):
         factored = self.spec.method.form.factored
         return factored and not (name == "Q" and self.spec.sizes.continuous)
 
-    def _loop(self, backward: bool, rows: int, inputs: Inputs, outputs: Outputs, flags: int) -> int:
-        spec, left = self.spec, np.empty(1, np.int64)
-        stacks = as_stacks(spec, inputs), as_stacks(spec, outputs)
-        loop = series_loop(spec, backward)
-        if backward and self.workspace._code:
-            self.workspace._code.compile_smoother()
-        flags |= WITH_MATRICES * inputs.has_matrices()
-        ws = self.workspace._argument
-        loop(ws, ws, 0, 1, left, _NEVER_HALT, rows, *stacks, flags)
-        return int(left[0])
+    @cached_property
+    def _forward_loop(self) -> Callable[..., None]:
+        return series_loop(self.spec, False)
 
-    def filter_rows(
-        self, rows: int, inputs: Inputs, outputs: Outputs, flags: int, to_smooth: bool
-    ) -> int:
+    def filter_rows(self, rows: int, inputs: Inputs, outputs: Outputs, flags: int) -> int:
         """Filter, and return how many rows at the end were not taken."""
-        return self._loop(False, rows, inputs, outputs, flags | TO_SMOOTH * to_smooth)
+        return self._run(self._forward_loop, rows, inputs, outputs, flags)
 
-    def smooth_rows(
-        self, rows: int, inputs: Inputs, stacks: Outputs, flags: int, last: bool
-    ) -> int:
+    def smooth_rows(self, rows: int, inputs: Inputs, stacks: Outputs, flags: int) -> int:
         """Smooth the stacks (x, M, P), and return how many rows at the start were not taken."""
-        return self._loop(True, rows, inputs, stacks, flags | AT_THE_END * last)
+        if self.workspace._code:
+            self.workspace._code.compile_smoother()
+        return self._run(series_loop(self.spec, True), rows, inputs, stacks, flags)
+
+    def _run(self, loop: Any, rows: int, inputs: Inputs, outputs: Outputs, flags: int) -> int:
+        ws, left, dtype = self.workspace._argument, np.empty(1, np.int64), self.spec.dtype
+        flags |= WITH_MATRICES * inputs.has_matrices()
+        loop(ws, ws, 0, 1, left, _NEVER_HALT, rows, *as_stacks(dtype, inputs, outputs), flags)
+        return left.item()
 
     def for_fallback_smoother(self, x: Matrix, M: Matrix) -> "SeriesHandle | None":
         """The filter whose smoother inverts nothing, with this one's model and a stored estimate.
@@ -180,7 +182,7 @@ class Handle(SeriesHandle):
     def specialised(self) -> bool:
         code = self.workspace._code
         refusing = self._ws.special.forward.next_pause >= OUT_OF_USE
-        return bool(code) and not (code.whole_steps and refusing)
+        return bool(code and code.skips_zeros) and not (code.whole_steps and refusing)
 
     def start(self, x: Any, **matrices: Matrix | None) -> bool:
         """Take in a mean, or return False, and checked F, Q, H, R, Bt and Gt as they are held.
@@ -188,6 +190,7 @@ class Handle(SeriesHandle):
         Nothing is known of the state if the method allows that, and else P is the identity.
         """
         spec = self.spec
+        vars(self).pop("rows", None)
         for name, A in spec.method.solve(spec.sizes, **dict(spec.tuning)).items():
             self.set_solution(name, A)
         return not self.call(self.address, None, None, None, None, Keywords(START, x, **matrices))
@@ -215,7 +218,8 @@ class Handle(SeriesHandle):
         getattr(self._ws.model, name)[...] = A
 
     def get(self, request: int) -> Matrix:
-        return self.read(self.address, self.spare, request)
+        found: Matrix = self.read(self.address, self.spare, request)
+        return found
 
     def spectrum(self) -> tuple[Matrix, Matrix]:
         """The ascending eigenvalues of P and its eigenvectors, from a factor if one is held."""
@@ -241,30 +245,30 @@ class Handle(SeriesHandle):
         return self._ws.F.copy(), self._ws.Bt.T.copy(), self._ws.Q.copy()
 
     @property
-    def nis(self) -> float:
-        return access.read_nis(self._ws)
+    def loglik(self) -> float:
+        return float(self.read(self.address, self.spare, LOGLIK))
 
     @property
-    def loglik(self) -> float:
-        return likelihood.total(self._ws.likelihood)
+    def measurements(self) -> float:
+        """How many entries the likelihood has taken in since it was last set."""
+        return float(self._ws.likelihood.count)
 
-    def restart_loglik(self) -> float:
-        """Count from zero, so that a series loses no digits to others. Returns the old sum."""
-        earlier = self.loglik
-        likelihood.clear(self._ws.likelihood)
-        return earlier
+    @property
+    def has_exact_sensors(self) -> bool:
+        """Whether the last update had a singular R."""
+        return not np.isfinite(self._ws.roundoff_weights).all()
 
-    def add_loglik(self, loglik: float) -> None:
-        self._ws.likelihood.logarithm -= 2 * loglik
+    def set_loglik(self, loglik: float) -> None:
+        self.call(self.address, None, None, None, None, (SET_LOGLIK, loglik))
 
-    @contextmanager
-    def helped(self) -> Iterator[None]:
+    def helped(self) -> AbstractContextManager[None]:
         """Run the method's helper meanwhile, if a second thread was asked for and can be had."""
         spec = self.spec
-        wanted = dict(spec.options).get(spec.method.helper_option)
-        if not wanted or spec.counted or not entry.JIT:
-            yield
-            return
+        wanted = spec.options and dict(spec.options).get(spec.method.helper_option)
+        return self._with_helper() if wanted and entry.JIT and not spec.counted else _ALONE
+
+    @contextmanager
+    def _with_helper(self) -> Iterator[None]:
         mailbox = self._ws.mailbox.slot
         serve = entry.entry_point(entries.serve, self.workspace._type, nogil=True)
         thread = Thread(target=serve, args=(self.address,))

@@ -84,7 +84,7 @@ class Members:
 
     @property
     def specialised(self) -> bool:
-        return bool(self._workspace._code)
+        return bool(self._workspace._code and self._workspace._code.skips_zeros)
 
     def _bytes(self) -> Matrix:
         layout = self._layout
@@ -185,7 +185,7 @@ class Members:
         threads = max(1, min(threads, groups, groups * work // _THREAD_WORK))
         share = -(-groups // (1 if threads == 1 else 8 * threads))
         left, halt = np.zeros((2, groups), np.int64), np.zeros((1, 1), np.int64)
-        passes = [(False, as_stacks(spec, inputs), as_stacks(spec, outputs), flags)]
+        passes = [(False, *as_stacks(spec.dtype, inputs, outputs), flags)]
         if smoothing and outputs.P is not None:
             if self._workspace._code:
                 self._workspace._code.compile_smoother()
@@ -193,7 +193,7 @@ class Members:
             later = Inputs(*(A if A is None else A[:, 1:] for A in inputs[:4]))
             results = Outputs(outputs.x, outputs.P, outputs.P)
             back = AT_THE_END | flags & (WITH_MATRICES | CHECKED)
-            passes.append((True, as_stacks(spec, later), as_stacks(spec, results), back))
+            passes.append((True, *as_stacks(spec.dtype, later, results), back))
         loops = [series_loop(spec, backward) for backward, *_ in passes]
 
         def part(start: int) -> None:

@@ -10,29 +10,9 @@ from .._jit.layout import Matrix
 from .._run.arguments import PREDICTING, UPDATING, Inputs, Keywords, Outputs
 from .._run.entries import COVARIANCE, GAIN, INNOVATION_COV
 from .filter import Handle
+from .gains import UnsuitableError, inverse_factor, smoother_gain
 from .members import Members
 from .series import Job
-
-# Explicit gains lose this factor in accuracy, so worse-conditioned members run separately.
-_CONDITION = 1e4
-
-
-class _UnsuitableError(Exception):
-    pass
-
-
-def _inverse_factor(C: Matrix) -> Matrix:
-    """W with WᵀW = C⁻¹, if C is safe to invert."""
-    with np.errstate(all="ignore"):
-        deviations = np.sqrt(C.diagonal().astype(float))
-        correlations = C / np.outer(deviations, deviations)
-    if not np.isfinite(correlations).all():
-        raise _UnsuitableError
-    values, vectors = np.linalg.eigh(correlations)
-    if not values[0] * _CONDITION > values[-1]:
-        raise _UnsuitableError
-    W: Matrix = (vectors / np.sqrt(values)).T / deviations
-    return W
 
 
 def _same_gaps(z: Matrix) -> bool:
@@ -59,7 +39,7 @@ class Shared:
         try:
             with np.errstate(all="ignore"):
                 P = ahead._run(job, outputs)
-        except _UnsuitableError:
+        except UnsuitableError:
             return None
         if not (np.isfinite(ahead.means).all() and np.isfinite(ahead.loglik).all()):
             return None
@@ -93,16 +73,16 @@ class Shared:
             inputs, P = Inputs(z=0 * z[:1], dt=job.inputs.dt), covariances[np.newaxis]
             own = Outputs(np.empty((1, job.rows, 1, n), P.dtype), P)
             if any(Members.of(start).run(job._replace(inputs=inputs), own, 1)):
-                raise _UnsuitableError
+                raise UnsuitableError
         return covariances
 
     def _smoother_gain(self, before: Matrix, F: Matrix) -> Matrix:
-        W = _inverse_factor(ahead := self.leader.get(COVARIANCE))
+        ahead = self.leader.get(COVARIANCE)
         # Where a variance shrinks, the gain magnifies the roundoff of the means.
         rounding = 16 * np.finfo(ahead.dtype).eps * np.square(self.means).max(axis=1)
         if (ahead.diagonal() < np.minimum(before.diagonal(), rounding)).any():
-            raise _UnsuitableError
-        return np.asarray(before @ F.T @ W.T @ W)
+            raise UnsuitableError
+        return smoother_gain(before, F, ahead)
 
     @staticmethod
     def _moved(F: Matrix, B: Matrix, means: Matrix, job: Job, k: int) -> Matrix:
@@ -111,7 +91,7 @@ class Shared:
 
     def _call(self, z: Matrix | None, dt: float | None, request: int) -> None:
         if self.leader.call(self.leader.address, z, None, dt, None, Keywords(request)):
-            raise _UnsuitableError
+            raise UnsuitableError
 
     def _predict(self, job: Job, k: int) -> tuple[Matrix, Matrix]:
         dt = None if job.inputs.dt is None else float(job.inputs.dt[0, k, 0, 0])
@@ -128,7 +108,7 @@ class Shared:
         innovation, nis = z - leader.H @ self.means, np.full(z.shape[1], np.nan)
         if present.any():
             e = innovation if present.all() else innovation[present]
-            W = _inverse_factor(leader.get(INNOVATION_COV)[np.ix_(present, present)])
+            W = inverse_factor(leader.get(INNOVATION_COV)[np.ix_(present, present)])
             self.means = self.means + leader.get(GAIN)[:, present] @ e
             nis = np.square(W @ e).sum(axis=0)
             self.loglik = self.loglik + (np.linalg.slogdet(W / np.sqrt(2 * np.pi))[1] - 0.5 * nis)

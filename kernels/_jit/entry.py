@@ -15,6 +15,7 @@ from numba.extending import intrinsic
 
 from . import frontend, internals
 from .cache import cache_tag, remove_stale
+from .notice import patience
 
 JIT = not numba.config.DISABLE_JIT
 
@@ -25,7 +26,19 @@ def entry_point(
     """Compile `function` for these Numba types. The result trusts its caller to respect them."""
     if not JIT:
         return uncompiled(function)
-    return internals.without_dispatch(_compiled(function, arguments, nogil, True), arguments)
+    return internals.without_dispatch(_compiled(function, arguments, nogil, "cpython"), arguments)
+
+
+def address_of(function: Callable[..., Any], *arguments: Any) -> int:
+    """Where compiled code can call an entry point, by Numba's convention."""
+    wrapped = _compiled(function, arguments, False, "cpython")
+    return internals.address_and_type(wrapped, arguments)[0]
+
+
+def c_function(function: Callable[..., int]) -> int:
+    """Compile a function of 64-bit words for C to call, and return its address."""
+    arguments = (numba.int64,) * function.__code__.co_argcount
+    return internals.c_address(_compiled(function, arguments, False, "cfunc"), arguments)
 
 
 class Routine(NamedTuple):
@@ -33,11 +46,10 @@ class Routine(NamedTuple):
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
-    for_python: bool = False  # whether it is an entry point too
 
     def __call__(self) -> tuple[str, Any]:
         """Compile or load it, and return its symbol and the type of its result."""
-        wrapped = _compiled(self.function, self.arguments, False, self.for_python)
+        wrapped = _compiled(self.function, self.arguments, False, None)
         address, returns = internals.address_and_type(wrapped, self.arguments)
         name = f"{self.function.__module__}.{wrapped.py_func.__qualname__}"
         binding.add_symbol(name, address)
@@ -51,6 +63,7 @@ def _caller_of(function: Callable[..., Any]) -> FunctionType:
         returns, call = frontend.compiled(function, tuple(arguments))
 
         def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            internals.optimise_briefly(context)
             parts = [builder.extract_value(values[0], i) for i in range(len(arguments))]
             return call(context, builder, parts, "alwaysinline")
 
@@ -65,7 +78,7 @@ def _caller_of(function: Callable[..., Any]) -> FunctionType:
 
 @cache
 def _compiled(
-    function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool, for_python: bool
+    function: Callable[..., Any], arguments: tuple[Any, ...], nogil: bool, wrapper: str | None
 ) -> Any:
     """Compile a caller of `function` whose name, and so whose cache file, serves one signature.
 
@@ -76,7 +89,8 @@ def _compiled(
     kernels = [function, *(k for kind in arguments for k in getattr(kind, "kernels", ()))]
     facts = internals.processor(), list(map(str, arguments)), nogil
     twin.__qualname__ += "_" + cache_tag(kernels, facts)
-    options = {"nogil": nogil, "no_cpython_wrapper": not for_python, **internals.OPTIONS}
+    options = internals.OPTIONS | {"nogil": nogil}
+    options |= {f"no_{kind}_wrapper": kind != wrapper for kind in ("cpython", "cfunc")}
     try:
         wrapped = numba.njit(twin, cache=True, **options)
         internals.ignore_file_dates(wrapped)
@@ -86,7 +100,7 @@ def _compiled(
     collecting = gc.isenabled()
     gc.disable()
     try:
-        with suppress(OSError):  # on a full disk the code is compiled, but not saved
+        with patience(), suppress(OSError):  # on a full disk the code is compiled, but not saved
             try:
                 wrapped.compile(arguments)
             except (EOFError, pickle.UnpicklingError):  # a cache file was cut short

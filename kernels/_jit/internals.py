@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 import numba
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import TypingError, types
 from numba.core import cgutils, compiler, fastmathpass, imputils
 from numba.core.codegen import JITCodeLibrary
@@ -133,6 +133,26 @@ class Kernels(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+def optimise_briefly(caller: Any) -> None:
+    """Give the code that is being made one round of LLVM's passes, where Numba has two.
+
+    Its first round is there to prune reference counts, of which kernels have none. And its second
+    would optimise each kernel by itself, though all that call it have it inlined by then.
+    """
+    library = caller.active_code_library
+
+    def optimise() -> None:
+        passes, builder = binding.create_new_module_pass_manager(), library.codegen._pass_builder()
+        passes.add_dead_code_elimination_pass()
+        passes.add_always_inliner_pass()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.run(library._final_module, builder)
+        passes, builder = library.codegen._module_pass_manager()
+        passes.run(library._final_module, builder)
+
+    library._optimize_final_module = optimise
+
+
 def linked(
     function: Callable[..., Any], call: Any, attributes: tuple[str, ...], body: Callable[..., None]
 ) -> Callable[[Any, Any, Any, str], Any]:
@@ -199,14 +219,29 @@ def address_and_type(dispatcher: Any, arguments: tuple[Any, ...]) -> tuple[int, 
     return address, compiled.signature.return_type
 
 
+def c_address(dispatcher: Any, arguments: tuple[Any, ...]) -> int:
+    """Where the wrapper lies that is called by C's convention."""
+    compiled = dispatcher.overloads[arguments]
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name))
+
+
+def call_at(builder: Any, address: Any, *words: Any) -> Any:
+    """Emit a call to a function of Numba's that takes and returns words, and never raises."""
+    result, exception = (stack_slot(builder, address.type) for _ in range(2))
+    arguments = [result, exception, *words]
+    kind = ir.FunctionType(ir.IntType(32), [argument.type for argument in arguments])
+    builder.call(builder.inttoptr(address, kind.as_pointer()), arguments)
+    return builder.load(result)
+
+
 def call_by_name(
-    context: Any, builder: Any, name: str, call: Any, values: Any, provide: Any
+    context: Any, builder: Any, name: str, call: Any, values: Any, provide: Any, cold: bool
 ) -> Any:
     """Emit a call to a function of Numba's that `provide` registers, in any process, as `name`."""
     context.active_code_library._reload_init.add(provide)
     kind = context.call_conv.get_function_type(call.return_type, call.args)
     callee = declare_function(builder.module, kind, name)
-    callee.attributes.update(("cold", "nounwind"))
+    callee.attributes.update(("nounwind", *("cold",) * cold))
     return _call(context, builder, callee, call, values, "noinline")
 
 

@@ -65,11 +65,12 @@ def rarely_except_in_lanes(function: Function) -> Function:
     return rarely(function)
 
 
-def shared_entry(function: Function) -> Function:
-    """An entry point that kernels may call too, without its being compiled again."""
+def compiled_once(function: Function) -> Function:
+    """Like `not_inlined`, for hot code that several entry points call. It is cached by itself."""
 
     def specialise(*arguments: Any) -> Lowering | None:
-        return _by_name(Routine(function, arguments, True)) if _BY_NAME else None
+        plain = tuple(map(types.unliteral, arguments))
+        return _by_name(Routine(function, plain), cold=False) if _BY_NAME else None
 
     return define(function, specialise, "noinline")
 
@@ -109,13 +110,14 @@ def _align_frame(builder: Any) -> None:
     builder.call(memset, [slot, byte(0), word(1), volatile])
 
 
-def _by_name(routine: Routine) -> Lowering:
+def _by_name(routine: Routine, cold: bool = True) -> Lowering:
     name, returns = routine()
 
     def emit(context: Any, builder: Any, values: Any) -> Any:
-        _align_frame(builder)
+        if cold:
+            _align_frame(builder)
         call = internals.signature(returns, *routine.arguments)
-        return internals.call_by_name(context, builder, name, call, values, routine)
+        return internals.call_by_name(context, builder, name, call, values, routine, cold)
 
     return Lowering(types.unliteral(returns), emit)
 

@@ -14,6 +14,7 @@ from .cache import cache_tag, on_disk
 from .elements import BYTES
 from .kernel import Lowering, builtin
 from .layout import Matrix, Struct
+from .notice import patience
 from .object_files import imports_of
 from .structs import StructType, read_attribute
 
@@ -70,7 +71,8 @@ def cached(make: Callable[..., Value], spec: Any, *arguments: Any) -> Value:
     layout = spec.layout()
     facts = internals.processor(), layout.digest, spec, arguments
     name = f"{make.__name__}_{cache_tag([make, *layout.kernels], facts)}"
-    return on_disk(name, lambda: make(spec, *arguments))
+    with patience():
+        return on_disk(name, lambda: make(spec, *arguments))
 
 
 def _call(builder: Any, table: Any, index: Any, pointers: list[Any]) -> Any:

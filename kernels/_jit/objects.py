@@ -105,11 +105,11 @@ def _loader(stored: Any, returned: Any) -> Any:
     return builtin(lambda address: Lowering(returned, emit))(load)
 
 
-_word, _int, _letter = (_loader(t, types.int64) for t in (types.int64, types.intc, types.uint8))
+word_at, _int, _letter = (_loader(t, types.int64) for t in (types.int64, types.intc, types.uint8))
 _double, _single = (_loader(t, types.float64) for t in (types.float64, types.float32))
 
 
-def _call(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
+def call_c(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
     kind = ir.FunctionType(returns, [argument.type for argument in arguments])
     return builder.call(internals.declare_function(builder.module, kind, name), arguments)
 
@@ -117,7 +117,7 @@ def _call(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
 def _emit_integer(context: Any, builder: Any, values: Any) -> Any:
     overflow, double = internals.stack_slot(builder, ir.IntType(32)), ir.DoubleType()
     address = builder.inttoptr(values[0], BYTES)
-    value = _call(builder, "PyLong_AsLongLongAndOverflow", INDEX, address, overflow)
+    value = call_c(builder, "PyLong_AsLongLongAndOverflow", INDEX, address, overflow)
     fits = builder.icmp_signed("==", builder.load(overflow), ir.IntType(32)(0))
     return builder.select(fits, builder.sitofp(value, double), double(-inf))
 
@@ -158,16 +158,16 @@ def _repeated(words: View, step: int, last: int) -> View:
 @kernel
 def _items(address: int) -> int:
     """Where the items of a list or tuple lie, or 0 for another object."""
-    kind = _word(address + TYPE)
+    kind = word_at(address + TYPE)
     if kind == known(_LIST):
-        return int(_word(address + LIST_ITEMS))
+        return int(word_at(address + LIST_ITEMS))
     return address + TUPLE_ITEMS if kind == known(_TUPLE) else 0
 
 
 @kernel
 def _letter_of(address: int) -> int:
     """The format of an array, or 0 if it is none that `entry` reads."""
-    dtype = _word(address + DTYPE)
+    dtype = word_at(address + DTYPE)
     letter = _letter(dtype + LETTER)
     readable = (letter == _DOUBLE) | (letter == _SINGLE) | (letter == _INTEGER)
     return int(letter) if readable & (_letter(dtype + BYTE_ORDER) != _SWAPPED) else 0
@@ -178,24 +178,24 @@ def _view_array(address: int) -> View:
     letter, axes = _letter_of(address), _int(address + NDIM)
     if not ((letter != 0) & (axes > 0) & (axes <= 2)):
         return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
-    shape, strides, last = _word(address + SHAPE), _word(address + STRIDES), (axes - 1) * WORD
-    rows, columns = _word(shape) if last else 1, _word(shape + last)
-    data = _word(address + DATA)
-    return _words(data, axes, rows, columns, _word(strides), _word(strides + last), letter)
+    shape, strides, last = word_at(address + SHAPE), word_at(address + STRIDES), (axes - 1) * WORD
+    rows, columns = word_at(shape) if last else 1, word_at(shape + last)
+    data = word_at(address + DATA)
+    return _words(data, axes, rows, columns, word_at(strides), word_at(strides + last), letter)
 
 
 @rarely
 def _view_any(address: int) -> View:
-    kind, items = _word(address + TYPE), _items(address)
+    kind, items = word_at(address + TYPE), _items(address)
     if (kind == known(_FLOAT)) | (kind == known(_FLOAT64)):
         return _words(address + BODY, 0, 1, 1, 0, 0, _DOUBLE)
     if (kind == known(_INT)) | (kind == known(_INT64)) | (kind == known(_FLOAT32)):
         return _words(address, 0, 1, 1, 0, 0, 0)
     if not items:
         return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
-    count = _word(address + BODY)
-    if count and _items(_word(items)):
-        return _words(items, 2, count, _word(_word(items) + BODY), 0, 0, _ROWS)
+    count = word_at(address + BODY)
+    if count and _items(word_at(items)):
+        return _words(items, 2, count, word_at(word_at(items) + BODY), 0, 0, _ROWS)
     return _words(items, 1, 1, count, 0, 0, _NUMBERS)
 
 
@@ -204,21 +204,21 @@ def view(address: int) -> View:
     """See any object as a matrix."""
     if address == known(_NONE):
         return _words(0, ABSENT, UNREADABLE, UNREADABLE, 0, 0, 0)
-    return _view_array(address) if _word(address + TYPE) == known(_ARRAY) else _view_any(address)
+    return _view_array(address) if word_at(address + TYPE) == known(_ARRAY) else _view_any(address)
 
 
 @rarely
 def _view_by_member(address: int, count: int, axes: int, lone: int) -> View:
-    found = _int(address + NDIM) if _word(address + TYPE) == known(_ARRAY) else 0
-    shape, strides = (_word(address + SHAPE), _word(address + STRIDES)) if found else (0, 0)
-    if found and _word(shape) == count and (found == axes + 1 or (lone and found == 1)):
+    found = _int(address + NDIM) if word_at(address + TYPE) == known(_ARRAY) else 0
+    shape, strides = (word_at(address + SHAPE), word_at(address + STRIDES)) if found else (0, 0)
+    if found and word_at(shape) == count and (found == axes + 1 or (lone and found == 1)):
         letter, last = _letter_of(address), (found - 1) * WORD
-        rows, down = (_word(shape + WORD), _word(strides + WORD)) if found == 3 else (1, 0)
-        columns, along = _word(shape + last) if last else 1, _word(strides + last)
+        rows, down = (word_at(shape + WORD), word_at(strides + WORD)) if found == 3 else (1, 0)
+        columns, along = word_at(shape + last) if last else 1, word_at(strides + last)
         ndim = found - 1 if rows * columns != 1 else 0
-        one = _words(_word(address + DATA), ndim, rows, columns, down, along, letter)
+        one = _words(word_at(address + DATA), ndim, rows, columns, down, along, letter)
         if letter:
-            return _repeated(one, _word(strides), count - 1)
+            return _repeated(one, word_at(strides), count - 1)
     elif view(address)[1] <= axes:
         return view(address)
     return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
@@ -235,21 +235,21 @@ def _other_entry(data: int, columns: int, letter: int, i: int, j: int) -> float:
     """None is NaN. Anything else but a number is −∞, which every check refuses."""
     address, items = data, data
     if letter == _INTEGER:
-        return as_float(_word(address))
+        return as_float(word_at(address))
     if letter == _ROWS:
-        row = _word(data + i * WORD)
+        row = word_at(data + i * WORD)
         items = _items(row)
-        if not items or _word(row + BODY) != columns:
+        if not items or word_at(row + BODY) != columns:
             return -inf
     if letter:
-        address = _word(items + j * WORD)
-    kind, number = _word(address + TYPE), nan if address == known(_NONE) else -inf
+        address = word_at(items + j * WORD)
+    kind, number = word_at(address + TYPE), nan if address == known(_NONE) else -inf
     if (kind == known(_FLOAT)) | (kind == known(_FLOAT64)):
         number = _double(address + BODY)
     elif kind == known(_INT):
         number = _integer(address)
     elif kind == known(_INT64):
-        number = as_float(_word(address + BODY))
+        number = as_float(word_at(address + BODY))
     elif kind == known(_FLOAT32):
         number = _single(address + BODY)
     return number
@@ -285,6 +285,19 @@ def member(members: tuple[Any, ...], index: int) -> Any:
     return members[index]
 
 
+def _new_float(number: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        wide = context.cast(builder, values[0], number, types.float64)
+        return builder.ptrtoint(call_c(builder, "PyFloat_FromDouble", BYTES, wide), INDEX)
+
+    return Lowering(OBJECT, emit)
+
+
+@builtin(_new_float)
+def new_float(number: float) -> Any:
+    return float(number)
+
+
 def _new_array(matrix: Any, ndim: Any, rows: Any, columns: Any) -> Lowering:
     kind, word = base_of(matrix.element), ir.IntType(32)
 
@@ -297,7 +310,7 @@ def _new_array(matrix: Any, ndim: Any, rows: Any, columns: Any) -> Lowering:
         builder.store(columns, builder.gep(shape, [INDEX(1)]))
         number, null = word(np.dtype(kind.name).num), BYTES(None)
         arguments = builder.trunc(ndim, word), shape, number, null, null, word(0), word(0), null
-        array = _call(builder, "nbkf_new_array", BYTES, _symbol(builder, _ARRAY), *arguments)
+        array = call_c(builder, "nbkf_new_array", BYTES, _symbol(builder, _ARRAY), *arguments)
 
         def field(offset: int, of_type: Any) -> Any:
             return builder.bitcast(builder.gep(array, [INDEX(offset)]), of_type.as_pointer())

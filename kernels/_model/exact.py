@@ -201,11 +201,19 @@ def _screen_closely(ws: Struct) -> int:
 
 
 @kernel
-def _screen(ws: Struct, prior: Struct) -> int:
-    variances, diverged = transient(ws.variances), ws.diverged if ws.in_lanes else 0
+def is_clear(ws: Struct, variances: Matrix, prior: Struct) -> bool:
+    """Whether every noise stands clear of the prior's roundoff, as its `variances` show."""
     ws.method.form.variances(ws, variances, prior)
     if dot(variances, ws.roundoff_weights) < 1:
         maximum(ws.peak.variance, ws.peak.variance, variances)
+        return True
+    return False
+
+
+@kernel
+def _screen(ws: Struct, prior: Struct) -> int:
+    variances, diverged = transient(ws.variances), ws.diverged if ws.in_lanes else 0
+    if is_clear(ws, variances, prior):
         return SOUND
     if ws.in_lanes:  # a close look suits every lane, so they need not agree
         ws.diverged = diverged

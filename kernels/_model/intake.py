@@ -58,7 +58,7 @@ from .sizes import Sizes
     OVERRIDE_GATE,
     OVERRIDE_GAIN,
 ) = (1 << i for i in range(8))
-CALLED = 1 << 8  # a bank adds this times its request, which marks the members that it calls
+ALL_BUT_GATE = (1 << 8) - 1 - OVERRIDE_GATE
 DYNAMICS, SENSOR = OVERRIDE_F | OVERRIDE_Q, OVERRIDE_H | OVERRIDE_R
 
 

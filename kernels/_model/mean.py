@@ -31,12 +31,17 @@ def propagate(ws: Struct, ahead: Matrix, x: Matrix) -> None:
 @kernel
 def innovate(ws: Struct, x: Matrix) -> None:
     """ws.innovation = z − H x, or z less the caller's h(x). A nonlinear model has done that."""
+    innovate_by(ws, x, ws.Ht)
+
+
+@kernel
+def innovate_by(ws: Struct, x: Matrix, Ht: Matrix) -> None:
     if ws.nonlinear:
         copy(ws.innovation, ws.z)
     elif ws.overrides & OVERRIDE_EXPECTED:
         subtract(ws.innovation, ws.z, ws.call.expected)
     else:
-        subtract_product(ws.innovation, ws.z, x, ws.Ht)
+        subtract_product(ws.innovation, ws.z, x, Ht)
 
 
 @kernel

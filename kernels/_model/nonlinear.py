@@ -15,7 +15,7 @@ from .._jit.native import evaluate
 from ..linalg import all_finite, copy, fill, first_columns, largest, pick, real
 from .intake import OVERRIDE_F, OVERRIDE_Q, OVERRIDE_R
 from .matrices import hold_covariance, load_matrix, load_row
-from .prepare import blank_missing, refresh_dynamics, weigh_sensors
+from .prepare import blank_missing, defer_blanks, refresh_dynamics, weigh_sensors
 from .sizes import Sizes
 from .status import BAD_F, BAD_F_SLOPE, BAD_G, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_R, OVERFLOW, SOUND
 
@@ -139,7 +139,7 @@ def linearise_sensor(ws: Struct, point: Matrix) -> int:
     if ws.varies.R and not (ws.overrides & OVERRIDE_R or _hold(ws, ws.model.R, ws.holds.R)):
         return BAD_R
     pick(ws.screened, weigh_sensors, do_nothing)(ws)
-    blank_missing(ws)
+    pick(ws.in_blocks, defer_blanks, blank_missing)(ws)
     return SOUND
 
 

@@ -27,6 +27,7 @@ from .intake import (
     current_Q,
     current_R,
 )
+from .many_rows import note_independence
 from .specialised import (
     DISCRETISE,
     THE_DYNAMICS,
@@ -106,11 +107,20 @@ def weigh_sensors(ws: Struct) -> None:
     noise is lost in the roundoff of that prior. For an exact sensor they are not finite.
     """
     weights = row_of(ws.screen.sums, 0)
-    ws.method.form.noise_pivots(ws, weights, current_R(ws))
+    if pick(ws.in_blocks, note_independence, do_nothing)(ws):
+        ws.method.form.noise_variances(weights, current_R(ws))
+    else:
+        ws.method.form.noise_pivots(ws, weights, current_R(ws))
     for j in range(ws.m):
         weights[0, j] = ws.method.form.resolution(weights) / weights[0, j]
     weighted_column_squares(ws.roundoff_weights, current_H(ws), weights)
     invalidate_pattern(ws, THE_SENSOR)
+
+
+@kernel
+def defer_blanks(ws: Struct) -> None:
+    """Specialised code and blocks need no blanks. What runs in their place will apply them."""
+    ws.special.unblanked = 1
 
 
 @not_inlined
@@ -137,8 +147,8 @@ def _select_anew(ws: Struct) -> bool:
         ws.present[0, j] = present
     # After a row with nothing in it, the pattern changes again before the next update.
     changed = changed and not ws.nonlinear  # which blanks once it has its Jacobian
-    if changed and is_special(ws):  # specialised code does its own blanking
-        ws.special.unblanked = 1
+    if changed and (ws.in_blocks or is_special(ws)):
+        defer_blanks(ws)
     elif changed and ws.measured:
         blank_missing(ws)
     ws.stale &= DYNAMICS
@@ -154,7 +164,6 @@ def select_measurements(ws: Struct) -> bool:
 
 @kernel
 def apply_blanks(ws: Struct) -> None:
-    """Do the blanking that was left to specialised code."""
     if ws.specialises and ws.special.unblanked:
         ws.special.unblanked = 0
         blank_missing(ws)

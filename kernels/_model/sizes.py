@@ -21,6 +21,12 @@ class Sizes(NamedTuple):
         return 200 + 4 * max(self.n, self.m) ** 3
 
     @property
+    def step_ns(self) -> int:
+        """About how long a dense step takes, as measured for `sqrt`."""
+        n, m = self.n, self.m
+        return 10 + n * (n + m) * (n + 12) // 18 + m * min(m, 32)
+
+    @property
     def length(self) -> int:
         """That of an estimate."""
         return self.n + self.quaternions

@@ -3,26 +3,31 @@
 That code does the usual case or nothing, so the general kernels can always take over. It relies on
 the pattern of the state, of the dynamics and of the sensor. Each is verified after general code has
 changed it, and a bit of `ws.special.fits` remembers that.
+
+After some plain steps in a row a streak starts, whose step is shorter. It reads a copy of the model
+and the state, so it ends when anything else changes either. It stores all that other steps do.
 """
 
 from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import INTEGER, Fields, Matrix, Struct
 from .._jit.native import call_native
-from ..linalg import columns_from
-from .intake import OVERRIDE_Q, OVERRIDE_R, current_H, current_R
+from ..linalg import all_finite, columns_from
+from .intake import ALL_BUT_GATE, OVERRIDE_Q, OVERRIDE_R, current_H, current_R
 
 # The functions in the table at `ws.special.code`. A move is at the sum of what it does, with
 # EXTENDED for a caller's own f(x) or h(x). The verification of each part is at VERIFY plus its bit.
 PREDICTS, MEASURES, GAPS, EXTENDED = 1, 2, 4, 8
 VERIFY, THE_STATE, THE_DYNAMICS, THE_SENSOR = 16, 1, 2, 4
-DISCRETISE, SMOOTH_ROW, PUBLISH, F_TIMES, ENTRIES = range(21, 26)
+DISCRETISE, SMOOTH_ROW, PUBLISH, F_TIMES, START_STREAK, IN_STREAK, ENTRIES = range(21, 28)
+_ALL_PARTS, _THE_COPY = 7, 8  # in `fits`
+_PLAIN_STEPS = 8  # before a streak
 # After each refusal in a row, twice as many calls go straight to the general kernels. From
 # OUT_OF_USE on there were two refusals, or the pattern was left.
 OUT_OF_USE, LONGEST_PAUSE = 3, 255
 
 _TURNS = {"pause": INTEGER, "next_pause": INTEGER}
 FIELDS: Fields = {
-    **dict.fromkeys(("code", "fits", "unblanked"), INTEGER),
+    **dict.fromkeys(("code", "fits", "unblanked", "plain_steps"), INTEGER),
     **dict.fromkeys(("forward", "backward"), _TURNS),
 }
 
@@ -31,7 +36,7 @@ FIELDS: Fields = {
 def invalidate_pattern(ws: Struct, parts: int) -> None:
     """Note that general code has changed these parts."""
     if ws.specialises:
-        ws.special.fits &= THE_STATE + THE_DYNAMICS + THE_SENSOR - parts
+        ws.special.fits &= _ALL_PARTS - parts
 
 
 @kernel
@@ -84,6 +89,31 @@ def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
     soonest = 1 if ws.special.fits & parts == parts else OUT_OF_USE
     turns.next_pause = (2 * turns.next_pause | soonest) & LONGEST_PAUSE
     return False
+
+
+@kernel
+def count_towards_streak(ws: Struct, plain: bool) -> None:
+    """Note a move outside a streak. A `plain` one is a whole step by the model alone."""
+    special = ws.special
+    special.fits &= _ALL_PARTS
+    special.plain_steps = special.plain_steps + 1 if plain and special.code != 0 else 0
+    if special.plain_steps == _PLAIN_STEPS:
+        special.plain_steps = 0
+        if _verify(ws, _ALL_PARTS) and call_special(ws, START_STREAK):
+            special.fits |= _THE_COPY
+
+
+@kernel
+def stepped_in_streak(ws: Struct) -> bool:
+    """Take a whole step whose arguments have been taken in, or return False."""
+    stepped: bool = (
+        ws.special.fits & _THE_COPY != 0
+        and not (ws.stale | ws.overrides & ALL_BUT_GATE)
+        and (not ws.takes_dt or ws.dt == ws.last_dt)
+        and all_finite(ws.z)
+        and call_native(ws.special.code, IN_STREAK, ws, ws.model.H, ws.model.R)
+    )
+    return stepped
 
 
 @kernel

@@ -7,6 +7,7 @@ from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
 from .._jit.layout import Matrix, Struct
 from .._model.exact import forget_peaks
 from .._model.intake import take_covariance
+from .._model.many_rows import explain_blocks
 from .._model.matrices import AS_HELD, load_matrix
 from .._model.nonlinear import take_point
 from .._model.specialised import THE_STATE, invalidate_pattern
@@ -109,7 +110,7 @@ def report_update(ws: Struct) -> None:
 def explain_update(ws: Struct) -> None:
     """Put the last gain and innovation covariance into the readout, with 0 and NaN for gaps."""
     Kt, S, updated = ws.readout.Kt, ws.readout.S, ws.outcome != NO_UPDATE
-    if updated:
+    if updated and not pick(ws.in_blocks, explain_blocks, do_nothing)(ws, Kt, S):
         ws.method.explain(ws, Kt, S)
     _mark_rows(S, ws.present, updated, nan)
     _mark_rows(S.T, ws.present, updated, nan)

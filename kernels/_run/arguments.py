@@ -11,7 +11,7 @@ PREDICTING, UPDATING, CHECKED = 1, 2, 4
 # row is that of the whole series.
 WITH_MATRICES, TO_SMOOTH, AT_THE_END = 8, 16, 32
 # Only for a filter.
-START, SET_X, SET_P = 64, 128, 256
+START, SET_X, SET_P, SET_LOGLIK = 64, 128, 256, 512
 
 
 class Keywords(NamedTuple):
@@ -21,7 +21,7 @@ class Keywords(NamedTuple):
     """
 
     request: int
-    value: Any = None  # the caller's f(x) or h(x), or the x or P that is to be set
+    value: Any = None  # the caller's f(x) or h(x), or what is to be set
     F: Any = None
     Q: Any = None
     H: Any = None
@@ -32,7 +32,7 @@ class Keywords(NamedTuple):
     Gt: Any = None
 
     def has_matrices(self) -> bool:
-        return any(A is not None for A in (self.F, self.Q, self.H, self.R))
+        return not (self.F is self.Q is self.H is self.R is None)
 
 
 AT_REQUEST, AT_VALUE, AT_F, AT_Q, AT_H, AT_R, AT_GATE, AT_GAIN, AT_BT, AT_GT = range(10)
@@ -52,7 +52,7 @@ class Inputs(NamedTuple):
     given: Matrix | None = None
 
     def has_matrices(self) -> bool:
-        return any(A is not None for A in (self.F, self.Q, self.H, self.R))
+        return not (self.F is self.Q is self.H is self.R is None)
 
 
 class Outputs(NamedTuple):
@@ -62,3 +62,6 @@ class Outputs(NamedTuple):
     P: Matrix | None = None
     innovation: Matrix | None = None
     nis: Matrix | None = None
+
+    def rows(self, start: int, stop: int) -> "Outputs":
+        return Outputs(*[A if A is None else A[:, start:stop] for A in self])

@@ -16,7 +16,7 @@ from .._jit.native import evaluate
 from .._jit.objects import member
 from .._jit.stacks import neighbour
 from .._jit.views import as_block
-from .._model.intake import CALLED, OVERRIDE_R, take_R
+from .._model.intake import OVERRIDE_R, take_R
 from .._model.nonlinear import WRAP, take_given
 from .._model.status import BREAKDOWN, CONTRADICTION, OK
 from ..linalg import (
@@ -38,9 +38,9 @@ from ..linalg import (
     weighted_column_squares,
 )
 from .access import explain_update, read_nis
-from .arguments import AT_R, AT_REQUEST, AT_VALUE, CHECKED, UPDATING
-from .entries import call
+from .arguments import AT_R, AT_REQUEST, CHECKED
 from .members import are_distinct, borrow, may_be_diagonals
+from .step import advance_by_call
 
 
 @kernel
@@ -70,16 +70,15 @@ def _formed(ws: Struct, spare: Struct, R: Matrix) -> bool:
 
 
 @not_inlined
-def _try(ws: Struct, spare: Struct, z: Matrix, j: int, given: ArgumentView, keywords: Any) -> int:
+def _try(ws: Struct, spare: Struct, z: Matrix, j: int, given: ArgumentView) -> int:
     """Update a copy of a member with column j of z, or with zeros if j is −1."""
     own = spare.overrides & OVERRIDE_R
     borrow(spare, ws)
-    spare.overrides, spare.call.rows = own | CALLED * UPDATING, ws.m
+    spare.overrides, spare.call.rows = own, ws.m
     take_given(spare, given)
     for i in range(ws.m):
         spare.z[0, i] = z[i, j] if j >= 0 else 0.0
-    none = member(keywords, AT_VALUE)
-    status = call(spare, none, none, none, none, keywords)
+    status = advance_by_call(spare, True, False, True, 0)
     spare.overrides = own
     return status
 
@@ -138,18 +137,17 @@ def _measure(
     z: Matrix,
     gaps: bool,
     given: ArgumentView,
-    keywords: Any,
 ) -> None:
     R = either(spare.overrides & OVERRIDE_R, spare.call.R, ws.model.R)
     form = pick(ws.method.form.inverse, do_nothing, _formed)
     formed = pick(ws.nonlinear, do_nothing, form)(ws, spare, R)
-    if not formed and _try(ws, spare, z, -1, given, keywords) == OK and spare.measured == ws.m:
+    if not formed and _try(ws, spare, z, -1, given) == OK and spare.measured == ws.m:
         explain_update(spare)
         formed = spare.outcome == OK
     weighed = formed and _weigh(spare, out, k, z)
     for j in range(0 if weighed and not gaps else z.shape[1]):
         if not weighed or out[k, j] != out[k, j]:
-            failed = _try(ws, spare, z, j, given, keywords) == BREAKDOWN
+            failed = _try(ws, spare, z, j, given) == BREAKDOWN
             out[k, j] = inf if failed and spare.cause == CONTRADICTION else read_nis(spare)
 
 
@@ -192,6 +190,6 @@ def distances(
         if status[members[k]]:
             fill(row_of(out, k), real(out, nan))
         else:
-            _measure(neighbour(first, members[k]), spare, out, k, z, gaps, given, keywords)
+            _measure(neighbour(first, members[k]), spare, out, k, z, gaps, given)
     charge(spare, OTHER)
     return True

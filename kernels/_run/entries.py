@@ -8,12 +8,12 @@ from typing import Any
 
 from .._jit.accounts import KINDS, OTHER, charge
 from .._jit.argument_views import ArgumentView, view_of
-from .._jit.kernel import do_nothing, kernel, not_inlined, rarely, shared_entry
+from .._jit.kernel import compiled_once, do_nothing, kernel, not_inlined
 from .._jit.layout import Matrix, Struct
-from .._jit.objects import is_none, member, new_array
+from .._jit.objects import is_none, member, new_array, new_float
 from .._jit.structs import copy_until
 from .._jit.views import as_block
-from .._model.intake import CALLED, DYNAMICS, SENSOR, take_dynamics, take_sensor
+from .._model.intake import DYNAMICS, SENSOR, take_dynamics, take_sensor
 from .._model.matrices import load_covariance, load_matrix
 from .._model.nonlinear import needs_warning, take_given
 from .._model.status import BAD_INPUT, OK
@@ -32,19 +32,21 @@ from .arguments import (
     AT_VALUE,
     CHECKED,
     PREDICTING,
+    SET_LOGLIK,
     SET_X,
     START,
     UPDATING,
 )
-from .likelihood import clear
-from .step import NO_UPDATE, advance, take_step
+from .likelihood import clear, total
+from .step import NO_UPDATE, advance_by_call, take_step
 from .timing import start_clock
 
 # Requests of `read`.
 MEAN, INNOVATION, INNOVATION_COV, GAIN, COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD = range(8)
+NIS, LOGLIK = 8, 9
 
 
-@rarely
+@compiled_once
 def _argument(keywords: Any, index: int) -> ArgumentView:
     return view_of(member(keywords, index))
 
@@ -85,36 +87,32 @@ def _change(ws: Struct, keywords: Any, request: int) -> bool:
     if request & START:
         return _start(ws, keywords)
     value = _argument(keywords, AT_VALUE)
+    if request & SET_LOGLIK:
+        clear(ws.likelihood)
+        ws.likelihood.logarithm = -2 * value[0, 0]
+        return True
     if request & SET_X:
         return access.replace_mean(ws, value)
     return access.replace_covariance(ws, value, request & CHECKED)
 
 
-@shared_entry
 def call(ws: Struct, z: Any, u: Any, dt: Any, given: Any, keywords: Any) -> int:
-    """Take a step if `keywords` is None, or else do what they request.
-
-    `given` is for the h of a nonlinear model. A bank has taken in its members'
-    arguments, and has put the request into `ws.overrides`.
-    """
-    started = start_clock(ws)
-    request, called = PREDICTING | UPDATING, False
+    """Take a step if `keywords` is None, or else do what they request."""
+    started, request = start_clock(ws), PREDICTING | UPDATING
     if is_none(keywords):
         taken = take_step(ws, view_of(z), view_of(u), view_of(dt))
-    elif ws.overrides >= CALLED:
-        request, taken, called = ws.overrides // CALLED, True, True
     else:
         request = int(_argument(keywords, AT_REQUEST)[0, 0])
         if request >= START:
             return OK if _change(ws, keywords, request) else BAD_INPUT
         taken = _take_keywords(ws, z, u, dt, keywords, request)
-    if ws.nonlinear and request & UPDATING and not called:
+    if ws.nonlinear and request & UPDATING:
         taken = taken and take_given(ws, view_of(given))
     elif not is_none(given):
         taken = False
     predicting, updating = request & PREDICTING != 0, request & UPDATING != 0
-    taken = taken and (called or not needs_warning(ws, predicting and is_none(u), updating))
-    return advance(ws, taken, predicting, updating, started)
+    taken = taken and not needs_warning(ws, predicting and is_none(u), updating)
+    return advance_by_call(ws, taken, predicting, updating, started)
 
 
 @not_inlined
@@ -143,9 +141,13 @@ def _read_copy(ws: Struct, request: int) -> Any:
 
 
 def read(ws: Struct, spare: Struct, request: int) -> Any:
-    """A new read-only array. It is formed in `spare`, since another thread may be stepping `ws`."""
+    """A float or a new read-only array. That is formed in `spare`: a thread may be in `ws`."""
     if ws.method.form.holds_mean and request == MEAN and ws.method.form.is_known(ws.state):
         return new_array(ws.state.point, 1, 1, ws.length)
+    if request >= NIS:
+        return new_float(access.read_nis(ws) if request == NIS else total(ws.likelihood))
+    if request == INNOVATION and ws.outcome != NO_UPDATE and ws.measured == ws.m:
+        return new_array(ws.innovation, 1, 1, ws.m)
     charge(ws, OTHER)
     copy_until(spare, ws, "screen")
     array = _read_copy(spare, request)

@@ -19,7 +19,6 @@ from .._jit.stacks import neighbour
 from .._jit.structs import copy_until
 from .._jit.views import as_block, prefetch, prefetch_struct
 from .._model.intake import (
-    CALLED,
     release,
     take_dynamics,
     take_sensor,
@@ -48,14 +47,15 @@ from .arguments import (
     AT_Q,
     AT_R,
     AT_REQUEST,
-    AT_VALUE,
     CHECKED,
     PREDICTING,
     UPDATING,
 )
-from .entries import COVARIANCE, MEAN, call
+from .entries import COVARIANCE, MEAN
 from .likelihood import clear
-from .step import NO_UPDATE
+from .step import NO_UPDATE, advance_by_call
+
+_SEEN = 1 << 8  # marks a member in `ws.overrides`
 
 
 @kernel
@@ -72,8 +72,8 @@ def are_distinct(first: Struct, size: int, members: Matrix) -> bool:
     distinct = True
     for k in range(len(members)):
         ws = neighbour(first, members[k])
-        distinct &= not ws.overrides & CALLED
-        ws.overrides |= CALLED
+        distinct &= not ws.overrides & _SEEN
+        ws.overrides |= _SEEN
     for k in range(len(members)):
         release(neighbour(first, members[k]))
     return distinct
@@ -167,17 +167,14 @@ def advance_members(
     given: Any,
     keywords: Any,
 ) -> bool:
-    """Move members, or return False. The slot of `keywords` for a value is None.
+    """Move members, or return False.
 
     `passed` receives whether the gate let each measurement pass.
     """
     if not are_distinct(first, size, members):
         return False
-    request, none, count = (
-        int(view_of(member(keywords, AT_REQUEST))[0, 0]),
-        member(keywords, AT_VALUE),
-        len(members),
-    )
+    request, count = int(view_of(member(keywords, AT_REQUEST))[0, 0]), len(members)
+    predicting, updating = request & PREDICTING != 0, request & UPDATING != 0
     taken = _take_all(first, members, z, u, dt, given, keywords, request)
     if taken < count:
         for k in range(taken + 1):
@@ -189,8 +186,7 @@ def advance_members(
         ws = neighbour(first, index)
         if k + 1 < count:
             _prefetch_step(neighbour(first, members[k + 1]), request)
-        ws.overrides |= CALLED * (request & (PREDICTING | UPDATING))
-        found = BREAKDOWN if status[index] else call(ws, none, none, none, none, keywords)
+        found = BREAKDOWN if status[index] else advance_by_call(ws, True, predicting, updating, 0)
         passed[k] = found != GATED
         if found == BREAKDOWN:
             release(ws)

@@ -38,7 +38,7 @@ from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
 from ..linalg import assign, assign_estimate, copy, fill, larger, pick, real
 from .access import publish, report_update, store_in_line
 from .arguments import AT_THE_END, CHECKED, PREDICTING, TO_SMOOTH, UPDATING, WITH_MATRICES
-from .step import advance
+from .step import advance, advance_by_call
 from .timing import start_clock
 
 Stacks: TypeAlias = tuple[Matrix, ...]
@@ -153,7 +153,8 @@ def _filter(
             taken = _take(ws, inputs, member, k, flags)
             if ws.nonlinear and updating:
                 taken = taken and take_given(ws, view_of_row(ws.z, inputs[-1], member, k))
-            status = advance(ws, taken, predicting, updating, started)
+            finish = pick(ws.in_lanes, advance, advance_by_call)
+            status = finish(ws, taken, predicting, updating, started)
             if status == BAD_INPUT:
                 ws.cause = REFUSED
             if (status != OK and status != GATED) or (ws.in_lanes and ws.diverged):

@@ -5,13 +5,15 @@ of lanes, so they update their state in place, and the bank drops the whole call
 """
 
 from math import nan
+from typing import Any
 
 from .._jit.accounts import LIKELIHOOD, OTHER, PREDICT, UPDATE, charge
 from .._jit.argument_views import ArgumentView, view_of
-from .._jit.kernel import do_nothing, kernel
+from .._jit.kernel import compiled_once, do_nothing, kernel
 from .._jit.layout import Struct
-from .._model.exact import check, screen
+from .._model.exact import check, is_clear, screen
 from .._model.intake import (
+    ALL_BUT_GATE,
     OVERRIDE_EXPECTED,
     OVERRIDE_X,
     release,
@@ -20,6 +22,7 @@ from .._model.intake import (
     take_measurements,
     take_sensor,
 )
+from .._model.many_rows import update_in_blocks
 from .._model.nonlinear import absorb, linearise_dynamics, linearise_sensor, take_given
 from .._model.prepare import (
     apply_blanks,
@@ -37,7 +40,9 @@ from .._model.specialised import (
     THE_SENSOR,
     THE_STATE,
     attempt,
+    count_towards_streak,
     invalidate_pattern,
+    stepped_in_streak,
 )
 from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND, UNDETERMINED
 from ..linalg import assign, copy, if_at_most, pick, real, transient
@@ -58,13 +63,29 @@ def _predict_nonlinear(ws: Struct, prior: Struct, state: Struct) -> int:
 
 
 @kernel
-def _update_linear(ws: Struct, posterior: Struct, prior: Struct) -> int:
+def _update_whole(ws: Struct, posterior: Struct, prior: Struct) -> int:
     charge(ws, OTHER)
     cause: int = screen(ws, prior) if ws.method.form.is_known(prior) else SOUND
     charge(ws, LIKELIHOOD)
     if cause == SOUND:
         cause = ws.method.update(ws, posterior, prior)
     charge(ws, UPDATE)
+    return cause
+
+
+@kernel
+def _update_many_rows(ws: Struct, posterior: Struct, prior: Struct) -> int:
+    usable = ws.blocks.independent != 0 and ws.method.form.is_known(prior)
+    ws.blocks.used = usable and is_clear(ws, ws.variances, prior)
+    if ws.blocks.used:
+        return update_in_blocks(ws, posterior, prior)
+    apply_blanks(ws)
+    return _update_whole(ws, posterior, prior)
+
+
+@kernel
+def _update_linear(ws: Struct, posterior: Struct, prior: Struct) -> int:
+    cause: int = pick(ws.in_blocks, _update_many_rows, _update_whole)(ws, posterior, prior)
     return cause
 
 
@@ -164,13 +185,16 @@ def _moved_quickly(ws: Struct, predicting: bool, measuring: bool) -> bool:
     if ws.method.form.is_known(ws.state) and attempt(ws, ws.special.forward, entry, parts):
         return True
     invalidate_pattern(ws, THE_STATE)
-    if measuring:
+    if measuring and not ws.in_blocks:
         pick(ws.in_lanes, do_nothing, apply_blanks)(ws)
     return False
 
 
 @kernel
 def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
+    plain = not (ws.stale | ws.overrides & ALL_BUT_GATE) and (
+        not ws.takes_dt or ws.dt == ws.last_dt
+    )
     if updating and not pick(ws.in_lanes, weigh_in_lanes, select_measurements)(ws):
         return BAD_INPUT
     measuring = updating and (ws.in_lanes or ws.measured > 0)
@@ -189,17 +213,44 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
         if measuring and status == OK:
             accumulate(ws, pick(ws.in_lanes, ws.report.count, ws.measured))
             charge(ws, LIKELIHOOD)
+    if ws.streaks:
+        count_towards_streak(
+            ws, plain and moving and updating and ws.measured == ws.m and not status
+        )
     return OK if status == NO_UPDATE else status
+
+
+@compiled_once
+def _advance_by_call(ws: Struct, predicting: bool, updating: bool) -> int:
+    return _advance(ws, predicting, updating)
+
+
+@kernel
+def _finish(
+    ws: Struct, general: Any, taken: bool, predicting: bool, updating: bool, started: int
+) -> int:
+    status = OK if taken else BAD_INPUT
+    if ws.streaks and taken and predicting and updating and stepped_in_streak(ws):
+        ws.steps += 1
+        accumulate(ws, ws.m)
+    elif taken:
+        status = general(ws, predicting, updating)
+    release(ws)
+    if ws.timed and status != BAD_INPUT:
+        record(ws.timing, started, predicting, updating)
+    return status
 
 
 @kernel
 def advance(ws: Struct, taken: bool, predicting: bool, updating: bool, started: int) -> int:
     """Finish a call whose arguments were `taken` in. A failure leaves the estimate as it was."""
-    status = _advance(ws, predicting, updating) if taken else BAD_INPUT
-    release(ws)
-    if ws.timed and status != BAD_INPUT:
-        record(ws.timing, started, predicting, updating)
-    return status
+    return _finish(ws, _advance, taken, predicting, updating, started)
+
+
+@kernel
+def advance_by_call(ws: Struct, taken: bool, predicting: bool, updating: bool, started: int) -> int:
+    """The same, by a step that single calls, series and banks share."""
+    return _finish(ws, _advance_by_call, taken, predicting, updating, started)
 
 
 @kernel

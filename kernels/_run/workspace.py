@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._jit import accounts, entry
 from .._jit.handles import HandleType
+from .._jit.kernel import do_nothing
 from .._jit.layout import (
     BOOKKEEPING,
     CONSTANT,
@@ -30,7 +31,7 @@ from .._jit.layout import (
 )
 from .._jit.structs import StructType
 from .._jit.vectors import register_file
-from .._model import continuous, exact, intake, nonlinear
+from .._model import continuous, exact, intake, many_rows, nonlinear
 from .._model import specialised as special
 from .._model.contract import DECLARATIONS, Method
 from .._model.second_thread import MAILBOX
@@ -39,6 +40,8 @@ from . import likelihood
 from .timing import timing_fields
 
 _FEWEST_IN_STRIPS = 12  # states
+_MOST_STACKED = 7  # states and measurements together
+LARGEST_TRACED = 24  # states or measurements, beyond which tracing would take seconds
 
 
 class Spec(NamedTuple):
@@ -75,6 +78,31 @@ class Spec(NamedTuple):
             return 0
         return 1 if self.counted else register_file()[0] // np.dtype(self.dtype).itemsize
 
+    @property
+    def stacks(self) -> bool:
+        """Whether a streak is worth tracing even for a dense model."""
+        method, small = self.method, self.sizes.n + self.sizes.m <= _MOST_STACKED
+        return small and self._has_streaks and not (method.form.factored or method.steady_state)
+
+    @property
+    def _has_streaks(self) -> bool:
+        plain = self.lanes == 1 and not (self.counted or self.functions)
+        return plain and self.specialises and max(self.sizes[:2]) <= LARGEST_TRACED
+
+    @property
+    def streak_room(self) -> int:
+        """The numbers that a streak may keep beside the model, or 0 if there are no streaks."""
+        n, size = self.sizes.n, self.sizes.n + self.sizes.m
+        linear_map = (n * (n + 1) // 2 + 1) * (size * (size + 1) // 2 + 11) + 8 * size
+        return 16 * n * self._has_streaks + linear_map * self.stacks
+
+    @property
+    def in_blocks(self) -> bool:
+        """Whether independent measurements are taken a few at a time."""
+        able = self.method.update_block is not do_nothing and self.specialises
+        many = self.sizes.m > max(LARGEST_TRACED, self.sizes.n)
+        return able and many and self.lanes == 1 and not self.counted
+
     def layout(self) -> Layout:
         return Layout({**_constants(self), **_fields(self)}, self.dtype, self.counted, self.lanes)
 
@@ -110,8 +138,10 @@ def _constants(spec: Spec) -> Fields:
         "screened": screened,
         "subtracts": screened and not method.form.factored,
         "specialises": spec.specialises,
+        "streaks": spec.streak_room > 0,
         "strip": spec.strip,
         "in_strips": spec.strip > 0,
+        "in_blocks": spec.in_blocks,
         "timed": spec.timed,
         "counted": spec.counted,
         "lanes": spec.lanes,
@@ -165,6 +195,7 @@ def _fields(spec: Spec) -> Fields:
             **lasting(BOOKKEEPING, {"S": (m * in_lanes, m)}),
         },
         "work": method.scratch(sizes),
+        "blocks": many_rows.fields(method, sizes, state) if spec.in_blocks else {},
         "time": continuous.scratch(sizes),
         "blanks": (2 * m, m),
         # Reading an estimate needs nothing from here on, and a plain step only `call.rows`.
@@ -183,6 +214,7 @@ def _fields(spec: Spec) -> Fields:
         **lasting(PREPARED, prepared),
         **lasting(STATE, estimate),
         **lasting(SCRATCH, scratch),
+        **lasting(HOST, {"streak": (1, spec.streak_room)}),
         **lasting(HOST, {"mailbox": MAILBOX, "timing": timing_fields(spec.timed)}),
         **lasting(HOST, accounts.ACCOUNTS),
     }
@@ -247,8 +279,7 @@ class Workspace:
         if not isinstance(self._spec, Spec):
             return
         self._each("special.code")[...] = code.address if code else 0
-        if not code:
-            self._each("special.fits")[...] = 0
+        self._each("special.fits")[...] = 0  # other code may have verified or copied the pattern
         if functions := self._spec.functions:
             self._each("functions.code")[...] = functions.address(self._spec)
 

@@ -7,10 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit import entry, native
-from .._model.specialised import ENTRIES, EXTENDED, GAPS, MEASURES, PREDICTS, SMOOTH_ROW
+from .._model.specialised import (
+    ENTRIES,
+    EXTENDED,
+    F_TIMES,
+    GAPS,
+    IN_STREAK,
+    MEASURES,
+    PREDICTS,
+    SMOOTH_ROW,
+    START_STREAK,
+)
 from .._run.workspace import Spec
 from . import cost
 from .llvm import Procedure, module_text
+from .streak import streak_of
 from .strips import in_strips, strips_pay
 from .tracer import STEP, Tracer
 
@@ -41,14 +52,28 @@ def _assembled(spec: Spec, procedures: Mapping[int, Procedure | None]) -> _Compi
     return _Compiled(native.assemble(text), names)
 
 
+def _streak(tracer: Tracer, dense: bool) -> dict[int, Procedure]:
+    step = tracer.spec.streak_room and tracer.move(STEP)
+    if step and (symbolic := tracer.traced(STEP)):
+        for way in cost.ways(tracer.spec, step, dense):
+            if streak := streak_of(symbolic, step, way):
+                return {START_STREAK: streak.start, IN_STREAK: streak.step}
+    return {}
+
+
 def _traced(spec: Spec, pattern: bytes) -> Mapping[int, Procedure | None]:
-    if not (cost.may_pay(spec, pattern) and (tracer := Tracer(spec, pattern)).usual):
+    whole_steps = cost.may_pay(spec, pattern)
+    if not ((whole_steps or spec.stacks) and (tracer := Tracer(spec, pattern)).usual):
         return {}
     moves = _moves(spec)
-    if not all(cost.pays(spec, tracer.move(i), i) for i in moves if i & STEP == STEP):
-        return {}
+    steps = (i for i in moves if i & STEP == STEP)
+    if not (whole_steps and all(cost.pays(spec, tracer.move(i), i) for i in steps)):
+        streak = _streak(tracer, dense=True) if spec.stacks else {}
+        return streak and streak | tracer.verifiers()
     tracer.close(moves)
-    return {**{index: tracer.move(index) for index in moves}, **tracer.others()}
+    procedures = {index: tracer.move(index) for index in moves}
+    streak = _streak(tracer, spec.stacks and cost.is_dense(spec, pattern))
+    return {**procedures, **streak, **tracer.verifiers(), **tracer.others()}
 
 
 def _forward(spec: Spec, pattern: bytes) -> _Compiled | None:
@@ -69,6 +94,7 @@ class SpecialisedCode:
     def __init__(self, spec: Spec, pattern: bytes, compiled: _Compiled) -> None:
         self.spec, self.pattern = spec, pattern
         self.whole_steps = self._lacks_smoother = STEP in compiled.entries
+        self.skips_zeros = self.whole_steps or F_TIMES in compiled.entries
         self._table = np.zeros(ENTRIES, np.uintp)
         self.address = self._table.ctypes.data
         self._enter(compiled)
@@ -100,7 +126,9 @@ def may_specialise(spec: Spec) -> bool:
 
 def specialise(spec: Spec, pattern: bytes) -> SpecialisedCode | None:
     """The code for a pattern, or None if the general kernels should run it."""
-    if not (entry.JIT and (cost.may_pay(spec, pattern) or strips_pay(spec, pattern))):
+    if not entry.JIT:
+        return None
+    if not (spec.stacks or cost.may_pay(spec, pattern) or strips_pay(spec, pattern)):
         return None
     key = spec.for_code(), pattern
     with native.LOCK:

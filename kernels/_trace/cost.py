@@ -6,15 +6,21 @@ import numpy as np
 
 from .._jit.vectors import register_file
 from .._model.specialised import GAPS, SMOOTH_ROW
-from .._run.workspace import Spec
+from .._run.workspace import LARGEST_TRACED, Spec
 from .graph import needed
 from .llvm import Procedure
 from .pattern import matrices_of
+from .streak import Way
 
-_LARGEST = 24  # states or measurements, beyond which tracing would take seconds
 _LARGEST_NONLINEAR = 10  # whose P is dense
 _MOST_RECORDED = 4000  # steps of their tapes
+_LONGEST_CHAIN_BOUND = 300  # instructions
 _MOST_INSTRUCTIONS = 2500  # in a step, beyond which compiling would
+
+
+def is_dense(spec: Spec, pattern: bytes) -> bool:
+    F = matrices_of(spec, pattern)["model.F"]
+    return bool(np.count_nonzero(F) > 0.6 * F.size)
 
 
 def may_pay(spec: Spec, pattern: bytes) -> bool:
@@ -23,9 +29,8 @@ def may_pay(spec: Spec, pattern: bytes) -> bool:
     if spec.functions:
         steps = sum(len(tape.steps) for tape in spec.functions.tapes.values())
         return max(n, m) <= _LARGEST_NONLINEAR and steps <= _MOST_RECORDED
-    dense = np.count_nonzero(matrices_of(spec, pattern)["model.F"]) > 0.6 * n * n
     in_lanes = spec.lanes > 1 and spec.method.form.factored
-    return max(n, m) <= (_LARGEST if not dense else 4 if in_lanes else 2)
+    return max(n, m) <= (LARGEST_TRACED if not is_dense(spec, pattern) else 4 if in_lanes else 2)
 
 
 def _instructions(procedure: Procedure) -> int:
@@ -55,3 +60,10 @@ def pays(spec: Spec, procedure: Procedure | None, entry: int) -> bool:
     """Whether a traced step is faster. Gaps and smoothing cost the general kernels more too."""
     allowance = 2 if entry == SMOOTH_ROW else 1.25 if entry & GAPS else 1
     return procedure is not None and _instructions(procedure) <= allowance * _budget(spec)
+
+
+def ways(spec: Spec, step: Procedure, dense: bool) -> list[Way]:
+    """How to rewrite the step of a streak, the best first. A long step waits on no one chain."""
+    short = _instructions(step) <= _LONGEST_CHAIN_BOUND and not spec.method.form.factored
+    ways = [Way(divisors=True, stacked=True)] * dense
+    return ways + [Way(divisors=True)] * short + [Way()]

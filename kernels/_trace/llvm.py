@@ -42,6 +42,7 @@ class Procedure:
     lanes: int = 1  # in each number, if there are no packs
     uniform: tuple[int, ...] = ()  # pointers to plain numbers, which serve all lanes
     computed: Mapping[int, Place] = field(default_factory=dict)  # symbols that lie in memory
+    vectors: Mapping[int, Place] = field(default_factory=dict)  # packs that do, by their first
 
 
 def _key(pack: Pack) -> tuple[int, ...]:
@@ -99,6 +100,9 @@ class _Writer:
         if len(pack) == 1 and (place := self.procedure.computed.get(first.index, first.place)):
             return self._loaded(place, kind)
         home = self.packs.get(first.index, [first])
+        if first.index in self.procedure.vectors and _key(home) == _key(pack):
+            at = self.address(self.procedure.vectors[first.index], len(pack) * self.size)
+            return self.emit(f"load {kind}, {at}")
         if first.operands and _key(home) == _key(pack):
             return self._computed(pack)
         if len(pack) == 1:

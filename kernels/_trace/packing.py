@@ -42,7 +42,9 @@ def find_parts(
     return {symbol.index: root(symbol.index) for symbol in symbols}
 
 
-def find_packs(symbols: Sequence[Symbol], labels: dict[int, int], width: int) -> dict[int, Pack]:
+def find_packs(
+    symbols: Sequence[Symbol], labels: dict[int, int], width: int, gathered: bool = True
+) -> dict[int, Pack]:
     """The pack of each symbol that gets one, by index. Spare lanes repeat the last part."""
     parts, alike = defaultdict(list), defaultdict(list)
     for symbol in symbols:
@@ -51,8 +53,8 @@ def find_packs(symbols: Sequence[Symbol], labels: dict[int, int], width: int) ->
     for part in parts.values():
         local = {symbol.index: -1 - i for i, symbol in enumerate(part)}
         shape = [(s.op, *(local.get(o.index, o.index) for o in s.operands)) for s in part]
-        # Each input has to be gathered, which costs as much as an operation saves.
-        if 2 * sum(symbol.op == "input" for symbol in part) < len(part):
+        # To gather an input costs as much as an operation saves.
+        if not gathered or 2 * sum(symbol.op == "input" for symbol in part) < len(part):
             alike[tuple(shape)].append(part)
     packs: dict[int, Pack] = {}
     for same in alike.values():

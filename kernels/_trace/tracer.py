@@ -208,22 +208,23 @@ class Tracer:
         read_covariance(symbolic.ws)
         return symbolic
 
-    def others(self) -> dict[int, Procedure]:
-        """Verifying each part, forming P, and discretising where that has a closed form."""
-        symbolic = self._publishing()
-        integers = list(filter(symbolic.is_integer, self.state))
+    def verifiers(self) -> dict[int, Procedure]:
+        symbolic = self.symbolic()
         parts = {
-            special.THE_STATE: [name for name in self.state if name not in integers],
+            special.THE_STATE: [name for name in self.state if not symbolic.is_integer(name)],
             special.THE_DYNAMICS: self.dynamics,
             special.THE_SENSOR: self.sensor,
         }
-        found = {
+        return {
             VERIFY + part: Procedure(symbolic.expected(names), lanes=self.spec.lanes)
             for part, names in parts.items()
         }
-        found[special.PUBLISH] = symbolic.procedure(
-            dict.fromkeys((f"readout.{self.mean}", "readout.P")), integers
-        )
+
+    def others(self) -> dict[int, Procedure]:
+        """Forming P, and discretising where that has a closed form."""
+        symbolic, outputs = self._publishing(), dict.fromkeys((f"readout.{self.mean}", "readout.P"))
+        integers = filter(symbolic.is_integer, self.state)
+        found = {special.PUBLISH: symbolic.procedure(outputs, integers)}
         if self.spec.sizes.continuous and self._discretise(symbolic := self.symbolic()):
             outputs = dict.fromkeys((*_DERIVED, "Ft", "last_dt"))
             found[special.DISCRETISE] = symbolic.procedure(outputs)

@@ -71,7 +71,7 @@ class SymbolicWorkspace:
         self._bookings = _Bookings(self.graph)
         self.ws: Struct = handle_type(spec).struct.layout.bind(self._storage)
         self.ws.Ft, self.ws.Ht, self.ws.accounts = self.ws.F.T, self.ws.H.T, self._bookings
-        self.ws.special.code = 1
+        self.ws.special.code, self.ws.in_blocks = 1, False
 
     def place(self, name: str, i: int = 0, j: int = 0) -> Place:
         base, field = self._fields[name]
@@ -96,6 +96,10 @@ class SymbolicWorkspace:
             else:
                 A[i, j] = graph.input(self.place(name, i, j), known.values[i, j] if known else 0.5)
         return A
+
+    def inputs(self, *names: str) -> list[Symbol]:
+        """What some fields held at the start."""
+        return [symbol for name in names for symbol in self._initial(name).flat]
 
     def _storage(self, field: Field, base: int) -> Matrix:
         return self._initial(self._names[id(field)])

@@ -45,5 +45,6 @@ METHOD = replace(
     description="Covariance filter with the Joseph update. Tolerates a large prior better than kf.",
     scratch=scratch,
     update=update,
+    update_block=update,
     updates_in_place=False,
 )

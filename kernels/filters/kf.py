@@ -143,6 +143,7 @@ METHOD = Method(
     scratch=scratch,
     predict=predict,
     update=update,
+    update_block=update,
     explain=explain,
     in_lanes=True,
     updates_in_place=True,

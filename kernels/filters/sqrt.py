@@ -129,6 +129,7 @@ METHOD = Method(
     scratch=scratch,
     predict=predict,
     update=update,
+    update_block=update,
     explain=explain,
     in_lanes=True,
     traced_budget=17,

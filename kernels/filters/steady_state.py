@@ -133,6 +133,17 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
 
 
 @kernel
+def correct(ws: Struct, corrected: Matrix, x: Matrix) -> None:
+    """Apply the settled gain, and weigh the innovation."""
+    innovate(ws, x)
+    add_product(corrected, x, ws.innovation, ws.model.Kt)
+    charge(ws, UPDATE)
+    w = transient(ws.work.w)
+    multiply(w, ws.innovation, ws.model.W)
+    ws.nis = dot(w, w)
+
+
+@kernel
 def update(ws: Struct, target: Struct, source: Struct) -> int:
     """x = x + K (z − H x), with the K of the algebraic Riccati equation (Hewer, 1971)."""
     ws.work.unsettled = source.phase >= UPDATED
@@ -142,13 +153,8 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
         copy(target.x, ws.work.whole.x)
         target.phase = _keep(ws, source.phase)
         return cause
-    innovate(ws, source.x)
-    add_product(target.x, source.x, ws.innovation, ws.model.Kt)
     target.phase = UPDATED
-    charge(ws, UPDATE)
-    w = transient(ws.work.w)
-    multiply(w, ws.innovation, ws.model.W)
-    ws.nis = dot(w, w)
+    correct(ws, target.x, source.x)
     copy(ws.pivots, ws.model.pivots)
     charge(ws, LIKELIHOOD)
     return SOUND

@@ -11,7 +11,7 @@ import math
 from dataclasses import replace
 
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
-from .._jit.kernel import kernel
+from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._jit.native import evaluate
 from .._model.contract import Smoother
@@ -202,6 +202,7 @@ METHOD = replace(
     scratch=scratch,
     predict=predict,
     update=update,
+    update_block=do_nothing,
     samples=True,
     traced_budget=30,
     fallback_smoother="whitened-unscented",

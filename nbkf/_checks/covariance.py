@@ -40,12 +40,15 @@ class Covariance:
     array([[4.]])
     """
 
-    __slots__ = ("_array", "_diagonal", "_factored", "_inverted", "_stack")
+    __slots__ = ("_array", "_diagonal", "_factored", "_inverted", "_ready", "_stack")
     _stack: Array  # of variances alone: each diagonal as a matrix of one row
+    # What a filter's call takes in its place: a plain array, or one for filters that have this key.
+    _ready: tuple[str | None, Any]
 
     def __init__(self, C: ArrayLike) -> None:
         self._array = _own("C", C)
         self._factored = self._inverted = self._diagonal = False
+        self._ready = None, self._array[()]
 
     @classmethod
     def _of(cls, array: Array, factored: bool, inverted: bool) -> Self:
@@ -91,7 +94,10 @@ class Covariance:
                 raise ValueError(f"v must not be negative, but has {np.nanmin(variances)}")
         covariance = cls._of(variances, factored=False, inverted=False)
         covariance._diagonal = True
-        covariance._stack = variances[_AS_ROWS] if variances.ndim > 1 else variances
+        if variances.ndim > 1:
+            covariance._stack = variances[_AS_ROWS]
+        else:
+            covariance._stack, covariance._ready = variances, (None, variances[()])
         return covariance
 
     def _is_plain(self) -> bool:

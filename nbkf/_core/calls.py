@@ -26,6 +26,7 @@ from ..kernels._host import (
     UPDATING,
     Handle,
     Keywords,
+    holding_key,
     status,
 )
 from .arguments import NOISES, Checks, admit, naming_no_row, shape_of
@@ -40,7 +41,7 @@ def plain(value: Any) -> Any:
     if type(value) is int:  # such as a request
         return value
     if isinstance(value, Covariance) and value._is_plain():
-        value = value._array
+        return value._array[()]
     with suppress(TypeError, ValueError):
         array = None if value is None else unmasked(numbers_of("", value))
         return (
@@ -161,6 +162,9 @@ class Calls(Checks):
             if name in NOISES:
                 value = excuse(z, m, None, value)[1] if name == "R" else value
                 fit[name] = self.noise(name, name, value, shape[0])
+                reusable = isinstance(value, Covariance) and name not in self.method.inverts
+                if reusable and not value._is_plain():
+                    value._ready = holding_key(self.handle.spec, name), fit[name]
             elif name == "gate":
                 fit[name] = positive(name, value, zero=True)
             else:

@@ -1,12 +1,11 @@
 """The filter as Python sees it."""
 
-from functools import partial
-from operator import methodcaller
 from typing import Any, Self
 
 import numpy as np
 
 from .._checks.arrays import Array, ArrayLike, checked, finite, flag, snapshot
+from .._checks.covariance import Covariance
 from .._checks.hints import CovarianceCopy, ModelMatrix
 from ..kernels._host import (
     COVARIANCE,
@@ -15,8 +14,10 @@ from ..kernels._host import (
     INNOVATION_COV,
     MEAN,
     METHODS,
+    NIS,
     PREDICTING,
     UPDATING,
+    BuiltinMethods,
     Handle,
     Spec,
     Workspace,
@@ -28,8 +29,9 @@ from .doubts import warn_of_degrees
 from .methods import check_model, for_priors, specify
 from .model import Model
 from .nonlinear import AnyModel, NonlinearModel
+from .passes import estimate
 from .reports import Flops, Timing, check_counted, deadline_of, read_flops, read_timing
-from .series import Estimates, Series, estimate
+from .series import Estimates, Series
 
 
 class Filter:
@@ -85,14 +87,10 @@ class Filter:
 
     __slots__ = (
         "__weakref__",
-        "_address",
-        "_call",
         "_calls",
         "_handle",
         "_initial",
-        "_read",
-        "_read_mean",
-        "_spare",
+        "_words",
     )
     F, Q, H, R = map(ModelMatrix, ("predict", "predict", "update", "update"))
 
@@ -238,10 +236,7 @@ class Filter:
     def __setstate__(self, state: tuple[Calls, bytes]) -> None:
         self._calls, self._initial = state
         self._handle = handle = self._calls.handle
-        # A step is short enough for each attribute lookup to show.
-        self._call, self._address = handle.call, handle.address
-        self._read, self._spare = handle.read, handle.spare
-        self._read_mean = partial(handle.read, handle.address, handle.spare, MEAN)
+        _BUILTIN_METHODS.attach(self, handle)
 
     def step(
         self,
@@ -277,8 +272,7 @@ class Filter:
         >>> kf.x
         array([2.])
         """
-        if found := self._call(self._address, z, u, dt, given, None):
-            self._settle(found, z, u, dt, given, None)
+        self._call(z, u, dt, given, None)
 
     def predict(
         self,
@@ -317,9 +311,7 @@ class Filter:
         >>> kf.P
         array([[9.]])
         """
-        keywords = PREDICTING, x, F, Q
-        if found := self._call(self._address, None, u, dt, None, keywords):
-            self._settle(found, None, u, dt, None, keywords)
+        self._call(None, u, dt, None, (PREDICTING, x, F, Q))
 
     def update(
         self,
@@ -368,17 +360,18 @@ class Filter:
         >>> kf.update(40.0, gate=9), kf.update(4.0, R=3), kf.x
         (False, True, array([1.]))
         """
-        keywords = UPDATING, expected, None, None, H, R, gate, gain
-        found = self._call(self._address, z, None, None, given, keywords)
-        return not found or self._settle(found, z, None, None, given, keywords)
+        return self._call(z, None, None, given, (UPDATING, expected, None, None, H, R, gate, gain))
 
-    def _settle(self, found: int, *arguments: Any) -> bool:
-        """Finish a call that did not return OK at once."""
+    def _call(self, *arguments: Any) -> bool:
+        found = self._handle.call(self._handle.address, *arguments)
         if found == status.BAD_INPUT:
             found = self._calls.retry(*arguments)
         if found == status.BREAKDOWN:
-            raise self._calls.breakdown()
+            self._break_down()
         return found == status.OK
+
+    def _break_down(self) -> None:
+        raise self._calls.breakdown()
 
     def run(
         self,
@@ -494,20 +487,20 @@ class Filter:
         series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
         return self._finish(series, keep, smooth=True)
 
-    def _set_mean(self, x: ArrayLike) -> None:
-        self._calls.set_mean("x", x)
+    @property
+    def x(self) -> Array:
+        """The estimate, of shape (n,), as a read-only copy. Assigning it leaves P as it is."""
+        return self._handle.get(MEAN)
 
-    # Loops read x after every step, so its getter runs no Python.
-    x = property(
-        methodcaller("_read_mean"),
-        _set_mean,
-        doc="The estimate, of shape (n,), as a read-only copy. Assigning it leaves P as it is.",
-    )
+    @x.setter
+    def x(self, x: ArrayLike) -> None:
+        self._calls.set_mean("x", x)
 
     @property
     def P(self) -> Array:
         """The covariance of `x`, of shape (n, n), as a read-only copy. Assign any covariance."""
-        return self._read(self._address, self._spare, COVARIANCE).view(CovarianceCopy)
+        handle = self._handle
+        return handle.read(handle.address, handle.spare, COVARIANCE).view(CovarianceCopy)
 
     @P.setter
     def P(self, P: ArrayLike) -> None:
@@ -526,22 +519,22 @@ class Filter:
     @property
     def innovation(self) -> Array:
         """z less its prediction in the last update, of shape (m,), with NaN where z was missing."""
-        return self._read(self._address, self._spare, INNOVATION)
+        return self._handle.get(INNOVATION)
 
     @property
     def innovation_cov(self) -> Array:
         """The covariance of `innovation`, of shape (m, m), with NaN where z was missing."""
-        return self._read(self._address, self._spare, INNOVATION_COV)
+        return self._handle.get(INNOVATION_COV)
 
     @property
     def gain(self) -> Array:
         """The gain of the last update, of shape (n, m), with 0 where z was missing or refused."""
-        return self._read(self._address, self._spare, GAIN)
+        return self._handle.get(GAIN)
 
     @property
     def nis(self) -> float:
         """The normalised innovation squared of the last update, or NaN if z was missing."""
-        return self._handle.nis
+        return float(self._handle.get(NIS))
 
     @property
     def loglik(self) -> float:
@@ -619,3 +612,7 @@ class Filter:
 
     def __repr__(self) -> str:
         return f"<Filter {self.method!r} in {self.dtype}, after {self._handle.steps} updates>"
+
+
+# From the first filter on, compiled code stands in for step, predict, update and most getters.
+_BUILTIN_METHODS = BuiltinMethods(Filter, Covariance)

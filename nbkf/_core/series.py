@@ -1,11 +1,6 @@
-"""Whole series: the shapes of their arguments, and driving the compiled loops.
+"""Whole series: the shapes of their arguments and results."""
 
-A series is converted and filtered a chunk at a time. That keeps memory constant, and lets Python
-see Ctrl-C between chunks. Python looks at the values only once compiled code has refused a row.
-"""
-
-from collections.abc import Iterator
-from copy import copy
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -22,22 +17,17 @@ from .._checks.arrays import (
     unmasked,
 )
 from .._checks.covariance import Covariance, covariance_shapes
-from .._checks.errors import NumericalError
 from ..kernels._host import (
     CHECKED,
-    PREDICTING,
-    UPDATING,
-    Handle,
     Inputs,
-    Outputs,
-    SeriesHandle,
     Spec,
     refuse_oversize,
-    status,
 )
 from .arguments import NOISES, Checks, admit, shape_of
 
 MAX_CHUNK = 8192  # rows
+_AS_STACK = {1: np.s_[None, :, None, None], 2: np.s_[None, :, None], 3: np.s_[None]}
+KEPT = {"all": 4, "x": 1, "loglik": 0}  # how many of x, P, innovation and nis
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +85,7 @@ def as_stack(part: Array, dtype: np.dtype[Any]) -> Array:
     if (part := unmasked(part)).dtype != dtype:
         with np.errstate(over="ignore"):
             part = part.astype(dtype)
-    return part.reshape(1, len(part), *[1] * (3 - part.ndim), *part.shape[1:])
+    return part[_AS_STACK[part.ndim]]
 
 
 class Series:
@@ -119,10 +109,12 @@ class Series:
         self.predict_first, self.rows = predicts_first(first), checks.handle.rows
         self.flags = 0  # CHECKED, once Python has to check the values
         passed = {"u": u, "dt": dt, "F": F, "Q": Q, "H": H, "R": R, "gate": gate, "given": given}
-        admit(checks.handle.spec, True, z=z, **passed)
+        passed = {name: value for name, value in passed.items() if value is not None}
+        if passed or sizes.takes_dt or sizes.givens:
+            admit(checks.handle.spec, True, z=z, **passed)
         if z is None:
             raise TypeError("z must be a series of measurements, but is None")
-        unmeasured = isinstance(z, list | tuple) and all(row is None for row in z)
+        unmeasured = isinstance(z, (list, tuple)) and all(row is None for row in z)
         if (z := numbers_of("z", z)).ndim == 0:
             raise ValueError(f"z must have shape (T, {self.rows}), but is a scalar")
         self.length = T = len(z)
@@ -131,8 +123,10 @@ class Series:
             self.rows = H.shape[1] if H.ndim == 3 else 1 if H.size == T * sizes.n else self.rows
             passed["H"] = self._shaped("H", H)
             checks.admit_sensor(self.rows, R)
-        passed = {"z": np.broadcast_to(np.nan, (T, self.rows)) if unmeasured else z} | passed
-        self.arguments = {k: self._shaped(k, v) for k, v in passed.items() if v is not None}
+        z = np.broadcast_to(np.nan, (T, self.rows)) if unmeasured else z
+        self.arguments: dict[str, Any] = {"z": shaped("z", z, (T, self.rows), series=True)}
+        for name, value in passed.items():
+            self.arguments[name] = self._shaped(name, value)
         if checks.handle.spec.functions:
             without_u = u is None and T + self.predict_first > 1
             checks.warn_of_inputs(unmasked(self.arguments["z"]), without_u)
@@ -189,23 +183,31 @@ class Series:
             yield
 
     def inputs(self, start: int, stop: int) -> Inputs:
-        parts = {
-            name: self.checked(name, start, stop) if self.flags or name == "dt" else A[start:stop]
-            for name, A in self.arguments.items()
-            if start < self.length
-        }
-        return Inputs(**{name: as_stack(part, self.dtype) for name, part in parts.items()})
+        stacks = {}
+        for name, A in self.arguments.items() if start < self.length else ():
+            part = self.checked(name, start, stop) if self.flags or name == "dt" else A[start:stop]
+            stacks[name] = as_stack(part, self.dtype)
+        return Inputs(**stacks)
 
-    def chunks(self, first: int = 0, backward: bool = False) -> Iterator[tuple[int, int]]:
+    def chunks(self, first: int = 0, last: int | None = None) -> list[tuple[int, int]]:
         """Spans of rows that take some tens of milliseconds at most."""
+        last = self.length if last is None else last
+        if first + 1 == last:
+            return [(first, last)]
         size = max(1, min(MAX_CHUNK, 2**28 // self.checks.sizes.work))
-        starts = range(first, self.length, size)
-        for start in reversed(starts) if backward else starts:
-            yield start, min(start + size, self.length)
+        return [(start, min(start + size, last)) for start in range(first, last, size)]
+
+    def same_dt(self, start: int, stop: int) -> int:
+        """Where the rows end that take a step as long as that of row `start`."""
+        if "dt" not in self.arguments:
+            return stop
+        dt = unmasked(self.arguments["dt"][start:stop])
+        alike = (dt == dt[0]) & (dt > 0)
+        return stop if alike.all() else start + int(alike.argmin())
 
 
-def allocate(shapes: list[tuple[int, ...] | None], dtype: Any, advice: str) -> list[Any]:
-    refuse_oversize(sum(map(prod, filter(None, shapes))) * np.dtype(dtype).itemsize, advice)
+def allocate(shapes: list[tuple[int, ...] | None], dtype: np.dtype[Any], advice: str) -> list[Any]:
+    refuse_oversize(sum(map(prod, filter(None, shapes))) * dtype.itemsize, advice)
     return [shape and np.empty(shape, dtype) for shape in shapes]
 
 
@@ -214,98 +216,22 @@ def result_shapes(lead: tuple[int, int], spec: Spec, keep: str, smooth: bool) ->
 
     For a smoother, P first holds what the method stores, which may have more rows.
     """
-    sizes = spec.sizes
+    sizes, whole = spec.sizes, keep == "all"
     rows = spec.method.form.stored_rows(sizes) if smooth else sizes.n
-    wanted = keep != "loglik", keep == "all" or smooth, keep == "all", keep == "all"
-    shapes = (1, sizes.length), (rows, sizes.n), (1, sizes.m), (1, 1)
-    return [(*lead, *shape) if on else None for shape, on in zip(shapes, wanted, strict=True)]
+    return [
+        (*lead, 1, sizes.length) if keep != "loglik" else None,
+        (*lead, rows, sizes.n) if whole or smooth else None,
+        (*lead, 1, sizes.m) if whole else None,
+        (*lead, 1, 1) if whole else None,
+    ]
 
 
-def kept_results(outputs: Outputs, m: int, keep: str) -> list[Any]:
-    """Read-only views of x, P, innovation and nis, by member and row, or None if not kept."""
-    n = 0 if outputs.P is None else outputs.P.shape[-1]
-    views = np.s_[..., 0, :], np.s_[..., :n, :], np.s_[..., 0, :m], np.s_[..., 0, 0]
-    results: list[Any] = [None] * 4
-    for i, stack in enumerate(outputs[: {"all": 4, "x": 1, "loglik": 0}[keep]]):
-        assert stack is not None
-        stack.setflags(write=False)
-        results[i] = stack[views[i]]
-    return results
-
-
-def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimates:
-    keep = choice("keep", keep, ("all", "x", "loglik"))
-    smooth = smooth and keep != "loglik"
-    shapes = result_shapes((1, series.length), handle.spec, keep, smooth)
-    stacks = allocate(shapes, handle.dtype, 'use keep="x" or keep="loglik", or run it in parts')
-    x, P, before, earlier = *stacks[:2], handle.image(), handle.restart_loglik()
-    try:
-        with handle.helped():
-            _forward(series, Outputs(*stacks), smooth)
-        loglik = handle.loglik
-        if (
-            smooth
-            and (left := _backward(series, x, P, P))
-            and not smooth_by_fallback(handle, series, x, P)
-        ):
-            raise series.checks.breakdown(left - 1, steps_back=series.length - left + 1)
-    except NumericalError:
-        handle.add_loglik(earlier)
-        raise
-    except BaseException:
-        handle.restore(before)
-        raise
-    handle.add_loglik(earlier)
-    x, P, innovation, nis = (
-        A if A is None else A[0] for A in kept_results(Outputs(*stacks), series.rows, keep)
-    )
-    return Estimates(x, P, loglik, innovation, nis)
-
-
-def _forward(series: Series, outputs: Outputs, to_smooth: bool, first: int = 0) -> None:
-    handle = series.checks.handle
-    for start, stop in series.chunks(first):
-        while start < stop:
-            flags = series.flags | UPDATING | PREDICTING * (series.predict_first or start > 0)
-            parts = Outputs(*[A if A is None else A[:, start:stop] for A in outputs])
-            left = handle.filter_rows(
-                stop - start, series.inputs(start, stop), parts, flags, to_smooth
-            )
-            start = stop - left
-            if left:
-                series.flags = CHECKED
-                if handle.cause != status.REFUSED:
-                    series.inputs(start, stop)  # bad input comes before a breakdown
-                    raise series.checks.breakdown(row=start)
-                assert not flags & CHECKED
-
-
-def _backward(series: Series, x: Array, M: Array, P: Array) -> int:
-    """Smooth the filtered x and M into x and P. Returns how many rows at the start were not."""
-    for start, stop in series.chunks(backward=True):
-        inputs, last = series.inputs(start + 1, stop + 1), stop == series.length
-        parts = Outputs(*[A[:, start:stop] for A in (x, M, P)])
-        if left := series.checks.handle.smooth_rows(
-            stop - start, inputs, parts, series.flags, last
-        ):
-            return start + left
-    return 0
-
-
-def smooth_by_fallback(handle: SeriesHandle, series: Series, x: Array, P: Array) -> bool:
-    """Smooth by the method that inverts nothing, from the filtered x and M of row 0, if it can."""
-    if (sturdy := handle.for_fallback_smoother(x[0, 0], P[0, 0])) is None:
-        return False
-    series = copy(series)
-    series.checks = Checks(sturdy, series.checks.origin)
-    (M,) = allocate(
-        [(1, series.length, *sturdy.stored().shape)], x.dtype, "smooth a shorter series"
-    )
-    M[0, 0] = sturdy.stored()
-    try:
-        _forward(series, Outputs(x, M), True, first=1)
-    except NumericalError:
-        return False
-    left = _backward(series, x, M, P)
-    handle.book_smoothing(sturdy)
-    return not left
+def kept_results(stacks: Sequence[Any], m: int, keep: str, members: int | slice) -> list[Any]:
+    """Read-only views of some members' x, P, innovation and nis by row, or None if not kept."""
+    x, P, innovation, nis = stacks
+    for stack in stacks[: KEPT[keep]]:
+        stack.setflags(False)
+    if keep != "all":
+        return [x[members, :, 0] if keep == "x" else None, None, None, None]
+    P, innovation = P[members, :, : P.shape[3]], innovation[members, :, 0, :m]
+    return [x[members, :, 0], P, innovation, nis[members, :, 0, 0]]

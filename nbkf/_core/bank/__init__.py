@@ -456,7 +456,7 @@ class Bank(Dispatcher):
         arguments, before = self._arguments(self._every, z.shape[1:2]), self.loglik
         stacks: Any = arguments.inputs(flags, z, gate=options["gate"], **inputs)
         outputs = self._run(Job(z.shape[1], stacks, flags, smooth and keep != "loglik", keep), True)
-        x, P, innovation, nis = kept_results(outputs, stacks.z.shape[-1], keep)
+        x, P, innovation, nis = kept_results(outputs, stacks.z.shape[-1], keep, slice(None))
         loglik = snapshot(np.where(self.status, np.nan, self.loglik - before))
         if self._watch:
             self._watch.stop(started, _STEP, z.shape[1])

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ...kernels._host import UPDATING, Job, Outputs, Spec
 from ..series import allocate, result_shapes
 
@@ -42,4 +44,4 @@ def outputs_for(job: Job, spec: Spec, size: int, with_P: bool = True) -> Outputs
         shapes[2:] = (size, 1, 1, m), (size, 1, 1, 1)
     shapes[1] = shapes[1] if with_P else None
     advice = 'use keep="x" or keep="loglik", or pass z as a Dask array'
-    return Outputs(*allocate(shapes, spec.dtype, advice))
+    return Outputs(*allocate(shapes, np.dtype(spec.dtype), advice))

@@ -30,7 +30,8 @@ from ..calls import Calls
 from ..methods import Start, check_model, specify
 from ..model import Model
 from ..nonlinear import AnyModel
-from ..series import Series, smooth_by_fallback
+from ..passes import smooth_by_fallback
+from ..series import Series
 
 _SEVERAL = "use several smaller banks in turn"
 

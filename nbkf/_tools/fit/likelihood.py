@@ -1,7 +1,8 @@
 """The log-likelihood of one series under many models at once.
 
 `sqrt` takes the first rows, in which states are unknown or vague. On a long series `kf` takes the
-rest, in a bank's lanes. `sqrt` does it all wherever `kf` breaks down, or if they disagree.
+rest, in a bank's lanes. `sqrt` does it all wherever `kf` breaks down, or if they disagree. But
+while P settles early in a long series, a single `sqrt` filter takes the models one by one.
 
 The diffuse likelihood has a term −ln |c| for each unknown direction, where c is how strongly the
 measurement that determines it depends on its start. That grows without end as F forgets the start.
@@ -9,17 +10,20 @@ So if a prediction comes before the first measurement, or a search is drawn into
 terms are left out. What remains is the likelihood of the other measurements, given those.
 """
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from ..._checks.arrays import Array, ArrayLike
 from ..._checks.covariance import Noise, has_unknowns, split_unknowns
+from ..._checks.errors import NumericalError
 from ..._core.bank.starts import functions_of
 from ..._core.calls import Calls
 from ..._core.filter import Filter
 from ..._core.methods import for_priors, specify
 from ..._core.nonlinear import AnyModel
+from ..._core.passes import filter_series, may_settle
 from ..._core.series import Series
 from ...kernels._host import (
     COVARIANCE,
@@ -38,6 +42,7 @@ from .families import Built, Family, Variances
 
 _AT_ONCE = 32  # members, which bounds the memory
 _WORTH_KF, _WORTH_THREADS = 10**6, 10**7  # in multiply-adds of one pass
+_START_NS, _BANK_GAIN = 600_000, 5  # to start and settle a filter; of `kf` in lanes over `sqrt`
 _POLE = 7  # the logarithm of how much fainter an unknown state may become during a search
 
 
@@ -82,6 +87,20 @@ class _Candidates:
             members.leave_out_diffuse_terms()
         return members, which
 
+    def alone(self, point: Array, model: AnyModel | None, series: Series) -> tuple[float, int]:
+        """One model's likelihood by a single filter, and the rows in which its P had settled."""
+        handle = self._handle
+        try:
+            with np.errstate(all="ignore"):
+                Calls.start(handle, model or self._family.model(point), *self._start)
+            if self.conditional:
+                handle.set_solution("term_weight", np.zeros(1))
+            spans = filter_series(handle, series, Outputs(), to_smooth=False)
+        except (NumericalError, ValueError):  # such as a variance that overflows
+            return -np.inf, series.length
+        value = handle.loglik
+        return value if np.isfinite(value) else -np.inf, sum(s.stop - s.start for s in spans)
+
 
 class Likelihood:
     """Calling it with rows of parameters gives a value for each, or −∞ where there is none."""
@@ -110,6 +129,22 @@ class Likelihood:
         self._diffuse = has_unknowns(P0)
         unmeasured = np.isnan(series.checked("z", 0, 1)).all() if series.length else False
         self._sqrt.conditional = self._diffuse and (series.predict_first or bool(unmeasured))
+        self._settles = may_settle(series) and self._pays(series.length)
+        if self._settles:
+            self._each_alone(family.guess[np.newaxis], [])
+
+    def _pays(self, settled: float) -> bool:
+        """Whether a single filter that has settled for so many rows is faster than a bank."""
+        sizes, rows = self.series.checks.sizes, self.series.length
+        means = settled * (10 + sizes.n * (sizes.n + sizes.m) // 8)
+        alone = _START_NS + (rows - settled) * sizes.step_ns + means
+        return alone < rows * sizes.step_ns / _BANK_GAIN
+
+    def _each_alone(self, points: Array, models: list[AnyModel]) -> Array:
+        found = [self._sqrt.alone(*each, self.series) for each in zip_longest(points, models)]
+        values, settled = zip(*found, strict=True)
+        self._settles = self._pays(sum(settled) / len(settled))
+        return np.array(values)
 
     def _rows_to_settle(self) -> int:
         """Enough for the data to determine every state, and for no variance to be falling fast."""
@@ -160,6 +195,8 @@ class Likelihood:
         return values
 
     def _values(self, points: Array, models: list[AnyModel], kf: _Candidates | None) -> Array:
+        if self._settles:
+            return self._each_alone(points, models)
         head, length = self._sqrt.start(points, models)[0], self.series.length
         values = self._run(head, 0, self._head if kf else length)
         if kf:

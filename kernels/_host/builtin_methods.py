@@ -1,0 +1,109 @@
+"""Giving a class the compiled methods and getters, in place of those that are written in Python."""
+
+import inspect
+import sys
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .._jit import entry, interpreter
+from .._run import builtin_methods as compiled
+from .._run import entries
+from .._run.arguments import CHECKED, PREDICTING, UPDATING
+from .._run.workspace import Spec
+from .filter import Handle, signatures
+
+_METHODS = {  # the request, the name of its value, and the result
+    compiled.step: (PREDICTING | UPDATING, "", None),
+    compiled.predict: (PREDICTING, "x", None),
+    compiled.update: (UPDATING, "expected", True),
+}
+_GETTERS = {
+    "x": entries.MEAN,
+    "innovation": entries.INNOVATION,
+    "innovation_cov": entries.INNOVATION_COV,
+    "gain": entries.GAIN,
+    "nis": entries.NIS,
+    "loglik": entries.LOGLIK,
+}
+_KEPT: list[Any] = []
+
+
+def _address(value: Any) -> int:
+    _KEPT.append(value)
+    return id(value)
+
+
+def _row(written: Callable[..., Any], request: int, value: str, result: Any) -> list[int]:
+    parameters = inspect.signature(written).parameters
+    positional = [name for name, p in parameters.items() if p.kind != p.KEYWORD_ONLY][1:]
+    names = [value if name == "value" else name for name in compiled.FRAME]
+    return [
+        *map(_address, (written, request, request | CHECKED)),
+        *(names.index(positional[0]), len(positional), _address(result)),
+        *(_address(sys.intern(name)) if name in parameters else 0 for name in names),
+    ]
+
+
+def _doc(written: Callable[..., Any]) -> str:
+    """The docstring, after the signature as CPython reads it from there."""
+    plain = [p.replace(annotation=p.empty) for p in inspect.signature(written).parameters.values()]
+    signature = str(inspect.Signature(plain)).replace("self", "$self", 1)
+    return f"{written.__name__}{signature}\n--\n\n{written.__doc__ or ''}"
+
+
+class BuiltinMethods:
+    """Those of a filter's class. Nothing is compiled or replaced until a filter is built.
+
+    The class has a slot `_words`, and a method `_break_down` that raises.
+    The class of covariances has a slot `_ready`, with a key or None, and the array to pass.
+    """
+
+    def __init__(self, owner: type, covariance: type) -> None:
+        self._owner, self._covariance, self._written = owner, covariance, dict(vars(owner))
+        self._installed = False
+
+    def _install(self) -> None:
+        owner, covariance, written = self._owner, self._covariance, self._written
+        head = (
+            *(id(owner), interpreter.slot_offset(owner, "_words")),
+            *(id(covariance), interpreter.slot_offset(covariance, "_ready")),
+            *map(_address, (written["_break_down"], None, False)),
+        )
+        interpreter.TABLE[: len(head)], new = head, {}
+        for at, (function, facts) in zip(compiled.ROWS, _METHODS.items(), strict=True):
+            row = _row(method := written[name := function.__name__], *facts)
+            interpreter.TABLE[at : at + len(row)] = row
+            address = entry.c_function(function)
+            new[name] = interpreter.new_method(owner, name, address, _doc(method))
+        for name, request in _GETTERS.items():
+            old = written[name]
+            wanted = np.array([request, _address(old.fget)], np.int64)
+            getter = interpreter.new_function(name, entry.c_function(compiled.get), wanted)
+            new[name] = property(getter, old.fset, doc=old.__doc__)
+        for name, replacement in new.items():
+            if vars(owner).get(name) is written[name]:  # else a user has patched it
+                setattr(owner, name, replacement)
+        self._installed = True
+
+    def attach(self, kf: Any, handle: Handle) -> None:
+        """Have a filter's calls go straight to its handle's entry points, if they are compiled."""
+        if not entry.JIT:
+            return
+        if not self._installed:
+            self._install()
+        call, read, *keys = _shared_words(handle.spec)
+        kf._words = np.array([call, read, handle.address, handle.spare, *keys], np.int64)
+
+
+def holding_key(spec: Spec, name: str) -> str:
+    """The same object for all filters that check and hold a Q, or an R, alike."""
+    return sys.intern(f"{name} {spec.name} {spec.dtype} {spec.sizes.continuous}")
+
+
+@cache
+def _shared_words(spec: Spec) -> tuple[int, ...]:
+    addresses = (entry.address_of(*signature) for signature in signatures(spec))
+    return *addresses, *(_address(holding_key(spec, name)) for name in "QR")

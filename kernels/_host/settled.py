@@ -1,0 +1,130 @@
+"""Noticing that the covariance of a series has settled, and moving the mean alone from there.
+
+Near its limit, P's distance E from it becomes A E Aᵀ in each row, where A = (I − K H) F, or the
+smoother's gain on the way back. So with B = Aʷ, the change over a window of w rows is B E Bᵀ − E.
+If B halves every state, that change bounds E, and B tells what is left of it now. A filter that
+moves slowly, and has far to go, does not pass.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+
+from .._jit import entry
+from .._jit.layout import Matrix
+from .._run import means
+from .._run.arguments import Inputs, Outputs
+from .._run.entries import GAIN, INNOVATION_COV
+from .._run.workspace import Spec, Workspace, handle_type
+from .filter import Handle
+from .gains import INFLATION, UnsuitableError, inverse_factor, smoother_gain
+from .series import as_stacks, stack_types
+
+_LEFT = 16  # the distance that may be left, in units of roundoff
+_DUST = 64  # the same for a variance that counts as 0
+_INFLATION = {"float64": INFLATION, "float32": 64.0}
+
+
+def can_settle(spec: Spec) -> bool:
+    method, metered = spec.method, spec.timed or spec.counted
+    linear = not (spec.functions or method.samples)
+    return linear and method.form.holds_mean and not (metered or method.steady_state)
+
+
+@cache
+def _loop(function: Callable[..., int], spec: means.MeansSpec, compiled: bool) -> Any:
+    arguments = handle_type(spec).struct, types.int64, *stack_types(spec.dtype)
+    return entry.entry_point(function, *arguments, nogil=True)
+
+
+def change_of(P: Matrix, earlier: Matrix) -> float:
+    """Roughly how much P has changed, as a share of its size. NaN if a state is unknown."""
+    return float(abs(P - earlier).max()) / (float(P.max()) or 1.0)
+
+
+def _has_arrived(change: Matrix, A: Matrix, rows: int, scales: Matrix, room: Matrix) -> bool:
+    """Whether the distance left is within `room` for each variance. Any positive `scales` serve."""
+    sizes = np.sqrt(scales)
+    with np.errstate(all="ignore"):
+        shares = np.where(change == 0, 0, abs(change) / np.outer(sizes, sizes))
+        left = abs(np.linalg.matrix_power(A, rows)) @ sizes
+        near = (share := shares.max()) ** 2 <= np.finfo(change.dtype).eps
+        return bool(near and (2 * left <= sizes).all() and (share * left**2 <= room).all())
+
+
+def _without_dust(variances: Matrix, F: Matrix, roundoff: float) -> Matrix:
+    """A state that is known exactly takes its scale from the states that it is predicted from."""
+    squares = np.square(F)
+    for _ in F:
+        terms = squares @ np.maximum(variances, 0)
+        if not (dust := variances < _DUST * roundoff * terms).any():
+            break
+        variances = np.where(dust, terms, variances)
+    return np.maximum(variances, 0)
+
+
+class Settled(NamedTuple):
+    """The matrices of a filter whose P stays as it is."""
+
+    handle: Handle
+    means: Workspace
+    F: Matrix
+    P: Matrix
+    ahead: Matrix  # the predicted covariance
+    log_determinant: float  # of the innovation covariance
+
+    @classmethod
+    def of(cls, handle: Handle, P: Matrix, earlier: Matrix, rows: int) -> "Settled | None":
+        """If P has settled. It was `earlier` so many rows ago, and those rows were all alike."""
+        spec, m, (F, B, _) = handle.spec, handle.rows, handle.last_dynamics()
+        K, S, H = handle.get(GAIN).astype(float), handle.get(INNOVATION_COV), handle.H
+        roundoff, ahead = float(np.finfo(P.dtype).eps), P + K @ S @ K.T
+        scales, held_to = ahead.diagonal(), P.diagonal()
+        if handle.has_exact_sensors:
+            scales = held_to = _without_dust(scales, F, roundoff)
+        if not _has_arrived(P - earlier, F - K @ (H @ F), rows, scales, _LEFT * roundoff * held_to):
+            return None
+        W = inverse_factor(S, _INFLATION[spec.dtype])
+        workspace = Workspace(means.MeansSpec(*spec.sizes[:3], spec.dtype))
+        ws = workspace._fields
+        ws.rows, ws.Ft[...], ws.Bt[...], ws.Ht[:, :m] = m, F.T, B.T, H.T
+        ws.model.Kt[:m], ws.model.W[:m, :m] = K.T, W.T
+        return cls(handle, workspace, F, P, ahead, -2 * np.log(W.diagonal()).sum())
+
+    def _run(self, function: Any, rows: int, inputs: Inputs, outputs: Outputs) -> int:
+        spec = self.means._spec
+        stacks = as_stacks(spec.dtype, inputs, outputs)
+        return int(_loop(function, spec, entry.JIT)(self.means._argument, rows, *stacks))
+
+    def filter_rows(self, rows: int, inputs: Inputs, outputs: Outputs) -> int:
+        """Advance the filter for as long as the rows are alike, and return how many were."""
+        own, ws = self.means._fields, self.handle._ws
+        own.x[...], own.peak[...], own.squares = ws.state.x, ws.peak.mean, 0
+        done = self._run(means.filter_means, rows, inputs, outputs)
+        ws.state.x[...], ws.peak.mean[...], ws.special.fits = own.x, own.peak, 0
+        ws.steps += done
+        ws.likelihood.count += done * own.rows
+        ws.likelihood.squares += own.squares
+        ws.likelihood.logarithm += done * self.log_determinant
+        return done
+
+    def smoother_has_settled(self, P: Matrix, later: Matrix, rows: int) -> bool:
+        """Whether the smoothed P has, which was `later` so many rows further on."""
+        try:
+            J = smoother_gain(self.P, self.F, self.ahead, _INFLATION[self.handle.spec.dtype])
+        except UnsuitableError:
+            return False
+        self.means._fields.Jt[...] = J.T
+        room = _LEFT * np.finfo(P.dtype).eps * P.diagonal()
+        return _has_arrived(P - later, J, rows, self.P.diagonal(), room)
+
+    def smooth_rows(self, rows: int, inputs: Inputs, x: Matrix) -> int:
+        """Smooth means from the last on, as the filter's smoother would. Returns how many."""
+        own, later = self.means._fields.smoothed_next, self.handle._ws.smoothed_next
+        own.x[...] = later.x
+        done = self._run(means.smooth_means, rows, inputs, Outputs(x))
+        later.x[...] = own.x
+        return done

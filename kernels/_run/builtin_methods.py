@@ -1,0 +1,122 @@
+"""What runs in place of the hottest methods and attributes of a `Filter`, for filters of any shape.
+
+A frame of Python's takes longer than a small step. These hand the arguments straight to the
+filter's entry points. Whatever is unusual or wrong goes to the method as it is written in Python.
+"""
+
+from .._jit.abi import BODY, TUPLE_ITEMS, TYPE, WORD
+from .._jit.interpreter import (
+    call_entry,
+    call_method,
+    data_of,
+    is_subtype,
+    item,
+    new_reference,
+    on_stack,
+    store,
+    table,
+)
+from .._jit.kernel import compiled_once, kernel
+from .._jit.objects import word_at
+from .._model.status import BREAKDOWN, GATED, OK
+
+# The arguments of a call lie in a frame. From "request" on it passes for a tuple of `Keywords`.
+FRAME = ("z", "u", "dt", "given", "request", "value", "F", "Q", "H", "R", "gate")
+_REQUEST, _Q, _R = map(FRAME.index, ("request", "Q", "R"))
+_FRAME_SIZE = len(FRAME)
+
+# The table starts with these objects and offsets.
+FILTER, FILTER_SLOT, COVARIANCE, COVARIANCE_SLOT, BREAK_DOWN, NONE, FALSE = range(7)
+# Then comes a row for each method: the function as written, its request without and with CHECKED,
+# the place and number of its positional arguments, its result if OK, and its names for the frame.
+ROWS = STEP, PREDICT, UPDATE = 20, 40, 60
+_WRITTEN, _PLAIN, _CHECKED, _FIRST, _POSITIONAL, _RESULT, _NAMES = range(7)
+# A filter's slot has an array of these. A key stands for how the filter holds a covariance.
+_CALL, _READ, _WS, _SPARE, _Q_KEY, _R_KEY = range(6)
+
+
+@kernel
+def _words_of(kf: int) -> int:
+    """Where a filter's words lie, or 0 if it has none."""
+    array = word_at(kf + item(table(), FILTER_SLOT))
+    return data_of(array) if array else 0
+
+
+@kernel
+def _finish(kf: int, row: int, status: int, arguments: int, count: int, names: int) -> int:
+    if OK <= status <= GATED:
+        return new_reference(item(row, _RESULT) if status == OK else item(table(), FALSE))
+    if status == BREAKDOWN:
+        return call_method(item(table(), BREAK_DOWN), kf, 0, 0, 0)
+    return call_method(item(row, _WRITTEN), kf, arguments, count, names)
+
+
+@kernel
+def _parse(frame: int, row: int, arguments: int, count: int, names: int) -> bool:
+    first = item(row, _FIRST)
+    if count > item(row, _POSITIONAL) or count + first == 0:  # z has no default
+        return False
+    for k in range(count):
+        store((frame + (first + k) * WORD, item(arguments, k)))
+    for k in range(word_at(names + BODY) if names else 0):
+        name, place = item(names + TUPLE_ITEMS, k), first + count
+        while place < _FRAME_SIZE and item(row, _NAMES + place) != name:
+            place += 1
+        if place == _FRAME_SIZE:
+            return False
+        store((frame + place * WORD, item(arguments, count + k)))
+    return True
+
+
+@kernel
+def _unwrap(frame: int, row: int, place: int, key: int) -> None:
+    """Replace a `Covariance` by its plain array, or by what a filter like this has made of it."""
+    value = item(frame, place)
+    if word_at(value + TYPE) == item(table(), COVARIANCE):
+        pair = word_at(value + item(table(), COVARIANCE_SLOT))
+        made_for = item(pair + TUPLE_ITEMS, 0) if pair else 0
+        if made_for == key:
+            store((frame + _REQUEST * WORD, item(row, _CHECKED)))
+        if made_for == key or made_for == item(table(), NONE):
+            store((frame + place * WORD, item(pair + TUPLE_ITEMS, 1)))
+
+
+@compiled_once
+def _method(kf: int, at: int, arguments: int, count: int, names: int) -> int:
+    row, words, none, status = table() + at * WORD, _words_of(kf), item(table(), NONE), -1
+    request = item(row, _PLAIN)
+    frame = on_stack((none, none, none, none, request, none, none, none, none, none, none, none))
+    if words and _parse(frame, row, arguments, count, names):
+        _unwrap(frame, row, _Q, item(words, _Q_KEY))
+        _unwrap(frame, row, _R, item(words, _R_KEY))
+        ws, z, u, dt = item(words, _WS), item(frame, 0), item(frame, 1), item(frame, 2)
+        keywords = none if at == STEP else frame + _REQUEST * WORD - TUPLE_ITEMS
+        status = call_entry((item(words, _CALL), ws, ws, z, u, dt, item(frame, 3), keywords))
+    return _finish(kf, row, status, arguments, count, names)
+
+
+def step(kf: int, arguments: int, count: int, names: int) -> int:
+    words, none = _words_of(kf), item(table(), NONE)
+    if count != 1 or names or not words:
+        return _method(kf, STEP, arguments, count, names)
+    ws, z = item(words, _WS), item(arguments, 0)
+    status = call_entry((item(words, _CALL), ws, ws, z, none, none, none, none))
+    return _finish(kf, table() + STEP * WORD, status, arguments, count, names)
+
+
+def predict(kf: int, arguments: int, count: int, names: int) -> int:
+    return _method(kf, PREDICT, arguments, count, names)
+
+
+def update(kf: int, arguments: int, count: int, names: int) -> int:
+    return _method(kf, UPDATE, arguments, count, names)
+
+
+def get(attribute: int, kf: int) -> int:
+    """The attribute is an array of its request, and its getter as written."""
+    kind, owner, wanted = word_at(kf + TYPE), item(table(), FILTER), data_of(attribute)
+    words = _words_of(kf) if kind == owner or is_subtype((kind, owner)) else 0
+    if not words:
+        return call_method(item(wanted, 1), kf, 0, 0, 0)
+    ws, spare = item(words, _WS), item(words, _SPARE)
+    return int(call_entry((item(words, _READ), ws, ws, spare, spare, item(wanted, 0))))

@@ -1,0 +1,98 @@
+"""The loops over rows in which the covariance has settled, so that only the mean moves.
+
+They run on a struct that passes for the workspace of a steady-state filter, whatever the method.
+Their stacks are those of series.py.
+"""
+
+from typing import NamedTuple
+
+from .._jit import accounts
+from .._jit.argument_views import is_absent, view_of
+from .._jit.kernel import kernel
+from .._jit.layout import INTEGER, REAL, TOTAL, Layout, Struct
+from .._jit.stacks import stored_row, view_of_row
+from .._model.intake import take_controls
+from .._model.matrices import load_row
+from .._model.mean import propagate, square_mean
+from ..filters.steady_state import correct
+from ..linalg import all_finite, as_float, copy, largest, maximum, transient
+from ..smoothers.rts import correct_mean
+from .series import Stacks
+
+
+class MeansSpec(NamedTuple):
+    n: int
+    m: int
+    controls: int
+    dtype: str
+
+    def layout(self) -> Layout:
+        n, m, controls = self.n, self.m, self.controls
+        declared = {
+            **accounts.HEADER,
+            "controls": controls,
+            "overrides": 0,
+            **dict.fromkeys(("nonlinear", "takes_dt", "counted"), False),
+            "rows": INTEGER,
+            "nis": REAL,
+            "squares": TOTAL,
+            "Ft": (n, n),
+            "Bt": (controls, n),
+            "Ht": (n, m),
+            "Jt": (n, n),
+            "u": (1, controls),
+            **dict.fromkeys(("x", "ahead", "corrected", "peak"), (1, n)),
+            **dict.fromkeys(("z", "innovation"), (1, m)),
+            "model": {"Kt": (m, n), "W": (m, m)},
+            "work": {"w": (1, m)},
+            "report": {"nis": (1, 1)},
+            "smoothed_next": {"x": (1, n)},
+            "smoother_scratch": {"gap": (1, n)},
+        }
+        return Layout(declared, self.dtype)
+
+
+@kernel
+def _take_u(ws: Struct, inputs: Stacks, k: int) -> bool:
+    return take_controls(ws, view_of_row(ws.z, inputs[0], 0, k), view_of(None))
+
+
+def filter_means(ws: Struct, rows: int, inputs: Stacks, outputs: Stacks) -> int:
+    """Go on from `ws.x`, and return how many rows came before one that needs a whole step."""
+    _, _, _, _, z, _, _, gate, _ = inputs
+    x, _, innovation, nis = outputs
+    ahead, corrected = transient(ws.ahead), transient(ws.corrected)
+    for k in range(rows):
+        z_k, gate_k = view_of_row(ws.z, z, 0, k), view_of_row(ws.z, gate, 0, k)
+        if not (_take_u(ws, inputs, k) and load_row(ws.z, z_k, ws.rows, 0.0)):
+            return k
+        propagate(ws, ahead, ws.x)
+        correct(ws, corrected, ahead)
+        passed = is_absent(gate_k) or ws.nis <= gate_k[0, 0]
+        if not (passed and ws.nis <= largest(ws.z) and all_finite(corrected)):
+            return k
+        copy(ws.x, corrected)
+        square_mean(ws, ahead, ahead)
+        maximum(ws.peak, ws.peak, ahead)
+        ws.squares += as_float(ws.nis)
+        if x.shape[1]:
+            copy(stored_row(ws.x, x, 0, k), corrected)
+        if nis.shape[1]:
+            ws.report.nis[0, 0] = ws.nis
+            copy(stored_row(ws.innovation, innovation, 0, k), ws.innovation)
+            copy(stored_row(ws.report.nis, nis, 0, k), ws.report.nis)
+    return rows
+
+
+def smooth_means(ws: Struct, rows: int, inputs: Stacks, outputs: Stacks) -> int:
+    """Go back from `ws.smoothed_next.x`, and return how many rows came before an overflow."""
+    x = transient(ws.x)
+    for k in range(rows - 1, -1, -1):
+        _take_u(ws, inputs, k)
+        copy(x, stored_row(x, outputs[0], 0, k))
+        correct_mean(ws, x, ws.Jt)
+        if not all_finite(x):
+            return rows - 1 - k
+        copy(ws.smoothed_next.x, x)
+        copy(stored_row(x, outputs[0], 0, k), x)
+    return rows

@@ -1,0 +1,211 @@
+"""Driving the compiled loops over a series, forward and back.
+
+A series is converted and filtered a chunk at a time. That keeps memory constant, and lets Python
+see Ctrl-C between chunks. Python looks at the values only once compiled code has refused a row.
+
+A long series goes in windows, after each of which Python looks whether P has settled. If it has,
+only the mean moves, up to a row with a gap, a refusal or another dt.
+"""
+
+from contextlib import suppress
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks.arrays import Array, choice
+from .._checks.errors import NumericalError
+from ..kernels._host import (
+    AT_THE_END,
+    CHECKED,
+    COVARIANCE,
+    PREDICTING,
+    TO_SMOOTH,
+    UPDATING,
+    Handle,
+    Outputs,
+    SeriesHandle,
+    Settled,
+    UnsuitableError,
+    can_settle,
+    change_of,
+    status,
+)
+from .arguments import Checks
+from .series import KEPT, Estimates, Series, allocate, kept_results, result_shapes
+
+# In nanoseconds of whole steps. A look at P takes a third of a first window.
+WORTH_SETTLING, _FIRST_WINDOW = 1e6, 50_000
+_FEWEST_ROWS = 8  # in a window
+
+
+class Span(NamedTuple):
+    """Rows in which only the mean was moved."""
+
+    start: int
+    stop: int
+    settled: Settled
+
+
+def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimates:
+    keep = choice("keep", keep, KEPT)
+    smooth = smooth and keep != "loglik"
+    shapes = result_shapes((1, series.length), handle.spec, keep, smooth)
+    stacks = allocate(shapes, handle.dtype, 'use keep="x" or keep="loglik", or run it in parts')
+    x, P, before, earlier = *stacks[:2], handle.image(), handle.loglik
+    handle.set_loglik(0.0)
+    try:
+        with handle.helped():
+            spans = filter_series(handle, series, Outputs(*stacks), smooth)
+        loglik = handle.loglik
+        left = smooth and _smooth_series(series, x, P, spans)
+        if left and not smooth_by_fallback(handle, series, x, P):
+            raise series.checks.breakdown(left - 1, steps_back=series.length - left + 1)
+    except NumericalError:
+        handle.set_loglik(earlier + handle.loglik)
+        raise
+    except BaseException:
+        handle.restore(before)
+        raise
+    handle.set_loglik(earlier + loglik)
+    x, P, innovation, nis = kept_results(stacks, series.rows, keep, 0)
+    return Estimates(x, P, loglik, innovation, nis)
+
+
+def _filter(series: Series, outputs: Outputs, to_smooth: bool, first: int, last: int) -> None:
+    handle = series.checks.handle
+    for start, stop in series.chunks(first, last):
+        while start < stop:
+            flags = series.flags | UPDATING | PREDICTING * (series.predict_first or start > 0)
+            flags |= TO_SMOOTH * to_smooth
+            parts = outputs if stop - start == series.length else outputs.rows(start, stop)
+            left = handle.filter_rows(stop - start, series.inputs(start, stop), parts, flags)
+            start = stop - left
+            if left:
+                series.flags = CHECKED
+                if handle.cause != status.REFUSED:
+                    series.inputs(start, stop)  # bad input comes before a breakdown
+                    raise series.checks.breakdown(row=start)
+                assert not flags & CHECKED
+
+
+def _smooth(series: Series, stacks: Outputs, first: int, last: int) -> int:
+    """Smooth the filtered x and M into x and P. Returns 0, or the rows up to one that failed."""
+    for start, stop in reversed(series.chunks(first, last)):
+        inputs, parts = series.inputs(start + 1, stop + 1), stacks.rows(start, stop)
+        flags = series.flags | AT_THE_END * (stop == series.length)
+        if left := series.checks.handle.smooth_rows(stop - start, inputs, parts, flags):
+            return start + left
+    return 0
+
+
+class _Windows:
+    """Their length grows until P changes far less in one than in the last."""
+
+    def __init__(self, series: Series) -> None:
+        self.first = self.rows = max(_FEWEST_ROWS, _FIRST_WINDOW // series.checks.sizes.step_ns)
+        self._small, self._change = np.finfo(series.dtype).eps ** 0.5, np.inf
+
+    def may_have_settled(self, P: Array, other: Array) -> bool:
+        """Note P at both ends of a window, and choose the length of the next."""
+        before, self._change = self._change, change_of(P, other)
+        self.rows *= 1 if 100 * self._change < before else 2
+        return bool(self._change <= self._small)
+
+    def disturbed(self) -> None:
+        self.rows, self._change = max(self.rows, min(4 * self.rows, 64 * self.first)), np.inf
+
+
+def _move_means(series: Series, outputs: Outputs, settled: Settled, first: int) -> int:
+    """Returns the row that needs a whole step, as the last always does."""
+    for start, stop in series.chunks(first, series.length - 1):
+        rows, parts = max(0, series.same_dt(start - 1, stop) - start), outputs.rows(start, stop)
+        rows = settled.filter_rows(rows, series.inputs(start, stop), parts)
+        if outputs.P is not None:
+            outputs.P[0, start : start + rows] = outputs.P[0, start - 1]
+        if start + rows < stop:
+            return start + rows
+    return series.length - 1
+
+
+def _filter_in_windows(
+    handle: Handle, series: Series, outputs: Outputs, to_smooth: bool, spans: list[Span]
+) -> int:
+    """Returns how many rows are done once there is no more use in looking at P."""
+    done, windows, P = 0, _Windows(series), handle.get(COVARIANCE)
+    with suppress(UnsuitableError):
+        while done + 2 * (rows := windows.rows) < series.length:
+            start, done, earlier, count = done, done + rows, P, handle.measurements
+            _filter(series, outputs, to_smooth, start, done)
+            if to_smooth and handle.has_exact_sensors:  # the smoother judges what roundoff leaves
+                break
+            P, whole = handle.get(COVARIANCE), handle.measurements - count == rows * series.rows
+            if not (whole and series.same_dt(start, done) == done):
+                windows.disturbed()
+            elif (
+                (start or series.predict_first)
+                and windows.may_have_settled(P, earlier)
+                and (settled := Settled.of(handle, P, earlier, rows))
+            ):
+                start, done = done, _move_means(series, outputs, settled, done)
+                spans.append(Span(start, done, settled))
+                windows.rows = windows.first if done - start > 16 * rows else 2 * rows
+    return done
+
+
+def may_settle(series: Series) -> bool:
+    checks = series.checks
+    long = series.length > _FEWEST_ROWS and series.length * checks.sizes.step_ns > WORTH_SETTLING
+    return long and can_settle(checks.handle.spec) and not series.arguments.keys() & set("FQHR")
+
+
+def filter_series(handle: Handle, series: Series, outputs: Outputs, to_smooth: bool) -> list[Span]:
+    spans: list[Span] = []
+    done = may_settle(series) and _filter_in_windows(handle, series, outputs, to_smooth, spans)
+    _filter(series, outputs, to_smooth, int(done), series.length)
+    return spans
+
+
+def _smooth_means(series: Series, x: Array, P: Array, span: Span, last: int) -> int:
+    """Returns the first row that is done."""
+    for start, stop in reversed(series.chunks(span.start, last)):
+        inputs = series.inputs(start + 1, stop + 1)
+        done = stop - span.settled.smooth_rows(stop - start, inputs, x[:, start:stop])
+        P[0, done:stop] = P[0, stop]
+        if done > start:
+            return done
+    return span.start
+
+
+def _smooth_series(series: Series, x: Array, P: Array, spans: list[Span]) -> int:
+    """Like `_smooth`, for all rows. Where the filter had settled, the smoother may too."""
+    done, stacks, n = series.length, Outputs(x, P, P), P.shape[-1]
+    for span in reversed(spans):
+        windows, stop = _Windows(series), span.stop - 1
+        while (start := stop - windows.rows) > span.start + windows.rows:
+            if left := _smooth(series, stacks, start, done):
+                return left
+            ends, rows, done, stop = (P[0, start, :n], P[0, stop, :n]), stop - start, start, start
+            if windows.may_have_settled(*ends) and span.settled.smoother_has_settled(*ends, rows):
+                done = _smooth_means(series, x, P, span, done)
+                break
+    return _smooth(series, stacks, 0, done)
+
+
+def smooth_by_fallback(handle: SeriesHandle, series: Series, x: Array, P: Array) -> bool:
+    """Smooth by the method that inverts nothing, from the filtered x and M of row 0, if it can."""
+    if (sturdy := handle.for_fallback_smoother(x[0, 0], P[0, 0])) is None:
+        return False
+    series = copy(series)
+    series.checks = Checks(sturdy, series.checks.origin)
+    (M,) = allocate(
+        [(1, series.length, *sturdy.stored().shape)], x.dtype, "smooth a shorter series"
+    )
+    M[0, 0] = sturdy.stored()
+    try:
+        _filter(series, Outputs(x, M), True, 1, series.length)
+    except NumericalError:
+        return False
+    left = _smooth(series, Outputs(x, M, P), 0, series.length)
+    handle.book_smoothing(sturdy)
+    return not left
