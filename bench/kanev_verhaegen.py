@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 import nbkf
-from bench.problems import in_whole_steps, (
+from bench.problems import (
     counted_flops,
     counted_in_python,
     dense_problem,
@@ -92,7 +92,7 @@ def two_threads():
         for threads in (1, 2):
             kf = problem.filter("two-stage-sqrt", threads=threads)
             runs = timeit.repeat(
-                in_whole_steps(lambda kf=kf, z=problem.z: kf.run(z, keep="loglik")), number=1, repeat=20
+                lambda kf=kf, z=problem.z: kf.run(z, keep="loglik"), number=1, repeat=20
             )
             times.append(min(runs) / len(problem.z) * 1e6)
         print(f"| {size} | {times[0]:.1f} | {times[1]:.1f} | {times[0] / times[1]:.2f} |")

@@ -75,7 +75,9 @@ def factor_model(n, m, missing):
 
 @pytest.mark.parametrize("method", ["kf", "joseph", "sqrt", "ud"])
 def test_ten_times_the_measurements(note, method):
-    few, many = best_times([series_of(factor_model(6, m, 0.1), method) for m in (10, 100)], 0.3)
+    runs = [series_of(factor_model(6, m, 0.1), method) for m in (10, 100)]
+    assert all(np.isfinite(run()[0]).all() for run in runs)
+    few, many = best_times(runs, seconds=0.3)
     note(f"{method} with gaps: (6, 100) takes {many / 500:,.0f} ns, {many / few:.1f} times (6, 10)")
 
 

@@ -10,7 +10,7 @@ import pytest
 import nbkf
 from bench import eigen, generated, peers
 from bench.models import COMMON, MODELS, sparse_problem
-from bench.problems import best_times, compiled_loop
+from bench.problems import best_times, compiled_loop, in_whole_steps
 from bench.test_core import SERIES, assert_agree
 from nbkf import kernels
 from nbkf.kernels._jit import native
@@ -106,7 +106,12 @@ def test_series(race, method, verb, side):
     problem = sparse_problem("velocity 3D", steps=20_000)
     run, general = (getattr(problem.filter(method, sparse=s), verb) for s in (SIDES[side], False))
     assert_agree([run(problem.z).x], [general(problem.z).x])
-    race(f"{method} {verb}, velocity 3D", side, lambda: run(problem.z), len(problem.z))
+    race(
+        f"{method} {verb}, velocity 3D",
+        side,
+        in_whole_steps(lambda: run(problem.z)),
+        len(problem.z),
+    )
 
 
 @pytest.mark.parametrize("side", ["regular", "irregular", "irregular, general kernels"])

@@ -75,6 +75,4 @@ def test_reset(note, method):
         bank.predict(members=some)
 
     frame, alone, both = best_times([with_bank(q, r, z), step, lambda: (step(), bank.reset())], 0.3)
-    note(
-        f"reset of 100 members, {method}: {both - alone:,.0f} ns, {(both - alone) / frame:.1f} frames"
-    )
+    note(f"reset of 100 members, {method}: {(both - alone) / frame:.1f} frames")

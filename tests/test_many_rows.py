@@ -83,7 +83,8 @@ def assert_like_whole_updates(method, seed, count, **options):
 def test_any_calls(method):
     kf = assert_like_whole_updates(method, 0, 150, counted=True)
     kf.step(np.ones(M))
-    assert kernels.get_innovation_cov(kf.workspace, S := np.empty((M, M))) == 0
+    S = np.empty((M, M))
+    assert kernels.get_innovation_cov(kf.workspace, S) == 0
     assert_close(S, kf.innovation_cov)
 
 

@@ -135,6 +135,15 @@ def test_a_state_that_nothing_sees_or_damps(moved, F):
     assert not moved["filter_rows"]
 
 
+@pytest.mark.parametrize("method", ["kf", "sqrt"])
+@pytest.mark.parametrize("noise", [1, 1e-2])
+def test_many_independent_measurements(moved, method, noise):
+    case = Case.random(n=3, m=27, controls=0, biases=0, steps=500, gaps=False)
+    case.R, case.z[300, 5] = noise * case.R.diagonal(), np.nan
+    assert_same_series(case.filter(method), "run", case.z, condition=1e4)
+    assert moved["filter_rows"] > 300
+
+
 def test_another_interval(moved):
     model = nbkf.ContinuousModel([[0, 1], [0, 0]], [1, 0], [0, 1], 1)
     dt = np.repeat([0.5, 0.25, 0, 0.5], [1000, 1000, 300, 700])

@@ -18,7 +18,7 @@ from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
 from .filter import Handle, SeriesHandle
 from .series import Job, as_stacks, series_loop
-from .snapshot import ESTIMATE, MODEL, Which, restore, snapshot
+from .snapshot import ESTIMATE, MODEL, Snapshot, Which, restore, snapshot
 from .threads import in_threads
 
 # From about this size a single filter fills its vectors by itself.
@@ -154,6 +154,13 @@ class Members:
         """Become a copy of as many members of the same kind."""
         self._workspace._memory[:] = source._workspace._memory
 
+    def estimates(self) -> Snapshot:
+        return snapshot(self._workspace, ESTIMATE, ...)
+
+    def restart(self, estimates: Snapshot) -> None:
+        turns = {f"special.forward.{name}": np.zeros(()) for name in ("pause", "next_pause")}
+        restore(self._workspace, estimates | turns, ...)
+
     def loglik(self) -> Matrix:
         sums = (
             self._field(f"likelihood.{name}").ravel()[: self.size] for name in likelihood.FIELDS
@@ -169,7 +176,7 @@ class Members:
 
     @contextmanager
     def undone_by_interruption(self) -> Iterator[None]:
-        kept = snapshot(self._workspace, ESTIMATE, ...)
+        kept = self.estimates()
         try:
             yield
         except KeyboardInterrupt:

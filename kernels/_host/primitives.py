@@ -9,7 +9,6 @@ from numba import types
 from .._jit import entry
 from .._jit.accounts import HEADER
 from .._jit.layout import Layout, Matrix
-from .._jit.objects import OBJECT
 from .._run import entries, primitives
 from .._run.workspace import Workspace
 from ..linalg import jacobi_scratch
@@ -60,11 +59,11 @@ def factor_each(covariances: Matrix, tolerance: float) -> tuple[Matrix, int]:
 
 @cache
 def _variance_test(compiled: bool) -> Any:
-    return entry.entry_point(entries.are_variances, OBJECT)
+    return entry.entry_point(entries.are_variances, types.float64[:, ::1])
 
 
 def are_variances(array: Matrix) -> bool:
-    """A test that takes a tenth of NumPy's time on a small array."""
+    """A test that takes a tenth of NumPy's time on a small matrix of float64 in C's order."""
     fit: bool = _variance_test(entry.JIT)(array)
     return fit
 

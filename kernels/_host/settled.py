@@ -40,15 +40,30 @@ def _loop(function: Callable[..., int], spec: means.MeansSpec, compiled: bool) -
     return entry.entry_point(function, *arguments, nogil=True)
 
 
-def change_of(P: Matrix, earlier: Matrix) -> float:
-    """Roughly how much P has changed, as a share of its size. NaN if a state is unknown."""
-    return float(abs(P - earlier).max()) / (float(P.max()) or 1.0)
+def _squared(handle: Handle, held: Matrix) -> Matrix:
+    return np.asarray(held.T @ held if handle.spec.method.form.factored else held)
+
+
+def change_of(handle: Handle, P: Matrix, earlier: Matrix) -> float:
+    """Roughly how much P has changed, as a share of its size or Q's. NaN if a state is unknown."""
+    noise = float(abs(handle._ws.Q).max()) ** (1 + handle.spec.method.form.factored)
+    return float(abs(P - earlier).max()) / (max(float(P.max()), noise) or 1.0)
+
+
+def _weights(handle: Handle, ahead: Matrix) -> Matrix | None:
+    """The inverses of the variances of many independent noises, unless they are too sharp."""
+    if not (handle.spec.in_blocks and handle._ws.blocks.used):
+        return None
+    H, noise = handle.H, handle._ws.blocks.noise[0, : handle.rows]
+    weights: Matrix = noise ** -(1.0 + handle.spec.method.form.factored)
+    sharpness = weights @ (H @ ahead * H).sum(axis=1)
+    return weights if sharpness < _INFLATION[handle.spec.dtype] else None
 
 
 def _has_arrived(change: Matrix, A: Matrix, rows: int, scales: Matrix, room: Matrix) -> bool:
     """Whether the distance left is within `room` for each variance. Any positive `scales` serve."""
-    sizes = np.sqrt(scales)
     with np.errstate(all="ignore"):
+        sizes = np.sqrt(scales)
         shares = np.where(change == 0, 0, abs(change) / np.outer(sizes, sizes))
         left = abs(np.linalg.matrix_power(A, rows)) @ sizes
         near = (share := shares.max()) ** 2 <= np.finfo(change.dtype).eps
@@ -79,20 +94,25 @@ class Settled(NamedTuple):
     @classmethod
     def of(cls, handle: Handle, P: Matrix, earlier: Matrix, rows: int) -> "Settled | None":
         """If P has settled. It was `earlier` so many rows ago, and those rows were all alike."""
-        spec, m, (F, B, _) = handle.spec, handle.rows, handle.last_dynamics()
-        K, S, H = handle.get(GAIN).astype(float), handle.get(INNOVATION_COV), handle.H
-        roundoff, ahead = float(np.finfo(P.dtype).eps), P + K @ S @ K.T
+        spec, m, (F, B, Q) = handle.spec, handle.rows, handle.last_dynamics()
+        F, K, H = F.astype(float), handle.get(GAIN), handle.H
+        roundoff, ahead = float(np.finfo(P.dtype).eps), F @ P @ F.T + _squared(handle, Q)
         scales, held_to = ahead.diagonal(), P.diagonal()
         if handle.has_exact_sensors:
             scales = held_to = _without_dust(scales, F, roundoff)
         if not _has_arrived(P - earlier, F - K @ (H @ F), rows, scales, _LEFT * roundoff * held_to):
             return None
-        W = inverse_factor(S, _INFLATION[spec.dtype])
-        workspace = Workspace(means.MeansSpec(*spec.sizes[:3], spec.dtype))
+        weights = _weights(handle, ahead)
+        workspace = Workspace(means.MeansSpec(*spec.sizes[:3], spec.dtype, weights is not None))
         ws = workspace._fields
-        ws.rows, ws.Ft[...], ws.Bt[...], ws.Ht[:, :m] = m, F.T, B.T, H.T
-        ws.model.Kt[:m], ws.model.W[:m, :m] = K.T, W.T
-        return cls(handle, workspace, F, P, ahead, -2 * np.log(W.diagonal()).sum())
+        ws.rows, ws.Ft[...], ws.Bt[...], ws.Ht[:, :m], ws.model.Kt[:m] = m, F.T, B.T, H.T, K.T
+        if weights is None:
+            ws.model.W[:m, :m] = inverse_factor(
+                handle.get(INNOVATION_COV), _INFLATION[spec.dtype]
+            ).T
+        else:
+            ws.weights[0, :m] = weights
+        return cls(handle, workspace, F, P, ahead, np.log(handle._ws.pivots, dtype=float).sum())
 
     def _run(self, function: Any, rows: int, inputs: Inputs, outputs: Outputs) -> int:
         spec = self.means._spec

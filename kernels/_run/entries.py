@@ -170,11 +170,10 @@ def factor_each(factors: Matrix, scratch: Matrix, covariances: Matrix, tolerance
     return len(covariances)
 
 
-def are_variances(value: Any) -> bool:
-    """Whether this is a matrix that has entries, and only finite ones from 0 on."""
-    view = view_of(value)
-    fit = view.ndim == 2 and view.shape[0] > 0 and view.shape[1] > 0
-    for i in range(view.shape[0] if fit else 0):
-        for j in range(view.shape[1]):
-            fit &= 0 <= view[i, j] < inf
-    return fit
+def are_variances(array: Matrix) -> bool:
+    """Whether a matrix has entries, and only finite ones from 0 on."""
+    A, unfit = as_block(array), 0
+    for i in range(A.shape[0]):
+        for j in range(A.shape[1]):
+            unfit += not (A[i, j] >= 0) & (A[i, j] < inf)
+    return unfit == 0 and A.shape[0] * A.shape[1] > 0

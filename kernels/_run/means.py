@@ -9,13 +9,25 @@ from typing import NamedTuple
 from .._jit import accounts
 from .._jit.argument_views import is_absent, view_of
 from .._jit.kernel import kernel
-from .._jit.layout import INTEGER, REAL, TOTAL, Layout, Struct
+from .._jit.layout import INTEGER, REAL, TOTAL, Layout, Matrix, Struct
 from .._jit.stacks import stored_row, view_of_row
 from .._model.intake import take_controls
 from .._model.matrices import load_row
-from .._model.mean import propagate, square_mean
+from .._model.mean import innovate, propagate, square_mean
 from ..filters.steady_state import correct
-from ..linalg import all_finite, as_float, copy, largest, maximum, transient
+from ..linalg import (
+    add,
+    all_finite,
+    as_float,
+    copy,
+    dot,
+    largest,
+    maximum,
+    multiply,
+    pick,
+    subtract_product,
+    transient,
+)
 from ..smoothers.rts import correct_mean
 from .series import Stacks
 
@@ -25,6 +37,7 @@ class MeansSpec(NamedTuple):
     m: int
     controls: int
     dtype: str
+    independent: bool  # whether `weights` are the inverse of a diagonal R, and stand in for W
 
     def layout(self) -> Layout:
         n, m, controls = self.n, self.m, self.controls
@@ -32,6 +45,7 @@ class MeansSpec(NamedTuple):
             **accounts.HEADER,
             "controls": controls,
             "overrides": 0,
+            "independent": self.independent,
             **dict.fromkeys(("nonlinear", "takes_dt", "counted"), False),
             "rows": INTEGER,
             "nis": REAL,
@@ -42,8 +56,8 @@ class MeansSpec(NamedTuple):
             "Jt": (n, n),
             "u": (1, controls),
             **dict.fromkeys(("x", "ahead", "corrected", "peak"), (1, n)),
-            **dict.fromkeys(("z", "innovation"), (1, m)),
-            "model": {"Kt": (m, n), "W": (m, m)},
+            **dict.fromkeys(("z", "innovation", "weights"), (1, m)),
+            "model": {"Kt": (m, n), "W": (m * (not self.independent), m)},
             "work": {"w": (1, m)},
             "report": {"nis": (1, 1)},
             "smoothed_next": {"x": (1, n)},
@@ -57,6 +71,18 @@ def _take_u(ws: Struct, inputs: Stacks, k: int) -> bool:
     return take_controls(ws, view_of_row(ws.z, inputs[0], 0, k), view_of(None))
 
 
+@kernel
+def _correct_independent(ws: Struct, corrected: Matrix, x: Matrix) -> None:
+    """The same in a time that is linear in m, since S⁻¹ e = R⁻¹ (e − H K e)."""
+    innovate(ws, x)
+    multiply(corrected, ws.innovation, ws.model.Kt)
+    subtract_product(ws.work.w, ws.innovation, corrected, ws.Ht)
+    add(corrected, corrected, x)
+    for j in range(ws.weights.shape[1]):
+        ws.work.w[0, j] *= ws.weights[0, j]
+    ws.nis = dot(ws.work.w, ws.innovation)
+
+
 def filter_means(ws: Struct, rows: int, inputs: Stacks, outputs: Stacks) -> int:
     """Go on from `ws.x`, and return how many rows came before one that needs a whole step."""
     _, _, _, _, z, _, _, gate, _ = inputs
@@ -67,7 +93,7 @@ def filter_means(ws: Struct, rows: int, inputs: Stacks, outputs: Stacks) -> int:
         if not (_take_u(ws, inputs, k) and load_row(ws.z, z_k, ws.rows, 0.0)):
             return k
         propagate(ws, ahead, ws.x)
-        correct(ws, corrected, ahead)
+        pick(ws.independent, _correct_independent, correct)(ws, corrected, ahead)
         passed = is_absent(gate_k) or ws.nis <= gate_k[0, 0]
         if not (passed and ws.nis <= largest(ws.z) and all_finite(corrected)):
             return k

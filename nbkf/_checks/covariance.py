@@ -81,20 +81,17 @@ class Covariance:
         >>> nbkf.Model(1, 1, 1, R=nbkf.Covariance.from_variances([4])).R
         array([[4.]])
         """
-        if (
-            type(v) is np.ndarray
-            and v.dtype is FLOAT64
-            and are_variances(v)
-            and v.shape[1] <= MAX_SIZE
-        ):
-            variances = v.copy()  # in short, since a tracker makes these in every frame
-        else:
+        covariance = cls.__new__(cls)
+        covariance._factored = covariance._inverted = False
+        covariance._diagonal = True
+        # In short, since a tracker makes these in every frame.
+        usual = type(v) is np.ndarray and v.dtype is FLOAT64 and v.ndim == 2
+        if not (usual and v.shape[1] <= MAX_SIZE and are_variances(variances := v.copy())):
             variances = _own("v", v, missing=True, stacked=True)
             if (variances < 0).any():
                 raise ValueError(f"v must not be negative, but has {np.nanmin(variances)}")
-        covariance = cls._of(variances, factored=False, inverted=False)
-        covariance._diagonal = True
-        if variances.ndim > 1:
+        covariance._array = variances
+        if usual or variances.ndim > 1:
             covariance._stack = variances[_AS_ROWS]
         else:
             covariance._stack, covariance._ready = variances, (None, variances[()])

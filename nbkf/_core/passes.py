@@ -102,13 +102,14 @@ def _smooth(series: Series, stacks: Outputs, first: int, last: int) -> int:
 class _Windows:
     """Their length grows until P changes far less in one than in the last."""
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, handle: Handle, series: Series) -> None:
+        self._handle = handle
         self.first = self.rows = max(_FEWEST_ROWS, _FIRST_WINDOW // series.checks.sizes.step_ns)
         self._small, self._change = np.finfo(series.dtype).eps ** 0.5, np.inf
 
     def may_have_settled(self, P: Array, other: Array) -> bool:
         """Note P at both ends of a window, and choose the length of the next."""
-        before, self._change = self._change, change_of(P, other)
+        before, self._change = self._change, change_of(self._handle, P, other)
         self.rows *= 1 if 100 * self._change < before else 2
         return bool(self._change <= self._small)
 
@@ -118,7 +119,7 @@ class _Windows:
 
 def _move_means(series: Series, outputs: Outputs, settled: Settled, first: int) -> int:
     """Returns the row that needs a whole step, as the last always does."""
-    for start, stop in series.chunks(first, series.length - 1):
+    for start, stop in series.chunks(first, series.length - 1, means_only=True):
         rows, parts = max(0, series.same_dt(start - 1, stop) - start), outputs.rows(start, stop)
         rows = settled.filter_rows(rows, series.inputs(start, stop), parts)
         if outputs.P is not None:
@@ -132,7 +133,7 @@ def _filter_in_windows(
     handle: Handle, series: Series, outputs: Outputs, to_smooth: bool, spans: list[Span]
 ) -> int:
     """Returns how many rows are done once there is no more use in looking at P."""
-    done, windows, P = 0, _Windows(series), handle.get(COVARIANCE)
+    done, windows, P = 0, _Windows(handle, series), handle.get(COVARIANCE)
     with suppress(UnsuitableError):
         while done + 2 * (rows := windows.rows) < series.length:
             start, done, earlier, count = done, done + rows, P, handle.measurements
@@ -168,7 +169,7 @@ def filter_series(handle: Handle, series: Series, outputs: Outputs, to_smooth: b
 
 def _smooth_means(series: Series, x: Array, P: Array, span: Span, last: int) -> int:
     """Returns the first row that is done."""
-    for start, stop in reversed(series.chunks(span.start, last)):
+    for start, stop in reversed(series.chunks(span.start, last, means_only=True)):
         inputs = series.inputs(start + 1, stop + 1)
         done = stop - span.settled.smooth_rows(stop - start, inputs, x[:, start:stop])
         P[0, done:stop] = P[0, stop]
@@ -181,7 +182,7 @@ def _smooth_series(series: Series, x: Array, P: Array, spans: list[Span]) -> int
     """Like `_smooth`, for all rows. Where the filter had settled, the smoother may too."""
     done, stacks, n = series.length, Outputs(x, P, P), P.shape[-1]
     for span in reversed(spans):
-        windows, stop = _Windows(series), span.stop - 1
+        windows, stop = _Windows(span.settled.handle, series), span.stop - 1
         while (start := stop - windows.rows) > span.start + windows.rows:
             if left := _smooth(series, stacks, start, done):
                 return left

@@ -189,12 +189,16 @@ class Series:
             stacks[name] = as_stack(part, self.dtype)
         return Inputs(**stacks)
 
-    def chunks(self, first: int = 0, last: int | None = None) -> list[tuple[int, int]]:
+    def chunks(
+        self, first: int = 0, last: int | None = None, means_only: bool = False
+    ) -> list[tuple[int, int]]:
         """Spans of rows that take some tens of milliseconds at most."""
         last = self.length if last is None else last
         if first + 1 == last:
             return [(first, last)]
-        size = max(1, min(MAX_CHUNK, 2**28 // self.checks.sizes.work))
+        sizes = self.checks.sizes
+        work = 32 * (sizes.n + sizes.m) ** 2 if means_only else sizes.work
+        size = max(1, min(MAX_CHUNK, 2**28 // work))
         return [(start, min(start + size, last)) for start in range(first, last, size)]
 
     def same_dt(self, start: int, stop: int) -> int:

@@ -510,6 +510,9 @@ class Bank(Dispatcher):
             x = means[indices(which, self._every)] if x0 is None else x0
             if (self._storage.calls or self._apart()).restart(which, x, getattr(P0, "_stack", P0)):
                 return
+        if afresh and not (self._remodelled or population.last_good) and population.rewind():
+            self._begin_again()
+            return
         which, n = indices(which, self._every), self._sizes.n
         models = [models[i] for i in which] if model is None else models_of(model, len(which))
         means = (
@@ -527,9 +530,13 @@ class Bank(Dispatcher):
         self._remodelled -= set(which.tolist())
         self._remodelled |= set() if model is None else set(which.tolist())
         if afresh:
-            population.accounts(clear=True)
-            self._watch = self._watch and Stopwatch(self._watch.deadline_ns)
-            self._share()
+            population.remember()
+            self._begin_again()
+
+    def _begin_again(self) -> None:
+        self._storage.population.accounts(clear=True)
+        self._watch = self._watch and Stopwatch(self._watch.deadline_ns)
+        self._share()
 
     @property
     def x(self) -> Array:

@@ -58,6 +58,7 @@ class Population:
         self.report = np.full((size, m + 1), np.nan, single.dtype)  # innovations and their squares
         self.earlier_S = np.full((size, m, m), np.nan, single.dtype)  # from another arrangement
         self.last_good: dict[int, tuple[Array, Array, float]] = {}
+        self._starts: dict[int, dict[str, Array]] = {}  # by the number of lanes
         self._pattern: bytes | None = None
         self._spent: Any = 0  # the flops that the members' accounts no longer hold
 
@@ -184,11 +185,22 @@ class Population:
         for member in self.last_good.keys() & set(which.tolist()):
             del self.last_good[member]
 
+    def remember(self) -> None:
+        """Keep the estimates of all members, which have just been started."""
+        self._starts = self._starts | {self.spec.lanes: self.members.estimates()}
+
+    def rewind(self) -> bool:
+        """Return to those estimates, if they were kept in this arrangement."""
+        if kept := self._starts.get(self.spec.lanes):
+            self.members.restart(kept)
+            self.status[:], self.report[:] = status.OK, np.nan
+        return bool(kept)
+
     def part(self, which: slice) -> Self:
         numbers, part = np.arange(self.members.size)[which], copy(self)
         part.members, part.status = self.members.part(numbers), self.status[which].copy()
         part.report, part.earlier_S = self.report[which].copy(), self.earlier_S[which].copy()
-        part._threads = self._threads or 1
+        part._threads, part._starts = self._threads or 1, {}
         part.last_good = {m - int(numbers[0]): v for m, v in self.last_good.items() if m in numbers}
         return part
 
