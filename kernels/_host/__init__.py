@@ -14,7 +14,7 @@ from .._run.arguments import (
     Keywords,
     Outputs,
 )
-from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, LOGLIK, MEAN, NIS
+from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN
 from .._run.track.storage import TrackSpec
 from .._run.workspace import Spec, Workspace
 from .._trace import Functions

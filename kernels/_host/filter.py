@@ -27,7 +27,7 @@ from .._run.arguments import (
     Keywords,
     Outputs,
 )
-from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD, LOGLIK
+from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD, LOGLIK, NIS
 from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
 from ..filters import METHODS
@@ -243,6 +243,10 @@ class Handle(SeriesHandle):
     def last_dynamics(self) -> tuple[Matrix, Matrix, Matrix]:
         """The discrete F, B and Q of the last prediction, with Q as it is held."""
         return self._ws.F.copy(), self._ws.Bt.T.copy(), self._ws.Q.copy()
+
+    @property
+    def nis(self) -> float:
+        return float(self.read(self.address, self.spare, NIS))
 
     @property
     def loglik(self) -> float:

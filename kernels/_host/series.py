@@ -8,7 +8,6 @@ import numpy as np
 from numba import from_dtype, types
 
 from .._jit import entry
-from .._jit.layout import Matrix
 from .._run import series
 from .._run.arguments import Inputs, Outputs
 from .._run.workspace import Spec, handle_type
@@ -46,7 +45,7 @@ def series_loop(spec: Spec, backward: bool) -> Callable[..., None]:
     return _loop(spec, backward, entry.JIT)
 
 
-def as_stacks(dtype: str, inputs: Inputs, outputs: Outputs) -> tuple[tuple[Matrix, ...], ...]:
+def as_stacks(dtype: str, inputs: Inputs, outputs: Outputs) -> tuple[series.Stacks, series.Stacks]:
     """With an empty stack for each that is absent."""
     nothing = _NOTHING[dtype]
     stacks = tuple([nothing if stack is None else stack for stack in inputs + outputs])

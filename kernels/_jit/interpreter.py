@@ -131,7 +131,8 @@ def new_function(name: str, address: int, bound: Any) -> Any:
 
 def slot_offset(owner: type, name: str) -> int:
     """Where the instances of a class hold one of its `__slots__`."""
-    probe, marker = object.__new__(owner), object()
+    probe: Any = object.__new__(owner)
+    marker = object()
     setattr(probe, name, marker)
     words = (ctypes.c_ssize_t * (owner.__basicsize__ // WORD)).from_address(id(probe))
     return list(words).index(id(marker)) * WORD

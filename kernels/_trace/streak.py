@@ -178,7 +178,7 @@ class _Rewriter:
         if not self.way.divisors:
             return guards
         # A product of two covariances must not underflow before it is divided.
-        floor = self.graph.lift(sqrt(np.finfo(self.symbolic.dtype).tiny))
+        floor = self.graph.lift(sqrt(np.finfo(self.symbolic.dtype.name).tiny))
         guards = [
             new._replace(a=floor) if old.a.is_constant(0) else new
             for old, new in zip(self.step.guards, guards, strict=True)

@@ -14,7 +14,6 @@ from ..kernels._host import (
     INNOVATION_COV,
     MEAN,
     METHODS,
-    NIS,
     PREDICTING,
     UPDATING,
     BuiltinMethods,
@@ -499,8 +498,7 @@ class Filter:
     @property
     def P(self) -> Array:
         """The covariance of `x`, of shape (n, n), as a read-only copy. Assign any covariance."""
-        handle = self._handle
-        return handle.read(handle.address, handle.spare, COVARIANCE).view(CovarianceCopy)
+        return self._handle.get(COVARIANCE).view(CovarianceCopy)
 
     @P.setter
     def P(self, P: ArrayLike) -> None:
@@ -534,7 +532,7 @@ class Filter:
     @property
     def nis(self) -> float:
         """The normalised innovation squared of the last update, or NaN if z was missing."""
-        return float(self._handle.get(NIS))
+        return self._handle.nis
 
     @property
     def loglik(self) -> float:
