@@ -27,7 +27,7 @@ from .gains import UnsuitableError
 from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for
 from .meters import Metered, Stopwatch, Times, can_count, clock_time
-from .primitives import Results, are_variances, factor_each, run_primitive
+from .primitives import Results, factor_each, run_primitive, stack_variances
 from .riccati import solve_riccati
 from .second_core import SecondCore
 from .separate import MemberCalls, SeparateMembers

@@ -58,14 +58,13 @@ def factor_each(covariances: Matrix, tolerance: float) -> tuple[Matrix, int]:
 
 
 @cache
-def _variance_test(compiled: bool) -> Any:
-    return entry.entry_point(entries.are_variances, types.float64[:, ::1])
+def _variance_stacker(compiled: bool) -> Any:
+    return entry.entry_point(entries.stack_variances, types.Array(types.float64, 2, "A", True))
 
 
-def are_variances(array: Matrix) -> bool:
-    """A test that takes a tenth of NumPy's time on a small matrix of float64 in C's order."""
-    fit: bool = _variance_test(entry.JIT)(array)
-    return fit
+def stack_variances(v: Matrix) -> Any:
+    """Check and copy a matrix of float64, in a fraction of NumPy's time on a small one."""
+    return _variance_stacker(entry.JIT)(v)
 
 
 def factor_computed(P: Matrix, peaks: Matrix | None = None) -> Matrix:

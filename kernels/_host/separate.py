@@ -21,24 +21,23 @@ from .members import Members
 class MemberCalls(NamedTuple):
     """The entry points of _run/members.py and _run/distances.py, with their first arguments."""
 
-    advance: Callable[..., bool]  # (members, z, u, dt, given, keywords)
-    distances: Callable[..., bool]  # (members, columns, result, given, keywords)
+    advance: Callable[..., Any]  # (members, z, u, dt, given, keywords)
+    distances: Callable[..., Any]  # (members, z, given, keywords)
     restart: Callable[..., bool]  # (members, x, P)
     means: Callable[[], Matrix]
-    passed: Matrix
 
 
 @cache
 def _compile(spec: Spec, compiled: bool) -> list[Callable[..., Any]]:
     kind, rows = handle_type(spec).struct, from_dtype(np.dtype(spec.dtype))[:, ::1]
-    which, status = types.Array(types.int64, 1, "A", readonly=True), types.int8[::1]
+    room, status = types.int64[:, ::1], types.int8[::1]
     arguments: dict[Any, tuple[Any, ...]] = {
-        members.advance_members: (status, rows, types.boolean[::1], which, *[OBJECT] * 5),
-        distances.distances: (status, which, rows, rows, OBJECT, OBJECT),
-        members.restart_members: (status, rows, kind, which, OBJECT, OBJECT),
+        members.advance_members: (status, rows, types.boolean[::1], *[OBJECT] * 6),
+        distances.distances: (status, rows, *[OBJECT] * 4),
+        members.restart_members: (status, rows, kind, *[OBJECT] * 3),
         members.read_members: (rows, types.int64),
     }
-    return [entry.entry_point(f, kind, types.int64, *rest) for f, rest in arguments.items()]
+    return [entry.entry_point(f, kind, room, *rest) for f, rest in arguments.items()]
 
 
 class SeparateMembers(Members):
@@ -49,18 +48,17 @@ class SeparateMembers(Members):
 
     @cached_property
     def _entries(self) -> list[Callable[..., Any]]:
-        first = self._workspace._argument
-        return [partial(f, first, self.size) for f in _compile(self.spec, entry.JIT)]
+        first, room = self._workspace._argument, np.zeros((1, self.size), np.int64)
+        return [partial(f, first, room) for f in _compile(self.spec, entry.JIT)]
 
     def calls(self, status: Matrix, report: Matrix, like: Handle) -> MemberCalls:
         """For a bank with these arrays, whose members restart with the covariance of `like`."""
-        (advance, measure, restart, read), passed = self._entries, np.ones(self.size, bool)
+        advance, measure, restart, read = self._entries
         return MemberCalls(
-            partial(advance, status, report, passed),
-            partial(measure, status),
+            partial(advance, status, report, np.empty(0, bool)),
+            partial(measure, status, report),
             partial(restart, status, report, like.address),
             partial(read, np.empty((self.size, self.spec.sizes.length), self.spec.dtype), MEAN),
-            passed,
         )
 
     def read(self, request: int, threads: int = 1) -> Matrix:

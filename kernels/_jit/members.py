@@ -9,6 +9,7 @@ from . import objects
 from .argument_views import ArgumentView, ArgumentViewType, split, view_of
 from .elements import INDEX
 from .kernel import Lowering, builtin, specialiser_of
+from .layout import Matrix
 from .objects import OBJECT, join
 
 
@@ -76,3 +77,26 @@ def _is_for_all(view: Any) -> Lowering:
 def is_for_all(view: ArgumentView) -> bool:
     """Whether `by_member` found the same for all of several members, or has only one."""
     return not isinstance(view, _Several) or len(view.each) == 1
+
+
+def _choose(room: Any, value: Any) -> Lowering:
+    return specialiser_of(objects.choose)(room, types.int64)
+
+
+@builtin(_choose)
+def choose(room: Matrix, value: Any) -> int:
+    """Write into a row the indices of all members for None, or those of an integer, or of a vector
+    of integers or a mask. Returns how many, or −1 for anything else. They may be out of range.
+    """
+    every = np.arange(room.shape[1])
+    if value is None or type(value) in (int, np.int64):
+        found = every if value is None else np.array([value if 0 <= value < len(every) else -1])
+    elif type(value) is np.ndarray and value.dtype == bool and value.shape == every.shape:
+        found = every[value]
+    else:
+        found = value
+    plain = type(found) is np.ndarray and found.dtype == np.int64 and found.ndim == 1
+    if not plain or len(found) > len(every):
+        return -1
+    room[0, : len(found)] = found
+    return len(found)

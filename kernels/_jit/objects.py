@@ -1,4 +1,4 @@
-"""Python's objects as compiled code reads and makes them, by their layout in memory.
+"""Python's objects as compiled code reads them, by their layout in memory.
 
 Looking at an argument here costs a tenth of looking at it in Python. Whatever is not a plain
 number, array, list or tuple is UNREADABLE, and left for the façade to convert.
@@ -19,7 +19,6 @@ from .abi import (
     BYTE_ORDER,
     DATA,
     DTYPE,
-    FLAGS,
     LETTER,
     LIST_ITEMS,
     NDIM,
@@ -29,11 +28,9 @@ from .abi import (
     TUPLE_ITEMS,
     TYPE,
     WORD,
-    WRITEABLE,
 )
-from .blocks import Block, BlockType, Geometry
-from .elements import BYTES, INDEX, base_of
-from .kernel import Lowering, builtin, kernel, rarely, specialiser_of
+from .elements import BYTES, INDEX
+from .kernel import Lowering, builtin, kernel, rarely
 from .layout import Matrix
 from .numbers import as_float
 
@@ -56,7 +53,7 @@ class View(NamedTuple):
 
 
 # Formats: NumPy's letters, and pointers to numbers or to rows of them.
-_DOUBLE, _SINGLE, _INTEGER = (ord(np.dtype(kind).char) for kind in ("f8", "f4", "i8"))
+_DOUBLE, _SINGLE, _INTEGER, _BOOLEAN = (ord(np.dtype(t).char) for t in ("f8", "f4", "i8", "?"))
 _NUMBERS, _ROWS = 1, 2
 _SWAPPED = ord(">" if sys.byteorder == "little" else "<")
 
@@ -81,6 +78,11 @@ box(_ObjectType)(lambda kind, value, c: c.builder.inttoptr(value, c.pyapi.pyobj)
 def _symbol(builder: Any, number: int) -> Any:
     module, name = builder.module, f"nbkf_known_{number}"
     return module.globals.get(name) or ir.GlobalVariable(module, ir.IntType(8), name)
+
+
+def symbol_of(builder: Any, value: Any) -> Any:
+    """The address of one of the known objects."""
+    return _symbol(builder, _KNOWN.index(value))
 
 
 def _known(number: Any) -> Lowering:
@@ -231,6 +233,34 @@ def view_by_member(address: int, count: int, axes: int, lone: int) -> View:
 
 
 @rarely
+def choose(room: Matrix, address: int) -> int:
+    """Write the indices that an object stands for, and return how many, or −1 if it is odd."""
+    size, kind = room.shape[1], word_at(address + TYPE)
+    if address == known(_NONE):
+        for k in range(size):
+            room[0, k] = k
+        return int(size)
+    if (kind == known(_INT)) | (kind == known(_INT64)):
+        number = _other_entry(address, 1, 0, 0, 0)
+        room[0, 0] = int(number) if 0 <= number < size else -1
+        return 1
+    if kind != known(_ARRAY) or _int(address + NDIM) != 1:
+        return -1
+    data, count = word_at(address + DATA), word_at(word_at(address + SHAPE))
+    step, found = word_at(word_at(address + STRIDES)), 0
+    if _letter_of(address) == _INTEGER and count <= size:
+        for k in range(count):
+            room[0, k] = word_at(data + k * step)
+        return int(count)
+    if _letter(word_at(address + DTYPE) + LETTER) != _BOOLEAN or count != size:
+        return -1
+    for k in range(count):
+        room[0, found] = k
+        found += _letter(data + k * step) != 0
+    return found
+
+
+@rarely
 def _other_entry(data: int, columns: int, letter: int, i: int, j: int) -> float:
     """None is NaN. Anything else but a number is −∞, which every check refuses."""
     address, items = data, data
@@ -283,60 +313,3 @@ def _emit_member(context: Any, builder: Any, values: Any) -> Any:
 def member(members: tuple[Any, ...], index: int) -> Any:
     """An item of what must be a tuple that is long enough."""
     return members[index]
-
-
-def _new_float(number: Any) -> Lowering:
-    def emit(context: Any, builder: Any, values: Any) -> Any:
-        wide = context.cast(builder, values[0], number, types.float64)
-        return builder.ptrtoint(call_c(builder, "PyFloat_FromDouble", BYTES, wide), INDEX)
-
-    return Lowering(OBJECT, emit)
-
-
-@builtin(_new_float)
-def new_float(number: float) -> Any:
-    return float(number)
-
-
-def _new_array(matrix: Any, ndim: Any, rows: Any, columns: Any) -> Lowering:
-    kind, word = base_of(matrix.element), ir.IntType(32)
-
-    def emit(context: Any, builder: Any, values: Any) -> Any:
-        ndim, rows, columns = values[1:]
-        shape = internals.stack_slot(builder, INDEX, 2)
-        builder.store(
-            builder.select(builder.icmp_signed("==", ndim, INDEX(1)), columns, rows), shape
-        )
-        builder.store(columns, builder.gep(shape, [INDEX(1)]))
-        number, null = word(np.dtype(kind.name).num), BYTES(None)
-        arguments = builder.trunc(ndim, word), shape, number, null, null, word(0), word(0), null
-        array = call_c(builder, "nbkf_new_array", BYTES, _symbol(builder, _ARRAY), *arguments)
-
-        def field(offset: int, of_type: Any) -> Any:
-            return builder.bitcast(builder.gep(array, [INDEX(offset)]), of_type.as_pointer())
-
-        with builder.if_then(builder.icmp_unsigned("!=", array, null), likely=True):
-            flags = field(FLAGS, word)
-            builder.store(builder.and_(builder.load(flags), word(~WRITEABLE)), flags)
-            data = builder.load(field(DATA, BYTES))
-            target = Block(data, rows, columns, columns, null).pack(builder)
-            plain = BlockType(kind, Geometry(None, None, None))
-            specialiser_of(_convert)(plain, matrix).emit(context, builder, [target, values[0]])
-        return builder.ptrtoint(array, INDEX)
-
-    return Lowering(OBJECT, emit)
-
-
-@rarely
-def _convert(target: Matrix, source: Matrix) -> None:
-    for i in range(target.shape[0]):
-        for j in range(target.shape[1]):
-            target[i, j] = source[i, j]
-
-
-@builtin(_new_array)
-def new_array(matrix: Matrix, ndim: int, rows: int, columns: int) -> Any:
-    """A read-only NumPy array with a corner of a matrix. The caller must hold the GIL."""
-    array = (matrix[:rows, :columns] if ndim == 2 else matrix[0, :columns]).real.copy()
-    array.setflags(write=False)
-    return array

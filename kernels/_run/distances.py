@@ -14,6 +14,7 @@ from .._jit.layout import Matrix, Struct
 from .._jit.members import by_member, of_member
 from .._jit.native import evaluate
 from .._jit.objects import member
+from .._jit.results import drop, entries_of, exists, new_bool, new_empty
 from .._jit.stacks import neighbour
 from .._jit.views import as_block
 from .._model.intake import OVERRIDE_R, take_R
@@ -24,6 +25,7 @@ from ..linalg import (
     copy,
     either,
     fill,
+    first_columns,
     first_rows,
     ldl,
     multiply,
@@ -39,7 +41,7 @@ from ..linalg import (
 )
 from .access import explain_update, read_nis
 from .arguments import AT_R, AT_REQUEST, CHECKED
-from .members import are_distinct, borrow, may_be_diagonals
+from .members import borrow, count_chosen, may_be_diagonals
 from .step import advance_by_call
 
 
@@ -151,21 +153,19 @@ def _measure(
             out[k, j] = inf if failed and spare.cause == CONTRADICTION else read_nis(spare)
 
 
-def distances(
+@kernel
+def _fill(
     first: Struct,
-    size: int,
+    spare: Struct,
     status: Matrix,
     members: Matrix,
-    columns: Matrix,
-    result: Matrix,
+    z: Matrix,
+    out: Matrix,
     every_given: Any,
     keywords: Any,
 ) -> bool:
-    """Fill `result`, or return False. `every_given` is for the members' h, and `keywords` have R.
-
-    `columns` has one measurement in each. A member that has broken down gets NaN.
-    """
-    count, spare, z, out = len(members), neighbour(first, size), as_block(columns), as_block(result)
+    """`z` has a measurement in each column."""
+    count = members.shape[1]
     checked, gaps, infinite = (
         int(view_of(member(keywords, AT_REQUEST))[0, 0]) & CHECKED,
         False,
@@ -177,9 +177,7 @@ def distances(
         for j in range(z.shape[1]):
             gaps |= z[i, j] != z[i, j]
             infinite |= abs(z[i, j]) == inf
-    if infinite or z.shape[0] != first.m or not are_distinct(first, size, members):
-        return False
-    if not checked and may_be_diagonals(Rs, count):
+    if infinite or (not checked and may_be_diagonals(Rs, count)):
         return False
     for k in range(count):
         spare.overrides, spare.call.rows = 0, first.m
@@ -187,9 +185,45 @@ def distances(
         R, given = of_member(Rs, k), of_member(givens, k)
         if not ((is_absent(R) or take_R(spare, R, checked)) and take_given(spare, given)):
             return False
-        if status[members[k]]:
+        if status[members[0, k]]:
             fill(row_of(out, k), real(out, nan))
         else:
-            _measure(neighbour(first, members[k]), spare, out, k, z, gaps, given)
+            _measure(neighbour(first, members[0, k]), spare, out, k, z, gaps, given)
     charge(spare, OTHER)
     return True
+
+
+def distances(
+    first: Struct,
+    room: Matrix,
+    status: Matrix,
+    like: Matrix,
+    chosen: Any,
+    detections: Any,
+    given: Any,
+    keywords: Any,
+) -> Any:
+    """An array like `like` with a row for each member, or False. A broken member gets NaN.
+
+    `given` is for the members' h, and `keywords` have R.
+    """
+    count, view = count_chosen(first, as_block(room), chosen), view_of(detections)
+    rows, m = view.shape
+    if count < 0 or view.ndim != 2 or m != first.m:
+        return new_bool(False)
+    columns = new_empty(like, (m, rows))
+    if not exists(columns):
+        return columns
+    z, result, fit = entries_of(columns, like, m, rows), new_empty(like, (count, rows)), True
+    for j in range(rows):
+        for i in range(first.m):
+            z[i, j] = view[j, i]
+    if exists(result):
+        members, spare = first_columns(as_block(room), count), neighbour(first, room.shape[1])
+        out = entries_of(result, like, count, rows)
+        fit = _fill(first, spare, status, members, z, out, given, keywords)
+    drop(columns)
+    if fit:
+        return result
+    drop(result)
+    return new_bool(False)

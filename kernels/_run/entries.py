@@ -10,7 +10,8 @@ from .._jit.accounts import KINDS, OTHER, charge
 from .._jit.argument_views import ArgumentView, view_of
 from .._jit.kernel import compiled_once, do_nothing, kernel, not_inlined
 from .._jit.layout import Matrix, Struct
-from .._jit.objects import is_none, member, new_array, new_float
+from .._jit.objects import is_none, member
+from .._jit.results import drop, entries_of, exists, new_array, new_bool, new_empty, new_float
 from .._jit.structs import copy_until
 from .._jit.views import as_block
 from .._model.intake import DYNAMICS, SENSOR, take_dynamics, take_sensor
@@ -170,10 +171,18 @@ def factor_each(factors: Matrix, scratch: Matrix, covariances: Matrix, tolerance
     return len(covariances)
 
 
-def are_variances(array: Matrix) -> bool:
-    """Whether a matrix has entries, and only finite ones from 0 on."""
-    A, unfit = as_block(array), 0
-    for i in range(A.shape[0]):
-        for j in range(A.shape[1]):
-            unfit += not (A[i, j] >= 0) & (A[i, j] < inf)
-    return unfit == 0 and A.shape[0] * A.shape[1] > 0
+def stack_variances(v: Matrix) -> Any:
+    """A copy with each row as a matrix, or False unless all entries are finite from 0 on."""
+    rows, columns = v.shape
+    stack, unfit = new_empty(v, (rows, 1, columns)), 0
+    if not exists(stack):
+        return stack
+    copied = entries_of(stack, v, rows, columns)
+    for i in range(rows):
+        for j in range(columns):
+            copied[i, j] = variance = v[i, j]
+            unfit += not (variance >= 0) & (variance < inf)
+    if unfit or not rows * columns:
+        drop(stack)
+        return new_bool(False)
+    return stack

@@ -1,9 +1,10 @@
 """One call on some members of a bank, each of which has a workspace of its own.
 
 The arguments of all are taken in before the first member moves, so a refusal changes no one. Each
-then takes the very step of a single filter. Behind the last of `size` workspaces lies a spare one.
+then takes the very step of a single filter. Behind the last workspace lies a spare one.
 
-`report` has a row for each member of the bank, with its innovation and normalised square.
+`room` is a row with a place for the index of each member. `report` has a row for each, with its
+innovation and normalised square.
 """
 
 from math import nan
@@ -13,8 +14,9 @@ from .._jit.accounts import OTHER, charge
 from .._jit.argument_views import ArgumentView, is_absent, view_of
 from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import Matrix, Struct
-from .._jit.members import by_member, is_for_all, of_member
-from .._jit.objects import member, new_array
+from .._jit.members import by_member, choose, is_for_all, of_member
+from .._jit.objects import member
+from .._jit.results import drop, exists, new_array, new_bool, new_empty, set_flag
 from .._jit.stacks import neighbour
 from .._jit.structs import copy_until
 from .._jit.views import as_block, prefetch, prefetch_struct
@@ -28,6 +30,7 @@ from .._model.status import BREAKDOWN, GATED, OK
 from ..linalg import (
     assign_estimate,
     fill,
+    first_columns,
     largest,
     real,
     row_of,
@@ -59,24 +62,32 @@ _SEEN = 1 << 8  # marks a member in `ws.overrides`
 
 
 @kernel
-def are_distinct(first: Struct, size: int, members: Matrix) -> bool:
+def _are_distinct(first: Struct, size: int, members: Matrix) -> bool:
     """Whether each index is that of a member, and none is repeated."""
     ascending, last = True, -1
-    for k in range(len(members)):
-        if not 0 <= members[k] < size:
+    for k in range(members.shape[1]):
+        if not 0 <= members[0, k] < size:
             return False
-        ascending &= members[k] > last
-        last = members[k]
+        ascending &= members[0, k] > last
+        last = members[0, k]
     if ascending:
         return True
     distinct = True
-    for k in range(len(members)):
-        ws = neighbour(first, members[k])
+    for k in range(members.shape[1]):
+        ws = neighbour(first, members[0, k])
         distinct &= not ws.overrides & _SEEN
         ws.overrides |= _SEEN
-    for k in range(len(members)):
-        release(neighbour(first, members[k]))
+    for k in range(members.shape[1]):
+        release(neighbour(first, members[0, k]))
     return distinct
+
+
+@kernel
+def count_chosen(first: Struct, room: Matrix, chosen: Any) -> int:
+    """Put the indices of distinct members into the start of a row, or return −1."""
+    count: int = choose(room, chosen)
+    fit = count >= 0 and _are_distinct(first, room.shape[1], first_columns(room, count))
+    return count if fit else -1
 
 
 @kernel
@@ -112,7 +123,7 @@ def _take_all(
     first: Struct, members: Matrix, z: Any, u: Any, dt: Any, given: Any, keywords: Any, request: int
 ) -> int:
     """Returns how many members took their arguments before one did not, or −1."""
-    count, checked, none = len(members), request & CHECKED, view_of(None)
+    count, checked, none = members.shape[1], request & CHECKED, view_of(None)
     zs, us = by_member(z, count, 1, first.m == 1), by_member(u, count, 1, first.controls == 1)
     dts, givens = by_member(dt, count, 0, True), by_member(given, count, 1, first.givens == 1)
     Fs = by_member(member(keywords, AT_F), count, 2, first.n == 1)
@@ -125,7 +136,7 @@ def _take_all(
     ):
         return -1
     for k in range(count):
-        ws, F, Q = neighbour(first, members[k]), of_member(Fs, k), of_member(Qs, k)
+        ws, F, Q = neighbour(first, members[0, k]), of_member(Fs, k), of_member(Qs, k)
         if request & PREDICTING and not take_dynamics(
             ws, of_member(us, k), of_member(dts, k), none, F, Q, checked
         ):
@@ -156,38 +167,43 @@ def _prefetch_step(ws: Struct, request: int) -> None:
 
 def advance_members(
     first: Struct,
-    size: int,
+    room: Matrix,
     status: Matrix,
     report: Matrix,
-    passed: Matrix,
-    members: Matrix,
+    flags: Matrix,
+    chosen: Any,
     z: Any,
     u: Any,
     dt: Any,
     given: Any,
     keywords: Any,
-) -> bool:
-    """Move members, or return False.
-
-    `passed` receives whether the gate let each measurement pass.
-    """
-    if not are_distinct(first, size, members):
-        return False
-    request, count = int(view_of(member(keywords, AT_REQUEST))[0, 0]), len(members)
+) -> Any:
+    """Move members, or return False. An update returns `flags`: whether each passed the gate."""
+    count = count_chosen(first, as_block(room), chosen)
+    if count < 0:
+        return new_bool(False)
+    members = first_columns(as_block(room), count)
+    request = int(view_of(member(keywords, AT_REQUEST))[0, 0])
     predicting, updating = request & PREDICTING != 0, request & UPDATING != 0
+    alone = updating and not predicting
+    passed = new_empty(flags, (count,)) if alone else new_bool(True)
+    if not exists(passed):
+        return passed
     taken = _take_all(first, members, z, u, dt, given, keywords, request)
     if taken < count:
         for k in range(taken + 1):
-            release(neighbour(first, members[k]))
-        return False
+            release(neighbour(first, members[0, k]))
+        drop(passed)
+        return new_bool(False)
     rows = as_block(report)
     for k in range(count):
-        index = members[k]
+        index = members[0, k]
         ws = neighbour(first, index)
         if k + 1 < count:
-            _prefetch_step(neighbour(first, members[k + 1]), request)
+            _prefetch_step(neighbour(first, members[0, k + 1]), request)
         found = BREAKDOWN if status[index] else advance_by_call(ws, True, predicting, updating, 0)
-        passed[k] = found != GATED
+        if alone:
+            set_flag(passed, k, found != GATED)
         if found == BREAKDOWN:
             release(ws)
             status[index], ws.outcome = BREAKDOWN, NO_UPDATE
@@ -196,7 +212,7 @@ def advance_members(
             for j in range(ws.m):
                 rows[index, j] = ws.report.innovation[0, j]
             rows[index, ws.m] = ws.report.nis[0, 0]
-    return True
+    return passed
 
 
 @kernel
@@ -214,11 +230,12 @@ def _give(rows: Matrix, index: int, A: Matrix) -> None:
             rows[index, i * A.shape[1] + j] = A[i, j]
 
 
-def read_members(first: Struct, size: int, out: Matrix, request: int) -> Any:
+def read_members(first: Struct, room: Matrix, out: Matrix, request: int) -> Any:
     """A new read-only array with a row for each member's MEAN, COVARIANCE or INNOVATION_COV.
 
     It is gathered in `out`, which has its shape.
     """
+    size = room.shape[1]
     rows, spare = as_block(out), neighbour(first, size)
     for index in range(size):
         ws = neighbour(first, index)
@@ -250,24 +267,28 @@ def _restart(ws: Struct, like: Struct, x: ArgumentView, P: ArgumentView) -> bool
 
 def restart_members(
     first: Struct,
-    size: int,
+    room: Matrix,
     status: Matrix,
     report: Matrix,
     like: Struct,
-    members: Matrix,
+    chosen: Any,
     x: Any,
     P: Any,
 ) -> bool:
     """Give members new estimates, or return False. Without P they get the covariance of `like`."""
-    count, spare, rows = len(members), neighbour(first, size), as_block(report)
+    count = count_chosen(first, as_block(room), chosen)
+    if count < 0:
+        return False
+    members, rows = first_columns(as_block(room), count), as_block(report)
+    spare = neighbour(first, room.shape[1])
     xs, Ps = by_member(x, count, 1, first.length == 1), by_member(P, count, 2, False)
-    if not are_distinct(first, size, members) or may_be_diagonals(Ps, count):
+    if may_be_diagonals(Ps, count):
         return False
     for k in range(count):
         if not _restart(spare, like, of_member(xs, k), of_member(Ps, k)):
             return False
     for k in range(count):
-        _restart(neighbour(first, members[k]), like, of_member(xs, k), of_member(Ps, k))
-        status[members[k]] = OK
-        fill(row_of(rows, members[k]), real(rows, nan))
+        _restart(neighbour(first, members[0, k]), like, of_member(xs, k), of_member(Ps, k))
+        status[members[0, k]] = OK
+        fill(row_of(rows, members[0, k]), real(rows, nan))
     return True

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..kernels._host import are_variances, factor_each
+from ..kernels._host import factor_each, stack_variances
 from .arrays import (
     FLOAT64,
     MAX_SIZE,
@@ -40,20 +40,20 @@ class Covariance:
     array([[4.]])
     """
 
-    __slots__ = ("_array", "_diagonal", "_factored", "_inverted", "_ready", "_stack")
+    __slots__ = ("_diagonal", "_entries", "_factored", "_inverted", "_ready", "_stack")
     _stack: Array  # of variances alone: each diagonal as a matrix of one row
     # What a filter's call takes in its place: a plain array, or one for filters that have this key.
     _ready: tuple[str | None, Any]
 
     def __init__(self, C: ArrayLike) -> None:
-        self._array = _own("C", C)
+        self._entries = _own("C", C)
         self._factored = self._inverted = self._diagonal = False
         self._ready = None, self._array[()]
 
     @classmethod
     def _of(cls, array: Array, factored: bool, inverted: bool) -> Self:
         covariance = cls.__new__(cls)
-        covariance._array, covariance._factored, covariance._inverted = array, factored, inverted
+        covariance._entries, covariance._factored, covariance._inverted = array, factored, inverted
         covariance._diagonal = False
         return covariance
 
@@ -86,16 +86,23 @@ class Covariance:
         covariance._diagonal = True
         # In short, since a tracker makes these in every frame.
         usual = type(v) is np.ndarray and v.dtype is FLOAT64 and v.ndim == 2
-        if not (usual and v.shape[1] <= MAX_SIZE and are_variances(variances := v.copy())):
-            variances = _own("v", v, missing=True, stacked=True)
-            if (variances < 0).any():
-                raise ValueError(f"v must not be negative, but has {np.nanmin(variances)}")
-        covariance._array = variances
-        if usual or variances.ndim > 1:
+        if usual and v.shape[1] <= MAX_SIZE and (stack := stack_variances(v)) is not False:
+            covariance._stack = stack
+            return covariance
+        variances = _own("v", v, missing=True, stacked=True)
+        if (variances < 0).any():
+            raise ValueError(f"v must not be negative, but has {np.nanmin(variances)}")
+        if variances.ndim > 1:
             covariance._stack = variances[_AS_ROWS]
         else:
             covariance._stack, covariance._ready = variances, (None, variances[()])
         return covariance
+
+    @property
+    def _array(self) -> Array:
+        if not self._diagonal:
+            return self._entries
+        return self._stack[..., 0, :] if self._stack.ndim > 1 else self._stack
 
     def _is_plain(self) -> bool:
         """Whether its array means the same by itself."""
@@ -103,7 +110,7 @@ class Covariance:
 
     def _each(self) -> Array | None:
         """The diagonals, if this is one for each of several rows or members."""
-        if not self._diagonal or self._array.ndim < 2:
+        if not self._diagonal or self._stack.ndim < 2:
             return None
         return self._array if self._array.ndim == 2 else self._stack
 

@@ -352,3 +352,18 @@ def test_flops_are_those_of_the_members(method):
     assert bank.flops.other.total > before.other.total
     bank.reset()
     assert bank.flops.total == 0
+
+
+@pytest.mark.parametrize("storage", ["shared", "together", "apart"])
+def test_every_reset_of_all_is_like_the_first(storage):
+    case = Case.random()
+    P0 = case.P0 if storage == "shared" else np.arange(1.0, 4)[:, None, None] * case.P0
+    bank = nbkf.Bank(case.model(), np.outer([1, 2, 3], case.x0), P0, 3, "kf", _storage=storage)
+    z, runs = np.stack([case.z] * 3), []
+    for disturb in (lambda: None, lambda: None, lambda: bank.update(z[:1, 0], members=[1])) * 2:
+        start, found = (bank.x, bank.P, bank.loglik, bank.nis), bank.run(z)
+        runs.append(np.concatenate([np.ravel(A) for A in (*start, found.x, found.P, bank.loglik)]))
+        disturb()
+        bank.reset()
+    for run in runs:
+        assert_close(run, runs[0])

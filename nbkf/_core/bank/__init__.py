@@ -23,7 +23,7 @@ from ..methods import for_priors, specify
 from ..nonlinear import AnyModel
 from ..reports import Flops, Timing, check_counted, deadline_of, flops_of, read_timing
 from ..series import kept_results, predicts_first
-from .arguments import detections, for_one_call, indices, picked, repeated
+from .arguments import detections, for_one_call, indices, repeated
 from .dispatch import Dispatcher
 from .job import BankEstimates
 from .lazy import as_lazy, run_lazily
@@ -281,20 +281,15 @@ class Bank(Dispatcher):
         array([[0., 2., 8.],
                [2., 0., 2.]])
         """
-        calls, which, dtype = self._storage.calls or self._apart(), self._every, self._dtype
-        which = which if members is None else picked(members, which)
-        if not (type(z) is np.ndarray and z.ndim == 2 and z.dtype is dtype):
-            z = detections(z, self._sizes.m, dtype)
-        columns, found = z.T.copy(), np.empty((len(which), len(z)), dtype)
-        R = getattr(R, "_stack", R)
-        if not calls.distances(which, columns, found, given, (UPDATING, None, None, None, None, R)):
-            which, columns = self._distinct(which), detections(z, self._sizes.m, dtype).T.copy()
+        calls, R = self._storage.calls or self._apart(), getattr(R, "_stack", R)
+        found: Array = calls.distances(members, z, given, (UPDATING, None, None, None, None, R))
+        if found is False:  # type: ignore[comparison-overlap]
+            which, z = self._distinct(members), detections(z, self._sizes.m, self._dtype)
             zeros = np.zeros((len(which), self._sizes.m))
             inputs = self._arguments(which).inputs(UPDATING, zeros, given=given, R=R)
             keywords = Keywords(UPDATING | CHECKED, R=for_one_call("R", inputs.R))
-            given = for_one_call("given", inputs.given)
-            taken = calls.distances(which, columns, found, given, keywords)
-            assert taken
+            found = calls.distances(which, z, for_one_call("given", inputs.given), keywords)
+            assert isinstance(found, np.ndarray)
         return found
 
     def step(
@@ -500,20 +495,24 @@ class Bank(Dispatcher):
         >>> bank.x.ravel()
         array([0., 5.])
         """
-        population, (models, means, priors) = self._storage.population, self._starts
-        which = self._every if members is None else picked(members, self._every)
-        afresh = members is None and x0 is None and P0 is None and model is None
+        population, calls = self._storage.population, self._storage.calls
         usual = model is None and (self._one_prior or P0 is not None)
-        if self._remodelled or population.last_good:  # those need their model back
+        disturbed, P = self._remodelled or population.last_good, getattr(P0, "_stack", P0)
+        if calls and usual and not disturbed and x0 is not None and calls.restart(members, x0, P):
+            return
+        models, means, priors = self._starts
+        which = self._every if members is None else indices(members, self._every)
+        afresh = members is None and x0 is None and P0 is None and model is None
+        if disturbed:  # those need their model back
             usual &= (self._remodelled | population.last_good.keys()).isdisjoint(which.tolist())
-        if usual and not afresh and (self._storage.calls or not self._large):
-            x = means[indices(which, self._every)] if x0 is None else x0
-            if (self._storage.calls or self._apart()).restart(which, x, getattr(P0, "_stack", P0)):
+        if usual and not afresh and (calls or not self._large):
+            x = means[which] if x0 is None else x0
+            if (calls or self._apart()).restart(which, x, P):
                 return
-        if afresh and not (self._remodelled or population.last_good) and population.rewind():
+        if afresh and not disturbed and population.rewind():
             self._begin_again()
             return
-        which, n = indices(which, self._every), self._sizes.n
+        n = self._sizes.n
         models = [models[i] for i in which] if model is None else models_of(model, len(which))
         means = (
             means[which] if x0 is None else means_of(x0, which, self._template.model, self.dtype)

@@ -24,19 +24,6 @@ from ..arguments import (
 from ..series import as_stack, numbers_by_row
 
 _WORTH_THREADS = 2**20  # numbers
-_INDEX, _MASK, _INTEGERS = np.dtype(np.int64), np.dtype(bool), (int, np.int64)
-
-
-def picked(members: Any, every: Array) -> Array:
-    """Indices from a mask, an integer, a slice or indices. Only plain ones come back unchecked."""
-    if type(members) is np.ndarray:
-        if members.dtype is _INDEX and members.ndim == 1:
-            return members
-        if members.dtype is _MASK and members.shape == every.shape:
-            return members.nonzero()[0]
-    elif type(members) in _INTEGERS and 0 <= members < len(every):
-        return every[members : members + 1]
-    return indices(members, every)
 
 
 def indices(members: Any, every: Array) -> Array:

@@ -9,7 +9,7 @@ from ..._checks.arrays import Array
 from ...kernels._host import CHECKED, UPDATING, Job, Keywords, MemberCalls, Outputs, Stopwatch
 from ..calls import plain
 from ..filter import Filter
-from .arguments import Arguments, for_one_call, indices, picked, repeated
+from .arguments import Arguments, for_one_call, indices, repeated
 from .storage import Apart, OneCovariance, Together
 
 
@@ -44,8 +44,9 @@ class Dispatcher:
     def _arguments(self, which: Array, rows: tuple[int, ...] = ()) -> Arguments:
         return Arguments(self._template._calls, which, rows, self._storage.population.thread_count)
 
-    def _distinct(self, which: Array) -> Array:
-        if len(twice := repeated(which := indices(which, self._every))):
+    def _distinct(self, members: Any) -> Array:
+        which = self._every if members is None else indices(members, self._every)
+        if len(twice := repeated(which)):
             raise ValueError(f"members must differ, but has member {twice[0]} more than once")
         return which
 
@@ -64,16 +65,15 @@ class Dispatcher:
         self, members: Any, z: Any, u: Any, dt: Any, given: Any, keywords: tuple[Any, ...]
     ) -> Any:
         """`keywords` are laid out as `Keywords`, up to the gate. Returns what that let pass."""
-        started, calls = self._watch and perf_counter_ns(), self._storage.calls
-        for_all = not calls and self._large and members is None
-        if for_all and not (named := Keywords(*keywords)).has_matrices():
-            passed = self._call_in_loop(z, u, dt, given, named.request, named.gate)
-        else:
-            calls, which = calls or self._apart(), self._every
-            which = which if members is None else picked(members, which)
-            if self._wary_calls or not calls.advance(which, z, u, dt, given, keywords):
-                self._retry(calls, self._distinct(which), Keywords(*keywords), z, u, dt, given)
-            passed = calls.passed[: len(which)].copy() if keywords[0] == UPDATING else None
+        started, calls, passed = self._watch and perf_counter_ns(), self._storage.calls, False
+        if calls and not self._wary_calls:
+            passed = calls.advance(members, z, u, dt, given, keywords)
+        if passed is False:
+            named = Keywords(*keywords)
+            if not calls and self._large and members is None and not named.has_matrices():
+                passed = self._call_in_loop(z, u, dt, given, named.request, named.gate)
+            else:
+                passed = self._retry(members, named, z, u, dt, given)
         if started and self._watch:
             self._watch.stop(started, keywords[0])
         return passed
@@ -84,16 +84,20 @@ class Dispatcher:
         limit = np.inf if inputs.gate is None else inputs.gate.ravel()
         return ~(self._storage.population.report[:, -1] > limit) if flags == UPDATING else None
 
-    def _retry(self, calls: MemberCalls, which: Array, keywords: Keywords, *vectors: Any) -> None:
+    def _retry(self, members: Any, keywords: Keywords, *vectors: Any) -> Any:
         """Repeat a refused call with plain arrays, and failing that with checked ones."""
+        calls, which = self._apart(), self._distinct(members)
         if self._wary_calls:
             self._wary_calls -= 1
-        elif calls.advance(which, *map(plain, vectors), tuple(map(plain, keywords))):
-            return
+        else:
+            found = calls.advance(which, *map(plain, vectors), tuple(map(plain, keywords)))
+            if found is not False:
+                return found
         names, others = ("z", "u", "dt", "given"), ("F", "Q", "H", "R", "gate")
         passed = dict(zip(names, vectors, strict=True)) | {k: getattr(keywords, k) for k in others}
         inputs = self._arguments(which).inputs(keywords.request, **passed)
         fit = {name: for_one_call(name, getattr(inputs, name)) for name in passed}
         vectors = tuple(fit.pop(name) for name in names)
-        taken = calls.advance(which, *vectors, Keywords(keywords.request | CHECKED, **fit))
-        assert taken or not len(which)
+        found = calls.advance(which, *vectors, Keywords(keywords.request | CHECKED, **fit))
+        assert found is not False or not len(which)
+        return found if len(which) else np.ones(0, bool)
