@@ -1,12 +1,14 @@
 """Updates in blocks, held to the textbook recursion and to the whole update."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import nbkf
 from nbkf import kernels
 from tests.oracles import textbook
-from tests.support import Case, assert_close, covariance
+from tests.support import Case, assert_close, covariance, python
 
 M = 27
 READINGS = ("x", "P", "innovation", "innovation_cov", "gain", "nis", "loglik")
@@ -125,3 +127,25 @@ def test_a_nonlinear_model_and_a_bank():
         assert_close(distances[1, 0], one.nis)
         bank.step([z], members=[1])
     assert_close(bank.x[1], expected.x[-1])
+
+
+@pytest.mark.sweep
+def test_the_shortcuts_compile_through_plain_numba(tmp_path):
+    code = """
+        import numpy as np, nbkf
+        from nbkf.kernels._jit import frontend
+        from tests.support import Case
+        frontend.source_of = lambda function: None
+        case = Case.random(n=3, m=27, controls=0, biases=0, steps=3000, gaps=False)
+        case.R = 1
+        kf, twin = case.filter(), case.filter()
+        last = kf.smooth(case.z).x[-1]
+        for z in case.z:
+            twin.step(z)
+        assert np.allclose(last, twin.x) and np.allclose(kf.gain, twin.gain)
+        bank = nbkf.Bank(case.model(), case.x0, case.P0, 2, _storage="apart")
+        R = nbkf.Covariance.from_variances(np.ones((2, 27)))
+        distances = bank.distances(case.z[:1], R=R)
+        assert bank.update(case.z[:2], R=R).all() and np.isclose(bank.nis[0], distances[0, 0])
+    """
+    python(code, tmp_path, NUMBA_CACHE_DIR=tmp_path, PYTHONPATH=Path(__file__).parents[1])

@@ -169,7 +169,7 @@ def test_the_airline_model(moved, method):
 @pytest.mark.sweep
 @pytest.mark.parametrize("P0", [1, np.inf])
 def test_a_fit(moved, P0):
-    case = Case.random(n=12, m=3, controls=0, biases=0, gaps=False)
+    case = Case.random(n=20, m=3, controls=0, biases=0, gaps=False)
     model = nbkf.Model(case.F, case.H, 1, 1)
     z = nbkf.simulate(model, case.x0, 1, 20_000, rng=0)[1]
 

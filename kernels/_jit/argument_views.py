@@ -25,7 +25,7 @@ from .blocks import Block, BlockType, Geometry
 from .elements import BYTES, INDEX, Element, base_of, size_of, storage_of, to_number
 from .kernel import Function, Lowering, builtin, define, kernel, specialiser_of
 from .layout import Matrix
-from .objects import ABSENT, OBJECT, UNREADABLE, WORDS, View, join
+from .objects import ABSENT, OBJECT, UNREADABLE, WORDS, View, at_offset, join
 
 
 class ArgumentView:
@@ -162,10 +162,8 @@ def _read(context: Any, builder: Any, call: Any, values: Any) -> Any:
     offset = builder.add(builder.mul(i, view.row_step), builder.mul(j, view.column_step))
 
     def load(kind: Any, lane: Any) -> Any:
-        address = builder.add(builder.add(view.data, offset), builder.mul(lane, view.lane_step))
-        return builder.load(
-            builder.inttoptr(address, context.get_data_type(kind).as_pointer()), align=1
-        )
+        at = builder.add(offset, builder.mul(lane, view.lane_step))
+        return builder.load(at_offset(builder, view.data, at, context.get_data_type(kind)), align=1)
 
     if not isinstance(entry, Element):
         return context.cast(builder, load(entry, INDEX(0)), entry, types.float64)

@@ -77,12 +77,12 @@ _bind, _call, _keep, _drop = map(
 
 @kernel
 def item(address: int, index: int) -> int:
-    return int(word_at(address + index * WORD))
+    return int(word_at(address, index * WORD))
 
 
 @kernel
 def data_of(array: int) -> int:
-    return int(word_at(array + DATA))
+    return int(word_at(array, DATA))
 
 
 @kernel

@@ -96,15 +96,22 @@ def known(number: int) -> int:
     return id(_KNOWN[number])
 
 
+def at_offset(builder: Any, address: Any, offset: Any, kind: Any) -> Any:
+    """Given the sum, LLVM may take an offset for the base, and drop a load if it is 0."""
+    return builder.bitcast(
+        builder.gep(builder.inttoptr(address, BYTES), [offset]), kind.as_pointer()
+    )
+
+
 def _loader(stored: Any, returned: Any) -> Any:
     def emit(context: Any, builder: Any, values: Any) -> Any:
-        pointer = builder.inttoptr(values[0], context.get_data_type(stored).as_pointer())
+        pointer = at_offset(builder, *values, context.get_data_type(stored))
         return context.cast(builder, builder.load(pointer, align=1), stored, returned)
 
-    def load(address: int) -> Any:
+    def load(address: int, offset: int) -> Any:
         """Only compiled code reads memory."""
 
-    return builtin(lambda address: Lowering(returned, emit))(load)
+    return builtin(lambda address, offset: Lowering(returned, emit))(load)
 
 
 word_at, _int, _letter = (_loader(t, types.int64) for t in (types.int64, types.intc, types.uint8))
@@ -160,44 +167,44 @@ def _repeated(words: View, step: int, last: int) -> View:
 @kernel
 def _items(address: int) -> int:
     """Where the items of a list or tuple lie, or 0 for another object."""
-    kind = word_at(address + TYPE)
+    kind = word_at(address, TYPE)
     if kind == known(_LIST):
-        return int(word_at(address + LIST_ITEMS))
+        return int(word_at(address, LIST_ITEMS))
     return address + TUPLE_ITEMS if kind == known(_TUPLE) else 0
 
 
 @kernel
 def _letter_of(address: int) -> int:
     """The format of an array, or 0 if it is none that `entry` reads."""
-    dtype = word_at(address + DTYPE)
-    letter = _letter(dtype + LETTER)
+    dtype = word_at(address, DTYPE)
+    letter = _letter(dtype, LETTER)
     readable = (letter == _DOUBLE) | (letter == _SINGLE) | (letter == _INTEGER)
-    return int(letter) if readable & (_letter(dtype + BYTE_ORDER) != _SWAPPED) else 0
+    return int(letter) if readable & (_letter(dtype, BYTE_ORDER) != _SWAPPED) else 0
 
 
 @kernel
 def _view_array(address: int) -> View:
-    letter, axes = _letter_of(address), _int(address + NDIM)
+    letter, axes = _letter_of(address), _int(address, NDIM)
     if not ((letter != 0) & (axes > 0) & (axes <= 2)):
         return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
-    shape, strides, last = word_at(address + SHAPE), word_at(address + STRIDES), (axes - 1) * WORD
-    rows, columns = word_at(shape) if last else 1, word_at(shape + last)
-    data = word_at(address + DATA)
-    return _words(data, axes, rows, columns, word_at(strides), word_at(strides + last), letter)
+    shape, strides, last = word_at(address, SHAPE), word_at(address, STRIDES), (axes - 1) * WORD
+    rows, columns = word_at(shape, 0) if last else 1, word_at(shape, last)
+    data = word_at(address, DATA)
+    return _words(data, axes, rows, columns, word_at(strides, 0), word_at(strides, last), letter)
 
 
 @rarely
 def _view_any(address: int) -> View:
-    kind, items = word_at(address + TYPE), _items(address)
+    kind, items = word_at(address, TYPE), _items(address)
     if (kind == known(_FLOAT)) | (kind == known(_FLOAT64)):
         return _words(address + BODY, 0, 1, 1, 0, 0, _DOUBLE)
     if (kind == known(_INT)) | (kind == known(_INT64)) | (kind == known(_FLOAT32)):
         return _words(address, 0, 1, 1, 0, 0, 0)
     if not items:
         return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
-    count = word_at(address + BODY)
-    if count and _items(word_at(items)):
-        return _words(items, 2, count, word_at(word_at(items) + BODY), 0, 0, _ROWS)
+    count = word_at(address, BODY)
+    if count and _items(word_at(items, 0)):
+        return _words(items, 2, count, word_at(word_at(items, 0), BODY), 0, 0, _ROWS)
     return _words(items, 1, 1, count, 0, 0, _NUMBERS)
 
 
@@ -206,21 +213,21 @@ def view(address: int) -> View:
     """See any object as a matrix."""
     if address == known(_NONE):
         return _words(0, ABSENT, UNREADABLE, UNREADABLE, 0, 0, 0)
-    return _view_array(address) if word_at(address + TYPE) == known(_ARRAY) else _view_any(address)
+    return _view_array(address) if word_at(address, TYPE) == known(_ARRAY) else _view_any(address)
 
 
 @rarely
 def _view_by_member(address: int, count: int, axes: int, lone: int) -> View:
-    found = _int(address + NDIM) if word_at(address + TYPE) == known(_ARRAY) else 0
-    shape, strides = (word_at(address + SHAPE), word_at(address + STRIDES)) if found else (0, 0)
-    if found and word_at(shape) == count and (found == axes + 1 or (lone and found == 1)):
+    found = _int(address, NDIM) if word_at(address, TYPE) == known(_ARRAY) else 0
+    shape, strides = (word_at(address, SHAPE), word_at(address, STRIDES)) if found else (0, 0)
+    if found and word_at(shape, 0) == count and (found == axes + 1 or (lone and found == 1)):
         letter, last = _letter_of(address), (found - 1) * WORD
-        rows, down = (word_at(shape + WORD), word_at(strides + WORD)) if found == 3 else (1, 0)
-        columns, along = word_at(shape + last) if last else 1, word_at(strides + last)
+        rows, down = (word_at(shape, WORD), word_at(strides, WORD)) if found == 3 else (1, 0)
+        columns, along = word_at(shape, last) if last else 1, word_at(strides, last)
         ndim = found - 1 if rows * columns != 1 else 0
-        one = _words(word_at(address + DATA), ndim, rows, columns, down, along, letter)
+        one = _words(word_at(address, DATA), ndim, rows, columns, down, along, letter)
         if letter:
-            return _repeated(one, word_at(strides), count - 1)
+            return _repeated(one, word_at(strides, 0), count - 1)
     elif view(address)[1] <= axes:
         return view(address)
     return _words(0, 2, UNREADABLE, UNREADABLE, 0, 0, 0)
@@ -235,7 +242,7 @@ def view_by_member(address: int, count: int, axes: int, lone: int) -> View:
 @rarely
 def choose(room: Matrix, address: int) -> int:
     """Write the indices that an object stands for, and return how many, or −1 if it is odd."""
-    size, kind = room.shape[1], word_at(address + TYPE)
+    size, kind = room.shape[1], word_at(address, TYPE)
     if address == known(_NONE):
         for k in range(size):
             room[0, k] = k
@@ -244,19 +251,19 @@ def choose(room: Matrix, address: int) -> int:
         number = _other_entry(address, 1, 0, 0, 0)
         room[0, 0] = int(number) if 0 <= number < size else -1
         return 1
-    if kind != known(_ARRAY) or _int(address + NDIM) != 1:
+    if kind != known(_ARRAY) or _int(address, NDIM) != 1:
         return -1
-    data, count = word_at(address + DATA), word_at(word_at(address + SHAPE))
-    step, found = word_at(word_at(address + STRIDES)), 0
+    data, count = word_at(address, DATA), word_at(word_at(address, SHAPE), 0)
+    step, found = word_at(word_at(address, STRIDES), 0), 0
     if _letter_of(address) == _INTEGER and count <= size:
         for k in range(count):
-            room[0, k] = word_at(data + k * step)
+            room[0, k] = word_at(data, k * step)
         return int(count)
-    if _letter(word_at(address + DTYPE) + LETTER) != _BOOLEAN or count != size:
+    if _letter(word_at(address, DTYPE), LETTER) != _BOOLEAN or count != size:
         return -1
     for k in range(count):
         room[0, found] = k
-        found += _letter(data + k * step) != 0
+        found += _letter(data, k * step) != 0
     return found
 
 
@@ -265,33 +272,35 @@ def _other_entry(data: int, columns: int, letter: int, i: int, j: int) -> float:
     """None is NaN. Anything else but a number is −∞, which every check refuses."""
     address, items = data, data
     if letter == _INTEGER:
-        return as_float(word_at(address))
+        return as_float(word_at(address, 0))
     if letter == _ROWS:
-        row = word_at(data + i * WORD)
+        row = word_at(data, i * WORD)
         items = _items(row)
-        if not items or word_at(row + BODY) != columns:
+        if not items or word_at(row, BODY) != columns:
             return -inf
     if letter:
-        address = word_at(items + j * WORD)
-    kind, number = word_at(address + TYPE), nan if address == known(_NONE) else -inf
+        address = word_at(items, j * WORD)
+    kind, number = word_at(address, TYPE), nan if address == known(_NONE) else -inf
     if (kind == known(_FLOAT)) | (kind == known(_FLOAT64)):
-        number = _double(address + BODY)
+        number = _double(address, BODY)
     elif kind == known(_INT):
         number = _integer(address)
     elif kind == known(_INT64):
-        number = as_float(word_at(address + BODY))
+        number = as_float(word_at(address, BODY))
     elif kind == known(_FLOAT32):
-        number = _single(address + BODY)
+        number = _single(address, BODY)
     return number
 
 
 @kernel
 def entry(words: View, i: int, j: int) -> Any:
     data, _, _, columns, row_step, step, letter, _, _ = words
-    address = data + i * row_step + j * step
+    at = i * row_step + j * step
     if letter == _DOUBLE:
-        return _double(address)
-    return _single(address) if letter == _SINGLE else _other_entry(address, columns, letter, i, j)
+        return _double(data, at)
+    return (
+        _single(data, at) if letter == _SINGLE else _other_entry(data + at, columns, letter, i, j)
+    )
 
 
 @builtin(

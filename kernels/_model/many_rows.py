@@ -20,8 +20,9 @@ from ..linalg import (
     row_of,
     scale,
 )
+from . import specialised
 from .intake import current_H, current_R
-from .mean import innovate_by
+from .mean import innovate_by, unread_fields
 from .sizes import Sizes
 from .status import SOUND
 
@@ -31,6 +32,8 @@ BLOCK = 8  # rows
 def fields(method: Any, sizes: Sizes, state: Fields) -> Fields:
     n, m = sizes.n, sizes.m
     block = {
+        **unread_fields(n, BLOCK),
+        "special": specialised.FIELDS,
         "n": n,
         "m": BLOCK,
         "overrides": 0,

@@ -1,7 +1,8 @@
 """The uses of the state's mean that most methods share."""
 
+from .._jit.accounts import ACCOUNTS, HEADER
 from .._jit.kernel import kernel
-from .._jit.layout import Matrix, Struct
+from .._jit.layout import REAL, Fields, Matrix, Struct
 from ..linalg import (
     add_product,
     column_squares,
@@ -14,6 +15,11 @@ from ..linalg import (
     subtract_product,
 )
 from .intake import OVERRIDE_EXPECTED, OVERRIDE_X
+
+
+def unread_fields(n: int, m: int) -> Fields:
+    """A struct that passes for a workspace needs these, since plain Numba types dead branches."""
+    return {**HEADER, **ACCOUNTS, "dt": REAL, "call": {"x": (1, n), "expected": (1, m)}}
 
 
 @kernel

@@ -38,7 +38,7 @@ _CALL, _READ, _WS, _SPARE, _Q_KEY, _R_KEY = range(6)
 @kernel
 def _words_of(kf: int) -> int:
     """Where a filter's words lie, or 0 if it has none."""
-    array = word_at(kf + item(table(), FILTER_SLOT))
+    array = word_at(kf, item(table(), FILTER_SLOT))
     return data_of(array) if array else 0
 
 
@@ -58,7 +58,7 @@ def _parse(frame: int, row: int, arguments: int, count: int, names: int) -> bool
         return False
     for k in range(count):
         store((frame + (first + k) * WORD, item(arguments, k)))
-    for k in range(word_at(names + BODY) if names else 0):
+    for k in range(word_at(names, BODY) if names else 0):
         name, place = item(names + TUPLE_ITEMS, k), first + count
         while place < _FRAME_SIZE and item(row, _NAMES + place) != name:
             place += 1
@@ -72,8 +72,8 @@ def _parse(frame: int, row: int, arguments: int, count: int, names: int) -> bool
 def _unwrap(frame: int, row: int, place: int, key: int) -> None:
     """Replace a `Covariance` by its plain array, or by what a filter like this has made of it."""
     value = item(frame, place)
-    if word_at(value + TYPE) == item(table(), COVARIANCE):
-        pair = word_at(value + item(table(), COVARIANCE_SLOT))
+    if word_at(value, TYPE) == item(table(), COVARIANCE):
+        pair = word_at(value, item(table(), COVARIANCE_SLOT))
         made_for = item(pair + TUPLE_ITEMS, 0) if pair else 0
         if made_for == key:
             store((frame + _REQUEST * WORD, item(row, _CHECKED)))
@@ -114,7 +114,7 @@ def update(kf: int, arguments: int, count: int, names: int) -> int:
 
 def get(attribute: int, kf: int) -> int:
     """The attribute is an array of its request, and its getter as written."""
-    kind, owner, wanted = word_at(kf + TYPE), item(table(), FILTER), data_of(attribute)
+    kind, owner, wanted = word_at(kf, TYPE), item(table(), FILTER), data_of(attribute)
     words = _words_of(kf) if kind == owner or is_subtype((kind, owner)) else 0
     if not words:
         return call_method(item(wanted, 1), kf, 0, 0, 0)

@@ -6,14 +6,13 @@ Their stacks are those of series.py.
 
 from typing import NamedTuple
 
-from .._jit import accounts
 from .._jit.argument_views import is_absent, view_of
 from .._jit.kernel import kernel
 from .._jit.layout import INTEGER, REAL, TOTAL, Layout, Matrix, Struct
 from .._jit.stacks import stored_row, view_of_row
 from .._model.intake import take_controls
 from .._model.matrices import load_row
-from .._model.mean import innovate, propagate, square_mean
+from .._model.mean import innovate, propagate, square_mean, unread_fields
 from ..filters.steady_state import correct
 from ..linalg import (
     add,
@@ -42,7 +41,7 @@ class MeansSpec(NamedTuple):
     def layout(self) -> Layout:
         n, m, controls = self.n, self.m, self.controls
         declared = {
-            **accounts.HEADER,
+            **unread_fields(n, m),
             "controls": controls,
             "overrides": 0,
             "independent": self.independent,
