@@ -68,7 +68,7 @@ def fastest(problem, method):
     With an explicit inverse, the asymmetry of P can grow without bound.
     """
     runners = {variant: runner(problem, variant) for variant in VARIANTS[method]}
-    right = runner(problem, VARIANTS["sqrt"][0])()[1]
-    sound = [variant for variant, run in runners.items() if np.allclose(run()[1], right)]
+    right = np.append(*runner(problem, VARIANTS["sqrt"][0])())
+    sound = [k for k, run in runners.items() if np.allclose(np.append(*run()), right, 1e-8, 1e-9)]
     best = sound[best_times([runners[variant] for variant in sound], seconds=0.2).argmin()]
     return best, runners[best]

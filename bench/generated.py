@@ -29,6 +29,9 @@ __attribute__((flatten)) void run(double *restrict kept, const double *restrict 
 }
 """
 
+if hasattr(ca.GlobalOptions, "setNumpyMode"):  # which otherwise warns of np.sin on its symbols
+    ca.GlobalOptions.setNumpyMode(-1)
+
 
 def wrapped(angle):
     return angle - 2 * np.pi * ca.floor(angle * (0.5 / np.pi) + 0.5)

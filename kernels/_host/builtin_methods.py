@@ -22,6 +22,7 @@ _METHODS = {  # the request, the name of its value, and the result
 }
 _GETTERS = {
     "x": entries.MEAN,
+    "P": entries.COVARIANCE,
     "innovation": entries.INNOVATION,
     "innovation_cov": entries.INNOVATION_COV,
     "gain": entries.GAIN,
@@ -61,9 +62,9 @@ class BuiltinMethods:
     The class of covariances has a slot `_ready`, with a key or None, and the array to pass.
     """
 
-    def __init__(self, owner: type, covariance: type) -> None:
+    def __init__(self, owner: type, covariance: type, array_of_P: type) -> None:
         self._owner, self._covariance, self._written = owner, covariance, dict(vars(owner))
-        self._installed = False
+        self._array_of_P, self._installed = array_of_P, False
 
     def _install(self) -> None:
         owner, covariance, written = self._owner, self._covariance, self._written
@@ -80,7 +81,9 @@ class BuiltinMethods:
             new[name] = interpreter.new_method(owner, name, address, _doc(method))
         for name, request in _GETTERS.items():
             old = written[name]
-            wanted = np.array([request, _address(old.fget)], np.int64)
+            wanted = np.array(
+                [request, _address(old.fget), id(self._array_of_P) * (name == "P")], np.int64
+            )
             getter = interpreter.new_function(name, entry.c_function(compiled.get), wanted)
             new[name] = property(getter, old.fset, doc=old.__doc__)
         for name, replacement in new.items():

@@ -17,7 +17,7 @@ DATA, NDIM, SHAPE, STRIDES, _BASE, DTYPE, FLAGS = (BODY + i * WORD for i in rang
 WRITEABLE = 0x400
 
 _NUMPY_ABI = 2  # its major version, which fixes the places in the table of its C interface
-_ABI_VERSION, _NEW_ARRAY = 0, 93  # those of PyArray_GetNDArrayCVersion and PyArray_New
+_ABI_VERSION, _NEW_ARRAY, _VIEW = 0, 93, 137  # of PyArray_GetNDArrayCVersion, _New and _View
 
 
 def _numpy_function(place: int) -> int:
@@ -70,4 +70,4 @@ def check_layouts() -> None:
 
 
 check_layouts()
-NEW_ARRAY = _numpy_function(_NEW_ARRAY)
+NEW_ARRAY, VIEW = map(_numpy_function, (_NEW_ARRAY, _VIEW))

@@ -12,7 +12,7 @@ from llvmlite import binding, ir
 from numba import types
 
 from . import internals
-from .abi import DATA, WORD
+from .abi import DATA, VIEW, WORD
 from .elements import INDEX
 from .kernel import Lowering, builtin, kernel
 from .objects import call_c, word_at
@@ -20,6 +20,7 @@ from .objects import call_c, word_at
 # What such functions need to know of Python's objects, which they find at `table()`.
 TABLE = np.zeros(128, np.int64)
 binding.add_symbol("nbkf_table", TABLE.ctypes.data)
+binding.add_symbol("nbkf_view", VIEW)
 
 _KEYWORDS, _ONE_ARGUMENT, _FASTCALL = 0x2, 0x8, 0x80  # CPython's METH_ flags
 _KEPT: list[Any] = []  # CPython keeps only the address of a definition
@@ -70,8 +71,8 @@ def _is_subtype(builder: Any, kind: Any, base: Any) -> Any:
 
 on_stack, store, is_subtype = map(_on_words, (_on_stack, _store, _is_subtype))
 call_entry = _on_words(internals.call_at)
-_bind, _call, _keep, _drop = map(
-    _python, ("PyMethod_New", "PyObject_Vectorcall", "Py_NewRef", "Py_DecRef")
+_bind, _call, _keep, _drop, _view = map(
+    _python, ("PyMethod_New", "PyObject_Vectorcall", "Py_NewRef", "Py_DecRef", "nbkf_view")
 )
 
 
@@ -88,6 +89,14 @@ def data_of(array: int) -> int:
 @kernel
 def new_reference(value: int) -> int:
     return int(_keep((value,)))
+
+
+@kernel
+def as_subclass(array: int, kind: int) -> int:
+    """A view in place of a new array."""
+    view = _view((array, 0, kind))
+    _drop((array,))
+    return int(view)
 
 
 @kernel

@@ -6,6 +6,7 @@ filter's entry points. Whatever is unusual or wrong goes to the method as it is 
 
 from .._jit.abi import BODY, TUPLE_ITEMS, TYPE, WORD
 from .._jit.interpreter import (
+    as_subclass,
     call_entry,
     call_method,
     data_of,
@@ -113,10 +114,11 @@ def update(kf: int, arguments: int, count: int, names: int) -> int:
 
 
 def get(attribute: int, kf: int) -> int:
-    """The attribute is an array of its request, and its getter as written."""
+    """The attribute is an array of its request, its getter as written, and a subclass or 0."""
     kind, owner, wanted = word_at(kf, TYPE), item(table(), FILTER), data_of(attribute)
     words = _words_of(kf) if kind == owner or is_subtype((kind, owner)) else 0
     if not words:
         return call_method(item(wanted, 1), kf, 0, 0, 0)
     ws, spare = item(words, _WS), item(words, _SPARE)
-    return int(call_entry((item(words, _READ), ws, ws, spare, spare, item(wanted, 0))))
+    found = int(call_entry((item(words, _READ), ws, ws, spare, spare, item(wanted, 0))))
+    return as_subclass(found, item(wanted, 2)) if found and item(wanted, 2) else found

@@ -613,4 +613,4 @@ class Filter:
 
 
 # From the first filter on, compiled code stands in for step, predict, update and most getters.
-_BUILTIN_METHODS = BuiltinMethods(Filter, Covariance)
+_BUILTIN_METHODS = BuiltinMethods(Filter, Covariance, CovarianceCopy)

@@ -15,7 +15,7 @@ from nbkf.kernels._jit import notice
 from tests.support import Case, covariance, every_dtype, python
 
 WRITTEN = facade._BUILTIN_METHODS._written
-GETTERS = ("x", "innovation", "innovation_cov", "gain", "nis", "loglik")
+GETTERS = ("x", "P", "innovation", "innovation_cov", "gain", "nis", "loglik")
 C = nbkf.Covariance
 
 
