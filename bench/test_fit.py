@@ -11,7 +11,7 @@ import statsmodels.api as sm
 import nbkf
 from bench.problems import dense_problem
 from examples.fit_variances import FLOW
-from nbkf._tools.fit.families import Variances
+from nbkf._tools.fit.free import Variances
 from nbkf._tools.fit.likelihood import Likelihood
 from nbkf._tools.fit.search import value_and_gradient
 

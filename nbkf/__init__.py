@@ -18,11 +18,13 @@ from ._core.methods import METHODS
 from ._core.model import ContinuousModel, Model
 from ._core.nonlinear import NonlinearModel
 from ._core.reports import FlopCount, Flops, Timing
+from ._core.sensor import Sensor
 from ._core.series import Estimates
 from ._core.track import Track
 from ._tools.compare import Comparison, compare
 from ._tools.export import export_c
 from ._tools.fit import fit
+from ._tools.fit.recordings import Recordings
 from ._tools.fit.result import Fit
 from ._tools.published import published_flops
 from ._tools.simulate import simulate
@@ -42,6 +44,8 @@ __all__ = [
     "Model",
     "NonlinearModel",
     "NumericalError",
+    "Recordings",
+    "Sensor",
     "Timing",
     "Track",
     "compare",

@@ -13,7 +13,7 @@ from .._jit.kernel import RARE
 from .._jit.layout import Matrix
 from .._jit.numbers import CONSTANTS
 from .._jit.traits import TRAITS, Trait
-from .._model.nonlinear import FUNCTIONS
+from .._model.table import FUNCTIONS
 from .._run.workspace import Workspace
 from . import functions, regular, sparse
 from .expressions import Expressions, Named

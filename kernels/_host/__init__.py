@@ -14,11 +14,12 @@ from .._run.arguments import (
     Keywords,
     Outputs,
 )
-from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN
+from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN, NIS
+from .._run.sensors import WHOLE_ROW
 from .._run.track.storage import TrackSpec
-from .._run.workspace import Spec, Workspace
+from .._run.workspace import Part, Spec, Workspace
 from .._trace import Functions
-from .._trace.graph import ELEMENTARY, ROUNDINGS
+from .._trace.graph import ELEMENTARY, ROUNDINGS, Table
 from .._trace.tape import Tape
 from ..filters import METHODS, OFFERED
 from .builtin_methods import BuiltinMethods, holding_key

@@ -15,10 +15,10 @@ from .._run.arguments import CHECKED, PREDICTING, UPDATING
 from .._run.workspace import Spec
 from .filter import Handle, signatures
 
-_METHODS = {  # the request, the name of its value, and the result
-    compiled.step: (PREDICTING | UPDATING, "", None),
-    compiled.predict: (PREDICTING, "x", None),
-    compiled.update: (UPDATING, "expected", True),
+_METHODS = {  # the request, the name of its value, and the results if OK and if GATED
+    compiled.step: (PREDICTING | UPDATING, "", (None, None)),
+    compiled.predict: (PREDICTING, "x", (None, None)),
+    compiled.update: (UPDATING, "expected", (True, False)),
 }
 _GETTERS = {
     "x": entries.MEAN,
@@ -37,13 +37,14 @@ def _address(value: Any) -> int:
     return id(value)
 
 
-def _row(written: Callable[..., Any], request: int, value: str, result: Any) -> list[int]:
+def _row(written: Callable[..., Any], request: int, value: str, results: Any) -> list[int]:
     parameters = inspect.signature(written).parameters
     positional = [name for name, p in parameters.items() if p.kind != p.KEYWORD_ONLY][1:]
     names = [value if name == "value" else name for name in compiled.FRAME]
     return [
         *map(_address, (written, request, request | CHECKED)),
-        *(names.index(positional[0]), len(positional), _address(result)),
+        *(names.index(positional[0]), len({*positional} & {*names[:4]})),
+        *map(_address, results),
         *(_address(sys.intern(name)) if name in parameters else 0 for name in names),
     ]
 
@@ -71,7 +72,7 @@ class BuiltinMethods:
         head = (
             *(id(owner), interpreter.slot_offset(owner, "_words")),
             *(id(covariance), interpreter.slot_offset(covariance, "_ready")),
-            *map(_address, (written["_break_down"], None, False)),
+            *map(_address, (written["_break_down"], None, str, int)),
         )
         interpreter.TABLE[: len(head)], new = head, {}
         for at, (function, facts) in zip(compiled.ROWS, _METHODS.items(), strict=True):
@@ -91,14 +92,19 @@ class BuiltinMethods:
                 setattr(owner, name, replacement)
         self._installed = True
 
-    def attach(self, kf: Any, handle: Handle) -> None:
-        """Have a filter's calls go straight to its handle's entry points, if they are compiled."""
+    def attach(self, kf: Any, handle: Handle, sensors: dict[str | int, int]) -> None:
+        """Have a filter's calls go straight to its handle's entry points, if they are compiled.
+
+        The filter must keep the numbers of its `sensors`, by name and by number.
+        """
         if not entry.JIT:
             return
         if not self._installed:
             self._install()
         call, read, *keys = _shared_words(handle.spec)
-        kf._words = np.array([call, read, handle.address, handle.spare, *keys], np.int64)
+        kf._words = np.array(
+            [call, read, handle.address, handle.spare, *keys, id(sensors)], np.int64
+        )
 
 
 def holding_key(spec: Spec, name: str) -> str:

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache, cached_property
 from threading import Thread
 from typing import Any, Self
+from weakref import ref
 
 import numpy as np
 from numba import types
@@ -14,6 +15,7 @@ from .._jit.accounts import SMOOTH
 from .._jit.layout import Matrix
 from .._jit.objects import OBJECT
 from .._model import second_thread as helper
+from .._model.intake import SENSOR
 from .._model.specialised import OUT_OF_USE
 from .._run import entries
 from .._run.arguments import (
@@ -28,6 +30,7 @@ from .._run.arguments import (
     Outputs,
 )
 from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD, LOGLIK, NIS
+from .._run.step import NO_UPDATE
 from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
 from ..filters import METHODS
@@ -82,6 +85,39 @@ class SeriesHandle(Metered):
         """Why the last breakdown happened, or a loop stopped."""
         return int(self._ws.cause)
 
+    @cached_property
+    def sensors(self) -> list["SensorHandle"]:
+        """Those of a filter that has several."""
+        return [SensorHandle(workspace, self) for workspace in self.workspace._sensors]
+
+    @property
+    def culprit(self) -> int | None:
+        """The number of the sensor that broke down, if it was one of several."""
+        return number if self.sensors and (number := int(self._ws.sensing.culprit)) >= 0 else None
+
+    def watch(self, largest_z: Matrix, needs_u: bool) -> None:
+        """Have a nonlinear model's calls refused for a z beyond a positive limit, or for no u."""
+        self._ws.functions.largest_z[...], self._ws.functions.needs_u = largest_z, needs_u
+
+    def set_solution(self, name: str, A: Matrix) -> None:
+        """Fill in constants that the method or a nonlinear model keeps beside the matrices."""
+        getattr(self._ws.model, name)[...] = A
+
+    def set_sensor(self, gate: float, freedom: float, terms: Matrix) -> None:
+        sensor = self._ws.sensor
+        sensor.gate, sensor.freedom, sensor.terms[...] = gate, freedom, terms
+
+    def count_refusals(self) -> None:
+        """Have the likelihood count what a sensor's gate refuses, as if it lay on the gate."""
+        for handle in (self, *self.sensors):
+            handle._ws.sensor.counts_refusals = 1
+
+    @property
+    def parameters(self) -> Matrix:
+        """A view of all their entries."""
+        values: Matrix = self._ws.parameter_values[0]
+        return values
+
     def stored(self) -> Matrix:
         """The matrix that the estimate was last loaded from."""
         M: Matrix = self._ws.readout.M
@@ -126,8 +162,10 @@ class SeriesHandle(Metered):
         )
         new, peaks = sturdy._ws, ws.peak.variance[0]
         restore(sturdy.workspace, snapshot(self.workspace, MODEL))
-        for name in filter(sturdy.holds_factor, "" if form.factored else "QR"):
-            getattr(new.model, name)[...] = factor_computed(getattr(ws.model, name))
+        for part in () if form.factored else (sturdy, *sturdy.sensors):
+            for name in filter(part.holds_factor, "QRC"):
+                if (noise := getattr(part._ws.model, name)).size:
+                    noise[...] = factor_computed(noise)
         new.peak.variance[0] = peaks
         new.readout.M[: sizes.n] = M[: sizes.n] if form.factored else factor_computed(M, peaks)
         if form.partial:
@@ -141,6 +179,29 @@ class SeriesHandle(Metered):
     def book_smoothing(self, other: "SeriesHandle") -> None:
         if (accounts := other.accounts()) is not None:
             self._ws.accounts[SMOOTH] += accounts.sum(axis=0)
+
+
+class SensorHandle(SeriesHandle):
+    """One of the sensors of a filter, through whose handle all calls go."""
+
+    def __init__(self, workspace: Workspace, owner: Any) -> None:
+        super().__init__(workspace)
+        self._owner = ref(owner)
+
+    def start(self, H: Matrix, R: Matrix) -> None:
+        """Take in checked matrices, with R as it is held."""
+        ws = self._ws
+        ws.model.H[...], ws.model.R[...], ws.model.rows, ws.rows = H, R, len(H), len(H)
+        ws.stale, ws.outcome, ws.gate = SENSOR, NO_UPDATE, np.inf
+
+    def get(self, request: int) -> Matrix:
+        """Like `Handle.get`, for the last update of this sensor."""
+        owner: Any = self._owner()
+        sensing = owner._ws.sensing
+        last, sensing.last = sensing.last, self.spec.place - 1
+        found: Matrix = owner.get(request)
+        sensing.last = last
+        return found
 
 
 class Handle(SeriesHandle):
@@ -192,7 +253,8 @@ class Handle(SeriesHandle):
         spec = self.spec
         vars(self).pop("rows", None)
         for name, A in spec.method.solve(spec.sizes, **dict(spec.tuning)).items():
-            self.set_solution(name, A)
+            for handle in (self, *self.sensors):
+                handle.set_solution(name, A)
         return not self.call(self.address, None, None, None, None, Keywords(START, x, **matrices))
 
     def set_mean(self, x: Any) -> bool:
@@ -208,14 +270,6 @@ class Handle(SeriesHandle):
         state.unknown[...] = state.unknown_spread[...] = np.diag(unknown)
         state.unknown_size[...], state.unknown_volume[...] = 1, 0
         state.unknown_unseen[...] = unseen
-
-    def watch(self, largest_z: Matrix, needs_u: bool) -> None:
-        """Have a nonlinear model's calls refused for a z beyond a positive limit, or for no u."""
-        self._ws.functions.largest_z[...], self._ws.functions.needs_u = largest_z, needs_u
-
-    def set_solution(self, name: str, A: Matrix) -> None:
-        """Fill in constants that the method or a nonlinear model keeps beside the matrices."""
-        getattr(self._ws.model, name)[...] = A
 
     def get(self, request: int) -> Matrix:
         found: Matrix = self.read(self.address, self.spare, request)

@@ -1,6 +1,6 @@
 """The handle on the workspaces of a bank's members."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, Self
@@ -33,6 +33,8 @@ def lanes_for(spec: Spec) -> int:
     sizes = spec.sizes
     small = max(sizes.n, sizes.m) <= _LARGEST_IN_LANES and not sizes.continuous
     if not (spec.method.in_lanes and small and entry.JIT) or spec.counted:
+        return 1
+    if spec.parts or not sizes.plain_sensor:
         return 1
     return int(register_file()[0] // np.dtype(spec.dtype).itemsize)
 
@@ -105,6 +107,8 @@ class Members:
         code = self._workspace._code
         self._write("special.code", which, code.address if code else 0)
         self._write("special.fits", which, 0)
+        if self.spec.parts:
+            self._workspace._link(code)
 
     def fill(self, which: Matrix, handle: Handle, means: Matrix | None = None) -> None:
         """Make some members copies of one filter, perhaps with means of their own."""
@@ -136,14 +140,18 @@ class Members:
             "state.point" if self.spec.functions else "state.x", which, means[:, np.newaxis]
         )
 
-    def set_noises(self, Q: Matrix, R: Matrix) -> None:
-        """Give each slot its own, as they are held, before the first step."""
-        self._write("model.Q", np.arange(self.slots), Q)
-        self._write("model.R", np.arange(self.slots), R)
+    def set_each(self, fields: Mapping[str, Matrix]) -> None:
+        """Give each slot its own constants, before the first step."""
+        for name, values in fields.items():
+            self._write(name, np.arange(self.slots), values)
+
+    def set_parameters(self, which: Matrix, place: slice, values: Matrix) -> None:
+        self._field("parameter_values")[(*divmod(which, self.lanes), 0, place)] = values
 
     def leave_out_diffuse_terms(self) -> None:
         """Let a measurement that determines an unknown state add a constant to the likelihood."""
-        self._write("model.term_weight", np.arange(self.slots), 0)
+        for place in range(len(self.spec.parts) or 1):
+            self._write("next." * place + "model.term_weight", np.arange(self.slots), 0)
 
     def set_estimates(self, means: Matrix, P: Matrix) -> None:
         """The same for a method that holds x and P as they are."""

@@ -34,8 +34,10 @@ class Metered:
         return self.workspace._fields
 
     def start_meters(self, deadline_ns: int) -> None:
-        self._ws.timing.deadline = deadline_ns
-        self._ws.tally[...] = self._ws.accounts[...] = 0
+        for workspace in (self.workspace, *self.workspace._sensors):
+            ws = workspace._fields
+            ws.timing.deadline = deadline_ns
+            ws.tally[...] = ws.accounts[...] = 0
 
     def add_time(self, nanoseconds: int) -> None:
         """Count time that Python spent on the arguments of the next call."""
@@ -54,7 +56,10 @@ class Metered:
         if not self._ws.counted:
             return None
         accounts: Matrix = self._ws.accounts.copy()
-        accounts[OTHER] += self._ws.tally[0]
+        for sensor in self.workspace._sensors:
+            accounts += sensor._fields.accounts
+        if not getattr(self.workspace._spec, "place", 0):  # the tally is shared
+            accounts[OTHER] += self._ws.tally[0]
         return accounts
 
 

@@ -30,7 +30,7 @@ _INFLATION = {"float64": INFLATION, "float32": 64.0}
 
 def can_settle(spec: Spec) -> bool:
     method, metered = spec.method, spec.timed or spec.counted
-    linear = not (spec.functions or method.samples)
+    linear = not (spec.functions or method.samples or spec.sensors or spec.sizes.refined)
     return linear and method.form.holds_mean and not (metered or method.steady_state)
 
 
@@ -106,6 +106,7 @@ class Settled(NamedTuple):
         workspace = Workspace(means.MeansSpec(*spec.sizes[:3], spec.dtype, weights is not None))
         ws = workspace._fields
         ws.rows, ws.Ft[...], ws.Bt[...], ws.Ht[:, :m], ws.model.Kt[:m] = m, F.T, B.T, H.T, K.T
+        ws.gate = handle._ws.sensor.gate if spec.sizes.gated else np.inf
         if weights is None:
             ws.model.W[:m, :m] = inverse_factor(
                 handle.get(INNOVATION_COV), _INFLATION[spec.dtype]

@@ -39,6 +39,8 @@ def snapshot(source: Workspace, lifetimes: tuple[Lifetime, ...], which: Which = 
 def restore(target: Workspace, fields: Snapshot, which: Which = 0) -> None:
     """Take in the fields that the target has. All that is prepared from them will be made anew."""
     at, own = _place(target, which), fields_of(target._spec)
-    for name, values in (fields | _AFRESH).items():
+    chain = ["next." * place for place in range(len(target._spec.parts) or 1)]
+    afresh = {path + name: value for path in chain for name, value in _AFRESH.items()}
+    for name, values in (fields | afresh).items():
         if name in own:
             target._each(name)[at] = values

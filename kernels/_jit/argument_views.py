@@ -214,6 +214,23 @@ def item(view: ArgumentView, j: int) -> float:
     return view[0, j] if view.shape[0] == 1 else view[j, 0]
 
 
+def _columns_of(kind: Any, start: Any, count: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        view = split(builder, values[0])
+        data = builder.add(view.data, builder.mul(values[1], view.column_step))
+        return join(builder, view._replace(data=data, columns=values[2]))
+
+    return Lowering(kind, emit)
+
+
+@builtin(_columns_of)
+def columns_of(view: ArgumentView, start: int, count: int) -> ArgumentView:
+    """Some columns of an array that has them, or of nothing."""
+    if view._entries is None:
+        return view
+    return ArgumentView(view._entries[:, start : start + count], view.ndim)
+
+
 def _has_format(builder: Any, kind: ArgumentViewType, view: View, element: Any) -> Any:
     """Whether a view's entries are stored like the numbers of a block."""
     base = base_of(element)

@@ -70,6 +70,7 @@ def _is_subtype(builder: Any, kind: Any, base: Any) -> Any:
 
 
 on_stack, store, is_subtype = map(_on_words, (_on_stack, _store, _is_subtype))
+look_up = _python("PyDict_GetItem")
 call_entry = _on_words(internals.call_at)
 _bind, _call, _keep, _drop, _view = map(
     _python, ("PyMethod_New", "PyObject_Vectorcall", "Py_NewRef", "Py_DecRef", "nbkf_view")

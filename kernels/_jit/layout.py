@@ -131,7 +131,16 @@ class Layout:
     `counted` numbers tally their arithmetic.
     """
 
-    def __init__(self, declared: Fields, real: str, counted: bool = False, lanes: int = 1) -> None:
+    def __init__(
+        self,
+        declared: Fields,
+        real: str,
+        counted: bool = False,
+        lanes: int = 1,
+        start: int = 0,
+        shared: Mapping[str, int] | None = None,
+    ) -> None:
+        """In another layout's memory, it has the `shared` offsets, and the rest from `start` on."""
         self.double_double, shape = real == DOUBLE_DOUBLE, (lanes,) if lanes > 1 else ()
         stored = np.dtype(np.complex128 if self.double_double else real)
         dtypes = {
@@ -144,28 +153,34 @@ class Layout:
         self.structs: dict[str, tuple[int, Layout]] = {}
         self.constants: dict[str, Any] = {}
         self.lifetimes: dict[str, Lifetime] = {}
-        self.size = 0
+        self.start = self.size = start
+        self._shared = shared or {}
         for name, entry in declared.items():
             while isinstance(entry, _Lasting):
                 self.lifetimes[name], entry = entry.lifetime, entry.entry
             if isinstance(entry, Mapping):
                 inner = Layout(entry, real, counted, lanes)
-                self.structs[name] = self._reserve(inner.size, CACHE_LINE), inner
+                self.structs[name] = self._reserve(name, inner.size, CACHE_LINE), inner
             elif isinstance(entry, tuple):
                 slot = entry if isinstance(entry, Slot) else Slot("real", entry)
                 dtype = dtypes[slot.kind]
                 rows, columns = slot.shape or (1, 1)
                 stride = padded_width(columns, dtype.itemsize)
                 row = stride * dtype.itemsize
-                offset = self._reserve(rows * row, min(max(row, 1), CACHE_LINE))
+                offset = self._reserve(name, rows * row, min(max(row, 1), CACHE_LINE))
                 self.fields[name] = Field(slot, dtype, offset, stride)
             else:
                 self.constants[name] = entry
 
-    def _reserve(self, size: int, alignment: int) -> int:
+    def _reserve(self, name: str, size: int, alignment: int) -> int:
+        if name in self._shared:
+            return self._shared[name]
         offset = -(-self.size // alignment) * alignment
         self.size = offset + size
         return offset
+
+    def offset_of(self, name: str) -> int:
+        return self.structs[name][0] if name in self.structs else self.fields[name].offset
 
     @property
     def spacing(self) -> int:
@@ -242,7 +257,9 @@ def _array(field: Field, struct: Struct) -> Matrix:
 
 
 def _nested(layout: Layout, offset: int, struct: Struct) -> Struct:
-    return layout.bind(struct._storage, struct._base + offset)
+    inner = layout.bind(struct._storage, struct._base + offset)
+    inner._bytes = getattr(struct, "_bytes", None)
+    return inner
 
 
 def _scalar(name: str) -> property:

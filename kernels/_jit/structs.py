@@ -132,10 +132,11 @@ lower_setattr_generic(StructType)(_write)
 
 
 def _copy_until(target: Any, source: Any, name: Any) -> Lowering:
-    size = source.layout.structs[name.literal_value][0]
+    start = source.layout.start
+    size = source.layout.offset_of(name.literal_value) - start
 
     def emit(context: Any, builder: Any, values: Any) -> None:
-        bases = [builder.extract_value(value, 0) for value in values[:2]]
+        bases = [builder.gep(builder.extract_value(v, 0), [INDEX(start)]) for v in values[:2]]
         memcpy = builder.module.declare_intrinsic("llvm.memcpy", [*(b.type for b in bases), INDEX])
         builder.call(memcpy, [*bases, INDEX(size), ir.IntType(1)(0)])
 
@@ -145,5 +146,11 @@ def _copy_until(target: Any, source: Any, name: Any) -> Lowering:
 @builtin(_copy_until)
 def copy_until(target: Struct, source: Struct, name: str) -> None:
     """Copy all of a workspace that lies before its struct of this name."""
-    size = source._layout.structs[name][0]
-    target._bytes[:size] = source._bytes[:size]
+    own = slice(source._layout.start, source._layout.offset_of(name))
+    target._bytes[own] = source._bytes[own]
+
+
+@builtin(lambda view, other: Lowering(view, lambda context, builder, values: values[1]))
+def same_view(view: Struct, other: Struct) -> Struct:
+    """See another workspace through the layout of a struct that overlays the whole of its own."""
+    return view._layout.over(other._bytes)

@@ -105,6 +105,8 @@ class Method:
     prepare_sensor: Callable[[Struct], None] = do_nothing  # called after ws.H or ws.R changed
     # `update` for a state that is known, if it needs no more of a workspace than many_rows.py has.
     update_block: Callable[[Struct, Struct, Struct], int] = do_nothing
+    # `update` without its target, which serves for the first pass under Student's t.
+    weigh: Callable[[Struct, Struct, Struct], int] = do_nothing
     needs_biases: bool = False
     passes_repeats: bool = False  # whether an exact measurement of what is known is no breakdown
     in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one

@@ -16,11 +16,13 @@ from .._jit.argument_views import (
     is_absent,
     is_packed,
     is_rounded,
+    item,
     length,
     packed,
 )
-from .._jit.kernel import kernel, rarely
+from .._jit.kernel import do_nothing, kernel, rarely
 from .._jit.layout import INTEGER, Fields, Matrix, Struct
+from .._jit.native import evaluate
 from ..linalg import (
     all_between,
     all_finite,
@@ -31,6 +33,7 @@ from ..linalg import (
     first_columns,
     first_rows,
     largest,
+    pick,
     real,
     smallest_square,
     sqrt,
@@ -47,6 +50,7 @@ from .matrices import (
     load_row,
 )
 from .sizes import Sizes
+from .table import TAKE
 
 (
     OVERRIDE_F,
@@ -70,7 +74,7 @@ def matrix_fields(sizes: Sizes) -> Fields:
 
 def holding(sizes: Sizes, factored: bool, inverts: tuple[str, ...]) -> Fields:
     """How each covariance is held. A spectral density is no factor, and need not be regular."""
-    how = {name: FACTORED * factored | REGULAR * (name in inverts) for name in "QRP"}
+    how = {name: FACTORED * factored | REGULAR * (name in inverts) for name in "QRPC"}
     return how | {"Q": 0} if sizes.continuous else how
 
 
@@ -81,7 +85,7 @@ def call_fields(sizes: Sizes, takes_gain: bool) -> Fields:
         "x": (1, n),
         "expected": (1, m),
         "gain": (n * takes_gain, m),
-        **covariance_scratch(max(n, m, sizes.q)),
+        **covariance_scratch(max(n, m, sizes.q, sizes.controls * sizes.noisy_controls)),
     }
 
 
@@ -207,6 +211,8 @@ def _take_gain(ws: Struct, view: ArgumentView) -> bool:
 @kernel
 def take_controls(ws: Struct, u: ArgumentView, dt: ArgumentView) -> bool:
     if is_absent(u):
+        if ws.noisy_controls:
+            return False
         fill(ws.u, real(ws.u, 0))
     elif not (ws.controls and load_row(ws.u, u, ws.controls, 0.0) and all_finite(ws.u)):
         return False
@@ -220,12 +226,26 @@ def take_controls(ws: Struct, u: ArgumentView, dt: ArgumentView) -> bool:
 
 
 @kernel
+def _take_readings(ws: Struct, z: ArgumentView) -> bool:
+    """`ws.z` then shows only which rows are missing or unfit."""
+    taken = load_row(ws.functions.readings, z, ws.readings, nan)
+    evaluate(ws, TAKE)
+    return taken
+
+
+@kernel
 def take_measurements(ws: Struct, z: ArgumentView, rows: int) -> bool:
     """The step itself looks for gaps in z."""
     ws.call.rows = rows
+    if ws.gated:
+        ws.overrides |= OVERRIDE_GATE
+        ws.gate = ws.sensor.gate
     if is_absent(z):
         fill(ws.z, real(ws.z, nan))
         return True
+    if ws.keeps_readings:
+        taken: bool = pick(ws.keeps_readings, _take_readings, do_nothing)(ws, z)
+        return taken
     return load_row(ws.z, z, rows, nan)
 
 
@@ -282,6 +302,16 @@ def take_sensor(
         and (is_absent(R) or (not ws.method.steady_state and take_R(ws, R, checked)))
         and (is_absent(gain) or (checked != 0 and _take_gain(ws, gain)))
     )
+
+
+@kernel
+def take_parameters(ws: Struct, view: ArgumentView) -> bool:
+    fit = ws.parameters > 0 and length(view) == ws.parameters
+    for j in range(ws.parameters if fit else 0):
+        fit &= abs(item(view, j)) <= largest(ws.parameter_values)
+    for j in range(ws.parameters if fit else 0):
+        ws.parameter_values[0, j] = item(view, j)
+    return fit
 
 
 @kernel

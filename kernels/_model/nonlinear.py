@@ -17,12 +17,19 @@ from .intake import OVERRIDE_F, OVERRIDE_Q, OVERRIDE_R
 from .matrices import hold_covariance, load_matrix, load_row
 from .prepare import blank_missing, defer_blanks, refresh_dynamics, weigh_sensors
 from .sizes import Sizes
-from .status import BAD_F, BAD_F_SLOPE, BAD_G, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_R, OVERFLOW, SOUND
-
-# The functions in the table at `ws.functions.code`, which _trace/functions.py defines.
-FUNCTIONS: tuple[str, ...] = "move", "sense", "correct", "tidy", "gap", "wrap"
-FUNCTIONS += "sense_slope", "move_pair", "sense_pair"  # only for sigma points
-MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR = range(len(FUNCTIONS))
+from .status import (
+    BAD_C,
+    BAD_F,
+    BAD_F_SLOPE,
+    BAD_G,
+    BAD_H,
+    BAD_H_SLOPE,
+    BAD_Q,
+    BAD_R,
+    OVERFLOW,
+    SOUND,
+)
+from .table import CORRECT, MOVE, SENSE, SENSE_AGAIN, SENSE_SLOPE, TIDY
 
 
 def fields(sizes: Sizes) -> Fields:
@@ -36,7 +43,8 @@ def fields(sizes: Sizes) -> Fields:
         "given": (1, sizes.givens),
         **dict.fromkeys(("point", "ahead"), (1, sizes.length)),
         **dict.fromkeys(("error", "extent"), (1, sizes.n)),
-        "expected": (1, sizes.m),
+        "expected": (1, sizes.readings),
+        "readings": (1, sizes.readings * sizes.keeps_readings),
         **lasting(HOST, {"largest_z": (1, sizes.m), "needs_u": INTEGER}),
     }
 
@@ -118,7 +126,11 @@ def linearise_dynamics(ws: Struct, point: Matrix, account: int) -> int:
         return BAD_G
     if ws.varies.Q and not (ws.overrides & OVERRIDE_Q or _hold(ws, model.Q, ws.holds.Q)):
         return BAD_Q
-    ws.stale |= OVERRIDE_F | (OVERRIDE_Q if ws.varies.Q or ws.varies.G else 0)
+    if ws.noisy_controls and not all_finite(model.Bt):
+        return BAD_F_SLOPE
+    if ws.varies.C and not _hold(ws, model.C, ws.holds.C):
+        return BAD_C
+    ws.stale |= OVERRIDE_F | (OVERRIDE_Q if ws.varies.noise else 0)
     refresh_dynamics(ws)
     charge(ws, OTHER)
     return SOUND
@@ -140,6 +152,22 @@ def linearise_sensor(ws: Struct, point: Matrix) -> int:
         return BAD_R
     pick(ws.screened, weigh_sensors, do_nothing)(ws)
     pick(ws.in_blocks, defer_blanks, blank_missing)(ws)
+    return SOUND
+
+
+@kernel
+def linearise_again(ws: Struct, prior: Struct, posterior: Struct) -> int:
+    """Linearise h at the posterior, as a function of the prior's error. R stays as it was."""
+    copy(ws.functions.point, prior.point)
+    copy(ws.functions.error, posterior.x)
+    evaluate(ws, SENSE_AGAIN)
+    charge(ws, UPDATE)
+    if not all_finite(ws.model.H):
+        return BAD_H_SLOPE
+    if not all_finite(ws.z):
+        return BAD_H
+    pick(ws.screened, weigh_sensors, do_nothing)(ws)
+    blank_missing(ws)
     return SOUND
 
 

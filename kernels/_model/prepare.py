@@ -4,15 +4,20 @@ from .._jit.kernel import do_nothing, kernel, not_inlined
 from .._jit.layout import Struct
 from .._jit.traits import Trait
 from ..linalg import (
+    add_symmetric_product,
     all_finite,
     copy,
+    first_rows,
     if_at_most,
     largest,
+    multiply,
     pick,
     real,
     row_of,
+    rows_from,
     scale,
     transient,
+    triangularise,
     weighted_column_squares,
 )
 from .continuous import take_continuous
@@ -39,6 +44,19 @@ from .specialised import (
 
 
 @kernel
+def _add_control_noise(ws: Struct) -> None:
+    """Add B C Bᵀ to the noise of the step, where B is the slope of f by u."""
+    CBt = first_rows(ws.control_spread, ws.controls)
+    multiply(CBt, ws.model.C, ws.model.Bt)
+    if ws.method.form.factored:
+        copy(rows_from(ws.control_spread, ws.controls), ws.Q)
+        triangularise(ws.control_spread, ws.controls)
+        copy(ws.Q, first_rows(ws.control_spread, ws.n))
+    else:
+        add_symmetric_product(ws.Q, ws.Q, ws.model.Bt.T, CBt)
+
+
+@kernel
 def _take_discrete(ws: Struct) -> None:
     if ws.stale & OVERRIDE_F:
         copy(ws.F, current_F(ws))
@@ -49,6 +67,7 @@ def _take_discrete(ws: Struct) -> None:
             ws.method.form.spread_noise(ws, current_Q(ws))
         else:
             copy(ws.Q, current_Q(ws))
+        pick(ws.noisy_controls, _add_control_noise, do_nothing)(ws)
 
 
 @Trait.PREPARES

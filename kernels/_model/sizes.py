@@ -14,6 +14,32 @@ class Sizes(NamedTuple):
     quaternions: int = 0
     givens: int = 0
     names_dt: bool = False
+    parameters: int = 0
+    noisy_controls: bool = False
+    # Of the sensor. Each of its `turns` is a quaternion, with three of the m rows.
+    turns: int = 0
+    iterations: int = 1
+    student: bool = False
+    gated: bool = False  # whether it has a gate of its own
+
+    @property
+    def readings(self) -> int:
+        """The length of a measurement."""
+        return self.m + self.turns
+
+    @property
+    def keeps_readings(self) -> bool:
+        """Whether z is needed in another form than its residual, or for longer."""
+        return self.turns > 0 or self.iterations > 1
+
+    @property
+    def refined(self) -> bool:
+        """Whether the first update is followed by others."""
+        return self.student or self.iterations > 1
+
+    @property
+    def plain_sensor(self) -> bool:
+        return not (self.turns or self.refined or self.gated)
 
     @property
     def work(self) -> int:

@@ -40,6 +40,14 @@ def invalidate_pattern(ws: Struct, parts: int) -> None:
 
 
 @kernel
+def hand_over_state(target: Struct, source: Struct) -> None:
+    """Pass on whether the state fits its pattern, between workspaces that share both."""
+    if target.specialises:
+        others = target.special.fits & _ALL_PARTS - THE_STATE
+        target.special.fits = others | source.special.fits & THE_STATE
+
+
+@kernel
 def is_special(ws: Struct) -> bool:
     """Whether the next move will try specialised code."""
     special: bool = ws.specialises and ws.special.code != 0 and ws.special.forward.pause == 0
@@ -74,9 +82,7 @@ def _verify(ws: Struct, parts: int) -> bool:
 @kernel
 def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
     """Run a function that relies on these parts, or return False with nothing changed."""
-    computed = (OVERRIDE_Q if ws.varies.Q or ws.varies.G else 0) + (
-        OVERRIDE_R if ws.varies.R else 0
-    )
+    computed = (OVERRIDE_Q if ws.varies.noise else 0) + (OVERRIDE_R if ws.varies.R else 0)
     if ws.special.code == 0 or ws.overrides & computed:  # it has the model's own functions inside
         return False
     if turns.pause:

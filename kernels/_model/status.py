@@ -20,7 +20,7 @@ CONTRADICTION = 9
 LOST_SMOOTHER_GAIN = 10
 REFUSED = 11  # a loop stopped at a row with BAD_INPUT
 # A function of a nonlinear model, or its Jacobian, gave what no step can use.
-BAD_F, BAD_F_SLOPE, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_G, BAD_R, WIDE_ANGLE = range(12, 20)
+BAD_F, BAD_F_SLOPE, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_G, BAD_R, WIDE_ANGLE, BAD_C = range(12, 21)
 # No breakdown: the update was made, but with nothing to compare the measurement to.
 UNDETERMINED = -1
 
@@ -42,5 +42,6 @@ CAUSES = {
     BAD_Q: "Q gave NaN, infinity, or no covariance that this method can take",
     BAD_G: "G gave NaN or infinity",
     BAD_R: "R gave NaN, infinity, or no covariance that this method can take",
+    BAD_C: "control_noise gave NaN, infinity, or no covariance",
     WIDE_ANGLE: "a sigma point is more than half a turn from the estimate",
 }

@@ -112,6 +112,8 @@ def explain_update(ws: Struct) -> None:
     Kt, S, updated = ws.readout.Kt, ws.readout.S, ws.outcome != NO_UPDATE
     if updated and not pick(ws.in_blocks, explain_blocks, do_nothing)(ws, Kt, S):
         ws.method.explain(ws, Kt, S)
+    if ws.refined and ws.outcome == OK:
+        pick(ws.refined, copy, do_nothing)(S, ws.first.S)
     _mark_rows(S, ws.present, updated, nan)
     _mark_rows(S.T, ws.present, updated, nan)
     _mark_rows(Kt, ws.present, ws.outcome == OK, 0.0)

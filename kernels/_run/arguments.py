@@ -28,6 +28,7 @@ class Keywords(NamedTuple):
     R: Any = None
     gate: Any = None
     gain: Any = None
+    sensor: Any = None  # its number
     Bt: Any = None
     Gt: Any = None
 
@@ -35,7 +36,8 @@ class Keywords(NamedTuple):
         return not (self.F is self.Q is self.H is self.R is None)
 
 
-AT_REQUEST, AT_VALUE, AT_F, AT_Q, AT_H, AT_R, AT_GATE, AT_GAIN, AT_BT, AT_GT = range(10)
+AT_REQUEST, AT_VALUE, AT_F, AT_Q, AT_H, AT_R, AT_GATE, AT_GAIN = range(8)
+AT_SENSOR, AT_BT, AT_GT = range(8, 11)
 
 
 class Inputs(NamedTuple):

@@ -12,6 +12,7 @@ from .._jit.interpreter import (
     data_of,
     is_subtype,
     item,
+    look_up,
     new_reference,
     on_stack,
     store,
@@ -22,18 +23,19 @@ from .._jit.objects import word_at
 from .._model.status import BREAKDOWN, GATED, OK
 
 # The arguments of a call lie in a frame. From "request" on it passes for a tuple of `Keywords`.
-FRAME = ("z", "u", "dt", "given", "request", "value", "F", "Q", "H", "R", "gate")
-_REQUEST, _Q, _R = map(FRAME.index, ("request", "Q", "R"))
+FRAME = ("z", "u", "dt", "given", "request", "value", "F", "Q", "H", "R", "gate", "", "sensor")
+_REQUEST, _Q, _R, _GATE, _SENSOR = map(FRAME.index, ("request", "Q", "R", "gate", "sensor"))
 _FRAME_SIZE = len(FRAME)
 
 # The table starts with these objects and offsets.
-FILTER, FILTER_SLOT, COVARIANCE, COVARIANCE_SLOT, BREAK_DOWN, NONE, FALSE = range(7)
+FILTER, FILTER_SLOT, COVARIANCE, COVARIANCE_SLOT, BREAK_DOWN, NONE, STR, INT = range(8)
 # Then comes a row for each method: the function as written, its request without and with CHECKED,
-# the place and number of its positional arguments, its result if OK, and its names for the frame.
-ROWS = STEP, PREDICT, UPDATE = 20, 40, 60
-_WRITTEN, _PLAIN, _CHECKED, _FIRST, _POSITIONAL, _RESULT, _NAMES = range(7)
+# the place and number of its positional arguments, its results if OK and if GATED, and its names.
+ROWS = STEP, PREDICT, UPDATE = 8, 32, 56
+_WRITTEN, _PLAIN, _CHECKED, _FIRST, _POSITIONAL, _RESULT, _, _NAMES = range(8)
 # A filter's slot has an array of these. A key stands for how the filter holds a covariance.
-_CALL, _READ, _WS, _SPARE, _Q_KEY, _R_KEY = range(6)
+# The last is a dictionary of the number of each sensor, by its name and by that number.
+_CALL, _READ, _WS, _SPARE, _Q_KEY, _R_KEY, _SENSORS = range(7)
 
 
 @kernel
@@ -46,7 +48,7 @@ def _words_of(kf: int) -> int:
 @kernel
 def _finish(kf: int, row: int, status: int, arguments: int, count: int, names: int) -> int:
     if OK <= status <= GATED:
-        return new_reference(item(row, _RESULT) if status == OK else item(table(), FALSE))
+        return new_reference(item(row, _RESULT + status))
     if status == BREAKDOWN:
         return call_method(item(table(), BREAK_DOWN), kf, 0, 0, 0)
     return call_method(item(row, _WRITTEN), kf, arguments, count, names)
@@ -82,16 +84,32 @@ def _unwrap(frame: int, row: int, place: int, key: int) -> None:
             store((frame + place * WORD, item(pair + TUPLE_ITEMS, 1)))
 
 
+@kernel
+def _find_sensor(frame: int, words: int) -> bool:
+    """Replace the name of a sensor by its number."""
+    name = item(frame, _SENSOR)
+    if name == item(table(), NONE):
+        return True
+    kind = word_at(name, TYPE)
+    hashable = kind == item(table(), STR) or kind == item(table(), INT)
+    number = look_up((item(words, _SENSORS), name)) if hashable else 0
+    store((frame + _SENSOR * WORD, number))
+    return number != 0
+
+
 @compiled_once
 def _method(kf: int, at: int, arguments: int, count: int, names: int) -> int:
     row, words, none, status = table() + at * WORD, _words_of(kf), item(table(), NONE), -1
     request = item(row, _PLAIN)
-    frame = on_stack((none, none, none, none, request, none, none, none, none, none, none, none))
-    if words and _parse(frame, row, arguments, count, names):
+    frame = on_stack(
+        (none, none, none, none, request, none, none, none, none, none, none, none, none)
+    )
+    if words and _parse(frame, row, arguments, count, names) and _find_sensor(frame, words):
         _unwrap(frame, row, _Q, item(words, _Q_KEY))
         _unwrap(frame, row, _R, item(words, _R_KEY))
         ws, z, u, dt = item(words, _WS), item(frame, 0), item(frame, 1), item(frame, 2)
-        keywords = none if at == STEP else frame + _REQUEST * WORD - TUPLE_ITEMS
+        plain = at == STEP and item(frame, _GATE) == none and item(frame, _SENSOR) == none
+        keywords = none if plain else frame + _REQUEST * WORD - TUPLE_ITEMS
         status = call_entry((item(words, _CALL), ws, ws, z, u, dt, item(frame, 3), keywords))
     return _finish(kf, row, status, arguments, count, names)
 

@@ -18,8 +18,9 @@ from .._jit.results import drop, entries_of, exists, new_bool, new_empty
 from .._jit.stacks import neighbour
 from .._jit.views import as_block
 from .._model.intake import OVERRIDE_R, take_R
-from .._model.nonlinear import WRAP, take_given
+from .._model.nonlinear import take_given
 from .._model.status import BREAKDOWN, CONTRADICTION, OK
+from .._model.table import TAKE, WRAP
 from ..linalg import (
     add_symmetric_product,
     copy,
@@ -71,6 +72,18 @@ def _formed(ws: Struct, spare: Struct, R: Matrix) -> bool:
     return clear
 
 
+@kernel
+def _kept(ws: Struct) -> Matrix:
+    readings: Matrix = ws.functions.readings
+    return readings
+
+
+@kernel
+def _plain(ws: Struct) -> Matrix:
+    z: Matrix = ws.z
+    return z
+
+
 @not_inlined
 def _try(ws: Struct, spare: Struct, z: Matrix, j: int, given: ArgumentView) -> int:
     """Update a copy of a member with column j of z, or with zeros if j is −1."""
@@ -78,8 +91,11 @@ def _try(ws: Struct, spare: Struct, z: Matrix, j: int, given: ArgumentView) -> i
     borrow(spare, ws)
     spare.overrides, spare.call.rows = own, ws.m
     take_given(spare, given)
-    for i in range(ws.m):
-        spare.z[0, i] = z[i, j] if j >= 0 else 0.0
+    readings = pick(ws.keeps_readings, _kept, _plain)(spare)
+    for i in range(ws.readings):
+        readings[0, i] = z[i, j] if j >= 0 else 0.0
+    if ws.keeps_readings:
+        evaluate(spare, TAKE)
     status = advance_by_call(spare, True, False, True, 0)
     spare.overrides = own
     return status
@@ -143,7 +159,7 @@ def _measure(
     R = either(spare.overrides & OVERRIDE_R, spare.call.R, ws.model.R)
     form = pick(ws.method.form.inverse, do_nothing, _formed)
     formed = pick(ws.nonlinear, do_nothing, form)(ws, spare, R)
-    if not formed and _try(ws, spare, z, -1, given) == OK and spare.measured == ws.m:
+    if not (formed or ws.turns) and _try(ws, spare, z, -1, given) == OK and spare.measured == ws.m:
         explain_update(spare)
         formed = spare.outcome == OK
     weighed = formed and _weigh(spare, out, k, z)
@@ -177,7 +193,7 @@ def _fill(
         for j in range(z.shape[1]):
             gaps |= z[i, j] != z[i, j]
             infinite |= abs(z[i, j]) == inf
-    if infinite or (not checked and may_be_diagonals(Rs, count)):
+    if infinite or (not checked and (first.turns > 0 or may_be_diagonals(Rs, count))):
         return False
     for k in range(count):
         spare.overrides, spare.call.rows = 0, first.m
@@ -209,14 +225,14 @@ def distances(
     """
     count, view = count_chosen(first, as_block(room), chosen), view_of(detections)
     rows, m = view.shape
-    if count < 0 or view.ndim != 2 or m != first.m:
+    if count < 0 or view.ndim != 2 or m != first.readings:
         return new_bool(False)
     columns = new_empty(like, (m, rows))
     if not exists(columns):
         return columns
     z, result, fit = entries_of(columns, like, m, rows), new_empty(like, (count, rows)), True
     for j in range(rows):
-        for i in range(first.m):
+        for i in range(first.readings):
             z[i, j] = view[j, i]
     if exists(result):
         members, spare = first_columns(as_block(room), count), neighbour(first, room.shape[1])

@@ -7,14 +7,14 @@ from math import inf
 from typing import Any
 
 from .._jit.accounts import KINDS, OTHER, charge
-from .._jit.argument_views import ArgumentView, view_of
+from .._jit.argument_views import ArgumentView, is_absent, view_of
 from .._jit.kernel import compiled_once, do_nothing, kernel, not_inlined
 from .._jit.layout import Matrix, Struct
 from .._jit.objects import is_none, member
 from .._jit.results import drop, entries_of, exists, new_array, new_bool, new_empty, new_float
-from .._jit.structs import copy_until
+from .._jit.structs import copy_until, same_view
 from .._jit.views import as_block
-from .._model.intake import DYNAMICS, SENSOR, take_dynamics, take_sensor
+from .._model.intake import DYNAMICS, SENSOR, take_dynamics
 from .._model.matrices import load_covariance, load_matrix
 from .._model.nonlinear import needs_warning, take_given
 from .._model.status import BAD_INPUT, OK
@@ -30,6 +30,7 @@ from .arguments import (
     AT_Q,
     AT_R,
     AT_REQUEST,
+    AT_SENSOR,
     AT_VALUE,
     CHECKED,
     PREDICTING,
@@ -39,7 +40,8 @@ from .arguments import (
     UPDATING,
 )
 from .likelihood import clear, total
-from .step import NO_UPDATE, advance_by_call, take_step
+from .sensors import WHOLE_ROW, finish_by_call, on_last_sensor, take_row, take_update
+from .step import NO_UPDATE, take_step
 from .timing import start_clock
 
 # Requests of `read`.
@@ -53,14 +55,23 @@ def _argument(keywords: Any, index: int) -> ArgumentView:
 
 
 @not_inlined
-def _take_keywords(ws: Struct, z: Any, u: Any, dt: Any, keywords: Any, request: int) -> bool:
-    checked, value = request & CHECKED, _argument(keywords, AT_VALUE)
+def _take_keywords(ws: Struct, vectors: Any, keywords: Any, request: int) -> bool:
+    z, u, dt, given = vectors
+    checked, value, taken = request & CHECKED, _argument(keywords, AT_VALUE), True
     if request & PREDICTING:
         F, Q = _argument(keywords, AT_F), _argument(keywords, AT_Q)
-        return take_dynamics(ws, view_of(u), view_of(dt), value, F, Q, checked)
+        taken = take_dynamics(ws, view_of(u), view_of(dt), value, F, Q, checked)
+    if not request & UPDATING:
+        return taken
     H, R = _argument(keywords, AT_H), _argument(keywords, AT_R)
     gate, gain = _argument(keywords, AT_GATE), _argument(keywords, AT_GAIN)
-    return take_sensor(ws, view_of(z), value, gate, H, R, gain, checked)
+    sensor = _argument(keywords, AT_SENSOR)
+    if ws.several and not is_absent(sensor) and sensor[0, 0] == WHOLE_ROW:
+        return taken and pick(ws.several, take_row, do_nothing)(
+            ws, view_of(z), view_of(given), gate
+        )
+    arguments = view_of(z), value, gate, H, R, gain, view_of(given), checked, 1
+    return taken and take_update(ws, sensor, arguments)
 
 
 @kernel
@@ -101,34 +112,34 @@ def call(ws: Struct, z: Any, u: Any, dt: Any, given: Any, keywords: Any) -> int:
     """Take a step if `keywords` is None, or else do what they request."""
     started, request = start_clock(ws), PREDICTING | UPDATING
     if is_none(keywords):
-        taken = take_step(ws, view_of(z), view_of(u), view_of(dt))
+        taken = ws.measures and take_step(ws, view_of(z), view_of(u), view_of(dt))
+        taken = taken and (take_given(ws, view_of(given)) if ws.nonlinear else is_none(given))
+        taken = taken and not needs_warning(ws, False, True)
     else:
         request = int(_argument(keywords, AT_REQUEST)[0, 0])
         if request >= START:
             return OK if _change(ws, keywords, request) else BAD_INPUT
-        taken = _take_keywords(ws, z, u, dt, keywords, request)
-    if ws.nonlinear and request & UPDATING:
-        taken = taken and take_given(ws, view_of(given))
-    elif not is_none(given):
-        taken = False
+        taken = _take_keywords(ws, (z, u, dt, given), keywords, request)
     predicting, updating = request & PREDICTING != 0, request & UPDATING != 0
-    taken = taken and not needs_warning(ws, predicting and is_none(u), updating)
-    return advance_by_call(ws, taken, predicting, updating, started)
+    taken = taken and not needs_warning(ws, predicting and is_none(u), False)
+    return finish_by_call(ws, taken, predicting, updating, started)
 
 
 @not_inlined
-def _read_copy(ws: Struct, request: int) -> Any:
+def _explain(ws: Struct, request: int) -> Any:
     n, m, readout = ws.n, ws.rows, ws.readout
-    if request == MEAN:
-        return new_array(access.read_mean(ws), 1, 1, ws.length)
     if request == INNOVATION:
         access.report_update(ws)
         return new_array(ws.report.innovation, 1, 1, m)
-    if request <= GAIN:
-        access.explain_update(ws)
-        return (
-            new_array(readout.Kt.T, 2, n, m) if request == GAIN else new_array(readout.S, 2, m, m)
-        )
+    access.explain_update(ws)
+    return new_array(readout.Kt.T, 2, n, m) if request == GAIN else new_array(readout.S, 2, m, m)
+
+
+@not_inlined
+def _read_estimate(ws: Struct, request: int) -> Any:
+    n, readout = ws.n, ws.readout
+    if request == MEAN:
+        return new_array(access.read_mean(ws), 1, 1, ws.length)
     if request == COVARIANCE:
         access.read_covariance(ws)
         return new_array(readout.P, 2, n, n)
@@ -141,20 +152,38 @@ def _read_copy(ws: Struct, request: int) -> Any:
     )
 
 
+@kernel
+def _formed_in(spare: Struct, ws: Struct, own: Struct, form: Any, request: int) -> Any:
+    """`own` is the workspace itself, or that of one of its sensors."""
+    charge(ws, OTHER)
+    copy_until(spare, ws, "screen")
+    if not own.predicts:
+        copy_until(same_view(own, spare), own, "screen")
+    array = form(same_view(own, spare), request)
+    for j in range(KINDS if ws.counted else 0):
+        ws.tally[0, j] = spare.tally[0, j]
+    return array
+
+
+@kernel
+def _read_update(sensor: Struct, arguments: Any) -> Any:
+    ws, spare, request = arguments
+    if request == NIS:
+        return new_float(access.read_nis(sensor))
+    if request == INNOVATION and sensor.outcome != NO_UPDATE and sensor.measured == sensor.m:
+        return new_array(sensor.innovation, 1, 1, sensor.m)
+    return _formed_in(spare, ws, sensor, _explain, request)
+
+
 def read(ws: Struct, spare: Struct, request: int) -> Any:
     """A float or a new read-only array. That is formed in `spare`: a thread may be in `ws`."""
     if ws.method.form.holds_mean and request == MEAN and ws.method.form.is_known(ws.state):
         return new_array(ws.state.point, 1, 1, ws.length)
-    if request >= NIS:
-        return new_float(access.read_nis(ws) if request == NIS else total(ws.likelihood))
-    if request == INNOVATION and ws.outcome != NO_UPDATE and ws.measured == ws.m:
-        return new_array(ws.innovation, 1, 1, ws.m)
-    charge(ws, OTHER)
-    copy_until(spare, ws, "screen")
-    array = _read_copy(spare, request)
-    for j in range(KINDS if ws.counted else 0):
-        ws.tally[0, j] = spare.tally[0, j]
-    return array
+    if request == LOGLIK:
+        return new_float(total(ws.likelihood))
+    if INNOVATION <= request <= GAIN or request == NIS:
+        return on_last_sensor(ws, _read_update, (ws, spare, request))
+    return _formed_in(spare, ws, ws, _read_estimate, request)
 
 
 def serve(ws: Struct) -> None:

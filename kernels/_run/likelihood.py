@@ -2,13 +2,23 @@
 
 import math
 
-from .._jit.kernel import kernel, rarely
+from .._jit.kernel import do_nothing, kernel, rarely
 from .._jit.layout import TOTAL, Matrix, Real, Slot, Struct
 from .._jit.traits import Trait
-from ..linalg import as_float, largest_square, log, smaller, smallest_square
+from ..linalg import as_float, largest_square, log, pick, smaller, smallest_square
 
 _LOG_TWO_PI = math.log(2 * math.pi)
 FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot("total", (1, 1))}
+
+
+@kernel
+def _student_term(ws: Struct) -> float:
+    """What takes the place of eᵀS⁻¹e in Student's density."""
+    freedom = as_float(ws.sensor.freedom)
+    share = as_float(ws.nis) / freedom
+    rounded = 1 + share  # Kahan's way to ln(1 + share)
+    logarithm = share if rounded == 1 else log(rounded) * (share / (rounded - 1))
+    return (freedom + as_float(ws.measured)) * logarithm + as_float(ws.sensor.terms[0, ws.measured])
 
 
 @Trait.HOST_ONLY  # it would link a logarithm
@@ -17,7 +27,10 @@ def accumulate(ws: Struct, measured: Real) -> None:
     """Add the update just accepted. Determinants are multiplied up for as long as they fit."""
     sums, diverged = ws.likelihood, ws.diverged if ws.in_lanes else 0
     sums.count += measured
-    sums.squares += ws.nis
+    if ws.student:
+        sums.squares += pick(ws.student, _student_term, do_nothing)(ws)
+    else:
+        sums.squares += ws.nis
     ws.method.form.add_term(ws)
     product = sums.product[0, 0]
     lowest = product
@@ -30,6 +43,15 @@ def accumulate(ws: Struct, measured: Real) -> None:
         _take_logarithms(sums, ws.pivots)
         if ws.in_lanes:  # this way suits every lane, so they need not agree
             ws.diverged = diverged
+
+
+@Trait.HOST_ONLY
+@rarely
+def count_refusal(ws: Struct) -> None:
+    """Add a refused update as if it lay on the gate, so that a fit gains nothing by refusals."""
+    nis, ws.nis = ws.nis, ws.gate
+    accumulate(ws, ws.measured)
+    ws.nis = nis
 
 
 @rarely

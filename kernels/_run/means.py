@@ -45,9 +45,10 @@ class MeansSpec(NamedTuple):
             "controls": controls,
             "overrides": 0,
             "independent": self.independent,
-            **dict.fromkeys(("nonlinear", "takes_dt", "counted"), False),
+            **dict.fromkeys(("nonlinear", "takes_dt", "noisy_controls", "counted"), False),
             "rows": INTEGER,
             "nis": REAL,
+            "gate": REAL,
             "squares": TOTAL,
             "Ft": (n, n),
             "Bt": (controls, n),
@@ -93,7 +94,7 @@ def filter_means(ws: Struct, rows: int, inputs: Stacks, outputs: Stacks) -> int:
             return k
         propagate(ws, ahead, ws.x)
         pick(ws.independent, _correct_independent, correct)(ws, corrected, ahead)
-        passed = is_absent(gate_k) or ws.nis <= gate_k[0, 0]
+        passed = ws.nis <= ws.gate if is_absent(gate_k) else ws.nis <= gate_k[0, 0]
         if not (passed and ws.nis <= largest(ws.z) and all_finite(corrected)):
             return k
         copy(ws.x, corrected)

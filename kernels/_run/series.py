@@ -31,14 +31,16 @@ from .._model.intake import (
     take_measurements,
     take_sensor,
 )
-from .._model.nonlinear import GAP, absorb, linearise_dynamics, take_given
+from .._model.nonlinear import absorb, linearise_dynamics, take_given
 from .._model.prepare import prepare_dynamics
 from .._model.specialised import PUBLISH, SMOOTH_ROW, THE_DYNAMICS, THE_STATE, attempt, call_special
 from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
+from .._model.table import GAP
 from ..linalg import assign, assign_estimate, copy, fill, larger, pick, real
 from .access import publish, report_update, store_in_line
 from .arguments import AT_THE_END, CHECKED, PREDICTING, TO_SMOOTH, UPDATING, WITH_MATRICES
-from .step import advance, advance_by_call
+from .sensors import finish_by_call, report_row, take_row
+from .step import advance
 from .timing import start_clock
 
 Stacks: TypeAlias = tuple[Matrix, ...]
@@ -86,7 +88,9 @@ def _take_matrices(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) 
     z_k, gate_k = view_of_row(like, z, member, k), view_of_row(like, gate, member, k)
     H_k, R_k = view_of_row(like, H, member, k), view_of_row(like, R, member, k)
     return take_dynamics(ws, u_k, dt_k, none, F_k, Q_k, checked) and (
-        not flags & UPDATING or take_sensor(ws, z_k, none, gate_k, H_k, R_k, none, checked)
+        ws.several
+        or not flags & UPDATING
+        or take_sensor(ws, z_k, none, gate_k, H_k, R_k, none, checked)
     )
 
 
@@ -101,12 +105,20 @@ def _take(ws: Struct, inputs: Stacks, member: int, k: int, flags: int) -> bool:
     return take_controls(
         ws, view_of_row(ws.z, u, member, k), view_of_row(ws.z, dt, member, k)
     ) and (
-        not flags & UPDATING
+        ws.several
+        or not flags & UPDATING
         or (
             take_measurements(ws, z_k, ws.model.rows)
             and (is_absent(gate_k) or take_gate(ws, gate_k))
         )
     )
+
+
+@kernel
+def _take_row(ws: Struct, inputs: Stacks, member: int, k: int) -> bool:
+    _, _, _, _, z, _, _, gate, given = inputs
+    z_k, gate_k = view_of_row(ws.z, z, member, k), view_of_row(ws.z, gate, member, k)
+    return take_row(ws, z_k, view_of_row(ws.z, given, member, k), gate_k)
 
 
 @kernel
@@ -132,7 +144,7 @@ def _give_results(ws: Struct, outputs: Stacks, member: int, left: int, flags: in
                 _give(ws, P, member, P.shape[1] - left, readout.P)
         _give(ws, x, member, x.shape[1] - left, readout.point)
     if nis.shape[1] >= left:
-        pick(ws.in_lanes, do_nothing, report_update)(ws)
+        pick(ws.in_lanes, do_nothing, pick(ws.several, report_row, report_update))(ws)
         _give(ws, innovation, member, nis.shape[1] - left, ws.report.innovation)
         _give(ws, nis, member, nis.shape[1] - left, ws.report.nis)
 
@@ -151,9 +163,11 @@ def _filter(
                 ws.report.later = rows - 1 - k
             # A series' row 0 may have no prediction, but its arguments are checked like the rest.
             taken = _take(ws, inputs, member, k, flags)
-            if ws.nonlinear and updating:
+            if ws.several and updating:
+                taken = taken and pick(ws.several, _take_row, do_nothing)(ws, inputs, member, k)
+            elif ws.nonlinear and updating:
                 taken = taken and take_given(ws, view_of_row(ws.z, inputs[-1], member, k))
-            finish = pick(ws.in_lanes, advance, advance_by_call)
+            finish = pick(ws.in_lanes, advance, finish_by_call)
             status = finish(ws, taken, predicting, updating, started)
             if status == BAD_INPUT:
                 ws.cause = REFUSED

@@ -31,6 +31,7 @@ from .._model.prepare import (
     select_measurements,
     weigh_in_lanes,
 )
+from .._model.refine import refine
 from .._model.specialised import (
     EXTENDED,
     GAPS,
@@ -46,7 +47,7 @@ from .._model.specialised import (
 )
 from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK, OVERFLOW, SOUND, UNDETERMINED
 from ..linalg import assign, copy, if_at_most, pick, real, transient
-from .likelihood import accumulate
+from .likelihood import accumulate, count_refusal
 from .timing import record, start_clock
 
 # `ws.outcome` is OK or GATED if the last update left an innovation and a gain, and else this.
@@ -68,7 +69,7 @@ def _update_whole(ws: Struct, posterior: Struct, prior: Struct) -> int:
     cause: int = screen(ws, prior) if ws.method.form.is_known(prior) else SOUND
     charge(ws, LIKELIHOOD)
     if cause == SOUND:
-        cause = ws.method.update(ws, posterior, prior)
+        cause = pick(ws.weighs_first, ws.method.weigh, ws.method.update)(ws, posterior, prior)
     charge(ws, UPDATE)
     return cause
 
@@ -86,13 +87,15 @@ def _update_many_rows(ws: Struct, posterior: Struct, prior: Struct) -> int:
 @kernel
 def _update_linear(ws: Struct, posterior: Struct, prior: Struct) -> int:
     cause: int = pick(ws.in_blocks, _update_many_rows, _update_whole)(ws, posterior, prior)
+    if ws.refined and cause == SOUND and ws.nis <= ws.gate:
+        cause = pick(ws.refined, refine, do_nothing)(ws, posterior, prior)
     return cause
 
 
 @kernel
 def _update_nonlinear(ws: Struct, posterior: Struct, prior: Struct) -> int:
     cause = linearise_sensor(ws, prior.point) or _update_linear(ws, posterior, prior)
-    if cause <= SOUND:  # or UNDETERMINED
+    if cause <= SOUND and not (ws.weighs_first and not ws.nis <= ws.gate):  # or UNDETERMINED
         cause = absorb(ws, posterior, prior.point) or cause
         charge(ws, UPDATE)
     return cause
@@ -143,13 +146,13 @@ def move(ws: Struct, predicting: bool, measuring: bool) -> int:
     prior = transient(ws.prior)
     posterior = pick(ws.in_lanes, ws.state, transient(ws.posterior))
     cause, status = SOUND, OK
-    if predicting:
+    if ws.predicts and predicting:
         cause = pick(ws.nonlinear, _predict_nonlinear, ws.method.predict)(ws, prior, ws.state)
         charge(ws, PREDICT)
     else:
         assign(prior, ws.state)
 
-    if measuring and cause == SOUND:
+    if ws.measures and measuring and cause == SOUND:
         cause = pick(ws.in_lanes, _update_lanes, _update)(ws, posterior, prior)
         weighed = cause != UNDETERMINED
         if not weighed or (cause == SOUND and ws.nis <= ws.gate):
@@ -185,7 +188,7 @@ def _moved_quickly(ws: Struct, predicting: bool, measuring: bool) -> bool:
     if ws.method.form.is_known(ws.state) and attempt(ws, ws.special.forward, entry, parts):
         return True
     invalidate_pattern(ws, THE_STATE)
-    if measuring and not ws.in_blocks:
+    if ws.measures and measuring and not ws.in_blocks:
         pick(ws.in_lanes, do_nothing, apply_blanks)(ws)
     return False
 
@@ -195,11 +198,11 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
     plain = not (ws.stale | ws.overrides & ALL_BUT_GATE) and (
         not ws.takes_dt or ws.dt == ws.last_dt
     )
-    if updating and not pick(ws.in_lanes, weigh_in_lanes, select_measurements)(ws):
+    if ws.measures and updating and not pick(ws.in_lanes, weigh_in_lanes, select_measurements)(ws):
         return BAD_INPUT
     measuring = updating and (ws.in_lanes or ws.measured > 0)
     moving = predicting and not (ws.takes_dt and ws.dt == 0 and not ws.overrides & OVERRIDE_X)
-    if moving:
+    if ws.predicts and moving:
         prepare_dynamics(ws)
         charge(ws, OTHER)
     status = OK
@@ -213,6 +216,8 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
         if measuring and status == OK:
             accumulate(ws, pick(ws.in_lanes, ws.report.count, ws.measured))
             charge(ws, LIKELIHOOD)
+        elif ws.gated and status == GATED and ws.sensor.counts_refusals:
+            count_refusal(ws)
     if ws.streaks:
         count_towards_streak(
             ws, plain and moving and updating and ws.measured == ws.m and not status
@@ -221,7 +226,7 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
 
 
 @compiled_once
-def _advance_by_call(ws: Struct, predicting: bool, updating: bool) -> int:
+def advance_untimed(ws: Struct, predicting: bool, updating: bool) -> int:
     return _advance(ws, predicting, updating)
 
 
@@ -250,7 +255,7 @@ def advance(ws: Struct, taken: bool, predicting: bool, updating: bool, started: 
 @kernel
 def advance_by_call(ws: Struct, taken: bool, predicting: bool, updating: bool, started: int) -> int:
     """The same, by a step that single calls, series and banks share."""
-    return _finish(ws, _advance_by_call, taken, predicting, updating, started)
+    return _finish(ws, advance_untimed, taken, predicting, updating, started)
 
 
 @kernel

@@ -4,20 +4,30 @@ A vector is an array, a tuple or a list, or a number if it has one entry. A cova
 a diagonal or a matrix. Below, n is the number of states and m that of measurements.
 """
 
-from math import inf
 from typing import Any
 
 from .._jit.argument_views import view_of
 from .._jit.handles import fields_of
 from .._jit.kernel import kernel
-from .._jit.layout import Matrix
+from .._jit.layout import Matrix, Struct
 from .._jit.outputs import has_room, put
 from .._jit.verbs import verb
-from .._model.intake import expect_all, keep, take_F, take_H, take_Q, take_R
+from .._model.intake import (
+    expect_all,
+    keep,
+    take_controls,
+    take_F,
+    take_H,
+    take_parameters,
+    take_Q,
+    take_R,
+)
 from .._model.status import BAD_INPUT, OK
 from ..linalg import as_float, corner, first_columns
 from . import access, likelihood
 from . import step as steps
+from .sensors import finish, on_last_sensor, take_update
+from .timing import start_clock
 from .workspace import Workspace
 
 
@@ -40,8 +50,33 @@ def give_matrix(out: Matrix, A: Matrix) -> int:
     return OK
 
 
+@kernel
+def _give_innovation(sensor: Struct, out: Matrix) -> int:
+    access.report_update(sensor)
+    return give_row(out, first_columns(sensor.report.innovation, sensor.rows))
+
+
+@kernel
+def _give_innovation_cov(sensor: Struct, out: Matrix) -> int:
+    access.explain_update(sensor)
+    return give_matrix(out, corner(sensor.readout.S, sensor.rows))
+
+
+@kernel
+def _nis(sensor: Struct, nothing: int) -> float:
+    return access.read_nis(sensor)
+
+
 @verb("Filter")
-def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None, given: Any = None) -> int:
+def step(
+    workspace: Workspace,
+    z: Any,
+    u: Any = None,
+    dt: Any = None,
+    given: Any = None,
+    sensor: Any = None,
+    gate: Any = None,
+) -> int:
     """Predict, then update. If either part fails, neither happens.
 
     Parameters
@@ -55,11 +90,14 @@ def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None, given: Any
         The interval, for a `ContinuousModel` or functions that name it.
     given : (given,), optional
         What the h of a `NonlinearModel` takes beside the state.
+    sensor : int, optional
+    gate : float, optional
+        As for `update`. The prediction stands if the gate refuses.
 
     Returns
     -------
     int
-        OK, BAD_INPUT or BREAKDOWN.
+        OK, GATED, BAD_INPUT or BREAKDOWN.
 
     Examples
     --------
@@ -67,7 +105,11 @@ def step(workspace: Workspace, z: Any, u: Any = None, dt: Any = None, given: Any
     >>> kernels.step(ws, 4.0) == kernels.OK
     True
     """
-    return steps.step(fields_of(workspace), view_of(z), view_of(u), view_of(dt), view_of(given))
+    ws, none = fields_of(workspace), view_of(None)
+    started = start_clock(ws)
+    arguments = view_of(z), none, view_of(gate), none, none, none, view_of(given), 0, 0
+    taken = take_controls(ws, view_of(u), view_of(dt))
+    return finish(ws, taken and take_update(ws, view_of(sensor), arguments), True, True, started)
 
 
 @verb("Filter")
@@ -110,10 +152,11 @@ def update(
     workspace: Workspace,
     z: Any,
     expected: Any = None,
-    gate: float = inf,
+    gate: Any = None,
     H: Any = None,
     R: Any = None,
     given: Any = None,
+    sensor: Any = None,
 ) -> int:
     """Take in a measurement: x = x + K (z − H x), with K = P Hᵀ (H P Hᵀ + R)⁻¹.
 
@@ -125,13 +168,15 @@ def update(
         NaN entries are missing, and so is all of it if it is None.
     expected : (m,), optional
         h(x) of an extended filter, which passes its Jacobian as H.
-    gate : float
-        The largest normalised innovation squared to accept.
+    gate : float, optional
+        The largest normalised innovation squared to accept, in place of the sensor's own.
     H : (m, n), optional
     R : covariance, optional
         In place of the model's, for this call alone. H may have up to `max_measurements` rows.
     given : (given,), optional
         What the h of a `NonlinearModel` takes beside the state.
+    sensor : int, optional
+        Its place in `model.sensors`, if there are several.
 
     Returns
     -------
@@ -144,10 +189,10 @@ def update(
     >>> kernels.update(ws, 40.0, gate=9.0, R=2.0) == kernels.GATED
     True
     """
-    ws = fields_of(workspace)
-    return steps.update(
-        ws, view_of(z), view_of(expected), view_of(gate), view_of(H), view_of(R), view_of(given)
-    )
+    ws, none, own = fields_of(workspace), view_of(None), view_of(expected)
+    started = start_clock(ws)
+    arguments = view_of(z), own, view_of(gate), view_of(H), view_of(R), none, view_of(given), 0, 0
+    return finish(ws, take_update(ws, view_of(sensor), arguments), False, True, started)
 
 
 @verb("Filter")
@@ -256,9 +301,8 @@ def get_innovation(workspace: Workspace, out: Matrix) -> int:
     >>> kernels.step(ws, 4.0), kernels.get_innovation(ws, out), out
     (0, 0, array([4.]))
     """
-    ws = fields_of(workspace)
-    access.report_update(ws)
-    return give_row(out, first_columns(ws.report.innovation, ws.rows))
+    status: int = on_last_sensor(fields_of(workspace), _give_innovation, out)
+    return status
 
 
 @verb("Filter")
@@ -283,9 +327,8 @@ def get_innovation_cov(workspace: Workspace, out: Matrix) -> int:
     >>> kernels.step(ws, 4.0), kernels.get_innovation_cov(ws, out), out
     (0, 0, array([[2.]]))
     """
-    ws = fields_of(workspace)
-    access.explain_update(ws)
-    return give_matrix(out, corner(ws.readout.S, ws.rows))
+    status: int = on_last_sensor(fields_of(workspace), _give_innovation_cov, out)
+    return status
 
 
 @verb("Filter")
@@ -308,7 +351,8 @@ def get_nis(workspace: Workspace) -> float:
     >>> kernels.step(ws, 4.0), round(kernels.get_nis(ws), 9)
     (0, 8.0)
     """
-    return access.read_nis(fields_of(workspace))
+    nis: float = on_last_sensor(fields_of(workspace), _nis, 0)
+    return nis
 
 
 @verb("Filter")
@@ -469,7 +513,9 @@ def set_H(workspace: Workspace, H: Any) -> int:
     expect_all(ws)
     return (
         OK
-        if keep(ws, not ws.nonlinear and take_H(ws, view_of(H)), ws.model.H, ws.call.H)
+        if keep(
+            ws, not (ws.nonlinear or ws.several) and take_H(ws, view_of(H)), ws.model.H, ws.call.H
+        )
         else BAD_INPUT
     )
 
@@ -499,6 +545,34 @@ def set_R(workspace: Workspace, R: Any) -> int:
     expect_all(ws)
     return (
         OK
-        if keep(ws, not ws.varies.R and take_R(ws, view_of(R), 0), ws.model.R, ws.call.R)
+        if keep(
+            ws, not (ws.varies.R or ws.several) and take_R(ws, view_of(R), 0), ws.model.R, ws.call.R
+        )
         else BAD_INPUT
     )
+
+
+@verb("Filter")
+def set_parameters(workspace: Workspace, values: Any) -> int:
+    """Replace all parameters of a nonlinear model.
+
+    Parameters
+    ----------
+    workspace
+        That of a `Filter`.
+    values : vector
+        The entries of each parameter, in the order in which the model declares them.
+
+    Returns
+    -------
+    int
+        OK or BAD_INPUT.
+
+    Examples
+    --------
+    >>> f, h = lambda x: x, lambda x, scale: scale * x
+    >>> model = nbkf.NonlinearModel(f, h, 0, 1, states=1, parameters={"scale": 1})
+    >>> kernels.set_parameters(nbkf.Filter(model, 0, 1).workspace, 2.0) == kernels.OK
+    True
+    """
+    return OK if take_parameters(fields_of(workspace), view_of(values)) else BAD_INPUT

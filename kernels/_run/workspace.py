@@ -2,6 +2,7 @@
 
 from dataclasses import fields, is_dataclass
 from functools import cache, cached_property
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,17 +32,28 @@ from .._jit.layout import (
 )
 from .._jit.structs import StructType
 from .._jit.vectors import register_file
-from .._model import continuous, exact, intake, many_rows, nonlinear
+from .._model import continuous, exact, intake, many_rows, nonlinear, refine
 from .._model import specialised as special
 from .._model.contract import DECLARATIONS, Method
 from .._model.second_thread import MAILBOX
 from .._model.sizes import Sizes
-from . import likelihood
+from . import likelihood, sensors
 from .timing import timing_fields
 
 _FEWEST_IN_STRIPS = 12  # states
 _MOST_STACKED = 7  # states and measurements together
 LARGEST_TRACED = 24  # states or measurements, beyond which tracing would take seconds
+
+
+# What the workspaces of a filter's sensors have in common with its own.
+_SHARED = "tally", "diverged", "F", "Ft", "Q", "state", "peak", "likelihood", "parameter_values"
+
+
+class Part(NamedTuple):
+    """The dynamics of a model that has several sensors, or one of those."""
+
+    sizes: Sizes
+    functions: Any
 
 
 class Spec(NamedTuple):
@@ -56,10 +68,25 @@ class Spec(NamedTuple):
     lanes: int = 1  # how many members of a bank one workspace holds
     functions: Any = None  # the `Functions` of a nonlinear model
     tuning: tuple[tuple[str, float], ...] = ()  # of the method, which lies in the workspace
+    parts: tuple[Part, ...] = ()  # the dynamics and then each sensor, if there are several
+    place: int = 0  # of the part that this is
+
+    @property
+    def sensors(self) -> list["Spec"]:
+        return [self.part(place) for place in range(1, len(self.parts))]
+
+    def part(self, place: int) -> "Spec":
+        sizes, functions = self.parts[place]
+        sizes = sizes._replace(biases=self.sizes.biases)
+        return self._replace(sizes=sizes, functions=functions, place=place)
+
+    @property
+    def measures(self) -> bool:
+        return self.place > 0 or not self.parts
 
     def for_code(self) -> "Spec":
         """Without what changes no code from a graph. Times lie behind all that it reads."""
-        return self._replace(timed=self.timed and self.counted, tuning=())
+        return self._replace(timed=self.timed and (self.counted or bool(self.parts)), tuning=())
 
     @property
     def name(self) -> str:
@@ -74,7 +101,7 @@ class Spec(NamedTuple):
     def strip(self) -> int:
         """The columns that a specialised product with F takes at once, or 0 if there is none."""
         able = self.specialises and self.method.skips_zeros and self.lanes == 1
-        if not able or self.functions or self.sizes.n < _FEWEST_IN_STRIPS:
+        if not able or self.functions or self.place or self.sizes.n < _FEWEST_IN_STRIPS:
             return 0
         return 1 if self.counted else register_file()[0] // np.dtype(self.dtype).itemsize
 
@@ -86,7 +113,7 @@ class Spec(NamedTuple):
 
     @property
     def _has_streaks(self) -> bool:
-        plain = self.lanes == 1 and not (self.counted or self.functions)
+        plain = self.lanes == 1 and not (self.counted or self.functions or self.parts)
         return plain and self.specialises and max(self.sizes[:2]) <= LARGEST_TRACED
 
     @property
@@ -100,11 +127,29 @@ class Spec(NamedTuple):
     def in_blocks(self) -> bool:
         """Whether independent measurements are taken a few at a time."""
         able = self.method.update_block is not do_nothing and self.specialises
+        able = able and self.measures and not self.sizes.refined
         many = self.sizes.m > max(LARGEST_TRACED, self.sizes.n)
         return able and many and self.lanes == 1 and not self.counted
 
     def layout(self) -> Layout:
-        return Layout({**_constants(self), **_fields(self)}, self.dtype, self.counted, self.lanes)
+        return _overlaid(self.part(0))[self.place] if self.parts else _layout(self)
+
+
+def _layout(spec: Spec, start: int = 0, shared: dict[str, int] | None = None) -> Layout:
+    declared = {**_constants(spec), **_fields(spec), "next": {}}
+    return Layout(declared, spec.dtype, spec.counted, spec.lanes, start, shared)
+
+
+@cache
+def _overlaid(spec: Spec) -> list[Layout]:
+    """The layouts of the dynamics and of each sensor, which all span the same memory."""
+    layouts = [_layout(spec)]
+    shared = {name: layouts[0].offset_of(name) for name in _SHARED}
+    for sensor in spec.sensors:
+        layouts.append(_layout(sensor, layouts[-1].size, shared))
+    for layout, following in pairwise(layouts):
+        layout.structs["next"], layout.size = (0, following), layouts[-1].size
+    return layouts
 
 
 def _kernels_of(part: Any) -> Fields:
@@ -121,14 +166,27 @@ def _kernels_of(part: Any) -> Fields:
 
 def _constants(spec: Spec) -> Fields:
     method, sizes, functions = spec.method, spec.sizes, spec.functions
+    varies = functions.varies if functions else dict.fromkeys("QGRC", False)
     screened = not method.steady_state and "R" not in method.inverts
+    earlier = [part.sizes for part in spec.parts[1 : spec.place or 1]]
     return {
         **sizes._asdict(),
+        **{name: getattr(sizes, name) for name in ("readings", "keeps_readings", "refined")},
+        "weighs_first": sizes.student and method.weigh is not do_nothing,
+        "sensors": len(spec.parts[1:]),
+        "several": not spec.measures,
+        "predicts": spec.place == 0,
+        "measures": spec.measures,
+        "has_next": spec.place + 1 < len(spec.parts),
+        "number": spec.place - 1,
+        "first_row": sum(other.m for other in earlier),
+        "first_reading": sum(other.readings for other in earlier),
+        "first_given": sum(other.givens for other in earlier),
         "length": sizes.length,
         "stored_rows": method.form.stored_rows(sizes),
         "takes_dt": sizes.takes_dt,
         "nonlinear": bool(functions),
-        "varies": functions.varies if functions else dict.fromkeys("QGR", False),
+        "varies": varies | {"noise": varies["Q"] or varies["G"] or sizes.noisy_controls},
         "owner": "Filter",
         "free": sizes.n - sizes.biases,
         "options": dict(spec.options),
@@ -152,12 +210,14 @@ def _constants(spec: Spec) -> Fields:
 def _fields(spec: Spec) -> Fields:
     method, sizes, functions, in_lanes = spec.method, spec.sizes, spec.functions, spec.lanes > 1
     n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
+    noisy = controls * sizes.noisy_controls
     point = {"point": (1, sizes.length) if functions else Alias("x")}
     state, M = {**method.form.state(sizes), **point}, (method.form.stored_rows(sizes), n)
     model = {
         **intake.matrix_fields(sizes),
         "Bt": (controls, n),
         "Gt": (noises, n),
+        "C": (noisy, noisy),  # the noise of the controls
         **method.solution(sizes),
         **({"constants": (1, functions.room)} if functions else {}),
     }
@@ -189,7 +249,7 @@ def _fields(spec: Spec) -> Fields:
         "report": {
             "innovation": (1, m),
             "z": (1, m),
-            "nis": (1, 1),
+            "nis": (1, 1 if spec.measures else len(spec.parts) - 1),
             "count": REAL,
             "later": INTEGER,
             **lasting(BOOKKEEPING, {"S": (m * in_lanes, m)}),
@@ -198,9 +258,12 @@ def _fields(spec: Spec) -> Fields:
         "blocks": many_rows.fields(method, sizes, state) if spec.in_blocks else {},
         "time": continuous.scratch(sizes),
         "blanks": (2 * m, m),
+        **refine.fields(sizes),
         # Reading an estimate needs nothing from here on, and a plain step only `call.rows`.
         "screen": exact.scratch(sizes),
         "call": intake.call_fields(sizes, method.takes_gain),
+        "control_spread": (noisy and noisy + n, n),
+        "sensing": sensors.fields({} if spec.measures else estimate),
         "spread": (max(n, noises) if noises else 0, n),
         "readout": {"x": (1, n), **point, "M": M, "P": (n, n), "Kt": (m, n), "S": (m, m)},
         "smoothed_next": {"x": (1, n), **point, "M": M},
@@ -208,7 +271,7 @@ def _fields(spec: Spec) -> Fields:
     }
     return {
         **lasting(HOST, {**accounts.HEADER, "steps": INTEGER, "cause": INTEGER}),
-        **lasting(CONSTANT, {"model": model}),
+        **lasting(CONSTANT, {"model": model, "parameter_values": (1, sizes.parameters)}),
         **lasting(HOST, {"special": special.FIELDS}),
         **lasting(BOOKKEEPING, bookkeeping),
         **lasting(PREPARED, prepared),
@@ -282,6 +345,14 @@ class Workspace:
         self._each("special.fits")[...] = 0  # other code may have verified or copied the pattern
         if functions := self._spec.functions:
             self._each("functions.code")[...] = functions.address(self._spec)
+        for sensor, own in zip_longest(self._sensors, code.sensors if code else ()):
+            sensor._link(own)
+
+    @cached_property
+    def _sensors(self) -> list["Workspace"]:
+        """Those of the filter's sensors, in the same memory."""
+        several = isinstance(self._spec, Spec) and not self._spec.measures
+        return [Workspace(spec, self._memory) for spec in self._spec.sensors] if several else []
 
     def __reduce__(self) -> tuple[Any, ...]:
         content = self._memory.tobytes()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from .._model.specialised import (
 from .._run.workspace import Spec
 from . import cost
 from .llvm import Procedure, module_text
+from .pattern import split
 from .streak import streak_of
 from .strips import in_strips, strips_pay
 from .tracer import STEP, Tracer
@@ -40,6 +42,8 @@ def _moves(spec: Spec) -> list[int]:
     gaps = 0 if spec.sizes.m == 1 or spec.method.steady_state else GAPS
     own = 0 if spec.functions else EXTENDED
     updates = MEASURES, MEASURES + gaps, MEASURES + gaps + own
+    if spec.parts:
+        return [*dict.fromkeys([*(updates if spec.place else (PREDICTS, PREDICTS + own)), 0])]
     return [*dict.fromkeys([STEP, STEP + gaps, PREDICTS, PREDICTS + own, *updates, 0])]
 
 
@@ -76,14 +80,41 @@ def _traced(spec: Spec, pattern: bytes) -> Mapping[int, Procedure | None]:
     return {**procedures, **streak, **tracer.verifiers(), **tracer.others()}
 
 
-def _forward(spec: Spec, pattern: bytes) -> _Compiled | None:
-    procedures = _traced(spec, pattern) or (strips_pay(spec, pattern) and in_strips(spec, pattern))
-    return _assembled(spec, procedures) if procedures else None
+def _closed(tracers: list[Tracer]) -> Tracer:
+    """Loosen the state's pattern until the moves of all keep it. Returns the first."""
+    loosened = True
+    while loosened:
+        for tracer in tracers:
+            tracer.close(_moves(tracer.spec))
+        pairs = permutations(tracers, 2)
+        loosened = sum(a.loosen(b.known.__getitem__, a.state) for a, b in pairs) > 0
+    return tracers[0]
+
+
+def _traced_together(spec: Spec, pattern: bytes) -> list[Mapping[int, Procedure | None]]:
+    """For a filter with several sensors. Either all of its calls are traced, or none."""
+    if not cost.may_pay(spec, pattern):
+        return []
+    tracers = [Tracer(*part) for part in split(spec, pattern)]
+    if not all(tracer.usual for tracer in tracers):
+        return []
+    dynamics = _closed(tracers)
+    if not cost.pay_together(spec, [each.move(_moves(each.spec)[0]) for each in tracers]):
+        return []
+    found = [{i: each.move(i) for i in _moves(each.spec)} | each.verifiers() for each in tracers]
+    return [found[0] | dynamics.others(), *found[1:]]
+
+
+def _forward(spec: Spec, pattern: bytes) -> list[_Compiled]:
+    """The code of a filter and then of its sensors, as far as it has any."""
+    parts = _traced_together(spec, pattern) if spec.parts else [_traced(spec, pattern)]
+    if not any(parts):
+        parts = [in_strips(spec, pattern)] if strips_pay(spec, pattern) else []
+    return [_assembled(spec, procedures) for procedures in parts if procedures]
 
 
 def _backward(spec: Spec, pattern: bytes) -> _Compiled:
-    tracer = Tracer(spec, pattern)
-    tracer.close(_moves(spec))
+    tracer = _closed([Tracer(*part) for part in split(spec, pattern)])
     row = tracer.smoothing()
     return _assembled(spec, {SMOOTH_ROW: row} if cost.pays(spec, row, SMOOTH_ROW) else {})
 
@@ -91,9 +122,12 @@ def _backward(spec: Spec, pattern: bytes) -> _Compiled:
 class SpecialisedCode:
     """The specialised functions of one pattern, in a table at `address`."""
 
-    def __init__(self, spec: Spec, pattern: bytes, compiled: _Compiled) -> None:
+    def __init__(
+        self, spec: Spec, pattern: bytes, compiled: _Compiled, *sensors: _Compiled
+    ) -> None:
         self.spec, self.pattern = spec, pattern
-        self.whole_steps = self._lacks_smoother = STEP in compiled.entries
+        self.sensors = [SpecialisedCode(spec, pattern, own) for own in sensors]
+        self.whole_steps = self._lacks_smoother = PREDICTS in compiled.entries
         self.skips_zeros = self.whole_steps or F_TIMES in compiled.entries
         self._table = np.zeros(ENTRIES, np.uintp)
         self.address = self._table.ctypes.data
@@ -135,7 +169,7 @@ def specialise(spec: Spec, pattern: bytes) -> SpecialisedCode | None:
         if key not in _FOUND and len(_FOUND) < MOST_PATTERNS:
             compiled = native.cached(_forward, *key)
             try:
-                _FOUND[key] = compiled and SpecialisedCode(*key, compiled)
+                _FOUND[key] = SpecialisedCode(*key, *compiled) if compiled else None
             except native.LoadError:
                 _FOUND[key] = None
         return _FOUND.get(key)

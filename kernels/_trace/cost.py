@@ -27,7 +27,8 @@ def may_pay(spec: Spec, pattern: bytes) -> bool:
     """Whether it is worth tracing a step. Only the smallest dense models gain."""
     n, m = spec.sizes[:2]
     if spec.functions:
-        steps = sum(len(tape.steps) for tape in spec.functions.tapes.values())
+        tapes = (tape for part in (spec, *spec.sensors) for tape in part.functions.tapes.values())
+        steps = sum(len(tape.steps) for tape in tapes)
         return max(n, m) <= _LARGEST_NONLINEAR and steps <= _MOST_RECORDED
     in_lanes = spec.lanes > 1 and spec.method.form.factored
     return max(n, m) <= (LARGEST_TRACED if not is_dense(spec, pattern) else 4 if in_lanes else 2)
@@ -60,6 +61,12 @@ def pays(spec: Spec, procedure: Procedure | None, entry: int) -> bool:
     """Whether a traced step is faster. Gaps and smoothing cost the general kernels more too."""
     allowance = 2 if entry == SMOOTH_ROW else 1.25 if entry & GAPS else 1
     return procedure is not None and _instructions(procedure) <= allowance * _budget(spec)
+
+
+def pay_together(spec: Spec, moves: list[Procedure | None]) -> bool:
+    """The same for the prediction and each sensor's update."""
+    traced = [*filter(None, moves)]
+    return len(traced) == len(moves) and sum(map(_instructions, traced)) <= 1.5 * _budget(spec)
 
 
 def ways(spec: Spec, step: Procedure, dense: bool) -> list[Way]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._jit import native
 from .._jit.layout import DOUBLE_DOUBLE, Matrix
-from .._model import nonlinear
+from .._model.table import FUNCTIONS
 from .._run.workspace import Spec
 from .graph import Symbol
 from .llvm import module_text
@@ -23,7 +23,7 @@ _FOLDED = (0.0, 1.0, -1.0)
 class Functions:
     """The tapes of a model, which read its numbers as the input "literals".
 
-    They are f and h, any of Q, G and R, and those of the space in which states and measurements
+    They are f and h, any of Q, G, R and C, and those of the space in which states and measurements
     lie. `literals` has a row for each model that the code must serve. A number that is 0 or ±1 in
     all of them is folded in, and the others stay in the workspace, so new values compile nothing.
     """
@@ -34,7 +34,7 @@ class Functions:
         places = {column: i for i, column in enumerate(dict.fromkeys(folded + columns))}
         self.places = np.array([places[column] for column in columns], int)
         self.room = -(-max(1, len(places) - len(_FOLDED)) // _ROOM) * _ROOM
-        self.varies = {name: name in tapes for name in "QGR"}
+        self.varies = {name: name in tapes for name in "QGRC"}
         self._digest = hashlib.sha256(repr((self.tapes, self.places.tolist())).encode()).hexdigest()
 
     def __repr__(self) -> str:
@@ -71,7 +71,7 @@ class Evaluator:
         self.literals = [numbers[place] for place in symbolic.spec.functions.places]
 
     def __call__(self, entry: int) -> list[str]:
-        results = getattr(self, nonlinear.FUNCTIONS[entry])()
+        results = getattr(self, FUNCTIONS[entry])()
         for name, values in results.items():
             A = self.symbolic[name]
             for place, value in zip(np.ndindex(A.shape), np.ravel(values), strict=True):
@@ -82,6 +82,7 @@ class Evaluator:
     def replay(self, name: str, x: Any, y: Any = None) -> Replay:
         ws = self.ws
         others = {"u": ws.u[0], "dt": [ws.dt], "given": self.at.given[0]}
+        others["parameters"] = ws.parameter_values[0]
         inputs = {"x": x, "y": y, "literals": self.literals, **others}
         return Replay(self.tapes[name], self.symbolic.graph, inputs)
 
@@ -105,23 +106,37 @@ class Evaluator:
         point = self.at.point[0]
         f, results = self.replay("f", point), {"functions.extent": self.of("extent", point)}
         results["functions.ahead"] = self.of("tidy", f.results)
+        error = self.replay("unnudge", f.results, f.results)
         if not self.samples:
-            error = self.replay("unnudge", f.results, f.results)
             results["model.F"] = np.array([error.slopes("x", dx) for dx in self._slopes(f)]).T
-        if "Q" in self.tapes:
-            results["model.Q"] = self.of("Q", point)
+        if self.ws.noisy_controls:
+            by_controls = (f.slopes("u", unit) for unit in np.eye(self.ws.controls))
+            results["model.Bt"] = np.array([error.slopes("x", dx) for dx in by_controls])
+        for name in (name for name in "QC" if name in self.tapes):
+            results[f"model.{name}"] = self.of(name, point)
         if "G" in self.tapes:
             results["model.Gt"] = self.of("G", point).T
         return results
 
+    def _jacobian(self, h: Replay) -> Any:
+        columns = self._slopes(h)
+        if self.ws.turns:
+            error = self.replay("small_residual", h.results, h.results)
+            columns = [error.slopes("x", column) for column in columns]
+        return self._blanked(zip(*columns, strict=True))
+
+    def take(self) -> dict[str, Any]:
+        return {"z": self.of("take", self.at.readings[0])}
+
     def sense(self) -> dict[str, Any]:
         point = self.at.point[0]
         h, results = self.replay("h", point), {"functions.extent": self.of("extent", point)}
-        results["z"] = self._blanked(self.of("residual", self.ws.z[0], h.results))
+        z = self.at.readings if self.ws.keeps_readings else self.ws.z
+        results["z"] = self._blanked(self.of("residual", z[0], h.results))
         if self.samples:
             results["functions.expected"] = np.array(h.results)
         else:
-            results["model.H"] = self._blanked(zip(*self._slopes(h), strict=True))
+            results["model.H"] = self._jacobian(h)
         if "R" in self.tapes:
             R = self.of("R", point)
             results["model.R"] = masked = self._blanked(self._blanked(R).T).T
@@ -129,9 +144,20 @@ class Evaluator:
                 (masked[j, j],) = self._if_present([R[j, j]], j, 1)
         return results
 
+    def sense_again(self) -> dict[str, Any]:
+        """The residual at the moved point is z − H error, with H its exact slope by that error."""
+        error = self.at.error[0]
+        moved = self.replay("plus", self.at.point[0], error)
+        h = self.replay("h", moved.results)
+        residual = self.replay("residual", self.at.readings[0], h.results)
+        images = (h.slopes("x", moved.slopes("y", unit)) for unit in np.eye(self.ws.n))
+        H = -np.array([residual.slopes("y", image) for image in images]).T
+        z = [sum(row * error, gap) for row, gap in zip(H, residual.results, strict=True)]
+        return {"model.H": self._blanked(H), "z": self._blanked(z)}
+
     def sense_slope(self) -> dict[str, Any]:
         """Sigma points need no Jacobian, but the screen for exact sensors takes what is finite."""
-        H = self._blanked(zip(*self._slopes(self.replay("h", self.at.point[0])), strict=True))
+        H = self._jacobian(self.replay("h", self.at.point[0]))
         large = float(self.ws.z.finfo.max) ** 0.25
         finite = [a.choose_by("<", abs(a), large, a, 0) for a in H.flat]
         return {"model.H": np.array(finite)}
@@ -164,7 +190,7 @@ class Evaluator:
         return self._pair("work.sensed.pair", image)
 
     def wrap(self) -> dict[str, Any]:
-        return {"innovation": self.of("residual", self.ws.innovation[0], np.zeros(self.ws.m))}
+        return {"innovation": self.of("wrap", self.ws.innovation[0])}
 
 
 def _make_usual(A: Matrix) -> None:
@@ -185,13 +211,22 @@ class _ObjectFiles(NamedTuple):
 
     short: bytes
     long: dict[int, tuple[list[bytes], int]]
-    entries: int
+    entries: list[int]
+
+
+def _is_needed(spec: Spec, name: str) -> bool:
+    sizes, of_dynamics = spec.sizes, name in ("move", "move_pair", "tidy", "gap")
+    if name != "correct" and not (spec.place == 0 if of_dynamics else spec.measures):
+        return False
+    if name in ("take", "sense_again"):
+        return sizes.keeps_readings if name == "take" else sizes.iterations > 1
+    return spec.method.samples or name not in ("sense_slope", "move_pair", "sense_pair")
 
 
 def _compiled(spec: Spec) -> _ObjectFiles:
-    count = len(nonlinear.FUNCTIONS) if spec.method.samples else nonlinear.WRAP + 1
+    entries = [entry for entry, name in enumerate(FUNCTIONS) if _is_needed(spec, name)]
     dtype, short, long = "float64" if spec.dtype == DOUBLE_DOUBLE else spec.dtype, {}, {}
-    for entry in range(count):
+    for entry in entries:
         symbolic = SymbolicWorkspace(spec, {}, pointers={})
         procedure = symbolic.plain_procedure(Evaluator(symbolic)(entry))
         pieces, room = cut(procedure, spec.lanes * symbolic.dtype.itemsize)
@@ -199,18 +234,18 @@ def _compiled(spec: Spec) -> _ObjectFiles:
             long[entry] = [native.assemble(module_text({"entry": p}, dtype)) for p in pieces], room
         else:
             short[f"entry{entry}"] = procedure
-    return _ObjectFiles(native.assemble(module_text(short, dtype)), long, count)
+    return _ObjectFiles(native.assemble(module_text(short, dtype)), long, entries)
 
 
 def _loaded(compiled: _ObjectFiles) -> Iterator[int]:
     find = native.load(compiled.short)
-    for entry in range(compiled.entries):
+    for entry in range(len(FUNCTIONS)):
         if entry in compiled.long:
             pieces, room = compiled.long[entry]
             text = driver_text([native.load(piece)("entry") for piece in pieces], room)
             yield native.load(native.assemble(text))("entry")
         else:
-            yield find(f"entry{entry}")
+            yield find(f"entry{entry}" if entry in compiled.entries else "refuse")
 
 
 _TABLES: dict[Spec, Matrix] = {}

@@ -5,11 +5,12 @@ that is traced, and each decision leaves a guard. The graph is right for finite 
 all of its guards.
 """
 
+import hashlib
 import math
 import operator
 from collections import Counter
 from collections.abc import Callable, Container, Hashable, Iterable
-from typing import Any, ClassVar, NamedTuple, SupportsFloat, TypeAlias
+from typing import Any, ClassVar, NamedTuple, Self, SupportsFloat, TypeAlias
 
 import numpy as np
 
@@ -42,6 +43,24 @@ ELEMENTARY: dict[str, Any] = {
     **{name: getattr(np, name) for name in _IN_NUMPY.split()},
     **{name: np.vectorize(getattr(math, name), "d") for name in ("erf", "erfc")},
 }
+
+
+class Table(str):
+    """The operation that reads an entry of some numbers. It is named after them."""
+
+    values: Matrix
+
+    def __new__(cls, values: Matrix) -> Self:
+        values = np.array(values, float)
+        table = super().__new__(cls, f"table_{hashlib.sha256(values.tobytes()).hexdigest()[:16]}")
+        table.values = values
+        return table
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Table, (self.values,)
+
+    def __call__(self, index: Any) -> Any:
+        return self.values.take(np.rint(np.nan_to_num(index)).astype(int), mode="clip")
 
 
 class Symbol:
@@ -222,6 +241,8 @@ class Graph:
                 sample = samples[2 if RELATIONS[op](*samples[:2]) else 3]
             elif op in ARITHMETIC:
                 sample = ARITHMETIC[op](*samples)
+            elif isinstance(op, Table):
+                sample = float(op(*samples))
             else:
                 with np.errstate(all="ignore"):
                     sample = float((ELEMENTARY.get(op) or ROUNDINGS[op])(*samples))

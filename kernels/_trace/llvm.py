@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit.vectors import register_file
-from .graph import ELEMENTARY, RELATIONS, ROUNDINGS, Guard, needed
+from .graph import ELEMENTARY, RELATIONS, ROUNDINGS, Guard, Table, needed
 from .packing import Pack
 from .series import EXPANSIONS
 
@@ -95,8 +95,7 @@ class _Writer:
     def _made(self, pack: Pack) -> str:
         first, kind = pack[0], self.kind(pack)
         if all(symbol.is_constant() for symbol in pack):
-            bits = [struct.pack(">d", self.dtype.type(symbol.sample)).hex() for symbol in pack]
-            return _constants(self.scalar, [f"0x{text}" for text in bits] * self.lanes)
+            return _constants(self.scalar, [self._bits(each.sample) for each in pack] * self.lanes)
         if len(pack) == 1 and (place := self.procedure.computed.get(first.index, first.place)):
             return self._loaded(place, kind)
         home = self.packs.get(first.index, [first])
@@ -133,6 +132,8 @@ class _Writer:
             return self.emit(f"{op} {flags} {kind} {', '.join(map(self.value, operands))}")
         count = len(pack) * self.lanes
         arguments = [self.typed(operand) for operand in operands]
+        if isinstance(op, Table):
+            return self._looked_up(op, count, *arguments)
         if op in EXPANSIONS:
             return self._expanded(pack, arguments)
         if op in ELEMENTARY:
@@ -160,6 +161,29 @@ class _Writer:
         mixed = self.emit(f"select {flags} {rare}, {kind} {called}, {kind} {usual}")
         self.lines += [f"br label %{after}", f"{after}:"]
         return self.emit(f"phi {kind} [{usual}, %{before}], [{mixed}, %{call}]")
+
+    def _looked_up(self, table: Table, count: int, indices: str) -> str:
+        scalar, last, value = self.scalar, len(table.values) - 1, "poison"
+        entries = ", ".join(f"{scalar} {self._bits(number)}" for number in table.values)
+        self.declarations.add(f"@{table} = private constant [{last + 1} x {scalar}] [{entries}]")
+        self.declarations.add("declare i64 @llvm.umin.i64(i64, i64)")
+        for i in range(count):
+            index = (
+                f"{scalar} {self.emit(f'extractelement {indices}, i32 {i}')}"
+                if count > 1
+                else indices
+            )
+            whole = self.emit(f"fptosi {index} to i64")
+            whole = self.emit(f"call i64 @llvm.umin.i64(i64 {whole}, i64 {last})")
+            at = self.emit(f"getelementptr {scalar}, ptr @{table}, i64 {whole}")
+            entry = self.emit(f"load {scalar}, ptr {at}")
+            put = f"insertelement {_vector(count, scalar)} {value}, {scalar} {entry}, i32 {i}"
+            value = self.emit(put) if count > 1 else entry
+        return value
+
+    def _bits(self, number: float) -> str:
+        with np.errstate(over="ignore"):
+            return f"0x{struct.pack('>d', self.dtype.type(number)).hex()}"
 
     def _from_library(self, op: str, count: int, arguments: list[str]) -> str:
         name, kind, value = op + "f" * (self.size == 4), _vector(count, self.scalar), "poison"

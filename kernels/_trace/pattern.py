@@ -1,5 +1,6 @@
 """Which entries of a model and a prior are 0, 1 or −1. That alone keys specialised code."""
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -37,6 +38,18 @@ def _entries(spec: Spec) -> tuple[Matrix, Matrix, Matrix]:
 
 def pattern_of(spec: Spec, memory: Matrix, size: int = 1) -> bytes:
     """What the first `size` members in a block of workspaces have in common."""
+    return b"".join(_pattern_of(part, memory, size) for part in (spec, *spec.sensors))
+
+
+def split(spec: Spec, pattern: bytes) -> Iterator[tuple[Spec, bytes]]:
+    """The patterns of a filter itself and of each of its sensors."""
+    for part in (spec, *spec.sensors):
+        size = len(_entries(part)[0])
+        yield part, pattern[:size]
+        pattern = pattern[size:]
+
+
+def _pattern_of(spec: Spec, memory: Matrix, size: int) -> bytes:
     (places, ones, free), numbers = _entries(spec), memory.view(spec.dtype)
     first = numbers[places]
     known = ((first == 0) | (ones & (np.abs(first) == 1))) & ~free

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit.layout import Matrix
-from .graph import ARITHMETIC, ELEMENTARY, RELATIONS, ROUNDINGS, Graph, Symbol
+from .graph import ARITHMETIC, ELEMENTARY, RELATIONS, ROUNDINGS, Graph, Symbol, Table
 
 _ON_ARRAYS: dict[str, Callable[..., Any]] = {
     **ARITHMETIC,
@@ -50,7 +50,9 @@ class Tape(NamedTuple):
                     a, b, yes, no = (values[i] for i in operands)
                     value = np.where(RELATIONS[op](a, b), yes, no)
                 else:
-                    value = _ON_ARRAYS[op](*(values[i] for i in operands))
+                    value = (op if isinstance(op, Table) else _ON_ARRAYS[op])(
+                        *(values[i] for i in operands)
+                    )
                 values.append(value * (1 + roundoff()) if roundoff else value)
         lead = np.broadcast_shapes(*(np.shape(A)[:-1] for A in inputs.values()))
         columns = [np.broadcast_to(values[i], lead) for i in self.results]
@@ -179,7 +181,7 @@ class Replay:
             if op in _LEAVES:
                 value = operands[0] if op == "constant" else inputs[operands[0]][operands[1]]
                 self._values.append(graph.lift(value))
-                plain = op == "constant" or operands[0] in ("literals", "dt")
+                plain = op == "constant" or operands[0] in ("literals", "parameters", "dt")
             else:
                 apply = _with_signed_zero if i in signed else _applied
                 self._values.append(apply(op, *(self._values[k] for k in operands)))

@@ -9,10 +9,10 @@ from .._jit.accounts import OTHER, charge
 from .._model import specialised as special
 from .._model.continuous import sum_series, take_density, take_sums
 from .._model.intake import DYNAMICS, OVERRIDE_EXPECTED, OVERRIDE_X
-from .._model.nonlinear import SENSE
 from .._model.prepare import blank_missing, refresh_dynamics, weigh_sensors
 from .._model.specialised import EXTENDED, GAPS, MEASURES, PREDICTS, VERIFY
 from .._model.status import OK, SOUND
+from .._model.table import SENSE
 from .._run.access import read_covariance
 from .._run.series import pass_back, smooth_row
 from .._run.step import move
@@ -43,7 +43,7 @@ class Tracer:
         codes = matrices_of(spec, pattern)
         for name, A in codes.items():
             density = name == "model.Q" and spec.sizes.continuous
-            covariance = name in ("model.Q", "model.R") and self.symmetric
+            covariance = name in ("model.Q", "model.R", "model.C") and self.symmetric
             self.known[name] = sampled(A, A != FREE, density or covariance)
         self.dynamics, self.sensor = list(_DERIVED), ["model.H", "model.R"]
         self.usual = self._derive()
@@ -81,24 +81,21 @@ class Tracer:
         self.known |= {
             name: symbolic.read(name, name == "Q" and self.symmetric) for name in _DERIVED
         }
-        if not ws.screened:
+        if ws.nonlinear and ws.varies.noise:  # a step relies only on what it does not compute
+            noises = {"model.Q": ws.varies.Q, "model.Gt": ws.varies.G, "model.C": ws.varies.C}
+            self.dynamics = [name for name, computed in noises.items() if not computed]
+        elif ws.nonlinear:
+            self.dynamics = ["Q"]
+        if not (ws.screened and ws.measures):
             return True
         if ws.nonlinear:
-            return self._derive_nonlinear(symbolic)
+            self.sensor = ["model.R"] * (not ws.varies.R)
+            ws.evaluator(SENSE)
+            return all(ws.model.R[j, j].sample > 0 for j in range(ws.m))
         weigh_sensors(ws)
         self.known["roundoff_weights"] = symbolic.read("roundoff_weights")
         self.sensor.append("roundoff_weights")
         return bool(np.isfinite(self.known["roundoff_weights"].values).all())
-
-    def _derive_nonlinear(self, symbolic: SymbolicWorkspace) -> bool:
-        """A step relies only on the noises that it does not compute."""
-        ws = symbolic.ws
-        varies = self.spec.functions.varies
-        constant = ["model.Q"] * (not varies["Q"]) + ["model.Gt"] * (not varies["G"])
-        self.dynamics = constant if varies["Q"] or varies["G"] else ["Q"]
-        self.sensor = ["model.R"] * (not varies["R"])
-        ws.evaluator(SENSE)
-        return all(ws.model.R[j, j].sample > 0 for j in range(ws.m))
 
     def _start(self, codes: dict[str, np.ndarray]) -> None:
         """The state is free where the prior is not 0, but for what the form itself fixes."""
@@ -118,22 +115,24 @@ class Tracer:
         if ws.nonlinear:  # the error of the estimate
             self.known["state.x"] = Known(np.zeros((1, ws.n)), np.ones((1, ws.n), bool))
 
-    def _loosen(self, symbolic: SymbolicWorkspace, names: Iterable[str]) -> bool:
+    def loosen(self, found: Callable[[str], Known], names: Iterable[str]) -> bool:
         """Free the constants that did not last, and return whether there were any."""
-        changed = False
-        for name in (name for name in names if not symbolic.is_integer(name)):
-            old, new = self.known[name], symbolic.read(name)
+        changed, fields = False, fields_of(self.spec)
+        for name in (name for name in names if fields[name][1].slot.kind != "integer"):
+            old, new = self.known[name], found(name)
             fixed = old.fixed & new.fixed & (old.values == new.values)
             if (fixed != old.fixed).any():
                 self.known[name], changed = sampled(old.values, fixed, old.symmetric), True
+                self._traced.clear()
         return changed
 
     def _closed(
         self, run: Callable[[], SymbolicWorkspace | None], names: list[str]
     ) -> SymbolicWorkspace | None:
         """Trace until the pattern of these fields is a fixed point."""
-        while (symbolic := run()) and self._loosen(symbolic, names):
-            self._traced.clear()
+        symbolic = run()
+        while symbolic and self.loosen(symbolic.read, names):
+            symbolic = run()
         return symbolic
 
     def _move(self, entry: int, **integers: Known) -> SymbolicWorkspace | None:
@@ -201,6 +200,7 @@ class Tracer:
                 )
             else:
                 outputs |= {"innovation": None, **self._explaining(symbolic)}
+                outputs |= {"first.S": None} if symbolic.ws.refined else {}
         return symbolic.procedure(outputs, filter(symbolic.is_integer, self.state))
 
     def _publishing(self) -> SymbolicWorkspace:

@@ -6,7 +6,7 @@ Methods, chapter 5), but on factors, for any Q and R. Once all is determined, `s
 
 from dataclasses import replace
 
-from .._jit.kernel import kernel, not_inlined
+from .._jit.kernel import do_nothing, kernel, not_inlined
 from .._jit.layout import INTEGER, REAL, Fields, Matrix, Struct
 from .._model.contract import Smoother
 from .._model.exact import screen
@@ -333,6 +333,7 @@ METHOD = replace(
     solution=partial.constants,
     predict=predict,
     update=update,
+    weigh=do_nothing,
     explain=explain,
     fallback_smoother="whitened-diffuse",
     chosen_as="sqrt",

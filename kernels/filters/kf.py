@@ -144,6 +144,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     update_block=update,
+    weigh=update_mean,
     explain=explain,
     in_lanes=True,
     updates_in_place=True,

@@ -109,6 +109,17 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
 
 
 @kernel
+def weigh(ws: Struct, target: Struct, source: Struct) -> int:
+    """Only the first columns of that array, which give Re."""
+    left = ws.work.left
+    multiply(first_rows(left, ws.n), source.S, ws.Ht)
+    innovate(ws, source.x)
+    copy(rows_from(left, ws.n), ws.R)
+    triangularise(left, ws.n)
+    return whiten(ws, ws.work, first_rows(left, ws.m))
+
+
+@kernel
 def solve_gain(work: Struct, Kt: Matrix) -> None:
     m = Kt.shape[0]
     copy(work.spare, first_rows(work.right, m))
@@ -130,6 +141,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     update_block=update,
+    weigh=weigh,
     explain=explain,
     in_lanes=True,
     traced_budget=17,

@@ -16,9 +16,9 @@ from .._jit.layout import Fields, Matrix, Struct
 from .._jit.native import evaluate
 from .._model.contract import Smoother
 from .._model.mean import innovate, propagate, square_mean
-from .._model.nonlinear import MOVE_PAIR, SENSE_PAIR, WRAP
 from .._model.sizes import Sizes
 from .._model.status import BAD_F, BAD_H, SINGULAR_INNOVATION, SOUND, WIDE_ANGLE
+from .._model.table import MOVE_PAIR, SENSE_PAIR, WRAP
 from ..forms import factor
 from ..linalg import (
     add,
@@ -203,6 +203,7 @@ METHOD = replace(
     predict=predict,
     update=update,
     update_block=do_nothing,
+    weigh=do_nothing,
     samples=True,
     traced_budget=30,
     fallback_smoother="whitened-unscented",

@@ -250,7 +250,7 @@ class Noise:
     `factor` is upper triangular, with `matrix` = factorᵀ factor. Whichever was given is exact.
     """
 
-    __slots__ = ("factor", "inverse", "matrix", "name")
+    __slots__ = ("exact_factor", "factor", "inverse", "matrix", "name")
 
     def __init__(self, name: str, value: ArrayLike, size: int) -> None:
         self.name = name
@@ -266,14 +266,19 @@ class Noise:
             matrices, factors = check_covariances(name, value._array[np.newaxis], size)
             self.matrix, factor = matrices[0], factors[0]
         self.factor = _inverse_factor(name, factor) if value._inverted else factor
+        self.exact_factor = value._factored or value._inverted
         self.inverse = factor if value._inverted else None
-        if value._factored or value._inverted:
+        if self.exact_factor:
             with np.errstate(all="ignore"):
                 self.matrix = finite(name, self.factor.T @ self.factor)
 
     def inverse_factor(self) -> Array:
         """The upper triangular W with WᵀW the inverse of `matrix`, which must have one."""
         return _inverse_factor(self.name, self.factor) if self.inverse is None else self.inverse
+
+    def given(self) -> Covariance | Array:
+        """What makes the same noise again."""
+        return Covariance._of(self.factor, True, False) if self.exact_factor else self.matrix
 
     def held(self, factored: bool) -> Array:
         return self.factor if factored else self.matrix

@@ -6,7 +6,7 @@ Each of those finds the axes of an argument in its own way, and brings its value
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import prod
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..kernels._host import SeriesHandle, Sizes, Spec
 from .doubts import warn_of_degrees, warn_of_no_controls, warn_of_rounding
 from .methods import Start, singular_spread
 from .model import check_biases
-from .nonlinear import NonlinearModel
+from .nonlinear import NonlinearModel, refuse_lengths
 
 # The axes of each argument in one step, as attributes of `Sizes`.
 AXES: dict[str, tuple[str, ...]] = {
@@ -41,6 +41,8 @@ _COMPUTED = "F", "H", "x", "expected"  # by a nonlinear model
 
 def shape_of(name: str, sizes: Sizes, m: int) -> Shape:
     """That of an argument in a step with m measurements."""
+    if name == "z":
+        return (m + sizes.turns,)
     return tuple([m if axis == "m" else getattr(sizes, axis) for axis in AXES[name]])
 
 
@@ -75,6 +77,8 @@ def admit(spec: Spec, predicting: bool, **arguments: Any) -> None:
         raise ValueError(f"dt must be given, since {reason}")
     if "u" in names and not sizes.controls:
         raise ValueError(f"u was given, but the model has no {'B' if linear else 'controls'}")
+    if "u" not in names and sizes.noisy_controls and predicting:
+        raise ValueError("u must be given, since the model has control_noise")
     if "given" in names and not sizes.givens:
         raise ValueError("given was passed, but the model has no function that names it")
     for name in names:
@@ -109,9 +113,20 @@ class Checks:
         self.handle, self.origin = handle, origin
         self.warned = warned  # of "angles", "u" and "rounding", each of which is said once
         self.sizes, self.method = handle.spec.sizes, handle.spec.method
+        self.sensors: dict[str, Self] = {}
+        if handle.spec.parts:
+            parts = zip(origin.model._sensors, origin.model._parts, handle.sensors, strict=True)
+            for name, part, own in parts:
+                self.sensors[name] = type(self)(own, origin._replace(model=part), warned)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.handle, self.origin, self.warned)
+
+    def missing_rows(self, missing: Array) -> Array:
+        """From the mask of the readings. A quaternion is missing if any of its four are."""
+        if not (self.sizes.turns and isinstance(model := self.origin.model, NonlinearModel)):
+            return missing
+        return np.asarray(np.isnan(model._evaluate("take", x=np.where(missing, np.nan, 1))))
 
     def admit_sensor(self, rows: int, R: Any) -> None:
         """Check that an update with so many rows has what it needs."""
@@ -132,6 +147,8 @@ class Checks:
         Covariances come back as the method holds them.
         """
         dtype, part = self.handle.dtype, unmasked(part)
+        if missing.shape[-1] > self.sizes.m:
+            missing = self.missing_rows(missing)
         if name in ("H", "expected", "R"):
             part = (excuse_noises if name == "R" else excuse_rows)(part, missing)
         if name in NOISES:
@@ -146,6 +163,8 @@ class Checks:
             refuse_negative(name, part, start)
         if name == "given":
             refuse_unexcused(name, part, missing, start)
+        if name == "z":
+            self.refuse_unfit_quaternions("z", part, start)
         if name == "F":
             check_biases(name, part, self.sizes.biases, self.sizes.continuous, start)
         if name == "z" and self.method.steady_state and len(gaps := np.argwhere(np.isnan(part))):
@@ -154,6 +173,10 @@ class Checks:
                 "holds only without gaps; use an ordinary filter, or coast with predict()"
             )
         return part
+
+    def refuse_unfit_quaternions(self, name: str, z: Array, start: int = 0) -> None:
+        if self.sizes.turns and isinstance(model := self.origin.model, NonlinearModel):
+            refuse_lengths(name, z, model._sensed, "row", start)
 
     def noise(self, what: str, name: str, value: ArrayLike, size: int) -> Array:
         """One covariance in any form, as the method holds `what`, which is "Q", "R" or "P"."""
@@ -181,7 +204,7 @@ class Checks:
             warn_of_no_controls()
             self.warned |= {"u"}
         if z is not None and "angles" not in self.warned:
-            self.warned |= {"angles"} if warn_of_degrees("z", z, model._space.angles) else set()
+            self.warned |= {"angles"} if warn_of_degrees("z", z, model._sensed.angles) else set()
 
     def warn_of_precision(self, estimate: Callable[[], tuple[Array, Array]]) -> None:
         """Warn of a state that float32 cannot hold."""
@@ -191,4 +214,7 @@ class Checks:
 
     def breakdown(self, row: int | None = None, steps_back: int = 0) -> NumericalError:
         handle, able = self.handle, self.origin.methods()
-        return breakdown(handle.spec, able, handle.cause, handle.steps - steps_back, row)
+        error = breakdown(handle.spec, able, handle.cause, handle.steps - steps_back, row)
+        if not steps_back and (number := handle.culprit) is not None:
+            error.args = (f"sensor {list(self.sensors)[number]!r}: {error}",)
+        return error

@@ -32,8 +32,12 @@ from ..kernels._host import (
 from .arguments import NOISES, Checks, admit, naming_no_row, shape_of
 from .doubts import LARGEST_ANGLE
 from .methods import check_start
+from .model import Model
 from .nonlinear import AnyModel, NonlinearModel
+from .sensor import name_of, naming
 from .unknowns import units_of, unobservable
+
+_SENSED = "z", "given", "expected", "H", "R", "gate", "gain"  # the arguments of an update
 
 
 def plain(value: Any) -> Any:
@@ -51,7 +55,7 @@ def plain(value: Any) -> Any:
 
 
 class Calls(Checks):
-    handle: Handle
+    handle: Any  # a `Handle`, or that of a sensor
 
     @classmethod
     def start(cls, handle: Handle, passed: AnyModel, x0: ArrayLike, P0: ArrayLike) -> "Calls":
@@ -66,31 +70,53 @@ class Calls(Checks):
         Bt, Gt = None if model.B is None else model.B.T, None if model.G is None else model.G.T
         matrices = {"F": model.F, "Q": Q, "H": model.H, "R": R, "Bt": Bt, "Gt": Gt}
         if isinstance(passed, NonlinearModel):
-            constants = handle.spec.functions.constants(passed._tapes, passed._literals)
-            if constants is None:
-                raise ValueError(
-                    "the model's functions must be those of the bank, with other numbers at most. "
-                    "Numbers that were equal, 0 or 1 in all of its first models must stay so"
-                )
-            finite("a number in a function", constants[np.isfinite(constants)], handle.dtype)
             handle.start(np.zeros(len(model.F)), **matrices)
-            handle.set_solution("constants", constants)
-            calls.set_mean("x0", x0)
         elif not handle.start(x0, **matrices):
             handle.start(checked("x0", x0, (calls.sizes.n,), handle.dtype), **matrices)
-        if calls.method.form.partial:
-            handle.set_solution("units", units_of(model))
-            handle.set_solution("term_weight", np.ones(1))
+        for own in handle.sensors and calls.sensors.values():
+            linear = own.origin.model._linear
+            own.handle.start(linear.H, linear._R.held(calls.method.form.factored))
+        for part in (calls, *calls.sensors.values()):
+            part._fill_constants(model)
+        if isinstance(passed, NonlinearModel):
+            calls.set_mean("x0", x0)
         if P0 is not None and not calls.method.steady_state:
             calls.set_covariance("P0", P0)
         return calls
+
+    def _fill_constants(self, whole: Model) -> None:
+        """All but the matrices. `whole` is linear, and has the rows of all sensors."""
+        handle, model = self.handle, self.origin.model
+        if not self.sizes.plain_sensor:
+            sensor, largest = model._sensor, float(np.finfo(handle.dtype).max)
+            limits = (min(value or 0, largest) for value in (sensor.gate, sensor.student))
+            handle.set_sensor(*limits, terms=sensor._student_terms(self.sizes.m))
+        if self.method.form.partial:
+            handle.set_solution("units", units_of(whole))
+            handle.set_solution("term_weight", np.ones(1))
+        if not isinstance(model, NonlinearModel):
+            return
+        if (constants := handle.spec.functions.constants(model._tapes, model._literals)) is None:
+            raise ValueError(
+                "the model's functions must be those of the bank, with other numbers at most. "
+                "Numbers that were equal, 0 or 1 in all of its first models must stay so"
+            )
+        finite("a number in a function", constants[np.isfinite(constants)], handle.dtype)
+        handle.set_solution("constants", constants)
+        if self.sizes.parameters:
+            handle.parameters[...] = finite("parameters", model._parameters.row, handle.dtype)
+        if noise := model._control_noise:
+            finite("control_noise", noise.matrix, handle.dtype)
+            handle.set_solution("C", noise.held(self.method.form.factored))
 
     def watch(self) -> None:
         """Have compiled code refuse the calls that are still to be warned of."""
         if isinstance(model := self.origin.model, NonlinearModel):
             limits = np.zeros(self.sizes.m)
-            limits[list(model._space.angles)] = LARGEST_ANGLE * ("angles" not in self.warned)
+            limits[model._sensed.angle_errors] = LARGEST_ANGLE * ("angles" not in self.warned)
             self.handle.watch(limits, self.sizes.controls > 0 and "u" not in self.warned)
+        for sensor in self.sensors.values():
+            sensor.watch()
 
     def set_mean(self, name: str, x: ArrayLike) -> None:
         if not self.handle.set_mean(x):
@@ -115,28 +141,40 @@ class Calls(Checks):
 
     def retry(self, z: Any, u: Any, dt: Any, given: Any, keywords: tuple[Any, ...] | None) -> int:
         """Repeat a call of BAD_INPUT with plain arrays, and failing that with checked ones."""
-        started = perf_counter_ns()
+        started, name = perf_counter_ns(), None
+        if self.sensors and (keywords is None or keywords[0] & UPDATING):
+            named = Keywords(*keywords or [PREDICTING | UPDATING])
+            name = name_of(list(self.sensors), named.sensor)
+            keywords = named._replace(sensor=list(self.sensors).index(name))
         arrays = keywords and tuple(map(plain, keywords))
         found = self._call(started, *map(plain, (z, u, dt, given)), arrays)
         if found != status.BAD_INPUT:
             return found
         passed = Keywords(*keywords or [PREDICTING | UPDATING])._asdict()
         own = "expected" if (request := passed.pop("request")) & UPDATING else "x"
-        value = passed.pop("value")
+        value, number = passed.pop("value"), passed.pop("sensor")
         passed |= {"z": z, "u": u, "dt": dt, "given": given, own: value}
-        fit = self._checked(request, {k: v for k, v in passed.items() if v is not None})
+        passed, fit = {k: v for k, v in passed.items() if v is not None}, {}
+        if name is not None:
+            sensor, request_left = self.sensors[name], request & PREDICTING
+            with naming(name):
+                fit = sensor._checked(UPDATING, {k: passed.pop(k) for k in _SENSED if k in passed})
+            sensor.warn_of_inputs(fit["z"], False)
+        fit |= self._checked(request if name is None else request_left, passed)
         self.warn_of_inputs(fit.get("z"), u is None and request & PREDICTING != 0)
         self.watch()
         vectors = [fit.pop(name, None) for name in ("z", "u", "dt", "given")]
-        named = keywords and Keywords(request | CHECKED, fit.pop(own, None), **fit)
-        found = self._call(started, *vectors, named)
+        keywords = keywords and Keywords(
+            request | CHECKED, fit.pop(own, None), sensor=number, **fit
+        )
+        found = self._call(started, *vectors, keywords)
         assert found != status.BAD_INPUT
         return found
 
     def _call(self, started: int, *arguments: Any) -> int:
         handle = self.handle
         handle.add_time(perf_counter_ns() - started)
-        found = handle.call(handle.address, *arguments)
+        found: int = handle.call(handle.address, *arguments)
         handle.add_time(0)
         return found
 
@@ -148,6 +186,8 @@ class Calls(Checks):
             ]
             need = f"method {able[0]!r}" if able else "a regular model, and a method that takes one"
             raise ValueError(f"gain needs {need}, not {self.handle.spec.name!r}")
+        if "gain" in passed and self.sizes.refined:
+            raise ValueError("gain cannot be given for a sensor with iterations or Student's t")
         if "gain" in passed and np.isnan(self.handle.get(MEAN)).any():
             raise ValueError("gain needs an estimate that the data have determined")
         m, n, z, fit = self.handle.rows, self.sizes.n, passed.pop("z", None), dict[str, Any]()
@@ -156,11 +196,12 @@ class Calls(Checks):
             passed["H"] = matrix("H", excuse(z, m, passed["H"], None)[0], columns=n)
         if request & UPDATING:
             self.admit_sensor(m, passed.get("R"))
-            passed = {"z": np.full(m, np.nan) if z is None else z} | passed
+            passed = {"z": np.full(m + self.sizes.turns, np.nan) if z is None else z} | passed
         for name, value in passed.items():
             shape, missing = shape_of(name, self.sizes, m), np.isnan(fit.get("z", np.zeros(m)))
             if name in NOISES:
-                value = excuse(z, m, None, value)[1] if name == "R" else value
+                gaps = np.where(self.missing_rows(missing), np.nan, 0)
+                value = excuse(gaps, m, None, value)[1] if name == "R" else value
                 fit[name] = self.noise(name, name, value, shape[0])
                 reusable = isinstance(value, Covariance) and name not in self.method.inverts
                 if reusable and not value._is_plain():

@@ -1,5 +1,7 @@
 """The filter as Python sees it."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +20,7 @@ from ..kernels._host import (
     UPDATING,
     BuiltinMethods,
     Handle,
+    Keywords,
     Spec,
     Workspace,
     solve_riccati,
@@ -28,8 +31,11 @@ from .doubts import warn_of_degrees
 from .methods import check_model, for_priors, specify
 from .model import Model
 from .nonlinear import AnyModel, NonlinearModel
+from .parameters import NO_PARAMETERS
 from .passes import estimate
-from .reports import Flops, Timing, check_counted, deadline_of, read_flops, read_timing
+from .reports import Flops, Timing, by_sensor, check_counted, deadline_of, read_flops, read_timing
+from .sensor import name_of
+from .sensor_series import series_of
 from .series import Estimates, Series
 
 
@@ -89,6 +95,7 @@ class Filter:
         "_calls",
         "_handle",
         "_initial",
+        "_sensors",
         "_words",
     )
     F, Q, H, R = map(ModelMatrix, ("predict", "predict", "update", "update"))
@@ -110,8 +117,8 @@ class Filter:
     ) -> None:
         spec = for_priors(specify(model, method, dtype, max_measurements, options), [P0])
         self._begin(spec, model, x0, P0, timed, counted, deadline_ns, sparse, warns=True)
-        if isinstance(model, NonlinearModel) and model._space.state_angles:
-            warn_of_degrees("x0", checked("x0", x0, self.x.shape), model._space.state_angles)
+        if isinstance(model, NonlinearModel) and model._space.angles:
+            warn_of_degrees("x0", checked("x0", x0, self.x.shape), model._space.angles)
         self._calls.warn_of_precision(self._estimate)
 
     @classmethod
@@ -162,6 +169,8 @@ class Filter:
         """
         if not isinstance(check_model(model), Model):
             raise TypeError("a steady-state gain needs a linear model, not a NonlinearModel")
+        if model._parts or model._sensor.student:
+            raise ValueError("a steady-state gain needs one sensor, with Gaussian noise")
         model = cls._discretised(model, dt)
         spec = specify(model, "kf", dtype, None, {})._replace(method=METHODS["steady-state"])
         G = model.G
@@ -182,7 +191,13 @@ class Filter:
         if not np.any(dt):
             raise ValueError("dt must be positive, but is 0")
         F, B, Q = kf._handle.last_dynamics()
-        return Model(F, model.H, (Q + Q.T) / 2, model.R, None if model.B is None else B)
+        return Model(
+            F,
+            replace(model._sensor, h=model.H, R=model.R),
+            (Q + Q.T) / 2,
+            None,
+            None if model.B is None else B,
+        )
 
     @classmethod
     def _of(cls, spec: Spec, *arguments: Any) -> Self:
@@ -235,7 +250,10 @@ class Filter:
     def __setstate__(self, state: tuple[Calls, bytes]) -> None:
         self._calls, self._initial = state
         self._handle = handle = self._calls.handle
-        _BUILTIN_METHODS.attach(self, handle)
+        self._sensors: dict[str | int, int] = {0: 0}
+        for number, name in enumerate(self._calls.sensors):
+            self._sensors |= {name: number, number: number}
+        _BUILTIN_METHODS.attach(self, handle, self._sensors)
 
     def step(
         self,
@@ -243,6 +261,8 @@ class Filter:
         u: ArrayLike | None = None,
         dt: float | None = None,
         given: ArrayLike | None = None,
+        sensor: str | int | None = None,
+        gate: float | None = None,
     ) -> None:
         """Predict, then update. If either part fails, neither happens.
 
@@ -256,6 +276,9 @@ class Filter:
             The interval, for a `ContinuousModel` or functions that name it.
         given : (given,) array_like, optional
             What the h of a `NonlinearModel` takes beside the state.
+        sensor : str or int, optional
+        gate : float, optional
+            As for `update`, which also tells whether the gate refused. The prediction stands.
 
         Raises
         ------
@@ -271,7 +294,9 @@ class Filter:
         >>> kf.x
         array([2.])
         """
-        self._call(z, u, dt, given, None)
+        plain = sensor is None and gate is None
+        keywords = Keywords(PREDICTING | UPDATING, gate=gate, sensor=self._number_of(sensor))
+        self._call(z, u, dt, given, None if plain else keywords)
 
     def predict(
         self,
@@ -322,6 +347,7 @@ class Filter:
         gate: float | None = None,
         gain: ArrayLike | None = None,
         given: ArrayLike | None = None,
+        sensor: str | int | None = None,
     ) -> bool:
         """Take in a measurement: x = x + K (z − H x), with K = P Hᵀ (H P Hᵀ + R)⁻¹.
 
@@ -335,11 +361,13 @@ class Filter:
         expected : (m,) array_like, optional
             h(x) of an extended filter, which passes its Jacobian as H.
         gate : float, optional
-            The largest normalised innovation squared to accept.
+            The largest normalised innovation squared to accept, in place of the sensor's own.
         gain : (n, m) array_like, optional
             The caller's own K, for "v-lambda". P accounts for its being suboptimal.
         given : (given,) array_like, optional
             What the h of a `NonlinearModel` takes beside the state.
+        sensor : str or int, optional
+            Its name or its place in `model.sensors`, if there are several.
 
         Returns
         -------
@@ -359,7 +387,45 @@ class Filter:
         >>> kf.update(40.0, gate=9), kf.update(4.0, R=3), kf.x
         (False, True, array([1.]))
         """
-        return self._call(z, None, None, given, (UPDATING, expected, None, None, H, R, gate, gain))
+        keywords = UPDATING, expected, None, None, H, R, gate, gain, self._number_of(sensor)
+        return self._call(z, None, None, given, keywords)
+
+    def _number_of(self, sensor: Any) -> int | None:
+        if sensor is None or (type(sensor) is int and sensor in self._sensors):
+            return sensor
+        return self._sensors[name_of(list(self._calls.sensors), sensor)]
+
+    def set_parameters(self, /, **values: ArrayLike) -> None:
+        """Give some parameters of a nonlinear model new values, which compiles nothing.
+
+        Parameters
+        ----------
+        **values : array_like
+            By name, each in the shape that it has in the model.
+
+        Raises
+        ------
+        ValueError, TypeError
+            For bad input. Nothing has changed.
+
+        Examples
+        --------
+        >>> f, h = lambda x: x, lambda x, scale: scale * x
+        >>> model = nbkf.NonlinearModel(f, h, 0, 1, states=1, parameters={"scale": 1})
+        >>> kf = nbkf.Filter(model, 0, 1)
+        >>> kf.set_parameters(scale=2)
+        >>> kf.parameters
+        {'scale': 2.0}
+        """
+        declared = getattr(self.model, "_parameters", NO_PARAMETERS)
+        entries = {k: declared.entries(k, value, dtype=self.dtype) for k, value in values.items()}
+        for name, row in entries.items():
+            self._handle.parameters[declared.place(name)] = row
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """The present values of the model's parameters, by name."""
+        return getattr(self.model, "_parameters", NO_PARAMETERS).with_row(self._handle.parameters)
 
     def _call(self, *arguments: Any) -> bool:
         found = self._handle.call(self._handle.address, *arguments)
@@ -392,7 +458,8 @@ class Filter:
         Parameters
         ----------
         z : (T, m) array_like
-            Measurements. NaN, None and masked entries are missing.
+            Measurements. NaN, None and masked entries are missing. For several sensors it is a
+            dictionary by name, as `given` is and `gate` may be. Any sensor may be left out.
         u : (T, controls) array_like, optional
             Controls.
         first : {"predict", "update"}
@@ -426,7 +493,7 @@ class Filter:
         >>> kf.run([4.0, None, 5.0]).x.ravel()
         array([2., 2., 3.])
         """
-        series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
+        series = series_of(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
         return self._finish(series, keep, smooth=False)
 
     def smooth(
@@ -449,7 +516,8 @@ class Filter:
         Parameters
         ----------
         z : (T, m) array_like
-            Measurements. NaN, None and masked entries are missing.
+            Measurements. NaN, None and masked entries are missing. For several sensors it is a
+            dictionary by name, as `given` is and `gate` may be. Any sensor may be left out.
         u : (T, controls) array_like, optional
             Controls.
         first : {"predict", "update"}
@@ -483,7 +551,7 @@ class Filter:
         >>> kf.smooth([4.0, None, 5.0]).x.ravel()
         array([3., 3., 3.])
         """
-        series = Series(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
+        series = series_of(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
         return self._finish(series, keep, smooth=True)
 
     @property
@@ -542,12 +610,12 @@ class Filter:
     @property
     def timing(self) -> Timing | None:
         """The step times so far, or None unless the filter is `timed`."""
-        return read_timing(self._handle)
+        return by_sensor(read_timing, self._calls)
 
     @property
     def flops(self) -> Flops | None:
         """The arithmetic executed so far, or None unless the filter is `counted`."""
-        return read_flops(self._handle)
+        return by_sensor(read_flops, self._calls)
 
     @property
     def sparse(self) -> bool:

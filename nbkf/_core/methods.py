@@ -9,8 +9,10 @@ import numpy as np
 from .._checks.arrays import MAX_SIZE, Array, ArrayLike, choice, float_type, integer, positive
 from .._checks.covariance import Noise, has_unknowns, is_singular, upper_of
 from ..kernels import _host
-from ..kernels._host import OFFERED, Method, Sizes, Spec
-from .nonlinear import AnyModel, NonlinearModel
+from ..kernels._host import OFFERED, Method, Part, Sizes, Spec
+from .model import Model
+from .nonlinear import AnyModel
+from .sensor import naming
 
 METHODS: Mapping[str, str] = MappingProxyType(
     {name: method.description for name, method in OFFERED.items()}
@@ -52,14 +54,38 @@ def specify(
     spec = Spec(method, sizes, _NAMES[dtype.char], options=chosen_options(method, options))
     if tuning := method.tuning:
         spec = spec._replace(tuning=tuple(_tuned(k, options.get(k, v)) for k, v in tuning.items()))
-    if not isinstance(passed, NonlinearModel):
+    if isinstance(passed, Model) and passed._sensor is Model._sensor and not passed._parts:
         return spec
-    if m != len(model.H):
-        raise ValueError("max_measurements needs a linear model; give h an entry for each sensor")
+    if m != len(model.H) and (passed._parts or passed is not model):
+        raise ValueError(
+            "max_measurements needs a linear model with one H; give the model several Sensors"
+        )
+    whole, parts = _part(passed, method, sizes), []
+    for key, part in zip(passed._sensors, passed._parts, strict=True):
+        with naming(key):
+            parts.append(_part(part, method, Sizes(n, len(part._linear.H), biases=biases)))
+    every = (whole, *parts) if parts else ()
+    return spec._replace(sizes=whole.sizes, functions=whole.functions, parts=every)
+
+
+def _part(model: AnyModel, method: Method, sizes: Sizes) -> Part:
+    """With what the sensor and the functions add to the sizes of the matrices."""
+    sensor = model._sensor
+    sizes = sizes._replace(student=sensor.student is not None, gated=sensor.gate is not None)
+    if isinstance(model, Model):
+        return Part(sizes, None)
+    if sensor.iterations > 1 and method.samples:
+        raise ValueError(f"iterations need an extended filter, not method {method.name!r}")
     sizes = sizes._replace(
-        quaternions=len(passed._space.quaternions), givens=passed._givens, names_dt=passed._names_dt
+        quaternions=len(model._space.quaternions),
+        givens=sensor.given,
+        names_dt=model._names_dt,
+        parameters=len(model._parameters.row),
+        noisy_controls=model._control_noise is not None,
+        turns=len(model._sensed.quaternions),
+        iterations=sensor.iterations,
     )
-    return spec._replace(sizes=sizes, functions=passed._functions)
+    return Part(sizes, model._functions)
 
 
 def for_priors(spec: Spec, priors: Iterable[ArrayLike]) -> Spec:

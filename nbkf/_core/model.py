@@ -1,5 +1,8 @@
 """Linear state-space models."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from types import MappingProxyType
 from typing import Any, Self
 
 import numpy as np
@@ -13,8 +16,10 @@ from .._checks.arrays import (
     numbers_of,
     refuse_large,
     snapshot,
+    unmasked,
 )
 from .._checks.covariance import Covariance, Noise
+from .sensor import Sensor, naming, sensors_of, side_by_side
 
 
 class Model:
@@ -25,9 +30,10 @@ class Model:
     Parameters
     ----------
     F : (n, n) array_like
-    H : (m, n) array_like
+    H : (m, n) array_like, Sensor or dict of Sensor
     Q, R : covariance
-        Each a scalar, a diagonal, a matrix or a `Covariance`. They may be singular.
+        Each a scalar, a diagonal, a matrix or a `Covariance`. They may be singular. Leave out R
+        if H is made of sensors.
     B : (n, controls) array_like, optional
     G : (n, noises) array_like, optional
         By default the identity.
@@ -55,19 +61,25 @@ class Model:
     _Q: Noise
     _R: Noise
     _continuous = False
+    _sensor = Sensor(None, None)  # what a lone one says beside H and R
+    _sensors: Mapping[str, Sensor] = MappingProxyType({})
+    _parts: tuple["Model", ...] = ()  # a model with each of several sensors
 
     def __init__(
         self,
         F: ArrayLike,
         H: ArrayLike,
         Q: ArrayLike,
-        R: ArrayLike,
+        R: ArrayLike | None = None,
         B: ArrayLike | None = None,
         G: ArrayLike | None = None,
         biases: int = 0,
     ) -> None:
         F = square("F", F)
         n = len(F)
+        if isinstance(H, Sensor | Mapping):
+            self._of_sensors(F, sensors_of("H", H, R), Q, B, G, biases)
+            return
         H = matrix("H", H, columns=n)
         B = None if B is None else matrix("B", B, rows=n)
         G = None if G is None else matrix("G", G, rows=n)
@@ -76,6 +88,52 @@ class Model:
         check_biases("F", F, biases, self._continuous)
         matrices = {"F": F, "H": H, "Q": Q.matrix, "R": R.matrix, "B": B, "G": G}
         self.__setstate__({**matrices, "biases": biases, "_Q": Q, "_R": R})
+
+    def _of_sensors(self, F: Array, sensors: Any, Q: Any, *rest: Any) -> None:
+        if isinstance(sensors, Sensor):
+            if sensors.given or len(sensors.angles) or len(sensors.quaternions):
+                raise ValueError("given, angles and quaternions need a NonlinearModel")
+            Model.__init__(self, F, sensors.h, Q, sensors.R, *rest)
+            self.__dict__["_sensor"] = replace(sensors, h=self.H, R=self.R)
+            return
+        Model.__init__(self, F, np.zeros(len(F)), Q, 1, *rest)  # whose errors name no sensor
+        parts = {name: object.__new__(type(self)) for name in sensors}
+        for name, part in parts.items():
+            with naming(name):
+                part._of_sensors(F, sensors[name], Q, *rest)
+        H, R = ([getattr(part, name) for part in parts.values()] for name in "HR")
+        Model.__init__(self, F, np.vstack(H), Q, side_by_side(R), *rest)
+        self.__dict__["_sensors"] = {name: part._sensor for name, part in parts.items()}
+        self.__dict__["_parts"] = tuple(parts.values())
+
+    @property
+    def sensors(self) -> Mapping[str, Sensor]:
+        """By name, if H was a dictionary. The attributes H and R then have the rows of all."""
+        return MappingProxyType(self._sensors)
+
+    def difference(self, a: ArrayLike, b: ArrayLike) -> Array:
+        """a − b, for code that also serves a `NonlinearModel`.
+
+        Parameters
+        ----------
+        a, b : (..., n) array_like
+            States, or stacks of them that broadcast.
+
+        Returns
+        -------
+        (..., n) ndarray
+
+        Raises
+        ------
+        ValueError, TypeError
+            For a wrong shape.
+
+        Examples
+        --------
+        >>> nbkf.Model(1, 1, 1, 1).difference([3], [1])
+        array([2.])
+        """
+        return np.asarray(np.subtract(*pair_of_states(a, b, len(self.F))))
 
     @classmethod
     def with_bias(
@@ -164,9 +222,10 @@ class ContinuousModel(Model):
     Parameters
     ----------
     F : (n, n) array_like
-    H : (m, n) array_like
+    H : (m, n) array_like, Sensor or dict of Sensor
     Q, R : covariance
-        Each a scalar, a diagonal, a matrix or a `Covariance`. They may be singular.
+        Each a scalar, a diagonal, a matrix or a `Covariance`. They may be singular. Leave out R
+        if H is made of sensors.
     B : (n, controls) array_like, optional
     G : (n, noises) array_like, optional
         By default the identity.
@@ -193,7 +252,7 @@ class ContinuousModel(Model):
         F: ArrayLike,
         H: ArrayLike,
         Q: ArrayLike,
-        R: ArrayLike,
+        R: ArrayLike | None = None,
         B: ArrayLike | None = None,
         G: ArrayLike | None = None,
         biases: int | None = None,
@@ -202,6 +261,17 @@ class ContinuousModel(Model):
             F = square("F", F)
             biases = len(F) - 1 - int(np.flatnonzero(F.any(axis=1)).max(initial=0))
         super().__init__(F, H, Q, R, B, G, biases)
+
+
+def pair_of_states(a: ArrayLike, b: ArrayLike, length: int) -> list[Array]:
+    pair = [
+        np.atleast_1d(unmasked(numbers_of(*each))).astype(float)
+        for each in zip("ab", (a, b), strict=True)
+    ]
+    for name, states in zip("ab", pair, strict=True):
+        if states.shape[-1] != length:
+            raise ValueError(f"{name} must have shape (..., {length}), but has {states.shape}")
+    return list(np.broadcast_arrays(*pair))
 
 
 def square(name: str, value: ArrayLike) -> Array:

@@ -1,17 +1,21 @@
 """Nonlinear state-space models."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from .._checks.arrays import MAX_SIZE, Array, ArrayLike, checked, integer, matrix, refuse_large
-from .._checks.covariance import covariance_shapes
-from .._checks.warn import warn
-from .._functions.recording import Function
-from .._functions.space import NEARLY_UNIT, Space, tapes_of
+from .._checks.arrays import MAX_SIZE, Array, ArrayLike, checked, choice, integer, matrix
+from .._checks.covariance import Noise
+from .._functions.space import NEARLY_UNIT, Space, measurement_tapes, state_tapes
 from ..kernels._host import Functions, Tape
-from .model import Model
+from .model import Model, pair_of_states
+from .parameters import Parameters
+from .sensor import Sensor, naming, sensors_of, side_by_side
+from .tapes import Recorder, space_of, without_literals
 
 
 class NonlinearModel:
@@ -24,10 +28,11 @@ class NonlinearModel:
     ----------
     f : function
         Takes the state, and then whichever of `u` and `dt` it names. Returns the next state.
-    h : function
+    h : function, Sensor or dict of Sensor
         Takes the state, and then `given` if it names it. Returns the m expected measurements.
     Q, R : covariance or function
         Q may be a function like f, and R like h, of the state before the prediction or update.
+        Leave out R, `given` and `angles` if h is made of sensors.
     G : (n, noises) array_like or function, optional
         By default the identity. It may be a function like f.
     states : int
@@ -37,8 +42,14 @@ class NonlinearModel:
     angles, state_angles : sequence of int
         The measurements and the states that are angles in radians. Their differences are wrapped.
     quaternions : sequence of int
-        Where unit quaternions start in the state. The error of each is a small rotation in the
-        frame of the body.
+        Where unit quaternions start in the state. The error of each is a small rotation.
+    control_noise : covariance or function, optional
+        That of the error of `u`, which every prediction then needs. A function is like f.
+    parameters : dict, optional
+        Numbers or arrays, each of which goes to every function that has an argument of its name.
+        A filter can take new values, and `fit` can find them.
+    attitude_error : {"body", "world"}
+        The frame of those small rotations, in P, P0 and Q.
 
     Raises
     ------
@@ -53,18 +64,23 @@ class NonlinearModel:
 
     _linear: Model  # has the sizes and the constant noises, and stand-ins for the rest
     _space: Space
+    _sensed: Space  # that of a measurement
+    _sensor: Sensor  # without its functions, like each of the next
+    _sensors: dict[str, Sensor]
+    _parts: tuple["NonlinearModel", ...]  # for each of several sensors, a model with no dynamics
+    _parameters: Parameters
+    _control_noise: Noise | None
     _tapes: dict[str, Tape]
     _literals: Array
     _functions: Functions
-    _givens: int
     _names_dt: bool
 
     def __init__(
         self,
         f: Callable[..., Any],
-        h: Callable[..., Any],
+        h: Callable[..., Any] | Sensor | Mapping[str, Sensor],
         Q: ArrayLike,
-        R: ArrayLike,
+        R: ArrayLike | None = None,
         G: ArrayLike | None = None,
         *,
         states: int,
@@ -73,60 +89,108 @@ class NonlinearModel:
         angles: Sequence[int] = (),
         state_angles: Sequence[int] = (),
         quaternions: Sequence[int] = (),
+        control_noise: ArrayLike | None = None,
+        parameters: Mapping[str, ArrayLike] | None = None,
+        attitude_error: str = "body",
     ) -> None:
-        length = integer("states", states, 1, MAX_SIZE)
-        dynamics = {"u": integer("controls", controls, 0, MAX_SIZE), "dt": 1}
-        sensor = {"given": integer("given", given, 0, MAX_SIZE)}
-        functions = {
-            name: Function.of(name, value, length, **(sensor if name in "hR" else dynamics))
-            for name, value in {"f": f, "h": h, "Q": Q, "R": R, "G": G}.items()
-            if name in "fh" or callable(value)
-        }
-        named = {argument for function in functions.values() for argument in function.sizes}
-        for keyword, argument, size in (("controls", "u", controls), ("given", "given", given)):
-            if size and argument not in named:
-                raise ValueError(f"{keyword}={size}, but no function has an argument {argument!r}")
-
-        tapes = {name: function.tape() for name, function in functions.items()}
-        tapes["f"], tapes["h"] = _vector("f", tapes["f"], length), _vector("h", tapes["h"], None)
-        m = len(tapes["h"].results)
-        space = _space(length, m, angles, state_angles, quaternions)
-        n = length - len(space.quaternions)
-        _warn_of_measured_quaternions(tapes["h"], space)
-        if "G" in tapes:
-            shape = matrix("the result of G", np.zeros(tapes["G"].shape), rows=n).shape
-            tapes["G"], G = tapes["G"]._replace(shape=shape), np.eye(*shape)
-        q = n if G is None else matrix("G", G, rows=n).shape[1]
-        for name in tapes.keys() & {"Q", "R"}:
-            tapes[name] = _covariance(name, tapes[name], q if name == "Q" else m)
-        B = np.zeros((n, controls)) if controls else None
-        Q, R = 1 if "Q" in tapes else Q, 1 if "R" in tapes else R
-        tapes, literals = _without_literals(tapes)
-        tapes |= tapes_of(space)
-        self.__dict__.update(
-            _linear=Model(np.eye(n), np.eye(m, n), Q, R, B, G),
-            _space=space,
-            _tapes=tapes,
-            _literals=literals,
-            _functions=Functions(tapes, literals[np.newaxis]),
-            _givens=int(given),
-            _names_dt="dt" in named,
+        length, controls = (
+            integer("states", states, 1, MAX_SIZE),
+            integer("controls", controls, 0, MAX_SIZE),
         )
+        world = choice("attitude_error", attitude_error, ("body", "world")) == "world"
+        space = space_of(length, "state_angles", state_angles, quaternions, world)
+        sensors = sensors_of("h", h, R, given=given, angles=angles)
+        recorder, n = Recorder(space, Parameters(parameters)), space.size
+        tapes, G = recorder.dynamics(f, Q, G, control_noise, controls)
+        B = np.zeros((n, controls)) if controls else None
+        C = None if control_noise is None else 1 if "C" in tapes else control_noise
+        common = {"_space": space, "_parameters": recorder.parameters, "_sensors": {}, "_parts": ()}
+        dynamics = {"_control_noise": None if C is None else Noise("control_noise", C, controls)}
+        dynamics["_names_dt"] = "dt" in recorder.named
+
+        def part_for(sensor: Sensor) -> tuple[dict[str, Tape], dict[str, Any]]:
+            own, sensed = recorder.sensor(sensor)
+            noises = 1 if "Q" in tapes else Q, 1 if "R" in own else sensor.R
+            linear = Model(np.eye(n), np.eye(sensed.size, n), *noises, B, G)
+            kept = replace(sensor, h=None, R=None if "R" in own else linear.R)
+            return own, {"_linear": linear, "_sensed": sensed, "_sensor": kept, **common}
+
+        if isinstance(sensors, Sensor):
+            own, facts = part_for(sensors)
+            self._assemble(tapes | own, facts | dynamics)
+        else:
+            Noise(
+                "Q", 1 if "Q" in tapes else Q, n if G is None else matrix("G", G, rows=n).shape[1]
+            )
+            parts = {name: object.__new__(NonlinearModel) for name in sensors}
+            for name, part in parts.items():
+                with naming(name):
+                    own, facts = part_for(sensors[name])
+                    part._assemble(own, facts | {"_control_noise": None, "_names_dt": False})
+            self._assemble(tapes, common | dynamics | _joined(parts))
+        recorder.refuse_unnamed()
+
+    def _assemble(self, tapes: dict[str, Tape], facts: dict[str, Any]) -> None:
+        tapes, literals = without_literals(tapes)
+        tapes |= state_tapes(facts["_space"])
+        tapes |= measurement_tapes(facts["_sensed"]) if "h" in tapes else {}
+        functions = Functions(tapes, literals[np.newaxis])
+        self.__dict__.update(facts, _tapes=tapes, _literals=literals, _functions=functions)
+
+    def _with(self, **facts: Any) -> "NonlinearModel":
+        """A copy with other numbers. New `_parts` come as a dictionary."""
+        twin = copy(self)
+        twin.__dict__.update(facts, **_joined(facts["_parts"]) if "_parts" in facts else {})
+        if "_literals" in facts:
+            twin.__dict__["_functions"] = Functions(twin._tapes, twin._literals[np.newaxis])
+        return twin
+
+    @property
+    def sensors(self) -> Mapping[str, Sensor]:
+        """By name, if h is a dictionary. They keep no functions: h is None, as an R may be."""
+        return MappingProxyType(self._sensors)
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """The values with which a filter starts, by name."""
+        return self._parameters
+
+    def difference(self, a: ArrayLike, b: ArrayLike) -> Array:
+        """The error states that move b to a, with wrapped angles and rotations for quaternions.
+
+        Parameters
+        ----------
+        a, b : (..., states) array_like
+            States, or stacks of them that broadcast.
+
+        Returns
+        -------
+        (..., n) ndarray
+            What P is the covariance of, if b is the estimate.
+
+        Raises
+        ------
+        ValueError, TypeError
+            For a wrong shape.
+
+        Examples
+        --------
+        >>> model = nbkf.NonlinearModel(lambda x: x, np.sin, 1, 1, states=1, state_angles=[0])
+        >>> model.difference([3], [-3]).round(2)
+        array([-0.28])
+        """
+        x, y = pair_of_states(a, b, self._space.length)
+        return self._evaluate("minus", x=x, y=y)
 
     def _evaluate(self, name: str, **inputs: Any) -> Array:
         """Run a tape on stacks of its arguments."""
-        return self._tapes[name].evaluate(literals=self._literals, **inputs)
+        numbers = {"literals": self._literals, "parameters": self._parameters.row}
+        return self._tapes[name].evaluate(None, **numbers, **inputs)
 
     def _states(self, name: str, x: ArrayLike, *lead: int) -> Array:
         """Checked states, with wrapped angles and quaternions of length 1."""
         x = checked(name, x, (*lead, self._space.length))
-        for i in self._space.quaternions:
-            lengths = np.linalg.norm(x[..., i : i + 4], axis=-1).ravel()
-            if len(wrong := np.flatnonzero(np.abs(lengths - 1) > 0.999 * NEARLY_UNIT)):
-                raise ValueError(
-                    f"{f'member {wrong[0]} of ' * bool(lead)}{name} must have a unit quaternion at "
-                    f"[{i}:{i + 4}], but that has length {lengths[wrong[0]]:.6g}"
-                )
+        refuse_lengths(name, x, self._space, "member" if lead else "")
         return self._evaluate("tidy", x=x)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -136,79 +200,30 @@ class NonlinearModel:
         raise AttributeError("a model is immutable")
 
     def __repr__(self) -> str:
-        return f"<NonlinearModel of {self._space.length} states and {self._space.m} measurements>"
+        measured = f"{self._sensed.length} measurements"
+        sensors = f"the sensors {', '.join(self._sensors)}" if self._sensors else measured
+        return f"<NonlinearModel of {self._space.length} states and {sensors}>"
 
 
-def _vector(name: str, tape: Tape, size: int | None) -> Tape:
-    count = len(tape.results)
-    if count != max(tape.shape, default=1) or count != (size or count or 1):
-        wanted = f"{size} states" if size else "a vector of measurements"
-        raise ValueError(f"{name} must return {wanted}, but returns shape {tape.shape}")
-    refuse_large(f"the result of {name}", (count,))
-    return tape._replace(shape=(count,))
+def _joined(parts: Mapping[str, NonlinearModel]) -> dict[str, Any]:
+    """What a model has of all its sensors together."""
+    linear = [part._linear for part in parts.values()]
+    first, R = linear[0], side_by_side([each.R for each in linear])
+    whole = Model(first.F, np.eye(len(R), len(first.F)), first._Q.given(), R, first.B, first.G)
+    sensors = {name: part._sensor for name, part in parts.items()}
+    found = {"_linear": whole, "_sensed": Space(len(R)), "_sensor": Sensor(None, None)}
+    return found | {"_sensors": sensors, "_parts": tuple(parts.values())}
 
 
-def _warn_of_measured_quaternions(h: Tape, space: Space) -> None:
-    returned = {h.steps[i] for i in h.results}
+def refuse_lengths(name: str, x: Array, space: Space, each: str, first: int = 0) -> None:
+    """Check the quaternions of a vector, or of `each` "row" or "member". They may be NaN."""
     for i in space.quaternions:
-        if returned >= {("input", "x", k) for k in range(i, i + 4)}:
-            warn(
-                f"h returns the quaternion x[{i}:{i + 4}] as it is, so a measured −q is taken for "
-                "another attitude than q; pass the measured one as `given`, let z be 0, and return "
-                "d[1:] * np.copysign(2, d[0]) for d = multiply(conjugate(given), q)"
+        lengths = np.linalg.norm(x[..., i : i + 4], axis=-1).ravel()
+        if len(wrong := np.flatnonzero(np.abs(lengths - 1) > 0.999 * NEARLY_UNIT)):
+            raise ValueError(
+                f"{f'{each} {first + wrong[0]} of ' * bool(each)}{name} must have a unit "
+                f"quaternion at [{i}:{i + 4}], but that has length {lengths[wrong[0]]:.6g}"
             )
-
-
-def _covariance(name: str, tape: Tape, size: int) -> Tape:
-    """The tape of the whole matrix."""
-    if len(tape.results) != 1 and tape.shape not in covariance_shapes(size):
-        raise ValueError(
-            f"{name} must return a scalar, {size} variances or shape {(size, size)}, but returns "
-            f"shape {tape.shape}"
-        )
-    if len(tape.results) == size * size:
-        return tape._replace(shape=(size, size))
-    results = np.where(np.eye(size), tape.results, len(tape.steps))
-    return Tape((*tape.steps, ("constant", 0.0)), tuple(results.ravel().tolist()), (size, size))
-
-
-def _without_literals(tapes: dict[str, Tape]) -> tuple[dict[str, Tape], Array]:
-    """Make each number of the user's an input."""
-    literals: list[float] = []
-
-    def replaced(step: tuple[Any, ...]) -> tuple[Any, ...]:
-        if step[0] != "constant":
-            return step
-        literals.append(step[1])
-        return "input", "literals", len(literals) - 1
-
-    found = {name: t._replace(steps=tuple(map(replaced, t.steps))) for name, t in tapes.items()}
-    return found, np.array(literals)
-
-
-def _places(name: str, places: Any, count: int) -> tuple[int, ...]:
-    if np.ndim(places) != 1:
-        raise TypeError(f"{name} must be a list of indices, but is {places!r}")
-    if len(places) and count < 1:
-        raise ValueError(f"{name} needs at least 4 states")
-    found = [integer(f"each of {name}", place, 0, count - 1) for place in places]
-    if len(set(found)) < len(found):
-        raise ValueError(f"{name} must not repeat an index, but is {found}")
-    return tuple(sorted(found))
-
-
-def _space(length: int, m: int, angles: Any, state_angles: Any, quaternions: Any) -> Space:
-    space = Space(
-        length,
-        m,
-        _places("angles", angles, m),
-        _places("state_angles", state_angles, length),
-        _places("quaternions", quaternions, length - 3),
-    )
-    used = [*space.state_angles, *(i + k for i in space.quaternions for k in range(4))]
-    if len(set(used)) < len(used):
-        raise ValueError("quaternions must not overlap each other or state_angles")
-    return space
 
 
 AnyModel = Model | NonlinearModel

@@ -8,7 +8,6 @@ only the mean moves, up to a row with a gap, a refusal or another dt.
 """
 
 from contextlib import suppress
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +31,7 @@ from ..kernels._host import (
     status,
 )
 from .arguments import Checks
-from .series import KEPT, Estimates, Series, allocate, kept_results, result_shapes
+from .series import KEPT, Estimates, Series, allocate, result_shapes
 
 # In nanoseconds of whole steps. A look at P takes a third of a first window.
 WORTH_SETTLING, _FIRST_WINDOW = 1e6, 50_000
@@ -68,7 +67,7 @@ def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimat
         handle.restore(before)
         raise
     handle.set_loglik(earlier + loglik)
-    x, P, innovation, nis = kept_results(stacks, series.rows, keep, 0)
+    x, P, innovation, nis = series.results(stacks, keep)
     return Estimates(x, P, loglik, innovation, nis)
 
 
@@ -197,8 +196,7 @@ def smooth_by_fallback(handle: SeriesHandle, series: Series, x: Array, P: Array)
     """Smooth by the method that inverts nothing, from the filtered x and M of row 0, if it can."""
     if (sturdy := handle.for_fallback_smoother(x[0, 0], P[0, 0])) is None:
         return False
-    series = copy(series)
-    series.checks = Checks(sturdy, series.checks.origin)
+    series = series.checked_by(Checks(sturdy, series.checks.origin))
     (M,) = allocate(
         [(1, series.length, *sturdy.stored().shape)], x.dtype, "smooth a shorter series"
     )

@@ -1,13 +1,18 @@
 """The reports of timed and of counted filters and tracks."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import nan
-from typing import Any, Self
+from types import MappingProxyType
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from .._checks.arrays import Array, flag, positive, snapshot
 from ..kernels._host import Metered, can_count
+
+Report = TypeVar("Report")
+_NONE: Mapping[str, Any] = MappingProxyType({})
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,8 @@ class Timing:
         Percentiles of those, or NaN if there are none.
     count, max_ns, missed : int
         Of all steps: their number, the longest, and how many took longer than `deadline_ns`.
+    sensors : dict of Timing
+        The same for the updates of each of several sensors. A row of a series is one step.
 
     Examples
     --------
@@ -40,6 +47,7 @@ class Timing:
     p99_ns: float
     max_ns: int
     missed: int
+    sensors = _NONE  # no field, since programs may unpack the others
 
 
 @dataclass(frozen=True)
@@ -87,6 +95,8 @@ class Flops(FlopCount):
     likelihood, smooth, other : FlopCount
         Not in `total`: the likelihood, the smoother's backward pass, and the work of taking in
         matrices, intervals and gaps and of forming x and P for reading.
+    sensors : dict of Flops
+        The share of each of several sensors.
 
     Examples
     --------
@@ -102,6 +112,7 @@ class Flops(FlopCount):
     likelihood: FlopCount
     smooth: FlopCount
     other: FlopCount
+    sensors = _NONE
 
 
 def read_timing(handle: Metered) -> Timing | None:
@@ -109,6 +120,14 @@ def read_timing(handle: Metered) -> Timing | None:
         return None
     median, p99 = np.percentile(times.samples, [50, 99]).tolist() if times.steps else (nan, nan)
     return Timing(snapshot(times.samples), times.steps, median, p99, times.longest, times.missed)
+
+
+def by_sensor(read: Callable[[Metered], Report], checks: Any) -> Report:
+    """A filter's report, with those of its sensors."""
+    if report := read(checks.handle):
+        sensors = {name: read(sensor.handle) for name, sensor in checks.sensors.items()}
+        object.__setattr__(report, "sensors", sensors)
+    return report
 
 
 def read_flops(handle: Metered) -> Flops | None:

@@ -1,9 +1,10 @@
 """Whole series: the shapes of their arguments and results."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from math import prod
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -44,6 +45,7 @@ class Estimates:
     innovation : (T, m) ndarray
     nis : (T,) ndarray
         The filter's innovations and their normalised squares, with NaN where z was missing.
+        For several sensors, each is a dictionary by name.
 
     Examples
     --------
@@ -110,21 +112,22 @@ class Series:
         self.flags = 0  # CHECKED, once Python has to check the values
         passed = {"u": u, "dt": dt, "F": F, "Q": Q, "H": H, "R": R, "gate": gate, "given": given}
         passed = {name: value for name, value in passed.items() if value is not None}
-        if passed or sizes.takes_dt or sizes.givens:
+        if passed or sizes.takes_dt or sizes.givens or sizes.noisy_controls:
             admit(checks.handle.spec, True, z=z, **passed)
         if z is None:
             raise TypeError("z must be a series of measurements, but is None")
         unmeasured = isinstance(z, (list, tuple)) and all(row is None for row in z)
         if (z := numbers_of("z", z)).ndim == 0:
-            raise ValueError(f"z must have shape (T, {self.rows}), but is a scalar")
+            raise ValueError(f"z must have shape (T, {self.rows + sizes.turns}), but is a scalar")
         self.length = T = len(z)
         if H is not None:
             H = numbers_of("H", H)
             self.rows = H.shape[1] if H.ndim == 3 else 1 if H.size == T * sizes.n else self.rows
             passed["H"] = self._shaped("H", H)
             checks.admit_sensor(self.rows, R)
-        z = np.broadcast_to(np.nan, (T, self.rows)) if unmeasured else z
-        self.arguments: dict[str, Any] = {"z": shaped("z", z, (T, self.rows), series=True)}
+        shape = T, self.rows + sizes.turns
+        z = np.broadcast_to(np.nan, shape) if unmeasured else z
+        self.arguments: dict[str, Any] = {"z": shaped("z", z, shape, series=True)}
         for name, value in passed.items():
             self.arguments[name] = self._shaped(name, value)
         if checks.handle.spec.functions:
@@ -169,13 +172,20 @@ class Series:
         z = self.arguments["z"][start : start if name == "dt" else stop]
         return checks.rows(name, part, np.isnan(unmasked(z)), start)
 
-    def steps(self, kf: Any, start: int, stop: int) -> Iterator[None]:
-        """Take a filter through some rows in single calls, and pause after each."""
+    def _unchecked(self, name: str, start: int, stop: int) -> Array:
+        return unmasked(self.arguments[name][start:stop])
+
+    def _rows(self, start: int, stop: int) -> Iterator[tuple[int, tuple[Any, ...]]]:
+        """The number of each, with its z, u, dt and given."""
         parts = (
             self.checked(name, start, stop) if name in self.arguments else [None] * (stop - start)
             for name in ("z", "u", "dt", "given")
         )
-        for k, (z, u, dt, given) in enumerate(zip(*parts, strict=True), start):
+        return enumerate(zip(*parts, strict=True), start)
+
+    def steps(self, kf: Any, start: int, stop: int) -> Iterator[None]:
+        """Take a filter through some rows in single calls, and pause after each."""
+        for k, (z, u, dt, given) in self._rows(start, stop):
             if k or self.predict_first:
                 kf.step(z, u, dt, given)
             else:
@@ -184,9 +194,9 @@ class Series:
 
     def inputs(self, start: int, stop: int) -> Inputs:
         stacks = {}
-        for name, A in self.arguments.items() if start < self.length else ():
-            part = self.checked(name, start, stop) if self.flags or name == "dt" else A[start:stop]
-            stacks[name] = as_stack(part, self.dtype)
+        for name in self.arguments if start < self.length else ():
+            take = self.checked if self.flags or name == "dt" else self._unchecked
+            stacks[name] = as_stack(take(name, start, stop), self.dtype)
         return Inputs(**stacks)
 
     def chunks(
@@ -200,6 +210,16 @@ class Series:
         work = 32 * (sizes.n + sizes.m) ** 2 if means_only else sizes.work
         size = max(1, min(MAX_CHUNK, 2**28 // work))
         return [(start, min(start + size, last)) for start in range(first, last, size)]
+
+    def checked_by(self, checks: Checks) -> Self:
+        """The same series for another filter of the same model."""
+        twin = copy(self)
+        twin.checks = checks
+        return twin
+
+    def results(self, stacks: Sequence[Any], keep: str) -> list[Any]:
+        """x, P, innovation and nis, as a user gets them."""
+        return kept_results(stacks, self.rows, keep, 0)
 
     def same_dt(self, start: int, stop: int) -> int:
         """Where the rows end that take a step as long as that of row `start`."""
@@ -226,7 +246,7 @@ def result_shapes(lead: tuple[int, int], spec: Spec, keep: str, smooth: bool) ->
         (*lead, 1, sizes.length) if keep != "loglik" else None,
         (*lead, rows, sizes.n) if whole or smooth else None,
         (*lead, 1, sizes.m) if whole else None,
-        (*lead, 1, 1) if whole else None,
+        (*lead, 1, len(spec.parts[1:]) or 1) if whole else None,
     ]
 
 

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from . import numerics
 from .traced import (
     ELEMENTWISE,
     as_native,
@@ -90,6 +91,9 @@ _STAND_INS: dict[Any, Callable[..., Any]] = {
     max: partial(_extreme, operator.gt),
     np.clip: _clip,
     np.linalg.norm: _norm,
+    np.linalg.solve: numerics.solve,
+    np.linalg.inv: numerics.inv,
+    np.interp: numerics.interp,
 }
 
 

@@ -7,7 +7,8 @@ import warnings
 from collections.abc import Callable, Mapping
 from contextvars import copy_context
 from functools import partial
-from typing import Any, NamedTuple
+from math import prod
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from ..kernels._host import Tape
 from .memory import remembers
 from .rebinding import Rebinder, is_library
 from .traced import PLAIN_NUMPY, RECORDER, Recorder, as_objects, promoted
+
+Shapes: TypeAlias = Mapping[str, tuple[int, ...]]
 
 # The ranges of the points at which a record is compared with its function.
 _RANGES: tuple[tuple[float, float], ...] = (0.1, 1), (-1, 1), (-4, 4), (-16, 16), (-1000, 1000)
@@ -38,19 +41,17 @@ def _entries(result: Any) -> Array:
     return entries
 
 
-def _run(function: Callable[..., Any], recorder: Recorder, sizes: Mapping[str, int]) -> Tape:
-    return copy_context().run(_run_in_context, function, recorder, sizes)
+def _run(function: Callable[..., Any], recorder: Recorder, shapes: Shapes) -> Tape:
+    return copy_context().run(_run_in_context, function, recorder, shapes)
 
 
-def _run_in_context(
-    function: Callable[..., Any], recorder: Recorder, sizes: Mapping[str, int]
-) -> Tape:
+def _run_in_context(function: Callable[..., Any], recorder: Recorder, shapes: Shapes) -> Tape:
     RECORDER.set(recorder)
     inputs = {
-        name: promoted(as_objects([recorder.add("input", name, i) for i in range(size)]))
-        for name, size in sizes.items()
+        name: promoted(as_objects([recorder.add("input", name, i) for i in range(prod(shape))]))
+        for name, shape in shapes.items()
     }
-    entries = _entries(_call(Rebinder(True)(function), inputs))
+    entries = _entries(_call(Rebinder(True)(function), inputs, shapes))
     results = [*map(recorder.index, entries.flat)]
     if recorder.refusal:
         raise recorder.refusal
@@ -66,25 +67,26 @@ def _run_in_context(
     return Tape(tuple(steps), tuple(numbers[i] for i in results), entries.shape)
 
 
-def _call(function: Callable[..., Any], inputs: Mapping[str, Any]) -> Any:
-    named = {name: A[0] if name == "dt" else A for name, A in inputs.items()}
+def _call(function: Callable[..., Any], inputs: Mapping[str, Any], shapes: Shapes) -> Any:
+    named = {name: A.reshape(shapes[name]) for name, A in inputs.items()}
+    named = {name: A if A.ndim else A[()] for name, A in named.items()}
     return function(named.pop("x"), **named)
 
 
 def record(function: Callable[..., Any], **sizes: int) -> Tape:
     """The tape of a function of x and of further named vectors."""
-    return _run(function, Recorder(), sizes)
+    return _run(function, Recorder(), {name: (size,) for name, size in sizes.items()})
 
 
 class Function(NamedTuple):
-    """One of the user's, with the sizes of the arguments that it names."""
+    """One of the user's, with the shapes of the arguments that it names."""
 
     name: str
     function: Callable[..., Any]
-    sizes: dict[str, int]
+    shapes: Shapes
 
     @classmethod
-    def of(cls, name: str, function: Any, states: int, **offered: int) -> "Function":
+    def of(cls, name: str, function: Any, states: int, offered: Shapes) -> "Function":
         if not callable(function):
             raise TypeError(f"{name} must be a function, but is a {type(function).__name__}")
         try:
@@ -93,20 +95,20 @@ class Function(NamedTuple):
             raise TypeError(
                 f"{name} must be a Python function that takes the state first"
             ) from None
-        if offered.get(first.name):
+        if offered.get(first.name, (0,)) != (0,):
             raise TypeError(f"{name} must take the state first, as in {name}(x, {first.name})")
         for other in others:
             optional = other.default is not other.empty or "VAR" in other.kind.name
             if other.name not in offered and not optional:
                 raise TypeError(
                     f"{name} takes {other.name!r}, but after the state {first.name!r} it may name "
-                    f"only {' and '.join(offered)}"
+                    f"only {' and '.join(offered)}, or what is among the model's parameters"
                 )
         named = {other.name: offered[other.name] for other in others if other.name in offered}
-        for argument in (argument for argument, size in named.items() if not size):
+        for argument in (argument for argument, shape in named.items() if shape == (0,)):
             keyword = "controls" if argument == "u" else argument
             raise ValueError(f"{name} takes {argument}, so {keyword}= must give its length")
-        return cls(name, function, {"x": states, **named})
+        return cls(name, function, {"x": (states,), **named})
 
     def _place(self, error: BaseException | None = None) -> str:
         """The last line of the user's that ran, or else the start of the function."""
@@ -126,11 +128,11 @@ class Function(NamedTuple):
 
     def _recorded(self, recorder: Recorder) -> Tape:
         try:
-            return _run(self.function, recorder, self.sizes)
+            return _run(self.function, recorder, self.shapes)
         except Exception as error:
             if refusal := recorder.refusal:
                 raise self._refusal(str(refusal), refusal) from None
-            sizes = ", ".join(f"{k} of length {v}" for k, v in self.sizes.items() if k != "dt")
+            sizes = ", ".join(f"{k} of length {prod(s)}" for k, s in self.shapes.items() if s)
             problem = f"with {sizes}, it raised {type(error).__name__}: {str(error).rstrip('. ')}"
             remedy = "" if PLAIN_NUMPY in problem else f"; check those sizes, and {PLAIN_NUMPY}"
             raise self._refusal(problem + remedy, error) from error
@@ -140,9 +142,9 @@ class Function(NamedTuple):
         rng, rebind = np.random.default_rng(0), Rebinder(False)
         points = {
             name: np.array(
-                [rng.uniform(*_RANGES[k * (name != "dt")], size) for k in range(len(_RANGES))]
+                [rng.uniform(*_RANGES[k * (name != "dt")], prod(s)) for k in range(len(_RANGES))]
             )
-            for name, size in self.sizes.items()
+            for name, s in self.shapes.items()
         }
         shape = 1 + _ROUNDINGS, len(_RANGES)
         scales = epsilon * np.sign(np.arange(shape[0]))[:, np.newaxis]  # the first trial is exact
@@ -154,7 +156,9 @@ class Function(NamedTuple):
         def wrong(k: int) -> bool:
             try:
                 inputs = {name: A[k].copy() for name, A in points.items()}
-                plain = np.array(_entries(_call(rebind(self.function), inputs)), float).ravel()
+                plain = np.array(
+                    _entries(_call(rebind(self.function), inputs, self.shapes)), float
+                ).ravel()
             except Exception:  # outside its domain
                 return False
             if plain.shape != (recorded := trials[0, k]).shape:

@@ -26,13 +26,21 @@ _TURNING = 0.01
 
 @dataclass(frozen=True)
 class Space:
-    """`quaternions` and `state_angles` are places in a state, and `angles` in a measurement."""
+    """That of states or of measurements. `angles` and `quaternions` are places in one."""
 
     length: int
-    m: int
-    angles: tuple[int, ...]
-    state_angles: tuple[int, ...]
-    quaternions: tuple[int, ...]
+    angles: tuple[int, ...] = ()
+    quaternions: tuple[int, ...] = ()
+    world: bool = False  # whether a quaternion's error is a turn in that frame, or else the body's
+
+    @property
+    def size(self) -> int:
+        """That of an error."""
+        return self.length - len(self.quaternions)
+
+    @property
+    def angle_errors(self) -> list[int]:
+        return [j for i, j in self.parts() if i in self.angles]
 
     def parts(self) -> Iterator[tuple[int, int]]:
         """Where each number or quaternion starts, in a state and in its error."""
@@ -50,11 +58,17 @@ def _wrapped(angle: Any) -> Any:
     return angle - tau * np.rint(angle * (1 / tau))
 
 
+def _product(space: Space, attitude: Any, turn: Any) -> Any:
+    return multiply(turn, attitude) if space.world else multiply(attitude, turn)
+
+
 def _moved(space: Space, turn: Callable[..., Any], x: Any, y: Any) -> Any:
     """The state x, moved by the error y."""
     return np.hstack(
         [
-            multiply(x[i : i + 4], turn(y[j : j + 3])) if i in space.quaternions else x[i] + y[j]
+            _product(space, x[i : i + 4], turn(y[j : j + 3]))
+            if i in space.quaternions
+            else x[i] + y[j]
             for i, j in space.parts()
         ]
     )
@@ -65,15 +79,15 @@ def _difference(space: Space, rotation: Callable[..., Any], x: Any, y: Any) -> A
 
     def part(i: int) -> Any:
         if i in space.quaternions:
-            return rotation(x[i : i + 4], y[i : i + 4])
-        return _wrapped(x[i] - y[i]) if i in space.state_angles else x[i] - y[i]
+            return rotation(space, x[i : i + 4], y[i : i + 4])
+        return _wrapped(x[i] - y[i]) if i in space.angles else x[i] - y[i]
 
     return np.hstack([part(i) for i, _ in space.parts()])
 
 
 def _tidy(space: Space, tolerance: float | None, x: Any) -> Any:
     """With wrapped angles and unit quaternions, or infinity for one beyond the tolerance."""
-    for i in space.state_angles:
+    for i in space.angles:
         x[i] = _wrapped(x[i])
     for i in space.quaternions:
         length = np.linalg.norm(x[i : i + 4])
@@ -88,35 +102,59 @@ def _extent(space: Space, rotation: float, x: Any) -> Any:
 
 def _turn(space: Space, x: Any) -> Any:
     """The square of the largest angle in an error."""
-    sizes = dict.fromkeys(space.state_angles, 1) | dict.fromkeys(space.quaternions, 3)
+    sizes = dict.fromkeys(space.angles, 1) | dict.fromkeys(space.quaternions, 3)
     turns = [x[j : j + sizes[i]] for i, j in space.parts() if i in sizes]
     return max([turn @ turn for turn in turns] or [0])
 
 
-def _residual(space: Space, x: Any, y: Any) -> Any:
-    return [_wrapped(gap) if j in space.angles else gap for j, gap in enumerate(x - y)]
+def _rotation(space: Space, p: Any, q: Any) -> Any:
+    return to_rotation_vector(_product(space, conjugate(q), p))
+
+
+def _small_rotation(space: Space, p: Any, q: Any) -> Any:
+    return _product(space, conjugate(q) * (2 / (q @ q)), p)[1:]
+
+
+def _wrap(space: Space, x: Any) -> Any:
+    return [_wrapped(gap) if j in space.angle_errors else gap for j, gap in enumerate(x)]
+
+
+def _take(space: Space, x: Any) -> Any:
+    """With three entries for each quaternion: 0, or NaN if it is missing, or infinity if unfit."""
+
+    def verdict(q: Any) -> Any:
+        length = np.linalg.norm(q)
+        return np.where(np.isnan(length), length, np.where(abs(length - 1) <= NEARLY_UNIT, 0, inf))
+
+    parts = (
+        [verdict(x[i : i + 4])] * 3 if i in space.quaternions else x[i] for i, _ in space.parts()
+    )
+    return np.hstack([*parts])
 
 
 @cache
-def tapes_of(space: Space) -> dict[str, Tape]:
+def state_tapes(space: Space) -> dict[str, Tape]:
     """`nudge` and `unnudge` are `plus` and `minus` to first order, which Jacobians need."""
-    length, n, m = space.length, space.length - len(space.quaternions), space.m
-
-    def rotation(p: Any, q: Any) -> Any:
-        return to_rotation_vector(multiply(conjugate(q), p))
-
-    def small_rotation(p: Any, q: Any) -> Any:
-        return multiply(conjugate(q) * (2 / (q @ q)), p)[1:]
-
+    length, n = space.length, space.size
     return {
         "plus": record(partial(_moved, space, from_rotation_vector), x=length, y=n),
         "nudge": record(partial(_moved, space, lambda v: [1, *v * 0.5]), x=length, y=n),
-        "minus": record(partial(_difference, space, rotation), x=length, y=length),
-        "unnudge": record(partial(_difference, space, small_rotation), x=length, y=length),
+        "minus": record(partial(_difference, space, _rotation), x=length, y=length),
+        "unnudge": record(partial(_difference, space, _small_rotation), x=length, y=length),
         "tidy": record(partial(_tidy, space, None), x=length),
         "accept": record(partial(_tidy, space, NEARLY_UNIT), x=length),
         "extent": record(partial(_extent, space, 1), x=length),
         "smoother_extent": record(partial(_extent, space, _TURNING), x=length),
         "turn": record(partial(_turn, space), x=n),
-        "residual": record(partial(_residual, space), x=m, y=m),
     }
+
+
+@cache
+def measurement_tapes(space: Space) -> dict[str, Tape]:
+    length = space.length
+    tapes = {
+        "residual": record(partial(_difference, space, _rotation), x=length, y=length),
+        "wrap": record(partial(_wrap, space), x=space.size),
+        "take": record(partial(_take, space), x=length),
+    }
+    return tapes | ({"small_residual": state_tapes(space)["unnudge"]} if space.quaternions else {})

@@ -1,7 +1,7 @@
 """Running every method on one problem, side by side."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache
@@ -17,6 +17,7 @@ from .._checks.errors import NumericalError
 from .._core.filter import Filter
 from .._core.methods import METHODS, check_model, check_start, for_priors, specify
 from .._core.nonlinear import AnyModel, NonlinearModel
+from .._core.sensor_series import series_of
 from .._core.series import Series, predicts_first
 from ..kernels._host import DOUBLE_DOUBLE, OFFERED, SecondCore, Spec, clock_time, workspace_bytes
 from .plotting import new_figure
@@ -40,6 +41,7 @@ class _Row:
     failed_at: int | None
     sparse: bool
     elementary: float
+    sensors: dict[str, dict[str, float]]
 
     @property
     def label(self) -> str:
@@ -50,7 +52,11 @@ class _Row:
         numbers = [f"{value:,.0f}" for value in costs]
         failure = "-" if self.failed_at is None else f"step {self.failed_at}"
         cells = [cell.replace("nan", "-") for cell in (*numbers, f"{self.error:.1e}", failure)]
-        return _line(self.label, self.dtype, *cells, *[f"{self.elementary:.0f}"] * nonlinear)
+        lines = [_line(self.label, self.dtype, *cells, *[f"{self.elementary:.0f}"] * nonlinear)]
+        for name, own in self.sensors.items():
+            numbers = [f"{value:,.0f}".replace("nan", "-") for value in own.values()]
+            lines.append(_line(f"  {name}", "", *numbers))
+        return "\n".join(lines)
 
 
 def _line(method: str, dtype: str, *numbers: str) -> str:
@@ -93,7 +99,8 @@ class Comparison:
             and reading its x cost. `bytes` is the workspace. `error` is the largest of any state or
             standard deviation in any row, as a share of that deviation. `failed_at` is the row of a
             breakdown, or None. `sparse` tells whether the row is for specialised code.
-            `elementary` counts a step's sines and the like.
+            `elementary` counts a step's sines and the like. With several sensors, `sensors` has
+            the `median_ns`, `p99_ns` and `flops` of an update of each, by name.
 
         Examples
         --------
@@ -102,7 +109,7 @@ class Comparison:
         >>> table.to_records()[0]["error"] < 1e-9
         True
         """
-        return [asdict(row) for row in self._rows]
+        return [{k: v for k, v in asdict(row).items() if v != {}} for row in self._rows]
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return iter(self.to_records())
@@ -229,7 +236,29 @@ class _Problem:
         failed_at = done if done < self.series.length else None
         error = self.error(estimates, reference)
         costs = median, p99, core, everything, size
-        return [_Row(method, dtype, *costs, error, failed_at, sparse, elementary)]
+        return [
+            _Row(
+                method,
+                dtype,
+                *costs,
+                error,
+                failed_at,
+                sparse,
+                elementary,
+                _by_sensor(timed, counted),
+            )
+        ]
+
+
+def _by_sensor(timed: Filter, counted: Filter) -> dict[str, dict[str, float]]:
+    """The cost of an update of each sensor, from filters that have taken the series once."""
+    found, timing, flops = {}, timed.timing, counted.flops
+    assert flops
+    for name, own in timing.sensors.items() if timing else ():
+        times = np.maximum(np.subtract([own.median_ns, own.p99_ns], clock_time()), 0).tolist()
+        each = flops.sensors[name].total / own.count if own.count else nan
+        found[name] = dict(zip(("median_ns", "p99_ns", "flops"), (*times, each), strict=True))
+    return found
 
 
 def _sturdiest(P0: ArrayLike | None) -> str:
@@ -321,12 +350,13 @@ def compare(
             print(text, file=sys.stderr, flush=True)
 
     if z is None:
-        lengths = [len(A) for A in (u, dt, given) if A is not None and np.ndim(A)]
+        givens = given.values() if isinstance(given, Mapping) else [given]
+        lengths = [len(A) for A in (u, dt, *givens) if A is not None and np.ndim(A)]
         steps = [*lengths, SIMULATED_STEPS][0]
         z = simulate(model, x0, start, steps, rng=0, u=u, dt=dt, given=given)[1]
     report("compiling the reference")
     calls = Filter(model, x0, P0, _sturdiest(P0), sparse=False)._calls
-    series = Series(calls, z, u, dt, first, given=given)
+    series = series_of(calls, z, u, dt, first, *[None] * 5, given)
     if not series.length:
         raise ValueError("z must have at least one row")
     for name in series.arguments:

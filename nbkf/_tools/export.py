@@ -11,6 +11,7 @@ from .._core.doubts import warn_of_rounding
 from .._core.filter import Filter
 from ..kernels import _c
 from ..kernels._c import files
+from ..kernels._host import Table
 
 _KEYWORDS = """auto break case char const continue default do double else enum extern float for goto
     if inline int long register restrict return short signed sizeof static struct switch typedef
@@ -33,6 +34,19 @@ def _check_prefix(prefix: str) -> None:
             f"prefix must not be the name of a standard header, but is {prefix!r}; "
             f"try {prefix + '_kf'!r}"
         )
+
+
+def _refuse_what_c_lacks(kf: Filter) -> None:
+    spec, tapes = kf._handle.spec, getattr(kf.model, "_tapes", {}).values()
+    features = {
+        "several sensors": spec.parts,
+        "a Sensor's gate, iterations, student or quaternions": not spec.sizes.plain_sensor,
+        "control_noise": spec.sizes.noisy_controls,
+        "parameters": spec.sizes.parameters,
+        "np.interp": any(isinstance(step[0], Table) for tape in tapes for step in tape.steps),
+    }
+    if found := [name for name, used in features.items() if used]:
+        raise ValueError(f"exported C does not have {' or '.join(found)}")
 
 
 def export_c(
@@ -89,6 +103,7 @@ def export_c(
     if not isinstance(kf, Filter):
         raise TypeError(f"kf must be an nbkf.Filter, but is a {type(kf).__name__}")
     _check_prefix(prefix)
+    _refuse_what_c_lacks(kf)
     fixed, folder = flag("sparse", sparse), Path(directory)
     names, n = [str(name) for name in state_names], kf._handle.spec.sizes.length
     if len(names) not in (0, n):

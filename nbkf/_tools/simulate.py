@@ -14,8 +14,13 @@ from .._core.filter import Filter
 from .._core.methods import specify
 from .._core.model import Model
 from .._core.nonlinear import AnyModel, NonlinearModel
+from .._core.sensor import naming
+from .._core.sensor_series import by_sensor
 from .._core.series import Series, numbers_by_row
-from ..kernels._host import refuse_oversize
+from .._functions.space import Space, state_tapes
+from ..kernels._host import Spec, refuse_oversize
+
+_KEYWORDS = {"C": "control_noise"}
 
 
 def _transitions(
@@ -38,54 +43,90 @@ def _transitions(
 
 def _linear(
     model: Model, x: Array, states: Array, rng: np.random.Generator, u: Array, dt: ArrayLike
-) -> Array:
-    """Fill in the states that follow x, and return their measurements."""
+) -> list[Array]:
+    """Fill in the states that follow x, and return the measurements of each sensor."""
     for k, (Ft, Bt, noise) in enumerate(_transitions(model, states.shape[1], dt)):
         x = x @ Ft + rng.standard_normal((len(x), len(noise))) @ noise
         states[:, k] = x = x if Bt is None else x + u[k] @ Bt
-    z: Array = states @ model.H.T
-    z += rng.standard_normal(z.shape) @ model._R.factor
-    if not np.isfinite(z).all():
+    found = []
+    for part in model._parts or (model,):
+        z = states @ part.H.T
+        found.append(z + _with_tails(part, rng, rng.standard_normal(z.shape) @ part._R.factor))
+    if not all(np.isfinite(z).all() for z in found):
         raise ValueError(f"the states overflow within {len(u)} steps, since the model is unstable")
-    return z
+    return found
+
+
+def _with_tails(model: AnyModel, rng: np.random.Generator, noise: Array) -> Array:
+    """Gaussian noise as it is, or as Student's if the sensor has that."""
+    if (freedom := model._sensor.student) is None:
+        return noise
+    return np.asarray(noise * np.sqrt(freedom / rng.chisquare(freedom, (*noise.shape[:-1], 1))))
 
 
 def _nonlinear(
-    model: NonlinearModel, x: Array, states: Array, rng: np.random.Generator, **inputs: Array
-) -> Array:
-    linear, z = model._linear, np.empty((*states.shape[:2], model._space.m))
+    model: NonlinearModel,
+    x: Array,
+    states: Array,
+    rng: np.random.Generator,
+    inputs: dict[str, Array],
+    givens: list[Array],
+) -> list[Array]:
+    linear, parts = model._linear, model._parts or (model,)
+    found = [np.empty((*states.shape[:2], part._sensed.length)) for part in parts]
 
-    def of(name: str) -> Array:
-        values = model._evaluate(name, x=x, **row)
+    def of(part: NonlinearModel, name: str) -> Array:
+        values = part._evaluate(name, x=x, **row)
         if not np.isfinite(values).all():
-            raise ValueError(f"{name} gave NaN or infinity in step {k}")
+            raise ValueError(f"{_KEYWORDS.get(name, name)} gave NaN or infinity in step {k}")
         return values
 
-    def noise(name: str, constant: Noise) -> Array:
+    def noise(part: NonlinearModel, name: str, constant: Noise) -> Array:
         factor, size = constant.factor, len(constant.factor)
-        if name in model._tapes:
-            factor = check_covariances(f"the result of {name} in step {k}", of(name), size, 0)[1]
+        if name in part._tapes:
+            what = f"the result of {_KEYWORDS.get(name, name)} in step {k}"
+            factor = check_covariances(what, of(part, name), size, 0)[1]
         drawn: Array = rng.standard_normal((len(x), 1, size)) @ factor
         return drawn
 
     for k in range(states.shape[1] if len(x) else 0):
         row = {name: A[k] for name, A in inputs.items()}
         if row["dt"] != 0:
-            w, G = noise("Q", linear._Q), of("G") if "G" in model._tapes else linear.G
-            x = _moved(model, of("f"), (w if G is None else w @ G.mT)[:, 0])
-        states[:, k], measured = x, of("h") + noise("R", linear._R)[:, 0]
-        z[:, k] = model._evaluate("residual", x=measured, y=0 * measured)
-    return z
+            w, G = noise(model, "Q", linear._Q), of(model, "G") if "G" in model._tapes else linear.G
+            if model._control_noise:  # u is what was measured of the true control
+                row["u"] = row["u"] - noise(model, "C", model._control_noise)[:, 0]
+            x = _moved(model._space, of(model, "f"), (w if G is None else w @ G.mT)[:, 0])
+        states[:, k] = x
+        for name, part, z, given in zip(
+            model._sensors or [None], parts, found, givens, strict=True
+        ):
+            row["given"] = given[k]
+            with naming(name):
+                expected, drawn = of(part, "h"), noise(part, "R", part._linear._R)[:, 0]
+            z[:, k] = _moved(part._sensed, expected, _with_tails(part, rng, drawn))
+    return found
 
 
-def _moved(model: NonlinearModel, x: Array, error: Array) -> Array:
-    return model._evaluate("tidy", x=model._evaluate("plus", x=x, y=error))
+def _moved(space: Space, x: Array, error: Array) -> Array:
+    tapes = state_tapes(space)
+    return tapes["tidy"].evaluate(x=tapes["plus"].evaluate(x=x, y=error))
 
 
 def _rows(name: str, value: ArrayLike | None, shape: tuple[int, int]) -> Array:
     if value is None:
         return np.zeros(shape)
     return finite(name, shaped(name, numbers_of(name, value), shape, series=True), first_row=0)
+
+
+def _givens(model: AnyModel, spec: Spec, given: Any, steps: int) -> list[Array]:
+    if not spec.parts:
+        return [_rows("given", given, (steps, spec.sizes.givens))]
+    found, given = [], by_sensor(list(model._sensors), "given", given)
+    for name, sensor in zip(model._sensors, spec.sensors, strict=True):
+        with naming(name):
+            admit(sensor, False, z=np.zeros(steps), given=given.get(name))
+            found.append(_rows("given", given.get(name), (steps, sensor.sizes.givens)))
+    return found
 
 
 def simulate(
@@ -99,7 +140,7 @@ def simulate(
     u: ArrayLike | None = None,
     dt: ArrayLike | None = None,
     given: ArrayLike | None = None,
-) -> tuple[Array, Array]:
+) -> tuple[Array, Any]:
     """Draw states and measurements from a model.
 
     Parameters
@@ -143,7 +184,8 @@ def simulate(
         rng = np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise type(error)(f"rng must be a seed or a NumPy generator, but is {rng!r}") from None
-    admit(spec, True, z=np.zeros(steps), u=u, dt=dt, given=given)
+    admit(spec, True, z=np.zeros(steps), u=u, dt=dt, given=None if spec.parts else given)
+    givens = _givens(model, spec, given, steps)
     if u is None and spec.functions and spec.sizes.controls:
         warn_of_no_controls()
     u = _rows("u", u, (steps, spec.sizes.controls))
@@ -156,7 +198,8 @@ def simulate(
             intervals = numbers_by_row("dt", 1 if dt is None else dt, steps)
             dt = finite("dt", intervals, first_row=0)[:, np.newaxis]
             refuse_negative("dt", dt[:, 0])
-            given = _rows("given", given, (steps, spec.sizes.givens))
-            x = _moved(model, model._states("x0", x0), draw)
-            z = _nonlinear(model, x, states, rng, u=u, dt=dt, given=given)
-    return (states[0], z[0]) if runs is None else (states, z)
+            x = _moved(model._space, model._states("x0", x0), draw)
+            z = _nonlinear(model, x, states, rng, {"u": u, "dt": dt}, givens)
+    if runs is None:
+        states, z = states[0], [each[0] for each in z]
+    return states, dict(zip(model._sensors, z, strict=True)) if spec.parts else z[0]

@@ -21,6 +21,7 @@ from ...kernels._host import (
 from ..filter import Filter
 from ..methods import for_priors, specify
 from ..nonlinear import AnyModel
+from ..parameters import NO_PARAMETERS
 from ..reports import Flops, Timing, check_counted, deadline_of, flops_of, read_timing
 from ..series import kept_results, predicts_first
 from .arguments import detections, for_one_call, indices, repeated
@@ -107,6 +108,8 @@ class Bank(Dispatcher):
         specialising = not counted if sparse is None else flag("sparse", sparse)
         storage = options.pop("_storage", None)  # for tests: "shared", "together" or "apart"
         spec = specify(first_model(model, size), method, dtype, None, options)
+        if spec.parts:
+            raise ValueError("a bank takes a model with one Sensor, and not a dictionary of them")
         refuse_too_many(spec, size)
         models = models_of(model, size)
         spec, n = spec._replace(functions=functions_of(models), counted=counted), spec.sizes.n
@@ -116,6 +119,7 @@ class Bank(Dispatcher):
         self._template = Filter._of(spec, models[0], means[0] * bool(spec.functions), priors[0])
         self._every, self._starts = every, (models, means, priors)
         self._large = storage != "apart" if storage else size * spec.sizes.work >= _WORTH_THE_LOOP
+        self._large &= spec.sizes.plain_sensor
         population = Population(spec, size, models[0], self._large, threads)
         population.start(every, models, means, priors)
         population.compile(specialising, self._large)
@@ -123,7 +127,12 @@ class Bank(Dispatcher):
         self._one_prior = all(P is priors[0] for P in priors)
         self._remodelled: set[int] = set()  # members whose model is not their first
         known = priors[0] is not None and spec.method.name == method
-        able = self._one_prior and known and not (spec.functions or counted)
+        able = (
+            self._one_prior
+            and known
+            and spec.sizes.plain_sensor
+            and not (spec.functions or counted)
+        )
         alike = able and all(m is models[0] for m in models)
         self._alike = alike and (storage == "shared" if storage else size * n**3 >= _WORTH_SHARING)
         self._share()
@@ -284,9 +293,10 @@ class Bank(Dispatcher):
         calls, R = self._storage.calls or self._apart(), getattr(R, "_stack", R)
         found: Array = calls.distances(members, z, given, (UPDATING, None, None, None, None, R))
         if found is False:  # type: ignore[comparison-overlap]
-            which, z = self._distinct(members), detections(z, self._sizes.m, self._dtype)
-            zeros = np.zeros((len(which), self._sizes.m))
-            inputs = self._arguments(which).inputs(UPDATING, zeros, given=given, R=R)
+            which, z = self._distinct(members), detections(z, self._sizes.readings, self._dtype)
+            self._template._calls.refuse_unfit_quaternions("z", z)
+            plain = np.full((len(which), self._sizes.readings), 0.5)  # as fit for a quaternion
+            inputs = self._arguments(which).inputs(UPDATING, plain, given=given, R=R)
             keywords = Keywords(UPDATING | CHECKED, R=for_one_call("R", inputs.R))
             found = calls.distances(which, z, for_one_call("given", inputs.given), keywords)
             assert isinstance(found, np.ndarray)
@@ -531,6 +541,43 @@ class Bank(Dispatcher):
         if afresh:
             population.remember()
             self._begin_again()
+
+    def set_parameters(self, members: ArrayLike | None = None, /, **values: ArrayLike) -> None:
+        """Give some parameters of a nonlinear model new values, until those members are reset.
+
+        Parameters
+        ----------
+        members : indices or mask, optional
+            By default all.
+        **values : array_like
+            By name: one value for all those members, or with a first axis one for each.
+
+        Raises
+        ------
+        ValueError, TypeError
+            For bad input. Nothing has changed.
+
+        Examples
+        --------
+        >>> f, h = lambda x: x, lambda x, scale: scale * x
+        >>> model = nbkf.NonlinearModel(f, h, 0, 1, states=1, parameters={"scale": 1})
+        >>> bank = nbkf.Bank(model, 0, 1, size=2)
+        >>> bank.set_parameters(scale=[1, 2])
+        >>> bank.step([5, 5])
+        >>> bank.x.ravel()
+        array([2.5, 2. ])
+        """
+        declared, entries = getattr(self._template.model, "_parameters", NO_PARAMETERS), {}
+        if members is None and "members" not in declared:
+            members = values.pop("members", None)
+        which, population = self._distinct(members), self._storage.population
+        for name, value in values.items():
+            each = name in declared and np.ndim(value) > len(declared.shapes[name])
+            entries[name] = declared.entries(name, value, *[len(which)] * each, dtype=self._dtype)
+        for name, rows in entries.items():
+            population.members.set_parameters(which, declared.place(name), rows)
+        population.follow_last()
+        self._remodelled |= set(which.tolist())
 
     def _begin_again(self) -> None:
         self._storage.population.accounts(clear=True)

@@ -116,7 +116,10 @@ class Arguments:
         if u is not None:
             stacks["u"] = self.vectors("u", u, sizes.controls)
         if z is not None:
-            stacks["z"] = self.vectors("z", z, m)
+            stacks["z"] = self.vectors("z", z, m + sizes.turns)
+            for member, own in zip(self.which if sizes.turns else (), stacks["z"], strict=False):
+                with naming_no_row(unless=bool(self.rows)):
+                    checks.refuse_unfit_quaternions(f"member {member} of z", own)
         if given is not None:
             stacks["given"] = self.given(given, stacks.get("z"))
         if dt is not None:
@@ -225,7 +228,7 @@ class Arguments:
         refuse_oversize(32 * len(stack) * T * prod(shape), "run the series in parts")
         stack, missing = stack.reshape(len(stack), T, *one), np.zeros((1, T, m), bool)
         if name in "HR" and np.isnan(stack).any():
-            missing = ~missing if z is None else np.isnan(z[:, :, 0])
+            missing = ~missing if z is None else self.checks.missing_rows(np.isnan(z[:, :, 0]))
             stack = stack if each else np.broadcast_to(stack, (len(missing), T, *one))
         return self._checked(name, stack, np.broadcast_to(missing, (len(stack), T, m)), each, shape)
 

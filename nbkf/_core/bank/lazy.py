@@ -36,8 +36,9 @@ def run_lazily(
         m = np.shape(inputs["H"])[-2]
     if z.ndim == 2 and m == 1:
         z = z[..., np.newaxis]
-    if z.ndim != 3 or (z.shape[0], z.shape[2]) != (size, m) or np.isnan(z.shape[1]):
-        raise ValueError(f"z must have shape ({size}, T, {m}), but has shape {z.shape}")
+    readings = m + sizes.turns
+    if z.ndim != 3 or (z.shape[0], z.shape[2]) != (size, readings) or np.isnan(z.shape[1]):
+        raise ValueError(f"z must have shape ({size}, T, {readings}), but has shape {z.shape}")
     z, T = z.rechunk({1: -1, 2: -1}), z.shape[1]
     inputs = {name: getattr(A, "_stack", A) for name, A in inputs.items()}
     own = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._checks.arrays import Array, ArrayLike, checked, numbers_of, shaped
 from ..._checks.covariance import Covariance
-from ...kernels._host import Functions
+from ...kernels._host import Functions, Spec
 from ..methods import check_model
 from ..nonlinear import AnyModel, NonlinearModel
 from .arguments import blame, warn_if_meant_as_diagonals
@@ -35,6 +35,14 @@ def functions_of(models: list[AnyModel]) -> Functions | None:
     nonlinear = dict.fromkeys(model for model in models if isinstance(model, NonlinearModel))
     literals = [model._literals for model in nonlinear if model._tapes == first._tapes]
     return Functions(first._tapes, np.array(literals))
+
+
+def serving(spec: Spec, models: list[Any]) -> Spec:
+    """With code that serves all these models, and likewise each of their sensors."""
+    groups = models, *zip(*(model._parts for model in models if spec.parts), strict=True)
+    functions = [functions_of(list(group)) for group in groups]
+    parts = (part._replace(functions=own) for part, own in zip(spec.parts, functions, strict=False))
+    return spec._replace(functions=functions[0], parts=tuple(parts))
 
 
 def priors_of(P0: ArrayLike, count: int, n: int) -> list[Any]:

@@ -3,7 +3,7 @@
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
@@ -16,9 +16,11 @@ from ..._core.methods import check_model
 from ..._core.nonlinear import AnyModel
 from ..._core.series import Series, predicts_first
 from .curvature import judge
-from .families import Built, Variances
+from .families import Built
+from .free import Variances
 from .innovations import Innovations
-from .likelihood import Likelihood
+from .likelihood import Likelihood, series_for
+from .recordings import each_recording, naming_recording
 from .result import Fit
 from .search import Search
 
@@ -29,7 +31,7 @@ def fit(
     P0: ArrayLike,
     z: ArrayLike,
     u: ArrayLike | None = None,
-    free: str = "QR",
+    free: str | Sequence[str] = "QR",
     first: str = "predict",
     dt: ArrayLike | None = None,
     *,
@@ -48,10 +50,11 @@ def fit(
     x0, P0
         As for `Filter`. Use `np.inf` for a state that is unknown at the start.
     z, u, first, dt, given
-        As for `Filter.run`.
-    free : {"QR", "Q", "R"}
-        The covariances of a model whose variances are fitted. A variance of 0 stays 0, and
-        correlations stay as they are.
+        As for `Filter.run`. For several series, z is `Recordings`, and any of the others may be.
+    free : {"QR", "Q", "R"} or list of str
+        What of a model is fitted. A list may name "Q", "R", "control_noise", sensors, which stand
+        for their R, and parameters. A variance of 0 stays 0, and correlations stay as they are.
+        A noise that is a function gets a factor for each variance.
     guess : array_like
         The first parameters of a function.
     bounds : sequence of (low, high), optional
@@ -91,27 +94,31 @@ def fit(
         )
     family = Built(model, guess, bounds) if callable(model) else Variances(check_model(model), free)
     P0 = np.inf if P0 is None else P0
-    data = {"z": z, "u": u, "dt": dt, "first": first, "given": given}
+    data = each_recording({"z": z, "u": u, "dt": dt, "first": first, "given": given})
     with _reporting(sys.stderr.isatty() if progress is None else progress) as report:
         # Predicting a state of which nothing is known leaves it unknown.
         nothing_known = split_unknowns("P0", P0, len(family.samples[0]._linear.F))[1].all()
-        searched = data | {"first": "update"} if predicts_first(first) and nothing_known else data
-        likelihood = Likelihood(family, x0, P0, searched)
+        changed = {"first": "update"} if predicts_first(first) and nothing_known else {}
+        searched = [arguments | changed for arguments in data]
+        likelihood = Likelihood(family, x0, P0, *searched)
         _check_enough(likelihood.series, P0, len(family.guess))
         for _ in range(3):
             search = Search(lambda points: report(likelihood(points)), family)
             if search.value == -np.inf:
-                likelihood.filter(family.guess).run(**searched, keep="loglik")  # tells why
+                for number, arguments in enumerate(searched):
+                    with naming_recording(number, len(data)):
+                        likelihood.filter(family.guess).run(**arguments, keep="loglik")  # tells why
                 raise ValueError("the series has no finite likelihood at the guess")
-            search.run(variances=not callable(model))
+            search.run(variances=not callable(model) and bool((family.lower == 0).all()))
             errors, converged = judge(search)
             if not converged:
                 search.settle()
                 errors, converged = judge(search)
             if not (likelihood.fell_into_a_pole(search.x) or likelihood.doubt(search.x, converged)):
                 break
-        kf = likelihood.filter(search.x)
-        innovations = Innovations(kf, Series(kf._calls, **data))
+        filters = [likelihood.filter(search.x) for _ in data]
+        runs = [(kf, series_for(kf._calls, **own)) for kf, own in zip(filters, data, strict=True)]
+        innovations = Innovations(runs)
     # Innovations of 0 make the likelihood grow without end, until roundoff flattens it.
     converged &= not (np.isinf(errors).any() and innovations.mean_nis < 1e-12)
     result = Fit(
@@ -119,21 +126,22 @@ def fit(
         family.names,
         search.x,
         errors,
-        kf.loglik,
+        sum(kf.loglik for kf in filters),
         converged,
         innovations.mean_nis,
         innovations.whiteness(),
         innovations,
-        [f"z[{j}]" for j in range(len(innovations.counts))],
+        innovations.names,
     )
     for doubt in result._doubts():
         warnings.warn(doubt, RuntimeWarning, stacklevel=2)
     return result
 
 
-def _check_enough(series: Series, P0: ArrayLike, parameters: int) -> None:
-    measured = sum(np.isfinite(series.checked("z", *span)).sum() for span in series.chunks())
-    unknown = split_unknowns("P0", P0, series.checks.sizes.n)[1].sum()
+def _check_enough(recordings: list[Series], P0: ArrayLike, parameters: int) -> None:
+    chunks = (series.checked("z", *span) for series in recordings for span in series.chunks())
+    measured = sum(np.isfinite(z).sum() for z in chunks)
+    unknown = split_unknowns("P0", P0, recordings[0].checks.sizes.n)[1].sum() * len(recordings)
     if measured <= parameters + unknown:
         raise ValueError(
             f"too few rows: {parameters} parameters and {unknown} unknown states need more than "

@@ -1,59 +1,15 @@
 """Families of models, of which a fit chooses one by its parameters."""
 
 from collections.abc import Callable
-from copy import copy
 from typing import Any
 
 import numpy as np
 
-from ..._checks.arrays import Array, choice, finite, numbers_of
+from ..._checks.arrays import Array, finite, numbers_of
+from ..._core.methods import specify
 from ..._core.model import Model
 from ..._core.nonlinear import AnyModel, NonlinearModel
-
-
-class Variances:
-    """The parameters are the variances of Q or R that are not 0. Correlations stay as they are."""
-
-    def __init__(self, model: AnyModel, free: str) -> None:
-        for name in choice("free", free, ("QR", "RQ", "Q", "R")):
-            if name in getattr(model, "_tapes", ()):
-                raise ValueError(
-                    f"{name} is a function, so leave it out of free, or fit a function that "
-                    "builds the model"
-                )
-        self.samples, linear = [model], model._linear
-        self._noises = {"Q": linear._Q, "R": linear._R}
-        variances = {
-            f"{name}[{i}]": variance
-            for name, noise in self._noises.items()
-            for i, variance in enumerate(noise.matrix.diagonal())
-            if variance and name in free
-        }
-        self.names, self.guess = list(variances), np.array(list(variances.values()))
-        if not self.names:
-            raise ValueError(f"nothing is left to fit, since all variances of {free} stay 0")
-        self.lower, self.upper = 0 * self.guess, np.inf * self.guess
-        self._places = {  # a row for each parameter, with 1 at its variance
-            name: np.equal.outer(self.names, [f"{name}[{i}]" for i in range(len(noise.matrix))])
-            for name, noise in self._noises.items()
-        }
-        self._fixed = {name: ~places.any(axis=0) for name, places in self._places.items()}
-
-    def scaled(self, points: Array, name: str, factored: bool) -> Array:
-        """A stack of Q or R, or of their upper factors."""
-        scales = np.sqrt(points / self.guess) @ self._places[name] + self._fixed[name]
-        stack: Array = self._noises[name].held(factored) * (scales := scales[:, np.newaxis])
-        return stack if factored else stack * scales.mT
-
-    def model(self, parameters: Array) -> AnyModel:
-        sample, old = self.samples[0], self.samples[0]._linear
-        Q, R = (self.scaled(parameters[np.newaxis], name, False)[0] for name in "QR")
-        linear = type(old)(old.F, old.H, Q, R, old.B, old.G, old.biases)
-        if isinstance(sample, Model):
-            return linear
-        model = copy(sample)
-        model.__dict__["_linear"] = linear
-        return model
+from .free import Variances
 
 
 class Built:
@@ -97,7 +53,9 @@ Family = Variances | Built
 
 def _outline(model: AnyModel) -> tuple[Any, ...]:
     shapes = [np.shape(getattr(model._linear, name)) for name in "HBG"]
-    return type(model), shapes, getattr(model, "_tapes", None)
+    sizes = specify(model, "kf", float, None, {}).sizes._replace(biases=0)
+    parts = [_outline(part) for part in model._parts]
+    return type(model), shapes, sizes, getattr(model, "_tapes", None), parts
 
 
 def _limits(guess: Any, bounds: Any) -> tuple[Array, Array, Array]:

@@ -1,12 +1,14 @@
 """Whether a filter's innovations have the size and correlation that it expects, and are white."""
 
-from typing import Any
+from itertools import pairwise, starmap
+from typing import Any, cast
 
 import numpy as np
 
 from ..._checks.arrays import Array
 from ..._core.filter import Filter
 from ..._core.series import Series, nis_totals
+from ...kernels._host import INNOVATION, INNOVATION_COV, NIS, Handle
 
 _LAGS = 20
 _FEWEST_PAIRS = 20  # rows, from which a sum of products is about normal
@@ -21,24 +23,29 @@ class Innovations:
     right model are independent however far apart they are.
     """
 
-    def __init__(self, kf: Filter, series: Series) -> None:
-        m, every = series.rows, -(-series.length // _MOST_KEPT)
+    def __init__(self, runs: list[tuple[Filter, Series]]) -> None:
+        calls, length = runs[0][0]._calls, sum(series.length for _, series in runs)
+        sensors = calls.sensors or {"z": calls}
+        self.names = [f"{name}[{j}]" for name, own in sensors.items() for j in range(own.sizes.m)]
+        m, every, done = len(self.names), -(-length // _MOST_KEPT), 0
         self.counts, self._products = np.zeros(m, int), np.zeros((m, _LAGS + 1))
         self._tails = np.zeros((m, _LAGS))
         self._pairs, totals, kept = np.zeros((4, m, m)), np.zeros(3), []
         size = max(1, _MOST_NUMBERS // m**2)
-        for start in range(0, series.length, size):
-            stop = min(start + size, series.length)
-            z, innovations, S, nis = _step_through(kf, series, start, stop)
+        spans = ((*run, k) for run in runs for k in range(0, run[1].length, size))
+        for kf, series, start in spans:
+            innovations, S, sums = _step_through(
+                kf, series, start, min(start + size, series.length)
+            )
             variances = S.diagonal(0, 1, 2)
             deviations = np.sqrt(np.where(variances > 0, variances, np.nan))
             for j, column in enumerate((standard := innovations / deviations).T):
                 self._add(j, column[np.isfinite(column)])
             self._add_pairs(standard, S / deviations[:, np.newaxis] / deviations[..., np.newaxis])
-            totals += nis_totals(z, innovations, nis)
-            kept.append(np.stack([innovations, deviations])[:, -start % every :: every].copy())
+            kept.append(np.stack([innovations, deviations])[:, -done % every :: every].copy())
+            totals, done = totals + sums, done + len(S)
         self.mean_nis, self.expected_nis = (totals[1:] / (totals[0] or np.nan)).tolist()
-        self.rows = np.arange(0, series.length, every)
+        self.rows = np.arange(0, length, every)
         self.values, self.deviations = np.concatenate(kept, axis=1)
 
     def _add(self, j: int, new: Array) -> None:
@@ -86,8 +93,24 @@ class Innovations:
 
 
 def _step_through(kf: Filter, series: Series, start: int, stop: int) -> list[Array]:
-    """z, the innovations, their covariances and nis. Only single steps tell the covariances."""
-    innovations, S, nis = (np.empty((stop - start, *[series.rows] * axes)) for axes in (1, 2, 0))
+    """The innovations of all sensors, their covariances, and the totals of nis.
+
+    Only single steps tell the covariances. What a gate refused counts as missing.
+    """
+    parts, rows = list(getattr(series, "parts", {"": series}).values()), stop - start
+    ends = np.cumsum([0, *(part.rows for part in parts)])
+    places, totals = [*starmap(slice, pairwise(ends))], np.zeros(3)
+    innovations, S = np.empty((rows, ends[-1])), np.zeros((rows, ends[-1], ends[-1]))
+    nis = np.empty((len(parts), rows))
     for k, _ in enumerate(series.steps(kf, start, stop)):
-        innovations[k], S[k], nis[k] = kf.innovation, kf.innovation_cov, kf.nis
-    return [series.checked("z", start, stop), innovations, S, nis]
+        for j, (part, at) in enumerate(zip(parts, places, strict=True)):
+            read = cast(Handle, part.checks.handle).get
+            innovations[k, at], S[k, at, at], nis[j, k] = map(
+                read, (INNOVATION, INNOVATION_COV, NIS)
+            )
+    for part, at, own in zip(parts, places, nis, strict=True):
+        if (gate := part.checks.origin.model._sensor.gate) is not None:
+            innovations[own > gate, at] = np.nan
+        missing = part.checks.missing_rows(np.isnan(part.checked("z", start, stop)))
+        totals += nis_totals(np.where(missing, np.nan, 0), innovations[:, at], own)
+    return [innovations, S, totals]

@@ -1,4 +1,4 @@
-"""The log-likelihood of one series under many models at once.
+"""The log-likelihood of some series under many models at once.
 
 `sqrt` takes the first rows, in which states are unknown or vague. On a long series `kf` takes the
 rest, in a bank's lanes. `sqrt` does it all wherever `kf` breaks down, or if they disagree. But
@@ -10,7 +10,7 @@ So if a prediction comes before the first measurement, or a search is drawn into
 terms are left out. What remains is the likelihood of the other measurements, given those.
 """
 
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Any
 
 import numpy as np
@@ -18,12 +18,13 @@ import numpy as np
 from ..._checks.arrays import Array, ArrayLike
 from ..._checks.covariance import Noise, has_unknowns, split_unknowns
 from ..._checks.errors import NumericalError
-from ..._core.bank.starts import functions_of
+from ..._core.bank.starts import serving
 from ..._core.calls import Calls
 from ..._core.filter import Filter
 from ..._core.methods import for_priors, specify
 from ..._core.nonlinear import AnyModel
 from ..._core.passes import filter_series, may_settle
+from ..._core.sensor_series import series_of
 from ..._core.series import Series
 from ...kernels._host import (
     COVARIANCE,
@@ -38,7 +39,9 @@ from ...kernels._host import (
     core_count,
     lanes_for,
 )
-from .families import Built, Family, Variances
+from .families import Built, Family
+from .free import Variances
+from .recordings import naming_recording
 
 _AT_ONCE = 32  # members, which bounds the memory
 _WORTH_KF, _WORTH_THREADS = 10**6, 10**7  # in multiply-adds of one pass
@@ -51,9 +54,10 @@ class _Candidates:
 
     def __init__(self, family: Family, method: str, x0: ArrayLike, P0: ArrayLike) -> None:
         spec = for_priors(specify(family.samples[0], method, float, None, {}), [P0])
-        self.single = spec._replace(functions=functions_of(family.samples))
+        self.single = serving(spec, family.samples)
         self._together = self.single._replace(lanes=lanes_for(self.single) if method == "kf" else 1)
         self._family, self._start, self._handle = family, (x0, P0), Handle(Workspace(self.single))
+        self._handle.count_refusals()
         members = Members(self._together, len(family.samples))
         for i, model in enumerate(family.samples):
             self.calls = Calls.start(self._handle, model, x0, P0)
@@ -78,8 +82,7 @@ class _Candidates:
         members, family = self._fresh(len(points)), self._family
         which = np.minimum(np.arange(members.slots), len(points) - 1)
         if isinstance(family, Variances):
-            held = self._handle.holds_factor
-            members.set_noises(*(family.scaled(points[which], k, held(k)) for k in "QR"))
+            members.set_each(family.fields(points[which], self._handle))
         for i, model in enumerate(models):
             Calls.start(self._handle, model, *self._start)
             members.fill(np.flatnonzero(which == i), self._handle)
@@ -102,57 +105,64 @@ class _Candidates:
         return value if np.isfinite(value) else -np.inf, sum(s.stop - s.start for s in spans)
 
 
+def series_for(
+    calls: Calls, z: Any, first: str, u: Any = None, dt: Any = None, given: Any = None
+) -> Series:
+    return series_of(calls, z, u, dt, first, *[None] * 5, given)
+
+
+def _predicts_before_measuring(series: Series) -> bool:
+    return series.predict_first or bool(series.length and np.isnan(series.checked("z", 0, 1)).all())
+
+
 class Likelihood:
     """Calling it with rows of parameters gives a value for each, or −∞ where there is none."""
 
-    def __init__(self, family: Family, x0: ArrayLike, P0: ArrayLike, data: dict[str, Any]) -> None:
-        self._family, self._start, self._sqrt = (
-            family,
-            (x0, P0),
-            _Candidates(family, "sqrt", x0, P0),
-        )
-        self.series = series = Series(self._sqrt.calls, **data)
-        for span in series.chunks():
-            for name in series.arguments:
-                series.checked(name, *span)
-        n = series.checks.sizes.n
-        work = series.length * series.checks.sizes.work
-        self._threads = core_count() if work > _WORTH_THREADS else 1
-        self._head = self._rows_to_settle() if work > _WORTH_KF else series.length
-        self._kf = None
-        if self._head < series.length:
-            finite, unknown = split_unknowns("P0", P0, n)
-            self._kf = _Candidates(
-                family, "kf", x0, Noise("P0", finite, n).matrix + np.diag(unknown)
-            )
+    def __init__(self, family: Family, x0: ArrayLike, P0: ArrayLike, *data: dict[str, Any]) -> None:
+        self._family, self._start = family, (x0, P0)
+        self._sqrt, self.series = _Candidates(family, "sqrt", x0, P0), list[Series]()
+        for number, arguments in enumerate(data):
+            with naming_recording(number, len(data)):
+                self.series.append(series := series_for(self._sqrt.calls, **arguments))
+                for span, name in product(series.chunks(), series.arguments):
+                    series.checked(name, *span)
+        self._sizes, lengths = self._sqrt.calls.sizes, [series.length for series in self.series]
+        self._rows, self._kf, self._heads = sum(lengths), None, lengths
+        self._threads = core_count() if max(lengths) * self._sizes.work > _WORTH_THREADS else 1
+        if max(lengths) * self._sizes.work > _WORTH_KF:
+            self._heads = [*map(self._rows_to_settle, self.series)]
+        if self._heads != lengths:
+            finite, unknown = split_unknowns("P0", P0, n := self._sizes.n)
+            vague = Noise("P0", finite, n).matrix + np.diag(unknown)
+            self._kf = _Candidates(family, "kf", x0, vague)
         self.filter(family.guess)  # so that nothing compiles later
         self._diffuse = has_unknowns(P0)
-        unmeasured = np.isnan(series.checked("z", 0, 1)).all() if series.length else False
-        self._sqrt.conditional = self._diffuse and (series.predict_first or bool(unmeasured))
-        self._settles = may_settle(series) and self._pays(series.length)
+        self._sqrt.conditional = self._diffuse and any(map(_predicts_before_measuring, self.series))
+        self._settles = any(map(may_settle, self.series)) and self._pays(self._rows)
         if self._settles:
             self._each_alone(family.guess[np.newaxis], [])
 
     def _pays(self, settled: float) -> bool:
         """Whether a single filter that has settled for so many rows is faster than a bank."""
-        sizes, rows = self.series.checks.sizes, self.series.length
+        sizes, rows = self._sizes, self._rows
         means = settled * (10 + sizes.n * (sizes.n + sizes.m) // 8)
-        alone = _START_NS + (rows - settled) * sizes.step_ns + means
+        alone = _START_NS * len(self.series) + (rows - settled) * sizes.step_ns + means
         return alone < rows * sizes.step_ns / _BANK_GAIN
 
     def _each_alone(self, points: Array, models: list[AnyModel]) -> Array:
-        found = [self._sqrt.alone(*each, self.series) for each in zip_longest(points, models)]
-        values, settled = zip(*found, strict=True)
-        self._settles = self._pays(sum(settled) / len(settled))
-        return np.array(values)
+        each = list(zip_longest(points, models))
+        found = [[self._sqrt.alone(*one, series) for one in each] for series in self.series]
+        values, settled = np.sum(found, axis=0).T
+        self._settles = self._pays(settled.mean())
+        return np.asarray(values)
 
-    def _rows_to_settle(self) -> int:
+    def _rows_to_settle(self, series: Series) -> int:
         """Enough for the data to determine every state, and for no variance to be falling fast."""
         members = self._sqrt.start(self._family.guess[np.newaxis], self._family.samples[:1])[0]
-        rows, length, before = 0, self.series.length, np.array(np.nan)
-        while rows < length:
-            done, rows = rows, min(rows + 4 + rows // 4, length)
-            self._run(members, done, rows)
+        rows, before = 0, np.array(np.nan)
+        while rows < series.length:
+            done, rows = rows, min(rows + 4 + rows // 4, series.length)
+            self._run(members, series, done, rows)
             if (4 * (variances := members.read(COVARIANCE)[0].diagonal()) >= before).all():
                 break
             before = variances
@@ -160,7 +170,9 @@ class Likelihood:
 
     def filter(self, parameters: Array) -> Filter:
         """A single filter. It takes the general kernels, since it runs once."""
-        return Filter._of(self._sqrt.single, self._family.model(parameters), *self._start)
+        kf = Filter._of(self._sqrt.single, self._family.model(parameters), *self._start)
+        kf._handle.count_refusals()
+        return kf
 
     def doubt(self, parameters: Array, converged: bool) -> bool:
         """Whether `kf` has spoiled a search that ended here. From now on `sqrt` runs alone."""
@@ -197,16 +209,18 @@ class Likelihood:
     def _values(self, points: Array, models: list[AnyModel], kf: _Candidates | None) -> Array:
         if self._settles:
             return self._each_alone(points, models)
-        head, length = self._sqrt.start(points, models)[0], self.series.length
-        values = self._run(head, 0, self._head if kf else length)
-        if kf:
-            rest, which = kf.start(points, models)
-            rest.set_estimates(head.read(MEAN)[which], head.read(COVARIANCE)[which])
-            values += self._run(rest, self._head, length)
+        values = np.zeros(len(points))
+        for series, rows in zip(self.series, self._heads, strict=True):
+            head = self._sqrt.start(points, models)[0]
+            values += self._run(head, series, 0, rows if kf else series.length)
+            if kf and rows < series.length:
+                rest, which = kf.start(points, models)
+                rest.set_estimates(head.read(MEAN)[which], head.read(COVARIANCE)[which])
+                values += self._run(rest, series, rows, series.length)
         return values
 
-    def _run(self, members: Members, first: int, last: int) -> Array:
-        series, sound = self.series, np.ones(members.size, bool)
+    def _run(self, members: Members, series: Series, first: int, last: int) -> Array:
+        sound = np.ones(members.size, bool)
         for start, stop in series.chunks(first):
             if start >= last or not sound.any():
                 break

@@ -24,12 +24,13 @@ class Fit:
         The model with the fitted parameters.
     names : list of str
     parameters : ndarray
-        Those of the function, or the variances of Q and then of R that were free and not 0.
+        Those of the function, or the free variances that are not 0 and then the model's parameters.
     standard_errors : ndarray
         From the observed information. NaN for a parameter at a bound, such as a variance of 0, and
         infinite for one that the data do not determine.
     loglik : float
-        That of a `Filter` with the fitted model on the series.
+        That of a `Filter` with the fitted model on the series, except that a row which a sensor's
+        gate refuses counts as if it lay on the gate.
     converged : bool
         Whether the search ended at a maximum.
     mean_nis : float

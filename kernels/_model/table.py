@@ -1,0 +1,8 @@
+"""The functions in the table at `ws.functions.code`, which _trace/functions.py defines."""
+
+FUNCTIONS: tuple[str, ...] = "move", "sense", "correct", "tidy", "gap", "wrap"
+FUNCTIONS += "sense_slope", "move_pair", "sense_pair"  # only for sigma points
+FUNCTIONS += "take", "sense_again"  # only for sensors that keep their readings
+MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR, TAKE, SENSE_AGAIN = (
+    range(len(FUNCTIONS))
+)
