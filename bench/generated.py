@@ -78,12 +78,16 @@ def _compiled(model, n, together):
     generator = ca.CodeGenerator("step")
     generator.add(ca.Function("step", [old, z], [ca.cse(ca.densify(new))]))
     source = f"#define SIZE {old.numel()}\n#define ROWS {z.numel()}\n{generator.dump()}{LOOP}"
+    return library(source).run, tuple(held.get_triplet())
+
+
+def library(source):
     path = BUILD / f"casadi-{hashlib.sha256((source + str(FLAGS)).encode()).hexdigest()[:12]}.so"
     if not path.exists():
         BUILD.mkdir(parents=True, exist_ok=True)
         command = ["gcc", *FLAGS, "-xc", "-", "-lm", "-o", path]
         subprocess.run(command, input=source, text=True, check=True)
-    return ctypes.CDLL(str(path)).run, tuple(held.get_triplet())
+    return ctypes.CDLL(str(path))
 
 
 def _runner(model, x0, P0, z, together):

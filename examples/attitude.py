@@ -32,7 +32,9 @@ def h(x):
 
 def model():
     Q, R = np.repeat([(0.01 * DT) ** 2, 1e-10 * DT], 3), np.repeat([1, 25], 3)
-    return nbkf.NonlinearModel(f, h, Q, R, states=7, controls=3, quaternions=[0])
+    # In the world's frame, the error about each axis keeps its meaning as the body turns.
+    sizes = {"states": 7, "controls": 3, "quaternions": [0]}
+    return nbkf.NonlinearModel(f, h, Q, R, **sizes, attitude_error="world")
 
 
 def recorded(path):

@@ -1,15 +1,17 @@
 """A car's position from an inertial sensor, satellite fixes and the speed of its wheels.
 
-    python examples/navigator.py [FOLDER] [--plot FIGURE.png]
+    python -m examples.navigator [FOLDER]
 
-The folder has imu.csv, gnss.csv, wheels.csv and reference.csv, each with the time first. Without
-one, a drive is simulated. Axes are north, east and down.
+The folder has imu.csv, gnss.csv, wheels.csv and reference.csv, each with the time first, as made
+from a drive of Schafer et al., "A commute in data: the comma2k19 dataset". Without one, a drive
+is simulated. Axes are north, east and down.
 """
 
-import argparse
+import sys
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
 import nbkf
 from nbkf.quaternion import conjugate, from_rotation_vector, multiply, rotate
@@ -85,36 +87,22 @@ def start(poses):
     return np.r_[poses[0, :6], poses[0, 6:] / np.linalg.norm(poses[0, 6:]), np.zeros(6)]
 
 
-def horizontal_errors(x, poses):
-    return np.hypot(*(x - poses[:, :2]).T)
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", nargs="?")
-    parser.add_argument("--plot")
-    arguments = parser.parse_args()
-    t, u, z, poses = recorded(arguments.folder) if arguments.folder else simulated()
+def plot(folder=None):
+    t, u, z, poses = recorded(folder) if folder else simulated()
     kf, dt = nbkf.Filter(model, start(poses), P0), np.diff(t, prepend=0)
-    found = {"filtered": kf.copy().run(z, u, dt=dt), "smoothed": kf.smooth(z, u, dt=dt)}
-    errors = {name: horizontal_errors(each.x[:, :2], poses) for name, each in found.items()}
-    for name, error in errors.items():
-        print(f"{name}: {np.sqrt(np.mean(error**2)):.4f} m of horizontal error")
-    print(f"log-likelihood {kf.loglik:.3f}")
-    if arguments.plot:
-        from matplotlib.figure import Figure
-
-        figure = Figure(figsize=(10, 4), layout="constrained")
-        track, error = figure.subplots(1, 2)
-        track.plot(z["gnss"][:, 1], z["gnss"][:, 0], ".", color="0.7", ms=3, label="fixes")
-        for name, each in found.items():
-            track.plot(each.x[:, 1], each.x[:, 0], label=name)
-            error.plot(t, errors[name])
-        track.set(xlabel="east, m", ylabel="north, m")
-        error.set(xlabel="time, s", ylabel="horizontal error, m")
-        track.legend()
-        figure.savefig(arguments.plot)
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    track, errors = figure.subplots(1, 2)
+    track.plot(z["gnss"][:, 1], z["gnss"][:, 0], ".", color="0.7", ms=3, label="fixes")
+    for name, call in {"filtered": kf.copy().run, "smoothed": kf.smooth}.items():
+        x = call(z, u, dt=dt).x
+        error = np.hypot(*(x[:, :2] - poses[:, :2]).T)
+        track.plot(x[:, 1], x[:, 0], label=f"{name}, RMSE {np.sqrt(np.mean(error**2)):.4f} m")
+        errors.plot(t, error)
+    track.set(xlabel="east, m", ylabel="north, m")
+    errors.set(xlabel="time, s", ylabel="horizontal error, m")
+    track.legend()
+    return figure
 
 
 if __name__ == "__main__":
-    main()
+    plot(*sys.argv[1:]).savefig("navigator.png")

@@ -107,6 +107,8 @@ class StructMembers:
             name == "overrides" and not self.kind.owns
         ):
             return False
+        if name.startswith("diagonal_"):
+            return False
         if name in ("screened", "subtracts"):
             return self.screened and getattr(real, name)
         if name == "gate" and usual and not self.gated:

@@ -258,7 +258,8 @@ def _array(field: Field, struct: Struct) -> Matrix:
 
 def _nested(layout: Layout, offset: int, struct: Struct) -> Struct:
     inner = layout.bind(struct._storage, struct._base + offset)
-    inner._bytes = getattr(struct, "_bytes", None)
+    if hasattr(struct, "_bytes"):
+        inner._bytes = struct._bytes
     return inner
 
 

@@ -105,7 +105,7 @@ def at_offset(builder: Any, address: Any, offset: Any, kind: Any) -> Any:
 
 def _loader(stored: Any, returned: Any) -> Any:
     def emit(context: Any, builder: Any, values: Any) -> Any:
-        pointer = at_offset(builder, *values, context.get_data_type(stored))
+        pointer = at_offset(builder, values[0], values[1], context.get_data_type(stored))
         return context.cast(builder, builder.load(pointer, align=1), stored, returned)
 
     def load(address: int, offset: int) -> Any:

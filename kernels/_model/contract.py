@@ -107,6 +107,8 @@ class Method:
     update_block: Callable[[Struct, Struct, Struct], int] = do_nothing
     # `update` without its target, which serves for the first pass under Student's t.
     weigh: Callable[[Struct, Struct, Struct], int] = do_nothing
+    # `predict` that adds the noise of the controls itself, which is then not in `ws.Q`.
+    predict_noisily: Callable[[Struct, Struct, Struct], int] = do_nothing
     needs_biases: bool = False
     passes_repeats: bool = False  # whether an exact measurement of what is known is no breakdown
     in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one

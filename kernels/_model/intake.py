@@ -306,7 +306,7 @@ def take_sensor(
 
 @kernel
 def take_parameters(ws: Struct, view: ArgumentView) -> bool:
-    fit = ws.parameters > 0 and length(view) == ws.parameters
+    fit: bool = ws.parameters > 0 and length(view) == ws.parameters
     for j in range(ws.parameters if fit else 0):
         fit &= abs(item(view, j)) <= largest(ws.parameter_values)
     for j in range(ws.parameters if fit else 0):

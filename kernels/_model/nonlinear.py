@@ -12,9 +12,24 @@ from .._jit.argument_views import ArgumentView, is_absent
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import HOST, INTEGER, Fields, Matrix, Struct, lasting
 from .._jit.native import evaluate
-from ..linalg import all_finite, copy, fill, first_columns, largest, pick, real
+from ..linalg import (
+    all_between,
+    all_finite,
+    copy,
+    corner,
+    diagonal,
+    fill,
+    first_columns,
+    first_rows,
+    largest,
+    pick,
+    real,
+    smallest_square,
+    sqrt,
+    transient,
+)
 from .intake import OVERRIDE_F, OVERRIDE_Q, OVERRIDE_R
-from .matrices import hold_covariance, load_matrix, load_row
+from .matrices import FACTORED, REGULAR, hold_covariance, load_matrix, load_row
 from .prepare import blank_missing, defer_blanks, refresh_dynamics, weigh_sensors
 from .sizes import Sizes
 from .status import (
@@ -107,8 +122,20 @@ def take_point(ws: Struct, view: ArgumentView) -> bool:
 
 
 @kernel
-def _hold(ws: Struct, C: Matrix, how: int) -> bool:
+def _hold_any(ws: Struct, C: Matrix, how: int) -> bool:
     return all_finite(C) and hold_covariance(C, ws.call.S, ws.call.rest, how, False)
+
+
+@kernel
+def _hold_diagonal(ws: Struct, C: Matrix, how: int) -> bool:
+    """For a function that returns variances."""
+    row = transient(first_rows(corner(ws.call.S, C.shape[0]), 1))
+    diagonal(row, C)
+    if not all_between(row, smallest_square(C) if how & REGULAR else real(C, 0), largest(C)):
+        return False
+    for j in range(C.shape[0] if how & FACTORED else 0):
+        C[j, j] = sqrt(row[0, j])
+    return True
 
 
 @kernel
@@ -124,11 +151,12 @@ def linearise_dynamics(ws: Struct, point: Matrix, account: int) -> int:
         return BAD_F_SLOPE
     if ws.varies.G and not all_finite(model.Gt):
         return BAD_G
-    if ws.varies.Q and not (ws.overrides & OVERRIDE_Q or _hold(ws, model.Q, ws.holds.Q)):
+    hold = pick(ws.diagonal_Q, _hold_diagonal, _hold_any)
+    if ws.varies.Q and not (ws.overrides & OVERRIDE_Q or hold(ws, model.Q, ws.holds.Q)):
         return BAD_Q
     if ws.noisy_controls and not all_finite(model.Bt):
         return BAD_F_SLOPE
-    if ws.varies.C and not _hold(ws, model.C, ws.holds.C):
+    if ws.varies.C and not pick(ws.diagonal_C, _hold_diagonal, _hold_any)(ws, model.C, ws.holds.C):
         return BAD_C
     ws.stale |= OVERRIDE_F | (OVERRIDE_Q if ws.varies.noise else 0)
     refresh_dynamics(ws)
@@ -148,7 +176,8 @@ def linearise_sensor(ws: Struct, point: Matrix) -> int:
         return BAD_H
     if not all_finite(ws.model.H):
         return BAD_H_SLOPE
-    if ws.varies.R and not (ws.overrides & OVERRIDE_R or _hold(ws, ws.model.R, ws.holds.R)):
+    hold = pick(ws.diagonal_R, _hold_diagonal, _hold_any)
+    if ws.varies.R and not (ws.overrides & OVERRIDE_R or hold(ws, ws.model.R, ws.holds.R)):
         return BAD_R
     pick(ws.screened, weigh_sensors, do_nothing)(ws)
     pick(ws.in_blocks, defer_blanks, blank_missing)(ws)

@@ -44,7 +44,7 @@ from .specialised import (
 
 
 @kernel
-def _add_control_noise(ws: Struct) -> None:
+def add_control_noise(ws: Struct) -> None:
     """Add B C Bᵀ to the noise of the step, where B is the slope of f by u."""
     CBt = first_rows(ws.control_spread, ws.controls)
     multiply(CBt, ws.model.C, ws.model.Bt)
@@ -67,7 +67,8 @@ def _take_discrete(ws: Struct) -> None:
             ws.method.form.spread_noise(ws, current_Q(ws))
         else:
             copy(ws.Q, current_Q(ws))
-        pick(ws.noisy_controls, _add_control_noise, do_nothing)(ws)
+        if not ws.stacks_controls:
+            pick(ws.noisy_controls, add_control_noise, do_nothing)(ws)
 
 
 @Trait.PREPARES

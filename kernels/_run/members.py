@@ -123,7 +123,8 @@ def _take_all(
     first: Struct, members: Matrix, z: Any, u: Any, dt: Any, given: Any, keywords: Any, request: int
 ) -> int:
     """Returns how many members took their arguments before one did not, or −1."""
-    count, checked, none = members.shape[1], request & CHECKED, view_of(None)
+    count: int = members.shape[1]
+    checked, none = request & CHECKED, view_of(None)
     zs, us = by_member(z, count, 1, first.m == 1), by_member(u, count, 1, first.controls == 1)
     dts, givens = by_member(dt, count, 0, True), by_member(given, count, 1, first.givens == 1)
     Fs = by_member(member(keywords, AT_F), count, 2, first.n == 1)

@@ -32,7 +32,7 @@ from .._model.intake import (
     take_sensor,
 )
 from .._model.nonlinear import absorb, linearise_dynamics, take_given
-from .._model.prepare import prepare_dynamics
+from .._model.prepare import add_control_noise, prepare_dynamics
 from .._model.specialised import PUBLISH, SMOOTH_ROW, THE_DYNAMICS, THE_STATE, attempt, call_special
 from .._model.status import BAD_INPUT, GATED, OK, REFUSED, SOUND
 from .._model.table import GAP
@@ -235,6 +235,7 @@ def filter_rows(
 def _smooth_nonlinear(ws: Struct, x: Matrix, M: Matrix) -> int:
     """Smooth the error of the filtered point. That of the next row is measured from f of it."""
     cause = linearise_dynamics(ws, ws.readout.point, SMOOTH)
+    pick(ws.stacks_controls, add_control_noise, do_nothing)(ws)
     evaluate(ws, GAP)
     fill(x, real(x, 0))
     return cause or ws.method.smoother.step(ws, x, M) or absorb(ws, ws.readout, ws.readout.point)

@@ -56,7 +56,8 @@ NO_UPDATE = -1
 
 @kernel
 def _predict_nonlinear(ws: Struct, prior: Struct, state: Struct) -> int:
-    cause: int = linearise_dynamics(ws, state.point, PREDICT) or ws.method.predict(ws, prior, state)
+    way = pick(ws.stacks_controls, ws.method.predict_noisily, ws.method.predict)
+    cause: int = linearise_dynamics(ws, state.point, PREDICT) or way(ws, prior, state)
     copy(prior.point, ws.functions.ahead)
     if ws.method.samples and cause == SOUND:
         cause = absorb(ws, prior, prior.point)

@@ -101,7 +101,7 @@ class Spec(NamedTuple):
     def strip(self) -> int:
         """The columns that a specialised product with F takes at once, or 0 if there is none."""
         able = self.specialises and self.method.skips_zeros and self.lanes == 1
-        if not able or self.functions or self.place or self.sizes.n < _FEWEST_IN_STRIPS:
+        if not able or self.place or self.sizes.n < _FEWEST_IN_STRIPS:
             return 0
         return 1 if self.counted else register_file()[0] // np.dtype(self.dtype).itemsize
 
@@ -187,6 +187,8 @@ def _constants(spec: Spec) -> Fields:
         "takes_dt": sizes.takes_dt,
         "nonlinear": bool(functions),
         "varies": varies | {"noise": varies["Q"] or varies["G"] or sizes.noisy_controls},
+        **{f"diagonal_{name}": bool(functions and functions.diagonal[name]) for name in "QRC"},
+        "stacks_controls": sizes.noisy_controls and method.predict_noisily is not do_nothing,
         "owner": "Filter",
         "free": sizes.n - sizes.biases,
         "options": dict(spec.options),

@@ -162,7 +162,8 @@ def specialise(spec: Spec, pattern: bytes) -> SpecialisedCode | None:
     """The code for a pattern, or None if the general kernels should run it."""
     if not entry.JIT:
         return None
-    if not (spec.stacks or cost.may_pay(spec, pattern) or strips_pay(spec, pattern)):
+    to_try = spec.stacks or (spec.functions and spec.strip)  # since only a trace can tell
+    if not (to_try or cost.may_pay(spec, pattern) or strips_pay(spec, pattern)):
         return None
     key = spec.for_code(), pattern
     with native.LOCK:

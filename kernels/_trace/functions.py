@@ -35,7 +35,12 @@ class Functions:
         self.places = np.array([places[column] for column in columns], int)
         self.room = -(-max(1, len(places) - len(_FOLDED)) // _ROOM) * _ROOM
         self.varies = {name: name in tapes for name in "QGRC"}
+        self.diagonal = {name: name in tapes and self._is_diagonal(tapes[name]) for name in "QRC"}
         self._digest = hashlib.sha256(repr((self.tapes, self.places.tolist())).encode()).hexdigest()
+
+    def _is_diagonal(self, tape: Tape) -> bool:
+        steps = (tape.steps[i] for i in np.delete(tape.results, np.s_[:: tape.shape[0] + 1]))
+        return all(s[:2] == ("input", "literals") and self.places[s[2]] == 0 for s in steps)
 
     def __repr__(self) -> str:
         return self._digest

@@ -7,8 +7,10 @@ import numpy as np
 
 from .._jit.layout import Matrix
 from .._model.specialised import F_TIMES, THE_DYNAMICS, VERIFY
+from .._model.table import MOVE
 from .._run.workspace import Spec, fields_of
 from ..linalg import multiply
+from .functions import Evaluator
 from .llvm import Place, Procedure
 from .pattern import FREE, matrices_of
 from .workspace import SymbolicWorkspace, sampled
@@ -18,6 +20,11 @@ _DENSITY = 0.3  # of F, up to which this beats the dense product
 
 def _discrete(spec: Spec, pattern: bytes) -> Matrix:
     """The codes of the F of a step. Over time, a state reaches all that it has a path to."""
+    if spec.functions:
+        symbolic = SymbolicWorkspace(spec, {})
+        Evaluator(symbolic)(MOVE)
+        slopes = symbolic.read("model.F")
+        return np.where(slopes.fixed & np.isin(slopes.values, (-1, 0, 1)), slopes.values, FREE)
     F = matrices_of(spec, pattern)["model.F"]
     if not spec.sizes.continuous:
         return F
@@ -28,7 +35,8 @@ def _discrete(spec: Spec, pattern: bytes) -> Matrix:
 
 
 def strips_pay(spec: Spec, pattern: bytes) -> bool:
-    return bool(spec.strip) and np.mean(_discrete(spec, pattern) != 0).item() <= _DENSITY
+    density = _DENSITY + 0.1 * bool(spec.functions)  # whose zeros need no verifying
+    return bool(spec.strip) and np.mean(_discrete(spec, pattern) != 0).item() <= density
 
 
 def in_strips(spec: Spec, pattern: bytes) -> dict[int, Procedure]:
@@ -46,5 +54,5 @@ def in_strips(spec: Spec, pattern: bytes) -> dict[int, Procedure]:
     counts = symbolic.counts(product.flat, booked=False)
     return {
         F_TIMES: Procedure(stores=stores, increments=counts, lanes=spec.strip, uniform=(0,)),
-        VERIFY + THE_DYNAMICS: Procedure(symbolic.expected(["F"])),
+        VERIFY + THE_DYNAMICS: Procedure(symbolic.expected([] if spec.functions else ["F"])),
     }

@@ -332,6 +332,7 @@ METHOD = replace(
     scratch=scratch,
     solution=partial.constants,
     predict=predict,
+    predict_noisily=do_nothing,
     update=update,
     weigh=do_nothing,
     explain=explain,

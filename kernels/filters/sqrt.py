@@ -23,6 +23,7 @@ from ..linalg import (
     first_columns,
     first_rows,
     multiply,
+    plus,
     real,
     rows_from,
     solve_row,
@@ -38,7 +39,8 @@ def update_scratch(n: int, m: int) -> Fields:
 
 
 def scratch(sizes: Sizes) -> Fields:
-    return {**update_scratch(sizes.n, sizes.m), "stack": (2 * sizes.n, sizes.n)}
+    n, rows = sizes.n, (2 * sizes.n + sizes.controls) * sizes.noisy_controls
+    return {**update_scratch(n, sizes.m), "stack": (2 * n, n), "tall": (rows, n)}
 
 
 @kernel
@@ -49,6 +51,19 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
     multiply(first_rows(stack, n), source.S, ws.Ft)
     copy(rows_from(stack, n), ws.Q)
     triangularise(stack, n)
+    copy(target.S, first_rows(stack, n))
+    return SOUND
+
+
+@kernel
+def predict_noisily(ws: Struct, target: Struct, source: Struct) -> int:
+    """The same for [S Fᵀ; C½ Bᵀ; Q½], where C is the covariance of the controls."""
+    n, stack, dense = ws.n, ws.work.tall, plus(ws.n, ws.controls)
+    propagate(ws, target.x, source.x)
+    multiply(first_rows(stack, n), source.S, ws.Ft)
+    multiply(first_rows(rows_from(stack, n), ws.controls), ws.model.C, ws.model.Bt)
+    copy(rows_from(stack, dense), ws.Q)
+    triangularise(stack, dense)
     copy(target.S, first_rows(stack, n))
     return SOUND
 
@@ -139,6 +154,7 @@ METHOD = Method(
     smoother=SQUARE_ROOT_RTS,
     scratch=scratch,
     predict=predict,
+    predict_noisily=predict_noisily,
     update=update,
     update_block=update,
     weigh=weigh,

@@ -201,6 +201,7 @@ METHOD = replace(
     smoother=Smoother(square_root.scratch, smooth),
     scratch=scratch,
     predict=predict,
+    predict_noisily=do_nothing,
     update=update,
     update_block=do_nothing,
     weigh=do_nothing,

@@ -11,7 +11,7 @@ The stored matrix M has the rows [S; back; rest; shift].
 
 from dataclasses import replace
 
-from .._jit.kernel import kernel
+from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._model.contract import Smoother
 from .._model.mean import innovate, propagate
@@ -153,7 +153,9 @@ METHOD = replace(
     smoother=Smoother(smoother_scratch, smooth),
     scratch=scratch,
     predict=predict,
+    predict_noisily=do_nothing,
     update=update,
+    weigh=do_nothing,
     explain=explain,
     traced_budget=0,
 )

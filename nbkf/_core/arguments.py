@@ -6,7 +6,7 @@ Each of those finds the axes of an argument in its own way, and brings its value
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import prod
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -113,7 +113,7 @@ class Checks:
         self.handle, self.origin = handle, origin
         self.warned = warned  # of "angles", "u" and "rounding", each of which is said once
         self.sizes, self.method = handle.spec.sizes, handle.spec.method
-        self.sensors: dict[str, Self] = {}
+        self.sensors: dict[str, Any] = {}  # the same for each of several
         if handle.spec.parts:
             parts = zip(origin.model._sensors, origin.model._parts, handle.sensors, strict=True)
             for name, part, own in parts:

@@ -55,7 +55,7 @@ def plain(value: Any) -> Any:
 
 
 class Calls(Checks):
-    handle: Any  # a `Handle`, or that of a sensor
+    handle: Handle  # or a `SensorHandle`, for the checks alone
 
     @classmethod
     def start(cls, handle: Handle, passed: AnyModel, x0: ArrayLike, P0: ArrayLike) -> "Calls":
@@ -73,7 +73,7 @@ class Calls(Checks):
             handle.start(np.zeros(len(model.F)), **matrices)
         elif not handle.start(x0, **matrices):
             handle.start(checked("x0", x0, (calls.sizes.n,), handle.dtype), **matrices)
-        for own in handle.sensors and calls.sensors.values():
+        for own in calls.sensors.values():
             linear = own.origin.model._linear
             own.handle.start(linear.H, linear._R.held(calls.method.form.factored))
         for part in (calls, *calls.sensors.values()):

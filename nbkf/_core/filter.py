@@ -395,7 +395,7 @@ class Filter:
             return sensor
         return self._sensors[name_of(list(self._calls.sensors), sensor)]
 
-    def set_parameters(self, /, **values: ArrayLike) -> None:
+    def set_parameters(self, **values: ArrayLike) -> None:
         """Give some parameters of a nonlinear model new values, which compiles nothing.
 
         Parameters

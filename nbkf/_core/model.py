@@ -63,7 +63,7 @@ class Model:
     _continuous = False
     _sensor = Sensor(None, None)  # what a lone one says beside H and R
     _sensors: Mapping[str, Sensor] = MappingProxyType({})
-    _parts: tuple["Model", ...] = ()  # a model with each of several sensors
+    _parts: tuple[Any, ...] = ()  # a model with each of several sensors
 
     def __init__(
         self,

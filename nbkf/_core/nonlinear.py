@@ -67,7 +67,7 @@ class NonlinearModel:
     _sensed: Space  # that of a measurement
     _sensor: Sensor  # without its functions, like each of the next
     _sensors: dict[str, Sensor]
-    _parts: tuple["NonlinearModel", ...]  # for each of several sensors, a model with no dynamics
+    _parts: tuple[Any, ...]  # for each of several sensors, a model with no dynamics
     _parameters: Parameters
     _control_noise: Noise | None
     _tapes: dict[str, Tape]
@@ -105,8 +105,8 @@ class NonlinearModel:
         B = np.zeros((n, controls)) if controls else None
         C = None if control_noise is None else 1 if "C" in tapes else control_noise
         common = {"_space": space, "_parameters": recorder.parameters, "_sensors": {}, "_parts": ()}
-        dynamics = {"_control_noise": None if C is None else Noise("control_noise", C, controls)}
-        dynamics["_names_dt"] = "dt" in recorder.named
+        noise = None if C is None else Noise("control_noise", C, controls)
+        dynamics = {"_control_noise": noise, "_names_dt": "dt" in recorder.named}
 
         def part_for(sensor: Sensor) -> tuple[dict[str, Tape], dict[str, Any]]:
             own, sensed = recorder.sensor(sensor)

@@ -8,7 +8,7 @@ import numpy as np
 from .._checks.arrays import FLOAT64, Array, checked, finite, numbers_of, snapshot
 from ..kernels._host import Tape
 
-_TAKEN = "x", "u", "dt", "given"
+_TAKEN = "x", "u", "dt", "given", "self", "members"
 _MOST_ENTRIES = 4096
 
 
@@ -18,7 +18,8 @@ class Parameters(Mapping[str, Any]):
     def __init__(self, values: Any) -> None:
         if not isinstance(values := {} if values is None else values, Mapping):
             raise TypeError(f"parameters must be a dictionary, but is a {type(values).__name__}")
-        self.shapes, self.places, entries = dict[str, tuple[int, ...]](), dict[str, slice](), []
+        self.shapes, self.places = dict[str, tuple[int, ...]](), dict[str, slice]()
+        entries: list[float] = []
         for name, value in values.items():
             if not (isinstance(name, str) and name.isidentifier()) or name in _TAKEN:
                 raise ValueError(f"{name!r} cannot be the name of a parameter")

@@ -28,7 +28,8 @@ if {near}:
 files = [functions._compiled(fused.spec).short]
 for handle in (linear, fused):
     pattern = pattern_of(handle.spec, handle.workspace._memory)
-    files += [make(handle.spec, pattern).content for make in (code._forward, code._backward)]
+    made = *code._forward(handle.spec, pattern), code._backward(handle.spec, pattern)
+    files += [compiled.content for compiled in made]
 
 imports = set().union(*map(imports_of, files))
 for name in imports:

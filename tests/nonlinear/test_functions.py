@@ -200,7 +200,7 @@ def swallowing(x):
         (lambda x: np.sort(x), 0, "np.where"),
         (lambda x: scipy.special.gamma(x), 0, "elementary functions"),
         (lambda x: scipy.linalg.expm(np.diag(x)) @ x, 0, "elementary functions"),
-        (lambda x: x * np.interp(x[0], [0, 1], [2, 3]), 0, "elementary functions"),
+        (lambda x: x * np.linalg.det(np.diag(x)), 0, "elementary functions"),
         (lambda x: x + np.random.default_rng().normal(), 0, "random"),
         (lambda x: x * isinstance(x[0], float), 0, "test no types"),
         (lambda x: x * x[7], 0, "x of length 3"),

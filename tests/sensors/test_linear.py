@@ -72,10 +72,11 @@ def test_specialised_code_serves_sensors_that_couple_other_states(method):
 
 
 @pytest.mark.parametrize("P0", [0, np.inf])
-def test_a_singular_model_and_an_unknown_start(uncompiled, P0):
+@pytest.mark.parametrize("student", [None, 1e300])
+def test_a_singular_model_and_an_unknown_start(uncompiled, P0, student):
     case = Case.random()
     case.Q, case.P0 = np.diag([1.0, 0, 0, 0, 0]), P0
-    model, z = split(case)
+    model, z = split(case, student=student)
     found = nbkf.Filter(model, case.x0, P0).smooth(z, case.u)
     expected = case.filter().smooth(case.z, case.u)
     for name in ("x", "P", "loglik"):

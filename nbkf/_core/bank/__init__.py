@@ -542,7 +542,7 @@ class Bank(Dispatcher):
             population.remember()
             self._begin_again()
 
-    def set_parameters(self, members: ArrayLike | None = None, /, **values: ArrayLike) -> None:
+    def set_parameters(self, members: ArrayLike | None = None, **values: ArrayLike) -> None:
         """Give some parameters of a nonlinear model new values, until those members are reset.
 
         Parameters
@@ -568,8 +568,6 @@ class Bank(Dispatcher):
         array([2.5, 2. ])
         """
         declared, entries = getattr(self._template.model, "_parameters", NO_PARAMETERS), {}
-        if members is None and "members" not in declared:
-            members = values.pop("members", None)
         which, population = self._distinct(members), self._storage.population
         for name, value in values.items():
             each = name in declared and np.ndim(value) > len(declared.shapes[name])

@@ -177,6 +177,6 @@ class Variances:
             if (place, "C") in numbers:
                 facts["_control_noise"] = Noise("control_noise", numbers[0, "C"], len(old.B.T))
             made.append(part._with(**facts))
-        sensors = dict(zip(self._keys, made[1:], strict=True))
-        fitted: AnyModel = made[0]._with(_parts=sensors) if sensors else made[0]
+        named = dict(zip(self._keys, made[1:], strict=True))
+        fitted: AnyModel = made[0]._with(_parts=named) if named else made[0]
         return fitted
