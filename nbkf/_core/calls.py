@@ -89,8 +89,8 @@ class Calls(Checks):
         handle, model = self.handle, self.origin.model
         if not self.sizes.plain_sensor:
             sensor, largest = model._sensor, float(np.finfo(handle.dtype).max)
-            limits = (min(value or 0, largest) for value in (sensor.gate, sensor.student))
-            handle.set_sensor(*limits, terms=sensor._student_terms(self.sizes.m))
+            gate, freedom = (min(value or 0, largest) for value in (sensor.gate, sensor.student))
+            handle.set_sensor(gate, freedom, sensor._student_terms(self.sizes.m))
         if self.method.form.partial:
             handle.set_solution("units", units_of(whole))
             handle.set_solution("term_weight", np.ones(1))
