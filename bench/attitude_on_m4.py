@@ -39,7 +39,7 @@ def main(folder, path=None):
     rates, z, _ = attitude.recorded(path) if path else attitude.simulated()
     rows = ",".join(f"{{{','.join(map(str, row))}}}" for row in np.hstack([rates, z]))
     (folder / "main.c").write_text(MAIN % rows)
-    start = attitude.model(), attitude.START, attitude.P0
+    start = attitude.model("body"), attitude.START, attitude.P0
     expected = nbkf.Filter(*start).run(z, rates).x[:, :4]
     for method, lean in (("ud", True), ("kf", True), ("sqrt", False)):
         source, _ = export(nbkf.Filter(*start, method, "float32"), folder, lean=lean)

@@ -88,7 +88,7 @@ def typical(folder):
             models.strapdown(), np.zeros(15), 1, "kf", "float32"
         ),
         "`ud`, attitude (7,6)": nbkf.Filter(
-            attitude.model(), attitude.START, attitude.P0, "ud", "float32"
+            attitude.model("body"), attitude.START, attitude.P0, "ud", "float32"
         ),
     }.items():
         yield f"lean {label}", Export(kf, folder, lean=True), "-O2"

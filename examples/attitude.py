@@ -30,11 +30,11 @@ def h(x):
     return np.concatenate([rotate(to_body, GRAVITY), rotate(to_body, FIELD)])
 
 
-def model():
+def model(frame="world"):
+    """In the world's frame, the error about each axis keeps its meaning as the body turns."""
     Q, R = np.repeat([(0.01 * DT) ** 2, 1e-10 * DT], 3), np.repeat([1, 25], 3)
-    # In the world's frame, the error about each axis keeps its meaning as the body turns.
     sizes = {"states": 7, "controls": 3, "quaternions": [0]}
-    return nbkf.NonlinearModel(f, h, Q, R, **sizes, attitude_error="world")
+    return nbkf.NonlinearModel(f, h, Q, R, **sizes, attitude_error=frame)
 
 
 def recorded(path):

@@ -144,7 +144,7 @@ def tumbling():
         return [*turned.as_quat(scalar_first=True), *x[4:]]
 
     return Problem(
-        e.model(),
+        e.model("body"),
         [0.5, -0.5, 0.5, 0.5, 0, 0, 0],
         e.P0,
         f,
