@@ -112,6 +112,19 @@ def test_noisy_controls_are_a_linear_models_noise(uncompiled, method, varying):
             call()
 
 
+@pytest.mark.parametrize("storage", ["together", "apart"])
+def test_a_bank_with_noisy_controls(uncompiled, storage):
+    model = NonlinearModel(
+        lambda x, u: x + 2 * u, lambda x: x, 1, 6, states=1, controls=1, control_noise=1
+    )
+    bank = nbkf.Bank(model, 0, 1, 2, _storage=storage)
+    bank.predict([1, 2])
+    bank.update([4, 8])
+    assert_close(bank.x.ravel(), [3, 6])
+    with pytest.raises(ValueError, match="u must be given"):
+        bank.step([1, 2])
+
+
 def scaled(**parameters):
     def f(x, decay):
         return decay * x

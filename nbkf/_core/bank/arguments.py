@@ -110,6 +110,7 @@ class Arguments:
         predicting = bool(self.rows or flags & PREDICTING)
         admit(checks.handle.spec, predicting, z=z, u=u, dt=dt, given=given, **matrices)
         dt = 0 if sizes.takes_dt and not predicting else dt
+        u = np.zeros(sizes.controls) if sizes.noisy_controls and not predicting else u
         matrices = {name: A for name, A in matrices.items() if A is not None}
         m = self._rows_of(matrices["H"]) if "H" in matrices else sizes.m
         checks.admit_sensor(m, matrices.get("R"))

@@ -138,7 +138,9 @@ class Likelihood:
         self.filter(family.guess)  # so that nothing compiles later
         self._diffuse = has_unknowns(P0)
         self._sqrt.conditional = self._diffuse and any(map(_predicts_before_measuring, self.series))
-        self._settles = any(map(may_settle, self.series)) and self._pays(self._rows)
+        # Refused rows count here, so a window would not show them.
+        able = any(map(may_settle, self.series)) and not self._sizes.gated
+        self._settles = able and self._pays(self._rows)
         if self._settles:
             self._each_alone(family.guess[np.newaxis], [])
 
