@@ -288,6 +288,9 @@ def _fields(spec: Spec) -> Fields:
 @cache
 def handle_type(spec: Any) -> HandleType:
     """The Numba type of the workspaces of a filter's or a track's specification."""
+    if isinstance(spec, Spec) and not spec.measures:
+        for sensor in spec.sensors:  # cached code names their types, and knows only the digests
+            handle_type(sensor)
     return HandleType(StructType(spec.layout()))
 
 

@@ -11,7 +11,7 @@ from scipy.stats import multivariate_t
 import nbkf
 from nbkf import Sensor, kernels
 from tests.oracles import least_squares, textbook
-from tests.support import Case, assert_close, every_method, state_of
+from tests.support import Case, assert_close, every_method, python, state_of
 
 both = pytest.mark.parametrize("method", ["kf", "sqrt"])
 
@@ -59,6 +59,16 @@ def test_compiled():
         twin.reset()
         assert twin.loglik == 0
     assert kf.innovation.shape == (2,)
+
+
+def test_another_process_loads_the_code(tmp_path):
+    script = """
+        import nbkf
+        sensors = {"a": nbkf.Sensor(1, 1), "b": nbkf.Sensor(1, 1)}
+        print(nbkf.Filter(nbkf.Model(1, sensors, 0), 0, 1, "kf").run({"a": [3], "b": [3]}).x.item())
+    """
+    for _ in range(2):
+        assert float(python(script, tmp_path)) == pytest.approx(2)
 
 
 @pytest.mark.sweep
