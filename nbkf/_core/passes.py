@@ -90,7 +90,7 @@ def _filter(series: Series, outputs: Outputs, to_smooth: bool, first: int, last:
 
 def _smooth(series: Series, stacks: Outputs, first: int, last: int) -> int:
     """Smooth the filtered x and M into x and P. Returns 0, or the rows up to one that failed."""
-    for start, stop in reversed(series.chunks(first, last)):
+    for start, stop in reversed([*series.chunks(first, last)]):
         inputs, parts = series.inputs(start + 1, stop + 1), stacks.rows(start, stop)
         flags = series.flags | AT_THE_END * (stop == series.length)
         if left := series.checks.handle.smooth_rows(stop - start, inputs, parts, flags):
@@ -168,7 +168,7 @@ def filter_series(handle: Handle, series: Series, outputs: Outputs, to_smooth: b
 
 def _smooth_means(series: Series, x: Array, P: Array, span: Span, last: int) -> int:
     """Returns the first row that is done."""
-    for start, stop in reversed(series.chunks(span.start, last, means_only=True)):
+    for start, stop in reversed([*series.chunks(span.start, last, means_only=True)]):
         inputs = series.inputs(start + 1, stop + 1)
         done = stop - span.settled.smooth_rows(stop - start, inputs, x[:, start:stop])
         P[0, done:stop] = P[0, stop]

@@ -1,6 +1,6 @@
 """Whole series: the shapes of their arguments and results."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 from math import prod
@@ -201,7 +201,7 @@ class Series:
 
     def chunks(
         self, first: int = 0, last: int | None = None, means_only: bool = False
-    ) -> list[tuple[int, int]]:
+    ) -> Iterable[tuple[int, int]]:
         """Spans of rows that take some tens of milliseconds at most."""
         last = self.length if last is None else last
         if first + 1 == last:
@@ -209,7 +209,7 @@ class Series:
         sizes = self.checks.sizes
         work = 32 * (sizes.n + sizes.m) ** 2 if means_only else sizes.work
         size = max(1, min(MAX_CHUNK, 2**28 // work))
-        return [(start, min(start + size, last)) for start in range(first, last, size)]
+        return ((start, min(start + size, last)) for start in range(first, last, size))
 
     def checked_by(self, checks: Checks) -> Self:
         """The same series for another filter of the same model."""

@@ -44,6 +44,7 @@ def test_the_likelihood_alone_takes_constant_memory():
         return peak
 
     peak(1)
+    peak(50_000)  # which loads the loop for a covariance that has settled
     assert peak(1_000_000) < 1.1 * peak(50_000)
 
 
