@@ -81,11 +81,10 @@ def test_a_dense_model():
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("method", ["kf", "joseph"])
 @every_dtype
-@pytest.mark.parametrize("size", [(2, 1), (4, 2)], ids=str)
-def test_other_dense_models(size, method, dtype):
-    assert_dense_streak(*size, method, dtype)
+@pytest.mark.parametrize(("n", "m", "method"), [(2, 1, "kf"), (4, 2, "kf"), (2, 1, "joseph")])
+def test_other_dense_models(n, m, method, dtype):
+    assert_dense_streak(n, m, method, dtype)
 
 
 @pytest.mark.parametrize("scale", [1e-140, 1e-80, 1, 1e80, 1e140])

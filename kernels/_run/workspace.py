@@ -41,7 +41,7 @@ from . import likelihood, sensors
 from .timing import timing_fields
 
 _FEWEST_IN_STRIPS = 12  # states
-_MOST_STACKED = 7  # states and measurements together
+_MOST_STACKED = {"kf": 7}  # states and measurements together; the longer Joseph update gains less
 LARGEST_TRACED = 24  # states or measurements, beyond which tracing would take seconds
 
 
@@ -108,7 +108,8 @@ class Spec(NamedTuple):
     @property
     def stacks(self) -> bool:
         """Whether a streak is worth tracing even for a dense model."""
-        method, small = self.method, self.sizes.n + self.sizes.m <= _MOST_STACKED
+        method = self.method
+        small = self.sizes.n + self.sizes.m <= _MOST_STACKED.get(method.name, 3)
         return small and self._has_streaks and not (method.form.factored or method.steady_state)
 
     @property
