@@ -1,4 +1,7 @@
-"""The exception for a breakdown, and its wording."""
+"""The exception for a breakdown, and the wording of errors."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ..kernels._host import METHODS, Spec, status
 
@@ -55,3 +58,14 @@ def breakdown(
     )
     error.step, error.row = step, row
     return error
+
+
+@contextmanager
+def about(subject: str | None, *kinds: type[Exception]) -> Iterator[None]:
+    """Put the subject, if there is one, before the message of an error of these kinds."""
+    try:
+        yield
+    except kinds as error:
+        if subject is not None:
+            error.args = (f"{subject}: {error}",)
+        raise

@@ -31,7 +31,6 @@ from .doubts import warn_of_degrees
 from .methods import check_model, for_priors, specify
 from .model import Model
 from .nonlinear import AnyModel, NonlinearModel
-from .parameters import NO_PARAMETERS
 from .passes import estimate
 from .reports import Flops, Timing, by_sensor, check_counted, deadline_of, read_flops, read_timing
 from .sensor import name_of
@@ -417,7 +416,7 @@ class Filter:
         >>> kf.parameters
         {'scale': 2.0}
         """
-        declared = getattr(self.model, "_parameters", NO_PARAMETERS)
+        declared = self.model._parameters
         entries = {k: declared.entries(k, value, dtype=self.dtype) for k, value in values.items()}
         for name, row in entries.items():
             self._handle.parameters[declared.place(name)] = row
@@ -425,7 +424,7 @@ class Filter:
     @property
     def parameters(self) -> Mapping[str, Any]:
         """The present values of the model's parameters, by name."""
-        return getattr(self.model, "_parameters", NO_PARAMETERS).with_row(self._handle.parameters)
+        return self.model._parameters.with_row(self._handle.parameters)
 
     def _call(self, *arguments: Any) -> bool:
         found = self._handle.call(self._handle.address, *arguments)

@@ -19,6 +19,7 @@ from .._checks.arrays import (
     unmasked,
 )
 from .._checks.covariance import Covariance, Noise
+from .parameters import NO_PARAMETERS
 from .sensor import Sensor, naming, sensors_of, side_by_side
 
 
@@ -61,6 +62,7 @@ class Model:
     _Q: Noise
     _R: Noise
     _continuous = False
+    _parameters = NO_PARAMETERS
     _sensor = Sensor(None, None)  # what a lone one says beside H and R
     _sensors: Mapping[str, Sensor] = MappingProxyType({})
     _parts: tuple[Any, ...] = ()  # a model with each of several sensors

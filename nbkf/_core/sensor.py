@@ -1,8 +1,8 @@
 """Sensors, each with its own size, noise and treatment of outliers."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._checks.arrays import MAX_SIZE, Array, integer, positive
+from .._checks.errors import about
 
 _MOST_SENSORS, _MOST_ITERATIONS = 32, 100
 
@@ -123,12 +124,6 @@ def side_by_side(matrices: Sequence[Array]) -> Array:
     return whole
 
 
-@contextmanager
-def naming(sensor: str | None) -> Iterator[None]:
+def naming(sensor: str | None) -> AbstractContextManager[None]:
     """Have an error say which sensor it is about."""
-    try:
-        yield
-    except (ValueError, TypeError) as error:
-        if sensor is not None:
-            error.args = (f"sensor {sensor!r}: {error}",)
-        raise
+    return about(None if sensor is None else f"sensor {sensor!r}", ValueError, TypeError)

@@ -95,8 +95,20 @@ class SensorSeries(Series):
         return [x, P, *(dict(zip(self.parts, parts, strict=True)) for parts in each)]
 
 
-def series_of(checks: Checks, z: Any, u: Any, dt: Any, first: str, *others: Any) -> Series:
-    """The others are F, Q, H, R, gate and given."""
+def series_of(
+    checks: Checks,
+    z: Any,
+    u: Any = None,
+    dt: Any = None,
+    first: str = "predict",
+    F: Any = None,
+    Q: Any = None,
+    H: Any = None,
+    R: Any = None,
+    gate: Any = None,
+    given: Any = None,
+) -> Series:
     if type(z) is dict and not checks.sensors:
         raise TypeError("z must be an array, since the model has no dictionary of sensors")
-    return (SensorSeries if checks.sensors else Series)(checks, z, u, dt, first, *others)
+    kind = SensorSeries if checks.sensors else Series
+    return kind(checks, z, u, dt, first, F, Q, H, R, gate, given)

@@ -356,7 +356,7 @@ def compare(
         z = simulate(model, x0, start, steps, rng=0, u=u, dt=dt, given=given)[1]
     report("compiling the reference")
     calls = Filter(model, x0, P0, _sturdiest(P0), sparse=False)._calls
-    series = series_of(calls, z, u, dt, first, *[None] * 5, given)
+    series = series_of(calls, z, u, dt, first, given=given)
     if not series.length:
         raise ValueError("z must have at least one row")
     for name in series.arguments:

@@ -21,7 +21,6 @@ from ...kernels._host import (
 from ..filter import Filter
 from ..methods import for_priors, specify
 from ..nonlinear import AnyModel
-from ..parameters import NO_PARAMETERS
 from ..reports import Flops, Timing, check_counted, deadline_of, flops_of, read_timing
 from ..series import kept_results, predicts_first
 from .arguments import detections, for_one_call, indices, repeated
@@ -567,7 +566,7 @@ class Bank(Dispatcher):
         >>> bank.x.ravel()
         array([2.5, 2. ])
         """
-        declared, entries = getattr(self._template.model, "_parameters", NO_PARAMETERS), {}
+        declared, entries = self._template.model._parameters, {}
         which, population = self._distinct(members), self._storage.population
         for name, value in values.items():
             each = name in declared and np.ndim(value) > len(declared.shapes[name])

@@ -14,12 +14,13 @@ from ..._checks.arrays import Array, ArrayLike
 from ..._checks.covariance import split_unknowns
 from ..._core.methods import check_model
 from ..._core.nonlinear import AnyModel
+from ..._core.sensor_series import series_of
 from ..._core.series import Series, predicts_first
 from .curvature import judge
 from .families import Built
 from .free import Variances
 from .innovations import Innovations
-from .likelihood import Likelihood, series_for
+from .likelihood import Likelihood
 from .recordings import each_recording, naming_recording
 from .result import Fit
 from .search import Search
@@ -117,7 +118,7 @@ def fit(
             if not (likelihood.fell_into_a_pole(search.x) or likelihood.doubt(search.x, converged)):
                 break
         filters = [likelihood.filter(search.x) for _ in data]
-        runs = [(kf, series_for(kf._calls, **own)) for kf, own in zip(filters, data, strict=True)]
+        runs = [(kf, series_of(kf._calls, **own)) for kf, own in zip(filters, data, strict=True)]
         innovations = Innovations(runs)
     # Innovations of 0 make the likelihood grow without end, until roundoff flattens it.
     converged &= not (np.isinf(errors).any() and innovations.mean_nis < 1e-12)

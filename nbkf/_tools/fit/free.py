@@ -10,7 +10,6 @@ from ..._checks.arrays import Array
 from ..._checks.covariance import Noise
 from ..._core.model import Model
 from ..._core.nonlinear import AnyModel, NonlinearModel
-from ..._core.parameters import NO_PARAMETERS
 from ...kernels._host import Handle, Tape
 
 _CODES = "QR", "RQ", "Q", "R"
@@ -40,7 +39,7 @@ def _noises(model: AnyModel) -> dict[str, tuple[int, str]]:
 def _chosen(model: AnyModel, free: Any) -> list[str]:
     """The names in `free`, in the model's order."""
     noises, coded = _noises(model), isinstance(free, str) and free in _CODES
-    known = [*noises, *getattr(model, "_parameters", ())]
+    known = [*noises, *model._parameters]
     if not isinstance(free, str | list | tuple | set):
         raise TypeError(f"free must be a string or a list of names, but is {free!r}")
     names = list(free) if coded or not isinstance(free, str) else [free]
@@ -88,7 +87,7 @@ class Variances:
 
     def __init__(self, model: AnyModel, free: Any) -> None:
         self._parts, self._noises = _parts(model), list[_FreeNoise]()
-        self._declared, self._keys = getattr(model, "_parameters", NO_PARAMETERS), model._sensors
+        self._declared, self._keys = model._parameters, model._sensors
         guesses, noises, chosen = dict[str, float](), _noises(model), _chosen(model, free)
         for name in (name for name in chosen if name in noises):
             guesses |= self._free(name, *noises[name], len(guesses))

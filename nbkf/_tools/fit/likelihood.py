@@ -105,12 +105,6 @@ class _Candidates:
         return value if np.isfinite(value) else -np.inf, sum(s.stop - s.start for s in spans)
 
 
-def series_for(
-    calls: Calls, z: Any, first: str, u: Any = None, dt: Any = None, given: Any = None
-) -> Series:
-    return series_of(calls, z, u, dt, first, *[None] * 5, given)
-
-
 def _predicts_before_measuring(series: Series) -> bool:
     return series.predict_first or bool(series.length and np.isnan(series.checked("z", 0, 1)).all())
 
@@ -123,7 +117,7 @@ class Likelihood:
         self._sqrt, self.series = _Candidates(family, "sqrt", x0, P0), list[Series]()
         for number, arguments in enumerate(data):
             with naming_recording(number, len(data)):
-                self.series.append(series := series_for(self._sqrt.calls, **arguments))
+                self.series.append(series := series_of(self._sqrt.calls, **arguments))
                 for span, name in product(series.chunks(), series.arguments):
                     series.checked(name, *span)
         self._sizes, lengths = self._sqrt.calls.sizes, [series.length for series in self.series]

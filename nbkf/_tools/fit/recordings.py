@@ -1,8 +1,10 @@
 """Several series of one model."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
+
+from ..._checks.errors import about
 
 
 class Recordings:
@@ -55,11 +57,6 @@ def each_recording(arguments: dict[str, Any]) -> list[dict[str, Any]]:
     return found
 
 
-@contextmanager
-def naming_recording(number: int, count: int) -> Iterator[None]:
-    try:
-        yield
-    except (ValueError, TypeError, ArithmeticError) as error:
-        if count > 1:
-            error.args = (f"recording {number}: {error}",)
-        raise
+def naming_recording(number: int, count: int) -> AbstractContextManager[None]:
+    subject = f"recording {number}" if count > 1 else None
+    return about(subject, ValueError, TypeError, ArithmeticError)
