@@ -7,6 +7,7 @@ os.environ["NUMBA_NRT_STATS"] = "1"
 import hypothesis
 import pytest
 
+from nbkf.kernels._c import emulator
 from nbkf.kernels._jit import entry
 from nbkf.kernels._trace import code
 
@@ -27,6 +28,13 @@ def uncompiled(monkeypatch):
 def _room_for_patterns(monkeypatch):
     """Which code a test runs must not depend on how many patterns those before it traced."""
     monkeypatch.setattr(code, "MOST_PATTERNS", len(code._FOUND) + code.MOST_PATTERNS)
+
+
+@pytest.fixture(autouse=True)
+def _no_counting(request, monkeypatch):
+    """An export takes seconds to count its instructions, so only tests that are marked do that."""
+    if not request.node.get_closest_marker("counts_instructions"):
+        monkeypatch.setattr(emulator, "is_present", lambda: False)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -41,7 +41,8 @@ def test_the_code_runs(page, tmp_path):
     if "prove.sh" in "".join(blocks(page, "sh")):
         need("gcc", "arm-none-eabi-gcc", "qemu-system-arm")
     if blocks(page, "c"):
-        call("gcc", *STRICT, f"-I{tmp_path / 'tilt'}", "-fsyntax-only", tmp_path / "user.c")
+        folders = [f"-I{header.parent}" for header in tmp_path.glob("*/*.h")]
+        call("gcc", *STRICT, *folders, "-fsyntax-only", tmp_path / "user.c")
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for script in blocks(page, "sh"):
         shell = ["sh", "-ec", script]

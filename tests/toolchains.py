@@ -8,22 +8,13 @@ from pathlib import Path
 import pytest
 
 import nbkf
+from nbkf.kernels._c.emulator import QEMU
 from nbkf.kernels._c.footprint import flags_for
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wdouble-promotion", "-Werror"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-BOARD = Path(__file__).parents[1] / "examples" / "cortex_m4"
-QEMU = [
-    "qemu-system-arm",
-    "-M",
-    "mps2-an386",
-    "-display",
-    "none",
-    "-monitor",
-    "none",
-    "-serial",
-    "none",
-]
+ROOT = Path(__file__).parents[1]
+BOARD = ROOT / "kernels" / "_c" / "templates"
 
 
 def need(*tools):
@@ -67,7 +58,7 @@ def on_m4(directory, *sources, flags=STRICT, check=True):
         "-o",
         image,
     )
-    return call(*QEMU, "-semihosting", "-icount", "shift=0", "-kernel", image, check=check)
+    return call(*QEMU.split(), "-icount", "shift=0", "-kernel", image, check=check)
 
 
 def for_avr(directory, *sources, flags=(), check=True):
@@ -82,7 +73,7 @@ def on_avr(directory, *sources):
     """What the program writes to the serial port."""
     need("simavr")
     strict = [flag for flag in STRICT if flag != "-Wdouble-promotion"]  # double is float there
-    for_avr(directory, BOARD.with_name("atmega328p") / "startup.c", *sources, flags=strict)
+    for_avr(directory, ROOT / "examples" / "atmega328p" / "startup.c", *sources, flags=strict)
     result = call("simavr", "-m", "atmega328p", "-f", "16000000", directory / "avr.elf")
     return result.stdout + result.stderr
 

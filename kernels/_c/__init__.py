@@ -6,17 +6,23 @@ import numpy as np
 
 from .._host import METHODS, Handle, Workspace
 from .._host.snapshot import MODEL, restore, snapshot
-from .._jit.argument_views import view_of
 from .._jit.entry import uncompiled
 from .._jit.layout import Matrix
 from .._run import access
-from .._run.step import step
-from . import avr, sparse
+from . import avr, emulator, sparse
 from .entries import Entries
-from .interface import Interface, render
-from .lean import straight_line
-from .script import Script, step_length
-from .source import fields_of
+from .forms import Plan, plan
+from .interface import Interface, Names, Sensor, render
+from .lean import Lean, names_of
+from .members import StructMembers
+from .program import Program
+from .script import Script
+from .source import Source
+
+__all__ = ["Names", "file_names", "translate"]
+
+# Further names that the templates and tables take, after the prefix.
+_RESERVED = "real filter estimate place sin cos start table noises F H Q R C Bt Gt"
 
 
 def file_names(prefix: str) -> list[str]:
@@ -34,7 +40,8 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     uncompiled(access.store)(old)
     restore(twin, snapshot(handle.workspace, MODEL))
     new.readout.x[...], new.readout.M[...] = old.readout.x, old.readout.M[: new.stored_rows]
-    new.rows = old.model.rows
+    for part in (twin, *twin._sensors):
+        part._fields.rows = part._fields.model.rows
     uncompiled(access.restart)(new)
     if new.nonlinear:
         new.state.point[...] = old.state.point
@@ -44,55 +51,64 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     return twin
 
 
-def _flops(counted: Handle, plain: Workspace, frozen_pattern: bool) -> str:
-    ws, kf, totals = plain._fields, counted.copy(), [0]
-    z, dt, known = (
-        np.zeros(counted.rows),
-        step_length(ws),
-        np.ones(ws.givens) if ws.givens else None,
-    )
-    while len(totals) <= ws.n + 8 and not kf.call(kf.address, z, None, dt, known, None):
-        totals.append(int(kf.workspace._fields.accounts[:2, :4].sum()))
-    if len(totals) < 2:
+def _flops(script: Script, interface: Interface, chosen: Plan | str, frozen_pattern: bool) -> str:
+    if isinstance(chosen, Plan):
+        return f"{sum(body.flops for body in chosen.bodies[-len(chosen.calls) :]):,}"
+    if (flops := script.flops_of_a_step()) is None:
         return "unknown, since the first step breaks down"
-    flops = totals[-1] - totals[-2]
-    if not frozen_pattern:
+    if not frozen_pattern or interface.ws.several:
         return f"{flops:,}"
-    uncompiled(step)(ws, view_of(z), view_of(None), view_of(dt), view_of(None))
-    saved = uncompiled(sparse.flops_saved)(ws)
+    saved = uncompiled(sparse.flops_saved)(interface.ws)
     return f"{flops - saved:,}, down from {flops:,} by the known zeros and ones"
+
+
+def _costs(interface: Interface, chosen: Plan | str, texts: dict[str, str]) -> str:
+    """The table of the calls, for the README."""
+    names = ["predict", *(f"update{sensor.suffix}" for sensor in interface.sensors)]
+    planned = [body.form for body in chosen.bodies] if isinstance(chosen, Plan) else []
+    forms = dict(zip(names, planned, strict=False))
+    forms |= {"step": " and ".join(dict.fromkeys(planned))} if planned else {}
+    counts, note = {}, "With arm-none-eabi-gcc and qemu-system-arm, an export counts instructions."
+    try:
+        if emulator.is_present():
+            counts = emulator.instructions(texts, interface.prefix)
+            note = "Instructions are the most in the self-test, at -O2 on QEMU's Cortex-M4."
+    except OSError as error:
+        note = f"Instructions could not be counted: {' '.join(str(error).split())}"
+    rows = (
+        f"| `{interface.prefix}_{name}` | {forms.get(name, 'general kernels')} | "
+        f"{f'{counts[name]:,}' if name in counts else ''} |"
+        for name in interface.heads
+        if name.startswith(("predict", "update", "step"))
+    )
+    return "\n".join(["| Call | Form | Instructions |", "|---|---|--:|", *rows, "", note])
 
 
 class Export(NamedTuple):
     texts: dict[str, str]  # by the name of the file
-    why_loops: str  # if a lean export was asked for, and has them
+    why_general: str  # if a lean export was asked for, and has the general kernels
 
 
 def translate(
-    handle: Handle,
-    Q: Matrix,
-    R: Matrix,
-    prefix: str,
-    frozen_pattern: bool,
-    lean: bool,
-    names: list[str],
+    handle: Handle, Q: Matrix, R: Matrix, names: Names, frozen_pattern: bool, lean: bool
 ) -> Export:
     """With `frozen_pattern`, F and H cannot change. The self-test scales Q and R."""
     plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
-    ws = plain._fields
-    frozen_pattern = frozen_pattern and not ws.nonlinear
-    interface = Interface(plain, prefix, lean, frozen_pattern, names)
-    straight = straight_line(plain, interface, names) if lean else ""
-    if isinstance(straight, str):
-        entries = Entries(plain, interface, frozen_pattern)
-        fields = fields_of(entries) | {"flops": _flops(counted, plain, frozen_pattern)}
-        free, refused = np.ones((ws.n, ws.n), bool), entries.members.refused
-        source, why_loops = "filter.c", straight
-    else:
-        fields, free, refused, source, why_loops = straight.fields, straight.free, "", "lean.c", ""
-    fields |= interface.fields | {"why_loops": why_loops}
-    fields |= Script(counted, interface, Q, R, free, refused).run()
-    fields["checks"] += avr.supplement(render(source, fields), prefix)
-    templates = ["filter.h", source, "selftest.c", *file_names("")[3:]]
-    texts = {name: render(t, fields) for name, t in zip(file_names(prefix), templates, strict=True)}
-    return Export(texts, why_loops)
+    frozen_pattern = frozen_pattern and not plain._fields.nonlinear
+    interface = Interface(plain, names, lean, frozen_pattern)
+    members = StructMembers(interface, Sensor(plain), frozen_pattern)
+    program = Program(members, [*_RESERVED.split(), *interface.heads, *names_of(interface)])
+    chosen = plan(program, interface)
+    own = Lean(program, interface, chosen) if isinstance(chosen, Plan) else None
+    entries = None if own and lean else Entries(program, interface, own.packed if own else None)
+    why = chosen if lean and isinstance(chosen, str) else ""
+    fields = interface.fields | Source(program, interface, entries, own).fields() | {"why": why}
+    free = own.plan.free if own else np.ones((interface.ws.n,) * 2, bool)
+    script = Script(counted, interface, Q, R, free, members.refused)
+    fields |= script.run() | {"flops": _flops(script, interface, chosen, frozen_pattern)}
+    fields["checks"] += avr.supplement(fields["parts"], names.prefix)
+    *files, readme = file_names(names.prefix)
+    templates = "filter.h", "filter.c", "selftest.c", "CMakeLists.txt"
+    texts = {name: render(t, fields) for name, t in zip(files, templates, strict=True)}
+    texts[readme] = render(readme, fields | {"costs": _costs(interface, chosen, texts)})
+    return Export(texts, why)

@@ -1,46 +1,59 @@
-"""The bodies of the public calls of a filter with loops, which lead into the translated kernels."""
+"""The bodies of the public calls that lead into the translated general kernels."""
 
+from math import nan
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from .._jit.kernel import do_nothing, kernel
+from .._jit.layout import Matrix, Struct
 from .._model.intake import DYNAMICS, SENSOR
+from .._model.status import OK
 from .._run import access
-from .._run.step import predict, step, update
-from .._run.workspace import Workspace
-from ..linalg import copy
-from .expressions import Expressions
-from .interface import Interface
-from .members import OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING, Kind
+from .._run.step import NO_UPDATE, predict, step, update
+from ..linalg import copy, fill, first_columns, pick
+from .interface import Interface, Sensor
+from .members import OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING, USUAL, Kind, StructMembers
+from .packed import Packed
 from .program import Program
-from .values import CMatrix, Scalar, Size
+from .values import CMatrix, Scalar, Size, array
 
-# Further names that the templates define, after the prefix.
-_RESERVED = "real filter F H Q R Bt Gt"
+
+@kernel
+def report(ws: Struct, e: Matrix, S: Matrix, nis: Matrix) -> None:
+    """Keep the innovation, and its covariance by the columns of a triangle."""
+    nis[0, 0] = nan if ws.outcome == NO_UPDATE else ws.nis
+    if ws.outcome != NO_UPDATE:
+        ws.method.explain(ws, first_columns(ws.readout.Kt, 0), ws.readout.S)
+        if ws.refined and ws.outcome == OK:
+            pick(ws.refined, copy, do_nothing)(ws.readout.S, ws.first.S)
+        for j in range(ws.m):
+            e[0, j] = nan if ws.present[0, j] == 0 else ws.innovation[0, j]
+            for i in range(j + 1):
+                S[0, (j * (j + 1) >> 1) + i] = ws.readout.S[i, j]
 
 
 class Entries:
-    """`bodies` has the calls that need scratch, each with its kind."""
+    """`bodies` has the calls, each with the type of its scratch and its kind.
 
-    def __init__(self, workspace: Workspace, interface: Interface, frozen_pattern: bool) -> None:
-        reserved = [*_RESERVED.split(), *interface.heads]
-        self.program = Program(
-            workspace, interface.prefix, frozen_pattern, interface.lean, reserved
-        )
-        self.ws, self.members, self.interface = workspace._fields, self.program.members, interface
-        self._caller = Expressions(self.program, step, {})
-        self.bodies: dict[str, tuple[Kind, list[str]]] = {}
-        for path in ("state", "innovation", "nis", "outcome", "present", "stale"):
-            self.members.at(path)
-        self._steps()
+    With `packed`, that is how the filter holds its estimate, and other code takes the usual calls.
+    """
+
+    def __init__(self, program: Program, interface: Interface, packed: Packed | None) -> None:
+        self.program, self.interface, self.packed = program, interface, packed
+        self.ws, self.members, self._call = interface.ws, program.members, program.code_of
+        self.bodies: dict[str, tuple[str, Kind, list[str]]] = {}
+        self.parts = [self.members]
+        self.members.at("state")
+        if not packed:
+            self._predict()
+            for sensor in interface.sensors:
+                self._updates(sensor)
+            program.members = self.members
         if not interface.lean:
             self._steps_with_matrices()
         self._access()
-
-    def _call(self, function: Any, *arguments: Any) -> str:
-        call = self.program.call(self._caller, function, list(arguments))
-        return call.code if call else ""
 
     def _pointer(self, name: str, rows: Size, columns: Size) -> CMatrix | None:
         """A caller's argument, or None if it can only be absent."""
@@ -48,11 +61,10 @@ class Entries:
         unused = linear or name in tuple(self.members.refused) or columns == 0
         return None if unused else CMatrix(name, 0, rows, columns, columns, name)
 
-    def _inputs(self) -> tuple[CMatrix | None, ...]:
-        """u, dt and given."""
-        ws = self.ws
-        dt = self._pointer("&f->dt", 1, int(ws.takes_dt))
-        return self._pointer("u", 1, ws.controls), dt, self._pointer("f->given", 1, ws.givens)
+    def _controls(self) -> tuple[CMatrix | None, ...]:
+        """u and dt."""
+        dt = self._pointer("&f->dt", 1, int(self.ws.takes_dt))
+        return self._pointer("u", 1, self.ws.controls), dt
 
     def _refusal(self, *tests: str) -> list[str]:
         refusing = [
@@ -63,19 +75,72 @@ class Entries:
         return refusing * bool(tests)
 
     def _add(self, name: str, lines: list[str]) -> None:
+        members = self.program.members
         unused = ["(void)u;"] * (name.startswith(("predict", "step")) and not self.ws.controls)
-        self.bodies[name] = self.members.kind, unused + lines
+        self.bodies[name] = members.type_of(members.root()), members.kind, unused + lines
 
-    def _steps(self) -> None:
-        ws, (u, dt, given) = self.members.root(), self._inputs()
-        z = self._pointer("z", 1, int(self.ws.model.rows))
-        # A nonlinear step derives all that it reads.
-        anew = [f"f->stale = {DYNAMICS};"] * self.ws.nonlinear
-        refusal = self._refusal("!(f->gate >= 0)") * self.interface.lean
-        self._add("predict", [*anew, f"return {self._call(predict, ws, u, dt, *[None] * 3)};"])
+    def _status_of(self, call: str) -> list[str]:
+        """The lines that give `status`. A packed estimate is unpacked for them."""
+        line, members = f"const int status = {call};", self.members
+        if not self.packed:
+            return [line]
+        state, (x, M) = members.at("state"), self.packed.arrays("f->estimate.")
+        mean, storage = members.at("state.point"), self.packed.storage
+        before = [self._call(fill, members.at("state.x"), 0.0)] * self.ws.nonlinear
+        before += self._call(copy, mean, x), self._call(storage.unpack, state, M)
+        after = self._call(copy, x, mean), self._call(storage.pack, M, state)
+        if members.kind != READING:
+            first = {"stale": DYNAMICS | SENSOR, "overrides": 0, "measured": 0}
+            before += (f"{members.at(name).code} = {value}" for name, value in first.items())
+            before.append(self._call(fill, members.at("present"), 0.0))
+        return [
+            *(f"{code};" for code in before),
+            line,
+            f"if (status == {self.program.macro}_OK) {{",
+            *(f"    {code};" for code in after),
+            "}",
+        ]
+
+    def _prediction(self, *own: CMatrix | None) -> list[str]:
+        call = self._call(predict, self.members.root(), *self._controls(), *own)
+        lost = f"f->nis = status == {self.program.macro}_BREAKDOWN ? {self._nan} : f->nis;"
+        return [*self._anew, *self._status_of(call), *[lost] * self.ws.measures, "return status;"]
+
+    @property
+    def _nan(self) -> str:
+        return self.program.literal(np.nan)
+
+    @property
+    def _anew(self) -> list[str]:
+        """A nonlinear step derives all that it reads."""
+        return [f"f->stale = {DYNAMICS};"] * (self.ws.nonlinear and not self.packed)
+
+    def _reported(self, call: str, rows: int | str) -> list[str]:
+        members, size = self.program.members, self.program.members.ws.m
+        kept = array("f->innovation", size), array("f->innovation_cov", size * (size + 1) // 2)
+        lines = [f"{self._call(report, members.root(), *kept, array('&f->nis', 1))};"]
+        lines += [f"f->last_rows = {rows};"] * self.interface.rows_vary
+        test = f"if (status != {self.program.macro}_BAD_INPUT) {{"
+        return [*self._status_of(call), test, *(f"    {a}" for a in lines), "}", "return status;"]
+
+    def _predict(self) -> None:
+        self.members.at("stale")
+        self._add("predict", self._prediction(None, None, None))
+
+    def _updates(self, sensor: Sensor) -> None:
+        if sensor.name:
+            frozen = self.members.frozen_pattern
+            self.program.members = StructMembers(self.interface, sensor, frozen, self.members)
+            self.parts.append(self.program.members)
+        ws, z = self.program.members.root(), self._pointer("z", 1, sensor.readings)
+        given = self._pointer(sensor.given, 1, sensor.ws.givens)
+        tests = [f"!({self.interface.gate_of(sensor)} >= 0)"] * self.interface.lean
+        refusal = self._refusal(*tests, *["given"] * bool(sensor.name and not given))
         call = self._call(update, ws, z, *[None] * 4, given)
-        self._add("update", [*refusal, f"return {call};"])
-        self._add("step", [*refusal, *anew, f"return {self._call(step, ws, z, u, dt, given)};"])
+        self._add(f"update{sensor.suffix}", refusal + self._reported(call, sensor.rows))
+        if not sensor.name:
+            call = self._call(step, ws, z, *self._controls(), given)
+            self._add("step", refusal + self._anew + self._reported(call, sensor.rows))
 
     def _defaults(self, *others: str) -> list[str]:
         """Refuse what cannot be passed, and copy from flash what was not."""
@@ -89,20 +154,22 @@ class Entries:
 
     def _steps_with_matrices(self) -> None:
         members, pointer, nonlinear = self.members, self._pointer, self.ws.nonlinear
-        ws, (u, dt, given), n, q = members.root(), self._inputs(), self.ws.n, len(self.ws.model.Q)
-        members.kind, rows = OVERRIDE_DYNAMICS, Scalar("rows", "int")
-        lines = self._defaults(*["x"] * nonlinear) + [f"f->stale = {DYNAMICS};"] * nonlinear
+        members.kind, n, q = OVERRIDE_DYNAMICS, self.ws.n, len(self.ws.model.Q)
         own = pointer("x", 1, n), pointer("F", n, n), pointer("Q", q, q)
-        self._add("predict_with", [*lines, f"return {self._call(predict, ws, u, dt, *own)};"])
-
-        members.kind = OVERRIDE_SENSOR
+        self._add("predict_with", self._defaults(*["x"] * nonlinear) + self._prediction(*own))
+        if self.ws.several:
+            return
+        members.kind, rows = OVERRIDE_SENSOR, Scalar("rows", "int")
         lines = self._defaults(f"(rows != {self.ws.model.rows} && !H)", *["expected"] * nonlinear)
         lines += [f"f->stale |= {SENSOR}; /* other calls do not weigh the sensors */"] * (
-            members.screened and not members.exact
+            members.screened and not members.exact and not self.packed
         )
-        vectors = pointer("z", 1, rows), pointer("expected", 1, rows), pointer("&gate", 1, 1)
-        own = pointer("H", rows, n), pointer("R", rows, rows), given
-        self._add("update_with", [*lines, f"return {self._call(update, ws, *vectors, *own)};"])
+        z = pointer("z", 1, self.ws.readings if self.ws.turns else rows)
+        vectors = z, pointer("expected", 1, rows), pointer("&gate", 1, 1)
+        matrices = pointer("H", rows, n), pointer("R", rows, rows)
+        given = pointer("f->given", 1, self.ws.givens)
+        call = self._call(update, members.root(), *vectors, *matrices, given)
+        self._add("update_with", lines + self._reported(call, "rows"))
 
     def _access(self) -> None:
         members, real, macro = self.members, self.ws, self.program.macro
@@ -114,51 +181,35 @@ class Entries:
 
         def replace(name: str, kernel: Any, rows: int, columns: int, *more: int) -> list[str]:
             call = self._call(kernel, ws, CMatrix(name, 0, rows, columns, columns, name), *more)
-            return [f"return {name} && {call} ? {macro}_OK : {macro}_BAD_INPUT;"]
+            verdict = f"{name} && {call} ? {macro}_OK : {macro}_BAD_INPUT"
+            return [*self._status_of(verdict), "return status;"]
 
-        if real.method.form.holds_mean and not real.method.form.partial:
-            mean = "f->state.point" if real.nonlinear else "f->state.x"
-            self._add("state", [f"memcpy(x, {mean}, sizeof {mean});"])
-        else:
-            calls = self._call(access.store, ws), self._call(access.publish, ws, False)
-            self._add("state", read("x", "readout.point", *calls))
-        self._add("covariance", read("P", "readout.P", self._call(access.read_covariance, ws)))
-        self._add("set_state", replace("x", access.replace_mean, 1, real.length))
         if not real.method.steady_state:
             self._add("set_covariance", replace("P", access.replace_covariance, real.n, real.n, 0))
+        if not self.packed:
+            if real.method.form.holds_mean and not real.method.form.partial:
+                mean = "f->state.point" if real.nonlinear else "f->state.x"
+                self._add("state", [f"memcpy(x, {mean}, sizeof {mean});"])
+            else:
+                calls = self._call(access.store, ws), self._call(access.publish, ws, False)
+                self._add("state", read("x", "readout.point", *calls))
+            self._add("covariance", read("P", "readout.P", self._call(access.read_covariance, ws)))
+            self._add("set_state", replace("x", access.replace_mean, 1, real.length))
+        members.kind = USUAL
 
     def _started(self, path: str) -> list[str]:
         """The statements that give a member, which is all zeros, its first value."""
-        program, values = self.program, np.atleast_2d(attrgetter(path)(self.ws))
-        target, where = "f->" + path.replace("peak.", "peak_"), np.flatnonzero(values)
+        values = np.atleast_2d(attrgetter(path)(self.ws))
+        target = "f->" + path.replace("peak.", "peak_")
         if values.dtype.kind == "i":
-            return [f"{target} = {values[0, 0]};"] * len(where)
-        if len(where) <= max(values.shape):
-            return [f"{target}[{i}] = {program.literal(values.flat[i])};" for i in where]
-        name, macro = path.replace(".", "_"), program.macro
-        table = f"static const {program.real} {name}[] {macro}_FLASH = {program.numbers(values)};"
-        return [*table.splitlines(), f"{macro}_COPY({target}, {name}, sizeof {name});"]
+            return [f"{target} = {values[0, 0]};"] * bool(values.any())
+        return self.interface.started(target, values)
 
-    def plain_calls(self, lasting: set[str]) -> dict[str, list[str]]:
-        ws, literal, macro = self.ws, self.program.literal, self.program.macro
-        init = [
-            "memset(f, 0, sizeof *f);",
-            *(line for name in ws.state._layout.fields for line in self._started(f"state.{name}")),
-            f"f->stale = {DYNAMICS | SENSOR}; /* nothing is derived from the model yet */",
-            f"f->outcome = {macro}_NO_UPDATE;",
-            *[f"f->gate = {literal(np.inf)};"] * ("gate" in lasting and not self.interface.lean),
-            *[f"f->rows = {macro}_MEASUREMENTS;"] * ("rows" in lasting),
-            *self.interface.unset,
-        ]
-        init += self._started("peak.variance") if "peak_variance" in lasting else []
-        none, nan = f"f->outcome == {macro}_NO_UPDATE", literal(np.nan)
-        rows = "f->rows" if ws.model.rows < ws.m else f"{macro}_MEASUREMENTS"
-        return {
-            "init": init,
-            "nis": [f"return {none} ? {nan} : f->nis;"],
-            "innovation": [
-                f"for (int j = 0; j < {rows}; ++j) {{",
-                f"    e[j] = {none} || f->present[j] == 0 ? {nan} : f->innovation[j];",
-                "}",
-            ],
-        }
+    def first_values(self, lasting: set[str]) -> list[str]:
+        fields = () if self.packed else self.ws.state._layout.fields
+        lines = [line for name in fields for line in self._started(f"state.{name}")]
+        for sensor in (part.sensor for part in self.parts):
+            first = {"stale": DYNAMICS | SENSOR, "rows": sensor.rows}
+            named = {name + sensor.suffix: value for name, value in first.items()}
+            lines += [f"f->{name} = {value};" for name, value in named.items() if name in lasting]
+        return lines + (self._started("peak.variance") if "peak_variance" in lasting else [])

@@ -45,7 +45,7 @@ def flags_for(core: str, *optimise: str) -> list[str]:
     ]
 
 
-def _run(tool: str, *arguments: str | Path) -> str:
+def run(tool: str, *arguments: str | Path) -> str:
     result = subprocess.run([TOOLS + tool, *arguments], capture_output=True, text=True, check=False)
     if result.returncode:
         raise OSError(f"{TOOLS}{tool} failed: {result.stderr.strip()[-300:]}")
@@ -59,7 +59,7 @@ def measure(source: Path, core: str, functions: list[str], *optimise: str) -> Fo
         image = Path(folder) / "filter.elf"
         linking = ["-nostartfiles", "--specs=nano.specs", f"-Wl,--gc-sections,-e,{roots[0]}"]
         linking += ["-ffunction-sections", "-fdata-sections", *(f"-Wl,-u,{root}" for root in roots)]
-        _run(
+        run(
             "gcc",
             "-std=c99",
             *flags_for(core, *optimise),
@@ -69,9 +69,9 @@ def measure(source: Path, core: str, functions: list[str], *optimise: str) -> Fo
             "-o",
             image,
         )
-        text, data = map(int, _run("size", image).splitlines()[1].split()[:2])
+        text, data = map(int, run("size", image).splitlines()[1].split()[:2])
         return Footprint(
-            text + data, _deepest(_run("objdump", "-d", "--no-show-raw-insn", image), roots)
+            text + data, _deepest(run("objdump", "-d", "--no-show-raw-insn", image), roots)
         )
 
 

@@ -1,37 +1,45 @@
 """The functions of a nonlinear model in C, from the graphs that Python compiles."""
 
+from bisect import bisect
+from functools import cache
+from operator import itemgetter
+
 import numpy as np
 
-from .._jit.layout import Matrix
+from .._jit.layout import Field, Matrix
 from .._run.workspace import Spec, fields_of
 from .._trace.functions import Evaluator
+from .._trace.graph import Graph
 from .._trace.llvm import Place
+from .._trace.series import EXPANSIONS
 from .._trace.workspace import Known, SymbolicWorkspace
 from .graphs import Statements
+from .interface import block
 from .members import StructMembers
-from .values import CMatrix
+from .values import CMatrix, Dialect
 
 
 def constant(values: Matrix) -> Known:
     return Known(values.astype(float), np.ones(values.shape, bool))
 
 
-def plain_states(spec: Spec, angles: bool = True) -> Matrix:
-    """Which states are not part of a quaternion, nor an angle unless those count as plain."""
-    x = np.full(spec.sizes.length, 1.0 if angles else 10.0)
-    return np.asarray((spec.functions.tapes["tidy"].evaluate(x=x) if spec.functions else x) == x)
+@cache
+def _starts(spec: Spec) -> list[tuple[int, str, Field]]:
+    fields = fields_of(spec).items()
+    own = ((at + f.offset, name, f) for name, (at, f) in fields if not name.startswith("next."))
+    return sorted(entry for entry in own if 0 not in (entry[2].slot.shape or ()))
 
 
 def entry_at(spec: Spec, place: Place) -> tuple[str, int, int]:
     """The field, row and column of an input of a symbolic workspace that has one pointer."""
-    fields = [(at + f.offset, name, f) for name, (at, f) in fields_of(spec).items()]
-    before = (entry for entry in fields if entry[0] <= place.offset)
-    start, name, field = max(e for e in before if 0 not in (e[2].slot.shape or ()))
+    starts = _starts(spec)
+    start, name, field = starts[bisect(starts, place.offset, key=itemgetter(0)) - 1]
     return name, *divmod((place.offset - start) // field.dtype.itemsize, field.stride or 1)
 
 
-def body_of(entry: int, spec: Spec, members: StructMembers) -> list[str]:
+def body_of(entry: int, members: StructMembers) -> list[str]:
     """The statements of one entry of the table that `evaluate` calls."""
+    spec = members.workspace._spec
     symbolic = SymbolicWorkspace(
         spec, {"model.constants": constant(members.ws.model.constants)}, pointers={}
     )
@@ -50,3 +58,20 @@ def body_of(entry: int, spec: Spec, members: StructMembers) -> list[str]:
     statements = Statements(members.dialect, name_of, stores)
     statements.store()
     return statements.lines
+
+
+def sine(dialect: Dialect, name: str) -> str:
+    """The function "sin" or "cos" in float32. Newlib's take 4 kB of flash and 450 B of stack."""
+    value, [(reach, _)] = EXPANSIONS[name](
+        Graph(dialect.dtype).input("x", 1), np.finfo(dialect.dtype)
+    )
+    turn, literal = np.float32(2 * np.pi), dialect.literal
+    code = Statements(dialect, str, {"x": value})
+    code.lines += [
+        f"while (fabsf(x) > {literal(reach)}) {{ /* take off whole turns, and their error */",
+        f"    const float rest = fmodf(x, {literal(turn)});",
+        f"    x = rest + (x - rest) * {literal(1 - 2 * np.pi / float(turn))};",
+        "}",
+    ]
+    code.store()
+    return f"static float {dialect.prefix}_{name}(float x)\n{block([*code.lines, 'return x;'])}"

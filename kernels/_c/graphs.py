@@ -1,10 +1,11 @@
 """An expression graph as C statements with no loop."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any
 
-from .._trace.graph import RELATIONS, Guard, Symbol, needed
+from .._trace.branches import Branch, find_branches
+from .._trace.graph import RELATIONS, Guard, Symbol, Table, needed
 from .values import ATOM, CHOICE, COMPARE, OR, PRODUCT, SUM, UNARY, Dialect, Scalar, within
 
 _OPERATORS = {
@@ -40,7 +41,9 @@ class Statements:
         self._uses = Counter(s.index for s in [*wanted, *(a for s in symbols for a in s.operands)])
         self._readers = {name_of(s.place): s.index for s in symbols if s.op == "input"}
         self._values: dict[int, Scalar] = {}
-        self._temporaries = 0
+        self._branches, self._temporaries = find_branches(symbols, wanted), 0
+        for branch in {id(branch): branch for branch in self._branches.values()}.values():
+            self._uses.update(side.index for side in branch.test[1:])
         self.lines: list[str] = []
 
     def _named(self, value: Scalar) -> Scalar:
@@ -68,22 +71,59 @@ class Statements:
             a, b, yes, no = operands
             test = f"{within(a, SUM)} {op} {within(b, SUM)}"
             return Scalar(f"{test} ? {within(yes, OR)} : {within(no, OR)}", "real", CHOICE)
+        if isinstance(op, Table):
+            table, p = self._dialect.table("table", op.values), self._dialect.prefix
+            entry = f"{table}[{p}_place({operands[0].code}, {len(op.values) - 1})]"
+            return Scalar(f"{self._dialect.macro}_READ({entry})", "real")
         if op == "fneg":
             return Scalar(f"-{within(operands[0], ATOM)}", "real", UNARY)
-        return Scalar(f"{self._dialect.libm(op)}({', '.join(a.code for a in operands)})", "real")
+        return Scalar(
+            f"{self._dialect.elementary(op)}({', '.join(a.code for a in operands)})", "real"
+        )
 
-    def value(self, symbol: Symbol) -> Scalar:
+    def _branch(self, branch: Branch) -> None:
+        for symbol in branch.inputs():
+            self._make(symbol)
+        test, outside, self.lines = self.test(branch.test), self.lines, []
+        results, names = {symbol.index for symbol in branch.results}, []
+        for symbol in branch.symbols:
+            del self._branches[symbol.index]
+        for symbol in branch.symbols:
+            self._values[symbol.index] = self._kept(symbol, self._expression(symbol), results)
+            if symbol.index in results:
+                self._temporaries += 1
+                names.append(name := f"t{self._temporaries}")
+                self.lines.append(f"{name} = {self._values[symbol.index].code};")
+                self._values[symbol.index] = Scalar(name, "real")
+        outside.append(f"{self._dialect.real} {', '.join(f'{name} = 0' for name in names)};")
+        outside.append(f"if ({test.code if branch.holds else f'!({test.code})'}) {{")
+        self.lines = [*outside, *(f"    {line}" for line in self.lines), "}"]
+
+    def _kept(self, symbol: Symbol, value: Scalar, assigned: Container[int]) -> Scalar:
+        """An expression, or its name. Those that are `assigned` at once may be long."""
+        long = len(value.code) > _LONGEST and symbol.index not in assigned
+        named = symbol.operands and (self._uses[symbol.index] > 1 or long)
+        return self._named(value) if named else value
+
+    def _make(self, symbol: Symbol, assigned: Container[int] = ()) -> None:
         waiting = [symbol]
         while waiting:
-            last = waiting[-1]
-            if missing := [a for a in last.operands if a.index not in self._values]:
+            if (last := waiting[-1]).index in self._values:
+                waiting.pop()
+            elif last.index in self._branches:
+                self._branch(self._branches[last.index])
+            elif missing := [a for a in last.operands if a.index not in self._values]:
                 waiting.append(missing[0])
-            elif waiting.pop().index not in self._values:
-                value = self._expression(last)
-                long = len(value.code) > _LONGEST and last is not symbol
-                named = last.operands and (self._uses[last.index] > 1 or long)
-                self._values[last.index] = self._named(value) if named else value
+            else:
+                self._values[last.index] = self._kept(last, self._expression(last), assigned)
+
+    def value(self, symbol: Symbol) -> Scalar:
+        self._make(symbol, [symbol.index])
         return self._used(symbol)
+
+    def read_from(self, target: str, symbol: Symbol) -> None:
+        """From now on, take a value from where it was stored."""
+        self._values[symbol.index] = Scalar(target, "real")
 
     def test(self, guard: Guard) -> Scalar:
         a, b = (within(self.value(side), SUM) for side in guard[1:])

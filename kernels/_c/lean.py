@@ -1,226 +1,250 @@
-"""The source file of a lean filter: a prediction and an update with no loop, on a packed state."""
+"""The calls of a filter with a packed estimate, around the predictions and updates of its plan."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from .._host.snapshot import MODEL, restore, snapshot
-from .._jit.counting import OPERATIONS
-from .._jit.layout import Matrix
-from .._model.specialised import MEASURES, PREDICTS
-from .._run.workspace import Workspace
-from .._trace.graph import Guard, Symbol, count, needed
-from .._trace.workspace import SymbolicWorkspace
-from ..filters import OFFERED
-from ..filters.steady_state import PREDICTED, START, UNSETTLED, UPDATED
-from . import regular
+from .._model.specialised import MEASURES
+from .._trace.graph import Guard
+from ..filters.steady_state import PREDICTED, UNSETTLED, UPDATED
+from ..linalg import all_finite, copy
+from .forms import Plan
 from .graphs import Statements
-from .interface import Interface, block
-from .members import struct
-from .memory import Member
-from .packed import Packed
+from .interface import Interface, Sensor, block, render
+from .looped import absorbed
+from .program import Program
 from .statements import mentions
-from .traces import LeanTracer
-from .values import comment_text, wrapped
+from .values import CMatrix, array, comment_text, wrapped
 
-_MOST_STATES, _MOST_DENSE_STATES = 24, 12  # beyond which tracing would be slow, and in vain
-_MOST_FLOPS = 6000  # of a step, which take about 24 kB
-
-
-def _conventional(steady: Workspace) -> Workspace:
-    """What takes over from a steady-state filter. Its P has the pattern of both steady ones."""
-    twin, model = Workspace(steady._spec._replace(method=OFFERED["kf"])), steady._fields.model
-    restore(twin, snapshot(steady, MODEL))
-    twin._fields.state.P[...] = model.before + model.after
-    return twin
+_STEADY = f"""/* The same with the steady gain, which holds while predictions and updates alternate.
+ * The phase is {PREDICTED} after such a prediction, {UPDATED} after such an update,
+ * and {UNSETTLED} until P has settled again.
+ */"""
 
 
-def straight_line(workspace: Workspace, interface: Interface, names: list[str]) -> "Lean | str":
-    """The lean source, or why this filter needs loops."""
-    ws = workspace._fields
-    general = _conventional(workspace) if ws.method.steady_state else workspace
-    dense = np.count_nonzero(ws.model.F) > 0.6 * ws.n**2
-    if max(ws.n, ws.m) > (most := _MOST_DENSE_STATES if dense else _MOST_STATES):
-        return f"the model has more than {most} states or measurements"
-    if not workspace._spec.specialises:
-        able = ", ".join(name for name, method in OFFERED.items() if method.traced_budget)
-        return f"the steps of this method branch, unlike those of {able}"
-    if ws.method.form.partial:
-        return "some states are unknown; give P0 finite variances"
-    if not regular.is_regular(general._fields):
-        return "R is singular; give each measurement a noise of its own"
-    # A factor of a singular P has zeros that the traced reflections would divide by.
-    if ws.method.form.factored and not ws.readout.M.diagonal().all():
-        return "P is singular; give each state a variance, or use the method kf"
-    tracer = LeanTracer(general)
-    if (free := tracer.free_covariances()) is None and ws.continuous:
-        return "the model's steps have no closed form in dt; export a discrete model"
-    if free is None or not tracer.serves(general._fields.state):
-        return "a noise or a covariance is singular in the usual step"
-    lean = Lean(workspace, tracer, free, interface, names)
-    if lean.flops > _MOST_FLOPS:
-        return f"a step has {lean.flops:,} flops, and more than {_MOST_FLOPS:,} take too much flash"
-    return lean
-
-
-def _lines(texts: Iterable[str]) -> str:
-    return "\n".join(wrapped(f"    {text}") for text in texts)
+def names_of(interface: Interface) -> list[str]:
+    """Those of the functions that it may define, after the prefix."""
+    own = "correct", "take", "count", "finish"
+    names = [
+        "move",
+        "move_settled",
+        "correct_settled",
+        "absorb",
+        "is_sound",
+        "advance",
+        "commit",
+        "refuses",
+    ]
+    return names + [name + sensor.suffix for name in own for sensor in interface.sensors]
 
 
 class Lean:
-    """P stays 0 outside of `free`. A steady-state filter has a second tracer, for its own gain."""
+    """`functions` are its own, and `bodies` those of the public calls."""
 
-    def __init__(
-        self,
-        workspace: Workspace,
-        tracer: LeanTracer,
-        free: Matrix,
-        interface: Interface,
-        names: list[str],
+    def __init__(self, program: Program, interface: Interface, plan: Plan) -> None:
+        self.program, self.interface, self.plan, self.ws = program, interface, plan, interface.ws
+        self.packed, self.fused, self.tracer = plan.packed, plan.fused, plan.calls[0].tracer
+        self.functions: list[str] = []
+        self.equations = "\n".join(self._equations()) if interface.lean else ""
+        self._moves()
+        self._define("int", "is_sound", "const @estimate *s", self._soundness())
+        self.bodies = self._fused_steps() if plan.fused else self._steps()
+        self.bodies |= self._getters() | {"set_state": self._set_state()}
+        if interface.lean and not self.ws.method.steady_state:
+            self.bodies["set_covariance"] = self._set_covariance()
+
+    def _text(self, text: str) -> str:
+        """In which @ stands for the prefix, and # for that of the macros."""
+        return text.replace("@", f"{self.interface.prefix}_").replace(
+            "#", f"{self.interface.macro}_"
+        )
+
+    def _lines(self, *texts: str) -> list[str]:
+        return [*map(self._text, texts)]
+
+    def _define(
+        self, kind: str, name: str, parameters: str, lines: list[str], note: str = ""
     ) -> None:
-        self.ws, self.tracer, self.free, self.interface = workspace._fields, tracer, free, interface
-        self.packed, self.flops = Packed(tracer, interface, names), 0
-        self._steady = LeanTracer(workspace) if self.ws.method.steady_state else None
-        self.fields = self._steps() | self._start() | self._getters() | self._setters()
+        names = (parameter.split("*")[-1] for parameter in parameters.split(","))
+        unused = [f"(void){name};" for name in names if not mentions(name, lines)]
+        head = wrapped(self._text(f"static {kind} @{name}({parameters})"))
+        self.functions.append("\n".join(filter(None, [note, head, block(unused + lines)])))
 
-    def _results(
-        self, symbolic: SymbolicWorkspace, predicting: bool, settled: bool
-    ) -> dict[str, Symbol]:
-        """The next state. A steady-state filter changes its phase as its kernels do."""
-        members, lift, covariance = self.packed.members, symbolic.graph.lift, self.packed.covariance
-        held: Any = getattr(self.ws.model, "before" if predicting else "after", None)
-        found = {
-            member: lift(held[at[1:]]) if settled and at in covariance else symbolic[at[0]][at[1:]]
-            for at, member in members.items()
-        }
-        if self._steady is None:
-            return found
-        phase = lift(PREDICTED if predicting else UPDATED if settled else UNSETTLED)
-        if predicting and not settled:
-            for (_, i, j), member in covariance.items():
-                gap, size = found[member] - held[i, j], held[i, i] * held[j, j]
-                phase = gap.choose_by(
-                    "<=", gap * gap, symbolic.ws.z.finfo.eps * size, phase, UNSETTLED
+    def _moves(self) -> None:
+        bodies, sensors = iter(self.plan.bodies), self.interface.sensors
+        moving = "@estimate *s, const @filter *f, const @real *u"
+        note = "/* Make s the prediction from the filter's estimate. */"
+        self._define("int", "move", moving, next(bodies).lines, note)
+        if any("_absorb(" in line for body in self.plan.bodies for line in body.lines):
+            (code := self.packed.statements(self.tracer, "", absorbed(self.tracer))).store()
+            arrays = "@real *x, const @real *prior, const @real *dx"
+            self._define("void", "absorb", arrays, code.lines)
+        prior, what = ("", "s") if self.fused else (", const @estimate *prior", "the prior into s")
+        for (tracer, _), sensor in zip(self.plan.calls[1:], sensors, strict=True):
+            given = ", const @real *given" * bool(sensor.name)
+            correcting = f"@estimate *s{prior}, @filter *f, const @real *z{given}"
+            note = f"/* Update {what}, unless the gate refuses z. */"
+            self._define("int", f"correct{sensor.suffix}", correcting, next(bodies).lines, note)
+            if sensor.ws.turns:
+                rows = {f"rows[{j}]": a for j, a in enumerate(tracer.blanked()[1])}
+                (code := self.packed.statements(tracer, "", rows)).store()
+                self._define(
+                    "void", f"take{sensor.suffix}", "@real *rows, const @real *z", code.lines
                 )
-            for (_, i, j), member in covariance.items():
-                found[member] = phase.choose_by("==", phase, PREDICTED, held[i, j], found[member])
-        return found | {"phase": phase}
-
-    def _report(self, symbolic: SymbolicWorkspace) -> dict[str, Symbol]:
-        """The innovation, which is NaN where z is, and its normalised square."""
-        ws, report = symbolic.ws, {}
-        for j in range(self.ws.model.rows):
-            z, e = symbolic.graph.input(symbolic.place("z", 0, j), 0), ws.innovation[0, j]
-            always = ws.present[0, j].is_constant()
-            report[f"f->innovation[{j}]"] = e if always else z.choose_by("==", z, z, e, z)
-        return report | {"f->nis": ws.nis}
-
-    def _body(self, tracer: LeanTracer, entry: int) -> str:
-        (symbolic, early, late), macro = tracer.trace(entry), self.interface.macro
-        predicting, source = entry == PREDICTS, "f->estimate." if entry == PREDICTS else "s->"
-        results = self._results(symbolic, predicting, tracer is self._steady)
-        report = {} if predicting else self._report(symbolic)
-        stores = {f"s->{name}": value for name, value in results.items()} | report
-        code = self.packed.statements(tracer, source, stores, *early, *late)
-        code.require(early, f"{macro}_BREAKDOWN")
-        if not predicting:
-            code.store(report)
-            refusal = f"    return f->nis == f->nis ? {macro}_GATED : {macro}_BREAKDOWN;"
-            code.lines += ["if (!(f->nis <= f->gate)) {", refusal, "}"]
-        code.store()
-        code.require(late, f"{macro}_BREAKDOWN")
-        if tracer is (self._steady or self.tracer):
-            operations = count(needed(stores.values()))
-            self.flops += sum(operations[name] for name in OPERATIONS)
-        parameters = ("f", "u") if predicting else ("s", "z")
-        unused = [f"(void){name};" for name in parameters if not mentions(name, code.lines)]
-        return block([*unused, *code.lines, f"return {macro}_OK;"])
+        if self.ws.method.steady_state:
+            self._define("int", "move_settled", moving, next(bodies).lines, _STEADY)
+            self._define("int", "correct_settled", correcting, next(bodies).lines)
 
     def _equations(self) -> Iterator[str]:
-        ws = self.tracer.symbolic().ws
-        model, x = ws.model, ws.state.point[0]
-        if ws.nonlinear:
-            ahead, expected = ws.evaluator.of("f", x), ws.evaluator.of("h", x)
-        else:
-            ahead = [sum([*model.F[i] * x, *model.Bt[:, i] * ws.u[0]]) for i in range(ws.n)]
-            expected = [sum(row * x) for row in model.H[: self.ws.model.rows]]
-        form = "d x_{} / dt" if ws.continuous else "next x_{}"
-        stores = dict(zip(map(form.format, self.packed.labels), ahead, strict=True))
-        stores |= {f"z[{j}]": value for j, value in enumerate(expected)}
-        code = self.packed.statements(self.tracer, "", stores)
-        code.store()
-        for line in code.lines:
-            text = line.removeprefix(f"const {self.interface.real} ").replace("f->", "")
-            for part in wrapped(f"    {comment_text(text[:-1])}").splitlines():
-                yield f" *{part}"
+        if self.packed.dense:  # they would run to pages
+            return
+        form = "d {} / dt" if self.ws.continuous else "next {}"
+        for tracer, entry in self.plan.calls:
+            ws, rows = (symbolic := tracer.symbolic()).ws, tracer.sensor.rows
+            model, x, lift = ws.model, ws.state.point[0], symbolic.graph.lift
+            if ws.nonlinear:
+                values = ws.evaluator.of("h" if entry == MEASURES else "f", x)
+            elif entry == MEASURES:
+                values = [sum(row * x) for row in model.H[:rows]]
+            else:
+                values = [sum([*model.F[i] * x, *model.Bt[:, i] * ws.u[0]]) for i in range(ws.n)]
+            names: Iterable[str] = map(form.format, self.packed.mean.values())
+            if entry == MEASURES:
+                names = (f"z{tracer.sensor.suffix}[{j}]" for j in range(len(values)))
+            code = self.packed.statements(
+                tracer, "", dict(zip(names, map(lift, values), strict=True))
+            )
+            code.store()
+            for line in code.lines:
+                text = line.replace(f"const {self.interface.real} ", "").replace("f->", "")
+                for part in wrapped(f"    {comment_text(text.removesuffix(';'))}").splitlines():
+                    yield f" *{part}"
 
-    def _steps(self) -> dict[str, Any]:
+    def _soundness(self) -> list[str]:
+        if self.packed.dense:
+            (x, M), call = self.packed.arrays("s->"), self.program.code_of
+            return [
+                f"return {call(self.packed.storage.check, M, self.ws.n)} && {call(all_finite, x)};"
+            ]
         guards = self.tracer.soundness()
-        sound = self.packed.statements(self.tracer, "s->", {}, *guards)
-        tests = " && ".join(sound.test(guard).code for guard in guards)
-        tracers = {"": self.tracer} | ({"_settled": self._steady} if self._steady else {})
-        return {
-            **{f"move{kind}": self._body(tracer, PREDICTS) for kind, tracer in tracers.items()},
-            **{f"correct{kind}": self._body(tracer, MEASURES) for kind, tracer in tracers.items()},
-            "flops": f"{self.flops:,}",
-            "equations": "\n".join(self._equations()),
-            "sound": block([*sound.lines, f"return {tests};"]),
-            "total": " + ".join(f"z[{j}]" for j in range(self.ws.model.rows)),
-            "steady": bool(self._steady),
-            "unsteady": not self._steady,
+        code = self.packed.statements(self.tracer, "s->", {}, *guards)
+        tests = " && ".join(code.test(guard).code for guard in guards)
+        return [*code.lines, f"return {tests};"]
+
+    def _fields(self, sensor: Sensor) -> dict[str, Any]:
+        """For the templates, with the tests of the arguments."""
+        interface, taken = self.interface, "rows" if sensor.ws.turns else "z"
+        fields = interface.fields | interface.facts_of(sensor)
+        fields |= {
+            **{when: f"{when} && " * self.fused for when in ("predicting", "updating")},
             "PREDICTED": PREDICTED,
             "UPDATED": UPDATED,
             "UNSETTLED": UNSETTLED,
+            "steady": self.ws.method.steady_state,
+            "taken": taken,
+            "total": " + ".join(f"{taken}[{j}]" for j in range(sensor.rows)),
+            "gate": interface.gate_of(sensor),
+            "has_given": "given" if sensor.name else "updating" if self.fused else "1",
+            "with_given": f", const {interface.real} *given" * bool(sensor.name),
+            "passing_given": ", given" * bool(sensor.name),
+            "rows_vary": interface.rows_vary,
+            "has_controls": self.ws.controls or self.ws.takes_dt,
         }
+        return fields | {k: render(f"{k}.c", fields) for k in ("bad_controls", "bad_measurements")}
 
-    def _start(self) -> dict[str, Any]:
-        ws, interface, rows = self.ws, self.interface, int(self.ws.model.rows)
-        start = {}
-        for (name, i, j), member in self.packed.members.items():
-            steady = self._steady and name == "state.P"
-            start[member] = (ws.model.after if steady else getattr(ws.state, name[6:]))[i, j]
-        start |= {"phase": START} if self._steady else {}
-        p, word = interface.prefix, interface.dtype.itemsize
-        estimate = Member(f"{p}_estimate estimate;", word * len(start))
-        report = Member(f"{interface.real} innovation[{rows}], nis;", word * (rows + 1))
-        typedef, ram = struct(f"{p}_filter", [estimate, report, *interface.settings.values()], word)
-        values = [f"f->estimate.{name} = {interface.literal(v)};" for name, v in start.items()]
-        types = f"{self.packed.typedef(start)}\n\n{typedef}"
-        return {"types": types, "ram": ram, "start": _lines(values + interface.unset)}
+    def _fused_steps(self) -> dict[str, list[str]]:
+        self.functions.append(render("advance.c", self._fields(self.interface.sensors[0])).rstrip())
+        calls = {"predict": "NULL, u, 1, 0", "update": "z, NULL, 0, 1", "step": "z, u, 1, 1"}
+        return {name: self._lines(f"return @advance(f, {rest});") for name, rest in calls.items()}
 
-    def _getters(self) -> dict[str, Any]:
-        P, n = self.tracer.covariance(), self.ws.n
-        stores = {f"P[{i * n + j}]": P[i, j] for i, j in np.argwhere(self.free)}
-        code = self.packed.statements(self.tracer, "f->estimate.", stores)
-        code.lines += [f"memset(P, 0, {n * n} * sizeof *P);"] * (not self.free.all())
+    def _steps(self) -> dict[str, list[str]]:
+        ws, sensors, copies = self.ws, self.interface.sensors, ["f->estimate = *s;"]
+        if self.packed.dense:
+            pairs = zip(*map(self.packed.arrays, ("f->estimate.", "s->")), strict=True)
+            flat = (
+                (array(A.base, int(np.prod([A.rows, A.columns]))) for A in pair) for pair in pairs
+            )
+            copies = [f"{self.program.code_of(copy, *pair)};" for pair in flat]
+        fields = self._fields(sensors[0]) | {"replace": "\n".join(f"    {a}" for a in copies)}
+        self.functions.append(render("commit.c", fields).rstrip())
+        self.functions += [render("finish.c", self._fields(sensor)).rstrip() for sensor in sensors]
+        refusing = ["@refuses(f, u)"] * bool(fields["has_controls"])
+        optional = ws.controls and not ws.noisy_controls
+        start = ["const @real none[#CONTROLS] = {0};"] * bool(optional) + ["@estimate ahead;"]
+        move = f"@move(&ahead, f, {'u ? u : none' if optional else 'u'})"
+
+        def unless(tests: list[str], result: str, *before: str) -> list[str]:
+            inside = (f"    {line}" for line in (*before, f"return {result};"))
+            return [f"if ({' || '.join(tests)}) {{", *inside, "}"] * bool(tests)
+
+        still, lost = ["f->dt == 0"] * ws.takes_dt, "f->nis = (@real)NAN;"
+        predict = [*unless(refusing, "#BAD_INPUT"), *unless(still, "#OK"), *start]
+        predict += unless([f"@commit(f, &ahead, {move})"], "#BREAKDOWN", *[lost] * ws.measures)
+        bodies = {"predict": [*predict, "return #OK;"]}
+        for sensor in sensors:
+            s, rest = sensor.suffix, "z, given" if sensor.name else "z"
+            counting, finish = (
+                f"const int seen = @count{s}(f, {rest});",
+                f"@finish{s}(f, {{}}, seen, {rest})",
+            )
+            now = finish.format("&f->estimate")
+            bodies[f"update{s}"] = [counting, f"return seen < 0 ? #BAD_INPUT : {now};"]
+        if not ws.several:
+            step = [counting, *unless(["seen < 0", *refusing], "#BAD_INPUT"), *unless(still, now)]
+            step += [*start, *unless([move], "#BREAKDOWN", lost)]
+            bodies["step"] = [*step, f"return {finish.format('&ahead')};"]
+        return {name: self._lines(*lines) for name, lines in bodies.items()}
+
+    def _getters(self) -> dict[str, list[str]]:
+        n, packed, free = self.ws.n, self.packed, self.plan.free
+        state = [f"x[{j}] = f->estimate.{member};" for (_, _, j), member in packed.mean.items()]
+        state = state if packed.named else ["memcpy(x, f->estimate.x, sizeof f->estimate.x);"]
+        if packed.dense:
+            arrays = CMatrix("P", 0, n, n, n, "P"), packed.arrays("f->estimate.")[1], array("v", n)
+            call = self.program.code_of(packed.storage.covariance, *arrays)
+            spare = [f"{self.interface.real} v[{n}];"] * bool(mentions("v", [call]))
+            return {"state": state, "covariance": [*spare, f"{call};"]}
+        P = self.tracer.covariance()
+        stores = {f"P[{i * n + j}]": P[i, j] for i, j in np.argwhere(free)}
+        code = packed.statements(self.tracer, "f->estimate.", stores)
+        code.lines += [f"memset(P, 0, {n * n} * sizeof *P);"] * (not free.all())
         code.store()
-        mean = (f"x[{j}] = f->estimate.{member};" for member, j in self.packed.mean.items())
-        return {"read_state": _lines(mean), "read_covariance": _lines(code.lines)}
+        return {"state": state, "covariance": code.lines}
 
-    def _loaded(self, name: str, i: int, j: int) -> str:
-        """An entry of the state, from P = Uᵀ D U."""
-        at, root = i * self.ws.n + j, self.interface.libm("sqrt")
-        factor = f"{root}(D[{i}]) * U[{at}]" if j >= i else "0"
-        return {"P": f"P[{at}]", "U": f"U[{at}]", "D": f"D[{j}]", "S": factor}[name[-1]]
-
-    def _setters(self) -> dict[str, Any]:
-        interface, symbolic, n = self.interface, self.tracer.symbolic(), self.ws.n
+    def _set_state(self) -> list[str]:
+        symbolic, macro = self.tracer.symbolic(), self.interface.macro
         x = [symbolic.graph.input(f"x[{j}]", 1) for j in range(self.ws.length)]
         x = symbolic.ws.evaluator.of("accept", x) if self.ws.nonlinear else x
         finite = [Guard("<=", abs(a), symbolic.graph.lift(symbolic.ws.z.finfo.max)) for a in x]
-        stores = {f"f->estimate.{member}": x[j] for member, j in self.packed.mean.items()}
-        code = Statements(interface, str, stores, finite)
-        code.require(finite, f"{interface.macro}_BAD_INPUT")
+        stores = {f"f->estimate.{member}": x[j] for (_, _, j), member in self.packed.mean.items()}
+        code = Statements(self.interface, str, stores, finite)
+        code.lines += ["if (!x) {", f"    return {macro}_BAD_INPUT;", "}"]
+        code.require(finite, f"{macro}_BAD_INPUT")
         code.store()
-        zeros = [f"P[{i * n + j}] != 0" for i, j in np.argwhere(np.triu(~self.free))]
-        loads = (
-            f"f->estimate.{m} = {self._loaded(*at)};" for at, m in self.packed.covariance.items()
-        )
-        plain = [f"set_{name}" for name in interface.settings]
-        return {
-            "set_state": _lines(code.lines),
-            "misfit": _lines([f"if ({' || '.join(['!P', *zeros])}) {{"]),
-            "load": _lines(loads),
-            "setters": interface.definitions({}, plain + ["set_covariance"] * bool(self._steady)),
-        }
+        return [*code.lines, f"return {macro}_OK;"]
+
+    def _set_covariance(self) -> list[str]:
+        """The estimate comes from P = Uᵀ D U."""
+        n, root, packed = self.ws.n, self.interface.libm("sqrt"), self.packed
+
+        def loaded(name: str, i: Any, j: Any) -> str:
+            at = i * n + j if isinstance(i, int) else f"i * {n} + j"
+            factor = f"{root}(D[{i}]) * U[{at}]" if isinstance(i, str) or j >= i else "0"
+            return {"P": f"P[{at}]", "U": f"U[{at}]", "D": f"D[{j}]", "S": factor}[name[-1]]
+
+        load = [f"f->estimate.{m} = {loaded(*at)};" for at, m in packed.covariance.items()]
+        if packed.dense:
+            P, U, D, S = (loaded(name, "i", "j") for name in "PUDS")
+            name = packed.storage.name
+            entry = {"P": P, "UD": f"j > i ? {U} : {D}", "S": f"j < i ? 0 : {S}"}[name]
+            load = [
+                f"for (int i = 0, k = 0; i < {n}; ++i) {{",
+                f"    for (int j = {'0' if name == 'S' else 'i'}; j < {n}; ++j) {{",
+                f"        f->estimate.{name}[k++] = {entry};",
+                "    }",
+                "}",
+            ]
+        zeros = [f"P[{i * n + j}] != 0" for i, j in np.argwhere(np.triu(~self.plan.free))]
+        own = {"misfit": " || ".join(["!P", *zeros]), "load": "\n".join(load)}
+        return render("set_covariance.c", self.interface.fields | own).splitlines()

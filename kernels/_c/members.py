@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit.layout import HOST, Alias, Layout, Lifetime, Slot, Struct
+from .._jit.layout import HOST, SCRATCH, Alias, Layout, Lifetime, Slot
+from .._run.workspace import SHARED
 from . import regular, sparse
+from .interface import Interface, Sensor
 from .memory import MARK, Member
-from .values import CMatrix, Dialect, Record, Scalar
+from .values import CMatrix, Record, Scalar
 
 
 class Kind(NamedTuple):
@@ -22,25 +24,46 @@ USUAL, READING = Kind(""), Kind("_access")
 OVERRIDE_DYNAMICS, OVERRIDE_SENSOR = Kind("_dynamics", "FQ"), Kind("_sensor", "HR")
 
 
-class StructMembers:
-    """With `frozen_pattern`, F and H cannot change. With `gated`, the usual calls have a gate."""
+# Members that the kernels keep for later calls, but of which C has its own report.
+_REPORTED = ("innovation", "nis", "outcome", "gate")
 
-    def __init__(self, dialect: Dialect, ws: Struct, frozen_pattern: bool, gated: bool) -> None:
-        self.dialect, self.ws, self.frozen_pattern, self.gated = dialect, ws, frozen_pattern, gated
-        self.layout: Layout = ws._layout
-        self.kind = USUAL
-        self.memory: dict[str, Member] = {}
-        self.lifetimes: dict[str, Lifetime | None] = {}
-        self.types: dict[str, str] = {}  # the names of inner structs, by their layouts
-        self.typedefs: dict[str, str] = {}
+
+class StructMembers:
+    """Those of a filter's workspace, or with an `owner` those of one of its several sensors.
+
+    With `frozen_pattern`, F and H cannot change.
+    """
+
+    def __init__(
+        self,
+        dialect: Interface,
+        sensor: Sensor,
+        frozen_pattern: bool,
+        owner: "StructMembers | None" = None,
+    ) -> None:
+        self.dialect, self.sensor, self.frozen_pattern = dialect, sensor, frozen_pattern
+        self.workspace, self.ws, self.owner = sensor.workspace, sensor.ws, owner
+        self.layout: Layout = self.ws._layout
+        self.kind, ws = USUAL, sensor.ws
+        self.memory: dict[str, Member] = owner.memory if owner else {}
+        self.lifetimes: dict[str, Lifetime | None] = owner.lifetimes if owner else {}
+        # The names of inner structs, by their layouts.
+        self.types: dict[str, str] = owner.types if owner else {}
+        self.typedefs: dict[str, str] = owner.typedefs if owner else {}
         self.refused = (
             "H" * frozen_pattern if ws.continuous else "FH" * (frozen_pattern or ws.nonlinear)
         )
         self.refused = "FQHR" if ws.method.steady_state else self.refused
-        varying = [name for name in ("Q", "Gt", "R") if getattr(ws.varies, name[0])]
-        self._computed = ["H", *["F"] * (not ws.method.samples), *varying] * ws.nonlinear
+        varying = [name for name in ("Q", "Gt", "R", "C") if getattr(ws.varies, name[0])]
+        slopes = ["H", *["F"] * (not ws.method.samples), *["Bt"] * ws.noisy_controls]
+        self._computed = [*slopes, *varying] * ws.nonlinear
         always = ws.varies.R or ws.method.form.partial
-        self.exact = bool(ws.screened and (always or not regular.is_regular(ws)))
+        self.exact = bool(ws.measures and ws.screened and (always or not regular.is_regular(ws)))
+
+    @property
+    def suffix(self) -> str:
+        """That of the functions and the scratch of the present kind of call."""
+        return self.sensor.suffix + self.kind.suffix
 
     @property
     def screened(self) -> bool:
@@ -59,7 +82,7 @@ class StructMembers:
     def type_of(self, record: Record) -> str:
         if record.group is None:
             return self.types[record.layout.digest]
-        return f"{self.dialect.prefix}{self.kind.suffix}_scratch"
+        return f"{self.dialect.prefix}{self.suffix}_scratch"
 
     def member(self, record: Record, name: str) -> Any:
         layout, group = record.layout, record.group
@@ -73,6 +96,8 @@ class StructMembers:
             return None
         if name == "rows" and self.kind == USUAL and self.ws.model.rows == self.ws.m:
             return self.ws.m
+        if group == "sensor_":
+            return None if name == "terms" else getattr(self.ws.sensor, name).item()
         if group == "call_" and name in tuple("FQHR") and name not in self.owned:
             model = self.member(replace(record, layout=self.layout, group=""), "model")
             return self.member(model, name)
@@ -103,7 +128,9 @@ class StructMembers:
     def _of_root(self, ws: Record, name: str) -> Any:
         """What C does without. Scalar code needs no transposed copies, and reads flash in place."""
         usual, real = self.kind == USUAL, self.ws
-        if name in ("specialises", "streaks", "in_strips", "in_blocks") or (
+        if self.owner and name in ("F", "Ft", "Q"):
+            return self.owner.member(replace(ws, layout=self.owner.layout), name)
+        if name in ("gated", "specialises", "streaks", "in_strips", "in_blocks") or (
             name == "overrides" and not self.kind.owns
         ):
             return False
@@ -111,13 +138,16 @@ class StructMembers:
             return False
         if name in ("screened", "subtracts"):
             return self.screened and getattr(real, name)
-        if name == "gate" and usual and not self.gated:
-            return float("inf")
-        if name == "posterior" and usual and not self.gated and real.method.updates_in_place:
+        if name == "gate" and usual:
+            code = ws.member(self.dialect.gate_of(self.sensor))
+            return Scalar(code, "real") if self.dialect.lean else self.sensor.own_gate
+        needs_prior = self.dialect.lean or real.gated or real.refined
+        if name == "posterior" and usual and real.method.updates_in_place and not needs_prior:
             return self.member(ws, "prior")
         if name in ("Ft", "Ht"):
             return self.member(ws, name[0]).T
-        if not real.continuous and (name in ("F", "Bt") or (name == "Q" and not real.noises)):
+        spread = real.noises or real.noisy_controls
+        if not real.continuous and (name in ("F", "Bt") or (name == "Q" and not spread)):
             if name in self.owned and name in self._computed:
                 return None
             return self.member(self.member(ws, "model" if name == "Bt" else "call"), name)
@@ -129,15 +159,19 @@ class StructMembers:
             return int(value)
         exploited = self.frozen_pattern and name == "F" and not self.ws.continuous
         known, reader = sparse.pattern_of(value) if exploited else None, f"{dialect.macro}_READ"
-        array, (rows, columns) = f"{dialect.prefix}_{name}", value.shape
+        array, (rows, columns) = dialect.table(name + self.sensor.suffix, value), value.shape
         return CMatrix(array, 0, rows, columns, columns, "flash", known=known, reader=reader)
 
     def _code(self, record: Record, name: str) -> str:
         if record.group is None:
             return record.member(name)
-        self.memory[record.group + name] = self._declared(record.layout, name, record.group + name)
-        self.lifetimes[record.group + name] = self._lifetime(record.group, name)
-        return record.member(MARK + record.group + name)
+        member, outermost = record.group + name, record.group[:-1] or name
+        lifetime = SCRATCH if member in _REPORTED else self._lifetime(record.group, name)
+        member = member if outermost in SHARED else f"{member}{self.sensor.suffix}"
+        member = f"new_{member}" if member in _REPORTED else member
+        self.memory[member] = self._declared(record.layout, name, member)
+        self.lifetimes[member] = lifetime
+        return record.member(MARK + member)
 
     def _declared(self, layout: Layout, name: str, c_name: str) -> Member:
         real, word = self.dialect.real, self.dialect.dtype.itemsize
@@ -149,13 +183,19 @@ class StructMembers:
             count = f"{rows} * {columns}" if rows > 1 and columns else max(1, rows * columns)
             size = word * max(1, rows * columns)
             return Member(f"{real} {c_name}{f'[{count}]' if slot.shape else ''};", size)
-        inner = layout.structs[name][1]
-        names = [*inner.fields, *(name for name, (_, part) in inner.structs.items() if part.size)]
-        parts = [self._declared(inner, name, name) for name in names]
-        hint = "estimate" if name in ("state", "prior", "posterior") else c_name
-        kind = self.types.setdefault(inner.digest, f"{self.dialect.prefix}_{hint}_t")
-        self.typedefs[kind], size = struct(kind, parts, word)
+        hint = "state" if name in ("state", "prior", "posterior") else c_name
+        kind, size = self.typedef(layout.structs[name][1], hint)
         return Member(f"{kind} {c_name};", size)
+
+    def typedef(self, layout: Layout, hint: str) -> tuple[str, int]:
+        """The name and the size of a struct's type."""
+        names = [*layout.fields, *(name for name, (_, part) in layout.structs.items() if part.size)]
+        parts = [self._declared(layout, name, name) for name in names]
+        kind = f"{self.dialect.prefix}_{hint}_t"
+        kind = f"{kind}{len(self.typedefs)}" if kind in self.typedefs else kind
+        kind = self.types.setdefault(layout.digest, kind)
+        self.typedefs[kind], size = struct(kind, parts, self.dialect.dtype.itemsize)
+        return kind, size
 
 
 def struct(name: str, members: list[Member], word: int) -> tuple[str, int]:

@@ -3,6 +3,7 @@
 import inspect
 import re
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,16 +15,16 @@ from .._jit.layout import Matrix
 from .._jit.numbers import CONSTANTS
 from .._jit.traits import TRAITS, Trait
 from .._model.table import FUNCTIONS
-from .._run.workspace import Workspace
-from . import functions, regular, sparse
+from . import functions, regular, sequential, sparse
 from .expressions import Expressions, Named
 from .members import USUAL, StructMembers
 from .statements import Body, c_name, mentions, parsed
-from .values import CHOICE, CMatrix, Dialect, Record, Scalar, comment_text, within
+from .values import CHOICE, CMatrix, Record, Scalar, comment_text, within
 
 STATUSES = ("OK", "GATED", "BAD_INPUT", "BREAKDOWN")
 _AXES = ("rows", "columns", "stride")
-_PRODUCTS = Trait.PRODUCT, Trait.PRODUCT_ENTRY
+_PRODUCTS = Trait.PRODUCT, Trait.PRODUCT_IN_LINE
+_IN_LINE = Trait.UNROLLED, Trait.PRODUCT_IN_LINE
 _HELPERS = {
     "smaller": "b < a ? b : a",
     "larger": "b > a ? b : a",
@@ -42,26 +43,31 @@ class _Function:
     result: Any = None  # a constant, or nothing, if a call would do no more than give it
 
 
-class Program(Dialect):
-    """`definitions` has the head and the body of each function, in an order that C accepts."""
+class Program:
+    """`definitions` has the head and the body of each function, in an order that C accepts.
 
-    def __init__(
-        self,
-        workspace: Workspace,
-        prefix: str,
-        frozen_pattern: bool,
-        gated: bool,
-        reserved: list[str],
-    ) -> None:
-        self.ws, self.spec = workspace._fields, workspace._spec
-        super().__init__(prefix, self.spec.dtype)
-        self.members = StructMembers(self, self.ws, frozen_pattern, gated)
+    Kernels are translated for the workspace of the present `members`.
+    """
+
+    def __init__(self, members: StructMembers, reserved: Iterable[str]) -> None:
+        self.members, self.dialect = members, members.dialect
+        self.prefix, self.macro, self.real = (
+            self.dialect.prefix,
+            self.dialect.macro,
+            self.dialect.real,
+        )
+        self.literal, self.libm = self.dialect.literal, self.dialect.libm
         self.constants: dict[str, str] = {}
         self.definitions: dict[str, tuple[list[str], list[str]]] = {}
         self.preparers: list[str] = []  # the functions whose results serve later calls
-        self._names = {f"{prefix}_{name}" for name in reserved}
+        self._names = {f"{self.prefix}_{name}" for name in reserved}
         self._functions: dict[Any, _Function] = {}
         self._texts: dict[Any, str] = {}  # the name of each distinct function
+
+    def code_of(self, function: Any, *arguments: Any) -> str:
+        """A call of a kernel, or its result if that is constant, or nothing."""
+        call = self.call(Expressions(self, function, {}), function, list(arguments))
+        return call.code if isinstance(call, Scalar) else "" if call is None else str(int(call))
 
     def member(self, record: Record, name: str) -> Any:
         return self.members.member(record, name)
@@ -70,10 +76,10 @@ class Program(Dialect):
         return self.members.type_of(record)
 
     def evaluate(self, ws: Record, entry: int) -> Scalar | None:
-        if (key := (entry, self.members.kind)) not in self._functions:
-            if not (lines := functions.body_of(entry, self.spec, self.members)):
+        if (key := (entry, self.members.suffix)) not in self._functions:
+            if not (lines := functions.body_of(entry, self.members)):
                 return None
-            name = self._unique(f"{self.prefix}_{FUNCTIONS[entry]}{key[1].suffix}")
+            name = self._unique(f"{self.prefix}_{FUNCTIONS[entry]}{key[1]}")
             head = f"static void {name}({self.type_of(ws)} *ws)"
             self.definitions[name] = [head], lines
             self._functions[key] = _Function(name, ["ws"], {"ws"}, "void")
@@ -93,7 +99,9 @@ class Program(Dialect):
 
     def limit(self, name: str) -> str:
         own = "own_" * (self.macro in ("FLT", "DBL", "LDBL"))  # float.h has FLT_EPSILON
-        return self._constant(own + name, self.literal(CONSTANTS[name](np.finfo(self.dtype))))
+        return self._constant(
+            own + name, self.literal(CONSTANTS[name](np.finfo(self.dialect.dtype)))
+        )
 
     def helper(self, name: str, kind: str) -> str:
         function = f"{self.prefix}_{name}" + "_int" * (kind != "real")
@@ -103,12 +111,17 @@ class Program(Dialect):
         self.definitions.setdefault(function, ([head], [f"return {_HELPERS[name]};"]))
         return function
 
-    def unroll_hint(self, function: Any, fixed_sum: bool, short: bool) -> list[str]:
-        """For a loop that is a sum of constant length, or that runs over `short` matrices."""
-        if fixed_sum and TRAITS.get(function) in _PRODUCTS:
+    def unroll_hint(self, function: Any, fixed: bool, summing: bool, size: float) -> list[str]:
+        """For a loop that is a sum of constant length, or that runs over matrices of this size."""
+        trait = TRAITS.get(function)
+        product = fixed and summing and trait in (*_PRODUCTS, Trait.PRODUCT_ENTRY)
+        small = trait is Trait.UNROLLED_IF_SMALL and size <= 21
+        if product or small or trait in (Trait.UNROLLED, Trait.UNROLLED_APART):
             return [f"{self.macro}_UNROLL"]
-        primitive = function.__module__.startswith(linalg.__name__)
-        return [f"{self.macro}_UNROLL_IF_FAST"] * (short and primitive and function not in RARE)
+        primitive = function.__module__.startswith((linalg.__name__, sequential.__name__))
+        return [f"{self.macro}_UNROLL_IF_FAST"] * (
+            size <= 16 and primitive and function not in RARE
+        )
 
     def _unique(self, *candidates: str) -> str:
         numbered = (f"{candidates[-1]}_{number}" for number in range(2, 1000))
@@ -127,15 +140,16 @@ class Program(Dialect):
 
     def call(self, caller: Expressions, function: Any, arguments: list[Any]) -> Any:
         usual = self.members.kind == USUAL and not self.members.screened
-        updating = (
-            function is self.ws.method.update and caller.function.__module__ != regular.__name__
-        )
-        if updating and usual and regular.may_cancel(self.ws):
+        ws = self.members.ws
+        updating = function is ws.method.update and caller.function.__module__ != regular.__name__
+        if updating and usual and regular.may_cancel(ws):
             function = regular.checked_update
         definition = parsed(function)[0]
         names = [parameter.arg for parameter in definition.args.args]
         trait = TRAITS.get(function)
         if trait is Trait.HOST_ONLY or (trait is Trait.COPIES and arguments[0] == arguments[1]):
+            return None
+        if trait is Trait.SOLVES_GAIN and arguments[names.index("Kt")].columns == 0:
             return None
         if function.__annotations__.get("return") == Matrix:
             return self._view(function, arguments)
@@ -210,10 +224,10 @@ class Program(Dialect):
         blocks = [value for value in scope.values() if isinstance(value, CMatrix)]
         body, trait = Body(self, function, dict(scope)), TRAITS.get(function)
         fixed_size = all(isinstance(size, int) for A in blocks for size in (A.rows, A.columns))
-        if trait is Trait.PRODUCT and fixed_size and any(A.known is not None for A in blocks):
+        if trait in _PRODUCTS and fixed_size and any(A.known is not None for A in blocks):
             lines = self._sparse_product(body, function, blocks)
         else:
-            lines = body.translate()
+            lines = _silence_unused(body.translate())
         constant = len(lines) == len(body.returns) == 1 and not isinstance(body.returns[0], Scalar)
         if constant or not lines:
             return _Function("", [], set(), "void", result=body.returns[0] if constant else None)
@@ -221,30 +235,32 @@ class Program(Dialect):
         kinds = {body.scalar(value).kind for value in body.returns}
         kind = next((kind for kind in ("real", "int", "bool") if kind in kinds), "void")
         used = [name for name in types if mentions(name, lines)]
-        factors = [*scope][-2:] if trait is Trait.PRODUCT else []
+        factors = [*scope][-2:] if trait in _PRODUCTS else []
         parameters = ", ".join(types[a] + "restrict " * (a in factors) + a for a in used)
         returns = {"real": self.real, "bool": "int"}.get(kind, kind)
-        inline = "inline " * (trait is Trait.PRODUCT_ENTRY)
-        cold = f"{self.macro}_RARELY " * (function in RARE)
-        head = f"{cold}static {inline}{returns} NAME({parameters or 'void'})"
+        inline = "inline " * (trait in (Trait.PRODUCT_ENTRY, *_IN_LINE))
+        marks = f"{self.macro}_RARELY " * (function in RARE)
+        marks += f"{self.macro}_IN_LINE " * (trait in _IN_LINE)
+        marks += f"{self.macro}_APART " * (trait is Trait.UNROLLED_APART)
+        head = f"{marks}static {inline}{returns} NAME({parameters or 'void'})"
         head, *lines = (
             re.sub(r"@(\w*)@", lambda owner: "const " * (owner[1] not in body.written), line)
-            for line in [head, *_silence_unused(lines)]
+            for line in [head, *lines]
         )
         if (text := (function, head, *lines)) not in self._texts:
-            suffix = self.members.kind.suffix * (self.type_of(self.members.root()) in head)
+            suffix = self.members.suffix * (self.type_of(self.members.root()) in head)
             self._texts[text] = name = self._name_of(function, blocks if fixed_size else [], suffix)
             self.definitions[name] = (
                 [*_documentation(function), head.replace("NAME(", f"{name}(")],
                 lines,
             )
             self.preparers += [name] * (trait is Trait.PREPARES)
-        plain = trait not in (Trait.PREPARES, Trait.PRODUCT) and function not in RARE
+        plain = trait not in (Trait.PREPARES, *_PRODUCTS) and function not in RARE
         return _Function(self._texts[text], used, body.written, kind, plain and len(lines) == 1)
 
     def _sparse_product(self, body: Body, function: Any, blocks: list[CMatrix]) -> list[str]:
         body.written.add(blocks[0].owner)
-        lines = sparse.written_out(function, blocks)
+        lines = sparse.written_out(self.dialect, function, blocks)
         doubtful = [(A, A.known) for A in blocks if A.known is not None and not A.sure]
         ones = [
             A.entry(int(i), int(j)).code
@@ -295,4 +311,4 @@ def _silence_unused(lines: list[str]) -> list[str]:
             kept.append(line)
         elif re.search(r"\w\(", declared[3]):
             kept.append(f"{declared[1]}(void){declared[3]}")
-    return kept
+    return kept if kept == lines else _silence_unused(kept)

@@ -1,24 +1,19 @@
 """What the self-test asks of a filter: every call, with good, missing, bad and ruinous input."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._host import Handle
-from .._jit.layout import Matrix, Struct
+from .._jit.layout import Matrix
 from .._model.status import BREAKDOWN, OK
-from .functions import plain_states
-from .interface import Interface
+from .._trace.functions import plain_states
+from .interface import Interface, Sensor
 from .regular import is_regular
 from .selftest import Recording
-
-
-def step_length(ws: Struct) -> float | None:
-    """A step over which the state of a continuous model changes moderately."""
-    if not ws.continuous:
-        return 0.125 if ws.takes_dt else None
-    return float(2.0 ** -np.frexp(max(1.0, 4 * np.abs(ws.model.F).sum(axis=1).max()))[1])
+from .sparse import step_length
 
 
 def _with(A: Any, at: Any, value: float) -> Matrix:
@@ -50,15 +45,47 @@ class Script:
         self.ws, self.replay, self.rng = kf._ws, Recording(kf, interface), np.random.default_rng(0)
         self.call, self.Q, self.R = self.replay.call, Q, R
         self.free, self.refused, self.lean = free, refused, interface.lean
+        self.interface, self.sensor = interface, interface.sensors[0]
+        self.given: Matrix | None = None  # for one of several sensors
 
     def run(self) -> dict[str, Any]:
-        parts = [self._steps, self._bad_input, self._setters]
-        parts += [self._gates] if self.lean else [self._own_dynamics, self._own_sensor]
+        own = [self._steps, self._bad_input, self._outliers, *[self._gates] * self.lean]
+        shared = [self._setters, *[self._parameters] * bool(self.interface.parameters)]
+        shared += [self._own_dynamics, self._own_sensor][: 0 if self.lean else 1 + self.ws.measures]
         with np.errstate(all="ignore"):
-            for part in (*parts, self._breakdowns):
-                self._begin(first=part is parts[0])
-                part()
+            for sensor in self._each_sensor():
+                last = sensor is self.interface.sensors[-1]
+                for part in (*own, *shared * last, self._breakdowns):
+                    if part != self._outliers or sensor.ws.gated or sensor.ws.student:
+                        self._begin(first=part is own[0])
+                        part()
         return self.replay.fields()
+
+    def flops_of_a_step(self) -> int | None:
+        """Of a prediction and each sensor's update, once the first steps are over."""
+        probe, totals, ws = self.replay.model.copy(), [0], self.ws
+        probe.answer("init")
+        probe.settings |= {"dt": step_length(ws)}
+        while len(totals) <= ws.n + 8:
+            status = probe.answer("predict", u=np.zeros(ws.controls) if ws.controls else None)
+            for _ in self._each_sensor():
+                z = self._readings(np.zeros(self.sensor.rows))
+                given = np.ones(self.sensor.ws.givens) if self.sensor.ws.givens else None
+                status = status or probe.answer(self._name, z=z, given=given, gate=np.inf)
+            if status:
+                break
+            totals.append(int(probe.kf.workspace._fields.accounts[:2, :4].sum()))
+        return totals[-1] - totals[-2] if totals[1:] else None
+
+    def _each_sensor(self) -> Iterator[Sensor]:
+        """Make each the present one in turn."""
+        for sensor in self.interface.sensors:
+            self.sensor = sensor
+            yield sensor
+
+    @property
+    def _name(self) -> str:
+        return f"update{self.sensor.suffix}"
 
     @property
     def _x(self) -> Matrix:
@@ -75,66 +102,121 @@ class Script:
     def _u(self) -> Matrix | None:
         return self.rng.normal(size=self.ws.controls) if self.ws.controls else None
 
-    def _z(self, u: Any = False, **sensor: Any) -> Matrix:
-        """A likely measurement, after a prediction with u unless that is False."""
-        probe, rows = self.replay.model.copy(), sensor.get("rows", len(self.R))
+    def _readings(self, rows: Matrix) -> Matrix:
+        """A measurement with these rows, of which each quaternion's three are its rotation."""
+        if not self.sensor.ws.turns:
+            return rows
+        take, z = self.sensor.workspace._spec.functions.tapes["take"], rows.tolist()
+        turning = np.flatnonzero(np.isinf(take.evaluate(x=np.ones(self.sensor.readings))))
+        for j in turning[::3][::-1]:
+            half = np.linalg.norm(turn := rows[j : j + 3]) / 2
+            z[j : j + 3] = np.cos(half), *(np.sinc(half / np.pi) * turn / 2)
+        return np.array(z)
+
+    def _z(self, u: Any = False, nis: float | None = None, **own: Any) -> Matrix:
+        """A likely measurement, after a prediction with u unless that is False, or about so far."""
+        probe, rows = self.replay.model.copy(), own.get("rows", self.sensor.rows)
+        own |= {"given": self.given} if self.sensor.name else {}
         if u is not False:
             probe.answer("predict", u=u)
-        probe.answer("update", **sensor | {"z": np.zeros(rows)})
-        z = -np.nan_to_num(probe.results()[1])[:rows]
-        draw: Matrix = self.rng.normal(size=rows) * np.nan_to_num(probe.spread(), nan=1)[:rows]
-        return np.asarray(z + draw)
+        seen = probe.copy()
+        seen.answer(self._name, **own | {"z": self._readings(np.zeros(rows))})
+        z = -np.nan_to_num(seen.results()[1])[:rows]
+        draw = self.rng.normal(size=rows) * np.nan_to_num(seen.spread(), nan=1)[:rows]
+        if nis is not None:
+            probe.answer(self._name, **own | {"z": self._readings(z + draw)})
+            draw *= np.nan_to_num(np.sqrt(nis / np.float64(probe.kf.nis)), nan=1, posinf=1)
+        return self._readings(z + draw)
+
+    def _update(self, z: Matrix | None, note: str = "") -> int | None:
+        given = {"given": self.given} if self.sensor.name else {}
+        return self.call(self._name, note, False, z=z, **given)
+
+    def _both(self, z: Matrix, u: Matrix | None, note: str = "") -> int | None:
+        if not self.sensor.name:
+            return self.call("step", note, z=z, u=u)
+        return self.call("predict", u=u) or self._update(z, note)
 
     def _step(self, note: str = "", gap: Any = ()) -> int | None:
         u = self._u()
-        return self.call("step", note, z=_with(self._z(u), [*gap], np.nan), u=u)
+        return self._both(_with(self._z(u), [*gap], np.nan), u, note)
+
+    def _give(self, given: Matrix | None) -> None:
+        self.given = given
+        if given is not None and not self.sensor.name:
+            self.call("set_given", given=given)
 
     def _begin(self, first: bool) -> None:
         self.call("init")
+        givens, self.given = self.sensor.ws.givens, None
         if not is_regular(self.ws):  # a variance may be the roundoff of any other
             self.replay.floor = np.full(self.ws.n, max(*_scales(self._P), *_scales(self.Q)))
         if self.ws.takes_dt:
             if first:
-                self.call("predict", "no dt yet", u=None)
+                self.call("predict", "no dt yet", u=self._no_u)
             self.call("set_dt", dt=step_length(self.ws))
-        if self.ws.givens:
+        if givens:
             if first:
-                self.call("update", "nothing given yet", z=np.ones(len(self.R)))
-            self.call("set_given", given=self.rng.uniform(1, 3, self.ws.givens))
+                self._update(self._readings(np.ones(self.sensor.rows)), "nothing given yet")
+            self._give(self.rng.uniform(1, 3, givens))
         if first:
-            self.call("update", z=self._z())
+            self._update(self._z())
         if self._step() == BREAKDOWN and self.ws.nonlinear:  # the start may be a placeholder
             self.call("set_state", x=self._moved(self._x + self.rng.uniform(1, 2, self.ws.length)))
             self._step()
 
+    @property
+    def _no_u(self) -> Matrix | None:
+        return np.zeros(self.ws.controls) if self.ws.noisy_controls else None
+
     def _steps(self) -> None:
-        m = len(self.R)
+        m = self.sensor.readings
         self._step()
         for j in sorted({0, m // 2, m - 1}):
             self._step("a gap", [j])
         self.call("predict", u=self._u())
-        self.call("update", "no measurement", z=None)
+        self._update(None, "no measurement")
         self.call("predict", u=None)
-        self.call("update", z=self._z())
-        self.call("step", "all missing", z=np.full(m, np.nan), u=self._u())
+        self._update(self._z())
+        self._both(np.full(m, np.nan), self._u(), "all missing")
         for share in (0, 1.75) if self.ws.takes_dt else ():
             self.call("set_dt", dt=share * (step_length(self.ws) or 0))
             self._step()
+            self.call("predict", u=self._u())
         self._step()
 
     def _bad_input(self) -> None:
-        z, u = self._z(), self._u()
-        self.call("update", z=_with(z, 0, np.inf))
-        self.call("step", z=_with(z, -1, -np.inf), u=u)
+        z, u, givens = self._z(), self._u(), self.sensor.ws.givens
+        self._update(_with(z, 0, np.inf))
+        self._both(_with(z, -1, -np.inf), u)
+        if self.sensor.ws.turns:
+            self._update(1.125 * z, "no unit quaternion")
         if u is not None:
             self.call("predict", u=_with(u, 0, np.nan))
-            self.call("step", z=z, u=_with(u, -1, np.inf))
+            self._both(z, _with(u, -1, np.inf))
         for dt in (-1, np.inf) if self.ws.takes_dt else ():
             self.call("set_dt", dt=dt)
             self.call("predict", u=u)
-        for bad in (np.inf, np.nan) if self.ws.givens else ():
-            self.call("set_given", given=_with(np.ones(self.ws.givens), -1, bad))
-            self.call("update", z=z)
+        for bad in (np.inf, np.nan) if givens or self.sensor.name else ():
+            self._give(_with(np.ones(givens or 1), -1, bad))
+            self._update(z)
+
+    def _outliers(self) -> None:
+        """On either side of the sensor's own gate, and far out with a gap."""
+        for nis in np.array([0.8, 1.25]) * min(
+            self.sensor.own_gate, 1e3 if self.sensor.ws.gated else 20
+        ):
+            self._both(self._z(u := self._u(), nis), u, "an outlier")
+        self._update(_with(self._z(nis=100), 0, np.nan), "an outlier with a gap")
+
+    def _parameters(self) -> None:
+        for name, at in self.interface.parameters.items():
+            values = 1.125 * self.ws.parameter_values[0, at] + self.rng.uniform(0, 2.0**-5)
+            for value in (values, None, _with(values, 0, np.nan), _with(values, -1, np.inf)):
+                self.call(f"set_{name}", value=value)
+        for _ in self._each_sensor():
+            self._give(np.ones(self.sensor.ws.givens) if self.sensor.ws.givens else None)
+            self._step()
 
     def _setters(self) -> None:
         x, steady, n = self._x, self.ws.method.steady_state, self.ws.n
@@ -166,21 +248,22 @@ class Script:
         self._begin(first=False)
         probe = self.replay.model.copy()
         probe.answer("set_covariance", P=np.diag(2.0**-40 * _scales(P) ** 2))
-        probe.answer("predict")
+        probe.answer("predict", u=self._no_u)
         self.call("set_covariance", "small", P=np.diag(_scales(probe.results()[3]) ** 2))
-        self.call("predict", u=None)
+        self.call("predict", u=self._no_u)
 
     def _gates(self) -> None:
         """The normalised innovation squared is a little above the gate, and then below."""
+        setter = f"set_gate{self.sensor.suffix}"
         for share in (0.8, 1.25):
-            u, probe = self._u(), self.replay.model.copy()
-            probe.answer("set_gate", gate=np.inf)
-            probe.answer("step", z=(z := self._z(u)), u=u)
-            self.call("set_gate", gate=share * np.nan_to_num(probe.kf.nis))
-            self.call("step", z=z, u=u)
-        self.call("set_gate", gate=-1)
-        self.call("update", z=self._z())
-        self.call("set_gate", gate=np.inf)
+            z, probe = self._z(u := self._u()), self.replay.model.copy()
+            probe.answer("predict", u=u)
+            probe.answer(self._name, z=z, given=self.given, gate=np.inf)
+            self.call(setter, gate=share * np.nan_to_num(probe.kf.nis))
+            self._both(z, u)
+        self.call(setter, gate=-1)
+        self._update(self._z())
+        self.call(setter, gate=np.inf)
         self._step()
 
     def _is_refused(self, own: dict[str, Any]) -> bool:
@@ -213,15 +296,15 @@ class Script:
             sensor = {"rows": m, **dict.fromkeys(("H", "R", "expected")), "gate": np.inf, **own}
             z = self._z(**sensor | {"gate": np.inf}) if 0 < sensor["rows"] <= self.ws.m else R[0]
             z = z if change is None else change(z)
-            refused = self._is_refused(own) or len(z) != sensor["rows"]
+            refused = self._is_refused(own) or len(z) != sensor["rows"] + self.ws.turns
             return self.call("update_with", note, refused, z=z, **sensor)
 
         update("", H=H)
         update("", R=np.diag(4 * _scales(R) ** 2))
-        update("", expected=self._z() + _scales(R))
+        update("", expected=self._z()[:m] + _scales(R))
         self.call("predict", u=self._u())
         update("", R=_correlated(R, 0.5))
-        full, seen = _correlated(R, 0.5), self._z() + _scales(R)
+        full, seen = _correlated(R, 0.5), self._z()[:m] + _scales(R)
         for name, A, at in (("R", full, (0, -1)), ("H", H, (0, -1)), ("expected", seen, 0)):
             for gap in (0, -1):  # NaN is excused only where the measurement is missing
                 update(
@@ -252,7 +335,12 @@ class Script:
             with self.replay.tentatively() as verdicts:
                 verdicts.append(self.call("set_state", x=state) == OK)
                 verdicts.append(not np.isnan(self.replay.model.results()[0]).any())
-                z = np.full(len(self.R), 0.75 * sign * largest)
-                verdicts.append(self.call("step", "an overflow", z=z, u=None) == BREAKDOWN)
+                turning = np.isnan(self._readings(np.full(self.sensor.rows, np.inf)))
+                level = self._readings(np.zeros(self.sensor.rows))
+                z, note = np.where(turning, level, 0.75 * sign * largest), "an overflow"
+                found = (
+                    self._update(z, note) if self.ws.several else self._both(z, self._no_u, note)
+                )
+                verdicts.append(found == BREAKDOWN)
             if all(verdicts):
                 break

@@ -30,8 +30,8 @@ _MARGIN = 100  # over the roundoff that was seen
 class Reference:
     """Answers the calls of the C interface with a Python filter."""
 
-    def __init__(self, kf: Handle) -> None:
-        self.kf, self._start = kf, kf.image()
+    def __init__(self, kf: Handle, interface: Interface) -> None:
+        self.kf, self._start, self._interface = kf, kf.image(), interface
         self.settings: dict[str, Any] = {}
 
     def copy(self) -> "Reference":
@@ -39,24 +39,35 @@ class Reference:
         twin.kf, twin.settings = self.kf.copy(), dict(self.settings)
         return twin
 
+    def _set(self, name: str, value: Any) -> bool:
+        if name in ("state", "covariance"):
+            return self.kf.set_mean(value) if name == "state" else self.kf.set_covariance(value)
+        if name not in self._interface.parameters:
+            self.settings[name] = value
+        elif value is None or not np.isfinite(value).all():
+            return False
+        else:
+            self.kf.parameters[self._interface.parameters[name]] = value
+        return True
+
     def answer(self, name: str, **arguments: Any) -> int:
         kf, settings, get = self.kf, self.settings, arguments.get
         if name == "init":
             kf.restore(self._start)
             settings.clear()
-        elif name == "set_state":
-            return OK if kf.set_mean(get("x")) else BAD_INPUT
-        elif name == "set_covariance":
-            return OK if kf.set_covariance(get("P")) else BAD_INPUT
         elif name.startswith("set_"):
-            settings |= arguments
+            return OK if self._set(name.removeprefix("set_"), *arguments.values()) else BAD_INPUT
         elif name.startswith("predict"):
             keywords = Keywords(PREDICTING, get("x"), get("F"), get("Q"))
             return kf.call(kf.address, None, get("u"), settings.get("dt"), None, keywords)
         elif name.startswith("update"):
-            gate = get("gate", settings.get("gate"))
-            keywords = Keywords(UPDATING, get("expected"), H=get("H"), R=get("R"), gate=gate)
-            return kf.call(kf.address, get("z"), None, None, settings.get("given"), keywords)
+            suffix = name.removeprefix("update") * kf._ws.several
+            sensor = [sensor.suffix for sensor in self._interface.sensors].index(suffix)
+            gate = get("gate", settings.get(f"gate{suffix}"))
+            own = {"H": get("H"), "R": get("R"), "gate": gate, "sensor": sensor}
+            given = get("given", settings.get("given"))
+            keywords = Keywords(UPDATING, get("expected"), **own)
+            return kf.call(kf.address, get("z"), None, None, given, keywords)
         else:
             before = kf.image()
             status = self.answer("predict", **arguments) or self.answer("update", **arguments)
@@ -67,17 +78,21 @@ class Reference:
             return status
         return OK
 
+    def _padded(self, row: Matrix) -> Matrix:
+        return np.hstack(
+            [row, np.full(self._interface.fields["m"] - len(row), np.nan)], dtype=float
+        )
+
     def results(self) -> list[Matrix]:
-        """x, the innovation, its normalised square, and P."""
-        kf, e = self.kf, np.full(self.kf._ws.m, np.nan)
-        e[: kf._ws.rows] = kf.get(INNOVATION)
-        return [kf.get(MEAN).astype(float), e, np.array([kf.nis]), kf.get(COVARIANCE).astype(float)]
+        """x, the innovation, its normalised square, P, and the innovation's covariance."""
+        x, e, P, S = (
+            self.kf.get(k).astype(float) for k in (MEAN, INNOVATION, COVARIANCE, INNOVATION_COV)
+        )
+        return [x, self._padded(e), np.array([self.kf.nis]), P, S]
 
     def spread(self) -> Matrix:
         """The deviations of the last innovation."""
-        found = np.full(self.kf._ws.m, np.nan)
-        found[: self.kf._ws.rows] = np.sqrt(np.abs(self.kf.get(INNOVATION_COV).diagonal()))
-        return found
+        return self._padded(np.sqrt(np.abs(self.kf.get(INNOVATION_COV).diagonal())))
 
 
 class Recording:
@@ -89,18 +104,18 @@ class Recording:
     def __init__(self, kf: Handle, interface: Interface) -> None:
         self._interface, self._dtype, self._rng = interface, kf.dtype, np.random.default_rng(1)
         self._epsilon, twin = float(np.finfo(kf.dtype).eps), kf.copy()
-        model = twin._ws.model
-        for A in (model.F[: kf._ws.free], model.H, model.Q, model.R):
-            A[...] = self._disturbed(A)
-        self.model, self._twin = Reference(kf.copy()), Reference(twin)
+        for model in (part._ws.model for part in (twin, *twin.sensors)):
+            for A in (model.F[: kf._ws.free], model.H, model.Q, model.R):
+                A[...] = self._disturbed(A)
+        self.model, self._twin = Reference(kf.copy(), interface), Reference(twin, interface)
         self._calls: list[tuple[str, list[float]]] = []
-        self._arguments, self._z = 1, np.zeros(kf._ws.m)
+        self._arguments, self._z = 1, np.zeros(interface.fields["m"])
         self._forget()
 
     def _forget(self) -> None:
         """Start the tolerances anew. A script raises `floor` where a deviation may be lost."""
         ws = self.model.kf._ws
-        self._drifts, self._largest, self.floor = np.zeros(4), np.zeros(ws.length), np.zeros(ws.n)
+        self._drifts, self._largest, self.floor = np.zeros(5), np.zeros(ws.length), np.zeros(ws.n)
 
     def _disturbed(self, A: Matrix) -> Matrix:
         signs = self._rng.choice([-2, 2], (max(A.shape),) * 2)
@@ -157,11 +172,12 @@ class Recording:
         void = self._interface.heads[name].startswith("void")
         line = f"SET({call});" if void else f"TRY({call}, {STATUSES[status]});"
         self._arguments = max(self._arguments, len(numbers))
-        self._calls.append((line + f" /* {note} */" * bool(note), numbers + self._expected()))
+        numbers += self._expected() if status != BAD_INPUT else ()
+        self._calls.append((line + f" /* {note} */" * bool(note), numbers))
 
     def _expected(self) -> list[float]:
         results, epsilon = self.model.results(), self._epsilon
-        x, e, nis, P = results
+        x, e, nis, P, S = results
         deviations, tiny = np.sqrt(np.abs(P.diagonal())), float(np.finfo(self._dtype).tiny) ** 0.5
         # A state that is known exactly is judged by the size that it has had.
         unit = deviations + self.floor + tiny
@@ -169,28 +185,36 @@ class Recording:
         self._largest = np.fmax(self._largest, np.abs(x) + per_state)
         unit = unit + epsilon * (self._largest if len(x) == len(unit) else 1)
         spread = self.model.spread() + tiny
-        units = per_state + epsilon * self._largest, spread, 1 + nis, np.outer(unit, unit)
+        units = [per_state + epsilon * self._largest, spread, 1 + nis]
+        seen = spread[: len(S)] + self.floor.max()
+        units += [np.outer(sizes, sizes) for sizes in (unit, seen)]
         gaps = zip(results, self._twin.results(), units, strict=True)
-        drifts = [np.fmax.reduce(np.abs(a - b) / size, None, initial=0) for a, b, size in gaps]
+        drifts = [
+            np.fmax.reduce(np.abs(a - b) / size, None, initial=0) if a.shape == b.shape else 0
+            for a, b, size in gaps
+        ]
         drifts[1] = np.fmax.reduce(epsilon * self._z / spread, initial=drifts[1])
         if self.model.kf._ws.method.samples:  # sigma points are rounded beside the estimate
             drifts[3] = max(drifts[3], np.max(epsilon * self._largest.max() / unit) / 10)
-        self._drifts = np.fmax(self._drifts, [*drifts[:2], max(drifts[1:3]), drifts[3]])
+        drifts[2], drifts[4] = max(drifts[1:3]), max(drifts[3:])
+        self._drifts = np.fmax(self._drifts, drifts)
         shares = _MARGIN * (self._drifts + epsilon)
         slacks = [share * size for share, size in zip(shares, units, strict=True)]
         slacks[0] += _MARGIN * epsilon * self._largest
         pairs = np.column_stack([np.hstack([x, e, nis]), _rounded(np.hstack(slacks[:3]))])
-        return [*pairs.flat, *P[np.triu_indices(len(P))], *_rounded(shares[3] ** 0.5 * unit)]
+        covariance = *P[np.triu_indices(len(P))], *_rounded(shares[3] ** 0.5 * unit)
+        last = *S[np.triu_indices(len(S))], *_rounded(shares[4] ** 0.5 * seen)
+        return [*pairs.flat, *covariance, len(S), *last]
 
     def fields(self) -> dict[str, Any]:
-        ws, literal = self.model.kf._ws, self._interface.literal
-        rows = (f"    {', '.join(map(literal, numbers))}," for _, numbers in self._calls)
+        ws, literal, m = self.model.kf._ws, self._interface.literal, len(self._z)
+        rows = (f"    {', '.join(map(literal, numbers))}," for _, numbers in self._calls if numbers)
         return {
             "numbers": "\n".join(wrapped(row) for row in rows),
             "tries": "\n".join(f"    {line}" for line, _ in self._calls),
             "count": len(self._calls),
             "arguments": self._arguments,
-            "results": max(ws.n * ws.n, ws.length + ws.m + 1),
+            "results": max(ws.n * ws.n, m * m, ws.length + m + 1),
         }
 
 

@@ -8,52 +8,49 @@ from typing import Any
 
 import numpy as np
 
+from .._jit.argument_views import view_of
 from .._jit.counting import OPERATIONS
 from .._jit.layout import Field, Matrix, Struct
-from .._trace.graph import Graph, Symbol, count
-from .values import CMatrix
+from .._run.step import step
+from .._trace.graph import Graph, count
+from .graphs import Statements
+from .values import CMatrix, Dialect
+
+
+def step_length(ws: Struct) -> float | None:
+    """A step over which the state of a continuous model changes moderately."""
+    if not ws.continuous:
+        return 0.125 if ws.takes_dt else None
+    return float(2.0 ** -np.frexp(max(1.0, 4 * np.abs(ws.model.F).sum(axis=1).max()))[1])
 
 
 def pattern_of(A: Matrix) -> Matrix:
     return np.where((A == 0) | (A == 1), A, np.nan)
 
 
-def _symbols(graph: Graph, block: CMatrix) -> Matrix:
+def symbols_of(graph: Graph, block: CMatrix) -> Matrix:
+    """Inputs whose places are their C, and the constants that are known."""
     assert isinstance(block.rows, int)
     assert isinstance(block.columns, int)
     A = graph.matrix(block.rows, block.columns)
     for i, j in np.ndindex(block.rows, block.columns):
         known = np.nan if block.known is None else block.known[i, j]
-        A[i, j] = graph.input(block.entry(i, j).code, 1) if np.isnan(known) else known
+        sign = 1 if block.places is None else np.sign(block.places[i, j]).item()
+        A[i, j] = sign * graph.input(block.entry(i, j).code, 1) if np.isnan(known) else known
     return A
 
 
-def _text(symbol: Symbol, nested: bool = False) -> str:
-    """A sum of products in C. A `nested` sum gets brackets."""
-    if not symbol.operands:
-        return f"{symbol.sample:g}" if symbol.is_constant() else str(symbol.place)
-    a, b = symbol.operands[0], symbol.operands[-1]
-    if symbol.op == "fneg":
-        return f"-{_text(a, True)}"
-    if symbol.op == "fmul":
-        return f"{_text(a)} * {_text(b)}"
-    if symbol.op == "fadd" and b.op in ("fadd", "fsub"):
-        a, b = b, a
-    text = f"{_text(a)} {'+' if symbol.op == 'fadd' else '-'} {_text(b, True)}"
-    return f"({text})" if nested else text
-
-
-def written_out(function: Callable[..., None], blocks: list[CMatrix]) -> list[str]:
-    """The C statements of a product. An entry that repeats an earlier one is copied from it."""
-    graph, lines, written = Graph(), [], dict[int, str]()
-    arrays = [_symbols(graph, block) for block in blocks]
+def written_out(
+    dialect: Dialect, function: Callable[..., None], blocks: list[CMatrix]
+) -> list[str]:
+    """The C statements of a product."""
+    graph = Graph(dialect.dtype)
+    arrays = [symbols_of(graph, block) for block in blocks]
     function(*arrays)
-    for (i, j), total in np.ndenumerate(arrays[0]):
-        target = blocks[0].entry(i, j).code
-        lines.append(f"{target} = {written.get(total.index) or _text(total)};")
-        if total.operands:
-            written.setdefault(total.index, target)
-    return lines
+    stores = {blocks[0].entry(i, j).code: total for (i, j), total in np.ndenumerate(arrays[0])}
+    code = Statements(dialect, str, stores)
+    code.store()
+    return code.lines
 
 
 def _flops(ws: Struct, exploit: bool) -> int:
@@ -87,5 +84,7 @@ def _flops(ws: Struct, exploit: bool) -> int:
 
 
 def flops_saved(ws: Struct) -> int:
-    """What the known entries save in the next step of a workspace that has taken one."""
+    """What the known entries save in a step. The workspace takes one first."""
+    none, dt = view_of(None), view_of(step_length(ws))
+    step(ws, view_of(np.zeros(ws.model.rows)), none, dt, none)
     return _flops(ws, False) - _flops(ws, True)

@@ -1,6 +1,7 @@
 """Translating the body of a kernel, with its loops, names and comments."""
 
 import ast
+import math
 import re
 import tokenize
 from collections import Counter
@@ -175,11 +176,10 @@ class Body(Expressions):
         advance = {1: f"++{name}", -1: f"--{name}"}.get(step, f"{name} += {step}")
         head = [f"for (int {name} = {first}; {name} {test}; {advance}) {{"]
         blocks = [A for A in self.scope.values() if isinstance(A, CMatrix)]
-        short = all(
-            isinstance(size, int) and size <= 16 for A in blocks for size in (A.rows, A.columns)
-        )
+        sizes = (size for A in blocks for size in (A.rows, A.columns))
+        largest = max((size if isinstance(size, int) else math.inf for size in sizes), default=0)
         summing = len(node.body) == 1 and isinstance(node.body[0], ast.AugAssign)
-        hint = self.program.unroll_hint(self.function, fixed and summing, short)
+        hint = self.program.unroll_hint(self.function, fixed, summing, largest)
         return [*hint, *head, *indented(body), "}"] if body else []
 
     def _AnnAssign(self, node: ast.AnnAssign) -> list[str]:

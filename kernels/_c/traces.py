@@ -1,16 +1,22 @@
 """The prediction and the update of one model as graphs, with all of its numbers folded in."""
 
-from itertools import groupby, product
+from collections.abc import Sequence
+from itertools import groupby, permutations
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from .._jit.layout import Matrix, Struct
+from .._jit.accounts import OTHER
+from .._jit.kernel import do_nothing
+from .._jit.layout import Matrix
+from .._model.mean import innovate, propagate
+from .._model.nonlinear import linearise_again, linearise_dynamics, linearise_sensor
 from .._model.prepare import blank_missing
 from .._model.specialised import MEASURES, PREDICTS
 from .._model.status import OK, SOUND
+from .._model.table import TAKE
 from .._run.step import move
-from .._run.workspace import Workspace
 from .._trace.functions import Evaluator
 from .._trace.graph import RELATIONS, Graph, Guard, Symbol, merge_bounds, needed
 from .._trace.pattern import pattern_of
@@ -18,6 +24,7 @@ from .._trace.tracer import Tracer
 from .._trace.workspace import Known, SymbolicWorkspace, sampled
 from . import regular
 from .functions import constant, entry_at
+from .interface import Sensor
 
 Entry = tuple[str, int, int]
 _LARGE = 1e8  # a bound above this is only there to catch an overflow
@@ -31,15 +38,15 @@ class Trace(NamedTuple):
     late: list[Guard]
 
 
-def _merged(guards: list[Guard], finite: float) -> list[Guard]:
+def _bound(guard: Guard) -> float:
+    return max((abs(a.sample) for a in guard[1:] if a.is_constant()), default=0)
+
+
+def _merged(guards: list[Guard], symbolic: SymbolicWorkspace) -> list[Guard]:
     """Equal bounds become one. A tight one must not hold for what had a loose one."""
-
-    def bound(guard: Guard) -> float:
-        return max((abs(a.sample) for a in guard[1:] if a.is_constant()), default=0)
-
-    tests = [guard for guard in guards if bound(guard) < _LARGE]
-    bounds = sorted((guard for guard in guards if bound(guard) >= _LARGE), key=bound)
-    groups = (merge_bounds(group, _LARGE, finite) for _, group in groupby(bounds, bound))
+    tests, finite = [g for g in guards if _bound(g) < _LARGE], float(symbolic.ws.z.finfo.max)
+    bounds = sorted((guard for guard in guards if _bound(guard) >= _LARGE), key=_bound)
+    groups = (merge_bounds(group, _LARGE, finite) for _, group in groupby(bounds, _bound))
     return tests + [guard for group in groups for guard in group]
 
 
@@ -52,17 +59,28 @@ class _NotingNoises(Evaluator):
 
     def __call__(self, entry: int) -> list[str]:
         names = super().__call__(entry)
-        for C in (self.symbolic[name] for name in names if name in ("model.Q", "model.R")):
+        for C in (
+            self.symbolic[name] for name in names if name in ("model.Q", "model.R", "model.C")
+        ):
             self.correlations |= {a.index for (i, j), a in np.ndenumerate(C) if i != j}
         return names
 
 
 class LeanTracer(Tracer):
-    """R must be regular. Each entry of z may be NaN, if there are several."""
+    """R must be regular. Each entry of z may be NaN, if there are several.
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._real = workspace._fields
+    If `dense`, the estimate has every entry that its form allows.
+    """
+
+    def __init__(self, sensor: Sensor, dense: bool = False) -> None:
+        self.sensor, self._real, workspace = sensor, sensor.ws, sensor.workspace
+        self._linearised: dict[tuple[int, bool], Trace | None] = {}
         super().__init__(workspace._spec, pattern_of(workspace._spec, workspace._memory))
+        self.known["sensor.freedom"] = constant(np.full((1, 1), self._real.sensor.freedom))
+        if dense:
+            name = next(name for name in self.state if name[6:] in ("P", "S", "U"))
+            fixed = np.tri(self._real.n, dtype=bool) & (name == "state.U")
+            self.known[name] = sampled(self.known[name].values, fixed, self.symmetric)
 
     def _derive(self) -> bool:
         model = self._real.model
@@ -77,28 +95,29 @@ class LeanTracer(Tracer):
             symbolic.ws.evaluator = _NotingNoises(symbolic)
         return symbolic
 
-    def _blank(self, symbolic: SymbolicWorkspace) -> None:
-        """With no likelihood, a blank may keep its own noise if that is independent."""
-        ws, R, rows = symbolic.ws, self._real.model.R, int(self._real.model.rows)
-        ws.measured = ws.m - bool(np.triu(R, 1).any())
+    def blanked(self, **integers: Known) -> tuple[SymbolicWorkspace, list[Symbol]]:
+        """A workspace that has taken in z, and for each row a number that is NaN if it is missing.
+
+        With no likelihood, a blank may keep its own noise if that is independent.
+        """
+        ws, rows = (symbolic := self.symbolic(**integers)).ws, self.sensor.rows
+        if ws.keeps_readings:
+            ws.evaluator(TAKE)
+        ws.measured, ws.taken = ws.m - bool(np.triu(self._real.model.R, 1).any()), [*ws.z[0, :rows]]
         for j, z in enumerate(ws.z[0]):
             seen, gaps = j < rows, j < rows > 1 and not ws.method.steady_state
             ws.present[0, j] = z.choose_by("==", z, z, 1, 0) if gaps else seen
             ws.z[0, j] = z.choose_by("==", z, z, z, 0) if gaps else z * seen
-        if not ws.nonlinear:
-            blank_missing(ws)
+        return symbolic, ws.taken
 
     def _move(self, entry: int, **integers: Known) -> SymbolicWorkspace | None:
-        symbolic, predicting, measuring = (
-            self.symbolic(**integers),
-            entry & PREDICTS,
-            entry & MEASURES,
-        )
+        predicting, measuring = entry & PREDICTS, entry & MEASURES
+        symbolic = self.blanked(**integers)[0] if measuring else self.symbolic(**integers)
         ws = symbolic.ws
         if predicting and ws.continuous and not self._discretise(symbolic):
             return None
-        if measuring:
-            self._blank(symbolic)
+        if measuring and not ws.nonlinear:
+            blank_missing(ws)
         ws.method.form.check = lambda ws, state: SOUND  # which is left to `soundness`
         if move(ws, bool(predicting), bool(measuring)) != OK:
             return None
@@ -107,43 +126,92 @@ class LeanTracer(Tracer):
             return None if regular.above_roundoff(ws) else symbolic
         return symbolic
 
-    def free_covariances(self) -> Matrix | None:
-        """Which entries of P may be other than 0, or None if a call cannot be traced.
+    def _linearise(self, entry: int, again: bool) -> Trace | None:
+        symbolic = self.symbolic() if entry == PREDICTS else self.blanked()[0]
+        ws, cause = symbolic.ws, SOUND
+        ws.method.prepare_sensor = do_nothing
+        if ws.method.form.factored:  # the loops take the rows of each noise as they are
+            ws.stacks_controls, ws.method.form.spread_noise = True, do_nothing
+        if entry == PREDICTS and ws.nonlinear:
+            cause = linearise_dynamics(ws, ws.state.point, OTHER)
+            ws.prior.point[...] = ws.functions.ahead
+        elif entry == PREDICTS:
+            cause = ws.continuous and not self._discretise(symbolic)
+            propagate(ws, ws.prior.x, ws.state.x)
+        else:
+            if ws.nonlinear:
+                cause = linearise_sensor(ws, ws.state.point)
+            else:
+                blank_missing(ws)
+            cause = cause or (again and linearise_again(ws, ws.state, ws.posterior))
+            innovate(ws, ws.state.x)
+        # If any of these is not finite, neither is the result.
+        shown = (ws.prior.point, ws.F, ws.Bt) if entry == PREDICTS else (ws.model.H,)
+        spared = {b.index for A in shown for a in A.flat for b in (a, -a)}
+        guards = [
+            guard
+            for guard in self._guards(symbolic)
+            if _bound(guard) < _LARGE or not spared & {guard.a.index, guard.b.index}
+        ]
+        return None if cause else Trace(symbolic, _merged(guards, symbolic), [])
+
+    def can_linearise(self, entry: int) -> bool:
+        """Whether `linearised` has a result that holds at the start."""
+        for again in [False, True][: 1 if entry == PREDICTS else self._real.iterations]:
+            self._linearised[entry, again] = self._linearise(entry, again)
+        return all(trace and self.serves(trace) for trace in self._linearised.values())
+
+    def linearised(self, entry: int, again: bool = False) -> Trace:
+        """What a method starts from: F, the noises and the next mean, or H, R and e."""
+        trace = self._linearised[entry, again]
+        assert trace
+        return trace
+
+    def innovation(self, symbolic: SymbolicWorkspace) -> dict[str, Symbol]:
+        """The stores that report it, with NaN where z has."""
+        ws, report = symbolic.ws, {}
+        for j, (z, e) in enumerate(zip(ws.taken, ws.innovation[0], strict=False)):
+            always = ws.present[0, j].is_constant()
+            report[f"f->innovation[{j}]"] = e if always else z.choose_by("==", z, z, e, z)
+        return report
+
+    def innovation_covariance(self, symbolic: SymbolicWorkspace) -> list[Symbol]:
+        """Its upper triangle, by columns."""
+        ws, guards = symbolic.ws, dict(symbolic.graph.guards)
+        ws.method.explain(ws, ws.readout.Kt, ws.readout.S)
+        symbolic.graph.guards = guards
+        return [*(ws.first.S if ws.refined else ws.readout.S).T[np.tril_indices(self.sensor.rows)]]
+
+    def make_room(self) -> Matrix | None:
+        """Which entries of P may be other than 0, or None if the pattern had to be loosened.
 
         A factor gets room for that of any P in which states that mix at all are all correlated.
         """
-        while True:
-            self.close([PREDICTS, MEASURES])
-            if not (self.traced(PREDICTS) and self.traced(MEASURES)):
-                return None
-            free: Matrix = ~self._publishing().read("readout.P").fixed
-            if self.symmetric:
-                return free
-            for _ in free:
-                free = free @ free
-            name = next(name for name in self.state if name in ("state.S", "state.U"))
-            old = self.known[name]
-            fixed = old.fixed & ~np.triu(free | np.eye(len(free), dtype=bool), name == "state.U")
-            if (fixed == old.fixed).all():
-                return free
-            self.known[name] = sampled(old.values, fixed)
-            self._traced.clear()
+        free: Matrix = ~self._publishing().read("readout.P").fixed
+        if self.symmetric:
+            return free
+        for _ in free:
+            free = free @ free
+        name = next(name for name in self.state if name in ("state.S", "state.U"))
+        old = self.known[name]
+        fixed = old.fixed & ~np.triu(free | np.eye(len(free), dtype=bool), name == "state.U")
+        return None if self.loosen(lambda _: old._replace(fixed=fixed), [name]) else free
 
-    def serves(self, start: Struct) -> bool:
+    def serves(self, trace: Trace) -> bool:
         """Whether the guards hold at the start, with controls or none, where they meet no NaN.
 
         They do not if the usual step has a singular noise, for example.
         """
-        inputs = {"dt": 0.125, "gate": np.inf, "z": 0.0, "functions.given": 2.0}
-        for entry, u in product((PREDICTS, MEASURES), (0.0, 1.0)):
-            trace, graph, values = self.trace(entry), Graph(), dict[int, Symbol]()
+        inputs = {"dt": 0.125, "gate": np.inf, "z": 0.0, "posterior.x": 0.0, "functions.given": 2.0}
+        inputs["functions.readings"] = 0.5  # which four times is a unit quaternion
+        for u in (0.0, 1.0):
+            graph, values = Graph(), dict[int, Symbol]()
             for s in needed((), guards := trace.early + trace.late):
                 if s.op == "input":
                     name, i, j = entry_at(self.spec, s.place)
-                    held = getattr(start, name.removeprefix("state."), None)
-                    values[s.index] = graph.lift(
-                        inputs.get(name, u) if held is None else held[i, j]
-                    )
+                    held = name.startswith(("state.", "parameter_values"))
+                    number = attrgetter(name)(self._real)[i, j] if held else inputs.get(name, u)
+                    values[s.index] = graph.lift(number)
                 else:
                     operands = [values[a.index] for a in s.operands]
                     values[s.index] = (
@@ -159,7 +227,7 @@ class LeanTracer(Tracer):
         """What the state must meet at the end of a call."""
         symbolic = self.symbolic()
         symbolic.ws.method.form.check(symbolic.ws, symbolic.ws.state)
-        return _merged([*symbolic.graph.guards.values()], float(symbolic.ws.z.finfo.max))
+        return _merged([*symbolic.graph.guards.values()], symbolic)
 
     def covariance(self) -> Matrix:
         return self._publishing()["readout.P"]
@@ -173,15 +241,32 @@ class LeanTracer(Tracer):
             if j >= i or not self.known[name].symmetric
         ]
 
+    def _guards(self, symbolic: SymbolicWorkspace) -> list[Guard]:
+        chance = symbolic.ws.evaluator.correlations if self.spec.functions else ()
+        guards = symbolic.graph.guards.values()
+        return [
+            guard for guard in guards if not (guard.relation == "!=" and guard.a.index in chance)
+        ]
+
     def trace(self, entry: int) -> Trace:
         symbolic = self.traced(entry)
         assert symbolic
-        guards, finite = list(symbolic.graph.guards.values()), float(symbolic.ws.z.finfo.max)
-        if self.spec.functions:
-            chance = symbolic.ws.evaluator.correlations
-            guards = [g for g in guards if not (g.relation == "!=" and g.a.index in chance)]
-        gate: Symbol = symbolic.ws.gate
+        guards, gate = self._guards(symbolic), symbolic.ws.gate
         at = next((k for k, guard in enumerate(guards) if guard.b is gate), -1)
-        return Trace(
-            symbolic, _merged(guards[: max(at, 0)], finite), _merged(guards[at + 1 :], finite)
-        )
+        early, late = guards[: max(at, 0)], guards[at + 1 :]
+        return Trace(symbolic, _merged(early, symbolic), _merged(late, symbolic))
+
+
+def close_together(calls: Sequence[tuple[LeanTracer, int]]) -> Matrix | None:
+    """Loosen the estimate's pattern until all calls keep it, or return None if one has no trace.
+
+    Returns which entries of P may be other than 0.
+    """
+    tracers = [*dict.fromkeys(tracer for tracer, _ in calls)]
+    while all(tracer.traced(entry) for tracer, entry in calls):
+        pairs = permutations(tracers, 2)
+        loosened = sum(a.loosen(b.known.__getitem__, a.state) for a, b in pairs)
+        closed = not loosened and all(entry in tracer._traced for tracer, entry in calls)
+        if closed and (free := tracers[0].make_room()) is not None:
+            return free
+    return None

@@ -3,8 +3,10 @@
 A compile-time constant is simply its Python value.
 """
 
+import re
 import textwrap
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -71,16 +73,17 @@ class CMatrix:
     stride: Size
     owner: str
     transposed: bool = False
-    known: Matrix | None = field(default=None, compare=False)  # its zeros and ones, else NaN
+    known: Matrix | None = field(default=None, compare=False)  # its constants, else NaN
     sure: bool = True  # False if its ones turn into zeros when a measurement is missing
     reader: str = ""  # the macro that reads an entry, if it lies in flash
+    # If only what is not known is stored: the place of each entry from 1 on, negated if it is.
+    places: Matrix | None = field(default=None, compare=False)
 
     @property
     def T(self) -> "CMatrix":
-        known = None if self.known is None else self.known.T
-        return replace(
-            self, rows=self.columns, columns=self.rows, transposed=not self.transposed, known=known
-        )
+        known, places = (None if A is None else A.T for A in (self.known, self.places))
+        flipped = replace(self, rows=self.columns, columns=self.rows, known=known, places=places)
+        return replace(flipped, transposed=not self.transposed)
 
     @property
     def pointer(self) -> str:
@@ -91,7 +94,10 @@ class CMatrix:
         return add(self.offset, add(multiply(i, self.stride), j))
 
     def entry(self, i: Size, j: Size) -> Scalar:
-        code = f"{self.base}[{within(self.position(i, j), CHOICE)}]"
+        at = self.position(i, j) if self.places is None else abs(int(self.places[i, j])) - 1  # type: ignore[index]
+        if self.base.startswith("&"):  # a lone number
+            return Scalar(self.base[1:], "real")
+        code = f"{self.base}[{within(at, CHOICE)}]"
         return Scalar(f"{self.reader}({code})" if self.reader else code, "real")
 
     def part(self, axis: int, count: Size, skip: bool) -> "CMatrix":
@@ -100,11 +106,18 @@ class CMatrix:
         known = None
         if self.known is not None and isinstance(count, int):
             known = self.known[count:] if skip else self.known[:count]
+        elif self.known is not None and skip and len({row.tobytes() for row in self.known}) == 1:
+            known = self.known  # all rows are alike
         if skip:
             return replace(
                 self, offset=self.position(count, 0), rows=subtract(self.rows, count), known=known
             )
         return replace(self, rows=count, known=known)
+
+
+def array(name: str, length: int) -> CMatrix:
+    """A row."""
+    return CMatrix(name, 0, 1, length, length, name)
 
 
 @dataclass(frozen=True)
@@ -134,6 +147,25 @@ class Dialect:
     def __init__(self, prefix: str, dtype: Any) -> None:
         self.prefix, self.macro, self.real = prefix, prefix.upper(), f"{prefix}_real"
         self.dtype: np.dtype[Any] = np.dtype(dtype)
+        self.has_own_sines = False
+        self.tables: dict[str, Matrix] = {}  # that lie in flash, by name
+
+    def table(self, name: str, values: Matrix) -> str:
+        """The name of these numbers in flash."""
+        names = (f"{self.prefix}_{name}" + f"_{k}" * (k > 1) for k in count(1))
+        free = next(a for a in names if np.array_equal(self.tables.get(a, values), values))
+        self.tables[free] = values
+        return free
+
+    def started(self, target: str, values: Matrix) -> list[str]:
+        """The statements that fill an array which is all zeros."""
+        if len(where := np.flatnonzero(values)) <= max(24, values.size // 8):
+            return [f"{target}[{i}] = {self.literal(values.flat[i])};" for i in where]
+        return [f"{self.macro}_COPY({target}, {self.table('start', values)}, sizeof {target});"]
+
+    def elementary(self, name: str) -> str:
+        own = self.has_own_sines and name in ("sin", "cos")
+        return f"{self.prefix}_{name}" if own else self.libm(name)
 
     def libm(self, name: str) -> str:
         return name + "f" * (self.dtype.itemsize == 4)
@@ -164,6 +196,13 @@ def wrapped(line: str, further: int = 4) -> str:
     return textwrap.fill(
         line, 100, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
     )
+
+
+def identifier(what: str, name: str) -> str:
+    """A user's name as part of one in C."""
+    if not (word := re.sub(r"\W+", "_", name, flags=re.A).strip("_")):
+        raise ValueError(f"{what} {name!r} needs a name with ASCII letters or digits for C")
+    return word
 
 
 def comment_text(text: str) -> str:

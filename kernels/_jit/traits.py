@@ -15,7 +15,12 @@ class Trait(Enum):
     PREPARES = auto()  # it makes PREPARED fields, of which C keeps those that other kernels read
     COPIES = auto()  # it does nothing if its two arguments are one matrix
     PRODUCT = auto()  # its result is neither factor, and it may be written out for known zeros
+    PRODUCT_IN_LINE = auto()  # the same, and it goes in line
     PRODUCT_ENTRY = auto()  # one entry of a product, which goes in line
+    UNROLLED = auto()  # it goes in line, with its loops written out
+    UNROLLED_APART = auto()  # the same, but it is called
+    UNROLLED_IF_SMALL = auto()  # its loops are written out for a triangle of up to six rows
+    SOLVES_GAIN = auto()  # it only fills its Kt, so C leaves it out if that has no entries
 
     def __call__(self, function: Function) -> Function:
         TRAITS[function] = self

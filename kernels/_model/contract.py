@@ -116,6 +116,7 @@ class Method:
     # If its usual step takes one way, it is traced for a model's zeros and ones. That pays up to so
     # many instructions for each n (n + m).
     traced_budget: float = 0
+    most_stacked: int = 3  # states and measurements together, for which a dense model has streaks
     skips_zeros: bool = False  # whether it predicts P with `sparse_times`
     steady_state: bool = False  # whether it refuses gaps and changes, to keep its `solution` true
     solution: Callable[[Sizes], Fields] = _no_fields  # constants that it keeps in `ws.model`

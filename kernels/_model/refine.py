@@ -10,7 +10,7 @@ method"). Each round starts from the prior.
 from .._jit.accounts import OTHER, UPDATE, charge
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import CONSTANT, INTEGER, REAL, Fields, Real, Struct, lasting
-from ..linalg import copy, pick, real, scale, sqrt, transient
+from ..linalg import copy, dot, pick, real, scale, sqrt, transient
 from .exact import screen
 from .intake import OVERRIDE_R
 from .nonlinear import linearise_again
@@ -47,7 +47,7 @@ def refine(ws: Struct, posterior: Struct, prior: Struct) -> int:
     charge(ws, OTHER)
     widening = real(ws.z, 1)
     if ws.student:
-        widening = (ws.sensor.freedom + ws.nis) / (ws.sensor.freedom + real(ws.z, ws.measured))
+        widening = (ws.sensor.freedom + ws.nis) / (ws.sensor.freedom + dot(ws.present, ws.present))
         widening = sqrt(widening) if ws.method.form.factored else widening
         cause = _update_again(ws, posterior, prior, widening)
     for _ in range(ws.iterations - 1):

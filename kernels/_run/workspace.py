@@ -41,12 +41,11 @@ from . import likelihood, sensors
 from .timing import timing_fields
 
 _FEWEST_IN_STRIPS = 12  # states
-_MOST_STACKED = {"kf": 7}  # states and measurements together; the longer Joseph update gains less
 LARGEST_TRACED = 24  # states or measurements, beyond which tracing would take seconds
 
 
 # What the workspaces of a filter's sensors have in common with its own.
-_SHARED = "tally", "diverged", "F", "Ft", "Q", "state", "peak", "likelihood", "parameter_values"
+SHARED = "tally", "diverged", "F", "Ft", "Q", "state", "peak", "likelihood", "parameter_values"
 
 
 class Part(NamedTuple):
@@ -109,7 +108,7 @@ class Spec(NamedTuple):
     def stacks(self) -> bool:
         """Whether a streak is worth tracing even for a dense model."""
         method = self.method
-        small = self.sizes.n + self.sizes.m <= _MOST_STACKED.get(method.name, 3)
+        small = self.sizes.n + self.sizes.m <= method.most_stacked
         return small and self._has_streaks and not (method.form.factored or method.steady_state)
 
     @property
@@ -145,7 +144,7 @@ def _layout(spec: Spec, start: int = 0, shared: dict[str, int] | None = None) ->
 def _overlaid(spec: Spec) -> list[Layout]:
     """The layouts of the dynamics and of each sensor, which all span the same memory."""
     layouts = [_layout(spec)]
-    shared = {name: layouts[0].offset_of(name) for name in _SHARED}
+    shared = {name: layouts[0].offset_of(name) for name in SHARED}
     for sensor in spec.sensors:
         layouts.append(_layout(sensor, layouts[-1].size, shared))
     for layout, following in pairwise(layouts):

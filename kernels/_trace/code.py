@@ -105,15 +105,33 @@ def _traced_together(spec: Spec, pattern: bytes) -> list[Mapping[int, Procedure 
     return [found[0] | dynamics.others(), *found[1:]]
 
 
+def _traced_in_strips(spec: Spec, pattern: bytes) -> list[Mapping[int, Procedure | None]]:
+    """The calls of a larger nonlinear model without gaps. Only a sensor's may be left out."""
+    found = []
+    for part, own in split(spec, pattern) if cost.may_pay_in_strips(spec) else ():
+        tracer, moves = Tracer(part, own, in_strips=True), {}
+        for index in sorted(i for i in _moves(part) if i <= STEP):
+            if tracer.usual and cost.pays_in_strips(spec, move := tracer.move(index), index):
+                moves[index] = move
+            elif not part.place:
+                return []
+        found.append(moves | tracer.verifiers())
+    return [*found]
+
+
 def _forward(spec: Spec, pattern: bytes) -> list[_Compiled]:
     """The code of a filter and then of its sensors, as far as it has any."""
     parts = _traced_together(spec, pattern) if spec.parts else [_traced(spec, pattern)]
     if not any(parts):
-        parts = [in_strips(spec, pattern)] if strips_pay(spec, pattern) else []
+        first, *others = _traced_in_strips(spec, pattern) or [{}]
+        product = in_strips(spec, pattern) if strips_pay(spec, pattern) else {}
+        parts = [{**product, **first}, *others]
     return [_assembled(spec, procedures) for procedures in parts if procedures]
 
 
 def _backward(spec: Spec, pattern: bytes) -> _Compiled:
+    if not cost.may_pay(spec, pattern):
+        return _assembled(spec, {})
     tracer = _closed([Tracer(*part) for part in split(spec, pattern)])
     row = tracer.smoothing()
     return _assembled(spec, {SMOOTH_ROW: row} if cost.pays(spec, row, SMOOTH_ROW) else {})

@@ -23,22 +23,39 @@ def is_dense(spec: Spec, pattern: bytes) -> bool:
     return bool(np.count_nonzero(F) > 0.6 * F.size)
 
 
+def _recorded(spec: Spec) -> int:
+    parts = spec, *spec.sensors
+    return sum(len(tape.steps) for part in parts for tape in part.functions.tapes.values())
+
+
+def may_pay_in_strips(spec: Spec) -> bool:
+    """Whether it is worth tracing the calls of a larger nonlinear model, with P in vectors."""
+    sizes = (size for part in spec.sensors or [spec] for size in part.sizes[:2])
+    able = bool(spec.functions) and spec.strip > 1 and max(sizes) <= LARGEST_TRACED
+    return able and _recorded(spec) <= _MOST_RECORDED
+
+
+def pays_in_strips(spec: Spec, move: Procedure | None, entry: int) -> bool:
+    """The general kernels are quicker for a dense Jacobian, since their loops stay in the cache."""
+    budget = max(1, entry.bit_count()) * (900 + 16 * spec.sizes.n**2 / spec.strip)
+    return move is not None and _instructions(move, spec.strip) <= budget
+
+
 def may_pay(spec: Spec, pattern: bytes) -> bool:
     """Whether it is worth tracing a step. Only the smallest dense models gain."""
     n, m = spec.sizes[:2]
     if spec.functions:
-        tapes = (tape for part in (spec, *spec.sensors) for tape in part.functions.tapes.values())
-        steps = sum(len(tape.steps) for tape in tapes)
-        return max(n, m) <= _LARGEST_NONLINEAR and steps <= _MOST_RECORDED
+        return max(n, m) <= _LARGEST_NONLINEAR and _recorded(spec) <= _MOST_RECORDED
     in_lanes = spec.lanes > 1 and spec.method.form.factored
     return max(n, m) <= (LARGEST_TRACED if not is_dense(spec, pattern) else 4 if in_lanes else 2)
 
 
-def _instructions(procedure: Procedure) -> int:
-    """Operations, of which a pack counts once, and stored numbers."""
+def _instructions(procedure: Procedure, width: int = 1) -> int:
+    """Operations, of which a pack counts once, and stored numbers, by so many."""
     results = [*chain(*procedure.stores.values())]
     symbols = (s for s in needed(results, procedure.guards) if s.operands)
-    return len({procedure.packs.get(s.index, [s])[0].index for s in symbols}) + len(results)
+    packs = {tuple(a.index for a in procedure.packs.get(s.index, [s])) for s in symbols}
+    return len(packs) + len(results) // width
 
 
 def _budget(spec: Spec) -> float:

@@ -11,6 +11,7 @@ from .._jit.layout import DOUBLE_DOUBLE, Matrix
 from .._model.table import FUNCTIONS
 from .._run.workspace import Spec
 from .graph import Symbol
+from .identities import simplified
 from .llvm import module_text
 from .pieces import cut, driver_text
 from .tape import Replay, Tape
@@ -66,6 +67,12 @@ class Functions:
         return _table(spec.for_code()).ctypes.data
 
 
+def plain_states(spec: Spec, angles: bool = True) -> Matrix:
+    """Which states are not part of a quaternion, nor an angle unless those count as plain."""
+    x = np.full(spec.sizes.length, 1.0 if angles else 10.0)
+    return np.asarray((spec.functions.tapes["tidy"].evaluate(x=x) if spec.functions else x) == x)
+
+
 class Evaluator:
     """Stands in for `evaluate` on a symbolic workspace. Returns the fields that it wrote."""
 
@@ -117,6 +124,9 @@ class Evaluator:
         if self.ws.noisy_controls:
             by_controls = (f.slopes("u", unit) for unit in np.eye(self.ws.controls))
             results["model.Bt"] = np.array([error.slopes("x", dx) for dx in by_controls])
+        if names := [name for name in ("model.F", "model.Bt") if name in results]:
+            slopes = self._simplified(f, *(results[name] for name in names))
+            results |= zip(names, slopes, strict=True)
         for name in (name for name in "QC" if name in self.tapes):
             results[f"model.{name}"] = self.of(name, point)
         if "G" in self.tapes:
@@ -128,7 +138,17 @@ class Evaluator:
         if self.ws.turns:
             error = self.replay("small_residual", h.results, h.results)
             columns = [error.slopes("x", column) for column in columns]
-        return self._blanked(zip(*columns, strict=True))
+        return self._blanked(*self._simplified(h, np.array(columns).T))
+
+    def _simplified(self, function: Replay, *slopes: Matrix) -> list[Matrix]:
+        point = self.at.point[0]
+        quaternions = point[~plain_states(self.symbolic.spec)].reshape(-1, 4)
+        if not len(quaternions):
+            return [*slopes]
+        entries = iter(
+            simplified([a for A in slopes for a in A.flat], function.results, quaternions)
+        )
+        return [np.array([next(entries) for _ in A.flat]).reshape(A.shape) for A in slopes]
 
     def take(self) -> dict[str, Any]:
         return {"z": self.of("take", self.at.readings[0])}

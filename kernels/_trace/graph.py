@@ -8,7 +8,7 @@ all of its guards.
 import hashlib
 import math
 import operator
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable
 from typing import Any, ClassVar, NamedTuple, Self, SupportsFloat, TypeAlias
 
@@ -114,6 +114,7 @@ class Symbol:
     def choose_by(self, relation: str, *operands: Operand) -> "Symbol":
         """Of (a, b, yes, no), `yes` if a stands in that relation to b. It leaves no guard."""
         a, b, yes, no = map(self.graph.lift, operands)
+        yes, no = _side(yes, relation, a, b, 2), _side(no, relation, a, b, 3)
         if yes is no or (a.is_constant() and b.is_constant()):
             return yes if RELATIONS[relation](a.sample, b.sample) else no
         return self.graph.apply(relation, a, b, yes, no)
@@ -143,6 +144,14 @@ class Symbol:
         if self.operands:
             return f"{self.op}({', '.join(f'#{operand.index}' for operand in self.operands)})"
         return repr(self.sample if self.is_constant() else self.place)
+
+
+def _side(value: Symbol, relation: str, a: Symbol, b: Symbol, place: int) -> Symbol:
+    """A value on one side of a choice, where the same choice inside it is settled."""
+    if value.op == "fneg":
+        return -_side(-value, relation, a, b, place)
+    same = value.op == relation and value.operands[0] is a and value.operands[1] is b
+    return value.operands[place] if same else value
 
 
 def _ordered(a: Symbol, b: Symbol) -> tuple[Symbol, Symbol]:
@@ -195,13 +204,24 @@ class Guard(NamedTuple):
     b: Symbol
 
 
+class Write(NamedTuple):
+    """An assignment to an entry of a matrix, when the graph had so many symbols."""
+
+    matrix: Matrix
+    at: Any
+    symbols: int
+
+
 class Symbols(np.ndarray):
     """A matrix of one graph's symbols, on which the kernels run."""
 
     number: ClassVar[Any]  # makes a symbol of a number
     finfo: ClassVar[Any]
+    graph: ClassVar["Graph"]
 
     def __setitem__(self, index: Any, value: Any) -> None:
+        if self.graph.writes is not None:
+            self.graph.writes.append(Write(self, index, len(self.graph.symbols)))
         super().__setitem__(index, value if isinstance(value, np.ndarray) else self.number(value))
 
 
@@ -211,7 +231,8 @@ class Graph:
     def __init__(self, dtype: Any = float) -> None:
         self.symbols: dict[Hashable, Symbol] = {}
         self.guards: dict[Hashable, Guard] = {}
-        members = {"number": staticmethod(self.lift), "finfo": np.finfo(dtype)}
+        self.writes: list[Write] | None = None  # a list has them noted
+        members = {"number": staticmethod(self.lift), "finfo": np.finfo(dtype), "graph": self}
         self._matrix = type("Symbols", (Symbols,), members)
 
     def lift(self, value: Operand) -> Symbol:
@@ -291,11 +312,15 @@ def _carried(symbols: Iterable[Symbol]) -> set[int]:
     return found
 
 
-def merge_bounds(guards: Iterable[Guard], large: float, finite: float) -> list[Guard]:
+def merge_bounds(
+    guards: Iterable[Guard], large: float, finite: float, in_lanes: Container[int] = ()
+) -> list[Guard]:
     """Fewer and stricter guards: one sum of squares stands for all `large` bounds.
 
     It leaves out a value that need only be `finite`, and that would spoil another if it were not.
+    Values `in_lanes` keep their own bounds, which whole vectors test.
     """
+    own = defaultdict(list)
     kept, bounded, strict, largest = [], {}, set(), finite**0.5 / 2
     for guard in guards:
         relation, a, b = guard
@@ -305,10 +330,14 @@ def merge_bounds(guards: Iterable[Guard], large: float, finite: float) -> list[G
             value = value.operands[0] if value.op == "fabs" else value
             bounded[value.index], largest = value, min(largest, bound / 2)
             strict |= {value.index} if bound < finite else set()
+            own[value.index].append(guard)
         else:
             kept.append(guard)
     for index in _carried(bounded.values()) - strict:
         bounded.pop(index, None)
+    for index in [index for index in bounded if index in in_lanes]:
+        kept += own[index]
+        del bounded[index]
     if bounded:
         squares = [bounded[index] * bounded[index] for index in sorted(bounded)]
         chains = -(-len(squares) // 8)  # short ones, so that their latencies overlap

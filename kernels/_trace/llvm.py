@@ -3,15 +3,18 @@
 import struct
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache, partial
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._jit.vectors import register_file
-from .graph import ELEMENTARY, RELATIONS, ROUNDINGS, Guard, Table, needed
-from .packing import Pack
+from .branches import Branch, find_branches
+from .graph import ELEMENTARY, RELATIONS, ROUNDINGS, Guard, Symbol, Table, needed
+from .packing import Pack, is_spare
 from .series import EXPANSIONS
+from .shuffles import Shuffler
 
 _COMPARISONS = {"<": "olt", "<=": "ole", "==": "oeq", "!=": "one"}
 # Quotients by one divisor may share its reciprocal.
@@ -43,6 +46,7 @@ class Procedure:
     uniform: tuple[int, ...] = ()  # pointers to plain numbers, which serve all lanes
     computed: Mapping[int, Place] = field(default_factory=dict)  # symbols that lie in memory
     vectors: Mapping[int, Place] = field(default_factory=dict)  # packs that do, by their first
+    strips: Mapping[Place, Pack] = field(default_factory=dict)  # inputs that lie side by side
 
 
 def _key(pack: Pack) -> tuple[int, ...]:
@@ -57,6 +61,16 @@ def _constants(kind: str, values: Sequence[Any]) -> str:
     return f"<{', '.join(f'{kind} {v}' for v in values)}>" if len(values) > 1 else str(values[0])
 
 
+def _operands(pack: Pack) -> list[Pack]:
+    """Of all lanes. A factor that they have in common comes first in each."""
+    used = [symbol for symbol in pack if not is_spare(symbol)]
+    lanes = [s.operands or [s] * len(used[0].operands) for s in pack]
+    if used[0].op == "fmul":
+        common = set.intersection(*(set(_key(symbol.operands)) for symbol in used))
+        lanes = [both[::-1] if both[0].index not in common and common else both for both in lanes]
+    return list(zip(*lanes, strict=True))
+
+
 class _Writer:
     """Writes one function. A value is that of a pack, which for a lone symbol has one entry."""
 
@@ -68,6 +82,15 @@ class _Writer:
         self.exceptions: list[tuple[str, int]] = []  # flags that must be clear, and how many
         self.values: dict[tuple[int, ...], str] = {}
         self.rounded: set[int] = set()  # quotients whose last bit may decide a whole number
+        self.branches: dict[int, Branch] = {}
+        self.in_branch = False
+        self.last_read: dict[
+            int, int
+        ] = {}  # the line, by offset alone, since pointers may be equal
+        self.shuffler: Shuffler | None = None
+        for place, pack in procedure.strips.items():
+            self.shuffler = self.shuffler or Shuffler(self.emit, self.kind(pack), len(pack))
+            self.shuffler.note(pack, cache(partial(self._vector_at, place, pack)))
 
     def emit(self, text: str) -> str:
         self.lines.append(f"%v{len(self.lines)} = {text}")
@@ -92,37 +115,87 @@ class _Writer:
             self.values[key] = self._made(pack)
         return self.values[key]
 
+    def _vector_at(self, place: Place, pack: Pack) -> str:
+        return self._load(self.kind(pack), place, len(pack) * self.size)
+
+    def _load(self, kind: str, place: Place, size: int) -> str:
+        value, offsets = (
+            self.emit(f"load {kind}, {self.address(place, size)}"),
+            range(0, size, _WORD),
+        )
+        self.last_read |= {place.offset + offset: len(self.lines) - 1 for offset in offsets}
+        return value
+
     def _made(self, pack: Pack) -> str:
-        first, kind = pack[0], self.kind(pack)
-        if all(symbol.is_constant() for symbol in pack):
+        used, kind = [symbol for symbol in pack if not is_spare(symbol)], self.kind(pack)
+        if all(symbol.is_constant() for symbol in used):
             return _constants(self.scalar, [self._bits(each.sample) for each in pack] * self.lanes)
+        first = used[0]
         if len(pack) == 1 and (place := self.procedure.computed.get(first.index, first.place)):
             return self._loaded(place, kind)
+        if len(pack) == 1 and first.index in self.branches and not self.in_branch:
+            self._branch(self.branches[first.index])
+            return self.values[first.index,]
         home = self.packs.get(first.index, [first])
         if first.index in self.procedure.vectors and _key(home) == _key(pack):
-            at = self.address(self.procedure.vectors[first.index], len(pack) * self.size)
-            return self.emit(f"load {kind}, {at}")
-        if first.operands and _key(home) == _key(pack):
-            return self._computed(pack)
-        if len(pack) == 1:
+            return self._vector_at(self.procedure.vectors[first.index], pack)
+        if len(pack) == 1 < len(home):
             lane = _key(home).index(first.index)
             return self.emit(f"extractelement {self.typed(home)}, i32 {lane}")
-        value = "zeroinitializer"
-        for i, symbol in enumerate(pack):
-            value = self.emit(f"insertelement {kind} {value}, {self.typed([symbol])}, i32 {i}")
+        if len(pack) > 1 and len({*_key(used)}) == 1 and (len(used) > 1 or self._is_lone(first)):
+            return self._inserted(pack, "poison", dict.fromkeys(range(len(pack)), first))
+        shuffler = self.shuffler if self.shuffler and self.shuffler.width == len(pack) else None
+        if first.operands and _key(home) == _key(pack):
+            value = self._computed(pack)
+        elif shuffler:
+            for symbol in used:
+                self.value(self.packs.get(symbol.index, [symbol.graph.lift(0)]))
+            value = self._inserted(pack, *shuffler.gather(pack))
+        else:
+            value = self._inserted(pack, "zeroinitializer", dict(enumerate(pack)))
+        if shuffler:
+            shuffler.note(pack, lambda: value)
         return value
+
+    def _is_lone(self, symbol: Symbol) -> bool:
+        return symbol.index not in self.packs and not (self.shuffler and self.shuffler.has(symbol))
+
+    def _inserted(self, pack: Pack, value: str, lanes: Mapping[int, Symbol]) -> str:
+        for i, symbol in lanes.items():
+            entry = self.typed([symbol])
+            value = self.emit(f"insertelement {self.kind(pack)} {value}, {entry}, i32 {i}")
+        return value
+
+    def _branch(self, branch: Branch) -> None:
+        for symbol in branch.inputs():
+            self.value([symbol])
+        test = self.compare(branch.test.relation, [branch.test.a], [branch.test.b])
+        before, side, end, after = (
+            f"{name}{len(self.lines)}" for name in ("if", "do", "end", "fi")
+        )
+        yes, no = (side, after) if branch.holds else (after, side)
+        self.lines += [f"br label %{before}", f"{before}:"]
+        self.lines += [f"br i1 {test}, label %{yes}, label %{no}", f"{side}:"]
+        outside, self.values, self.in_branch = self.values, dict(self.values), True
+        for symbol in branch.symbols:
+            self.value([symbol])
+        inside, self.values, self.in_branch = self.values, outside, False
+        self.lines += [f"br label %{end}", f"{end}:", f"br label %{after}", f"{after}:"]
+        for key in ((symbol.index,) for symbol in branch.results):
+            ways = f"[0.0, %{before}], [{inside[key]}, %{end}]"
+            self.values[key] = self.emit(f"phi {self.scalar} {ways}")
 
     def _loaded(self, place: Place, kind: str) -> str:
         if self.lanes == 1 or place.pointer not in self.procedure.uniform:
-            return self.emit(f"load {kind}, {self.address(place, self.lanes * self.size)}")
-        number = self.emit(f"load {self.scalar}, {self.address(place, self.size)}")
+            return self._load(kind, place, self.lanes * self.size)
+        number = self._load(self.scalar, place, self.size)
         first = self.emit(f"insertelement {kind} poison, {self.scalar} {number}, i32 0")
         order = f"{_vector(self.lanes, 'i32')} zeroinitializer"
         return self.emit(f"shufflevector {kind} {first}, {kind} poison, {order}")
 
     def _computed(self, pack: Pack) -> str:
-        op, kind = pack[0].op, self.kind(pack)
-        operands = list(zip(*(symbol.operands for symbol in pack), strict=True))
+        op, kind = next(s.op for s in pack if s.operands), self.kind(pack)
+        operands = _operands(pack)
         if op in RELATIONS:
             a, b, yes, no = operands
             test = f"{self.kind(pack, 'i1')} {self.compare(op, a, b)}"
@@ -150,7 +223,7 @@ class _Writer:
         for pairs in zip(*(expansion.exceptions for expansion in expansions), strict=True):
             a, b = ([*map(lift, side)] for side in zip(*pairs, strict=True))
             rare = self.emit(f"or {flags} {rare}, {self.compare('<', a, b)}")
-        if self.procedure.guards:
+        if self.procedure.guards and not self.in_branch:
             self.exceptions.append((rare, count))
             return usual
         test = self.emit(f"icmp eq i{count} {self.emit(f'bitcast {flags} {rare} to i{count}')}, 0")
@@ -233,9 +306,12 @@ class _Writer:
             total = self.emit(f"or {kind} {total}, {wrong}")
         self.require(total, count, 32, 0)
 
-    def guard(self, guards: Sequence[Guard]) -> None:
+    def _tests(self, guards: Sequence[Guard]) -> Iterator[tuple[str, Pack, Pack]]:
+        """The guards, by whole vectors where they can be."""
+        if self.shuffler:
+            yield from self.shuffler.in_vectors(guards)
+            return
         waiting = {(relation, a.index, b.index) for relation, a, b in guards}
-        met: dict[int, str] = {}
         for relation, a, b in guards:
             if (relation, a.index, b.index) not in waiting:
                 continue
@@ -245,6 +321,11 @@ class _Writer:
             if len(left) != len(right) or not {(relation, a.index, b.index)} <= tests <= waiting:
                 left, right, tests = [a], [b], set()
             waiting -= tests
+            yield relation, left, right
+
+    def guard(self, guards: Sequence[Guard]) -> None:
+        met: dict[int, str] = {}
+        for relation, left, right in self._tests(guards):
             test, count = self.compare(relation, left, right), len(left) * self.lanes
             if count in met:
                 test = self.emit(f"and {self.kind(left, 'i1')} {met[count]}, {test}")
@@ -254,23 +335,51 @@ class _Writer:
         for rare, count in self.exceptions:
             self.require(rare, count, 1, 0)
 
+    def _bytes(self, pack: Pack) -> int:
+        return len(pack) * self.lanes * self.size
+
+    def _stream(self, symbols: list[Symbol]) -> None:
+        """Store each row once it is made and its place has been read, which frees registers."""
+        made, waiting = [], [s for s in reversed(symbols) if s.operands]
+        for place, row in sorted(self.procedure.stores.items(), key=lambda at: max(_key(at[1]))):
+            while waiting and waiting[-1].index <= max(_key(row)):
+                self._make(waiting.pop())
+            value, size = self.typed(row), self._bytes(row)
+            made.append(
+                (place, size, f"store {value}, {self.address(place, size)}", len(self.lines))
+            )
+        for place, size, store, ready in made:
+            offsets = range(place.offset, place.offset + size, _WORD)
+            line = max(ready - 1, *(self.last_read.get(offset, 0) for offset in offsets))
+            self.lines[line] += f"\n{store}"
+
+    def _make(self, symbol: Symbol) -> None:
+        if symbol.operands and symbol.index not in self.branches:
+            self.value(self.packs.get(symbol.index, [symbol]))
+
     def write(self) -> None:
         procedure = self.procedure
         if procedure.expected:
             self.expect(procedure.expected)
-        symbols = needed(chain(*procedure.stores.values()), procedure.guards, procedure.computed)
+        wanted = [*chain(*procedure.stores.values(), *(guard[1:] for guard in procedure.guards))]
+        symbols = needed(wanted, (), procedure.computed)
+        if self.lanes == 1 and not (procedure.computed or procedure.increments):
+            self.branches = find_branches(symbols, wanted, self.packs)
         rounded = (symbol.operands[0] for symbol in symbols if symbol.op in ROUNDINGS)
         self.rounded = {symbol.index for symbol in rounded if symbol.op == "fdiv"}
         slow = needed((s for s in symbols if s.op in ELEMENTARY), (), procedure.computed)
-        for symbol in slow + symbols:  # so that the slow ones start early
-            if symbol.operands:
-                self.value(self.packs.get(symbol.index, [symbol]))
+        streaming = bool(procedure.strips or not (procedure.guards or procedure.packs))
+        first = needed((), procedure.guards, procedure.computed) if streaming else symbols
+        for symbol in slow + first:  # so that the slow ones start early
+            self._make(symbol)
         self.guard(procedure.guards)
         # A row is one wide store, from which the processor can forward a load of any width.
-        rows = {place: self.typed(row) for place, row in procedure.stores.items()}
-        for place, row in procedure.stores.items():
-            size = len(row) * self.lanes * self.size
-            self.lines.append(f"store {rows[place]}, {self.address(place, size)}")
+        if streaming:
+            self._stream(symbols)
+        else:
+            rows = {place: self.typed(row) for place, row in procedure.stores.items()}
+            for place, row in procedure.stores.items():
+                self.lines.append(f"store {rows[place]}, {self.address(place, self._bytes(row))}")
         for place, number in procedure.integers.items():
             self.lines.append(f"store i64 {number}, {self.address(place, 8)}")
         for place, number in procedure.increments.items():
@@ -288,6 +397,9 @@ def module_text(procedures: Mapping[str, Procedure], dtype: Any) -> str:
     for name, procedure in procedures.items():
         writer = _Writer(procedure, np.dtype(dtype), declarations)
         writer.write()
-        lines += [f"define i32 @{name}(ptr %p0, ptr %p1, ptr %p2) nounwind {{", *writer.lines]
+        # Without that, LLVM spills vectors across cache lines.
+        aligned = f"alignstack({register_file()[0]})" * bool(procedure.strips)
+        head = f"define i32 @{name}(ptr %p0, ptr %p1, ptr %p2) nounwind {aligned} {{"
+        lines += [head, *writer.lines]
         lines += ["ret i32 1", "unmet:", "ret i32 0", "}"]
     return "\n".join([*sorted(declarations), *lines])

@@ -123,7 +123,7 @@ _PARTIALS: dict[str, Callable[..., Sequence[Any]]] = {
 }
 
 
-def _applied(op: str, a: Symbol, *others: Symbol) -> Symbol:
+def applied(op: str, a: Symbol, *others: Symbol) -> Symbol:
     """With the folding of `Symbol`, but for a / a, which would leave a guard."""
     if op in RELATIONS:
         return a.choose_by(op, a, *others)
@@ -140,7 +140,7 @@ def _with_signed_zero(op: str, a: Symbol, *others: Symbol) -> Symbol:
     negatives = op in ("fadd", "fsub") and a.op == "fneg" == (others[0] * (1, -1)[op == "fsub"]).op
     if op not in RELATIONS and (negatives or any(operand.is_constant(0) for operand in operands)):
         return graph.apply(op, *operands, keep_sign=True)
-    value = _applied(op, *operands)
+    value = applied(op, *operands)
     return a.choose_by("==", a, 0, a, value) if op == "sin" else value  # whose series gives +0
 
 
@@ -183,7 +183,7 @@ class Replay:
                 self._values.append(graph.lift(value))
                 plain = op == "constant" or operands[0] in ("literals", "parameters", "dt")
             else:
-                apply = _with_signed_zero if i in signed else _applied
+                apply = _with_signed_zero if i in signed else applied
                 self._values.append(apply(op, *(self._values[k] for k in operands)))
                 plain = self._numbers.issuperset(operands)
             self._numbers.update([i] * plain)

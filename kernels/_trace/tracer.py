@@ -33,25 +33,32 @@ def _scalar(sample: float) -> Known:
 
 
 class Tracer:
-    """`known` is what specialised code may rely on, by field."""
+    """`known` is what specialised code may rely on, by field.
 
-    def __init__(self, spec: Spec, pattern: bytes) -> None:
+    With `in_strips`, P counts as dense, and its products fill vectors.
+    """
+
+    def __init__(self, spec: Spec, pattern: bytes, in_strips: bool = False) -> None:
+        self.in_strips = in_strips
         self.spec, self.symmetric = spec, not spec.method.form.factored
         self.known = {"gate": _scalar(np.inf), "dt": _scalar(0.1)}
         self.state = [name for name in fields_of(spec) if name.startswith("state.")]
         self.mean = "point" if spec.functions else "x"
         codes = matrices_of(spec, pattern)
+        if in_strips:
+            codes["state.P"] = np.full_like(codes["state.P"], FREE)
         for name, A in codes.items():
             density = name == "model.Q" and spec.sizes.continuous
             covariance = name in ("model.Q", "model.R", "model.C") and self.symmetric
             self.known[name] = sampled(A, A != FREE, density or covariance)
-        self.dynamics, self.sensor = list(_DERIVED), ["model.H", "model.R"]
+        self.dynamics, self.sensing = list(_DERIVED), ["model.H", "model.R"]
         self.usual = self._derive()
         self._start(codes)
         self._traced: dict[int, SymbolicWorkspace | None] = {}
 
     def symbolic(self, **integers: Known) -> SymbolicWorkspace:
         symbolic = SymbolicWorkspace(self.spec, self.known | integers)
+        symbolic.graph.writes = [] if self.in_strips else None
         if self.spec.functions:
             symbolic.ws.evaluator = Evaluator(symbolic)
         return symbolic
@@ -89,12 +96,12 @@ class Tracer:
         if not (ws.screened and ws.measures):
             return True
         if ws.nonlinear:
-            self.sensor = ["model.R"] * (not ws.varies.R)
+            self.sensing = ["model.R"] * (not ws.varies.R)
             ws.evaluator(SENSE)
             return all(ws.model.R[j, j].sample > 0 for j in range(ws.m))
         weigh_sensors(ws)
         self.known["roundoff_weights"] = symbolic.read("roundoff_weights")
-        self.sensor.append("roundoff_weights")
+        self.sensing.append("roundoff_weights")
         return bool(np.isfinite(self.known["roundoff_weights"].values).all())
 
     def _start(self, codes: dict[str, np.ndarray]) -> None:
@@ -213,7 +220,7 @@ class Tracer:
         parts = {
             special.THE_STATE: [name for name in self.state if not symbolic.is_integer(name)],
             special.THE_DYNAMICS: self.dynamics,
-            special.THE_SENSOR: self.sensor,
+            special.THE_SENSOR: self.sensing,
         }
         return {
             VERIFY + part: Procedure(symbolic.expected(names), lanes=self.spec.lanes)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from itertools import chain
+from itertools import chain, product
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -15,11 +15,12 @@ from .._jit.vectors import register_file
 from .._run.workspace import Spec, fields_of, handle_type
 from .graph import ELEMENTARY, Graph, Guard, Symbol, merge_bounds, needed
 from .llvm import Place, Procedure
-from .packing import Pack, find_packs, find_parts
+from .packing import SPARE, Pack, find_packs, find_parts, find_strips
 
 # A call's own H and R lie elsewhere than the model's, so each has a pointer of its own.
 _POINTERS = {"model.H": 1, "model.R": 2}
 _KINDS = OPERATIONS | dict.fromkeys(ELEMENTARY, KINDS - 1)
+_IN_STRIPS = ("work.", "prior.P", "posterior.P", "posterior.x", "peak.variance")
 _LARGE = 1e8  # a bound above this is only there to catch an overflow
 
 
@@ -66,6 +67,7 @@ class SymbolicWorkspace:
         self.pointers = pointers
         self.dtype = np.dtype(float if spec.dtype == DOUBLE_DOUBLE else spec.dtype)
         self.spec, self.known, self.graph = spec, known, Graph(self.dtype)
+        self.width = register_file()[0] // self.dtype.itemsize  # of a vector
         self._fields = fields_of(spec)
         self._names = {id(field): name for name, (_, field) in self._fields.items()}
         self._bookings = _Bookings(self.graph)
@@ -129,14 +131,14 @@ class SymbolicWorkspace:
     def _stores(self, name: str, wanted: set[Place] | None) -> Iterable[tuple[Place, list[Symbol]]]:
         """The vectors of a field in which anything changed that is `wanted`. The rest become 0."""
         field, A, zero = self._fields[name][1], self[name], self.graph.lift(0)
-        old = self._initial(name)
+        old, scalars = self._initial(name), name.startswith("state.") and not self.in_strips
         width = max(1, min(field.stride, register_file()[0] // field.dtype.itemsize))
         for i in range(len(A)):
             for start in range(0, A.shape[1], width):
                 columns = range(start, min(start + width, A.shape[1]))
                 kept = [j for j in columns if wanted is None or self.place(name, i, j) in wanted]
                 changed = [j for j in kept if A[i, j] is not old[i, j]]
-                if len(changed) == 1 and name.startswith("state."):  # the next step loads just that
+                if len(changed) == 1 and scalars:  # the next step loads just that
                     yield self.place(name, i, changed[0]), [A[i, changed[0]]]
                 elif changed:
                     row = [A[i, j] if j in kept else zero for j in range(start, start + width)]
@@ -159,7 +161,20 @@ class SymbolicWorkspace:
         counts = self.counts(results)
         guards, packs = self._tuned(results, separate)
         wanted = self.expected(expected)
-        return Procedure(wanted, guards, stores, integers, counts, packs, self.spec.lanes)
+        strips = dict(self._strips("state.P")) if self.in_strips else {}
+        lanes = self.spec.lanes
+        return Procedure(wanted, guards, stores, integers, counts, packs, lanes, strips=strips)
+
+    @property
+    def in_strips(self) -> bool:
+        """Whether the products with P are to fill vectors along its rows."""
+        return self.graph.writes is not None
+
+    def _strips(self, name: str) -> Iterable[tuple[Place, Pack]]:
+        A, width = self._initial(name), self.width
+        for i, start in product(range(len(A)), range(0, A.shape[1], width)):
+            row = [*A[i, start : start + width], *[self.graph.input(SPARE, 0)] * width]
+            yield self.place(name, i, start), row[:width]
 
     def plain_procedure(self, outputs: Iterable[str]) -> Procedure:
         """Code with no guards, which leaves its count in the tally for the caller to charge.
@@ -188,17 +203,18 @@ class SymbolicWorkspace:
         self, results: list[Symbol], separate: list[Symbol]
     ) -> tuple[list[Guard], dict[int, Pack]]:
         """Merge the guards of each independent part, and put equal parts into lanes."""
-        guards = list(self.graph.guards.values())
+        guards, finite = list(self.graph.guards.values()), float(np.finfo(self.spec.dtype).max)
+        if self.in_strips:
+            own = (name for name in self._fields if name.startswith(_IN_STRIPS))
+            wide = [self[name] for name in own if self[name].shape[1] == self.ws.n]
+            packs = find_strips(self.graph, needed(results, guards), wide, self.width)
+            return merge_bounds(guards, _LARGE, finite, packs), packs
         shared = {self.ws.dt.index, self.ws.gate.index}
         labels, groups = find_parts(separate, needed(results, guards), shared), defaultdict(list)
         for guard in guards:
             groups[max(labels[guard.a.index], labels[guard.b.index])].append(guard)
-        finite = float(np.finfo(self.spec.dtype).max)
         guards = [*chain(*(merge_bounds(group, _LARGE, finite) for group in groups.values()))]
-        symbols, width = (
-            needed(results, guards),
-            register_file()[0] // self.ws.z.finfo.dtype.itemsize,
-        )
+        symbols = needed(results, guards)
         if self.spec.lanes > 1:
             return guards, {}
-        return guards, find_packs(symbols, find_parts(separate, symbols, shared), width)
+        return guards, find_packs(symbols, find_parts(separate, symbols, shared), self.width)

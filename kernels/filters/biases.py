@@ -6,6 +6,7 @@ The two-stage filters hold x̄ = x − U b, which is uncorrelated with b, in pla
 
 from .._jit.kernel import kernel
 from .._jit.layout import Fields, Matrix, Struct
+from .._jit.traits import Trait
 from .._model.intake import OVERRIDE_EXPECTED, OVERRIDE_Q, OVERRIDE_X
 from .._model.sizes import Sizes
 from ..linalg import (
@@ -117,6 +118,7 @@ def innovate_twice(ws: Struct, St: Matrix, e: Matrix, source: Struct) -> None:
         subtract_product(ws.innovation, e, source.b, St)
 
 
+@Trait.SOLVES_GAIN
 @kernel
 def join_gains(ws: Struct, Kt: Matrix, Kxt: Matrix, Kbt: Matrix, Ut: Matrix) -> None:
     """The gain of the whole state is [K_x + U K_b; K_b], with the updated U."""

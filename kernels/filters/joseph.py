@@ -47,4 +47,5 @@ METHOD = replace(
     update=update,
     update_block=update,
     updates_in_place=False,
+    most_stacked=3,
 )

@@ -7,6 +7,7 @@ ratio of prior to posterior variance to stay well below 1/ε.
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Fields, Matrix, Struct
+from .._jit.traits import Trait
 from .._model.contract import Method
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
@@ -123,6 +124,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     return cause
 
 
+@Trait.SOLVES_GAIN
 @kernel
 def solve_gain(work: Struct, Kt: Matrix) -> None:
     copy(work.spare, work.Y)
@@ -149,6 +151,7 @@ METHOD = Method(
     in_lanes=True,
     updates_in_place=True,
     traced_budget=8,
+    most_stacked=7,
     skips_zeros=True,
     sturdier=("sqrt",),
 )

@@ -7,6 +7,7 @@ and the filter copes with the square of the condition number that breaks the con
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel
 from .._jit.layout import Fields, Matrix, Struct
+from .._jit.traits import Trait
 from .._model.contract import Method
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
@@ -134,6 +135,7 @@ def weigh(ws: Struct, target: Struct, source: Struct) -> int:
     return whiten(ws, ws.work, first_rows(left, ws.m))
 
 
+@Trait.SOLVES_GAIN
 @kernel
 def solve_gain(work: Struct, Kt: Matrix) -> None:
     m = Kt.shape[0]

@@ -7,6 +7,7 @@ P⁺ Hᵀ R⁻¹ multiplies the roundoff of P⁺ by R⁻¹. That weakness is kep
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel
 from .._jit.layout import PREPARED, Fields, Matrix, Struct, lasting
+from .._jit.traits import Trait
 from .._model.contract import Method
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
@@ -126,6 +127,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     return cause or correct_by_posterior(ws, target.x, source.x, target.S) or weigh(ws, source.S)
 
 
+@Trait.SOLVES_GAIN
 @kernel
 def posterior_gain(ws: Struct, Kt: Matrix) -> None:
     work = ws.work

@@ -29,6 +29,11 @@ def main(arguments: Namespace) -> None:
     for line in paths[-1].read_text("utf-8").splitlines():
         if line.startswith(("| RAM", "| Flops")):
             print(line.strip("| ").replace(" | ", ": ").replace("`", ""))
+        elif line.startswith(f"| `{arguments.prefix}_"):
+            call, form, count = (cell.strip(" `") for cell in line.split("|")[1:4])
+            print(
+                f"{call}: {form}" + f", at most {count} instructions on a Cortex-M4" * bool(count)
+            )
     if not footprint.have_compiler():
         print(f"Install {footprint.TOOLS}gcc to see flash and stack.")
         return

@@ -82,7 +82,8 @@ def rotate(q: ArrayLike, v: ArrayLike) -> Array:
     array([0., 1., 0.])
     """
     (w, x, y, z), (a, b, c) = _parts("q", q, 4), _parts("v", v, 3)
-    i, j, k = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
+    # A factor 2 would be recorded as a number that may change, and hide that this is a rotation.
+    i, j, k = (t + t for t in (y * c - z * b, z * a - x * c, x * b - y * a))
     return _joined(a + w * i + y * k - z * j, b + w * j + z * i - x * k, c + w * k + x * j - y * i)
 
 

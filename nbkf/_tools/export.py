@@ -11,7 +11,6 @@ from .._core.doubts import warn_of_rounding
 from .._core.filter import Filter
 from ..kernels import _c
 from ..kernels._c import files
-from ..kernels._host import Table
 
 _KEYWORDS = """auto break case char const continue default do double else enum extern float for goto
     if inline int long register restrict return short signed sizeof static struct switch typedef
@@ -34,19 +33,6 @@ def _check_prefix(prefix: str) -> None:
             f"prefix must not be the name of a standard header, but is {prefix!r}; "
             f"try {prefix + '_kf'!r}"
         )
-
-
-def _refuse_what_c_lacks(kf: Filter) -> None:
-    spec, tapes = kf._handle.spec, getattr(kf.model, "_tapes", {}).values()
-    features = {
-        "several sensors": spec.parts,
-        "a Sensor's gate, iterations, student or quaternions": not spec.sizes.plain_sensor,
-        "control_noise": spec.sizes.noisy_controls,
-        "parameters": spec.sizes.parameters,
-        "np.interp": any(isinstance(step[0], Table) for tape in tapes for step in tape.steps),
-    }
-    if found := [name for name, used in features.items() if used]:
-        raise ValueError(f"exported C does not have {' or '.join(found)}")
 
 
 def export_c(
@@ -90,7 +76,7 @@ def export_c(
     Warns
     -----
     UserWarning
-        If a lean export needs loops, with the reason.
+        If a lean export needs the general kernels, with the reason.
     RuntimeWarning
         If a state is too large for float32 beside its deviation.
 
@@ -103,19 +89,17 @@ def export_c(
     if not isinstance(kf, Filter):
         raise TypeError(f"kf must be an nbkf.Filter, but is a {type(kf).__name__}")
     _check_prefix(prefix)
-    _refuse_what_c_lacks(kf)
     fixed, folder = flag("sparse", sparse), Path(directory)
     names, n = [str(name) for name in state_names], kf._handle.spec.sizes.length
     if len(names) not in (0, n):
         raise ValueError(f"state_names must have {n} names, but has {len(names)}")
     files.refuse_foreign(folder, _c.file_names(prefix), flag("overwrite", overwrite))
     model = kf.model._linear
-    texts, why_loops = _c.translate(
-        kf._handle, model.Q, model.R, prefix, fixed, flag("lean", lean), names
-    )
+    own = _c.Names(prefix, names, [*kf.model.sensors], kf.model._parameters.places)
+    texts, why = _c.translate(kf._handle, model.Q, model.R, own, fixed, flag("lean", lean))
     files.write_all(folder, texts)
-    if why_loops:
-        warn(f"the export has loops in spite of lean=True, since {why_loops}")
+    if why:
+        warn(f"the export has loops in spite of lean=True, since {why}")
     if kf.dtype == "float32":
         warn_of_rounding(kf.model, *kf._estimate(), names)
     return [folder / name for name in texts]

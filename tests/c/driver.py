@@ -20,11 +20,19 @@ class Exported:
         self._library, self._memory = ctypes.CDLL(directory / "f.so"), np.zeros(1 << 14)
         self._dtype, self._real = kf.dtype, np.ctypeslib.as_ctypes_type(kf.dtype)
         self._shapes = {"state": kf.x.shape, "covariance": kf.P.shape}
-        self._shapes["innovation"] = kf.innovation.shape
+        self._shapes |= {
+            "innovation": kf.innovation.shape,
+            "innovation_cov": kf.innovation_cov.shape,
+        }
         self._library.f_nis.restype = self._real
         self.loops = "_scratch" in self.source.read_text()
         self.calls = set(re.findall(r"f_(\w+)\(", (directory / "f.h").read_text()))
         self.init()
+
+    def last_update(self, rows):
+        """The innovation, its covariance and nis, for a sensor of so many rows."""
+        self._shapes |= {"innovation": rows, "innovation_cov": (rows, rows)}
+        return self.innovation(), self.innovation_cov(), self.nis()
 
     def _argument(self, value):
         if value is None or isinstance(value, int):

@@ -4,8 +4,12 @@
 
 #include "f.h"
 
+#ifdef F_CAMERA_MEASUREMENTS /* the gimbal of test_sensors.py */
+#define N F_ERRORS
+#else
 #define N F_STATES
-#define M F_MEASUREMENTS
+#endif
+#define M F_MAX_MEASUREMENTS
 
 static unsigned long long seed = 1;
 
@@ -43,6 +47,44 @@ static f_real *covariance(f_real *C, int size, int absent)
     return one_in(absent) ? NULL : C;
 }
 
+#ifdef F_CAMERA_MEASUREMENTS
+static f_real *with_unit_quaternion(f_real *v, f_real *q)
+{
+    const f_real length = sqrtf(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]);
+    for (int i = 0; v && i < 4; ++i) {
+        q[i] /= length;
+    }
+    return v;
+}
+
+static int any_call(f_filter *f)
+{
+    f_real a[N * N], b[1];
+    f_set_dt(f, one_in(10) ? 0 : 0.1f + draw() / 9);
+    switch ((int)(6 * (draw() + 1))) {
+    case 0:
+        return f_set_state(f, with_unit_quaternion(vector(a, F_STATES, 1000), a));
+    case 1:
+        return f_set_covariance(f, covariance(a, N, 1000));
+    case 2:
+        return one_in(2) ? f_set_lever(f, vector(a, 3, 12)) : f_set_leak(f, vector(a, 1, 12));
+    case 3:
+        f_set_gate_baro(f, one_in(2) ? INFINITY : 1 + draw());
+        return 0;
+    case 4:
+    case 5:
+        return f_update_camera(f, with_unit_quaternion(vector(a, 5, 12), a + 1), NULL);
+    case 6:
+        return f_update_baro(f, vector(a, 1, 12), NULL);
+    case 7: {
+        f_real *z = vector(a, 2, 12);
+        return f_update_down(f, z, vector(b, 1, 12));
+    }
+    default:
+        return f_predict(f, vector(a, F_CONTROLS, 12));
+    }
+}
+#else
 static int any_call(f_filter *f)
 {
     f_real a[N * N], b[N * N], c[N], d[N];
@@ -74,19 +116,21 @@ static int any_call(f_filter *f)
         return f_step(f, z, u);
     }
 }
+#endif
 
 int main(void)
 {
     static f_filter f;
-    f_real out[1 + N + M + N * N];
+    f_real out[1 + F_STATES + M + N * N + M * M] = {0}, *e = out + 1 + F_STATES;
     for (int k = 0; k < 600; ++k) {
         if (k % 30 == 0) {
             f_init(&f);
         }
         printf("%d ", any_call(&f));
         f_state(&f, out + 1);
-        f_innovation(&f, out + 1 + N);
-        f_covariance(&f, out + 1 + N + M);
+        f_innovation(&f, e);
+        f_covariance(&f, e + M);
+        f_innovation_cov(&f, e + M + N * N);
         out[0] = f_nis(&f);
         for (size_t i = 0; i < sizeof out / sizeof *out; ++i) {
             printf("%g ", out[i]);

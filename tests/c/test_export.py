@@ -8,7 +8,7 @@ import pytest
 
 import nbkf
 from nbkf._command import main
-from nbkf.kernels._c import footprint
+from nbkf.kernels._c import footprint, forms
 from tests.c.driver import Exported
 from tests.oracles import textbook
 from tests.singular_models import FAMILIES, draw
@@ -145,6 +145,7 @@ def test_vectors_and_flops_of_compiled_kernels(tmp_path, monkeypatch):
     monkeypatch.undo()
     case = Case.random(gaps=False)
     case.F[:3, :3], case.H = np.eye(3), np.eye(3, 5)
+    monkeypatch.setattr(forms, "LOOPS", {})
     counted = case.filter("kf", counted=True)
     counted.step(case.z[0])
     on_host(tmp_path, *export(counted, tmp_path, sparse=True))

@@ -72,7 +72,7 @@ def test_nonlinear_against_the_textbook(make, name, tmp_path):
     problem = make()
     expected = solve(problem, 0 if name == "unscented" else None)[0]
     for lean in (False, True):
-        singular = lean and make is driving and name != "kf"  # two noises drive three states
+        singular = lean and make is driving and name == "unscented"  # two noises drive three states
         with (
             pytest.warns(match="a noise or a covariance is singular") if singular else nullcontext()
         ):
@@ -154,11 +154,11 @@ NEED_LOOPS = {
     "R is singular": lambda: nbkf.Filter(
         nbkf.Model(np.eye(3, k=1), [1, 0, 0], 1, 0, G=[[1], [-0.9], [0.2]]), [0] * 3, 1
     ),
-    "P is singular": lambda: nbkf.Filter(TILT, [0, 0], [1, 0], "ud"),
+    "P is singular": lambda: nbkf.Filter(TILT, [0, 0], [1, 0], "unscented"),
     "no closed form": lambda: nbkf.Filter(
         nbkf.ContinuousModel([[0, 1], [-1, 0]], [1, 0], 1, 1), [0, 0], 1
     ),
-    "singular in the usual step": lambda: driving().filter("sqrt"),
+    "singular in the usual step": lambda: driving().filter("unscented"),
     "states are unknown": lambda: nbkf.Filter(TILT, [0, 0], np.inf),
 }
 

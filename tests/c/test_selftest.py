@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 import nbkf
+from nbkf.kernels._c import forms
 from tests.c.test_lean import tilt
+from tests.c.test_sensors import gimbal
 from tests.nonlinear.oracles import turning
 from tests.support import Case
 from tests.toolchains import call, export, need, on_host
@@ -59,12 +61,16 @@ def compiles(directory, text):
         (lambda: Case.random(n=3, m=2, biases=0).filter("sqrt", "float32"), True),
         (lambda: turning().filter("kf", "float32"), True),
         (tilt, True),
+        (lambda: nbkf.Filter(*gimbal(), "kf", "float32"), True),
+        (lambda: nbkf.Filter(*gimbal(), "ud", "float32"), True),
     ],
-    ids=["kf", "ud", "lean sqrt", "lean nonlinear", "lean tilt"],
+    ids=["kf", "ud", "lean sqrt", "lean nonlinear", "lean tilt", "sensors", "sensors in loops"],
 )
-def test_mutants_that_change_a_result_are_caught(make, lean, tmp_path):
+def test_mutants_that_change_a_result_are_caught(make, lean, tmp_path, request, monkeypatch):
     """Random calls, which share nothing with the self-test, tell whether a result changed."""
     need("gcc")
+    if "in loops" in request.node.name:
+        monkeypatch.setattr(forms, "_MOST_FLOPS", 0)
     source, selftest = export(make(), tmp_path, lean=lean)
     for name, path in {
         "selftest": selftest,

@@ -129,7 +129,6 @@ def test_bad_input_names_the_sensor_and_changes_nothing():
         "need a NonlinearModel": lambda: nbkf.Model(1, Sensor(1, 1, angles=[0]), 1),
         "student must be positive": lambda: Sensor(1, 1, student=0),
         "not a dictionary": lambda: nbkf.Bank(model, case.x0, 1, 2),
-        "does not have several sensors": lambda: nbkf.export_c(kf, "unwritten"),
     }.items():
         with pytest.raises((ValueError, TypeError), match=message):
             call()
@@ -217,6 +216,15 @@ def assert_student(case, method, freedom=4):
 @every_method
 def test_students_t(uncompiled, method):
     assert_student(Case.random(), method)
+
+
+@pytest.mark.parametrize("method", ["kf"])
+def test_specialised_code_counts_the_gaps_under_students_t(method):
+    model = nbkf.Model(np.eye(3), Sensor(np.eye(3), 1, student=4), 0.1)
+    kf, z = nbkf.Filter(model, np.zeros(3), 1, method), np.array([6, np.nan, np.nan])
+    kf.update(z)
+    assert kf.sparse
+    assert_close(kf.x, [6 / (1 + (4 + 36 / 2) / (4 + 1)), 0, 0])
 
 
 @pytest.mark.parametrize("freedom", [0.5, 2e4])

@@ -1,4 +1,4 @@
-/* A Kalman filter: method "$method" in $dtype, with $length states and up to $m measurements.
+/* A Kalman filter: method "$method" in $dtype, with $length states and up to $most_readings measurements.
  * Matrices are row-major. Filters share nothing, so each may have its own thread.$names
  */
 #ifndef $guard
@@ -10,8 +10,8 @@ extern "C" {
 
 #define ${P}_STATES $length
 ?nonlinear #define ${P}_ERRORS $n /* the rows of P, with three for each quaternion */
-#define ${P}_MEASUREMENTS $rows
-#define ${P}_MAX_MEASUREMENTS $m
+?!several #define ${P}_MEASUREMENTS $readings
+#define ${P}_MAX_MEASUREMENTS $most_readings
 #define ${P}_CONTROLS $controls
 #define ${P}_NOISES $q
 ?givens #define ${P}_GIVEN $givens
@@ -37,30 +37,40 @@ int ${p}_set_covariance(${p}_filter *f, const ${p}_real *P);
 ?givens  * But if z has gaps, it is tried: then a measurement that needs it is a BREAKDOWN.
 ?givens  */
 ?givens void ${p}_set_given(${p}_filter *f, const ${p}_real *given);
-?lean /* Refuse later measurements whose normalised innovation squared is above the gate. */
-?lean void ${p}_set_gate(${p}_filter *f, ${p}_real gate);
+?setters /* Replace a parameter of the model. */
+?setters $setters
+?lean ?!several /* Refuse later measurements whose normalised innovation squared is above the gate. */
+?lean ?!several void ${p}_set_gate(${p}_filter *f, ${p}_real gate);
 
-/* Advance one step. u may be NULL. */
+?!noisy_controls /* Advance one step. u may be NULL. */
+?noisy_controls /* Advance one step. u is required, since its noise is part of the model. */
 int ${p}_predict(${p}_filter *f, const ${p}_real *u);
 /* Take in a measurement. A NaN entry is missing, and so is all of it if z is NULL. */
-int ${p}_update(${p}_filter *f, const ${p}_real *z);
-/* Both in one call, which is faster. If either part fails, neither happens. */
-int ${p}_step(${p}_filter *f, const ${p}_real *z, const ${p}_real *u);
-?whole
-?whole /* The same with other matrices, for this call alone. Any pointer may be NULL, for the usual.
-?whole  * Q and R are covariances. An extended filter passes f(x) as x and h(x) as expected, with their
-?whole  * Jacobians as F and H. z, H, R and expected have `rows` rows. A gate of INFINITY passes all.
-?whole $refusals */
-?whole int ${p}_predict_with(${p}_filter *f, const ${p}_real *u, const ${p}_real *F,
-?whole     const ${p}_real *Q, const ${p}_real *x);
-?whole int ${p}_update_with(${p}_filter *f, const ${p}_real *z, int rows, const ${p}_real *H,
-?whole     const ${p}_real *R, const ${p}_real *expected, ${p}_real gate);
+?!several int ${p}_update(${p}_filter *f, const ${p}_real *z);
+?!several /* Both in one call, which is faster. If either part fails, neither happens. */
+?!several int ${p}_step(${p}_filter *f, const ${p}_real *z, const ${p}_real *u);
+?several /* `given` is what a sensor's h takes beside the state, and NULL for one that takes nothing. */
+?several ?lean /* A gate refuses later measurements whose normalised innovation squared is above it. */
+?several $sensors
+?!lean
+?!lean /* With other matrices, for this call alone. Any pointer may be NULL, for the usual.
+?!lean  * Q and R are covariances. An extended filter passes f(x) as x and h(x) as expected, with their
+?!lean  * Jacobians as F and H. z, H, R and expected have `rows` rows. A gate of INFINITY passes all.
+?!lean $refusals */
+?!lean int ${p}_predict_with(${p}_filter *f, const ${p}_real *u, const ${p}_real *F,
+?!lean     const ${p}_real *Q, const ${p}_real *x);
+?!lean ?!several int ${p}_update_with(${p}_filter *f, const ${p}_real *z, int rows, const ${p}_real *H,
+?!lean ?!several     const ${p}_real *R, const ${p}_real *expected, ${p}_real gate);
 
 /* Copy out the estimate or its covariance. They are NaN until the data determine them. */
 void ${p}_state(${p}_filter *f, ${p}_real *x);
 void ${p}_covariance(${p}_filter *f, ${p}_real *P);
-/* The last update's innovation, with NaN for what was missing, and its normalised square. */
+/* The last update's innovation and its covariance, which have as many rows as that update, with NaN
+ * for what was missing. Then its normalised square.
+?turns  * A measured quaternion has four entries in z, and three rows.
+ */
 void ${p}_innovation(const ${p}_filter *f, ${p}_real *e);
+void ${p}_innovation_cov(const ${p}_filter *f, ${p}_real *S);
 ${p}_real ${p}_nis(const ${p}_filter *f);
 
 #ifdef __cplusplus

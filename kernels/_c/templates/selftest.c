@@ -10,7 +10,8 @@
 $flash
 
 /* For each call: its arguments; x, the innovation and its normalised square, each number with its
- * slack; the upper triangle of P; and a vector s, such that P may be off by s[i] s[j].
+ * slack; P; the rows of the innovation; and its covariance. A covariance is an upper triangle and a
+ * vector s, such that it may be off by s[i] s[j]. Bad input has only arguments.
  */
 static const ${p}_real numbers[] ${P}_FLASH = {
 $numbers
@@ -32,11 +33,23 @@ static int fail(int line, const char *what, int index)
     return 1;
 }
 
-static int check(int status, int wanted, int line)
+static int check_covariance(int n, const char *what, int line)
 {
-    if (status != wanted) {
-        return fail(line, "status", status);
+    const ${p}_real *s = next + n * (n + 1) / 2;
+    for (int i = 0; i < n; ++i) {
+        for (int j = i; j < n; ++j, ++next) {
+            const ${p}_real slack = ${P}_READ(s[i]) * ${P}_READ(s[j]);
+            if (differs(out[i * n + j], next, slack) || differs(out[j * n + i], next, slack)) {
+                return fail(line, what, i * n + j);
+            }
+        }
     }
+    next += n;
+    return 0;
+}
+
+static int check_results(int line)
+{
     ${p}_state(&filter, out);
     ${p}_innovation(&filter, out + $length);
     out[$length + $m] = ${p}_nis(&filter);
@@ -45,18 +58,27 @@ static int check(int status, int wanted, int line)
             return fail(line, "x, innovation and nis, entry", i);
         }
     }
-    const ${p}_real *s = next + $n * ($n + 1) / 2;
     ${p}_covariance(&filter, out);
-    for (int i = 0; i < $n; ++i) {
-        for (int j = i; j < $n; ++j, ++next) {
-            const ${p}_real slack = ${P}_READ(s[i]) * ${P}_READ(s[j]);
-            if (differs(out[i * $n + j], next, slack) || differs(out[j * $n + i], next, slack)) {
-                return fail(line, "covariance entry", i * $n + j);
-            }
-        }
+    if (check_covariance($n, "covariance entry", line)) {
+        return 1;
     }
-    next += $n;
-    return 0;
+    const int rows = (int)${P}_READ(*next);
+    ++next;
+    ${p}_innovation_cov(&filter, out);
+    return check_covariance(rows, "innovation covariance entry", line);
+}
+
+static int check(int status, int wanted, int line)
+{
+    static const ${p}_real *last_results;
+    const ${p}_real *const own = next;
+    if (status != wanted) {
+        return fail(line, "status", status);
+    }
+    next = last_results = status == ${P}_BAD_INPUT ? last_results : own;
+    const int failed = check_results(line);
+    next = status == ${P}_BAD_INPUT ? own : next;
+    return failed;
 }
 
 static void take(int count)
@@ -68,8 +90,11 @@ static void take(int count)
     }
 }
 
+#ifndef COUNTED /* a hook for timing each call */
+#define COUNTED(call) call
+#endif
 #define TRY(count, call, status) \
-    if (take(count), check(call, ${P}_##status, __LINE__)) return 1
+    if (take(count), check(COUNTED(call), ${P}_##status, __LINE__)) return 1
 #define SET(count, call) TRY(count, (call, ${P}_OK), OK)
 
 int main(void)

@@ -1,0 +1,49 @@
+"""The instructions of each call of an export, counted on an emulated Cortex-M4."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from importlib.resources import files
+from pathlib import Path
+
+from . import footprint
+
+QEMU = "qemu-system-arm -M mps2-an386 -display none -monitor none -serial none -semihosting"
+_BOARD = "board.ld", "startup.c", "count.h"
+
+
+def is_present() -> bool:
+    return footprint.have_compiler() and shutil.which(QEMU.split()[0]) is not None
+
+
+def instructions(texts: Mapping[str, str], prefix: str) -> dict[str, int]:
+    """The most that each call takes at -O2, among those of the self-test that succeed.
+
+    Raises OSError if the tools fail, or the self-test does.
+    """
+    board = {name: (files(__package__) / "templates" / name).read_text("utf-8") for name in _BOARD}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for file, text in {**board, **texts}.items():
+            (folder / file).write_text(text, "utf-8")
+        linking = "-nostartfiles", "--specs=rdimon.specs", f"-T{folder / 'board.ld'}"
+        sources = (folder / file for file in ("startup.c", f"{prefix}.c", f"{prefix}_selftest.c"))
+        options = *footprint.flags_for("cortex-m4"), "-include", str(folder / "count.h")
+        footprint.run("gcc", "-std=c99", *options, *linking, *sources, "-lm", "-o", folder / "elf")
+        # 64 ns for each instruction is more than a tick of the clock, which then wraps after 10⁷.
+        command = *QEMU.split(), "-icount", "shift=6", "-kernel", str(folder / "elf")
+        try:
+            result = subprocess.run(
+                command, capture_output=True, text=True, timeout=60, stdin=subprocess.DEVNULL
+            )
+        except subprocess.TimeoutExpired:
+            raise OSError("the self-test did not end") from None
+    if result.returncode:
+        raise OSError(f"the self-test failed: {(result.stdout + result.stderr).splitlines()[-1:]}")
+    lines, found = texts[f"{prefix}_selftest.c"].splitlines(), dict[str, int]()
+    for line, count in re.findall(r"^(\d+) (\d+)$", result.stdout, re.M):
+        if call := re.search(rf"TRY\(\d+, {prefix}_(\w+)\(.*, OK\);", lines[int(line) - 1]):
+            found[call[1]] = max(found.get(call[1], 0), int(count))
+    return found
