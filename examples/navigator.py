@@ -1,4 +1,4 @@
-"""A car's position from an inertial sensor, satellite fixes and the speed of its wheels.
+"""A car's position from an inertial sensor, late satellite fixes and the speed of its wheels.
 
     python -m examples.navigator [FOLDER]
 
@@ -8,6 +8,7 @@ is simulated. Axes are north, east and down.
 """
 
 import sys
+from collections import deque
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ import nbkf
 from nbkf.quaternion import conjugate, from_rotation_vector, multiply, rotate
 
 GRAVITY = np.array([0, 0, 9.8])
+DELAY = 0.08  # seconds from a fix's measurement to its arrival, when it is stamped
 
 
 def f(x, u, dt):
@@ -58,15 +60,15 @@ def on_axis(axis, times, rows):
     return placed
 
 
-def recorded(folder, delay=0.08):
-    """Times, controls, measurements and true poses. A fix is stamped `delay` too late."""
+def recorded(folder):
+    """Times, controls, measurements at their own times, and true poses."""
     imu, fixes, speeds, poses = (
         np.loadtxt(Path(folder, f"{name}.csv"), delimiter=",", skiprows=1)
         for name in ("imu", "gnss", "wheels", "reference")
     )
     t = imu[:, 0]
     z = {
-        "gnss": on_axis(t, fixes[:, 0] - delay, fixes[:, 1:]),
+        "gnss": on_axis(t, fixes[:, 0] - DELAY, fixes[:, 1:]),
         "wheels": on_axis(t, speeds[:, 0], speeds[:, 1:] * [1, 0, 0]),
     }
     return t, imu[:, 1:], z, np.transpose([np.interp(t, poses[:, 0], a) for a in poses.T[1:]])
@@ -87,14 +89,28 @@ def start(poses):
     return np.r_[poses[0, :6], poses[0, 6:] / np.linalg.norm(poses[0, 6:]), np.zeros(6)]
 
 
+def live(kf, t, u, z, delay=DELAY):
+    """The state that the car knows at each time, when it gets each fix `delay` late."""
+    dt, states = np.diff(t, prepend=0), np.empty((len(t), 16))
+    times, late = t.tolist(), deque(np.flatnonzero(~np.isnan(z["gnss"][:, 0])).tolist())
+    for k, turning in enumerate(~np.isnan(z["wheels"][:, 0])):
+        kf.predict(u[k], dt=dt[k])
+        if turning:
+            kf.update(z["wheels"][k], sensor="wheels")
+        while late and times[late[0]] + delay <= times[k]:
+            row = late.popleft()
+            kf.update(z["gnss"][row], sensor="gnss", age=times[k] - times[row])
+        states[k] = kf.x
+    return states
+
+
 def plot(folder=None):
     t, u, z, poses = recorded(folder) if folder else simulated()
-    kf, dt = nbkf.Filter(model, start(poses), P0), np.diff(t, prepend=0)
+    kf, dt = nbkf.Filter(model, start(poses), P0, history=20), np.diff(t, prepend=0)
     figure = Figure(figsize=(10, 4), layout="constrained")
     track, errors = figure.subplots(1, 2)
     track.plot(z["gnss"][:, 1], z["gnss"][:, 0], ".", color="0.7", ms=3, label="fixes")
-    for name, call in {"filtered": kf.copy().run, "smoothed": kf.smooth}.items():
-        x = call(z, u, dt=dt).x
+    for name, x in {"live": live(kf.copy(), t, u, z), "smoothed": kf.smooth(z, u, dt=dt).x}.items():
         error = np.hypot(*(x[:, :2] - poses[:, :2]).T)
         track.plot(x[:, 1], x[:, 0], label=f"{name}, RMSE {np.sqrt(np.mean(error**2)):.4f} m")
         errors.plot(t, error)

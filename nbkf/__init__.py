@@ -14,6 +14,7 @@ from ._checks.covariance import Covariance
 from ._checks.errors import NumericalError
 from ._core.bank import Bank, BankEstimates
 from ._core.filter import Filter
+from ._core.forecast import Forecast
 from ._core.methods import METHODS
 from ._core.model import ContinuousModel, Model
 from ._core.nonlinear import NonlinearModel
@@ -41,6 +42,7 @@ __all__ = [
     "Fit",
     "FlopCount",
     "Flops",
+    "Forecast",
     "Model",
     "NonlinearModel",
     "NumericalError",

@@ -13,6 +13,7 @@ from examples import (
     attitude,
     clock_offsets,
     fit_variances,
+    forecast,
     many_objects,
     projectile,
     robot,
@@ -129,3 +130,9 @@ def test_turning_target():
 
 def test_fitting_recovers_the_nile_variances():
     assert fit_variances.fit().parameters == pytest.approx([1469.1, 15099], rel=1e-4)
+
+
+def test_forecast():
+    _, z, expected, deviations = forecast.estimate()
+    assert np.nanmax(np.abs(z[-len(expected) :] - expected) / deviations) < 3
+    assert deviations[0] < deviations[-1] < 3

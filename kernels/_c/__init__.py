@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._host import METHODS, Handle, Workspace
+from .._host import METHODS, Handle, History, Workspace
 from .._host.snapshot import MODEL, restore, snapshot
 from .._jit.entry import uncompiled
 from .._jit.layout import Matrix
 from .._run import access
-from . import avr, emulator, sparse
+from . import avr, emulator, history, sparse
 from .entries import Entries
 from .forms import Plan, plan
 from .interface import Interface, Names, Sensor, render
@@ -35,7 +35,8 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     options = tuple((name, 0 if name == alone else value) for name, value in spec.options)
     old = handle.copy().workspace._fields
     method = METHODS[spec.name] if old.method.form.is_known(old.state) else spec.method
-    twin = Workspace(spec._replace(method=method, timed=False, counted=counted, options=options))
+    spec = spec._replace(timed=False, counted=counted, history=spec.history * counted)
+    twin = Workspace(spec._replace(method=method, options=options))
     new = twin._fields
     uncompiled(access.store)(old)
     restore(twin, snapshot(handle.workspace, MODEL))
@@ -68,6 +69,7 @@ def _costs(interface: Interface, chosen: Plan | str, texts: dict[str, str]) -> s
     planned = [body.form for body in chosen.bodies] if isinstance(chosen, Plan) else []
     forms = dict(zip(names, planned, strict=False))
     forms |= {"step": " and ".join(dict.fromkeys(planned))} if planned else {}
+    forms |= {f"{name}_late": "a replay" for name in names}
     counts, note = {}, "With arm-none-eabi-gcc and qemu-system-arm, an export counts instructions."
     try:
         if emulator.is_present():
@@ -95,9 +97,12 @@ def translate(
     """With `frozen_pattern`, F and H cannot change. The self-test scales Q and R."""
     plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
     frozen_pattern = frozen_pattern and not plain._fields.nonlinear
-    interface = Interface(plain, names, lean, frozen_pattern)
+    if length := handle.spec.history and History(handle).length:
+        History(counted).start(length)
+    interface = Interface(plain, names, lean, frozen_pattern, length)
     members = StructMembers(interface, Sensor(plain), frozen_pattern)
-    program = Program(members, [*_RESERVED.split(), *interface.heads, *names_of(interface)])
+    taken = [*history.NAMES.split(), *(f"plain_{name}" for name in interface.noted)] * bool(length)
+    program = Program(members, [*_RESERVED.split(), *interface.heads, *names_of(interface), *taken])
     chosen = plan(program, interface)
     own = Lean(program, interface, chosen) if isinstance(chosen, Plan) else None
     entries = None if own and lean else Entries(program, interface, own.packed if own else None)

@@ -91,19 +91,16 @@ class Interface(Dialect):
     """`heads` has the declaration of each call, and `kept` the members that every export has."""
 
     def __init__(
-        self, workspace: Workspace, names: Names, lean: bool, frozen_pattern: bool
+        self, workspace: Workspace, names: Names, lean: bool, frozen_pattern: bool, history: int
     ) -> None:
         super().__init__(names.prefix, workspace._spec.dtype)
-        self.workspace, self.ws, self.lean, self.states = (
-            workspace,
-            workspace._fields,
-            lean,
-            names.states,
-        )
+        self.workspace, self.ws, self.history = workspace, workspace._fields, history
+        self.lean, self.states = lean, names.states
         words = (identifier("sensor", name) for name in names.sensors)
         self.sensors = [*map(Sensor, workspace._sensors, words)] or [Sensor(workspace)]
         self.parameters = {identifier("parameter", k): at for k, at in names.parameters.items()}
-        self.fields: dict[str, Any] = self._facts() | {"refusals": _refusals(self.ws, frozen_pattern)}
+        self.fields: dict[str, Any] = self._facts()
+        self.fields["refusals"] = _refusals(self.ws, frozen_pattern)
         self.fields["checks"] = render("checks.c", self.fields)
         self.fields["flash"] = render("flash.c", self.fields).rstrip()
         header = render("filter.h", self.fields | {"types": ""})
@@ -142,6 +139,7 @@ class Interface(Dialect):
             "givens": 0 if ws.several else ws.givens,
             "q": len(ws.model.Q),
             "lean": self.lean,
+            "history": self.history,
             "first_sensor": sensors[0].suffix,
             "passes_given": sensors[0].ws.givens,
             **{k: getattr(ws, k) for k in ("n", "length", "controls", "takes_dt", "nonlinear")},
@@ -154,7 +152,13 @@ class Interface(Dialect):
             f"/* of length {at.stop - at.start} */"
             for name, at in self.parameters.items()
         )
-        return fields | {"sensors": "\n".join(each).rstrip(), "setters": "\n".join(setters)}
+        late = (
+            f"int {prefix}_update{sensor.suffix}_late({prefix}_filter *f, const {self.real} *z, "
+            f"const {self.real} *given, {self.real} age);"
+            for sensor in sensors
+        )
+        fields |= {"sensors": "\n".join(each).rstrip(), "late_updates": "\n".join(late)}
+        return fields | {"setters": "\n".join(setters)}
 
     def facts_of(self, sensor: Sensor) -> dict[str, Any]:
         """What templates know of one sensor."""
@@ -162,6 +166,8 @@ class Interface(Dialect):
             "s": sensor.suffix,
             "S": sensor.suffix.upper(),
             "given": sensor.given,
+            "with_given": f", const {self.real} *given" * bool(sensor.name),
+            "passing_given": ", given" * bool(sensor.name),
             **{name: getattr(sensor, name) for name in ("rows", "readings")},
             **{name: getattr(sensor.ws, name) for name in ("givens", "turns")},
         }
@@ -240,16 +246,21 @@ class Interface(Dialect):
                 return {macro}_OK;"""
         return {name: re.sub(r"\n {16}", "\n", text).splitlines() for name, text in bodies.items()}
 
+    @property
+    def noted(self) -> set[str]:
+        """The calls that a history is wrapped around."""
+        moving = {k for k in self.heads if k.startswith(("predict", "update", "step"))}
+        return moving | {"set_state", "set_covariance"} if self.history else set()
+
     def definitions(self, bodies: Mapping[str, list[str]]) -> str:
         """All calls, from the bodies of those that differ between exports."""
-        every = self.common_calls() | dict(bodies)
+        every, prefix = self.common_calls() | dict(bodies), self.prefix
+        heads = {k: head for k, head in self.heads.items() if k in every}
+        for k in heads.keys() & self.noted:
+            heads[k] = "static " + heads[k].replace(f" {prefix}_{k}(", f" {prefix}_plain_{k}(")
         lines = {
-            head: f"{head} {{ {every[k][0]} }}"
-            for k, head in self.heads.items()
-            if not every[k][1:]
+            head: f"{head} {{ {every[k][0]} }}" for k, head in heads.items() if not every[k][1:]
         }
         short = {head: line for head, line in lines.items() if len(line) <= 120}
-        others = (
-            f"{head}\n{block(every[k])}" for k, head in self.heads.items() if head not in short
-        )
+        others = (f"{head}\n{block(every[k])}" for k, head in heads.items() if head not in short)
         return "\n\n".join([*others, "\n".join(short.values())])

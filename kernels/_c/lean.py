@@ -146,8 +146,6 @@ class Lean:
             "total": " + ".join(f"{taken}[{j}]" for j in range(sensor.rows)),
             "gate": interface.gate_of(sensor),
             "has_given": "given" if sensor.name else "updating" if self.fused else "1",
-            "with_given": f", const {interface.real} *given" * bool(sensor.name),
-            "passing_given": ", given" * bool(sensor.name),
             "rows_vary": interface.rows_vary,
             "has_controls": self.ws.controls or self.ws.takes_dt,
         }

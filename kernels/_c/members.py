@@ -198,9 +198,11 @@ class StructMembers:
         return kind, size
 
 
-def struct(name: str, members: list[Member], word: int) -> tuple[str, int]:
-    """A typedef with its integers last, and its size."""
-    ordered = sorted(members, key=lambda member: member.declaration.startswith("int "))
+def struct(name: str, members: list[Member], word: int, *last: Member) -> tuple[str, int]:
+    """A typedef with the integers after the other `members`, and its size."""
+    ordered = [*sorted(members, key=lambda member: member.declaration.startswith("int ")), *last]
     lines = "".join(f"    {member.declaration}\n" for member in ordered)
     size = sum(member.size for member in members)
-    return f"typedef struct {{\n{lines}}} {name};", -(-size // word) * word
+    return f"typedef struct {{\n{lines}}} {name};", -(-size // word) * word + sum(
+        member.size for member in last
+    )

@@ -50,6 +50,7 @@ class Script:
 
     def run(self) -> dict[str, Any]:
         own = [self._steps, self._bad_input, self._outliers, *[self._gates] * self.lean]
+        own += [self._elsewhere] * self.ws.nonlinear + [self._late] * bool(self.interface.history)
         shared = [self._setters, *[self._parameters] * bool(self.interface.parameters)]
         shared += [self._own_dynamics, self._own_sensor][: 0 if self.lean else 1 + self.ws.measures]
         with np.errstate(all="ignore"):
@@ -209,6 +210,46 @@ class Script:
             self._both(self._z(u := self._u(), nis), u, "an outlier")
         self._update(_with(self._z(nis=100), 0, np.nan), "an outlier with a gap")
 
+    def _elsewhere(self) -> None:
+        """Near its start a model may have terms that vanish, as at a level attitude."""
+        spec = self.replay.model.kf.spec
+        for sign in (1, -1):
+            x = self._x + sign * np.resize(_scales(self._P), self.ws.length) * self.rng.uniform(
+                1, 4
+            )
+            x = self._moved(x)
+            for j in np.flatnonzero(~plain_states(spec, angles=True))[::4]:
+                x[j : j + 4] = (
+                    q := self.rng.uniform(0.5, 1, 4) * [1, sign, -1, 1]
+                ) / np.linalg.norm(q)
+            self.call("set_state", x=x)
+            self._both(self._z(u := self._u(), 4), u, "elsewhere")
+
+    def _late(self) -> None:
+        """The last sensor fills the history, unless that is long."""
+        length, last = self.interface.history, self.sensor is self.interface.sensors[-1]
+        steps, dt = min(length + 1, 32) if last else 2, step_length(self.ws) or 1
+        given, z = {"given": self.given} if self.sensor.name else {}, [self._z()]
+
+        def late(z: Matrix, age: float, note: str = "") -> int | None:
+            return self.call(f"{self._name}_late", note, z=z, **given, age=age * dt)
+
+        for k in range(steps):
+            self._step() if k % 8 == 1 else self.call("predict", u=self._u())
+            z.insert(0, self._z())
+        reach = min(length, steps)
+        for age in (1, reach - 0.25, 0, min(1.25, reach), reach):
+            late(z[round(age)], age, "late")
+        late(_with(z[1], 0, np.nan), 0.75, "late, with a gap")
+        late(self._z(nis=1e3), 1, "late and wild")
+        late(_with(z[1], -1, np.inf), 1)
+        for age in (-1, np.nan, np.inf, min(length, steps + 1) + 0.25):
+            late(z[0], age, "a bad age")
+        self._step()
+        late(z[1], min(2, reach), "late again")
+        self.call("set_state", x=self._x)
+        late(z[1], 1, "no history")
+
     def _parameters(self) -> None:
         for name, at in self.interface.parameters.items():
             values = 1.125 * self.ws.parameter_values[0, at] + self.rng.uniform(0, 2.0**-5)
@@ -285,6 +326,8 @@ class Script:
         for own in [*cases, {"x": _with(x, -1, np.inf)}]:
             matrices = dict.fromkeys(("F", "Q", "x")) | own
             self.call("predict_with", "", self._is_refused(own), u=self._u(), **matrices)
+        if ws.controls:
+            self.call("predict_with", u=_with(self._u(), -1, np.nan), F=None, Q=None, x=None)
         self._step()
 
     def _own_sensor(self) -> None:
@@ -296,7 +339,9 @@ class Script:
             sensor = {"rows": m, **dict.fromkeys(("H", "R", "expected")), "gate": np.inf, **own}
             z = self._z(**sensor | {"gate": np.inf}) if 0 < sensor["rows"] <= self.ws.m else R[0]
             z = z if change is None else change(z)
-            refused = self._is_refused(own) or len(z) != sensor["rows"] + self.ws.turns
+            refused = self._is_refused(own) or (
+                z is not None and len(z) != sensor["rows"] + self.ws.turns
+            )
             return self.call("update_with", note, refused, z=z, **sensor)
 
         update("", H=H)
@@ -311,7 +356,11 @@ class Script:
                     "a gap", partial(_with, at=gap, value=np.nan), **{name: _with(A, at, np.nan)}
                 )
         update("a gap", partial(_with, at=0, value=np.nan), R=full)
+        update("all missing", partial(_with, at=..., value=np.nan), R=full)
+        self._step()
+        update("no measurement", lambda _: None, R=full)
         update("", partial(_with, at=-1, value=np.inf), R=full)
+        update("", expected=_with(seen, -1, np.inf))
         update("", R=_with(full, (-1, -1), np.inf))
         update("one row", rows=1, H=H[-1:], R=_scales(R)[-1:, np.newaxis] ** 2)
         update("too many rows", rows=self.ws.m + 1, H=H, R=R)

@@ -61,10 +61,11 @@ class Reference:
             keywords = Keywords(PREDICTING, get("x"), get("F"), get("Q"))
             return kf.call(kf.address, None, get("u"), settings.get("dt"), None, keywords)
         elif name.startswith("update"):
-            suffix = name.removeprefix("update") * kf._ws.several
+            suffix = name[len("update") : -len("_late") if "age" in arguments else None]
+            suffix *= kf._ws.several
             sensor = [sensor.suffix for sensor in self._interface.sensors].index(suffix)
             gate = get("gate", settings.get(f"gate{suffix}"))
-            own = {"H": get("H"), "R": get("R"), "gate": gate, "sensor": sensor}
+            own = {"H": get("H"), "R": get("R"), "gate": gate, "sensor": sensor, "age": get("age")}
             given = get("given", settings.get("given"))
             keywords = Keywords(UPDATING, get("expected"), **own)
             return kf.call(kf.address, get("z"), None, None, given, keywords)

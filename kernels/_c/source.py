@@ -6,6 +6,7 @@ from typing import Any
 from .._jit.layout import BOOKKEEPING, PREPARED, STATE
 from .entries import Entries
 from .functions import sine
+from .history import History
 from .interface import Interface, block, render
 from .lean import Lean
 from .members import USUAL, struct
@@ -53,6 +54,10 @@ class Source:
             self._place(entries)
             init += entries.first_values(self.lasting)
         self.bodies["init"] = init + interface.first_values
+        members = program.members
+        self.kept: dict[str, Member] = {"estimate": lean.packed.member} if lean else {}
+        self.kept |= {name: members.memory[name] for name in sorted(self.lasting)} | interface.kept
+        self.history = History(interface, self.kept, members.refused) if interface.history else None
 
     def _place(self, entries: Entries) -> None:
         """Give each kind of call its scratch."""
@@ -71,11 +76,11 @@ class Source:
     def _types(self) -> tuple[list[str], list[str], int]:
         """The typedefs of the header, those of the source, and the size of the filter's."""
         members, interface = self.program.members, self.interface
-        kept: dict[str, Member] = {"estimate": self.lean.packed.member} if self.lean else {}
-        kept |= {name: members.memory[name] for name in sorted(self.lasting)} | interface.kept
+        history = [self.history] if self.history else []
         name, word = f"{interface.prefix}_filter", interface.dtype.itemsize
-        typedef, ram = struct(name, [*kept.values()], word)
-        public, private = [*([self.lean.packed.typedef] if self.lean else ()), typedef], list[str]()
+        typedef, ram = struct(name, [*self.kept.values()], word, *(h.member for h in history))
+        public, private = [self.lean.packed.typedef] if self.lean else [], list[str]()
+        public += *(h.typedefs for h in history), typedef
         for name, text in reversed(members.typedefs.items()):  # each comes after those inside it
             (public if mentions(name, public) else private).insert(0, text)
         return public, private, ram
@@ -89,7 +94,8 @@ class Source:
             if name in reached:
                 lines = block(placed(line, places) for line in body)
                 functions.append("\n".join([*notes, wrapped(head), lines]))
-        return [*functions, *own, self.interface.definitions(self.bodies)]
+        functions += *own, self.interface.definitions(self.bodies)
+        return [*functions, self.history.functions()] if self.history else functions
 
     def fields(self) -> dict[str, Any]:
         """What the templates need."""
@@ -127,6 +133,7 @@ class Source:
         return {
             "types": "\n\n".join(public),
             "ram": ram,
+            "history_ram": self.history and self.history.member.size,
             "parts": "\n\n".join(filter(None, parts)),
             "equations": self.lean.equations if self.lean else "",
         }

@@ -15,6 +15,7 @@ from .._run.arguments import (
     Outputs,
 )
 from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN, NIS
+from .._run.history import capacity_for
 from .._run.sensors import WHOLE_ROW
 from .._run.track.storage import TrackSpec
 from .._run.workspace import Part, Spec, Workspace
@@ -25,6 +26,7 @@ from ..filters import METHODS, OFFERED
 from .builtin_methods import BuiltinMethods, holding_key
 from .filter import Handle, SeriesHandle, workspace_bytes
 from .gains import UnsuitableError
+from .history import History
 from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for
 from .meters import Metered, Stopwatch, Times, can_count, clock_time

@@ -30,6 +30,7 @@ from .._run.arguments import (
     Outputs,
 )
 from .._run.entries import COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD, LOGLIK, NIS
+from .._run.history import capacity_for
 from .._run.step import NO_UPDATE
 from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
@@ -118,6 +119,11 @@ class SeriesHandle(Metered):
         values: Matrix = self._ws.parameter_values[0]
         return values
 
+    def sensor_matrices(self) -> tuple[Matrix, Matrix]:
+        """The present H and R of a linear model, with R as a covariance."""
+        H, R = self._ws.model.H[: self.rows], self._ws.model.R[: self.rows, : self.rows]
+        return H, R.T @ R if self.holds_factor("R") else R
+
     def stored(self) -> Matrix:
         """The matrix that the estimate was last loaded from."""
         M: Matrix = self._ws.readout.M
@@ -148,7 +154,9 @@ class SeriesHandle(Metered):
         loop(ws, ws, 0, 1, left, _NEVER_HALT, rows, *as_stacks(dtype, inputs, outputs), flags)
         return left.item()
 
-    def for_fallback_smoother(self, x: Matrix, M: Matrix) -> "SeriesHandle | None":
+    def for_fallback_smoother(
+        self, x: Matrix, M: Matrix, history: int = 0
+    ) -> "SeriesHandle | None":
         """The filter whose smoother inverts nothing, with this one's model and a stored estimate.
 
         There is none for an estimate that is not determined.
@@ -157,9 +165,8 @@ class SeriesHandle(Metered):
         if form.inverse or not form.determined(M):
             return None
         sizes, method = spec.sizes._replace(biases=0), METHODS[spec.method.fallback_smoother]
-        sturdy = SeriesHandle(
-            Workspace(spec._replace(method=method, sizes=sizes, timed=False, options=()))
-        )
+        plain = spec._replace(timed=False, options=(), history=capacity_for(history))
+        sturdy = SeriesHandle(Workspace(plain._replace(method=method, sizes=sizes)))
         new, peaks = sturdy._ws, ws.peak.variance[0]
         restore(sturdy.workspace, snapshot(self.workspace, MODEL))
         for part in () if form.factored else (sturdy, *sturdy.sensors):

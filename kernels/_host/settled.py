@@ -29,7 +29,7 @@ _INFLATION = {"float64": INFLATION, "float32": 64.0}
 
 
 def can_settle(spec: Spec) -> bool:
-    method, metered = spec.method, spec.timed or spec.counted
+    method, metered = spec.method, spec.timed or spec.counted or spec.history
     linear = not (spec.functions or method.samples or spec.parts or spec.sizes.refined)
     return linear and method.form.holds_mean and not (metered or method.steady_state)
 

@@ -72,6 +72,14 @@ class Transposed:
 
 
 @dataclass(frozen=True)
+class Repeated:
+    """So many structs in a row. Its name is that of the first, and `nth` leads to the others."""
+
+    count: int
+    fields: Fields
+
+
+@dataclass(frozen=True)
 class Alias:
     """A second name for a matrix of the struct."""
 
@@ -161,6 +169,12 @@ class Layout:
             if isinstance(entry, Mapping):
                 inner = Layout(entry, real, counted, lanes)
                 self.structs[name] = self._reserve(name, inner.size, CACHE_LINE), inner
+            elif isinstance(entry, Repeated):
+                inner = Layout(entry.fields, real, counted, lanes)
+                self.structs[name] = (
+                    self._reserve(name, entry.count * inner.spacing, CACHE_LINE),
+                    inner,
+                )
             elif isinstance(entry, tuple):
                 slot = entry if isinstance(entry, Slot) else Slot("real", entry)
                 dtype = dtypes[slot.kind]
@@ -223,7 +237,9 @@ class Layout:
         structs = {name: (at, inner.digest) for name, (at, inner) in self.structs.items()}
         constants = {name: callable(c) or c for name, c in self.constants.items()}
         own = filter(callable, self.constants.values())
-        return cache_tag(own, self.fields, structs, constants, self.lifetimes, self.counted)[:12]
+        return cache_tag(
+            own, self.fields, structs, constants, self.lifetimes, self.counted, self.size
+        )[:12]
 
     def bind(self, storage: Callable[[Field, int], Matrix], base: int = 0) -> Struct:
         """Make the Python face of this layout."""

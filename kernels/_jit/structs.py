@@ -150,6 +150,23 @@ def copy_until(target: Struct, source: Struct, name: str) -> None:
     target._bytes[own] = source._bytes[own]
 
 
+def _nth(first: Any, k: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        offset = builder.mul(
+            context.cast(builder, values[1], k, types.int64), INDEX(first.layout.spacing)
+        )
+        base, tally = (builder.extract_value(values[0], i) for i in range(2))
+        return pack(builder, [builder.gep(base, [offset], inbounds=True), tally])
+
+    return Lowering(first, emit)
+
+
+@builtin(_nth)
+def nth(first: Struct, k: int) -> Struct:
+    """One of the structs that were declared as `Repeated`."""
+    return first._layout.bind(first._storage, first._base + int(k) * first._layout.spacing)
+
+
 @builtin(lambda view, other: Lowering(view, lambda context, builder, values: values[1]))
 def same_view(view: Struct, other: Struct) -> Struct:
     """See another workspace through the layout of a struct that overlays the whole of its own."""

@@ -315,16 +315,6 @@ def take_parameters(ws: Struct, view: ArgumentView) -> bool:
 
 
 @kernel
-def keep(ws: Struct, taken: bool, kept: Matrix, new: Matrix) -> bool:
-    """Make a matrix of `ws.call` that of the model, if it was `taken` in and the method allows."""
-    allowed = taken and not ws.method.steady_state
-    if allowed:
-        copy(kept, new)
-    release(ws)
-    return allowed
-
-
-@kernel
 def expect_all(ws: Struct) -> None:
     """Prepare for an H or R of the model's size, in which no NaN is excused."""
     ws.call.rows = ws.model.rows

@@ -2,11 +2,12 @@
 
 from math import nan
 
+from .._jit.accounts import OTHER, charge
 from .._jit.argument_views import ArgumentView
 from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
-from .._jit.layout import Matrix, Struct
+from .._jit.layout import INTEGER, REAL, Fields, Matrix, Struct
 from .._model.exact import forget_peaks
-from .._model.intake import take_covariance
+from .._model.intake import SENSOR, take_covariance
 from .._model.many_rows import explain_blocks
 from .._model.matrices import AS_HELD, load_matrix
 from .._model.nonlinear import take_point
@@ -24,15 +25,33 @@ from ..linalg import (
     real,
     rows_from,
 )
+from .history import clear_history
 from .step import NO_UPDATE
+
+
+def held_fields(n: int, m: int) -> Fields:
+    """All that can be read of an update, once other work has used its scratch."""
+    return {
+        **dict.fromkeys(("valid", "outcome", "measured", "rows"), INTEGER),
+        "nis": REAL,
+        "innovation": (1, m),
+        "present": (1, m),
+        "Kt": (m, n),
+        "S": (m, m),
+    }
+
+
+@kernel
+def store_from(ws: Struct, state: Struct) -> None:
+    """Put an estimate into readout.point and readout.M."""
+    ws.method.form.store(ws, ws.readout.x, ws.readout.M, state)
+    if ws.nonlinear:
+        copy(ws.readout.point, state.point)
 
 
 @kernel
 def store_in_line(ws: Struct) -> None:
-    """Put the estimate into readout.point and readout.M."""
-    ws.method.form.store(ws, ws.readout.x, ws.readout.M, ws.state)
-    if ws.nonlinear:
-        copy(ws.readout.point, ws.state.point)
+    store_from(ws, ws.state)
 
 
 @not_inlined
@@ -107,9 +126,20 @@ def report_update(ws: Struct) -> None:
 
 
 @kernel
+def _explained_before(ws: Struct) -> bool:
+    if ws.held.valid:
+        copy(ws.readout.Kt, ws.held.Kt)
+        copy(ws.readout.S, ws.held.S)
+    valid: bool = ws.held.valid != 0
+    return valid
+
+
+@kernel
 def explain_update(ws: Struct) -> None:
     """Put the last gain and innovation covariance into the readout, with 0 and NaN for gaps."""
     Kt, S, updated = ws.readout.Kt, ws.readout.S, ws.outcome != NO_UPDATE
+    if updated and pick(ws.holds_reports, _explained_before, do_nothing)(ws):
+        return
     if updated and not pick(ws.in_blocks, explain_blocks, do_nothing)(ws, Kt, S):
         ws.method.explain(ws, Kt, S)
     if ws.refined and ws.outcome == OK:
@@ -117,6 +147,30 @@ def explain_update(ws: Struct) -> None:
     _mark_rows(S, ws.present, updated, nan)
     _mark_rows(S.T, ws.present, updated, nan)
     _mark_rows(Kt, ws.present, ws.outcome == OK, 0.0)
+
+
+@not_inlined
+def hold_report(ws: Struct) -> None:
+    held = ws.held
+    explain_update(ws)
+    charge(ws, OTHER)
+    copy(held.Kt, ws.readout.Kt)
+    copy(held.S, ws.readout.S)
+    copy(held.innovation, ws.innovation)
+    copy(held.present, ws.present)
+    held.outcome, held.measured, held.rows, held.nis = ws.outcome, ws.measured, ws.rows, ws.nis
+    held.valid = 1
+
+
+@kernel
+def show_held_report(ws: Struct) -> None:
+    """Have that update pass for the last."""
+    held = ws.held
+    copy(ws.innovation, held.innovation)
+    copy(ws.present, held.present)
+    ws.outcome, ws.measured, ws.rows, ws.nis = held.outcome, held.measured, held.rows, held.nis
+    ws.stale |= SENSOR  # which was prepared for another's gaps
+    held.valid = 1
 
 
 @rarely
@@ -147,6 +201,8 @@ def _take_mean(ws: Struct, view: ArgumentView) -> bool:
 @kernel
 def replace_mean(ws: Struct, view: ArgumentView) -> bool:
     taken: bool = pick(ws.nonlinear, take_point, _take_mean)(ws, view)
+    if taken:
+        clear_history(ws)
     return taken
 
 
@@ -178,4 +234,5 @@ def replace_covariance(ws: Struct, view: ArgumentView, checked: int) -> bool:
     if not checked:
         pick(ws.method.form.inverse, _invert_factor, do_nothing)(ws)
     restart(ws)
+    clear_history(ws)
     return True

@@ -29,6 +29,7 @@ class Keywords(NamedTuple):
     gate: Any = None
     gain: Any = None
     sensor: Any = None  # its number
+    age: Any = None
     Bt: Any = None
     Gt: Any = None
 
@@ -37,7 +38,7 @@ class Keywords(NamedTuple):
 
 
 AT_REQUEST, AT_VALUE, AT_F, AT_Q, AT_H, AT_R, AT_GATE, AT_GAIN = range(8)
-AT_SENSOR, AT_BT, AT_GT = range(8, 11)
+AT_SENSOR, AT_AGE, AT_BT, AT_GT = range(8, 12)
 
 
 class Inputs(NamedTuple):

@@ -24,6 +24,7 @@ from .._model.status import BREAKDOWN, GATED, OK
 
 # The arguments of a call lie in a frame. From "request" on it passes for a tuple of `Keywords`.
 FRAME = ("z", "u", "dt", "given", "request", "value", "F", "Q", "H", "R", "gate", "", "sensor")
+FRAME += ("age",)
 _REQUEST, _Q, _R, _GATE, _SENSOR = map(FRAME.index, ("request", "Q", "R", "gate", "sensor"))
 _FRAME_SIZE = len(FRAME)
 
@@ -102,7 +103,7 @@ def _method(kf: int, at: int, arguments: int, count: int, names: int) -> int:
     row, words, none, status = table() + at * WORD, _words_of(kf), item(table(), NONE), -1
     request = item(row, _PLAIN)
     frame = on_stack(
-        (none, none, none, none, request, none, none, none, none, none, none, none, none)
+        (none, none, none, none, request, none, none, none, none, none, none, none, none, none)
     )
     if words and _parse(frame, row, arguments, count, names) and _find_sensor(frame, words):
         _unwrap(frame, row, _Q, item(words, _Q_KEY))

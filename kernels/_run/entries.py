@@ -21,6 +21,7 @@ from .._model.status import BAD_INPUT, OK
 from ..linalg import cholesky_semidefinite, fill_identity, first_columns, pick
 from . import access
 from .arguments import (
+    AT_AGE,
     AT_BT,
     AT_F,
     AT_GAIN,
@@ -39,8 +40,10 @@ from .arguments import (
     START,
     UPDATING,
 )
+from .history import shift_likelihoods
 from .likelihood import clear, total
-from .sensors import WHOLE_ROW, finish_by_call, on_last_sensor, take_row, take_update
+from .replay import finish_by_call, finish_with_age
+from .sensors import WHOLE_ROW, on_last_sensor, take_row, take_update
 from .step import NO_UPDATE, take_step
 from .timing import start_clock
 
@@ -100,6 +103,8 @@ def _change(ws: Struct, keywords: Any, request: int) -> bool:
         return _start(ws, keywords)
     value = _argument(keywords, AT_VALUE)
     if request & SET_LOGLIK:
+        if ws.remembers:
+            shift_likelihoods(ws, value[0, 0] - total(ws.likelihood))
         clear(ws.likelihood)
         ws.likelihood.logarithm = -2 * value[0, 0]
         return True
@@ -120,6 +125,8 @@ def call(ws: Struct, z: Any, u: Any, dt: Any, given: Any, keywords: Any) -> int:
         if request >= START:
             return OK if _change(ws, keywords, request) else BAD_INPUT
         taken = _take_keywords(ws, (z, u, dt, given), keywords, request)
+        if request & UPDATING and not is_none(member(keywords, AT_AGE)):
+            return finish_with_age(ws, _argument(keywords, AT_AGE), taken, started)
     predicting, updating = request & PREDICTING != 0, request & UPDATING != 0
     taken = taken and not needs_warning(ws, predicting and is_none(u), False)
     return finish_by_call(ws, taken, predicting, updating, started)

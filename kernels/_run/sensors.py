@@ -17,9 +17,10 @@ from .._model.intake import release, take_sensor
 from .._model.nonlinear import needs_warning, take_given
 from .._model.specialised import THE_STATE, hand_over_state, invalidate_pattern
 from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK
-from ..linalg import assign, largest, pick
+from ..linalg import largest, pick
 from .access import report_update
-from .step import NO_UPDATE, advance, advance_by_call, advance_untimed
+from .history import copy_estimate
+from .step import NO_UPDATE, advance_by_call, advance_untimed
 from .timing import record, start_clock
 
 # In place of a sensor's number. For a whole row, z, `given` and the gate are those of all sensors.
@@ -139,20 +140,13 @@ def _release(sensor: Struct, status: int) -> int:
     return OK
 
 
-@kernel
-def _assign_estimate(target: Struct, source: Struct) -> None:
-    assign(target.state, source.state)
-    assign(target.peak, source.peak)
-    assign(target.likelihood, source.likelihood)
-
-
 @not_inlined
-def _advance_all(ws: Struct, taken: bool, predicting: bool, updating: bool, started: int) -> int:
+def advance_all(ws: Struct, taken: bool, predicting: bool, updating: bool, started: int) -> int:
     sensing, status = ws.sensing, OK if taken else BAD_INPUT
     start, stop = sensing.start, sensing.stop if updating else 0
     undoable = taken and updating and (predicting or stop - start > 1)
     if undoable:
-        _assign_estimate(sensing.before, ws)
+        copy_estimate(sensing.before, ws)
     sensing.culprit = NO_SENSOR
     if taken and predicting:
         status = advance_untimed(ws, True, False)
@@ -162,25 +156,11 @@ def _advance_all(ws: Struct, taken: bool, predicting: bool, updating: bool, star
         on_sensor(ws, number, _release, status)
     release(ws)
     if status == BREAKDOWN and undoable:
-        _assign_estimate(ws, sensing.before)
+        copy_estimate(ws, sensing.before)
         invalidate_pattern(ws, THE_STATE)
     ws.steps += updating and status <= GATED
     if ws.timed and status != BAD_INPUT:
         record(ws.timing, started, predicting, updating)
-    return status
-
-
-@kernel
-def finish(ws: Struct, taken: bool, predicting: bool, updating: bool, started: int) -> int:
-    """Like `advance`, for any filter. If a part of the call fails, none of it happens."""
-    status: int = pick(ws.several, _advance_all, advance)(ws, taken, predicting, updating, started)
-    return status
-
-
-@kernel
-def finish_by_call(ws: Struct, taken: bool, predicting: bool, updating: bool, started: int) -> int:
-    way = pick(ws.several, _advance_all, advance_by_call)
-    status: int = way(ws, taken, predicting, updating, started)
     return status
 
 

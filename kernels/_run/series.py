@@ -39,7 +39,8 @@ from .._model.table import GAP
 from ..linalg import assign, assign_estimate, copy, fill, larger, pick, real
 from .access import publish, report_update, store_in_line
 from .arguments import AT_THE_END, CHECKED, PREDICTING, TO_SMOOTH, UPDATING, WITH_MATRICES
-from .sensors import finish_by_call, report_row, take_row
+from .replay import finish_by_call
+from .sensors import report_row, take_row
 from .step import advance
 from .timing import start_clock
 
@@ -259,7 +260,8 @@ def pass_back(ws: Struct) -> None:
 
 
 @kernel
-def _step_back(ws: Struct, last: bool) -> int:
+def step_back(ws: Struct, last: bool) -> int:
+    """Smooth and publish the row in the readout, by the prediction that has been taken in."""
     if not last and ws.takes_dt and ws.dt == 0:  # both rows have the same state
         copy(ws.readout.point, ws.smoothed_next.point)
         copy(ws.readout.M, ws.smoothed_next.M)
@@ -288,7 +290,7 @@ def _smooth(
         pick(ws.in_lanes, _gather_in, _copy_in)(readout.point, x, member, k)
         pick(ws.in_lanes, _gather_in, _copy_in)(readout.M, M, member, k)
         last = k == rows - 1 and flags & AT_THE_END != 0
-        ws.cause = _step_back(ws, last) if last or _take(ws, inputs, member, k, flags) else REFUSED
+        ws.cause = step_back(ws, last) if last or _take(ws, inputs, member, k, flags) else REFUSED
         release(ws)
         if ws.cause != SOUND or (ws.in_lanes and ws.diverged):
             return k + 1

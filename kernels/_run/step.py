@@ -201,6 +201,8 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
     )
     if ws.measures and updating and not pick(ws.in_lanes, weigh_in_lanes, select_measurements)(ws):
         return BAD_INPUT
+    if ws.holds_reports and updating:
+        ws.held.valid = 0
     measuring = updating and (ws.in_lanes or ws.measured > 0)
     moving = predicting and not (ws.takes_dt and ws.dt == 0 and not ws.overrides & OVERRIDE_X)
     if ws.predicts and moving:

@@ -6,16 +6,21 @@ a diagonal or a matrix. Below, n is the number of states and m that of measureme
 
 from typing import Any
 
-from .._jit.argument_views import view_of
+from .._jit.argument_views import is_absent, length, view_of
 from .._jit.handles import fields_of
 from .._jit.kernel import kernel
 from .._jit.layout import Matrix, Struct
 from .._jit.outputs import has_room, put
 from .._jit.verbs import verb
 from .._model.intake import (
+    OVERRIDE_F,
+    OVERRIDE_H,
+    OVERRIDE_Q,
+    OVERRIDE_R,
     expect_all,
-    keep,
+    release,
     take_controls,
+    take_dynamics,
     take_F,
     take_H,
     take_parameters,
@@ -23,10 +28,12 @@ from .._model.intake import (
     take_R,
 )
 from .._model.status import BAD_INPUT, OK
-from ..linalg import as_float, corner, first_columns
+from ..linalg import as_float, copy, corner, first_columns
 from . import access, likelihood
-from . import step as steps
-from .sensors import finish, on_last_sensor, take_update
+from .history import pin_matrix
+from .lagged import smooth_back
+from .replay import finish, finish_with_age
+from .sensors import on_last_sensor, take_update
 from .timing import start_clock
 from .workspace import Workspace
 
@@ -65,6 +72,17 @@ def _give_innovation_cov(sensor: Struct, out: Matrix) -> int:
 @kernel
 def _nis(sensor: Struct, nothing: int) -> float:
     return access.read_nis(sensor)
+
+
+@kernel
+def _keep(ws: Struct, taken: bool, matrix: int, kept: Matrix, new: Matrix) -> int:
+    """Make a matrix of `ws.call` that of the model, if it was `taken` in and the method allows."""
+    allowed = taken and not ws.method.steady_state
+    if allowed:
+        pin_matrix(ws, matrix)
+        copy(kept, new)
+    release(ws)
+    return OK if allowed else BAD_INPUT
 
 
 @verb("Filter")
@@ -142,9 +160,10 @@ def predict(
     >>> kernels.predict(ws, Q=0.5) == kernels.OK
     True
     """
-    return steps.predict(
-        fields_of(workspace), view_of(u), view_of(dt), view_of(x), view_of(F), view_of(Q)
-    )
+    ws = fields_of(workspace)
+    started = start_clock(ws)
+    taken = take_dynamics(ws, view_of(u), view_of(dt), view_of(x), view_of(F), view_of(Q), 0)
+    return finish(ws, taken, True, False, started)
 
 
 @verb("Filter")
@@ -157,6 +176,7 @@ def update(
     R: Any = None,
     given: Any = None,
     sensor: Any = None,
+    age: Any = None,
 ) -> int:
     """Take in a measurement: x = x + K (z − H x), with K = P Hᵀ (H P Hᵀ + R)⁻¹.
 
@@ -177,6 +197,8 @@ def update(
         What the h of a `NonlinearModel` takes beside the state.
     sensor : int, optional
         Its place in `model.sensors`, if there are several.
+    age : float, optional
+        How long before the present estimate it was measured, for a filter with a `history`.
 
     Returns
     -------
@@ -192,7 +214,10 @@ def update(
     ws, none, own = fields_of(workspace), view_of(None), view_of(expected)
     started = start_clock(ws)
     arguments = view_of(z), own, view_of(gate), view_of(H), view_of(R), none, view_of(given), 0, 0
-    return finish(ws, take_update(ws, view_of(sensor), arguments), False, True, started)
+    taken = take_update(ws, view_of(sensor), arguments)
+    if not is_absent(view_of(age)):
+        return finish_with_age(ws, view_of(age), taken, started)
+    return finish(ws, taken, False, True, started)
 
 
 @verb("Filter")
@@ -245,6 +270,38 @@ def get_P(workspace: Workspace, out: Matrix) -> int:
     ws = fields_of(workspace)
     access.read_covariance(ws)
     return give_matrix(out, ws.readout.P)
+
+
+@verb("Filter")
+def get_lagged(workspace: Workspace, lag: int, x: Matrix, P: Matrix) -> int:
+    """Copy out the estimate of some predictions ago, given all that is known now.
+
+    Parameters
+    ----------
+    workspace
+        That of a `Filter` with a `history`.
+    lag : int
+    x : (n,) ndarray
+    P : (n, n) ndarray
+
+    Returns
+    -------
+    int
+        OK, or BAD_INPUT for an unfit array or a lag beyond the history. BREAKDOWN if a predicted
+        covariance is singular, where `Filter.lagged` goes on with another smoother.
+
+    Examples
+    --------
+    >>> ws = nbkf.Filter(nbkf.Model(F=1, H=1, Q=1, R=2), x0=0, P0=1, history=5).workspace
+    >>> x = np.empty(1)
+    >>> kernels.step(ws, 4.0), kernels.get_lagged(ws, 1, x, np.empty((1, 1))), x
+    (0, 0, array([1.]))
+    """
+    ws, view = fields_of(workspace), view_of(lag)
+    count = view[0, 0] if length(view) == 1 else -1.0
+    fit = 0 <= count < 1e9 and count == int(count) and has_room(P, (ws.n, ws.n))
+    status = smooth_back(ws, int(count)) if fit else BAD_INPUT
+    return status or give_row(x, ws.readout.point) or give_matrix(P, ws.readout.P)
 
 
 @verb("Filter")
@@ -452,11 +509,8 @@ def set_F(workspace: Workspace, F: Any) -> int:
     True
     """
     ws = fields_of(workspace)
-    return (
-        OK
-        if keep(ws, not ws.nonlinear and take_F(ws, view_of(F)), ws.model.F, ws.call.F)
-        else BAD_INPUT
-    )
+    taken = not ws.nonlinear and take_F(ws, view_of(F))
+    return _keep(ws, taken, OVERRIDE_F, ws.model.F, ws.call.F)
 
 
 @verb("Filter")
@@ -481,11 +535,8 @@ def set_Q(workspace: Workspace, Q: Any) -> int:
     True
     """
     ws = fields_of(workspace)
-    return (
-        OK
-        if keep(ws, not ws.varies.Q and take_Q(ws, view_of(Q), 0), ws.model.Q, ws.call.Q)
-        else BAD_INPUT
-    )
+    taken = not ws.varies.Q and take_Q(ws, view_of(Q), 0)
+    return _keep(ws, taken, OVERRIDE_Q, ws.model.Q, ws.call.Q)
 
 
 @verb("Filter")
@@ -511,13 +562,8 @@ def set_H(workspace: Workspace, H: Any) -> int:
     """
     ws = fields_of(workspace)
     expect_all(ws)
-    return (
-        OK
-        if keep(
-            ws, not (ws.nonlinear or ws.several) and take_H(ws, view_of(H)), ws.model.H, ws.call.H
-        )
-        else BAD_INPUT
-    )
+    taken = not (ws.nonlinear or ws.several) and take_H(ws, view_of(H))
+    return _keep(ws, taken, OVERRIDE_H, ws.model.H, ws.call.H)
 
 
 @verb("Filter")
@@ -543,13 +589,8 @@ def set_R(workspace: Workspace, R: Any) -> int:
     """
     ws = fields_of(workspace)
     expect_all(ws)
-    return (
-        OK
-        if keep(
-            ws, not (ws.varies.R or ws.several) and take_R(ws, view_of(R), 0), ws.model.R, ws.call.R
-        )
-        else BAD_INPUT
-    )
+    taken = not (ws.varies.R or ws.several) and take_R(ws, view_of(R), 0)
+    return _keep(ws, taken, OVERRIDE_R, ws.model.R, ws.call.R)
 
 
 @verb("Filter")

@@ -37,7 +37,7 @@ from .._model import specialised as special
 from .._model.contract import DECLARATIONS, Method
 from .._model.second_thread import MAILBOX
 from .._model.sizes import Sizes
-from . import likelihood, sensors
+from . import access, history, likelihood, sensors
 from .timing import timing_fields
 
 _FEWEST_IN_STRIPS = 12  # states
@@ -69,6 +69,7 @@ class Spec(NamedTuple):
     tuning: tuple[tuple[str, float], ...] = ()  # of the method, which lies in the workspace
     parts: tuple[Part, ...] = ()  # the dynamics and then each sensor, if there are several
     place: int = 0  # of the part that this is
+    history: int = 0  # the most predictions that it has room to remember
 
     @property
     def sensors(self) -> list["Spec"]:
@@ -177,6 +178,8 @@ def _constants(spec: Spec) -> Fields:
         "several": not spec.measures,
         "predicts": spec.place == 0,
         "measures": spec.measures,
+        "remembers": spec.history > 0 and spec.place == 0,
+        "holds_reports": spec.history > 0,
         "has_next": spec.place + 1 < len(spec.parts),
         "number": spec.place - 1,
         "first_row": sum(other.m for other in earlier),
@@ -261,6 +264,7 @@ def _fields(spec: Spec) -> Fields:
         "time": continuous.scratch(sizes),
         "blanks": (2 * m, m),
         **refine.fields(sizes),
+        "held": access.held_fields(n, m * bool(spec.history)),
         # Reading an estimate needs nothing from here on, and a plain step only `call.rows`.
         "screen": exact.scratch(sizes),
         "call": intake.call_fields(sizes, method.takes_gain),
@@ -282,7 +286,16 @@ def _fields(spec: Spec) -> Fields:
         **lasting(HOST, {"streak": (1, spec.streak_room)}),
         **lasting(HOST, {"mailbox": MAILBOX, "timing": timing_fields(spec.timed)}),
         **lasting(HOST, accounts.ACCOUNTS),
+        **lasting(HOST, {"history": _history(spec, estimate)}),
     }
+
+
+def _history(spec: Spec, estimate: Fields) -> Fields:
+    if spec.place or not spec.history:
+        return {}
+    each = [sensor.sizes for sensor in spec.sensors or [spec]]
+    linear, gain = not spec.functions, spec.method.takes_gain
+    return history.fields(spec.history, spec.sizes, each, estimate, linear, gain)
 
 
 @cache

@@ -79,6 +79,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("model", metavar="MODEL.toml")
     command.add_argument("data", metavar="DATA.csv", help="or - for standard input")
     command.add_argument("--smooth", action="store_true", help="condition each row on all rows")
+    command.add_argument("--forecast", type=int, default=0, metavar="N", help="append N rows")
     _add_filter_options(command)
     command.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output")
     command.add_argument("--plot", metavar="OUT.png", help="draw the data and the estimates")

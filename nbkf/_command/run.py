@@ -13,6 +13,7 @@ import numpy as np
 from .. import Estimates, Filter, NumericalError
 from .._core.doubts import RoundingWarning
 from .._logs.data_file import Chunk, ReadOptions, joined, open_data
+from .forecast import Future
 from .model_file import read_model
 from .output import Progress, Writer, destination, refuse_overwriting, whole_file
 from .plot import Plot
@@ -22,6 +23,8 @@ Results = Iterator[tuple[Chunk, Estimates]]
 
 
 def main(arguments: Namespace) -> None:
+    if arguments.forecast < 0:
+        raise ValueError(f"--forecast must be at least 0, but is {arguments.forecast}")
     refuse_overwriting([arguments.output, arguments.plot], [arguments.model, arguments.data])
     model = read_model(arguments.model, arguments.data)
     plot = Plot(model, arguments.plot, arguments.time_format) if arguments.plot else None
@@ -30,10 +33,8 @@ def main(arguments: Namespace) -> None:
         build = cache(partial(model.filter, arguments.method, arguments.dtype))
         if arguments.data == "-" or Path(arguments.data).is_fifo():
             build()
-        options, size = (
-            ReadOptions.of(arguments),
-            max(16, min(4096, 2**20 // len(model.states) ** 2)),
-        )
+        options = ReadOptions.of(arguments)
+        size = max(16, min(4096, 2**20 // len(model.states) ** 2))
         data = stack.enter_context(
             open_data(arguments.data, model.columns, arguments.dtype, options)
         )
@@ -49,11 +50,21 @@ def main(arguments: Namespace) -> None:
         work = partial(_smoothed, size=size) if arguments.smooth else filtered
         results = work(kf, data.lines.place, chunks, model.first)
         writer, review = Writer(stream, model), Review(model, data.lines.name)
-        for chunk, estimates in results:
+        future = Future(arguments.time_format)
+
+        def show(chunk: Chunk, estimates: Estimates) -> None:
             writer.write(chunk.labels, estimates)
-            review.add(chunk, estimates)
             if plot:
                 plot.add(chunk, estimates)
+
+        for chunk, estimates in results:
+            show(chunk, estimates)
+            review.add(chunk, estimates)
+            future.add(chunk)
+        if arguments.forecast:
+            ahead = future.chunks(arguments.forecast, size)
+            for chunk, estimates in filtered(kf, lambda _: "the forecast", ahead, "predict"):
+                show(chunk, estimates)
         if plot and picture:
             plot.save(picture)
     review.report()

@@ -1,15 +1,19 @@
 """When compiled code refuses a call, Python converts its arguments or says what is wrong."""
 
+import sys
 from contextlib import suppress
+from functools import cached_property
 from time import perf_counter_ns
 from typing import Any
 
 import numpy as np
 
 from .._checks.arrays import (
+    Array,
     ArrayLike,
     checked,
     finite,
+    integer,
     matrix,
     numbers_of,
     positive,
@@ -25,6 +29,7 @@ from ..kernels._host import (
     PREDICTING,
     UPDATING,
     Handle,
+    History,
     Keywords,
     holding_key,
     status,
@@ -152,7 +157,7 @@ class Calls(Checks):
             return found
         passed = Keywords(*keywords or [PREDICTING | UPDATING])._asdict()
         own = "expected" if (request := passed.pop("request")) & UPDATING else "x"
-        value, number = passed.pop("value"), passed.pop("sensor")
+        value, number, age = passed.pop("value"), passed.pop("sensor"), passed.pop("age")
         passed |= {"z": z, "u": u, "dt": dt, "given": given, own: value}
         passed, fit = {k: v for k, v in passed.items() if v is not None}, {}
         if name is not None:
@@ -164,12 +169,50 @@ class Calls(Checks):
         self.warn_of_inputs(fit.get("z"), u is None and request & PREDICTING != 0)
         self.watch()
         vectors = [fit.pop(name, None) for name in ("z", "u", "dt", "given")]
+        if age is not None:
+            age = positive("age", finite("age", numbers_of("age", age)), zero=True)
         keywords = keywords and Keywords(
-            request | CHECKED, fit.pop(own, None), sensor=number, **fit
+            request | CHECKED, fit.pop(own, None), sensor=number, age=age, **fit
         )
         found = self._call(started, *vectors, keywords)
+        if found == status.BAD_INPUT and age:
+            with naming(name):
+                raise self._beyond_history("age", age)
         assert found != status.BAD_INPUT
         return found
+
+    @cached_property
+    def _history(self) -> History | None:
+        return History(self.handle) if self.handle.spec.history else None
+
+    def _beyond_history(self, name: str, value: float) -> ValueError:
+        if not (history := self._history):
+            return ValueError(f"{name} is {value:g}, but the filter was built without history=")
+        reach = history.reach if name == "age" else history.predictions
+        text = f"{name} must be at most {reach:.9g}, as far back as the history reaches, "
+        text += f"but is {value:.9g}"
+        if history.predictions < history.length:
+            text += (
+                f"; it has {history.predictions} of its {history.length} predictions, since it is "
+                "new, x or P was assigned, or their updates need the room of a longer history"
+            )
+        return ValueError(text)
+
+    def lagged(self, lag: int) -> tuple[Array, Array]:
+        history = self._history
+        if (
+            type(lag) is int
+            and history
+            and 0 <= lag <= sys.maxsize
+            and (found := history.lagged(lag))
+        ):
+            return found
+        lag = integer("lag", lag, 0, sys.maxsize)
+        if not history or lag > history.predictions:
+            raise self._beyond_history("lag", lag)
+        if found := history.lagged(lag) or history.lagged_by_fallback(lag):
+            return found
+        raise self.breakdown(steps_back=1)
 
     def _call(self, started: int, *arguments: Any) -> int:
         handle = self.handle

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._checks.arrays import Array, ArrayLike, checked, finite, flag, snapshot
+from .._checks.arrays import Array, ArrayLike, checked, finite, flag, integer, snapshot
 from .._checks.covariance import Covariance
 from .._checks.hints import CovarianceCopy, ModelMatrix
 from ..kernels._host import (
@@ -20,14 +20,19 @@ from ..kernels._host import (
     UPDATING,
     BuiltinMethods,
     Handle,
+    History,
     Keywords,
     Spec,
     Workspace,
+    capacity_for,
+    refuse_oversize,
     solve_riccati,
     status,
+    workspace_bytes,
 )
 from .calls import Calls
 from .doubts import warn_of_degrees
+from .forecast import Forecast, forecast
 from .methods import check_model, for_priors, specify
 from .model import Model
 from .nonlinear import AnyModel, NonlinearModel
@@ -36,6 +41,8 @@ from .reports import Flops, Timing, by_sensor, check_counted, deadline_of, read_
 from .sensor import name_of
 from .sensor_series import series_of
 from .series import Estimates, Series
+
+_LONGEST_HISTORY = 1 << 16
 
 
 class Filter:
@@ -65,6 +72,8 @@ class Filter:
         By default, code specialised for the model's zeros and ones runs where that is faster, and
         `flops` are those of the general algorithm. With True they are what is left of it. With
         False the general kernels run.
+    history : int
+        How many predictions to remember with their updates, for late updates and for `lagged`.
     **options
         Those of the method, which the manual lists.
 
@@ -112,10 +121,14 @@ class Filter:
         max_measurements: int | None = None,
         deadline_ns: float | None = None,
         sparse: bool | None = None,
+        history: int = 0,
         **options: Any,
     ) -> None:
         spec = for_priors(specify(model, method, dtype, max_measurements, options), [P0])
-        self._begin(spec, model, x0, P0, timed, counted, deadline_ns, sparse, warns=True)
+        if history := integer("history", history, 0, _LONGEST_HISTORY):
+            spec = spec._replace(history=capacity_for(history))
+            refuse_oversize(3 * workspace_bytes(spec), "use a shorter history")
+        self._begin(spec, model, x0, P0, timed, counted, deadline_ns, sparse, None, True, history)
         if isinstance(model, NonlinearModel) and model._space.angles:
             warn_of_degrees("x0", checked("x0", x0, self.x.shape), model._space.angles)
         self._calls.warn_of_precision(self._estimate)
@@ -217,6 +230,7 @@ class Filter:
         sparse: bool | None = False,
         solution: dict[str, Array] | None = None,
         warns: bool = False,
+        history: int = 0,
     ) -> None:
         if flag("timed", timed) | check_counted(counted):
             spec = spec._replace(timed=bool(timed), counted=bool(counted))
@@ -229,6 +243,8 @@ class Filter:
             handle.set_solution(name, finite("the steady state", A, handle.dtype))
         if specialising:
             handle.specialise()
+        if history:
+            History(handle).start(history)
         if timed or counted:
             handle.start_meters(deadline)
         self.__setstate__((calls, handle.image()))
@@ -347,6 +363,7 @@ class Filter:
         gain: ArrayLike | None = None,
         given: ArrayLike | None = None,
         sensor: str | int | None = None,
+        age: float | None = None,
     ) -> bool:
         """Take in a measurement: x = x + K (z − H x), with K = P Hᵀ (H P Hᵀ + R)⁻¹.
 
@@ -367,6 +384,9 @@ class Filter:
             What the h of a `NonlinearModel` takes beside the state.
         sensor : str or int, optional
             Its name or its place in `model.sensors`, if there are several.
+        age : float, optional
+            How long before the present estimate it was measured, in the unit of `dt`, or in
+            predictions for a model that takes none. The filter's `history` must reach so far.
 
         Returns
         -------
@@ -386,8 +406,74 @@ class Filter:
         >>> kf.update(40.0, gate=9), kf.update(4.0, R=3), kf.x
         (False, True, array([1.]))
         """
-        keywords = UPDATING, expected, None, None, H, R, gate, gain, self._number_of(sensor)
+        keywords = UPDATING, expected, None, None, H, R, gate, gain, self._number_of(sensor), age
         return self._call(z, None, None, given, keywords)
+
+    def lagged(self, lag: int) -> tuple[Array, Array]:
+        """The estimate of some predictions ago, given all that is known now.
+
+        Parameters
+        ----------
+        lag : int
+            At most the filter's `history`. With 0 it is the present estimate.
+
+        Returns
+        -------
+        x : (n,) ndarray
+        P : (n, n) ndarray
+
+        Raises
+        ------
+        ValueError, TypeError
+            For a lag beyond the history.
+        NumericalError
+            If the smoother breaks down. Nothing has changed.
+
+        Examples
+        --------
+        >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=1, R=2), x0=0, P0=1, history=5)
+        >>> kf.step(4.0)
+        >>> kf.lagged(1)
+        (array([1.]), array([[0.75]]))
+        """
+        return self._calls.lagged(lag)
+
+    def forecast(
+        self,
+        steps: int,
+        u: ArrayLike | None = None,
+        dt: ArrayLike | None = None,
+        *,
+        given: ArrayLike | None = None,
+    ) -> Forecast:
+        """Predict some steps ahead, with the measurements to expect. The filter stays as it is.
+
+        Parameters
+        ----------
+        steps : int
+        u : (controls,) or (steps, controls) array_like, optional
+        dt : float or (steps,) array_like, optional
+        given : (given,) or (steps, given) array_like, optional
+            As for `run`, for all steps or for each.
+
+        Returns
+        -------
+        Forecast
+
+        Raises
+        ------
+        ValueError, TypeError
+            For bad input.
+        NumericalError
+            If the arithmetic breaks down.
+
+        Examples
+        --------
+        >>> kf = nbkf.Filter(nbkf.Model(F=2, H=1, Q=0, R=1), x0=1, P0=1)
+        >>> kf.forecast(3).z.ravel()
+        array([2., 4., 8.])
+        """
+        return forecast(self.copy(), steps, u, dt, given)
 
     def _number_of(self, sensor: Any) -> int | None:
         if sensor is None or (type(sensor) is int and sensor in self._sensors):

@@ -74,6 +74,11 @@ def _moved(space: Space, turn: Callable[..., Any], x: Any, y: Any) -> Any:
     )
 
 
+def moved(space: Space, x: Any, y: Any) -> Any:
+    """The same on numbers, with wrapped angles and unit quaternions."""
+    return _tidy(space, None, _moved(space, from_rotation_vector, x, y))
+
+
 def _difference(space: Space, rotation: Callable[..., Any], x: Any, y: Any) -> Any:
     """The error that moves the state y to x."""
 

@@ -113,3 +113,48 @@ def test_the_version(capsys):
     with pytest.raises(SystemExit):
         main(["--version"])
     assert re.fullmatch(r"nbkf \d+\.\d+\.\d+\n", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("smooth", [[], ["--smooth"]])
+def test_a_forecast_is_appended(command, smooth):
+    status, output, messages = command(CLEAN, "--forecast", "2", "--plot", "p.png", *smooth)
+    padded = command(CLEAN + "3.5,0,\n4.5,0,\n", *smooth)
+    assert (status, output.splitlines()[-1][:4]) == (0, "4.5,")
+    found, expected = (
+        np.loadtxt(io.StringIO(t), delimiter=",", skiprows=1) for t in (output, padded[1])
+    )
+    np.testing.assert_allclose(found, expected, rtol=1e-10)
+    assert "controls as 0" in messages
+    assert " 3 rows " in messages
+    assert command(CLEAN, "--forecast", "-1")[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("times", "later"),
+    [
+        ("0.1 0.2 0.4 0.5", "0.6 0.7"),
+        ("2001-12-15 2001-12-22 2001-12-29", "2002-01-05 2002-01-12"),
+        ("20011215 20011222 20011229", "2002-01-05 2002-01-12"),
+        ("2023-11-30 2023-12-31 2024-01-31", "2024-02-29 2024-03-31"),
+        ("2022-01-01 2023-01-01 2024-01-01", "2025-01-01 2026-01-01"),
+        ("23:59:58.5 23:59:59.0", "23:59:59.500 00:00:00.000"),
+        (
+            "2024-03-01T10:00+02:00 2024-03-01T11:00+02:00",
+            "2024-03-01T10:00:00Z 2024-03-01T11:00:00Z",
+        ),
+        ("01/02/2024 01/03/2024", " "),
+        ("spring summer", " "),
+        ("7", " "),
+    ],
+)
+def test_the_times_of_a_forecast(command, times, later):
+    data = "t,gyro,roll\n" + "".join(f"{time},0,1\n" for time in times.split())
+    rows = command(data, "--forecast", "2")[1].splitlines()[-2:]
+    assert " ".join(row.split(",")[0] for row in rows) == later
+
+
+def test_a_continuous_forecast_takes_the_median_step(command):
+    model = 'continuous=true\ntime="t"\nmeasurements=["z"]\nF=0\nH=1\nQ=1\nR=0\nx0=0\nP0=1'
+    output = command("t,z\n0,1\n4,1\n8,1\n9,2\n", "--forecast", "2", model=model)[1]
+    assert [*map(float, output.splitlines()[-1].split(","))] == pytest.approx([17, 2, 8**0.5])
+    assert command("t,z\n0,1\n", "--forecast", "2", model=model)[0] == 2

@@ -6,6 +6,7 @@
 
 #include <float.h>
 #include <math.h>
+?history #include <stddef.h>
 #include <string.h>
 
 $checks

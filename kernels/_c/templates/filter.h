@@ -52,6 +52,12 @@ int ${p}_predict(${p}_filter *f, const ${p}_real *u);
 ?several /* `given` is what a sensor's h takes beside the state, and NULL for one that takes nothing. */
 ?several ?lean /* A gate refuses later measurements whose normalised innovation squared is above it. */
 ?several $sensors
+?history /* A late update was measured `age` before the present estimate, in the unit of dt, or else in
+?history  * predictions. The calls since then are made again. An age beyond the last $history predictions is
+?history  * BAD_INPUT. Replacing the estimate or its covariance clears that history.
+?history  */
+?history ?!several int ${p}_update_late(${p}_filter *f, const ${p}_real *z, ${p}_real age);
+?history ?several $late_updates
 ?!lean
 ?!lean /* With other matrices, for this call alone. Any pointer may be NULL, for the usual.
 ?!lean  * Q and R are covariances. An extended filter passes f(x) as x and h(x) as expected, with their
