@@ -10,12 +10,12 @@ import numpy as np
 from numba.extending import get_cython_function_address
 
 
-def _routine(name, arguments):
+def routine(name, arguments):
     address = get_cython_function_address("scipy.linalg.cython_lapack", name)
     return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
 
 
-dgeqrf, dormqr, dgesvd = _routine("dgeqrf", 8), _routine("dormqr", 13), _routine("dgesvd", 14)
+dgeqrf, dormqr, dgesvd = routine("dgeqrf", 8), routine("dormqr", 13), routine("dgesvd", 14)
 
 
 @numba.njit

@@ -58,7 +58,8 @@ def entries(module):
 
 def members(kind):
     properties = []
-    for name in (name for name in vars(kind) if name[0] != "_"):
+    inherited = [name for name in dir(kind) if name.startswith("to_")]
+    for name in (name for name in {**vars(kind), **dict.fromkeys(inherited)} if name[0] != "_"):
         if isinstance(member := getattr(kind, name), property):
             properties.append(f"- `.{name}`: {' '.join(described(member)[0].split())}")
         elif inspect.isroutine(member):

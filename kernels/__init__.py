@@ -5,13 +5,15 @@ allocates nothing, and returns a status. Called from Python, they run uncompiled
 """
 
 # The algorithms are in filters/, smoothers/ and forms/, and their primitives in linalg/. Those
-# folders are there to be read. Only the names in `__all__` are public.
+# folders are there to be read. Only the names in `__all__` are public, here and in linalg.
 
 import sys
 
 if sys.maxsize < 2**32:
     raise ImportError("nbkf needs a 64-bit Python; on a Raspberry Pi, install the 64-bit system")
 
+from . import linalg
+from ._jit.kernel import kernel
 from ._model.status import BAD_INPUT, BREAKDOWN, FULL, GATED, OK
 from ._run.track.verbs import covariance, estimate, evolve, forget, observe, rollback, smooth
 from ._run.verbs import (
@@ -53,6 +55,8 @@ __all__ = [
     "get_loglik",
     "get_nis",
     "get_x",
+    "kernel",
+    "linalg",
     "observe",
     "predict",
     "rollback",

@@ -18,17 +18,24 @@ from ._core.forecast import Forecast
 from ._core.methods import METHODS
 from ._core.model import ContinuousModel, Model
 from ._core.nonlinear import NonlinearModel
+from ._core.own_method import Method
 from ._core.reports import FlopCount, Flops, Timing
 from ._core.sensor import Sensor
 from ._core.series import Estimates
 from ._core.track import Track
-from ._tools.compare import Comparison, compare
+from ._tools.check_method import check_method
+from ._tools.compare import compare
+from ._tools.comparison import Comparison
 from ._tools.export import export_c
 from ._tools.fit import fit
 from ._tools.fit.recordings import Recordings
 from ._tools.fit.result import Fit
+from ._tools.flop_formula import FlopFormula, flop_formula
+from ._tools.monte_carlo import monte_carlo
 from ._tools.published import published_flops
+from ._tools.scaling import Scaling, scaling
 from ._tools.simulate import simulate
+from ._tools.study import Study
 
 __all__ = [
     "METHODS",
@@ -41,21 +48,29 @@ __all__ = [
     "Filter",
     "Fit",
     "FlopCount",
+    "FlopFormula",
     "Flops",
     "Forecast",
+    "Method",
     "Model",
     "NonlinearModel",
     "NumericalError",
     "Recordings",
+    "Scaling",
     "Sensor",
+    "Study",
     "Timing",
     "Track",
+    "check_method",
     "compare",
     "export_c",
     "fit",
+    "flop_formula",
     "kernels",
     "linalg",
+    "monte_carlo",
     "published_flops",
     "quaternion",
+    "scaling",
     "simulate",
 ]

@@ -82,7 +82,7 @@ def test_docstrings_name_every_argument_and_their_examples_run(
         return
     if "Attributes" not in text:
         assert set(inspect.signature(thing).parameters) - {"self"} <= set(re.findall(r"\w+", text))
-    if not re.search(r"counted=|Tally\(|compare\(", text):
+    if not re.search(r"counted=|Tally\(|compare\(|scaling\(", text):
         request.getfixturevalue("uncompiled")
     monkeypatch.chdir(tmp_path)
     names = {"nbkf": nbkf, "np": np, "kernels": nbkf.kernels}

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._host import METHODS, Handle, History, Workspace
+from .._host import Handle, History, Workspace
 from .._host.snapshot import MODEL, restore, snapshot
 from .._jit.entry import uncompiled
 from .._jit.layout import Matrix
 from .._run import access
 from . import avr, emulator, history, sparse
+from .emulator import Counts
 from .entries import Entries
 from .forms import Plan, plan
 from .interface import Interface, Names, Sensor, render
@@ -34,7 +35,7 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     spec, alone = handle.spec, handle.spec.method.helper_option
     options = tuple((name, 0 if name == alone else value) for name, value in spec.options)
     old = handle.copy().workspace._fields
-    method = METHODS[spec.name] if old.method.form.is_known(old.state) else spec.method
+    method = spec.chosen if old.method.form.is_known(old.state) else spec.method
     spec = spec._replace(timed=False, counted=counted, history=spec.history * counted)
     twin = Workspace(spec._replace(method=method, options=options))
     new = twin._fields
@@ -63,23 +64,27 @@ def _flops(script: Script, interface: Interface, chosen: Plan | str, frozen_patt
     return f"{flops - saved:,}, down from {flops:,} by the known zeros and ones"
 
 
-def _costs(interface: Interface, chosen: Plan | str, texts: dict[str, str]) -> str:
+def _instructions(texts: dict[str, str], prefix: str, core: str) -> tuple[dict[str, Counts], str]:
+    """With a note for the README."""
+    if not emulator.is_present():
+        return {}, "With arm-none-eabi-gcc and qemu-system-arm, an export counts instructions."
+    try:
+        counts = emulator.instructions(texts, prefix, core)
+    except OSError as error:
+        return {}, f"Instructions could not be counted: {' '.join(str(error).split())}"
+    return counts, "Instructions are the most in the self-test, at -O2 on QEMU's Cortex-M4."
+
+
+def _costs(interface: Interface, chosen: Plan | str, counts: dict[str, Counts], note: str) -> str:
     """The table of the calls, for the README."""
     names = ["predict", *(f"update{sensor.suffix}" for sensor in interface.sensors)]
     planned = [body.form for body in chosen.bodies] if isinstance(chosen, Plan) else []
     forms = dict(zip(names, planned, strict=False))
     forms |= {"step": " and ".join(dict.fromkeys(planned))} if planned else {}
     forms |= {f"{name}_late": "a replay" for name in names}
-    counts, note = {}, "With arm-none-eabi-gcc and qemu-system-arm, an export counts instructions."
-    try:
-        if emulator.is_present():
-            counts = emulator.instructions(texts, interface.prefix)
-            note = "Instructions are the most in the self-test, at -O2 on QEMU's Cortex-M4."
-    except OSError as error:
-        note = f"Instructions could not be counted: {' '.join(str(error).split())}"
     rows = (
         f"| `{interface.prefix}_{name}` | {forms.get(name, 'general kernels')} | "
-        f"{f'{counts[name]:,}' if name in counts else ''} |"
+        f"{f'{counts[name].most:,}' if name in counts else ''} |"
         for name in interface.heads
         if name.startswith(("predict", "update", "step"))
     )
@@ -89,10 +94,19 @@ def _costs(interface: Interface, chosen: Plan | str, texts: dict[str, str]) -> s
 class Export(NamedTuple):
     texts: dict[str, str]  # by the name of the file
     why_general: str  # if a lean export was asked for, and has the general kernels
+    step: list[str]  # the calls that make one
+    instructions: int  # that they usually take, or 0 if there is no count
+    ram: int  # of the struct
 
 
 def translate(
-    handle: Handle, Q: Matrix, R: Matrix, names: Names, frozen_pattern: bool, lean: bool
+    handle: Handle,
+    Q: Matrix,
+    R: Matrix,
+    names: Names,
+    frozen_pattern: bool,
+    lean: bool,
+    core: str = "cortex-m4",
 ) -> Export:
     """With `frozen_pattern`, F and H cannot change. The self-test scales Q and R."""
     plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
@@ -115,5 +129,9 @@ def translate(
     *files, readme = file_names(names.prefix)
     templates = "filter.h", "filter.c", "selftest.c", "CMakeLists.txt"
     texts = {name: render(t, fields) for name, t in zip(files, templates, strict=True)}
-    texts[readme] = render(readme, fields | {"costs": _costs(interface, chosen, texts)})
-    return Export(texts, why)
+    counts, note = _instructions(texts, names.prefix, core)
+    texts[readme] = render(readme, fields | {"costs": _costs(interface, chosen, counts, note)})
+    updates = [f"update{sensor.suffix}" for sensor in interface.sensors]
+    step = ["predict", *updates] if interface.ws.several else ["step"]
+    usual = sum(counts[name].usual for name in step) if counts.keys() >= {*step} else 0
+    return Export(texts, why, step, usual, int(fields["ram"]))

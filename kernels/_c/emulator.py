@@ -7,6 +7,8 @@ import tempfile
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
+from statistics import median_high
+from typing import NamedTuple
 
 from . import footprint
 
@@ -14,12 +16,17 @@ QEMU = "qemu-system-arm -M mps2-an386 -display none -monitor none -serial none -
 _BOARD = "board.ld", "startup.c", "count.h"
 
 
+class Counts(NamedTuple):
+    most: int
+    usual: int  # the median of the calls that the self-test has no remark on
+
+
 def is_present() -> bool:
     return footprint.have_compiler() and shutil.which(QEMU.split()[0]) is not None
 
 
-def instructions(texts: Mapping[str, str], prefix: str) -> dict[str, int]:
-    """The most that each call takes at -O2, among those of the self-test that succeed.
+def instructions(texts: Mapping[str, str], prefix: str, core: str) -> dict[str, Counts]:
+    """What each call takes at -O2, among those of the self-test that succeed.
 
     Raises OSError if the tools fail, or the self-test does.
     """
@@ -30,7 +37,7 @@ def instructions(texts: Mapping[str, str], prefix: str) -> dict[str, int]:
             (folder / file).write_text(text, "utf-8")
         linking = "-nostartfiles", "--specs=rdimon.specs", f"-T{folder / 'board.ld'}"
         sources = (folder / file for file in ("startup.c", f"{prefix}.c", f"{prefix}_selftest.c"))
-        options = *footprint.flags_for("cortex-m4"), "-include", str(folder / "count.h")
+        options = *footprint.flags_for(core), "-include", str(folder / "count.h")
         footprint.run("gcc", "-std=c99", *options, *linking, *sources, "-lm", "-o", folder / "elf")
         # 64 ns for each instruction is more than a tick of the clock, which then wraps after 10⁷.
         command = *QEMU.split(), "-icount", "shift=6", "-kernel", str(folder / "elf")
@@ -42,8 +49,11 @@ def instructions(texts: Mapping[str, str], prefix: str) -> dict[str, int]:
             raise OSError("the self-test did not end") from None
     if result.returncode:
         raise OSError(f"the self-test failed: {(result.stdout + result.stderr).splitlines()[-1:]}")
-    lines, found = texts[f"{prefix}_selftest.c"].splitlines(), dict[str, int]()
+    lines, found = texts[f"{prefix}_selftest.c"].splitlines(), dict[str, list[tuple[int, bool]]]()
     for line, count in re.findall(r"^(\d+) (\d+)$", result.stdout, re.M):
-        if call := re.search(rf"TRY\(\d+, {prefix}_(\w+)\(.*, OK\);", lines[int(line) - 1]):
-            found[call[1]] = max(found.get(call[1], 0), int(count))
-    return found
+        if call := re.search(rf"TRY\(\d+, {prefix}_(\w+)\(.*, OK\);(.*)", lines[int(line) - 1]):
+            found.setdefault(call[1], []).append((int(count), not call[2]))
+    return {
+        name: Counts(max(seen)[0], median_high([n for n, plain in seen if plain] or [max(seen)[0]]))
+        for name, seen in found.items()
+    }

@@ -211,8 +211,9 @@ class Script:
         self._update(_with(self._z(nis=100), 0, np.nan), "an outlier with a gap")
 
     def _elsewhere(self) -> None:
-        """Near its start a model may have terms that vanish, as at a level attitude."""
-        spec = self.replay.model.kf.spec
+        """Some terms vanish at the start, as at a level attitude, or for a small correction."""
+        spec, share = self.replay.model.kf.spec, 0.5 if self.free.all() else 0.5 / self.ws.n
+        wide = 16 * _correlated(self._P, share) * self.free
         for sign in (1, -1):
             x = self._x + sign * np.resize(_scales(self._P), self.ws.length) * self.rng.uniform(
                 1, 4
@@ -223,6 +224,7 @@ class Script:
                     q := self.rng.uniform(0.5, 1, 4) * [1, sign, -1, 1]
                 ) / np.linalg.norm(q)
             self.call("set_state", x=x)
+            self.call("set_covariance", P=wide)
             self._both(self._z(u := self._u(), 4), u, "elsewhere")
 
     def _late(self) -> None:
@@ -232,7 +234,7 @@ class Script:
         given, z = {"given": self.given} if self.sensor.name else {}, [self._z()]
 
         def late(z: Matrix, age: float, note: str = "") -> int | None:
-            return self.call(f"{self._name}_late", note, z=z, **given, age=age * dt)
+            return self.call(f"{self._name}_late", note, False, z=z, **given, age=age * dt)
 
         for k in range(steps):
             self._step() if k % 8 == 1 else self.call("predict", u=self._u())

@@ -27,10 +27,12 @@ from .builtin_methods import BuiltinMethods, holding_key
 from .filter import Handle, SeriesHandle, workspace_bytes
 from .gains import UnsuitableError
 from .history import History
+from .interpreted import Interpreted
 from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for
 from .meters import Metered, Stopwatch, Times, can_count, clock_time
-from .primitives import Results, factor_each, run_primitive, stack_variances
+from .own import is_kernel, own_method
+from .primitives import Results, factor_each, normalised_squares, run_primitive, stack_variances
 from .riccati import solve_riccati
 from .second_core import SecondCore
 from .separate import MemberCalls, SeparateMembers

@@ -97,7 +97,7 @@ class BuiltinMethods:
 
         The filter must keep the numbers of its `sensors`, by name and by number.
         """
-        if not entry.JIT:
+        if not (entry.JIT and handle.compiled):
             return
         if not self._installed:
             self._install()
@@ -109,7 +109,8 @@ class BuiltinMethods:
 
 def holding_key(spec: Spec, name: str) -> str:
     """The same object for all filters that check and hold a Q, or an R, alike."""
-    return sys.intern(f"{name} {spec.name} {spec.dtype} {spec.sizes.continuous}")
+    facts = spec.name, spec.method.form.factored, spec.dtype, spec.sizes.continuous
+    return sys.intern(f"{name} {facts}")
 
 
 @cache

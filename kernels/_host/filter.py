@@ -38,7 +38,7 @@ from ..filters import METHODS
 from .meters import Metered
 from .primitives import factor_computed
 from .series import as_stacks, series_loop
-from .snapshot import MODEL, restore, snapshot
+from .snapshot import ESTIMATE, MODEL, restore, snapshot
 
 _NEVER_HALT = np.zeros((1, 1), np.int64)
 _ALONE = nullcontext()
@@ -218,6 +218,8 @@ class Handle(SeriesHandle):
     points themselves, since a step is short enough for each call of Python's to show.
     """
 
+    compiled = True
+
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.spec, self.address = workspace, workspace._spec, workspace._argument
         self.call, self.read, spare = _compile(self.spec, entry.JIT)
@@ -232,6 +234,15 @@ class Handle(SeriesHandle):
         workspace._memory[:], workspace._code = self.workspace._memory, self.workspace._code
         return type(self)(workspace)
 
+    @classmethod
+    def like(cls, other: "Handle", spec: Spec) -> Self:
+        """One with another's model and estimate, whose meters or history may differ."""
+        workspace = Workspace(spec)
+        restore(workspace, snapshot(other.workspace, MODEL + ESTIMATE))
+        for part in (workspace, *workspace._sensors):
+            part._fields.rows = part._fields.model.rows
+        return cls(workspace)
+
     def image(self) -> bytes:
         return self.workspace._memory.tobytes()
 
@@ -245,6 +256,11 @@ class Handle(SeriesHandle):
             pattern = pattern_of(self.spec, self.workspace._memory)
             if code := specialise(self.spec, pattern):
                 self.workspace._link(code)
+
+    @property
+    def has_code(self) -> bool:
+        """Whether any was traced for its model, if only for a streak."""
+        return self.workspace._code is not None
 
     @property
     def specialised(self) -> bool:

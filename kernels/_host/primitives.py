@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
+from numba import typeof, types
 
 from .._jit import entry
 from .._jit.accounts import HEADER
@@ -65,6 +65,16 @@ def _variance_stacker(compiled: bool) -> Any:
 def stack_variances(v: Matrix) -> Any:
     """Check and copy a matrix of float64, in a fraction of NumPy's time on a small one."""
     return _variance_stacker(entry.JIT)(v)
+
+
+def normalised_squares(errors: Matrix, P: Matrix) -> Matrix:
+    """The sums over the runs of eᵀ P⁻¹ e, for stacks by run and step. One run's P may serve all."""
+    sums, scratch = np.zeros(errors.shape[1]), np.empty((3, *P.shape[2:]))
+    P = np.ascontiguousarray(P).view()
+    P.setflags(write=False)
+    arguments = sums, scratch, np.array(errors, float, order="C", copy=None), P
+    entry.entry_point(primitives.sum_normalised_squares, *map(typeof, arguments))(*arguments)
+    return sums
 
 
 def factor_computed(P: Matrix, peaks: Matrix | None = None) -> Matrix:

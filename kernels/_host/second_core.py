@@ -17,6 +17,10 @@ class SecondCore(ExitStack):
 
     _process: subprocess.Popen[bytes] | None = None
 
+    @property
+    def started(self) -> bool:
+        return self._process is not None
+
     def start(self) -> None:
         if self._process or core_count() < 2 or getattr(sys, "frozen", False):
             return
@@ -31,9 +35,9 @@ class SecondCore(ExitStack):
             self.callback(process.kill)
 
     @contextmanager
-    def compiling(self, spec: Spec) -> Iterator[None]:
+    def compiling(self, spec: Spec | None) -> Iterator[None]:
         """Once started, it compiles a filter during the block, and is idle after it."""
-        process = self._process
+        process = self._process if spec else None
         if process and process.stdin:
             with suppress(OSError):
                 pickle.dump(spec, process.stdin)

@@ -47,6 +47,15 @@ class BlockType(types.Type):  # type: ignore[misc]
         return self.reshaped(rows=columns, columns=rows, transposed=not transposed)
 
 
+def is_array(kind: Any) -> bool:
+    """Whether it is a caller's matrix, on which the portable loops run as they are."""
+    return isinstance(kind, types.Array) and kind.ndim == 2 and isinstance(kind.dtype, types.Float)
+
+
+def element_of(kind: Any) -> Any:
+    return kind.dtype if is_array(kind) else kind.element
+
+
 class _BlockModel(models.StructModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: BlockType) -> None:
         sizes = [(name, types.int64) for name in ("rows", "columns", "stride")]

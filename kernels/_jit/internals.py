@@ -9,7 +9,7 @@ from typing import Any
 
 import numba
 from llvmlite import binding, ir
-from numba import TypingError, types
+from numba import TypingError, cloudpickle, types
 from numba.core import cgutils, compiler, fastmathpass, imputils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.cpu_options import FastMathOptions
@@ -310,3 +310,13 @@ def without_dispatch(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..
 def ignore_file_dates(dispatcher: Any) -> None:
     """Keep cached code when its file is saved again. Its name tells whether the source changed."""
     dispatcher._cache._cache_file._source_stamp = None
+
+
+def borrowed(context: Any, builder: Any, kind: Any, parts: Any) -> Any:
+    """A view of an array, with a reference of its own if the caller's code counts them."""
+    return imputils.impl_ret_borrowed(context, builder, kind, parts._getvalue())
+
+
+def pickle_by_value(value: Any) -> bytes:
+    """With the code of any function that cannot be imported."""
+    return bytes(cloudpickle.dumps(value))

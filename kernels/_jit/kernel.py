@@ -13,7 +13,7 @@ from numba import typeof, types
 from numba.extending import lower_builtin
 
 from . import frontend, internals
-from .blocks import TIGHT, BlockType
+from .blocks import TIGHT, BlockType, is_array
 from .entry import Routine
 from .layout import CACHE_LINE
 from .sources import is_outside, source_of
@@ -40,7 +40,27 @@ specialiser_of = _SPECIALISERS.__getitem__
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function of the kernel subset into each of its callers."""
+    """Mark a function of the kernel subset, for a `Method`, another kernel or `numba.njit` code.
+
+    Parameters
+    ----------
+    function
+        It may use loops over `range`, `if`, scalar arithmetic, indexing, and other kernels.
+
+    Returns
+    -------
+    function
+        The same. It is compiled into each of its callers, and from Python it runs as written.
+
+    Examples
+    --------
+    >>> @kernels.kernel
+    ... def double(A):
+    ...     kernels.linalg.add(A, A, A)
+    >>> double(A := np.ones((1, 2)))
+    >>> A
+    array([[2., 2.]])
+    """
     return define(function, None, "alwaysinline")
 
 
@@ -60,7 +80,7 @@ def rarely(function: Function) -> Function:
 
 
 def rarely_except_in_lanes(function: Function) -> Function:
-    """Like `rarely`, for portable loops that lanes run in every step, in place of vector code."""
+    """Like `rarely`, for portable loops that lanes and arrays run in place of vector code."""
     _HOT_IN_LANES.append(function)
     return rarely(function)
 
@@ -130,6 +150,7 @@ def define(
             return lowering
         # Constants stay in the types of a kernel's arguments, for the vector code that it calls.
         hot = any(getattr(getattr(a, "element", None), "hot", False) for a in arguments)
+        hot = hot or any(map(is_array, arguments))
         shrink = small and not (hot and function in _HOT_IN_LANES)
         arguments = tuple(map(_any_size, arguments)) if shrink else arguments
         if shrink and _BY_NAME and not any(hasattr(a, "layout") for a in arguments):

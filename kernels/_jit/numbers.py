@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .blocks import Block, BlockType
+from .blocks import Block, BlockType, element_of, is_array
 from .elements import (
     Element,
     intrinsic,
@@ -27,6 +27,8 @@ from .layout import Matrix, Real
 
 
 def _like(block: Any, make: Callable[[Any, Any, Any], Any]) -> Lowering | None:
+    if is_array(block):
+        return Lowering(block.dtype, make)
     if not isinstance(block, BlockType):
         return None
 
@@ -38,7 +40,7 @@ def _like(block: Any, make: Callable[[Any, Any, Any], Any]) -> Lowering | None:
 
 
 def _real(block: Any, number: Any) -> Lowering | None:
-    return _like(block, lambda c, b, values: to_storage(c, b, values[1], number, block.element))
+    return _like(block, lambda c, b, values: to_storage(c, b, values[1], number, element_of(block)))
 
 
 @builtin(_real)
@@ -66,15 +68,15 @@ CONSTANTS: dict[str, Callable[[Any], Any]] = {
 def _constant(name: str) -> Callable[[Matrix], Real]:
     def specialise(block: Any) -> Lowering | None:
         def make(context: Any, builder: Any, values: Any) -> Any:
-            value = context.get_constant(types.float64, CONSTANTS[name](limits(block.element)))
-            return to_storage(context, builder, value, types.float64, block.element)
+            value = context.get_constant(types.float64, CONSTANTS[name](limits(element_of(block))))
+            return to_storage(context, builder, value, types.float64, element_of(block))
 
         return _like(block, make)
 
     def constant(like: Matrix) -> Real:
         return real(like, CONSTANTS[name](getattr(like, "finfo", None) or np.finfo(like.dtype)))
 
-    constant.__name__ = name
+    constant.__name__ = constant.__qualname__ = name
     return builtin(specialise)(constant)
 
 

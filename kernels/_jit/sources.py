@@ -56,6 +56,9 @@ def is_outside(function: Callable[..., Any]) -> bool:
 @cache
 def source_of(function: Callable[..., Any]) -> Source | None:
     """There is none in an installation without source, or for a function typed at a prompt."""
+    if hasattr(function, "_source"):  # a copy, which may have come from another process
+        source: Source | None = function._source
+        return source
     module, file = function.__module__, function.__code__.co_filename
     if not is_outside(function):
         trees = (node for node in tree_of(module).body if isinstance(node, ast.FunctionDef))

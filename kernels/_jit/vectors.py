@@ -393,6 +393,8 @@ def generator(
 
     def specialise(*arguments: Any) -> Lowering | None:
         blocks = [a for a in arguments if isinstance(a, BlockType)]
+        if any(isinstance(a, types.Array) for a in arguments):
+            return None
         element = blocks[0].element
         if not isinstance(element, types.Float) or any(b.element != element for b in blocks):
             return None

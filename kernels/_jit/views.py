@@ -10,8 +10,8 @@ from llvmlite import ir
 from numba import types
 
 from . import internals
-from .blocks import READABLE, Block, BlockType, Geometry
-from .elements import INDEX, size_of
+from .blocks import READABLE, Block, BlockType, Geometry, is_array
+from .elements import BYTES, INDEX, size_of
 from .kernel import Lowering, Specialiser, builtin, kernel
 from .layout import CACHE_LINE, Matrix, Struct, padded_width
 
@@ -25,10 +25,30 @@ def _padding(block: BlockType, whole: int | None, size: int | None, at_end: bool
     return min(block.geometry.padding, READABLE)
 
 
+def _slice(array: Any, count: Any, axis: int, skip: bool) -> Lowering:
+    result = array.copy(layout="C" if array.layout == "C" and axis == 0 else "A")
+
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        parts = context.make_array(array)(context, builder, values[0])
+        cut = context.cast(builder, values[1], count, types.int64)
+        if skip:
+            offset = builder.mul(cut, builder.extract_value(parts.strides, axis))
+            data = builder.gep(builder.bitcast(parts.data, BYTES), [offset])
+            parts.data = builder.bitcast(data, parts.data.type)
+            cut = builder.sub(builder.extract_value(parts.shape, axis), cut)
+        parts.nitems = builder.mul(cut, builder.extract_value(parts.shape, 1 - axis))
+        parts.shape = builder.insert_value(parts.shape, cut, axis)
+        return internals.borrowed(context, builder, result, parts)
+
+    return Lowering(result, emit)
+
+
 def _part(axis: int, skip: bool) -> Specialiser:
     name = ("rows", "columns")[axis]
 
     def specialise(block: Any, count: Any) -> Lowering | None:
+        if is_array(block) and isinstance(count, types.Integer):
+            return _slice(block, count, axis, skip)
         if not (isinstance(block, BlockType) and isinstance(count, types.Integer)):
             return None
         geometry = block.geometry

@@ -9,7 +9,7 @@ from .._jit.layout import Fields, Matrix, Real, Struct
 from .sizes import Sizes
 
 # The members of the classes below that declare fields. All other functions are kernels.
-DECLARATIONS = ("state", "scratch", "solution", "solve", "stored_rows")
+DECLARATIONS = ("state", "scratch", "solution", "solve", "stored_rows", "own_scratch")
 
 
 @kernel
@@ -135,12 +135,22 @@ class Method:
     takes_gain: bool = False  # whether `update` applies a caller's gain, from `ws.call.gain`
     helper: Callable[[Struct], None] = do_nothing  # what a second thread runs during a series
     helper_option: str = ""  # the option whose second value asks for that thread
+    # What a user has written, which filters/own.py calls.
+    own_update: Callable[..., Any] = do_nothing
+    own_predict: Callable[..., Any] = do_nothing
+    own_scratch: Callable[..., Fields] = _no_fields
+
+    @property
+    def is_own(self) -> bool:
+        return self.own_update is not do_nothing
+
+    @property
+    def predicts_itself(self) -> bool:
+        return self.own_predict is not do_nothing
 
     def __post_init__(self) -> None:
-        _DEFINED[self.name] = self
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _named, (self.name,)
+        if not self.is_own:
+            _DEFINED[self.name] = self
 
     def __repr__(self) -> str:
         """All but its kernels, which a layout's digest covers."""
@@ -151,5 +161,5 @@ class Method:
 _DEFINED: dict[str, Method] = {}
 
 
-def _named(name: str) -> Method:
+def named(name: str) -> Method:
     return _DEFINED[name]

@@ -23,6 +23,7 @@ from .._jit.objects import word_at
 from .._model.status import BREAKDOWN, GATED, OK
 
 # The arguments of a call lie in a frame. From "request" on it passes for a tuple of `Keywords`.
+FRAME: tuple[str, ...]
 FRAME = ("z", "u", "dt", "given", "request", "value", "F", "Q", "H", "R", "gate", "", "sensor")
 FRAME += ("age",)
 _REQUEST, _Q, _R, _GATE, _SENSOR = map(FRAME.index, ("request", "Q", "R", "gate", "sensor"))

@@ -1,13 +1,19 @@
-"""Single primitives on a workspace of the matrices A, B and X, for `nbkf.linalg`."""
+"""Single primitives on a workspace of the matrices A, B and X, for `nbkf.linalg`, and on stacks."""
 
-from .._jit.layout import Struct
+from .._jit.layout import Matrix, Struct
+from .._jit.views import as_block
 from ..linalg import (
     back_substitute,
     cholesky,
     copy,
     eliminate,
+    epsilon,
     first_rows,
+    ldl_semidefinite,
     orthogonalise,
+    real,
+    rows_from,
+    solve_row_unit,
     split_rows,
     triangularise,
     triangularise_with,
@@ -38,3 +44,20 @@ def svd(ws: Struct) -> bool:
     converged = orthogonalise(ws.X, ws.jacobi)
     split_rows(first_rows(ws.B, 1), ws.X)
     return converged
+
+
+def sum_normalised_squares(sums: Matrix, scratch: Matrix, errors: Matrix, P: Matrix) -> None:
+    """Add eᵀ P⁻¹ e of each run to the sum of its step. A direction of no variance adds nothing.
+
+    The stacks are by run and step, and P may have one run for all. `scratch` has three matrices.
+    """
+    V, U, w = as_block(scratch[0]), as_block(scratch[1]), first_rows(as_block(scratch[2]), 1)
+    for k in range(errors.shape[1]):
+        for run in range(errors.shape[0]):
+            if run < P.shape[0]:
+                for i in range(V.shape[0]):
+                    w[0, i] = real(w, 4 * V.shape[0]) * epsilon(P[run, k]) * P[run, k, i, i]
+                ldl_semidefinite(V, U, P[run, k], w)
+            solve_row_unit(w, rows_from(as_block(errors[run]), k), U)
+            for i in range(V.shape[0]):
+                sums[k] += w[0, i] * w[0, i] / V[i, i]

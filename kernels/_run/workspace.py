@@ -34,7 +34,7 @@ from .._jit.structs import StructType
 from .._jit.vectors import register_file
 from .._model import continuous, exact, intake, many_rows, nonlinear, refine
 from .._model import specialised as special
-from .._model.contract import DECLARATIONS, Method
+from .._model.contract import DECLARATIONS, Method, named
 from .._model.second_thread import MAILBOX
 from .._model.sizes import Sizes
 from . import access, history, likelihood, sensors
@@ -84,6 +84,10 @@ class Spec(NamedTuple):
     def measures(self) -> bool:
         return self.place > 0 or not self.parts
 
+    def metered(self, counted: bool) -> "Spec":
+        """That of a counted or else timed twin, which has no history."""
+        return self._replace(timed=not counted, counted=counted, history=0)
+
     def for_code(self) -> "Spec":
         """Without what changes no code from a graph. Times lie behind all that it reads."""
         return self._replace(timed=self.timed and (self.counted or bool(self.parts)), tuning=())
@@ -92,6 +96,11 @@ class Spec(NamedTuple):
     def name(self) -> str:
         """That of the method, as users know it."""
         return self.method.chosen_as or self.method.name
+
+    @property
+    def chosen(self) -> Method:
+        """The method that the user asked for, for which this one may stand in."""
+        return named(self.name) if self.method.chosen_as else self.method
 
     @property
     def specialises(self) -> bool:

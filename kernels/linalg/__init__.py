@@ -3,6 +3,8 @@
 Each is defined by its portable loops, which are also what is counted and translated to C.
 The hot ones have a twin in `vector`, which may do redundant arithmetic to fill its lanes.
 Outputs come first in every signature.
+
+Only those in `__all__` are public. docs/own-methods.md lists them with their flops.
 """
 
 from .._jit.numbers import (
@@ -102,3 +104,41 @@ from .unknown import (
     squares_of_column,
     volume_of,
 )
+
+__all__ = [
+    "add",
+    "add_product",
+    "add_symmetric_product",
+    "back_substitute",
+    "cholesky",
+    "columns_from",
+    "copy",
+    "copysign",
+    "diagonal",
+    "divide",
+    "dot",
+    "epsilon",
+    "fill",
+    "fill_identity",
+    "first_columns",
+    "first_rows",
+    "forward_substitute",
+    "larger",
+    "ldl",
+    "mirror",
+    "multiply",
+    "multiply_symmetric",
+    "plus",
+    "real",
+    "rows_from",
+    "scale",
+    "smaller",
+    "solve_row",
+    "solve_row_unit",
+    "sqrt",
+    "subtract",
+    "subtract_product",
+    "subtract_symmetric_product",
+    "triangularise",
+    "triangularise_with",
+]

@@ -65,7 +65,7 @@ class Calls(Checks):
     @classmethod
     def start(cls, handle: Handle, passed: AnyModel, x0: ArrayLike, P0: ArrayLike) -> "Calls":
         """Fill a workspace with a model and a prior."""
-        origin = check_start(METHODS[handle.spec.name], passed, P0)
+        origin = check_start(handle.spec.chosen, passed, P0)
         calls, model = cls(handle, origin), passed._linear
         if handle.spec.dtype == "float32":
             for name in "BGFHQR":

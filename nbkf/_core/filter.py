@@ -36,6 +36,7 @@ from .forecast import Forecast, forecast
 from .methods import check_model, for_priors, specify
 from .model import Model
 from .nonlinear import AnyModel, NonlinearModel
+from .own_method import Method
 from .passes import estimate
 from .reports import Flops, Timing, by_sensor, check_counted, deadline_of, read_flops, read_timing
 from .sensor import name_of
@@ -59,8 +60,8 @@ class Filter:
         Its covariance, as a scalar, a diagonal, a matrix or a `Covariance`. An infinite variance
         makes that state unknown, which "sqrt" allows. With None nothing is known, which
         "paige-saunders" and "v-lambda" allow.
-    method : str
-        One of `METHODS`.
+    method : str or Method
+        One of `METHODS`, or your own.
     dtype : {numpy.float64, numpy.float32}
     timed, counted : bool
         Whether to record each step's time in `timing`, and its arithmetic in `flops`.
@@ -113,7 +114,7 @@ class Filter:
         model: AnyModel,
         x0: ArrayLike,
         P0: ArrayLike,
-        method: str = "sqrt",
+        method: str | Method = "sqrt",
         dtype: Any = np.float64,
         timed: bool = False,
         counted: bool = False,
@@ -248,6 +249,16 @@ class Filter:
         if timed or counted:
             handle.start_meters(deadline)
         self.__setstate__((calls, handle.image()))
+
+    def _metered(self, counted: bool, sparse: bool, kind: type[Handle] = Handle) -> Self:
+        """A counted or else timed twin, which starts from the present estimate."""
+        spec = self._handle.spec.metered(counted)
+        twin, handle = object.__new__(type(self)), kind.like(self._handle, spec)
+        if sparse:
+            handle.specialise()
+        handle.start_meters(deadline_of(None, False))
+        twin.__setstate__((Calls(handle, self._calls.origin), handle.image()))
+        return twin
 
     def _estimate(self) -> tuple[Array, Array]:
         """x and P, at no cost in a counted filter's accounts."""

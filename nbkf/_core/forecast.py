@@ -86,7 +86,8 @@ def _stacked(rows: list[Any], dtype: Any, *shape: int) -> Array:
 def forecast(kf: Any, steps: int, u: Any, dt: Any, given: Any) -> Forecast:
     """Takes a filter through its predictions."""
     calls: Calls = kf._calls
-    sizes, sensors, spec = calls.sizes, calls.sensors or {None: calls}, calls.handle.spec
+    sensors: dict[Any, Calls] = {**calls.sensors} or {None: calls}
+    sizes, spec = calls.sizes, calls.handle.spec
     steps = integer("steps", steps, 0, _MOST_STEPS)
     admit(spec, True, u=u, dt=dt, given=given)
     u, dt = _by_row("u", u, steps, sizes.controls), _by_row("dt", dt, steps, 1)

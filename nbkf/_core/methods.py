@@ -10,6 +10,7 @@ from .._checks.arrays import MAX_SIZE, Array, ArrayLike, choice, float_type, int
 from .._checks.covariance import Noise, has_unknowns, is_singular, upper_of
 from ..kernels import _host
 from ..kernels._host import OFFERED, Method, Part, Sizes, Spec
+from . import own_method
 from .model import Model
 from .nonlinear import AnyModel
 from .sensor import naming
@@ -28,12 +29,18 @@ def check_model(model: Any) -> AnyModel:
     return model
 
 
+def method_named(name: Any) -> Method:
+    if isinstance(name, own_method.Method):
+        return name._method
+    return name if isinstance(name, Method) else OFFERED[choice("method", name, METHODS)]
+
+
 def specify(
-    passed: AnyModel, name: str, dtype: Any, max_measurements: int | None, options: dict[str, Any]
+    passed: AnyModel, name: Any, dtype: Any, max_measurements: int | None, options: dict[str, Any]
 ) -> Spec:
     """Check the arguments that decide what is compiled."""
     model = check_model(passed)._linear
-    method, dtype = OFFERED[choice("method", name, METHODS)], float_type(dtype)
+    method, dtype = method_named(name), float_type(dtype)
     if method.needs_biases and not model.biases:
         kind = "model" if model is passed else "linear model"
         raise ValueError(

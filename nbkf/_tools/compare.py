@@ -3,169 +3,49 @@
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache
 from math import nan
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks.arrays import Array, ArrayLike, choice, flag, float_type
+from .._checks.arrays import Array, ArrayLike, flag, float_type
 from .._checks.covariance import Noise, split_unknowns
 from .._checks.errors import NumericalError
+from .._core.calls import Calls
 from .._core.filter import Filter
-from .._core.methods import METHODS, check_model, check_start, for_priors, specify
+from .._core.methods import METHODS, check_model, check_start, for_priors, method_named, specify
 from .._core.nonlinear import AnyModel, NonlinearModel
+from .._core.own_method import Method
 from .._core.sensor_series import series_of
 from .._core.series import Series, predicts_first
-from ..kernels._host import DOUBLE_DOUBLE, OFFERED, SecondCore, Spec, clock_time, workspace_bytes
-from .plotting import new_figure
+from ..kernels._host import (
+    DOUBLE_DOUBLE,
+    Interpreted,
+    SecondCore,
+    Spec,
+    Workspace,
+    clock_time,
+    workspace_bytes,
+)
+from .chip import check_core, cost_on
+from .comparison import Comparison, Row, line, titles
 from .simulate import simulate
+from .step_flops import rows_in_python, step_flops
 
 SIMULATED_STEPS = 200
 MIN_TIMED_STEPS = 2000
 _COLD = 0.5  # the seconds beyond which a filter did not come from the cache
 
 
-@dataclass(frozen=True)
-class _Row:
-    method: str
-    dtype: str
-    median_ns: float
-    p99_ns: float
-    flops: float
-    all_flops: float
-    bytes: int
-    error: float
-    failed_at: int | None
-    sparse: bool
-    elementary: float
-    sensors: dict[str, dict[str, float]]
+class _Entrant(NamedTuple):
+    """A method in one precision, or a filter that the user has `built`."""
 
-    @property
-    def label(self) -> str:
-        return self.method + ", sparse" * self.sparse
-
-    def line(self, nonlinear: bool) -> str:
-        costs = (self.median_ns, self.p99_ns, self.flops, self.all_flops, self.bytes)
-        numbers = [f"{value:,.0f}" for value in costs]
-        failure = "-" if self.failed_at is None else f"step {self.failed_at}"
-        cells = [cell.replace("nan", "-") for cell in (*numbers, f"{self.error:.1e}", failure)]
-        lines = [_line(self.label, self.dtype, *cells, *[f"{self.elementary:.0f}"] * nonlinear)]
-        for name, own in self.sensors.items():
-            numbers = [f"{value:,.0f}".replace("nan", "-") for value in own.values()]
-            lines.append(_line(f"  {name}", "", *numbers))
-        return "\n".join(lines)
-
-
-def _line(method: str, dtype: str, *numbers: str) -> str:
-    return f"{method:<17}{dtype:<9}" + "".join(f"{number:>11}" for number in numbers)
-
-
-def _heading(nonlinear: bool) -> str:
-    titles = ("median ns", "p99 ns", "flops", "all flops", "bytes", "error/sd", "failed at")
-    return _line("method", "dtype", *titles, *["elementary"] * nonlinear)
-
-
-class Comparison:
-    """The result of `compare`. It prints as a table, and iterates over its records.
-
-    Attributes
-    ----------
-    skipped : dict
-        Why each method that does not suit the model was left out.
-
-    Examples
-    --------
-    >>> model = nbkf.Model(F=[[1, 0.1], [0, 1]], H=[1, 0], Q=[1e-4, 1e-2], R=0.25)
-    >>> table = nbkf.compare(model, [0, 1], 1, None, ["kf"], ["float64"], progress=False)
-    >>> len(table)
-    1
-    """
-
-    def __init__(self, rows: list[_Row], skipped: dict[str, str]) -> None:
-        self._rows = rows
-        self.skipped = skipped  # why each method that does not suit the model was left out
-
-    def to_records(self) -> list[dict[str, Any]]:
-        """The rows of the table, as pandas takes them.
-
-        Returns
-        -------
-        list of dict
-            One for each `method` and `dtype`. `median_ns` and `p99_ns` are per step, less the time
-            of reading the clock. `flops` are per step, and `all_flops` adds all else that a step
-            and reading its x cost. `bytes` is the workspace. `error` is the largest of any state or
-            standard deviation in any row, as a share of that deviation. `failed_at` is the row of a
-            breakdown, or None. `sparse` tells whether the row is for specialised code.
-            `elementary` counts a step's sines and the like. With several sensors, `sensors` has
-            the `median_ns`, `p99_ns` and `flops` of an update of each, by name.
-
-        Examples
-        --------
-        >>> model = nbkf.Model(F=[[1, 0.1], [0, 1]], H=[1, 0], Q=[1e-4, 1e-2], R=0.25)
-        >>> table = nbkf.compare(model, [0, 1], 1, None, ["kf"], ["float64"], progress=False)
-        >>> table.to_records()[0]["error"] < 1e-9
-        True
-        """
-        return [{k: v for k, v in asdict(row).items() if v != {}} for row in self._rows]
-
-    def __iter__(self) -> Iterator[dict[str, Any]]:
-        return iter(self.to_records())
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def __repr__(self) -> str:
-        nonlinear = any(row.elementary > 0 for row in self._rows)
-        lines = [_heading(nonlinear), *(row.line(nonlinear) for row in self._rows)]
-        return "\n".join(lines + [f"skipped: {reason}" for reason in self.skipped.values()])
-
-    def plot(self, path: Any = None) -> Any:
-        """Draw time, flops and error as bars.
-
-        Parameters
-        ----------
-        path : str or path, optional
-            Where to save the picture.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-
-        Raises
-        ------
-        ImportError
-            Without the `plot` extra.
-
-        Examples
-        --------
-        >>> model = nbkf.Model(F=[[1, 0.1], [0, 1]], H=[1, 0], Q=[1e-4, 1e-2], R=0.25)
-        >>> table = nbkf.compare(model, [0, 1], 1, None, ["kf"], ["float64"], progress=False)
-        >>> len(table.plot().axes)
-        3
-        """
-        figure, rows = new_figure(), self._rows
-        figure.set_size_inches(11, 1.2 + 0.28 * len(rows))
-        labels = [f"{r.label}, {r.dtype}" + " (failed)" * (r.failed_at is not None) for r in rows]
-        colours = ["C0" if row.dtype == "float64" else "C1" for row in rows]
-        titles = {
-            "median_ns": "median ns per step",
-            "all_flops": "flops per step, reading x",
-            "error": "error / σ",
-        }
-        axes = figure.subplots(1, 3, sharey=True)
-        for axis, (name, title) in zip(axes, titles.items(), strict=True):
-            values = np.array([getattr(row, name) for row in rows])
-            axis.barh(labels, np.where(np.isfinite(values), values, nan), color=colours)
-            axis.set_xlabel(title)
-            if name == "error" and (values[np.isfinite(values)] > 0).any():
-                axis.set_xscale("log")
-        axes[0].invert_yaxis()
-        if path is not None:
-            figure.savefig(path)
-        return figure
+    name: str
+    spec: Spec  # with the clock
+    built: Filter | None = None
 
 
 @dataclass(frozen=True)
@@ -175,10 +55,11 @@ class _Problem:
     P0: ArrayLike
     series: Series
 
-    def filter(self, method: str, dtype: str, sparse: bool, counted: bool = False) -> Filter:
-        """A timed or else counted one, which warns of nothing, since the table shows its error."""
-        spec, meters = self.spec(method, dtype), (not counted, counted, None, sparse)
-        return Filter._of(spec, self.model, self.x0, self.P0, *meters)
+    def timed(self, entrant: _Entrant, sparse: bool) -> Filter:
+        """It warns of nothing, since the table shows its error."""
+        if built := entrant.built:
+            return built._metered(False, built._handle.has_code)
+        return Filter._of(entrant.spec, self.model, self.x0, self.P0, True, False, None, sparse)
 
     def steps(self, kf: Filter) -> Iterator[None]:
         """Take single steps, which spares compiling a loop. They end at a breakdown."""
@@ -190,9 +71,9 @@ class _Problem:
         rows, sizes = [[*kf.x, *np.sqrt(kf.P.diagonal())] for _ in self.steps(kf)], kf._calls.sizes
         return np.array(rows, float).reshape(-1, sizes.length + sizes.n)
 
-    def reference(self, method: str) -> Array:
+    def reference(self, method: str, tuning: Any = None) -> Array:
         """The estimates of a method on numbers of about 31 digits."""
-        spec = self.spec(method, "float64")._replace(dtype=DOUBLE_DOUBLE)
+        spec = self.spec(method, "float64", dict(tuning or ()))._replace(dtype=DOUBLE_DOUBLE)
         return self.estimates(Filter._of(spec, self.model, self.x0, self.P0))
 
     def error(self, estimates: Array, reference: Array) -> float:
@@ -209,16 +90,11 @@ class _Problem:
         known = true_deviations > np.finfo(float).eps * np.abs(extent)
         return float((errors[known] / true_deviations[known]).max()) if known.any() else nan
 
-    def spec(self, method: str, dtype: str) -> Spec:
-        return for_priors(specify(self.model, method, dtype, None, {}), [self.P0])
+    def spec(self, method: Any, dtype: str, options: Any = None) -> Spec:
+        return for_priors(specify(self.model, method, dtype, None, options or {}), [self.P0])
 
-    def measure(self, method: str, dtype: str, reference: Array, sparse: bool) -> list[_Row]:
-        """One row, or none if there is no `sparse` code."""
-        timed = self.filter(method, dtype, sparse)
-        if sparse and not timed.sparse:
-            return []
-        counted = self.filter(method, dtype, sparse, counted=True)
-        estimates = self.estimates(timed)
+    def measure(self, name: str, timed: Filter, reference: Array, core: str | None) -> Row:
+        sparse, estimates = timed.sparse, self.estimates(timed)
         done, samples = len(estimates), []
         for _ in range(-(-MIN_TIMED_STEPS // done) if done else 0):
             timed.reset()
@@ -227,51 +103,76 @@ class _Problem:
             samples += [timing.samples[:done]] if (timing := timed.timing) else []
         times = np.concatenate(samples) - clock_time() if done else [nan]
         median, p99 = np.percentile(np.maximum(times, 0), [50, 99]).tolist()
-        steps = len([counted.x for _ in self.steps(counted)])
-        core = everything = elementary = nan
-        if steps and (flops := counted.flops):
-            core, elementary = flops.total / steps, flops.elementary / steps
-            everything = core + (flops.likelihood.total + flops.other.total) / steps
-        size = workspace_bytes(counted._handle.spec._replace(counted=False))
-        failed_at = done if done < self.series.length else None
-        error = self.error(estimates, reference)
-        costs = median, p99, core, everything, size
-        return [
-            _Row(
-                method,
-                dtype,
-                *costs,
-                error,
-                failed_at,
-                sparse,
-                elementary,
-                _by_sensor(timed, counted),
-            )
-        ]
+        timing, sensors = timed.timing, {}
+        timed.reset()
+        flops = step_flops(timed, self.series, done, sparse)
+        for key, own in timing.sensors.items() if timing else ():
+            times = np.maximum(np.subtract([own.median_ns, own.p99_ns], clock_time()), 0).tolist()
+            each = flops.sensors.get(key, nan) / own.count if own.count else nan
+            sensors[key] = dict(zip(("median_ns", "p99_ns", "flops"), (*times, each), strict=True))
+        size = workspace_bytes(timed._handle.spec._replace(timed=False))
+        costs = median, p99, flops.core, flops.everything, size
+        outcome = self.error(estimates, reference), done if done < self.series.length else None
+        chip = cost_on(core, timed, sparse) if core else {}
+        dtype = timed.dtype.name
+        return Row(name, dtype, *costs, *outcome, sparse, flops.elementary, sensors, chip)
 
 
-def _by_sensor(timed: Filter, counted: Filter) -> dict[str, dict[str, float]]:
-    """The cost of an update of each sensor, from filters that have taken the series once."""
-    found, timing, flops = {}, timed.timing, counted.flops
-    assert flops
-    for name, own in timing.sensors.items() if timing else ():
-        times = np.maximum(np.subtract([own.median_ns, own.p99_ns], clock_time()), 0).tolist()
-        each = flops.sensors[name].total / own.count if own.count else nan
-        found[name] = dict(zip(("median_ns", "p99_ns", "flops"), (*times, each), strict=True))
-    return found
+def _to_compile(timed: Spec, series: Series) -> list[Spec]:
+    return [timed] if rows_in_python(timed, series) else [timed, timed.metered(True)]
 
 
 def _sturdiest(P0: ArrayLike | None) -> str:
     return "v-lambda" if P0 is None else "sqrt"
 
 
-def _several(name: str, value: Any, default: Sequence[Any]) -> list[Any]:
-    if value is None:
-        return list(default)
+def several(name: str, value: Any, default: Sequence[Any]) -> list[Any]:
+    value = list(default) if value is None else value
     chosen = list(value) if isinstance(value, list | tuple | set | np.ndarray) else [value]
     if not chosen:
         raise ValueError(f"{name} must not be empty")
     return chosen
+
+
+def built_filters(argument: str, filters: Any, model: AnyModel) -> dict[str, Filter]:
+    """Some by name, which must have the model's states and sensors."""
+
+    def shape(of: AnyModel) -> str:
+        m, n = of._linear.H.shape
+        return f"{n} states and {m} measurements" + f" in {[*of.sensors]}" * bool(of.sensors)
+
+    if not (isinstance(filters, Mapping) and all(isinstance(f, Filter) for f in filters.values())):
+        raise TypeError(f"{argument} must be a dictionary of nbkf.Filter, by name")
+    for name in several(argument, [*filters], []):
+        if (own := shape(filters[name].model)) != shape(model):
+            raise ValueError(f"the filter {name!r} has {own}, but the model has {shape(model)}")
+    return {str(name): kf for name, kf in filters.items()}
+
+
+def _entrants(
+    model: AnyModel, P0: ArrayLike, methods: Any, dtypes: Any
+) -> tuple[list[_Entrant], dict[str, str]]:
+    """And why each method that does not suit the model is left out."""
+    if isinstance(methods, Mapping):
+        if dtypes is not None:
+            raise ValueError("dtypes was given, but built filters have their own")
+        built = built_filters("methods", methods, model).items()
+        return [_Entrant(name, kf._handle.spec.metered(False), kf) for name, kf in built], {}
+    chosen = [*dict.fromkeys(map(method_named, several("methods", methods, list(METHODS))))]
+    kinds = [float_type(dtype).name for dtype in several("dtypes", dtypes, ["float64", "float32"])]
+    if len({method.name for method in chosen}) < len(chosen):
+        raise ValueError("methods must have different names")
+    entrants, skipped = [], {}
+    for method in chosen:
+        try:
+            specs = {k: for_priors(specify(model, method, k, None, {}), [P0]) for k in kinds}
+            check_start(method, model, P0)
+            entrants += [_Entrant(method.name, s.metered(False)) for s in specs.values()]
+        except ValueError as error:
+            if methods is not None:
+                raise
+            skipped[method.name] = str(error)
+    return entrants, skipped
 
 
 def compare(
@@ -279,7 +180,7 @@ def compare(
     x0: ArrayLike,
     P0: ArrayLike,
     z: ArrayLike | None = None,
-    methods: Sequence[str] | None = None,
+    methods: Sequence[str | Method] | Mapping[str, Filter] | None = None,
     dtypes: Sequence[Any] | None = None,
     *,
     u: ArrayLike | None = None,
@@ -288,6 +189,7 @@ def compare(
     progress: bool = True,
     sparse: bool = False,
     given: ArrayLike | None = None,
+    core: str | None = None,
 ) -> Comparison:
     """Measure each method that suits a model: its time, flops, memory and error.
 
@@ -297,8 +199,9 @@ def compare(
         As for `Filter`.
     z : (T, m) array_like, optional
         By default simulated.
-    methods : sequence of str, optional
-        By default all that suit the model.
+    methods : sequence of str or Method, or dict of Filter, optional
+        By default all that suit the model. Filters race as they were built, with their options and
+        specialised code, from their present estimates.
     dtypes : sequence, optional
         By default both precisions.
     u, dt, first, given
@@ -308,6 +211,8 @@ def compare(
     sparse : bool
         The rows are for the general kernels. This adds one for each method that has faster code
         for the model's zeros and ones.
+    core : {"cortex-m4", "cortex-m3", "cortex-m0plus", "cortex-m0"}, optional
+        Adds what each row's export to C costs on that chip, as emulated by QEMU.
 
     Returns
     -------
@@ -317,6 +222,8 @@ def compare(
     ------
     ValueError, TypeError
         For bad input, or if a method in `methods` does not suit the model.
+    OSError
+        With a `core`, if arm-none-eabi-gcc or qemu-system-arm is missing.
 
     Examples
     --------
@@ -325,25 +232,14 @@ def compare(
     >>> [row["method"] for row in table]
     ['kf']
     """
-    check_model(model)
-    names = [
-        choice("method", name, METHODS) for name in _several("methods", methods, list(METHODS))
-    ]
-    kinds = [float_type(dtype).name for dtype in _several("dtypes", dtypes, ["float64", "float32"])]
+    n = len(check_model(model)._linear.F)
     predicts_first(first)  # which checks it before anything compiles
-    variants = range(1 + flag("sparse", sparse))
-    skipped = {}
-    n = len(model._linear.F)
+    flag("sparse", sparse)
     start = 0 if P0 is None else split_unknowns("P0", P0, n)[0]  # of a simulation
     Noise("P0", start, n)
-    for name in names:
-        try:
-            specify(model, name, float, None, {})
-            check_start(OFFERED[name], model, P0)
-        except ValueError as error:
-            if methods is not None:
-                raise
-            skipped[name] = str(error)
+    entrants, skipped = _entrants(model, P0, methods, dtypes)
+    if core is not None:
+        check_core(core)
 
     def report(text: str) -> None:
         if progress:
@@ -354,8 +250,10 @@ def compare(
         lengths = [len(A) for A in (u, dt, *givens) if A is not None and np.ndim(A)]
         steps = [*lengths, SIMULATED_STEPS][0]
         z = simulate(model, x0, start, steps, rng=0, u=u, dt=dt, given=given)[1]
+    results, nonlinear = [], isinstance(model, NonlinearModel)
     report("compiling the reference")
-    calls = Filter(model, x0, P0, _sturdiest(P0), sparse=False)._calls
+    spec = for_priors(specify(model, _sturdiest(P0), float, None, {}), [P0])
+    calls = Calls.start(Interpreted(Workspace(spec)), model, x0, P0)  # for its checks alone
     series = series_of(calls, z, u, dt, first, given=given)
     if not series.length:
         raise ValueError("z must have at least one row")
@@ -364,26 +262,23 @@ def compare(
     problem = _Problem(model, x0, P0, series)
     reference = cache(problem.reference)
     reference(_sturdiest(P0))
-
-    pairs = [
-        (name, kind)
-        for name in dict.fromkeys(names)
-        if name not in skipped
-        for kind in dict.fromkeys(kinds)
-    ]
-    results, nonlinear = [], isinstance(model, NonlinearModel)
-    report(f"{_heading(nonlinear)}  (each of {len(pairs)} rows may first have to compile)")
+    heading = line(titles(nonlinear, core is not None))
+    report(f"{heading}  (each of {len(entrants)} rows may first have to compile)")
+    waiting = [spec for entrant in entrants for spec in _to_compile(entrant.spec, series)]
     with SecondCore() as helper:
-        for name, kind in pairs:
-            started = perf_counter()
-            with helper.compiling(problem.spec(name, kind)._replace(counted=True)):
-                problem.filter(name, kind, False)
-            if perf_counter() > started + _COLD and len(pairs) > 2:
+        for entrant in entrants:
+            started, spec = perf_counter(), entrant.spec
+            if spec in waiting:  # the second core takes the next, and is idle before any timing
+                del waiting[: waiting.index(spec) + 1]
+                with helper.compiling(waiting.pop(0) if waiting and helper.started else None):
+                    problem.timed(entrant, False)
+            if perf_counter() > started + _COLD and len(entrants) > 2:
                 helper.start()
             # On a nonlinear model, sigma points differ from Jacobians by more than roundoff.
-            exact = reference(name if OFFERED[name].samples and nonlinear else _sturdiest(P0))
-            for specialised in variants:
-                for row in problem.measure(name, kind, exact, bool(specialised)):
-                    results.append(row)
-                    report(row.line(nonlinear))
+            sampled = spec.method.samples and nonlinear
+            exact = reference(spec.name, spec.tuning) if sampled else reference(_sturdiest(P0))
+            for specialised in (False, True) if sparse and not entrant.built else (False,):
+                if (timed := problem.timed(entrant, specialised)).sparse or not specialised:
+                    results.append(row := problem.measure(entrant.name, timed, exact, core))
+                    report("\n".join(map(line, row.cells(nonlinear))))
     return Comparison(results, skipped)

@@ -96,7 +96,7 @@ def export_c(
     files.refuse_foreign(folder, _c.file_names(prefix), flag("overwrite", overwrite))
     model = kf.model._linear
     own = _c.Names(prefix, names, [*kf.model.sensors], kf.model._parameters.places)
-    texts, why = _c.translate(kf._handle, model.Q, model.R, own, fixed, flag("lean", lean))
+    texts, why, *_ = _c.translate(kf._handle, model.Q, model.R, own, fixed, flag("lean", lean))
     files.write_all(folder, texts)
     if why:
         warn(f"the export has loops in spite of lean=True, since {why}")

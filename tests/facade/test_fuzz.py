@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 import nbkf
+from nbkf._checks.covariance import has_unknowns
 from tests.support import Case, state_of
 
 DOCUMENTED = (ValueError, TypeError, nbkf.NumericalError)
@@ -121,4 +122,8 @@ def test_construction(uncompiled, kind, name, value):
         kf.predict()
     except DOCUMENTED:
         return
-    assert is_sound(kf)
+    if name == "P0" and has_unknowns(value):  # what is unknown reads as NaN
+        assert np.isnan(kf.x).any()
+        assert not np.isinf(kf.P).any()
+    else:
+        assert is_sound(kf)

@@ -1,6 +1,7 @@
 """Late updates, held to a filter without a history that gets the same calls in order."""
 
 import pickle
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -13,7 +14,7 @@ from nbkf import kernels
 from tests.c.test_sensors import gimbal
 from tests.nonlinear.oracles import driving, tumbling
 from tests.sensors.test_linear import split
-from tests.support import Case, assert_close, every_method, state_of
+from tests.support import Case, assert_close, every_method, python, state_of
 from tests.test_sparse import tracker
 
 
@@ -233,19 +234,16 @@ def test_bad_ages_change_nothing():
 def test_no_update_is_lost_for_want_of_room(age):
     case = Case.random()
     late, ordered = case.filter("kf", history=2), case.filter("kf")
-    late.predict(), late.predict(), ordered.predict()
-    with pytest.raises(ValueError, match="room"):  # noqa: PT012
-        for _ in range(20):
-            late.update(case.z[0], age=1), ordered.update(case.z[0])
-            for _ in range(0 if age else 3):
-                late.update(case.z[0] * np.nan)
-        ordered = None
-        for _ in range(20):
-            late.update(case.z[0])
-        late.update(case.z[0], age=1)
-    if ordered:
-        ordered.predict()
-        assert_same(late, ordered)
+    for _ in range(2):
+        late.predict()
+    for k in range(3):
+        for _ in range(12 if k == 2 - age else 0):  # as many as there is room for
+            assert late.update(case.z[0], age=age) == ordered.update(case.z[0])
+        if k < 2:
+            ordered.predict()
+    with pytest.raises(ValueError, match="need the room of a longer history"):
+        late.update(case.z[0], age=age + 1)
+    assert_same(late, ordered)
 
 
 def test_a_breakdown_in_the_replay_changes_nothing(uncompiled):
@@ -284,3 +282,20 @@ def test_the_verbs_agree_and_allocate_nothing():
         late_loop(kf.workspace, case.z[:rows], x, P)
         counts.append(rtsys.get_allocation_stats().alloc - before)
     assert counts[0] == counts[1]
+
+
+@pytest.mark.sweep
+def test_a_history_and_a_method_of_ones_own_compile_through_plain_numba(tmp_path):
+    code = """
+        import numpy as np, nbkf
+        from nbkf.kernels._jit import frontend
+        from examples.own_method import potter
+        frontend.source_of = lambda function: None
+        model = nbkf.ContinuousModel(0, 1, 1, 1)
+        late, ordered = (nbkf.Filter(model, 0, 1, potter, history=2, sparse=False) for _ in "ab")
+        late.step(1.0, dt=1), late.update(2.0, age=0.25)
+        ordered.step(2.0, dt=0.75), ordered.step(1.0, dt=0.25)
+        assert np.allclose(late.x, ordered.x)
+        assert np.allclose(late.lagged(1)[0], ordered.lagged(2)[0])
+    """
+    python(code, tmp_path, NUMBA_CACHE_DIR=tmp_path, PYTHONPATH=Path(__file__).parents[2])

@@ -13,7 +13,8 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from nbkf._core.methods import chosen_options
 from nbkf.kernels._c.expressions import Expressions
-from nbkf.kernels._c.interface import block
+from nbkf.kernels._c.interface import Interface, Names, Sensor, block
+from nbkf.kernels._c.members import StructMembers
 from nbkf.kernels._c.program import Program
 from nbkf.kernels._c.values import CMatrix
 from nbkf.kernels._jit import frontend, internals, subset
@@ -47,7 +48,9 @@ def computed(function, compiled):
 
 
 def translated(function):
-    program = Program(Workspace(Spec(OFFERED["kf"], Sizes(1, 1))), "f", False, False, [])
+    workspace = Workspace(Spec(OFFERED["kf"], Sizes(1, 1)))
+    interface = Interface(workspace, Names("f", [], [], {}), False, False, 0)
+    program = Program(StructMembers(interface, Sensor(workspace), False), [])
     blocks = [CMatrix(name, 0, 1, size, size, name) for name, size in (("out", 8), ("A", 4))]
     entry = program.call(Expressions(program, function, {}), function, blocks)
     return "\n".join(

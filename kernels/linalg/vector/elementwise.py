@@ -135,7 +135,7 @@ def _all_between(code: Code, A: Rows, low: Value, high: Value) -> Value:
 
 def _all_between_in_lanes(A: Any, low: Any, high: Any) -> Lowering | None:
     """One decision for the whole matrix, and not two for each entry."""
-    if not isinstance(A.element, Lanes) or None in A.geometry:
+    if not isinstance(getattr(A, "element", None), Lanes) or None in A.geometry:
         return None
 
     def emit(context: Any, builder: Any, values: Any) -> Any:

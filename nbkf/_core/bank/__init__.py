@@ -21,6 +21,7 @@ from ...kernels._host import (
 from ..filter import Filter
 from ..methods import for_priors, specify
 from ..nonlinear import AnyModel
+from ..own_method import Method
 from ..reports import Flops, Timing, check_counted, deadline_of, flops_of, read_timing
 from ..series import kept_results, predicts_first
 from .arguments import detections, for_one_call, indices, repeated
@@ -54,8 +55,8 @@ class Bank(Dispatcher):
         models may differ in their numbers alone.
     size : int
         The number of members.
-    method : str
-        One of `METHODS`.
+    method : str or Method
+        One of `METHODS`, or your own.
     dtype : {numpy.float64, numpy.float32}
     threads : int, optional
         By default one for each core.
@@ -91,7 +92,7 @@ class Bank(Dispatcher):
         x0: ArrayLike,
         P0: ArrayLike,
         size: int,
-        method: str = "sqrt",
+        method: str | Method = "sqrt",
         dtype: Any = np.float64,
         *,
         threads: int | None = None,
@@ -105,7 +106,7 @@ class Bank(Dispatcher):
         threads = None if threads is None else integer("threads", threads, 1, 4096)
         counted, deadline = check_counted(counted), deadline_of(deadline_ns, flag("timed", timed))
         specialising = not counted if sparse is None else flag("sparse", sparse)
-        storage = options.pop("_storage", None)  # for tests: "shared", "together" or "apart"
+        storage = options.pop("_storage", None)  # private: "shared", "together" or "apart"
         spec = specify(first_model(model, size), method, dtype, None, options)
         if spec.parts:
             raise ValueError("a bank takes a model with one Sensor, and not a dictionary of them")
@@ -125,7 +126,7 @@ class Bank(Dispatcher):
         self._storage = (Together if self._large else Apart)(population, self._template._handle)
         self._one_prior = all(P is priors[0] for P in priors)
         self._remodelled: set[int] = set()  # members whose model is not their first
-        known = priors[0] is not None and spec.method.name == method
+        known = priors[0] is not None and spec.method is spec.chosen
         able = (
             self._one_prior
             and known

@@ -160,7 +160,7 @@ class Population:
         spec = self.spec
         if isinstance(model, Model) != isinstance(self._like, Model):
             raise ValueError(f"member {number}: linear and nonlinear models cannot share a bank")
-        method = spec.name if model._linear.biases else "sqrt"
+        method = spec.chosen if model._linear.biases else "sqrt"
         sizes = specify(model, method, spec.dtype, None, {}).sizes
         pairs = zip(sizes._fields, sizes, spec.sizes, strict=True)
         if differing := ", ".join(f"{k}={v} in place of {w}" for k, v, w in pairs if v != w):

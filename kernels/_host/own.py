@@ -1,0 +1,78 @@
+"""Taking in a user's kernels: checked, frozen as they are now, and fit to be pickled."""
+
+import ast
+import copyreg
+import pickle
+from collections.abc import Callable
+from dataclasses import replace
+from types import FunctionType
+from typing import Any
+from uuid import uuid4
+
+from .._jit import internals, subset
+from .._jit.kernel import kernel
+from .._jit.sources import is_outside, source_of
+from .._model.contract import Method, named
+from ..filters.own import method_of
+
+_BY_TOKEN: dict[str, Method] = {}
+_RECIPES: dict[Method, tuple[str, tuple[Any, ...]]] = {}
+
+
+def is_kernel(function: Any) -> bool:
+    return any(function is known for known in subset.KERNELS)
+
+
+def _frozen(function: Any, copies: dict[Any, Any]) -> Any:
+    """A copy with globals of its own, which a later edit in a notebook does not reach."""
+    if not (is_kernel(function) and is_outside(function)):
+        return function
+    if function not in copies:
+        subset.check(function)
+        code, named_there = function.__code__, function.__globals__
+        scope = {"__name__": function.__module__}
+        twin: Any = FunctionType(code, scope, None, function.__defaults__, function.__closure__)
+        twin._source, copies[function] = source_of(function), twin
+        scope |= {k: _frozen(named_there[k], copies) for k in code.co_names if k in named_there}
+    return copies[function]
+
+
+def _rounds(function: Any) -> bool:
+    """Whether it may turn a real into an integer, which a symbol cannot become."""
+    source = source_of(function)
+    calls = [node for node in ast.walk(source.tree) if isinstance(node, ast.Call)] if source else []
+    converted = (call.args[0] for call in calls if ast.unparse(call.func) == "int")
+    return any(not isinstance(node, ast.Compare) for node in converted)
+
+
+def _built(token: str, kernels: list[Any], *arguments: Any) -> Method:
+    for function in kernels:
+        kernel(function)
+    method = method_of(*arguments)
+    if any(map(_rounds, kernels)):
+        method = replace(method, traced_budget=0)
+    _BY_TOKEN[token], _RECIPES[method] = method, (token, (kernels, *arguments))
+    return method
+
+
+def own_method(
+    name: str, factored: bool, update: Any, predict: Any, scratch: Callable[[int, int], Any]
+) -> Method:
+    copies: dict[Any, Any] = {}
+    update, predict = _frozen(update, copies), _frozen(predict, copies)
+    return _built(uuid4().hex, [*copies.values()], name, factored, update, predict, scratch)
+
+
+def _restored(token: str, recipe: bytes) -> Method:
+    return _BY_TOKEN.get(token) or _built(token, *pickle.loads(recipe))
+
+
+def _reduced(method: Method) -> tuple[Any, ...]:
+    """A user's method travels with its source, since another process may have none to import."""
+    if method not in _RECIPES:
+        return named, (method.name,)
+    token, recipe = _RECIPES[method]
+    return _restored, (token, internals.pickle_by_value(recipe))
+
+
+copyreg.pickle(Method, _reduced)

@@ -1,0 +1,155 @@
+"""A user's update and prediction, which see only their arguments, as a method."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from .._jit.accounts import UPDATE, charge
+from .._jit.kernel import do_nothing, kernel
+from .._jit.layout import Fields, Matrix, Struct
+from .._jit.traits import Trait
+from .._model.contract import Method
+from .._model.mean import innovate, propagate
+from .._model.sizes import Sizes
+from .._model.status import SINGULAR_INNOVATION, SOUND
+from ..linalg import (
+    add,
+    add_symmetric_product,
+    copy,
+    fill,
+    first_rows,
+    mirror,
+    multiply,
+    multiply_symmetric,
+    real,
+    transient,
+)
+from . import kf, sqrt
+
+
+def _scratch(like: Method, declare: Callable[[int, int], Fields], sizes: Sizes) -> Fields:
+    """The user's kernels get copies, which they may overwrite. Others explain the update."""
+    n, m = sizes.n, sizes.m
+    passed = {"dx": (1, n), "e": (1, m), "H": (m, n), "R": (m, m), "F": (n, n), "Q": (n, n)}
+    last = {"last_M": (n, n), "last_H": (m, n), "last_R": (m, m)}
+    return {**like.scratch(sizes), **passed, **last, "own": declare(n, m)}
+
+
+@kernel
+def _predict(ws: Struct, M: Matrix, before: Matrix) -> None:
+    """F is stored by columns, since a product wants the rows of its second factor, which is Fᵀ."""
+    Ft, Q = transient(ws.work.F), transient(ws.work.Q)
+    copy(M, before)
+    copy(Ft, ws.Ft)
+    copy(Q, ws.Q)
+    ws.method.own_predict(M, Ft.T, Q, transient(ws.work.own))
+
+
+@kernel
+def _predict_covariance(ws: Struct, target: Struct, source: Struct) -> int:
+    _predict(ws, target.P, source.P)
+    propagate(ws, target.x, source.x)
+    return SOUND
+
+
+@kernel
+def _predict_factor(ws: Struct, target: Struct, source: Struct) -> int:
+    _predict(ws, target.S, source.S)
+    propagate(ws, target.x, source.x)
+    return SOUND
+
+
+@kernel
+def _update(ws: Struct, corrected: Matrix, M: Matrix, x: Matrix, before: Matrix) -> int:
+    work = ws.work
+    dx, e, H, R = transient(work.dx), transient(work.e), transient(work.H), transient(work.R)
+    innovate(ws, x)
+    copy(work.last_M, before)
+    copy(work.last_H, ws.H)
+    copy(work.last_R, ws.R)
+    copy(M, before)
+    copy(e, ws.innovation)
+    copy(H, ws.H)
+    copy(R, ws.R)
+    fill(dx, real(x, 0))
+    fill(ws.pivots, real(x, 0))
+    ws.nis = ws.method.own_update(M, dx, ws.pivots, e, H, R, transient(work.own))
+    add(corrected, x, dx)
+    charge(ws, UPDATE)
+    for j in range(ws.m):
+        if not ws.pivots[0, j] > 0:
+            return SINGULAR_INNOVATION
+    return SOUND
+
+
+@kernel
+def _update_covariance(ws: Struct, target: Struct, source: Struct) -> int:
+    return _update(ws, target.x, target.P, source.x, source.P)
+
+
+@kernel
+def _update_factor(ws: Struct, target: Struct, source: Struct) -> int:
+    return _update(ws, target.x, target.S, source.x, source.S)
+
+
+@Trait.SOLVES_GAIN
+@kernel
+def _gain_of_covariance(work: Struct, Kt: Matrix) -> None:
+    kf.factor_innovation(work, work.U, work.last_M, work.last_H, work.last_H.T, work.last_R)
+    kf.solve_gain(work, Kt)
+
+
+@kernel
+def _explain_covariance(ws: Struct, Kt: Matrix, S: Matrix) -> None:
+    work = ws.work
+    multiply(work.Y, work.last_H, work.last_M)
+    add_symmetric_product(S, work.last_R, work.Y, work.last_H.T)
+    mirror(S)
+    _gain_of_covariance(work, Kt)
+
+
+@Trait.SOLVES_GAIN
+@kernel
+def _gain_of_factor(work: Struct, Kt: Matrix) -> None:
+    sqrt.reflect(work, work.F, work.last_M, work.last_R)
+    sqrt.solve_gain(work, Kt)
+
+
+@kernel
+def _explain_factor(ws: Struct, Kt: Matrix, S: Matrix) -> None:
+    work = ws.work
+    seen = first_rows(work.left, ws.n)
+    multiply(seen, work.last_M, work.last_H.T)
+    multiply_symmetric(S, work.last_R.T, work.last_R)
+    add_symmetric_product(S, S, seen.T, seen)
+    mirror(S)
+    _gain_of_factor(work, Kt)
+
+
+def method_of(name: str, factored: bool, update: Any, predict: Any, scratch: Any) -> Method:
+    """It takes its form, its smoother, and without `predict` that too, from `kf` or `sqrt`."""
+    like = sqrt.METHOD if factored else kf.METHOD
+    own = _predict_factor if factored else _predict_covariance
+    return replace(
+        like,
+        name=name,
+        description="A user's method.",
+        scratch=partial(_scratch, like, scratch),
+        predict=own if predict else like.predict,
+        predict_noisily=do_nothing if predict else like.predict_noisily,
+        update=_update_factor if factored else _update_covariance,
+        explain=_explain_factor if factored else _explain_covariance,
+        own_update=update,
+        own_scratch=scratch,
+        own_predict=predict or do_nothing,
+        sturdier=("sqrt",),
+        skips_zeros=like.skips_zeros and not predict,
+        most_stacked=0,
+        update_block=do_nothing,
+        weigh=do_nothing,
+        in_lanes=False,
+        updates_in_place=False,
+        passes_repeats=False,
+        with_unknowns="",
+    )
