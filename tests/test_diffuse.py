@@ -409,3 +409,11 @@ def test_exported_c(name, lean, tmp_path):
     with pytest.warns(UserWarning, match="unknown") if lean else nullcontext():
         source, selftest = export(kf, tmp_path, lean=lean)
     assert "passed" in on_host(tmp_path, poisoned(source), selftest, flags=SANITIZERS).stdout
+
+
+def test_an_integer_beyond_the_floats_is_infinite_with_its_sign(uncompiled):
+    model = nbkf.Model(1, 1, 1, 1)
+    for make in (lambda P0: nbkf.Filter(model, 0, P0), lambda P0: nbkf.Bank(model, 0, P0, 2)):
+        assert np.isnan(make(10**400).x).all()
+        with pytest.raises(ValueError, match="P0"):
+            make(-(10**400))

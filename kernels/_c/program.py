@@ -13,6 +13,7 @@ from .. import linalg
 from .._jit.kernel import RARE
 from .._jit.layout import Matrix
 from .._jit.numbers import CONSTANTS
+from .._jit.sources import PACKAGE
 from .._jit.traits import TRAITS, Trait
 from .._model.table import FUNCTIONS
 from . import functions, regular, sequential, sparse
@@ -282,7 +283,9 @@ class Program:
     def _name_of(self, function: Any, blocks: list[CMatrix], suffix: str) -> str:
         package, _, module = function.__module__.rpartition(".")
         name = function.__name__.lstrip("_")
-        if not package.endswith(("linalg", "_jit", "_model", "_run", "_c")):
+        if not package.startswith(PACKAGE):  # a script or a cell may have any name
+            name = re.sub(r"\W", "_", f"own_{name}", flags=re.A)
+        elif not package.endswith(("linalg", "_jit", "_model", "_run", "_c")):
             name = name if name == module else f"{module}_{name}"
         elif blocks and package.endswith("linalg"):
             name += f"_{blocks[0].rows}x{blocks[0].columns}"

@@ -30,7 +30,7 @@ def _frozen(function: Any, copies: dict[Any, Any]) -> Any:
     if function not in copies:
         subset.check(function)
         code, named_there = function.__code__, function.__globals__
-        scope = {"__name__": function.__module__}
+        scope = {"__name__": function.__module__ or "__main__"}
         twin: Any = FunctionType(code, scope, None, function.__defaults__, function.__closure__)
         twin._source, copies[function] = source_of(function), twin
         scope |= {k: _frozen(named_there[k], copies) for k in code.co_names if k in named_there}

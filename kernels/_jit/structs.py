@@ -170,4 +170,6 @@ def nth(first: Struct, k: int) -> Struct:
 @builtin(lambda view, other: Lowering(view, lambda context, builder, values: values[1]))
 def same_view(view: Struct, other: Struct) -> Struct:
     """See another workspace through the layout of a struct that overlays the whole of its own."""
-    return view._layout.over(other._bytes)
+    seen = view._layout.bind(other._storage)
+    seen._bytes = other._bytes
+    return seen

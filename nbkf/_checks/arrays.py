@@ -76,7 +76,7 @@ def _number(name: str, entry: Any) -> float | complex:
         try:
             return float(entry)
         except OverflowError:
-            return np.inf
+            return -np.inf if entry < 0 else np.inf
     if isinstance(entry, numbers.Complex):
         return complex(entry)
     raise TypeError(f"{name} must hold numbers, but holds a {type(entry).__name__}")

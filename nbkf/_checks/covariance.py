@@ -289,7 +289,7 @@ def has_unknowns(P: Any) -> bool:
     if P is None or isinstance(P, Covariance):
         return False
     if isinstance(P, int | float):
-        return np.inf == P
+        return float(np.finfo(float).max) < P  # as an integer may be
     try:
         return bool(np.count_nonzero(numbers_of("", P) == np.inf))
     except (TypeError, ValueError):
