@@ -1,7 +1,7 @@
 """Steps for your own `@numba.njit` code.
 
-Each takes the `workspace` of a `Filter` or a `Track`, resolves to its method at compile time,
-allocates nothing, and returns a status. Called from Python, they run uncompiled.
+Each takes the `workspace` of a `Filter`, an `IMM` or a `Track`, resolves to its method at compile
+time, allocates nothing, and returns a status. Called from Python, they run uncompiled.
 """
 
 # The algorithms are in filters/, smoothers/ and forms/, and their primitives in linalg/. Those
@@ -24,6 +24,7 @@ from ._run.verbs import (
     get_loglik,
     get_nis,
     get_P,
+    get_probabilities,
     get_x,
     predict,
     set_F,
@@ -54,6 +55,7 @@ __all__ = [
     "get_lagged",
     "get_loglik",
     "get_nis",
+    "get_probabilities",
     "get_x",
     "kernel",
     "linalg",

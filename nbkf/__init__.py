@@ -15,6 +15,7 @@ from ._checks.errors import NumericalError
 from ._core.bank import Bank, BankEstimates
 from ._core.filter import Filter
 from ._core.forecast import Forecast
+from ._core.imm import IMM, IMMEstimates
 from ._core.methods import METHODS
 from ._core.model import ContinuousModel, Model
 from ._core.nonlinear import NonlinearModel
@@ -38,6 +39,7 @@ from ._tools.simulate import simulate
 from ._tools.study import Study
 
 __all__ = [
+    "IMM",
     "METHODS",
     "Bank",
     "BankEstimates",
@@ -51,6 +53,7 @@ __all__ = [
     "FlopFormula",
     "Flops",
     "Forecast",
+    "IMMEstimates",
     "Method",
     "Model",
     "NonlinearModel",

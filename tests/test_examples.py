@@ -32,7 +32,7 @@ pytestmark = pytest.mark.xdist_group("examples")
 def test_every_example_draws(name):
     figure = importlib.import_module(f"examples.{name}").plot()
     figure.savefig(io.BytesIO())
-    assert all(axis.lines for axis in figure.axes)
+    assert all(axis.lines for axis in figure.axes if axis.get_label() != "<colorbar>")
 
 
 def test_rotation():

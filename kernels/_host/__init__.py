@@ -16,6 +16,7 @@ from .._run.arguments import (
 )
 from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, MEAN, NIS
 from .._run.history import capacity_for
+from .._run.modes.entries import PROBABILITIES
 from .._run.sensors import WHOLE_ROW
 from .._run.track.storage import TrackSpec
 from .._run.workspace import Part, Spec, Workspace
@@ -31,6 +32,7 @@ from .interpreted import Interpreted
 from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for
 from .meters import Metered, Stopwatch, Times, can_count, clock_time
+from .modes import Modes
 from .own import is_kernel, own_method
 from .primitives import Results, factor_each, normalised_squares, run_primitive, stack_variances
 from .riccati import solve_riccati

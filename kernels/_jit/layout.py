@@ -76,7 +76,7 @@ class Repeated:
     """So many structs in a row. Its name is that of the first, and `nth` leads to the others."""
 
     count: int
-    fields: Fields
+    fields: "Fields | Layout"
 
 
 @dataclass(frozen=True)
@@ -170,7 +170,8 @@ class Layout:
                 inner = Layout(entry, real, counted, lanes)
                 self.structs[name] = self._reserve(name, inner.size, CACHE_LINE), inner
             elif isinstance(entry, Repeated):
-                inner = Layout(entry.fields, real, counted, lanes)
+                each = entry.fields
+                inner = each if isinstance(each, Layout) else Layout(each, real, counted, lanes)
                 self.structs[name] = (
                     self._reserve(name, entry.count * inner.spacing, CACHE_LINE),
                     inner,

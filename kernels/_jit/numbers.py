@@ -134,6 +134,11 @@ def log(number: Real) -> Real:
     return number.log() if hasattr(number, "log") else np.log(number)
 
 
+@builtin(_elementary("exp"))
+def exp(number: Real) -> Real:
+    return np.exp(number)
+
+
 def _extreme(relation: str) -> Specialiser:
     def specialise(a: Any, b: Any) -> Lowering:
         element = widest(a, b)

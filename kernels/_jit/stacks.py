@@ -28,8 +28,9 @@ def _neighbour(ws: Any, count: Any) -> Lowering:
 
 @builtin(_neighbour)
 def neighbour(ws: Struct, count: int) -> Struct:
-    """The workspace `count` places after the first."""
-    return ws._layout.over(ws._bytes[count * ws._layout.spacing :]) if count else ws
+    """The workspace `count` places after the first, which may lie inside another."""
+    start = ws._base + count * ws._layout.spacing
+    return ws._layout.over(ws._bytes[start:]) if start else ws
 
 
 def _view(context: Any, builder: Any, kind: Any, stack: Any, member: Any, k: Any) -> View:

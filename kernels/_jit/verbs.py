@@ -1,7 +1,7 @@
 """The decorator of the public verbs, which tells their callers plainly what they got wrong."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, cast
 
@@ -15,32 +15,42 @@ from .handles import HandleType
 from .kernel import Function, Lowering, kernel, register, specialiser_of
 
 
-def _mismatch(verb: str, wanted: str, kind: Any, found: str) -> str | None:
-    """What is wrong with a first argument of this Numba type, if anything."""
-    if isinstance(kind, HandleType):
-        found = f"that of a {kind.struct.layout.constants['owner']}"
-    if found == f"that of a {wanted}":
-        return None
-    return f"kernels.{verb} takes the `workspace` of a {wanted} first, but was given {found}"
+def _owner(kind: Any) -> str:
+    return str(kind.struct.layout.constants["owner"]) if isinstance(kind, HandleType) else ""
 
 
-def verb(owner: str) -> Callable[[Function], Function]:
-    """Make a kernel public. Its first argument is the workspace of a "Filter" or a "Track"."""
+def _mismatch(verb: str, owners: Iterable[str], kind: Any, found: str) -> str:
+    wanted = " or ".join(map(_with_article, owners))
+    found = f"that of {_with_article(owner)}" if (owner := _owner(kind)) else found
+    return f"kernels.{verb} takes the `workspace` of {wanted} first, but was given {found}"
+
+
+def _with_article(name: str) -> str:
+    return f"an {name}" if name[0] in "AEIOU" else f"a {name}"
+
+
+def verb(owner: str, **others: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Make a kernel public, whose first argument is the workspace of an instance of `owner`.
+
+    `others` are the kernels that stand in for it, by the name of their class.
+    """
 
     def decorate(function: Function) -> Function:
         name, signature = function.__name__, inspect.signature(function)
-        specialise, plain = specialiser_of(kernel(function)), uncompiled(function)
+        kernels: dict[str, Callable[..., Any]] = {owner: kernel(function), **others}
 
         @wraps(function)
         def from_python(workspace: Any, *arguments: Any, **options: Any) -> Any:
-            kind = getattr(workspace, "_numba_type_", None)
-            if problem := _mismatch(name, owner, kind, f"a {type(workspace).__name__}"):
-                raise TypeError(problem)
-            return plain(workspace, *arguments, **options)
+            if (own := _owner(kind := getattr(workspace, "_numba_type_", None))) not in kernels:
+                found = _with_article(type(workspace).__name__)
+                raise TypeError(_mismatch(name, kernels, kind, found))
+            bound = signature.bind(workspace, *arguments, **options)
+            bound.apply_defaults()
+            return uncompiled(kernels[own])(*bound.args)
 
         def from_compiled_code(*kinds: Any) -> Lowering:
-            if problem := _mismatch(name, owner, kinds[0], str(kinds[0])):
-                raise numba.TypingError(problem)
+            if (own := _owner(kinds[0])) not in kernels:
+                raise numba.TypingError(_mismatch(name, kernels, kinds[0], str(kinds[0])))
             # Kernels have no reference counts, so they see a list as an array.
             seen = [k.dtype[::1] if isinstance(k, types.List) else k for k in kinds]
             for parameter, kind in list(zip(signature.parameters, seen, strict=True))[1:]:
@@ -49,7 +59,7 @@ def verb(owner: str) -> Callable[[Function], Function]:
                         f"{parameter} of kernels.{name} must be a real number, an array, tuple or "
                         f"list of them, or None, but is {kind}"
                     )
-            lowering = specialise(*seen)
+            lowering = specialiser_of(kernels[own])(*seen)
 
             def emit(context: Any, builder: Any, values: Any) -> Any:
                 views = [

@@ -40,6 +40,13 @@ def invalidate_pattern(ws: Struct, parts: int) -> None:
 
 
 @kernel
+def replace_state(ws: Struct) -> None:
+    """Note that the state is new before each step, so that no streak is worth starting."""
+    invalidate_pattern(ws, THE_STATE)
+    ws.special.plain_steps = 0
+
+
+@kernel
 def hand_over_state(target: Struct, source: Struct) -> None:
     """Pass on whether the state fits its pattern, between workspaces that share both."""
     if target.specialises:

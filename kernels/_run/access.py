@@ -6,13 +6,14 @@ from .._jit.accounts import OTHER, charge
 from .._jit.argument_views import ArgumentView
 from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
 from .._jit.layout import INTEGER, REAL, Fields, Matrix, Struct
+from .._jit.outputs import has_room, put
 from .._model.exact import forget_peaks
 from .._model.intake import SENSOR, take_covariance
 from .._model.many_rows import explain_blocks
 from .._model.matrices import AS_HELD, load_matrix
 from .._model.nonlinear import take_point
 from .._model.specialised import THE_STATE, invalidate_pattern
-from .._model.status import OK
+from .._model.status import BAD_INPUT, OK
 from ..linalg import (
     as_float,
     copy,
@@ -39,6 +40,25 @@ def held_fields(n: int, m: int) -> Fields:
         "Kt": (m, n),
         "S": (m, m),
     }
+
+
+@kernel
+def give_row(out: Matrix, row: Matrix) -> int:
+    if not has_room(out, (row.shape[1],)):
+        return BAD_INPUT
+    for j in range(row.shape[1]):
+        put(out, (j,), as_float(row[0, j]))
+    return OK
+
+
+@kernel
+def give_matrix(out: Matrix, A: Matrix) -> int:
+    if not has_room(out, (A.shape[0], A.shape[1])):
+        return BAD_INPUT
+    for i in range(A.shape[0]):
+        for j in range(A.shape[1]):
+            put(out, (i, j), as_float(A[i, j]))
+    return OK
 
 
 @kernel
@@ -207,7 +227,8 @@ def replace_mean(ws: Struct, view: ArgumentView) -> bool:
 
 
 @kernel
-def _invert_factor(ws: Struct) -> None:
+def invert_factor(ws: Struct) -> None:
+    """Turn an upper triangular factor in the readout into one of the inverse matrix."""
     readout = ws.readout
     fill_identity(readout.P)
     copy(ws.smoothed_next.M, readout.M)
@@ -232,7 +253,7 @@ def replace_covariance(ws: Struct, view: ArgumentView, checked: int) -> bool:
     if ws.method.form.partial:
         fill(rows_from(M, ws.n), real(M, 0))
     if not checked:
-        pick(ws.method.form.inverse, _invert_factor, do_nothing)(ws)
+        pick(ws.method.form.inverse, invert_factor, do_nothing)(ws)
     restart(ws)
     clear_history(ws)
     return True

@@ -53,22 +53,22 @@ NIS, LOGLIK = 8, 9
 
 
 @compiled_once
-def _argument(keywords: Any, index: int) -> ArgumentView:
+def keyword(keywords: Any, index: int) -> ArgumentView:
     return view_of(member(keywords, index))
 
 
 @not_inlined
 def _take_keywords(ws: Struct, vectors: Any, keywords: Any, request: int) -> bool:
     z, u, dt, given = vectors
-    checked, value, taken = request & CHECKED, _argument(keywords, AT_VALUE), True
+    checked, value, taken = request & CHECKED, keyword(keywords, AT_VALUE), True
     if request & PREDICTING:
-        F, Q = _argument(keywords, AT_F), _argument(keywords, AT_Q)
+        F, Q = keyword(keywords, AT_F), keyword(keywords, AT_Q)
         taken = take_dynamics(ws, view_of(u), view_of(dt), value, F, Q, checked)
     if not request & UPDATING:
         return taken
-    H, R = _argument(keywords, AT_H), _argument(keywords, AT_R)
-    gate, gain = _argument(keywords, AT_GATE), _argument(keywords, AT_GAIN)
-    sensor = _argument(keywords, AT_SENSOR)
+    H, R = keyword(keywords, AT_H), keyword(keywords, AT_R)
+    gate, gain = keyword(keywords, AT_GATE), keyword(keywords, AT_GAIN)
+    sensor = keyword(keywords, AT_SENSOR)
     if ws.several and not is_absent(sensor) and sensor[0, 0] == WHOLE_ROW:
         return taken and pick(ws.several, take_row, do_nothing)(
             ws, view_of(z), view_of(given), gate
@@ -80,16 +80,16 @@ def _take_keywords(ws: Struct, vectors: Any, keywords: Any, request: int) -> boo
 @kernel
 def _start(ws: Struct, keywords: Any) -> bool:
     model, readout, z = ws.model, ws.readout, first_columns(ws.z, 0)
-    H = _argument(keywords, AT_H)
+    H = keyword(keywords, AT_H)
     model.rows = ws.rows = H.shape[0]
     ws.stale, ws.outcome, ws.gate = DYNAMICS | SENSOR, NO_UPDATE, inf
-    load_matrix(model.F, _argument(keywords, AT_F), ws.n, ws.n, z)
-    load_covariance(model.Q, _argument(keywords, AT_Q), model.Q.shape[0], z)
+    load_matrix(model.F, keyword(keywords, AT_F), ws.n, ws.n, z)
+    load_covariance(model.Q, keyword(keywords, AT_Q), model.Q.shape[0], z)
     load_matrix(model.H, H, model.rows, ws.n, z)
-    load_covariance(model.R, _argument(keywords, AT_R), model.rows, z)
-    load_matrix(model.Bt, _argument(keywords, AT_BT), ws.controls, ws.n, z)
-    load_matrix(model.Gt, _argument(keywords, AT_GT), ws.noises, ws.n, z)
-    taken = load_matrix(readout.x.T, _argument(keywords, AT_VALUE), ws.n, 1, z)
+    load_covariance(model.R, keyword(keywords, AT_R), model.rows, z)
+    load_matrix(model.Bt, keyword(keywords, AT_BT), ws.controls, ws.n, z)
+    load_matrix(model.Gt, keyword(keywords, AT_GT), ws.noises, ws.n, z)
+    taken = load_matrix(readout.x.T, keyword(keywords, AT_VALUE), ws.n, 1, z)
     fill_identity(readout.M)
     ws.method.form.forget(readout.M)
     access.restart(ws)
@@ -101,7 +101,7 @@ def _start(ws: Struct, keywords: Any) -> bool:
 def _change(ws: Struct, keywords: Any, request: int) -> bool:
     if request & START:
         return _start(ws, keywords)
-    value = _argument(keywords, AT_VALUE)
+    value = keyword(keywords, AT_VALUE)
     if request & SET_LOGLIK:
         if ws.remembers:
             shift_likelihoods(ws, value[0, 0] - total(ws.likelihood))
@@ -121,12 +121,12 @@ def call(ws: Struct, z: Any, u: Any, dt: Any, given: Any, keywords: Any) -> int:
         taken = taken and (take_given(ws, view_of(given)) if ws.nonlinear else is_none(given))
         taken = taken and not needs_warning(ws, False, True)
     else:
-        request = int(_argument(keywords, AT_REQUEST)[0, 0])
+        request = int(keyword(keywords, AT_REQUEST)[0, 0])
         if request >= START:
             return OK if _change(ws, keywords, request) else BAD_INPUT
         taken = _take_keywords(ws, (z, u, dt, given), keywords, request)
         if request & UPDATING and not is_none(member(keywords, AT_AGE)):
-            return finish_with_age(ws, _argument(keywords, AT_AGE), taken, started)
+            return finish_with_age(ws, keyword(keywords, AT_AGE), taken, started)
     predicting, updating = request & PREDICTING != 0, request & UPDATING != 0
     taken = taken and not needs_warning(ws, predicting and is_none(u), False)
     return finish_by_call(ws, taken, predicting, updating, started)

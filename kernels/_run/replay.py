@@ -10,7 +10,7 @@ from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import Struct
 from .._jit.structs import nth
 from .._model.intake import OVERRIDE_X, SENSOR, release
-from .._model.specialised import THE_STATE, hand_over_state, invalidate_pattern
+from .._model.specialised import THE_STATE, invalidate_pattern
 from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK
 from ..linalg import as_float, copy, epsilon, larger, largest, pick
 from .access import hold_report, show_held_report
@@ -29,7 +29,7 @@ from .history import (
     spare_update,
     trim,
 )
-from .sensors import NO_SENSOR, advance_all, on_sensor
+from .sensors import NO_SENSOR, advance_all, on_sensor, release_sensor, update_untimed
 from .step import NO_UPDATE, advance, advance_by_call, advance_untimed
 from .timing import record
 
@@ -90,14 +90,8 @@ def _predict_again(ws: Struct) -> int:
 def _update_again(sensor: Struct, arguments: Any) -> int:
     ws, update, predicting = arguments
     load_update(sensor, update)
-    if not sensor.predicts:
-        hand_over_state(sensor, ws)
-    status = advance_untimed(sensor, predicting, True)
+    status = update_untimed(sensor, ws, predicting)
     release(sensor)
-    if not sensor.predicts:
-        hand_over_state(ws, sensor)
-        if status == BREAKDOWN:
-            ws.cause, ws.sensing.culprit = sensor.cause, sensor.number
     return status
 
 
@@ -171,12 +165,6 @@ def _hold_report(sensor: Struct, nothing: int) -> int:
 
 
 @kernel
-def _release(sensor: Struct, nothing: int) -> int:
-    release(sensor)
-    return OK
-
-
-@kernel
 def _update_before(ws: Struct, k: int, rest: float, started: int) -> int:
     """Take the spare update before prediction k, or `rest` before its end if that is positive."""
     history, steps, status = ws.history, ws.steps, OK
@@ -235,7 +223,7 @@ def _finish_late(ws: Struct, taken: bool, age: float, started: int) -> int:
         taken and k < history.count and on_sensor(ws, number, note_update, spare_update(history, 0))
     ):
         return finish_by_call(ws, taken, False, True, started)
-    on_sensor(ws, number, _release, 0)
+    on_sensor(ws, number, release_sensor, OK)
     return _update_before(ws, k, rest, started)
 
 

@@ -133,7 +133,20 @@ def _update(sensor: Struct, ws: Struct) -> int:
 
 
 @kernel
-def _release(sensor: Struct, status: int) -> int:
+def update_untimed(sensor: Struct, ws: Struct, predicting: bool) -> int:
+    """Only a filter that is its own sensor may be `predicting`."""
+    if not sensor.predicts:
+        hand_over_state(sensor, ws)
+    status = advance_untimed(sensor, predicting, True)
+    if not sensor.predicts:
+        hand_over_state(ws, sensor)
+        if status == BREAKDOWN:
+            ws.cause, ws.sensing.culprit = sensor.cause, sensor.number
+    return status
+
+
+@kernel
+def release_sensor(sensor: Struct, status: int) -> int:
     release(sensor)
     if status == BREAKDOWN:
         sensor.outcome = NO_UPDATE
@@ -153,7 +166,7 @@ def advance_all(ws: Struct, taken: bool, predicting: bool, updating: bool, start
     for number in range(start, stop):
         if status <= GATED:
             status = on_sensor(ws, number, _update, ws) or status
-        on_sensor(ws, number, _release, status)
+        on_sensor(ws, number, release_sensor, status)
     release(ws)
     if status == BREAKDOWN and undoable:
         copy_estimate(ws, sensing.before)

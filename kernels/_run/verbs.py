@@ -10,7 +10,7 @@ from .._jit.argument_views import is_absent, length, view_of
 from .._jit.handles import fields_of
 from .._jit.kernel import kernel
 from .._jit.layout import Matrix, Struct
-from .._jit.outputs import has_room, put
+from .._jit.outputs import has_room
 from .._jit.verbs import verb
 from .._model.intake import (
     OVERRIDE_F,
@@ -28,33 +28,16 @@ from .._model.intake import (
     take_R,
 )
 from .._model.status import BAD_INPUT, OK
-from ..linalg import as_float, copy, corner, first_columns
+from ..linalg import copy, corner, first_columns
 from . import access, likelihood
+from .access import give_matrix, give_row
 from .history import pin_matrix
 from .lagged import smooth_back
+from .modes import verbs as modes
 from .replay import finish, finish_with_age
 from .sensors import on_last_sensor, take_update
 from .timing import start_clock
 from .workspace import Workspace
-
-
-@kernel
-def give_row(out: Matrix, row: Matrix) -> int:
-    if not has_room(out, (row.shape[1],)):
-        return BAD_INPUT
-    for j in range(row.shape[1]):
-        put(out, (j,), as_float(row[0, j]))
-    return OK
-
-
-@kernel
-def give_matrix(out: Matrix, A: Matrix) -> int:
-    if not has_room(out, (A.shape[0], A.shape[1])):
-        return BAD_INPUT
-    for i in range(A.shape[0]):
-        for j in range(A.shape[1]):
-            put(out, (i, j), as_float(A[i, j]))
-    return OK
 
 
 @kernel
@@ -85,7 +68,7 @@ def _keep(ws: Struct, taken: bool, matrix: int, kept: Matrix, new: Matrix) -> in
     return OK if allowed else BAD_INPUT
 
 
-@verb("Filter")
+@verb("Filter", IMM=modes.step)
 def step(
     workspace: Workspace,
     z: Any,
@@ -100,7 +83,7 @@ def step(
     Parameters
     ----------
     workspace
-        That of a `Filter`.
+        That of a `Filter` or an `IMM`.
     z : (m,) or None
         NaN entries are missing, and so is all of it if it is None.
     u : (controls,), optional
@@ -130,7 +113,7 @@ def step(
     return finish(ws, taken and take_update(ws, view_of(sensor), arguments), True, True, started)
 
 
-@verb("Filter")
+@verb("Filter", IMM=modes.predict)
 def predict(
     workspace: Workspace, u: Any = None, dt: Any = None, x: Any = None, F: Any = None, Q: Any = None
 ) -> int:
@@ -139,7 +122,7 @@ def predict(
     Parameters
     ----------
     workspace
-        That of a `Filter`.
+        That of a `Filter` or an `IMM`.
     u : (controls,), optional
     dt : float, optional
         The interval, for a `ContinuousModel` or functions that name it.
@@ -166,7 +149,7 @@ def predict(
     return finish(ws, taken, True, False, started)
 
 
-@verb("Filter")
+@verb("Filter", IMM=modes.update)
 def update(
     workspace: Workspace,
     z: Any,
@@ -183,7 +166,7 @@ def update(
     Parameters
     ----------
     workspace
-        That of a `Filter`.
+        That of a `Filter` or an `IMM`.
     z : (m,) or None
         NaN entries are missing, and so is all of it if it is None.
     expected : (m,), optional
@@ -220,14 +203,14 @@ def update(
     return finish(ws, taken, False, True, started)
 
 
-@verb("Filter")
+@verb("Filter", IMM=modes.get_x)
 def get_x(workspace: Workspace, out: Matrix) -> int:
     """Copy out the estimate.
 
     Parameters
     ----------
     workspace
-        That of a `Filter`.
+        That of a `Filter` or an `IMM`.
     out : (n,) ndarray
 
     Returns
@@ -245,14 +228,14 @@ def get_x(workspace: Workspace, out: Matrix) -> int:
     return give_row(out, access.read_mean(fields_of(workspace)))
 
 
-@verb("Filter")
+@verb("Filter", IMM=modes.get_P)
 def get_P(workspace: Workspace, out: Matrix) -> int:
     """Copy out the covariance of the estimate.
 
     Parameters
     ----------
     workspace
-        That of a `Filter`.
+        That of a `Filter` or an `IMM`.
     out : (n, n) ndarray
 
     Returns
@@ -270,6 +253,31 @@ def get_P(workspace: Workspace, out: Matrix) -> int:
     ws = fields_of(workspace)
     access.read_covariance(ws)
     return give_matrix(out, ws.readout.P)
+
+
+@verb("IMM")
+def get_probabilities(workspace: Workspace, out: Matrix) -> int:
+    """Copy out the probability of each mode.
+
+    Parameters
+    ----------
+    workspace
+        That of an `IMM`.
+    out : (modes,) ndarray
+
+    Returns
+    -------
+    int
+        OK, or BAD_INPUT if an array has another shape or holds no floats.
+
+    Examples
+    --------
+    >>> kf = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1)
+    >>> out = np.empty(2)
+    >>> kernels.get_probabilities(nbkf.IMM([kf, kf], np.eye(2)).workspace, out), out
+    (0, array([0.5, 0.5]))
+    """
+    return give_row(out, fields_of(workspace).now.probabilities)
 
 
 @verb("Filter")

@@ -221,12 +221,19 @@ def _constants(spec: Spec) -> Fields:
     }
 
 
+def estimate_fields(spec: Spec) -> Fields:
+    sizes = spec.sizes
+    point = (1, sizes.length) if spec.functions else Alias("x")
+    state = {**spec.method.form.state(sizes), "point": point}
+    return {"state": state, "peak": exact.peak_fields(sizes), "likelihood": likelihood.FIELDS}
+
+
 def _fields(spec: Spec) -> Fields:
     method, sizes, functions, in_lanes = spec.method, spec.sizes, spec.functions, spec.lanes > 1
     n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
     noisy = controls * sizes.noisy_controls
-    point = {"point": (1, sizes.length) if functions else Alias("x")}
-    state, M = {**method.form.state(sizes), **point}, (method.form.stored_rows(sizes), n)
+    estimate, M = estimate_fields(spec), (method.form.stored_rows(sizes), n)
+    state, point = estimate["state"], {"point": estimate["state"]["point"]}
     model = {
         **intake.matrix_fields(sizes),
         "Bt": (controls, n),
@@ -251,7 +258,6 @@ def _fields(spec: Spec) -> Fields:
         "R": (m, m),
         "roundoff_weights": (1, n),
     }
-    estimate = {"state": state, "peak": exact.peak_fields(sizes), "likelihood": likelihood.FIELDS}
     scratch: Fields = {
         # A step passes through `prior` and `posterior`, and replaces `state` only if it is sound.
         **dict.fromkeys(("prior", "posterior"), state),

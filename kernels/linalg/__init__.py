@@ -12,6 +12,7 @@ from .._jit.numbers import (
     copysign,
     drift_tolerance,
     epsilon,
+    exp,
     if_at_most,
     is_zero,
     larger,

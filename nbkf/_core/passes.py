@@ -7,7 +7,8 @@ A long series goes in windows, after each of which Python looks whether P has se
 only the mean moves, up to a row with a gap, a refusal or another dt.
 """
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -46,32 +47,40 @@ class Span(NamedTuple):
     settled: Settled
 
 
-def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimates:
-    keep = choice("keep", keep, KEPT)
-    smooth = smooth and keep != "loglik"
-    shapes = result_shapes((1, series.length), handle.spec, keep, smooth)
-    stacks = allocate(shapes, handle.dtype, 'use keep="x" or keep="loglik", or run it in parts')
-    x, P, before, earlier = *stacks[:2], handle.image(), handle.loglik
+@contextmanager
+def taking_series(handle: Handle) -> Iterator[None]:
+    """Meanwhile the likelihood is that of the series. Any error but a breakdown undoes it all."""
+    before, earlier = handle.image(), handle.loglik
     handle.set_loglik(0.0)
     try:
-        with handle.helped():
-            spans = filter_series(handle, series, Outputs(*stacks), smooth)
-        loglik = handle.loglik
-        left = smooth and _smooth_series(series, x, P, spans)
-        if left and not smooth_by_fallback(handle, series, x, P):
-            raise series.checks.breakdown(left - 1, steps_back=series.length - left + 1)
+        yield
     except NumericalError:
         handle.set_loglik(earlier + handle.loglik)
         raise
     except BaseException:
         handle.restore(before)
         raise
-    handle.set_loglik(earlier + loglik)
+    handle.set_loglik(earlier + handle.loglik)
+
+
+def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimates:
+    keep = choice("keep", keep, KEPT)
+    smooth = smooth and keep != "loglik"
+    shapes = result_shapes((1, series.length), handle.spec, keep, smooth)
+    stacks = allocate(shapes, handle.dtype, 'use keep="x" or keep="loglik", or run it in parts')
+    x, P = stacks[:2]
+    with taking_series(handle):
+        with handle.helped():
+            spans = filter_series(handle, series, Outputs(*stacks), smooth)
+        loglik = handle.loglik
+        left = smooth and _smooth_series(series, x, P, spans)
+        if left and not smooth_by_fallback(handle, series, x, P):
+            raise series.checks.breakdown(left - 1, steps_back=series.length - left + 1)
     x, P, innovation, nis = series.results(stacks, keep)
     return Estimates(x, P, loglik, innovation, nis)
 
 
-def _filter(series: Series, outputs: Outputs, to_smooth: bool, first: int, last: int) -> None:
+def filter_rows(series: Series, outputs: Outputs, to_smooth: bool, first: int, last: int) -> None:
     handle = series.checks.handle
     for start, stop in series.chunks(first, last):
         while start < stop:
@@ -136,7 +145,7 @@ def _filter_in_windows(
     with suppress(UnsuitableError):
         while done + 2 * (rows := windows.rows) < series.length:
             start, done, earlier, count = done, done + rows, P, handle.measurements
-            _filter(series, outputs, to_smooth, start, done)
+            filter_rows(series, outputs, to_smooth, start, done)
             if to_smooth and handle.has_exact_sensors:  # the smoother judges what roundoff leaves
                 break
             P, whole = handle.get(COVARIANCE), handle.measurements - count == rows * series.rows
@@ -162,7 +171,7 @@ def may_settle(series: Series) -> bool:
 def filter_series(handle: Handle, series: Series, outputs: Outputs, to_smooth: bool) -> list[Span]:
     spans: list[Span] = []
     done = may_settle(series) and _filter_in_windows(handle, series, outputs, to_smooth, spans)
-    _filter(series, outputs, to_smooth, int(done), series.length)
+    filter_rows(series, outputs, to_smooth, int(done), series.length)
     return spans
 
 
@@ -202,7 +211,7 @@ def smooth_by_fallback(handle: SeriesHandle, series: Series, x: Array, P: Array)
     )
     M[0, 0] = sturdy.stored()
     try:
-        _filter(series, Outputs(x, M), True, 1, series.length)
+        filter_rows(series, Outputs(x, M), True, 1, series.length)
     except NumericalError:
         return False
     left = _smooth(series, Outputs(x, M, P), 0, series.length)

@@ -134,17 +134,18 @@ def several(name: str, value: Any, default: Sequence[Any]) -> list[Any]:
     return chosen
 
 
-def built_filters(argument: str, filters: Any, model: AnyModel) -> dict[str, Filter]:
-    """Some by name, which must have the model's states and sensors."""
+def built_filters(argument: str, filters: Any, model: AnyModel, *kinds: type) -> dict[str, Any]:
+    """Some of these kinds by name, which must have the model's states and sensors."""
 
     def shape(of: AnyModel) -> str:
         m, n = of._linear.H.shape
         return f"{n} states and {m} measurements" + f" in {[*of.sensors]}" * bool(of.sensors)
 
-    if not (isinstance(filters, Mapping) and all(isinstance(f, Filter) for f in filters.values())):
-        raise TypeError(f"{argument} must be a dictionary of nbkf.Filter, by name")
+    if not (isinstance(filters, Mapping) and all(isinstance(f, kinds) for f in filters.values())):
+        wanted = " or ".join(f"nbkf.{kind.__name__}" for kind in kinds)
+        raise TypeError(f"{argument} must be a dictionary of {wanted}, by name")
     for name in several(argument, [*filters], []):
-        if (own := shape(filters[name].model)) != shape(model):
+        if (own := shape(filters[name]._calls.origin.model)) != shape(model):
             raise ValueError(f"the filter {name!r} has {own}, but the model has {shape(model)}")
     return {str(name): kf for name, kf in filters.items()}
 
@@ -156,7 +157,7 @@ def _entrants(
     if isinstance(methods, Mapping):
         if dtypes is not None:
             raise ValueError("dtypes was given, but built filters have their own")
-        built = built_filters("methods", methods, model).items()
+        built = built_filters("methods", methods, model, Filter).items()
         return [_Entrant(name, kf._handle.spec.metered(False), kf) for name, kf in built], {}
     chosen = [*dict.fromkeys(map(method_named, several("methods", methods, list(METHODS))))]
     kinds = [float_type(dtype).name for dtype in several("dtypes", dtypes, ["float64", "float32"])]

@@ -9,6 +9,7 @@ from .._checks.arrays import flag
 from .._checks.warn import warn
 from .._core.doubts import warn_of_rounding
 from .._core.filter import Filter
+from .._core.imm import IMM
 from ..kernels import _c
 from ..kernels._c import files
 
@@ -86,6 +87,8 @@ def export_c(
     >>> [path.name for path in nbkf.export_c(kf, "level", prefix="level")][:2]
     ['level.h', 'level.c']
     """
+    if isinstance(kf, IMM):
+        raise TypeError("an IMM cannot be exported to C; only its modes can, each as a Filter")
     if not isinstance(kf, Filter):
         raise TypeError(f"kf must be an nbkf.Filter, but is a {type(kf).__name__}")
     _check_prefix(prefix)

@@ -10,6 +10,7 @@ from .._checks.arrays import Array, ArrayLike, integer
 from .._checks.errors import NumericalError, about
 from .._core.bank import Bank
 from .._core.filter import Filter
+from .._core.imm import IMM
 from .._core.methods import check_model
 from .._core.nonlinear import AnyModel, NonlinearModel
 from ..kernels._host import normalised_squares
@@ -41,7 +42,7 @@ def _in_a_bank(kf: Filter, z: Array, inputs: dict[str, Any]) -> _Runs:
     return _Runs(found.x[which], found.P[which], found.nis[which], good)
 
 
-def _one_by_one(kf: Filter, z: Any, runs: int, steps: int, inputs: dict[str, Any]) -> _Runs:
+def _one_by_one(kf: Filter | IMM, z: Any, runs: int, steps: int, inputs: dict[str, Any]) -> _Runs:
     x, P = (np.empty((runs, steps, *A.shape), A.dtype) for A in (kf.x, kf.P))
     nis, good = np.empty((runs, steps)), np.zeros(runs, bool)
     for run in range(runs):
@@ -61,11 +62,11 @@ def _suits_a_bank(kf: Filter) -> bool:
     return handle.image() == kf._initial and not np.isnan(kf.P).any()
 
 
-def _has_one_P(kf: Filter) -> bool:
+def _has_one_P(kf: Filter | IMM) -> bool:
     """Whether that is the same whatever was measured."""
     spec = kf._handle.spec
     plain = all(part.sizes.plain_sensor for part in (spec, *spec.sensors))
-    return plain and not (spec.functions or spec.method.is_own)
+    return plain and not (isinstance(kf, IMM) or spec.functions or spec.method.is_own)
 
 
 def _errors(model: AnyModel, truth: Array, x: Array) -> Array:
@@ -80,7 +81,7 @@ def monte_carlo(
     model: AnyModel,
     x0: ArrayLike,
     P0: ArrayLike,
-    filters: Mapping[str, Filter],
+    filters: Mapping[str, Filter | IMM],
     steps: int = 100,
     runs: int = 500,
     rng: Any = 0,
@@ -95,7 +96,7 @@ def monte_carlo(
     ----------
     model, x0, P0
         From which the truth and the measurements are drawn, as by `simulate`.
-    filters : dict of Filter
+    filters : dict of Filter or IMM
         By name. Copies of each take every run from its present estimate. Their own models may
         differ from `model`, but have its states and sensors.
     steps, runs : int
@@ -118,7 +119,7 @@ def monte_carlo(
     >>> study.rmse["kf"].shape
     (3, 1)
     """
-    filters = built_filters("filters", filters, check_model(model))
+    filters = built_filters("filters", filters, check_model(model), Filter, IMM)
     steps, runs = integer("steps", steps, 1, 2**31), integer("runs", runs, 1, 2**31)
     truth, z = simulate(model, x0, P0, steps, runs, rng, u=u, dt=dt, given=given)
     rmse, nees, nis, failures = {}, {}, {}, {}
@@ -127,11 +128,11 @@ def monte_carlo(
         inputs = {"u": u if sizes.controls else None, "dt": dt if sizes.takes_dt else None}
         inputs["given"] = given if sizes.givens or several else None
         with about(name, ValueError, TypeError):
-            if _suits_a_bank(kf):
+            if isinstance(kf, Filter) and _suits_a_bank(kf):
                 found = _in_a_bank(kf, z, inputs)
             else:
                 found = _one_by_one(kf, z, runs, steps, inputs)
-        own = kf.model if isinstance(kf.model, NonlinearModel) else model
+        own = own if isinstance(own := kf._calls.origin.model, NonlinearModel) else model
         errors = _errors(own, truth if found.good.all() else truth[found.good], found.x)
         count = len(errors) or np.nan
         rmse[name] = np.sqrt(np.einsum("rtj,rtj->tj", errors, errors) / count)

@@ -12,7 +12,7 @@ from ..._jit.layout import Matrix
 from ..._jit.verbs import verb
 from ..._model.status import BAD_INPUT, OK
 from ...linalg import copy, corner, first_columns
-from ..verbs import give_matrix, give_row
+from ..access import give_matrix, give_row
 from ..workspace import Workspace
 from . import steps
 

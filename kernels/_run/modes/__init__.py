@@ -1,0 +1,1 @@
+"""Interacting multiple models, after Blom and Bar-Shalom (1988)."""
