@@ -7,52 +7,48 @@ import json
 import sys
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from bench.conftest import RESULTS
 from bench.models import COMMON
 from bench.problems import SIZES
 
-DENSE = {f"{n}, {m}": (n, m) for n, m in SIZES}
-SPARSE = {name.replace(" ", "\n").replace("acceleration", "accel."): name for name in COMMON}
-# The race of each panel, and for the compiled loops also that of the default method.
+DENSE = {f"{n} states, {m} measured": (n, m) for n, m in SIZES}
+NAMED = {name: name for name in COMMON}
+# The name of each panel's races, its cases, and the method that nbkf runs in them.
 PANELS = {
-    "Common models: step and read x": (["step and x, {}"], SPARSE),
-    "Common models: a whole series": (["run, {}"], SPARSE),
-    "Common models: a compiled loop": (["kf, {}", "sqrt, {}"], SPARSE),
-    "Dense models: step": (["step {}, from Python"], DENSE),
-    "Dense models: a whole series": (["run {}"], DENSE),
-    "Dense models: a compiled loop": (["kf {}, compiled", "sqrt {}, compiled"], DENSE),
+    "Conventional filter in a compiled loop": ("kf, {}", NAMED, "kf"),
+    "From Python: a step, and reading x": ("step and x, {}", NAMED, "sqrt"),
+    "From Python: a whole series": ("run, {}", NAMED, "sqrt"),
+    "Dense models: conventional filter, compiled": ("kf {}, compiled", DENSE, "kf"),
+    "Dense models: square-root filter, compiled": ("sqrt {}, compiled", DENSE, "sqrt"),
+    "Dense models: a whole series from Python": ("run {}", DENSE, "sqrt"),
 }
-LINES = ["nbkf kf", "nbkf sqrt", "filterpy", "statsmodels", "OpenCV", "Eigen kf", "Eigen sqrt"]
-LINES += ["CasADi kf"]
 
 
-def times_in(races, names, case):
-    """By the name of each line."""
-    if len(names) == 1:
-        return races[names[0].format(case)]
-    return {
-        f"{side.split()[0]} {name.split()[0].strip(',')}": time
-        for name in names
-        for side, time in races[name.format(case)].items()
-    }
+def contest(times, method):
+    """The time of nbkf, and the name and time of its fastest peer."""
+    peers = {side: time for side, time in times.items() if not side.startswith(("nbkf", "general"))}
+    peer = min(peers, key=peers.get)
+    return times.get(f"nbkf {method}") or times["nbkf"], peer.split()[0], peers[peer]
 
 
 def draw(races, path):
-    figure, lines = Figure(figsize=(12.5, 6), layout="constrained"), {}
-    for axis, title in zip(figure.subplots(2, 3, sharey="row").flat, PANELS, strict=True):
-        names, cases = PANELS[title]
-        found = [times_in(races, names, case) for case in cases.values()]
-        for i, line in enumerate(LINES):
-            if line in found[0]:
-                times, style = [each[line] for each in found], "o-" if "nbkf" in line else "o:"
-                (lines[line],) = axis.plot(list(cases), times, style, color=f"C{i}", markersize=4)
-        axis.set(title=title, yscale="log", xlabel="states, measurements" * (cases is DENSE))
-        axis.tick_params(axis="x", labelsize="small")
-        axis.grid(axis="y", color="0.9")
-    figure.legend([*map(lines.get, LINES)], LINES, loc="outside right center", frameon=False)
-    figure.supylabel("nanoseconds per step", fontsize="medium")
+    figure = Figure(figsize=(13, 6.5), layout="constrained")
+    for axis, (title, panel) in zip(figure.subplots(2, 3, sharey="row").flat, PANELS.items(), strict=True):
+        name, cases, method = panel
+        found = (contest(races[name.format(case)], method) for case in cases.values())
+        (ours, peers, theirs), places = zip(*found, strict=True), np.arange(len(cases))
+        labels = [f"{time:,.0f} {peer}" for time, peer in zip(theirs, peers, strict=True)]
+        own = axis.barh(places - 0.2, ours, 0.4, color="C0")
+        axis.bar_label(own, [f"{time:,.0f} nbkf {method}" for time in ours], padding=2, size=8)
+        axis.bar_label(axis.barh(places + 0.2, theirs, 0.4, color="0.7"), labels, padding=2, size=8)
+        axis.set(xscale="log", xlim=(1, 30 * max(theirs)), ylim=(len(cases) - 0.5, -0.5))
+        axis.set_yticks(places, list(cases))
+        axis.set_title(title, fontsize="medium")
+        axis.spines[["top", "right"]].set_visible(False)
+    figure.supxlabel("nanoseconds per step, beside the fastest peer in each case", fontsize="medium")
     figure.savefig(path, dpi=90)
 
 

@@ -33,6 +33,8 @@ def test_the_conventional_filter_as_a_method_of_ones_own(note, size):
 
 @numba.njit
 def by_nbkf(which, A, P, U, out):
+    """For the substitution, A is transposed."""
+    wide = out.reshape(6, 12)
     for _ in range(ROUNDS):
         if which == 0:
             linalg.copy(out, A)
@@ -40,8 +42,8 @@ def by_nbkf(which, A, P, U, out):
         elif which == 1:
             linalg.cholesky(out[:6], P)
         elif which == 2:
-            linalg.copy(out, A)
-            linalg.back_substitute(out.T, U, out.T)
+            linalg.copy(wide, A)
+            linalg.back_substitute(wide, U, wide)
         else:
             linalg.multiply(out, A, P)
 
@@ -93,11 +95,16 @@ def test_a_primitive_on_plain_arrays(note, which, name):
     A, ours, theirs = np.random.default_rng(0).normal(size=(3, 12, 6))
     P = A.T @ A
     U, columns = np.linalg.cholesky(P).T.copy(), A.T.copy() if name == "QR" else A
-    runs = [lambda: by_nbkf(which, A, P, U, ours), lambda: by_lapack(which, columns, P, U, theirs)]
+    rows = A.T.copy() if name == "substitution" else A
+    runs = [
+        lambda: by_nbkf(which, rows, P, U, ours),
+        lambda: by_lapack(which, columns, P, U, theirs),
+    ]
     for run in runs:
         run()
     other = theirs.reshape(6, 12).T if name == "QR" else theirs
-    np.testing.assert_allclose(np.triu(ours[:6]), np.triu(other[:6]), atol=1e-12)
+    found = ours.reshape(6, 12).T if name == "substitution" else ours
+    np.testing.assert_allclose(np.triu(found[:6]), np.triu(other[:6]), atol=1e-12)
     own, lapack = best_times(runs, 0.2) / ROUNDS
     note(f"{name} at 12×6 takes {own:.0f} ns, and is {lapack / own:.1f} times as fast as LAPACK")
 

@@ -230,6 +230,27 @@ def least_squares_by_both(A, z, stack, x, N, S, y, rounds):
     return regular
 
 
+@numba.njit
+def in_vectors(C, X, Y, L, B, solved):
+    linalg.multiply(C, X, Y)
+    linalg.subtract_product(C, C, (-2 * X).astype(X.dtype), Y)
+    linalg.copy(B, C)
+    linalg.forward_substitute(solved, L, B)
+    linalg.back_substitute(solved, L.T, solved)
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+def test_vectors_cover_arrays_of_any_size(dtype):
+    rng = np.random.default_rng(0)
+    for m, k, n in [(0, 0, 0), (1, 0, 1), (3, 1, 2), (4, 5, 7), (9, 3, 31), (13, 6, 48)]:
+        X, Y = (rng.normal(size=shape).astype(dtype) for shape in [(m, k), (k, n)])
+        P, room = covariance(rng, m), np.full((3, m + 2, n), np.nan, dtype)
+        C, B, solved = room[:, 1:-1]
+        in_vectors(C, X, Y, np.linalg.cholesky(P).astype(dtype), B, solved)
+        assert_close(solved, np.linalg.solve(P, 3 * X @ Y), dtype)
+        assert np.isnan(room[:, [0, -1]]).all()
+
+
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
 def test_primitives_on_plain_arrays(dtype):
     A, z = np.hsplit(np.random.default_rng(0).normal(size=(12, 7)).astype(dtype), [6])

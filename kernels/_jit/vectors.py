@@ -336,16 +336,18 @@ class Rows:
         data = self.code.builder.asm(kind, "", "=r,0", [self.data], side_effect=False)
         return Rows(self.code, data, self.geometry)
 
-    def _address(self, row: Index, column: Index, lanes: int = 0) -> Any:
+    def _entry(self, row: Index, column: Index) -> Any:
         if self.geometry.transposed:
-            assert not lanes
             row, column = column, row
-        builder = self.code.builder
         offset = operand(row * self.geometry.stride + column)
-        address = builder.gep(self.data, [offset], inbounds=True)
-        if lanes:
-            return builder.bitcast(address, ir.VectorType(self.code.scalar, lanes).as_pointer())
-        return address
+        return self.code.builder.gep(self.data, [offset], inbounds=True)
+
+    def _address(self, row: Index, column: Index, lanes: int = 0) -> Any:
+        if not lanes:
+            return self._entry(row, column)
+        assert not self.geometry.transposed
+        vector = ir.VectorType(self.code.scalar, lanes)
+        return self.code.builder.bitcast(self._entry(row, column), vector.as_pointer())
 
     def __getitem__(self, at: tuple[Index, Index]) -> Value:
         return Value(self.code.builder, self.code.builder.load(self._address(*at)))

@@ -6,11 +6,13 @@ from .._jit.kernel import builtin, kernel, vectorised
 from .._jit.layout import STATE, Matrix, Real, Struct
 from .._jit.numbers import larger, largest, real
 from .._jit.traits import Trait
+from .._jit.vectors import first_of
+from .vector import arrays
 from .vector import elementwise as vector
 
 
 @Trait.COPIES
-@vectorised(vector.copy)
+@vectorised(first_of(vector.copy, arrays.copy))
 def copy(target: Matrix, source: Matrix) -> None:
     for i in range(target.shape[0]):
         for j in range(target.shape[1]):

@@ -12,7 +12,9 @@ from .._jit.kernel import kernel, vectorised
 from .._jit.layout import Matrix, Real
 from .._jit.numbers import real
 from .._jit.traits import Trait
+from .._jit.vectors import first_of
 from .elementwise import mirror
+from .vector import arrays
 from .vector.products import product
 
 
@@ -44,7 +46,7 @@ def _minus_entry(total: Real, A: Matrix, B: Matrix, i: int, j: int) -> Real:
 
 
 @Trait.PRODUCT
-@vectorised(product())
+@vectorised(first_of(product(), arrays.product()))
 def multiply(C: Matrix, A: Matrix, B: Matrix) -> None:
     """C = A B."""
     for i in range(C.shape[0]):
@@ -72,7 +74,7 @@ def upper_times(C: Matrix, U: Matrix, B: Matrix) -> None:
 
 
 @Trait.PRODUCT
-@vectorised(product(sign=+1))
+@vectorised(first_of(product(sign=+1), arrays.product(sign=+1)))
 def add_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D + A B."""
     for i in range(C.shape[0]):
@@ -81,7 +83,7 @@ def add_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
 
 
 @Trait.PRODUCT
-@vectorised(product(sign=-1))
+@vectorised(first_of(product(sign=-1), arrays.product(sign=-1)))
 def subtract_product(C: Matrix, D: Matrix, A: Matrix, B: Matrix) -> None:
     """C = D − A B."""
     for i in range(C.shape[0]):

@@ -6,10 +6,12 @@ diagonal. An infinite diagonal entry, the mark of a dropped pivot, gives a zero 
 
 from .._jit.kernel import vectorised
 from .._jit.layout import Matrix
+from .._jit.vectors import first_of
+from .vector import arrays
 from .vector.substitution import row_solver, substitution
 
 
-@vectorised(substitution(backward=False))
+@vectorised(first_of(substitution(backward=False), arrays.substitution(backward=False)))
 def forward_substitute(X: Matrix, L: Matrix, B: Matrix) -> None:
     """Solve L X = B for a lower triangular L."""
     for i in range(X.shape[0]):
@@ -21,7 +23,7 @@ def forward_substitute(X: Matrix, L: Matrix, B: Matrix) -> None:
             X[i, j] = rest / L[i, i]
 
 
-@vectorised(substitution(backward=True))
+@vectorised(first_of(substitution(backward=True), arrays.substitution(backward=True)))
 def back_substitute(X: Matrix, U: Matrix, B: Matrix) -> None:
     """Solve U X = B for an upper triangular U."""
     n = X.shape[0]

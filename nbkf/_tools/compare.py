@@ -213,7 +213,7 @@ def compare(
         The rows are for the general kernels. This adds one for each method that has faster code
         for the model's zeros and ones.
     core : {"cortex-m4", "cortex-m3", "cortex-m0plus", "cortex-m0"}, optional
-        Adds what each row's export to C costs on that chip, as emulated by QEMU.
+        Adds what each row's export to C costs on that core, as emulated by QEMU.
 
     Returns
     -------

@@ -119,7 +119,7 @@ class Comparison(Table):
         return "\n".join([*map(line, self._cells()), *self._notes()])
 
     def plot(self, path: Any = None) -> Any:
-        """Draw time with its 99th percentile, flops and error, and any instructions on a chip.
+        """Draw time with its 99th percentile, flops and error, and any instructions on a microcontroller.
 
         Parameters
         ----------

@@ -46,6 +46,9 @@ def test_the_demo(capsys):
         "A step takes",
     ):
         assert text in output
+    calls = re.findall(r"^(predict|update, gnss|update, wheels) +\d+ +\d+ +(\d+)$", output, re.M)
+    assert int(calls[0][1]) > int(calls[1][1]) > int(calls[2][1]) > 0
+    assert float(re.search(r"right to (\S+) m", output)[1]) < 0.5
 
 
 def test_the_output_round_trips(command):

@@ -23,7 +23,7 @@ def solve_tile(
     tile = load_tile(B, rows, strips)
     tile = accumulate(code, tile, -1, T, X, rows, strips, (0, block[0]), unroll, order)
     for r, row in enumerate(rows):
-        if X.rows * len(X.strips) <= 4:
+        if 0 < X.rows * len(X.strips) <= 4:  # an array's sizes count as 0
             solved = [vector / T[row, row] for vector in tile[r]]
         else:  # the divider would limit the speed
             reciprocal = 1 / T[row, row]

@@ -44,7 +44,7 @@ _STEP = PREDICTING | UPDATING
 
 
 class Bank(Dispatcher):
-    """Many filters of one method and shape, spread over vector lanes and threads.
+    """Many filters of one method and shape, spread over SIMD lanes and threads.
 
     A member that breaks down raises nothing: it gets a `status`, and stands still until `reset`.
 

@@ -1,4 +1,4 @@
-"""`nbkf demo`: the packaged CO2 record, filtered and smoothed, and then a nonlinear filter."""
+"""`nbkf demo`: the packaged CO2 record, filtered and smoothed, and two nonlinear filters."""
 
 import sys
 from argparse import Namespace
@@ -7,46 +7,18 @@ from time import perf_counter_ns
 
 import numpy as np
 
-from .. import Filter, NonlinearModel, simulate
-from .._logs.data_file import ReadOptions, read_whole
-from .model_file import read_model
+from ..._logs.data_file import ReadOptions, read_whole
+from ..model_file import read_model
+from .simulated import navigator, radar
 
-DATA = Path(__file__).parents[1] / "_data"
+DATA = Path(__file__).parents[2] / "_data"
 WEEKS_IN_A_YEAR = 365.25 / 7
 
 
 def main(arguments: Namespace) -> None:
     _carbon_dioxide()
-    _radar()
-
-
-def _radar() -> None:
-    model = NonlinearModel(
-        f=lambda x: [*x[:2] + 0.1 * x[2:], *x[2:]],
-        h=lambda x: [np.hypot(x[0], x[1]), np.arctan2(x[1], x[0])],
-        Q=[0, 0, 1e-3, 1e-3],
-        R=[0.25, 1e-4],
-        states=4,
-        angles=[1],
-    )
-    start, steps = [100, 0, 0, 2], 1000
-    truth, z = simulate(model, start, 1, steps, rng=0)
-    print("\nA simulated radar, by an extended filter that derives its own Jacobians:", flush=True)
-    timed = Filter(model, start, 1, "kf", timed=True)
-    counted = Filter(model, start, 1, "kf", counted=True, sparse=True)
-    print(f"\n{'step':<6}{'range':>9}{'bearing':>9}{'error, m':>10}{'ns':>7}{'flops':>7}")
-    spent = 0
-    for k, row in enumerate(z):
-        timed.step(row)
-        counted.step(row)
-        before, spent = spent, flops.total if (flops := counted.flops) else 0
-        if (k + 1) % (steps // 5) == 0 and (timing := timed.timing):
-            error, time = np.hypot(*(timed.x - truth[k])[:2]), timing.samples[-1]
-            print(
-                f"{k + 1:<6}{row[0]:>9.2f}{row[1]:>9.3f}{error:>10.2f}{time:>7}{spent - before:>7}"
-            )
-    if timing := timed.timing:
-        print(f"\nA step takes {timing.median_ns:.0f} ns in the median, with reading the clock.")
+    radar()
+    navigator()
 
 
 def _carbon_dioxide() -> None:
