@@ -36,7 +36,9 @@ def contest(times, method):
 
 def draw(races, path):
     figure = Figure(figsize=(13, 6.5), layout="constrained")
-    for axis, (title, panel) in zip(figure.subplots(2, 3, sharey="row").flat, PANELS.items(), strict=True):
+    for axis, (title, panel) in zip(
+        figure.subplots(2, 3, sharey="row").flat, PANELS.items(), strict=True
+    ):
         name, cases, method = panel
         found = (contest(races[name.format(case)], method) for case in cases.values())
         (ours, peers, theirs), places = zip(*found, strict=True), np.arange(len(cases))
@@ -48,7 +50,9 @@ def draw(races, path):
         axis.set_yticks(places, list(cases))
         axis.set_title(title, fontsize="medium")
         axis.spines[["top", "right"]].set_visible(False)
-    figure.supxlabel("nanoseconds per step, beside the fastest peer in each case", fontsize="medium")
+    figure.supxlabel(
+        "nanoseconds per step, beside the fastest peer in each case", fontsize="medium"
+    )
     figure.savefig(path, dpi=90)
 
 

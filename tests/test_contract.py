@@ -389,12 +389,17 @@ def test_a_snapshot_is_all_of_a_filter(method, uncompiled):
 
 @pytest.mark.sweep
 def test_it_compiles_through_plain_numba(method, tmp_path):
-    """As it must in an installation without source. The front end takes no part."""
+    """As it must in an installation without source, where the front end takes no part.
+
+    Most of the time goes to the step that all methods share. One of each kind compiles that too.
+    """
+    shared = () if method in ("kf", "v-lambda", "paige-saunders") else ("._run.", "._model.")
     code = f"""
         import numpy as np
         from nbkf.kernels._jit import frontend
         from tests.support import Case
-        frontend.source_of = lambda function: None
+        usual = frontend.source_of
+        frontend.source_of = lambda f: any(map(f.__module__.count, {shared})) and usual(f)
         case = Case.random()
         np.save("x.npy", case.filter({method!r}, sparse=False).smooth(case.z, case.u).x)
     """

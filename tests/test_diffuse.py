@@ -221,6 +221,7 @@ def test_small_entries_that_are_no_roundoff(F, Q):
 @pytest.mark.parametrize(
     "seasons", [[(4, 2)], [(12, 3)], [(12, 6)], [(7, 3), (28, 2)], [(8, 2), (6, 3)]], ids=str
 )
+@pytest.mark.sweep
 def test_the_trigonometric_seasonals_of_statsmodels(seasons, gaps):
     z = np.where(np.random.default_rng(2).random(60) < gaps, nan, 10 + np.cumsum(NOISE[:60]))
     parts = [{"period": period, "harmonics": harmonics} for period, harmonics in seasons]

@@ -27,7 +27,11 @@ pytestmark = pytest.mark.xdist_group("examples")
 
 
 @pytest.mark.parametrize(
-    "name", [module.name for module in pkgutil.iter_modules(examples.__path__)]
+    "name",
+    [
+        pytest.param(module.name, marks=[pytest.mark.sweep] * (module.name == "own_method"))
+        for module in pkgutil.iter_modules(examples.__path__)
+    ],
 )
 def test_every_example_draws(name):
     figure = importlib.import_module(f"examples.{name}").plot()

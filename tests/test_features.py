@@ -71,7 +71,9 @@ def works(name, feature, folder):
 @pytest.mark.sweep
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row[0])
 def test_each_cell(row, tmp_path, uncompiled):
-    cells = {feature: cell for feature, cell in zip(FEATURES[1:], row[1:], strict=True) if cell != "·"}
+    cells = {
+        feature: cell for feature, cell in zip(FEATURES[1:], row[1:], strict=True) if cell != "·"
+    }
     found = {feature: "✓" * works(row[0].strip("`"), feature, tmp_path) for feature in cells}
     assert found == cells
 

@@ -13,9 +13,10 @@ import pytest
 from numba.core.runtime import rtsys
 
 import nbkf
+from bench import own_kf
 from bench.own_kf import conventional
 from examples.own_method import carlson, potter
-from nbkf.kernels import linalg
+from nbkf.kernels import kernel, linalg
 from nbkf.kernels._host.interpreted import _matrix_type
 from tests.nonlinear.oracles import tumbling, turning
 from tests.oracles import least_squares, textbook
@@ -228,6 +229,51 @@ def least_squares_by_both(A, z, stack, x, N, S, y, rounds):
         linalg.triangularise(N, n)
         linalg.scale(N, N, linalg.sqrt(linalg.real(N, 4)) * linalg.epsilon(N))
     return regular
+
+
+@kernel
+def _clear(A):
+    A[0, 0] = 0
+
+
+@kernel
+def _reads(P, F, Q, work):
+    linalg.multiply(work.A, P, F.T)
+    linalg.add_symmetric_product(P, Q, F, work.A)
+    P[0, 0] += linalg.real(F, 0) * Q[0, Q.shape[1] - 1]
+
+
+@kernel
+def _stores(P, F, Q, work):
+    F.T[0, 0] *= 2
+
+
+@kernel
+def _passes_on(P, F, Q, work):
+    _clear(Q.T)
+
+
+@kernel
+def _solves(P, F, Q, work):
+    linalg.forward_substitute(P, F, Q)
+
+
+@kernel
+def _renames(P, F, Q, work):
+    row = linalg.first_rows(F, 1)
+    linalg.fill(row, linalg.real(P, 0))
+
+
+@pytest.mark.parametrize("predict", [_reads, _stores, _passes_on, _solves, _renames])
+def test_only_a_prediction_that_may_write_to_F_or_Q_gets_copies(predict, uncompiled):
+    def scratch(n, m):
+        return own_kf.scratch(n, m) | {"A": (n, n)}
+
+    method = nbkf.Method("probe", "covariance", own_kf.update, predict, scratch)
+    assert method._method.keeps_F_and_Q == (predict is _reads)
+    kf = nbkf.Filter(nbkf.Model(F=2, H=1, Q=3, R=1), 1, 1, method)
+    kf.predict()
+    assert (kf.workspace._fields.Ft, kf.workspace._fields.Q) == (2, 3)
 
 
 @numba.njit

@@ -36,6 +36,7 @@ def test_a_full_disk(tmp_path):
     assert python(full + SMALL, tmp_path, NUMBA_CACHE_DIR=tmp_path) == "3.0\n"
 
 
+@pytest.mark.sweep
 def test_nowhere_to_write(tmp_path):
     """Permissions do not bind root, so an audit hook refuses the writes."""
     read_only = """

@@ -11,11 +11,11 @@ from .._jit import entry
 from .._jit.layout import Matrix, Struct
 from .._jit.structs import nth
 from .._model import intake
-from .._model.status import GATED, OK
+from .._model.status import GATED
 from .._run.access import store_from
 from .._run.arguments import CHECKED, PREDICTING, UPDATING, Keywords
 from .._run.history import NONE, before, prediction_at, room_for
-from .._run.lagged import smooth_back
+from .._run.lagged import lagged_covariance, lagged_mean
 from .._run.workspace import Spec, handle_type
 from .filter import Handle
 from .primitives import factor_computed
@@ -23,13 +23,15 @@ from .primitives import factor_computed
 
 @cache
 def _smoother(spec: Spec, compiled: bool) -> Any:
-    return entry.entry_point(smooth_back, handle_type(spec).struct, types.int64)
+    kind = handle_type(spec).struct
+    return entry.entry_point(lagged_mean, kind, types.int64), entry.entry_point(
+        lagged_covariance, kind
+    )
 
 
 class History:
     def __init__(self, handle: Handle) -> None:
         self._handle, self._ws, self._history = handle, handle._ws, handle._ws.history
-        self._x, self._P = handle._ws.readout.point[0], handle._ws.readout.P
 
     def start(self, length: int) -> None:
         ws, history = self._ws, self._history
@@ -67,9 +69,8 @@ class History:
 
     def lagged(self, lag: int) -> tuple[Matrix, Matrix] | None:
         """x and P, or None if the method's smoother cannot find them."""
-        if self._smoother(self._handle.address, lag) != OK:
-            return None
-        return self._x.copy(), self._P.copy()
+        (mean, covariance), address = self._smoother, self._handle.address
+        return None if (x := mean(address, lag)) is False else (x, covariance(address))
 
     def _own(self, record: Struct, names: str, handle: Any, rows: int = 0) -> list[Matrix | None]:
         """A call's own arrays, with its noises as a filter on factors holds them."""

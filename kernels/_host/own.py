@@ -5,12 +5,14 @@ import copyreg
 import pickle
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 from types import FunctionType
 from typing import Any
 from uuid import uuid4
 
 from .._jit import internals, subset
 from .._jit.kernel import kernel
+from .._jit.numbers import epsilon, real
 from .._jit.sources import is_outside, source_of
 from .._model.contract import Method, named
 from ..filters.own import method_of
@@ -45,12 +47,37 @@ def _rounds(function: Any) -> bool:
     return any(not isinstance(node, ast.Compare) for node in converted)
 
 
+def _only_reads(function: Any, place: int, callers: tuple[Any, ...] = ()) -> bool:
+    """Whether a kernel is sure to leave its matrix argument at this place as it is."""
+    if function in (real, epsilon):
+        return True
+    if not (is_kernel(function) and (source := source_of(function))) or function in callers:
+        return False
+    nodes, parameters = [*ast.walk(source.tree)], source.tree.args.args
+    parents = {child: node for node in nodes for child in ast.iter_child_nodes(node)}
+
+    def is_read(use: ast.AST) -> bool:
+        if isinstance(parent := parents[use], ast.Attribute):
+            return parent.attr == "shape" or (parent.attr == "T" and is_read(parent))
+        if isinstance(parent, ast.Call) and use in parent.args:
+            first, *others = ast.unparse(parent.func).split(".")
+            callee = function.__globals__.get(first) if first not in local else None
+            callee = reduce(lambda owner, name: getattr(owner, name, None), others, callee)
+            return _only_reads(callee, parent.args.index(use), (*callers, function))
+        return isinstance(parent, ast.Subscript) and isinstance(parent.ctx, ast.Load)
+
+    local, name = function.__code__.co_varnames, [p.arg for p in parameters[place : place + 1]]
+    return all(is_read(node) for node in nodes if isinstance(node, ast.Name) and [node.id] == name)
+
+
 def _built(token: str, kernels: list[Any], *arguments: Any) -> Method:
     for function in kernels:
         kernel(function)
     method = method_of(*arguments)
     if any(map(_rounds, kernels)):
         method = replace(method, traced_budget=0)
+    if all(_only_reads(method.own_predict, place) for place in (1, 2)):
+        method = replace(method, keeps_F_and_Q=True)
     _BY_TOKEN[token], _RECIPES[method] = method, (token, (kernels, *arguments))
     return method
 

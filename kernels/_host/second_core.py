@@ -6,10 +6,13 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from threading import Timer
 
 from .._run.workspace import Spec, Workspace
 from .filter import Handle
 from .machine import core_count
+
+_COLD = 0.8  # the seconds beyond which a filter does not come from the cache
 
 
 class SecondCore(ExitStack):
@@ -17,12 +20,8 @@ class SecondCore(ExitStack):
 
     _process: subprocess.Popen[bytes] | None = None
 
-    @property
-    def started(self) -> bool:
-        return self._process is not None
-
-    def start(self) -> None:
-        if self._process or core_count() < 2 or getattr(sys, "frozen", False):
+    def _start(self) -> None:
+        if core_count() < 2 or getattr(sys, "frozen", False):
             return
         # Without -P, or with "" in the path, it would import any random.py beside the user's data.
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
@@ -34,19 +33,36 @@ class SecondCore(ExitStack):
             self._process = self.enter_context(process)
             self.callback(process.kill)
 
-    @contextmanager
-    def compiling(self, spec: Spec | None) -> Iterator[None]:
-        """Once started, it compiles a filter during the block, and is idle after it."""
-        process = self._process if spec else None
-        if process and process.stdin:
+    def _ask(self, specs: list[Spec]) -> None:
+        if not self._process:
+            self._start()
+        if self._process and self._process.stdin:
             with suppress(OSError):
-                pickle.dump(spec, process.stdin)
-        yield
-        if process and process.stdout:
-            process.stdout.readline()
+                pickle.dump(specs, self._process.stdin)
+
+    @contextmanager
+    def compiling(self, specs: list[Spec]) -> Iterator[None]:
+        """Compile some filters during the block, and be idle after it.
+
+        The process starts only once a block takes so long that the cache must be cold.
+        """
+        timer = Timer(_COLD, self._ask, [specs])
+        if specs and self._process:
+            self._ask(specs)
+        elif specs:
+            timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            if timer.ident is not None:
+                timer.join()
+        if specs and self._process and self._process.stdout:
+            self._process.stdout.readline()
 
 
 def serve() -> None:
     while True:
-        Handle(Workspace(pickle.load(sys.stdin.buffer)))
+        for spec in pickle.load(sys.stdin.buffer):
+            Handle(Workspace(spec))
         print(flush=True)

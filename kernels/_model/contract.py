@@ -139,6 +139,7 @@ class Method:
     own_update: Callable[..., Any] = do_nothing
     own_predict: Callable[..., Any] = do_nothing
     own_scratch: Callable[..., Fields] = _no_fields
+    keeps_F_and_Q: bool = False  # whether `own_predict` is known not to write to them
 
     @property
     def is_own(self) -> bool:

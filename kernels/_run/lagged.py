@@ -1,7 +1,10 @@
 """Smoothing back through a filter's history."""
 
+from typing import Any
+
 from .._jit.kernel import do_nothing, kernel, not_inlined
 from .._jit.layout import Struct
+from .._jit.results import new_array, new_bool
 from .._model.intake import release
 from .._model.status import BAD_INPUT, BREAKDOWN, OK, SOUND
 from ..linalg import copy, pick
@@ -46,3 +49,13 @@ def smooth_back(ws: Struct, lag: int) -> int:
     """Put the estimate of so many predictions ago into readout.point and readout.P."""
     status: int = pick(ws.remembers, _smooth_back, do_nothing)(ws, lag)
     return status if ws.remembers else BAD_INPUT
+
+
+def lagged_mean(ws: Struct, lag: int) -> Any:
+    """A new read-only array, or False if the smoother cannot go so far back."""
+    return new_bool(False) if smooth_back(ws, lag) else new_array(ws.readout.point, 1, 1, ws.length)
+
+
+def lagged_covariance(ws: Struct) -> Any:
+    """That which goes with the last `lagged_mean`."""
+    return new_array(ws.readout.P, 2, ws.n, ws.n)

@@ -39,8 +39,11 @@ def _scratch(like: Method, declare: Callable[[int, int], Fields], sizes: Sizes) 
 @kernel
 def _predict(ws: Struct, M: Matrix, before: Matrix) -> None:
     """F is stored by columns, since a product wants the rows of its second factor, which is Fᵀ."""
-    Ft, Q = transient(ws.work.F), transient(ws.work.Q)
     copy(M, before)
+    if ws.method.keeps_F_and_Q:
+        ws.method.own_predict(M, ws.Ft.T, ws.Q, transient(ws.work.own))
+        return
+    Ft, Q = transient(ws.work.F), transient(ws.work.Q)
     copy(Ft, ws.Ft)
     copy(Q, ws.Q)
     ws.method.own_predict(M, Ft.T, Q, transient(ws.work.own))

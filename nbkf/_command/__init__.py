@@ -70,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     command = commands.add_parser(
-        "demo", help="smooth the Mauna Loa CO2 record, and track by radar"
+        "demo", help="smooth the Mauna Loa CO2 record, and time a radar and a navigator"
     )
     command.set_defaults(action=demo.main)
 

@@ -432,6 +432,7 @@ class Filter:
         -------
         x : (n,) ndarray
         P : (n, n) ndarray
+            Read-only, like the filter's own.
 
         Raises
         ------

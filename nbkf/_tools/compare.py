@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from math import nan
-from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +36,6 @@ from .step_flops import rows_in_python, step_flops
 
 SIMULATED_STEPS = 200
 MIN_TIMED_STEPS = 2000
-_COLD = 0.5  # the seconds beyond which a filter did not come from the cache
 
 
 class _Entrant(NamedTuple):
@@ -71,10 +69,10 @@ class _Problem:
         rows, sizes = [[*kf.x, *np.sqrt(kf.P.diagonal())] for _ in self.steps(kf)], kf._calls.sizes
         return np.array(rows, float).reshape(-1, sizes.length + sizes.n)
 
-    def reference(self, method: str, tuning: Any = None) -> Array:
-        """The estimates of a method on numbers of about 31 digits."""
+    def exact(self, method: str, tuning: Any = None) -> Filter:
+        """A filter on numbers of about 31 digits."""
         spec = self.spec(method, "float64", dict(tuning or ()))._replace(dtype=DOUBLE_DOUBLE)
-        return self.estimates(Filter._of(spec, self.model, self.x0, self.P0))
+        return Filter._of(spec, self.model, self.x0, self.P0)
 
     def error(self, estimates: Array, reference: Array) -> float:
         rows, n = min(len(estimates), len(reference)), len(self.model._linear.F)
@@ -261,20 +259,21 @@ def compare(
     for name in series.arguments:
         series.checked(name, 0, series.length)
     problem = _Problem(model, x0, P0, series)
-    reference = cache(problem.reference)
-    reference(_sturdiest(P0))
-    heading = line(titles(nonlinear, core is not None))
-    report(f"{heading}  (each of {len(entrants)} rows may first have to compile)")
+    reference = cache(lambda *method: problem.estimates(problem.exact(*method)))
     waiting = [spec for entrant in entrants for spec in _to_compile(entrant.spec, series)]
+    waiting *= len(entrants) > 2  # for fewer, a second process would not pay
     with SecondCore() as helper:
+        with helper.compiling(waiting[:2]):
+            problem.exact(_sturdiest(P0))
+        del waiting[:2]
+        heading = line(titles(nonlinear, core is not None))
+        report(f"{heading}  (each of {len(entrants)} rows may first have to compile)")
         for entrant in entrants:
-            started, spec = perf_counter(), entrant.spec
-            if spec in waiting:  # the second core takes the next, and is idle before any timing
-                del waiting[: waiting.index(spec) + 1]
-                with helper.compiling(waiting.pop(0) if waiting and helper.started else None):
+            if (spec := entrant.spec) in waiting:
+                next_one = waiting.index(spec) + 1
+                with helper.compiling(waiting[next_one : next_one + 1]):
                     problem.timed(entrant, False)
-            if perf_counter() > started + _COLD and len(entrants) > 2:
-                helper.start()
+                del waiting[: next_one + 1]
             # On a nonlinear model, sigma points differ from Jacobians by more than roundoff.
             sampled = spec.method.samples and nonlinear
             exact = reference(spec.name, spec.tuning) if sampled else reference(_sturdiest(P0))

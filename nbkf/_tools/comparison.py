@@ -119,7 +119,7 @@ class Comparison(Table):
         return "\n".join([*map(line, self._cells()), *self._notes()])
 
     def plot(self, path: Any = None) -> Any:
-        """Draw time with its 99th percentile, flops and error, and any instructions on a microcontroller.
+        """Draw time with its 99th percentile, flops and error, and any emulated instructions.
 
         Parameters
         ----------

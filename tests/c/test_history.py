@@ -52,6 +52,7 @@ def assert_same(late, ordered):
     assert_close(late.covariance(), ordered.covariance())
 
 
+@pytest.mark.sweep
 def test_any_order_with_gaps_gates_and_parameters(lean, tmp_path):  # noqa: F811
     (late, ordered), rng = pair(MAKERS["gimbal"], tmp_path, lean=lean), np.random.default_rng(0)
     kf, readings = MAKERS["gimbal"](), []

@@ -97,6 +97,7 @@ def test_nonlinear_against_the_textbook(make, name, tmp_path):
         (ranging, "sqrt"),
     ],
 )
+@pytest.mark.sweep
 def test_nonlinear_in_float32_on_the_chip(make, name, lean, tmp_path):
     with pytest.warns(match="has loops") if lean and name == "svd" else nullcontext():
         source, selftest = export(make().filter(name, "float32"), tmp_path, lean=lean)

@@ -86,6 +86,7 @@ def lone():
 
 @methods("kf", "ud")
 @pytest.mark.parametrize("make", [linear, gimbal, lone])
+@pytest.mark.sweep
 def test_the_self_test_passes(make, name, lean, tmp_path):
     source, selftest = export(nbkf.Filter(*make(), name), tmp_path, lean=lean)
     on_host(tmp_path, poisoned(source), selftest, flags=SANITIZERS)

@@ -1,4 +1,5 @@
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -107,8 +108,8 @@ def test_the_second_process_imports_nothing_from_beside_the_data(path, tmp_path,
     monkeypatch.setattr(sys, "path", path + sys.path)
     monkeypatch.setattr(second_core, "core_count", lambda: 2)
     with second_core.SecondCore() as helper:
-        helper.start()
-        with helper.compiling(Case.random().filter("kf")._handle.spec):
-            pass
+        with helper.compiling([Case.random().filter("kf")._handle.spec]):
+            while not helper._process:
+                time.sleep(0.1)
         assert helper._process.poll() is None
     assert not (tmp_path / "ran").exists()

@@ -84,6 +84,7 @@ def test_an_upgrade_after_the_import_leaves_no_stale_code(tmp_path):
     assert not any(path.exists() for path in old)
 
 
+@pytest.mark.sweep
 def test_the_key_covers_zip_files_and_compiler_settings(tmp_path):
     upgrade = UPGRADE.format(str(installed(tmp_path / "tree")))
 

@@ -61,6 +61,7 @@ def test_compiled():
     assert kf.innovation.shape == (2,)
 
 
+@pytest.mark.sweep
 def test_another_process_loads_the_code(tmp_path):
     script = """
         import nbkf

@@ -79,7 +79,8 @@ def navigator() -> None:
         if k % 10 == 0:
             kf.update(z["gnss"][k], sensor="gnss")
         errors.append(np.hypot(*(kf.x - truth[k])[:2]))
-    assert kf.timing and coasting.timing
+    assert kf.timing
+    assert coasting.timing
     calls = {"predict": (coasting.timing, _flops(kf, "predict", u[-1]))}
     for name, timing in kf.timing.sensors.items():
         calls[f"update, {name}"] = timing, _flops(kf, "update", z[name][-1], sensor=name)
