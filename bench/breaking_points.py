@@ -7,6 +7,7 @@ python -m bench.breaking_points [METHOD ...]
 """
 
 import sys
+import warnings
 from functools import cache
 
 import numpy as np
@@ -57,6 +58,7 @@ def breaking_power(method, dtype, stress):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", RuntimeWarning)  # of float32's rounding, which is measured here
     print("| Method | Sharp sensors | Vague prior |\n|---|--:|--:|")
     for method in sys.argv[1:] or nbkf.METHODS:
         cells = (

@@ -93,7 +93,7 @@ def step(
         What the h of a `NonlinearModel` takes beside the state.
     sensor : int, optional
     gate : float, optional
-        As for `update`. The prediction stands if the gate refuses.
+        As for `update`. The prediction stands if the gate rejects z.
 
     Returns
     -------

@@ -146,7 +146,7 @@ class Covariance:
         Parameters
         ----------
         information : array_like
-            A scalar, a diagonal, or a regular matrix of shape (n, n).
+            A scalar, a diagonal, or a nonsingular matrix of shape (n, n).
 
         Returns
         -------

@@ -71,8 +71,8 @@ class Filter:
         Room for an H with more rows than the model's.
     sparse : bool, optional
         By default, code specialised for the model's zeros and ones runs where that is faster, and
-        `flops` are those of the general algorithm. With True they are what is left of it. With
-        False the general kernels run.
+        `flops` are those of the dense algorithm. With True they are what is left of it. With
+        False the dense algorithm runs.
     history : int
         How many predictions to remember with their updates, for late updates and for `lagged`.
     **options
@@ -147,7 +147,7 @@ class Filter:
         deadline_ns: float | None = None,
         sparse: bool | None = None,
     ) -> Self:
-        """A filter with the gain that the model settles on, whose steps move only the estimate.
+        """A filter with the model's steady-state gain, whose steps move only the estimate.
 
         It takes no other matrices and no missing measurements.
 
@@ -155,7 +155,7 @@ class Filter:
         ----------
         model : Model
         x0 : (n,) array_like
-            The first estimate, which is trusted as if the filter had already settled.
+            The first estimate, which is trusted as if the filter had already converged.
         dtype : {numpy.float64, numpy.float32}
         timed, counted : bool
             Whether to record each step's time in `timing`, and its arithmetic in `flops`.
@@ -173,7 +173,7 @@ class Filter:
         Raises
         ------
         ValueError
-            For bad input, or a model that never settles.
+            For bad input, or a model that has no steady state.
 
         Examples
         --------
@@ -304,7 +304,7 @@ class Filter:
             What the h of a `NonlinearModel` takes beside the state.
         sensor : str or int, optional
         gate : float, optional
-            As for `update`, which also tells whether the gate refused. The prediction stands.
+            As for `update`, which also tells whether the gate rejected z. The prediction stands.
 
         Raises
         ------
@@ -402,7 +402,7 @@ class Filter:
         Returns
         -------
         bool
-            False if the gate refused the measurement, which leaves the estimate as it was.
+            False if the gate rejected the measurement, which leaves the estimate as it was.
 
         Raises
         ------
@@ -691,7 +691,7 @@ class Filter:
 
     @property
     def gain(self) -> Array:
-        """The gain of the last update, of shape (n, m), with 0 where z was missing or refused."""
+        """The gain of the last update, of shape (n, m), with 0 where z was missing or rejected."""
         return self._handle.get(GAIN)
 
     @property

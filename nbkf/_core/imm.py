@@ -23,7 +23,7 @@ from ..kernels._host import (
 from .calls import Calls
 from .filter import Filter
 from .modes import check_chances, check_modes, lead_of
-from .passes import filter_rows, taking_series
+from .passes import filter_rows, take_series
 from .reports import Flops, Timing, read_flops, read_timing
 from .sensor import name_of
 from .sensor_series import series_of
@@ -210,7 +210,7 @@ class IMM:
         Returns
         -------
         bool
-            False if the gate refused the measurement in every mode. Otherwise all have taken it.
+            False if the gate rejected the measurement in every mode. Otherwise all have taken it.
 
         Raises
         ------
@@ -271,9 +271,8 @@ class IMM:
         *shapes, nis = result_shapes((1, series.length), handle.spec, keep, False)
         shapes.append(shapes[0] and (1, series.length, 1, count + (nis[-1] if nis else 0)))
         stacks = allocate(shapes, handle.dtype, 'use keep="x", or run it in parts')
-        with taking_series(handle):
-            filter_rows(series, Outputs(*stacks), False, 0, series.length)
-            loglik = handle.loglik
+        outputs = Outputs(*stacks)
+        loglik = take_series(handle, lambda: filter_rows(series, outputs, False, 0, series.length))
         self._calls.warn_of_precision(lambda: (self.x, self.P))
         last = stacks.pop()  # which has the probabilities before the nis
         x, P, innovation, nis = series.results([*stacks, nis and last[..., count:]], keep)

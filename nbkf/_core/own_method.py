@@ -38,7 +38,7 @@ def _declared(scratch: Scratch | None, n: int, m: int) -> dict[str, tuple[int, i
 class Method:
     """Your own algorithm for the covariance, to be passed wherever the name of a method is.
 
-    nbkf does the rest: the mean, gaps, gates, Jacobians, the last good state, and smoothing. The
+    nbkf does the rest: the mean, missing z, gates, Jacobians, failures and smoothing. The
     kernels and the globals that they name are taken as they are now.
 
     Parameters

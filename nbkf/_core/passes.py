@@ -7,8 +7,8 @@ A long series goes in windows, after each of which Python looks whether P has se
 only the mean moves, up to a row with a gap, a refusal or another dt.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -47,20 +47,20 @@ class Span(NamedTuple):
     settled: Settled
 
 
-@contextmanager
-def taking_series(handle: Handle) -> Iterator[None]:
-    """Meanwhile the likelihood is that of the series. Any error but a breakdown undoes it all."""
+def take_series(handle: Handle, work: Callable[[], None]) -> float:
+    """Returns the log-likelihood of the series alone. Any error but a breakdown undoes it all."""
     before, earlier = handle.image(), handle.loglik
     handle.set_loglik(0.0)
     try:
-        yield
+        work()
     except NumericalError:
         handle.set_loglik(earlier + handle.loglik)
         raise
     except BaseException:
         handle.restore(before)
         raise
-    handle.set_loglik(earlier + handle.loglik)
+    handle.set_loglik(earlier + (loglik := handle.loglik))
+    return loglik
 
 
 def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimates:
@@ -68,14 +68,15 @@ def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimat
     smooth = smooth and keep != "loglik"
     shapes = result_shapes((1, series.length), handle.spec, keep, smooth)
     stacks = allocate(shapes, handle.dtype, 'use keep="x" or keep="loglik", or run it in parts')
-    x, P = stacks[:2]
-    with taking_series(handle):
+
+    def passes() -> None:
         with handle.helped():
             spans = filter_series(handle, series, Outputs(*stacks), smooth)
-        loglik = handle.loglik
-        left = smooth and _smooth_series(series, x, P, spans)
-        if left and not smooth_by_fallback(handle, series, x, P):
+        left = smooth and _smooth_series(series, stacks[0], stacks[1], spans)
+        if left and not smooth_by_fallback(handle, series, *stacks[:2]):
             raise series.checks.breakdown(left - 1, steps_back=series.length - left + 1)
+
+    loglik = take_series(handle, passes)
     x, P, innovation, nis = series.results(stacks, keep)
     return Estimates(x, P, loglik, innovation, nis)
 

@@ -94,7 +94,7 @@ class Flops(FlopCount):
     predict, update : FlopCount
     likelihood, smooth, other : FlopCount
         Not in `total`: the likelihood, the smoother's backward pass, and the work of taking in
-        matrices, intervals and gaps and of forming x and P for reading.
+        matrices, intervals and missing z, and of forming x and P for reading.
     sensors : dict of Flops
         The share of each of several sensors.
 

@@ -100,7 +100,7 @@ class Track:
         ----------
         F : (rows, states of the last step) array_like
         Q : covariance
-            It must be regular.
+            It must be nonsingular.
         c : (rows,) array_like, optional
         E : (rows, states) array_like, optional
             By default the identity, padded with columns of zeros up to `states`.
@@ -172,7 +172,7 @@ class Track:
             NaN entries are missing, and so is all of it if it is None.
         H : (m, states) array_like
         R : covariance
-            It must be regular.
+            It must be nonsingular.
 
         Raises
         ------

@@ -208,7 +208,7 @@ def compare(
     progress : bool
         Whether to show each row on standard error as it comes.
     sparse : bool
-        The rows are for the general kernels. This adds one for each method that has faster code
+        The rows are for the dense algorithms. This adds one for each method that has faster code
         for the model's zeros and ones.
     core : {"cortex-m4", "cortex-m3", "cortex-m0plus", "cortex-m0"}, optional
         Adds what each row's export to C costs on that core, as emulated by QEMU.
