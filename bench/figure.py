@@ -19,10 +19,10 @@ NAMED = {name: name for name in COMMON}
 # The name of each panel's races, its cases, and the method that nbkf runs in them.
 PANELS = {
     "Conventional filter in a compiled loop": ("kf, {}", NAMED, "kf"),
-    "From Python: a step, and reading x": ("step and x, {}", NAMED, "sqrt"),
-    "From Python: a whole series": ("run, {}", NAMED, "sqrt"),
+    "Square-root filter in a compiled loop": ("sqrt, {}", NAMED, "sqrt"),
+    "A whole series from Python": ("run, {}", NAMED, "sqrt"),
     "Dense models: conventional filter, compiled": ("kf {}, compiled", DENSE, "kf"),
-    "Dense models: square-root filter, compiled": ("sqrt {}, compiled", DENSE, "sqrt"),
+    "Dense models: a step from Python": ("step {}, from Python", DENSE, "kf"),
     "Dense models: a whole series from Python": ("run {}", DENSE, "sqrt"),
 }
 
@@ -46,7 +46,7 @@ def draw(races, path):
         own = axis.barh(places - 0.2, ours, 0.4, color="C0")
         axis.bar_label(own, [f"{time:,.0f} nbkf {method}" for time in ours], padding=2, size=8)
         axis.bar_label(axis.barh(places + 0.2, theirs, 0.4, color="0.7"), labels, padding=2, size=8)
-        axis.set(xscale="log", xlim=(1, 30 * max(theirs)), ylim=(len(cases) - 0.5, -0.5))
+        axis.set(xscale="log", xlim=(1, 60 * max(theirs)), ylim=(len(cases) - 0.5, -0.5))
         axis.set_yticks(places, list(cases))
         axis.set_title(title, fontsize="medium")
         axis.spines[["top", "right"]].set_visible(False)

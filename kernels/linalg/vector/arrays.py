@@ -55,7 +55,10 @@ def _each_tile(code: Code, C: _Array, body: Callable[[list[Index], list[Strip]],
 
 
 def _copy(code: Code, target: _Array, source: _Array) -> None:
-    _each_tile(code, target, lambda *tile: store_tile(target, *tile, load_tile(source, *tile)))
+    def tile(rows: list[Index], strips: list[Strip]) -> None:
+        store_tile(target, rows, strips, load_tile(source, rows, strips))
+
+    _each_tile(code, target, tile)
 
 
 def _product(code: Code, C: _Array, *operands: _Array, sign: int) -> None:
