@@ -24,9 +24,8 @@ from .primitives import factor_computed
 @cache
 def _smoother(spec: Spec, compiled: bool) -> Any:
     kind = handle_type(spec).struct
-    return entry.entry_point(lagged_mean, kind, types.int64), entry.entry_point(
-        lagged_covariance, kind
-    )
+    mean = entry.entry_point(lagged_mean, kind, types.int64)
+    return mean, entry.entry_point(lagged_covariance, kind)
 
 
 class History:

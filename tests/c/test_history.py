@@ -26,6 +26,7 @@ MAKERS = {
 
 @pytest.mark.parametrize("as_lean", [False, True])
 @pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.sweep
 def test_the_self_test_passes(name, as_lean, tmp_path, monkeypatch):
     monkeypatch.setattr(nbkf._tools.export, "warn", lambda _: None)
     source, selftest = export(MAKERS[name](history=3), tmp_path, lean=as_lean)

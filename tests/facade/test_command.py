@@ -93,6 +93,7 @@ P0 = inf
 
 @pytest.mark.xdist_group("fit")
 @pytest.mark.parametrize("P0", ["inf", '"unknown"'])
+@pytest.mark.sweep
 def test_fit_changes_only_the_variances(command, P0):
     data, model = "flow\n" + "\n".join(map(str, NILE)), LEVEL.replace("inf", P0)
     status, table, _ = command(data, "-o", "fitted.toml", model=model, verb="fit")

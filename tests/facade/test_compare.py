@@ -24,7 +24,7 @@ def test_the_reference_is_exact_to_float64():
     case.Q, case.P0, case.R = np.eye(5), np.eye(5), 2.0**-34 * np.eye(3)
     series = comparison.Series(case.filter("sqrt")._calls, case.z)
     problem = comparison._Problem(case.model(), case.x0, case.P0, series)
-    reference = problem.reference("sqrt").reshape(-1, 2, 5)
+    reference = problem.estimates(problem.exact("sqrt")).reshape(-1, 2, 5)
     case.u = None
     expected = textbook(case.x0, case.P0, case.rows())
     assert_close(reference[:, 0], expected.x, condition=0.2)

@@ -28,6 +28,7 @@ def test_python_counts_as_compiled_code_does(method):
 
 
 @pytest.mark.parametrize("method", ["kf", "sqrt", "paige-saunders", "two-stage-sqrt"])
+@pytest.mark.sweep
 def test_a_formula_gives_the_counts_at_other_sizes(method):
     formula = nbkf.flop_formula(method)
     assert formula.exact

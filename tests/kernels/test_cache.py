@@ -151,6 +151,7 @@ print(entry_point(outer, numba.int64)(10))
 """
 
 
+@pytest.mark.sweep
 def test_a_kernel_outside_the_package_never_runs_stale(tmp_path):
     def result(text, more):
         (tmp_path / "mine.py").write_text(text)

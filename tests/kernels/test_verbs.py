@@ -142,7 +142,7 @@ def test_misuse_is_explained():
     for wrap, error in ((numba.njit, numba.TypingError), (lambda f: f, TypeError)):
         with pytest.raises(error, match="of a Track first, but was given that of a Filter"):
             wrap(lambda ws: kernels.smooth(ws))(ws)
-        with pytest.raises(error, match="of a Filter first, but was given that of a Track"):
+        with pytest.raises(error, match="Filter or an IMM first, but was given that of a Track"):
             wrap(lambda ws: kernels.step(ws, 1.0))(track.workspace)
     with pytest.raises(TypeError, match="was given a Filter"):
         kernels.step(kf, 1.0)
