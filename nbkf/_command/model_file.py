@@ -125,7 +125,7 @@ def read_model(path: str, data: str | None = None) -> ModelFile:
 def _read(path: str) -> ModelFile:
     with open(path, "rb") as stream:
         content = stream.read(MAX_BYTES + 1)
-    encoding = encoding_of(path, content[:256])
+    encoding = encoding_of(path, content)
     try:
         if len(content) > MAX_BYTES:
             raise ValueError(f"a model file may have at most {MAX_BYTES:,} bytes")
@@ -141,7 +141,7 @@ def _decode(content: bytes, encoding: str) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         text = content.decode(CODE_PAGES[0], "replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -97,7 +97,7 @@ class DataFile:
         self._clock = None
         if wanted.time_unit:
             self._clock = Clock(wanted.time_unit, options.time_format, options.stamp_unit)
-        self.skipped, self._doubtful_place = 0, ""
+        self.skipped, self._doubtful_place, self._any_row = 0, "", False
 
     def _refuse(self, error: BadRowError) -> None:
         if not self._options.skip_bad_rows:
@@ -123,11 +123,16 @@ class DataFile:
                     yield chunk._replace(dt=steps[clock.readings[0]] if clock else None)
         if doubt:
             raise doubt
-        if clock and clock.looks_like_clock_times():
-            form = "%H%M%S" + ".%f" * ("." in clock.first)
+        if self.skipped and not self._any_row:
+            raise ValueError(
+                f"{self.lines.name}: every row was passed over; if the header does not match the "
+                "rows, name their columns with --columns"
+            )
+        if clock and (likely := clock.likely_format()):
+            what = "hours, minutes and seconds" if likely.startswith("%H") else "dates"
             warn(
                 f"{self.lines.name}: the times are read as plain numbers, but {clock.first} and "
-                f"the rest look like hours, minutes and seconds; if so, pass --time-format {form}"
+                f"the rest look like {what}; if so, pass --time-format {likely}"
             )
 
     def _doubt(self, held: list[tuple[Chunk, Steps]]) -> ValueError | None:
@@ -139,6 +144,8 @@ class DataFile:
         for chunk, steps in held:
             if self._clock and (row := self._clock.first_doubt(steps)) is not None:
                 cause = "the times can be read in more than one way; choose with --time-format"
+                if len(first := self._clock.first) == 8 and first.isdecimal():
+                    cause += " %Y%m%d if they are dates, or else with --stamp-unit"
                 return self.lines.error(cause, self._table.column(0), int(chunk.lines[row]))
         return None
 
@@ -154,7 +161,7 @@ class DataFile:
             if not half:
                 raise
         if piece:
-            self._numbers = numbers
+            self._numbers, self._any_row = numbers, True
             yield piece
         elif half:
             yield from self._pieces(block.part(np.s_[:half]))

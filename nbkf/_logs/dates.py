@@ -64,6 +64,7 @@ def _without_minutes(cells: list[str]) -> tuple[Array, Array]:
     found = codes[rows, places]
     fits = (found >= _LOWEST) & (found <= _HIGHEST) & (found != ord("-"))
     fits[:, [0, 1, 3, 4]] &= fits[:, [2, 2, 5, 5]]
+    fits &= ~np.isin(codes[rows, places[:, :1] - 3], [*b"+-"])  # a zone's colon, as in T11+05:30
     taken = np.logical_and.accumulate(fits, axis=1) & (_WORTH > 0)
     codes[rows, places] = np.where(taken, ord("0"), found)
     return texts, ((found - ord("0")) * taken) @ _WORTH

@@ -10,6 +10,7 @@ from itertools import chain, islice, product
 from typing import NamedTuple
 
 from .cells import is_number
+from .messages import note
 from .text import CODE_PAGES, Lines, in_code_page, needs_code_page
 
 MAX_PREAMBLE = 1000  # lines above the header
@@ -78,6 +79,16 @@ def _matches(wanted: str, names: list[str], units: bool) -> list[int]:
         or [i for i, name in enumerate(names) if plain_name(name) == plain]
         or [i for i, name in enumerate(names) if units and plain_name(_UNIT.sub("", name)) == plain]
     )
+
+
+def _titles(lines: list[str], separator: str, width: int) -> int:
+    """How many lines at the start are neither a row nor names for one."""
+    for count, line in enumerate(lines):
+        with suppress(csv.Error):
+            cells = split(line, separator)
+            if len(cells) == width or is_number(next(iter(cells), "")):
+                return count
+    return 0
 
 
 class HeaderSearch:
@@ -159,7 +170,10 @@ class HeaderSearch:
                 if len(names) in (len(cells), line.count(separator) + 1) and separator != decimal
             ]
             if fitting and (best := max(fitting))[0] and not is_comment(line):
-                self.lines.put_back(seen)
+                titles = _titles(seen, best[3], len(names))
+                self.lines.put_back(seen[titles:])
+                if any(title.strip() and not is_comment(title) for title in seen[:titles]):
+                    note(f"{self.lines.place()}: passed over a title, down to this line")
                 return Header(0, best[3], best[4], names, self._positions(found))
         raise ValueError(
             f"{self.lines.name}: no line has numbers in {len(names)} cells; "

@@ -20,14 +20,26 @@ def _step(times: Any) -> Any:
     return median_low(b - a for a, b in pairwise(times) if b > a)
 
 
+def _zone(reading: DateFormat, label: str) -> tuple[str, int]:
+    """How to write the zone of a stamp, if it has one, and its nanoseconds ahead of UTC."""
+    time = reading.parse(re.sub(r"([.,]\d{6})\d+", r"\1", label))
+    if named := re.search(r"(?<=\d)(Z| ?UTC)$", label):
+        return named[0], 0
+    if (offset := time.utcoffset()) is None:
+        return "", 0
+    written = time.timetz().isoformat("seconds").removeprefix(f"{time:%H:%M:%S}")
+    return written, int(offset.total_seconds()) * SECOND
+
+
 def _dates(reading: DateFormat, labels: list[str]) -> Iterator[str]:
-    """In ISO's spelling, and in UTC if they have a zone. Monthly rows go on by months."""
-    ticks = [int(tick) for tick in reading.nanoseconds(labels)]
+    """In ISO's spelling, and in the zone of the last. Monthly rows go on by months."""
+    zone, offset = _zone(reading, labels[-1])
+    ticks = [int(tick) + offset for tick in reading.nanoseconds(labels)]
     units = ("D", DAY), ("s", SECOND), ("ms", 10**6), ("us", 10**3), ("ns", 1)
-    unit, size = next((name, size) for name, size in units if not any(t % size for t in ticks))
+    suitable = units[1:] if zone else units
+    unit, size = next((name, size) for name, size in suitable if not any(t % size for t in ticks))
     dates = np.array([tick // size for tick in ticks], f"datetime64[{unit}]")
     step, months = _step(dates), dates.astype("datetime64[M]")
-    zone = "Z" * bool(unit != "D" and re.search(r":.*(Z|[+-]\d\d(:?\d\d)?)$", labels[-1]))
     for ahead in (0, 1):  # the day counts from the month's start, or from its end
         within = dates - (months + ahead)
         if (within == within[0]).all():

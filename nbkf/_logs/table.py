@@ -33,6 +33,7 @@ class Table:
         self.lines, self.header, self.labelled = lines, header, labelled
         self._is_missing, self._refuse = is_missing, refuse
         self._width, self._started, self._blank = len(header.names), False, 0
+        self._met_comment = False
         self._names = [header.names[i] for i in header.positions]
         self.time_unit = unit_in(self._names[0])  # as the header, or a row below it, has it
 
@@ -98,7 +99,8 @@ class Table:
             return None
         if "\0" in line:
             raise self._bad(NUL_BYTES, number)
-        if is_comment(line):
+        if is_comment(line) and not self._is_whole_row(line):
+            self._pass_over_comment(number)
             return None
         cells = self._cells(line, number)
         # Without a label or a spare column, a row of separators is one of missing values.
@@ -122,6 +124,22 @@ class Table:
             raise self._bad(cause, number, str(min(count, width) + 1))
         self._started = True
         return wanted
+
+    def _is_whole_row(self, line: str) -> bool:
+        """Whether a line that starts like a comment has a row's cells, with values where due."""
+        try:
+            cells = split(line, self.header.separator)
+        except csv.Error:
+            return False
+        if len(cells) < self._width or any(cells[self._width :]):
+            return False
+        values = [cells[i] for i in self.header.positions[self.labelled :]]
+        return all(is_numeral(cell) or self._is_missing(cell) for cell in values)
+
+    def _pass_over_comment(self, number: int) -> None:
+        if not self._met_comment:
+            note(f"{self.lines.place(number)}: passed over a comment, as any further ones will be")
+        self._met_comment = True
 
     def _heading(self, wanted: list[str]) -> str:
         """What a row is that only describes the columns."""

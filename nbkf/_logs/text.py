@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import json
 import re
 import sys
 from collections.abc import Iterator
@@ -11,13 +12,6 @@ from typing import Any
 MAX_LINE = 1 << 20  # characters
 _BLOCK = 1 << 17  # bytes that are read at once
 
-# Longer marks come first, since UTF-32's begins like UTF-16's.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or zip file",
     b"\xd0\xcf\x11\xe0": "a workbook",
@@ -32,14 +26,10 @@ def encoding_of(name: str, start: bytes) -> str:
     for magic, kind in _NOT_TEXT.items():
         if start.startswith(magic):
             raise ValueError(f"{name}: the file is {kind}; save it as plain text")
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    # UTF-16 has NULs in every other byte. Runs of them are damage, in any encoding.
-    even, odd = (re.sub(rb"(\0\0){2,}", b"", start)[i::2].count(0) for i in (0, 1))
-    if max(even, odd) > max(2 * min(even, odd), min(3, len(start) // 4)):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8-sig"
+    # Without a byte-order mark it needs ASCII to go by, which a header may lack, but no line break.
+    wide_break = re.search(rb"[\r\n]\0[^\0]\0", start)
+    found = json.detect_encoding(start[wide_break.start() & ~1 :] if wide_break else start)
+    return "utf-8-sig" if found == "utf-8" else found
 
 
 def needs_code_page(line: str) -> bool:
@@ -62,7 +52,7 @@ class Lines:
 
     def __init__(self, name: str, stream: Any, encoding: str | None) -> None:
         self.name, self.number, self.stream = name, 0, stream
-        self._encoding = encoding or encoding_of(name, stream.peek(256)[:256])
+        self._encoding = encoding or encoding_of(name, stream.peek())
         errors = "surrogateescape" if self._encoding == "utf-8-sig" else "strict"
         try:
             io.TextIOWrapper(io.BytesIO(), self._encoding)

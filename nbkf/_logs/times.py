@@ -14,6 +14,7 @@ import numpy as np
 from .._checks.arrays import Array
 from .cells import Numbers, is_number, shown
 from .dates import DAY, ISO, LOOSE_ISO, SECOND, DateFormat, readings
+from .digits import Digits
 from .header import plain_name
 
 UNITS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": SECOND}
@@ -64,8 +65,7 @@ class Clock:
         self.readings = [*numbers, *readings(time_format) * (not stamp_unit)]
         self.header_unit: str | None = None  # that of numbers, unless there is a `stamp_unit`
         self.first = self._last = ""  # cells
-        # The least and greatest step as numbers and as hhmmss, for as long as they could be that.
-        self._extremes: Array | None = np.array([[np.inf, 0], [np.inf, 0]])
+        self._digits: list[Digits] = []  # what the stamps may be, while they are read as numbers
 
     def _by(self, reading: DateFormat | None, cells: list[str], numbers: Numbers) -> Array:
         """The steps between cells, which are subtracted before anything is rounded."""
@@ -100,11 +100,14 @@ class Clock:
                     found[reading] = steps
         if not found:
             raise self._fault(cells[0], backwards)
+        if not self.first:
+            self._digits = [] if self._stamp_unit else Digits.readings_of(cells[0])
         self.readings, self.first, self._last = list(found), self.first or cells[0], cells[-1]
-        if self._extremes is not None and None in found and re.match(r"\d{5,6}\b", self.first):
-            self._watch_for_clock_times(numbers.column(with_last))
-        else:
-            self._extremes = None
+        if None not in found:
+            self._digits = []
+        stamps = numbers.column(with_last) if self._digits else np.empty(0)
+        for reading_of_digits in self._digits:
+            reading_of_digits.watch(stamps)
         return found
 
     def _fault(self, cell: str, backwards: bool) -> ValueError:
@@ -120,17 +123,6 @@ class Clock:
         like = "not written like the times before it" if self._last else "no number, date or time"
         like = f"not a time of the form {self._format}" if self._format else like
         return ValueError(f"{shown(cell)} is {like}; --time-format can describe it")
-
-    def _watch_for_clock_times(self, stamps: Array) -> None:
-        assert self._extremes is not None
-        hours, rest = np.divmod(stamps, 10_000)
-        minutes, seconds = np.divmod(rest, 100)
-        steps = np.diff([stamps, 3600 * hours + 60 * minutes + seconds])
-        least = steps.min(axis=1, where=steps > 0, initial=np.inf)
-        lows, highs = self._extremes.T
-        self._extremes = np.array([np.minimum(lows, least), np.maximum(highs, steps.max(1))]).T
-        if max(minutes.max(), seconds.max()) >= 60 or hours.max() >= 24:
-            self._extremes = None
 
     def first_doubt(self, steps: Steps) -> int | None:
         """The first row on which the readings that are left disagree."""
@@ -165,12 +157,9 @@ class Clock:
             )
         return ""
 
-    def looks_like_clock_times(self) -> bool:
-        """Whether all were valid as hhmmss, and their steps are more even when read so."""
-        if self._extremes is None or not self.first or self._stamp_unit:
-            return False
-        as_numbers, as_clock = np.ptp(self._extremes, axis=1)
-        return bool(as_clock < as_numbers - 1)
+    def likely_format(self) -> str:
+        """The format of a clock or a calendar that the numbers seem to have, if there is one."""
+        return next((digits.format for digits in self._digits if digits.is_likely), "")
 
 
 def time_axis(labels: list[str], time_format: str | None) -> Array | None:

@@ -20,6 +20,7 @@ from tests.test_unknown_start import NILE
 CO2 = [str(DATA / "co2.toml"), str(DATA / "co2.csv")]
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize("method", ["kf", "joseph", "sqrt"])
 def test_the_co2_record_matches_statsmodels(method, capsys):
     assert main(["run", *CO2, "--method", method]) == 0
@@ -144,7 +145,7 @@ def test_a_forecast_is_appended(command, smooth):
         ("23:59:58.5 23:59:59.0", "23:59:59.500 00:00:00.000"),
         (
             "2024-03-01T10:00+02:00 2024-03-01T11:00+02:00",
-            "2024-03-01T10:00:00Z 2024-03-01T11:00:00Z",
+            "2024-03-01T12:00:00+02:00 2024-03-01T13:00:00+02:00",
         ),
         ("01/02/2024 01/03/2024", " "),
         ("spring summer", " "),

@@ -1,6 +1,7 @@
 """The kinds of log that people publish: each is read rightly, or a message names the remedy."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -243,3 +244,67 @@ def test_a_killed_command_leaves_nothing(command, kind):
         process.send_signal(kind)
         assert process.wait() == -kind
     assert sorted(os.listdir(Path.cwd())) == ["d.csv", "m.toml"]
+
+
+def test_labels_that_start_like_comments(command):
+    data = "time,level\n#1,10\n# a remark\n%2,11\n# another, with a comma\n"
+    status, output, messages = command(data, model=LEVEL)
+    assert (status, numbers(output)) == (0, numbers(command(CLEAN, model=LEVEL)[1]))
+    assert messages.count("passed over a comment") == 1
+
+
+@pytest.mark.parametrize(
+    ("stamps", "form"),
+    [
+        ("202311 202312 202401", "%Y%m"),
+        ("2024010122 2024010123 2024010200", "%Y%m%d%H"),
+        ("202401011058 202401011059 202401011100", "%Y%m%d%H%M"),
+        ("20240101235959 20240102000000 20240102000001", "%Y%m%d%H%M%S"),
+        ("1700000000 1700000001 1700000077", None),
+        ("2024010101 2024010102 2024010105", None),
+    ],
+)
+def test_dates_that_are_only_digits(command, stamps, form):
+    data = at(*stamps.split())
+    status, _, messages = command(data, model=MOVING)
+    assert (status, re.findall(r"--time-format (\S+)", messages)) == (0, [form] if form else [])
+    if form:
+        status, _, messages = command(data, "--time-format", form, model=MOVING)
+        assert (status, "--time-format" in messages) == (0, False)
+
+
+def test_days_that_are_only_digits(command):
+    data = at(20240130, 20240131, 20240201)
+    status, _, messages = command(data, model=MOVING)
+    assert (status, "--time-format %Y%m%d" in messages) == (2, True)
+    assert command(data, "--time-format", "%Y%m%d", model=MOVING)[0] == 0
+
+
+def test_passing_over_every_row_is_an_error(command):
+    status, _, messages = command("time,level,more\n1,10\n2,11\n", "--skip-bad-rows", model=LEVEL)
+    assert (status, "--columns" in messages) == (2, True)
+
+
+def test_a_title_above_named_columns(command):
+    data = "Levels at the weir.\n,level\n1,10\n2,11\n"
+    status, output, messages = command(data, "--columns", "time,level", model=LEVEL)
+    assert (status, numbers(output)) == (0, numbers(command(CLEAN, model=LEVEL)[1]))
+    assert "line 1: passed over a title" in messages
+
+
+@pytest.mark.parametrize("zone", ["+05:30", "-03:30", "Z", " UTC", ""])
+@pytest.mark.parametrize("minutes", ["", ":00", ":00:00"])
+def test_a_forecast_keeps_the_zone_of_its_stamps(command, zone, minutes):
+    data = at(*(f"2024-01-01T{hour}{minutes}{zone}" for hour in (11, 12)))
+    output = command(data, "--forecast", "1", model=LEVEL)[1]
+    assert output.splitlines()[-1].split(",")[0] == f"2024-01-01T13:00:00{zone}"
+
+
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+@pytest.mark.parametrize("title", ["", "# 水位\n", "水位の記録\r\n"])
+def test_unicode_with_and_without_a_mark(command, mark, encoding, title):
+    if "32" in encoding and not mark and title.startswith("水"):
+        title = "A " + title  # with no mark, UTF-32 must start with ASCII
+    data, model = ((mark + text).encode(encoding) for text in (title + CLEAN, LEVEL))
+    assert command(data, model=model)[:2] == command(CLEAN, model=LEVEL)[:2]
