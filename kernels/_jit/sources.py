@@ -8,6 +8,7 @@ import ast
 import inspect
 import re
 import textwrap
+import types
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -47,6 +48,11 @@ class Source(NamedTuple):
 @cache
 def tree_of(module: str) -> ast.Module:
     return ast.parse(FILES[file] if (file := MODULES[module]).endswith(".py") else "")
+
+
+def resolved(value: Any) -> Any:
+    """What a global stands for. From Python 3.15 on, that of a `lazy import` may be a stand-in."""
+    return value.resolve() if type(value) is getattr(types, "LazyImportType", None) else value
 
 
 def is_outside(function: Callable[..., Any]) -> bool:

@@ -232,7 +232,7 @@ def float_type(dtype: Any) -> np.dtype[Any]:
     message = f"dtype must be float64 or float32, but is {dtype!r}"
     try:
         found = np.dtype(dtype)
-    except (TypeError, ValueError, SyntaxError):
+    except (TypeError, ValueError, SyntaxError, DeprecationWarning):
         raise TypeError(message) from None
     if found not in (np.float64, np.float32):
         raise ValueError(message)

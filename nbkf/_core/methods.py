@@ -19,7 +19,19 @@ METHODS: Mapping[str, str] = MappingProxyType(
     {name: method.description for name, method in OFFERED.items()}
 )
 
-
+_EXTENDED = (
+    "for a NonlinearModel every method but 'unscented' is the extended filter, so leave it out, or "
+    "take 'kf' for the conventional form"
+)
+# Advice for the names by which the literature and other packages know a filter.
+_KNOWN_AS = {
+    **dict.fromkeys(("ekf", "extended"), _EXTENDED),
+    "iekf": "give the Sensor of a NonlinearModel iterations=, with any method but 'unscented'",
+    **dict.fromkeys(("ukf", "srukf", "ckf"), "the filter on sigma points is 'unscented'"),
+    **dict.fromkeys(("srif", "information"), "the information filter is 'paige-saunders'"),
+    **dict.fromkeys(("bierman", "thornton"), "Bierman and Thornton's filter is 'ud'"),
+    "rts": "every method has a smoother, which `smooth` runs",
+}
 _NAMES = {"d": "float64", "f": "float32"}  # NumPy takes microseconds to name a dtype
 
 
@@ -32,6 +44,9 @@ def check_model(model: Any) -> AnyModel:
 def method_named(name: Any) -> Method:
     if isinstance(name, own_method.Method):
         return name._method
+    if isinstance(name, str) and name.lower() in _KNOWN_AS:
+        advice = _KNOWN_AS[name.lower()]
+        raise ValueError(f"method must be one of nbkf.METHODS, but is {name!r}; {advice}")
     return name if isinstance(name, Method) else OFFERED[choice("method", name, METHODS)]
 
 

@@ -1,13 +1,17 @@
 """What stands in for `np.interp`, `np.linalg.solve` and `np.linalg.inv` on traced numbers."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from ..kernels._host import Table
-from .traced import Traced, as_objects, elementwise, holds_traced, promoted, where
+from .traced import RECORDER, Traced, as_objects, elementwise, holds_traced, promoted, where
 
 _MOST_ROWS = 4
+
+
+def _refuse(problem: str, remedy: str) -> NoReturn:
+    RECORDER.get().refuse(problem, remedy)
 
 
 def _read(values: Any, index: Any) -> Any:
@@ -37,15 +41,19 @@ def interp(
     x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None
 ) -> Any:
     if holds_traced([xp, fp, left, right, period]):
-        raise TypeError("np.interp can be traced only on a constant table")
+        _refuse("np.interp can be traced only on a constant table", "use np.where for its pieces")
     xp, fp = np.array(xp, float), np.array(fp, float)
     np.interp(0, xp, fp, period=period)  # which checks their shapes
     if period is not None:
         period, order = abs(period), np.argsort(xp % abs(period))
         x, xp, fp = promoted(as_objects(x)) % period, xp[order] % period, fp[order]
         xp, fp = np.r_[xp[-1] - period, xp, xp[0] + period], np.r_[fp[-1], fp, fp[0]]
-    if not (np.isfinite(xp).all() and np.isfinite(fp).all() and (np.diff(xp) >= 0).all()):
-        raise ValueError("the table of np.interp must be finite, and its xp must ascend")
+    if not (np.isfinite(xp).all() and np.isfinite(fp).all()):
+        _refuse("the table of np.interp has NaN or infinity", "leave out those knots")
+    if (np.diff(xp) < 0).any():
+        descends = (np.diff(xp) <= 0).all()
+        remedy = "reverse both, as xp[::-1] and fp[::-1]" if descends else "sort the table by xp"
+        _refuse("the xp of np.interp must ascend", remedy)
     ends = fp[0] if left is None else left, fp[-1] if right is None else right
     each = np.frompyfunc(lambda entry: _interpolated(entry, xp, fp, *ends), 1, 1)
     return promoted(each(as_objects(x)))
@@ -59,7 +67,10 @@ def solve(a: Any, b: Any) -> Any:
     if A.ndim != 2 or A.shape != (n := len(A), n) or B.shape[:1] != (n,) or B.ndim > 2:
         raise ValueError(f"a matrix of shape {A.shape} cannot be solved for shape {B.shape}")
     if n > _MOST_ROWS:
-        raise ValueError(f"solve and inv can be traced for up to {_MOST_ROWS} rows, but not {n}")
+        _refuse(
+            f"solve and inv can be traced for up to {_MOST_ROWS} rows, but not {n}",
+            "solve it in blocks, or pass your own Jacobians to a linear model's filter",
+        )
     rows = [promoted(row) for row in np.hstack([A, B.reshape(n, -1)])]
     for k in range(n):
         for i in range(k + 1, n):

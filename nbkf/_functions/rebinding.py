@@ -8,14 +8,17 @@ import copy
 import math
 import operator
 import sys
-from collections.abc import Callable
+from argparse import Namespace
+from collections import OrderedDict, defaultdict
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial, reduce
-from types import CellType, FunctionType, MethodType, ModuleType
+from types import CellType, FunctionType, MappingProxyType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from ..kernels._host import resolved
 from . import numerics
 from .traced import (
     ELEMENTWISE,
@@ -30,10 +33,24 @@ from .traced import (
 
 _LIBRARIES = {"numpy", "scipy", "numba", "pandas", "jax", "torch", *sys.stdlib_module_names}
 LARGEST_ARRAY = 4096  # that a function may copy and then fill
+_NAMESPACES = SimpleNamespace, Namespace
+_DEEPEST = 4  # containers within each other, in which helpers are found
 
 
 def is_library(module: str | None) -> bool:
     return module != "__main__" and (module or "").partition(".")[0] in _LIBRARIES
+
+
+def _holds_helpers(thing: Any, depth: int = _DEEPEST) -> bool:
+    """Whether a container of Python's leads to a function, a module or an object of the user's."""
+    if type(thing) in _NAMESPACES:
+        thing = vars(thing)
+    if isinstance(thing, Mapping):
+        thing = list(thing.values())
+    if type(thing) not in (list, tuple):
+        foreign = is_library(type(thing).__module__) or type(thing).__module__.startswith("nbkf.")
+        return callable(thing) or isinstance(thing, ModuleType) or not foreign
+    return depth > 0 and any(_holds_helpers(item, depth - 1) for item in thing)
 
 
 def _traces(value: Any) -> Any:
@@ -144,7 +161,7 @@ class _Globals(dict[str, Any]):
         self.names, self.rebind = names, rebind
 
     def __missing__(self, name: str) -> Any:
-        self[name] = self.rebind(self.names[name])
+        self[name] = self.rebind(resolved(self.names[name]))
         return self[name]
 
 
@@ -185,10 +202,16 @@ class Rebinder:
             return MethodType(self(thing.__func__), self(thing.__self__))
         if kind is partial:
             return partial(self(thing.func), *map(self, thing.args), **thing.keywords)
-        if kind in (list, tuple) and any(map(callable, thing)):
+        if kind in (list, tuple) and _holds_helpers(thing):
             return kind(map(self, thing))
-        if kind is dict and any(map(callable, thing.values())):
+        if kind in (dict, MappingProxyType) and _holds_helpers(thing):
             return {key: self(value) for key, value in thing.items()}
+        if kind in (OrderedDict, defaultdict) and _holds_helpers(thing):
+            twin = thing.copy()
+            twin.update({key: self(value) for key, value in thing.items()})
+            return twin
+        if kind in _NAMESPACES and _holds_helpers(thing):
+            return kind(**{name: self(value) for name, value in vars(thing).items()})
         if self.tracing and kind is type and not is_library(thing.__module__):
             return _Class(thing, self)
         if isinstance(thing, type) or kind.__module__.startswith(__name__.rpartition(".")[0]):

@@ -27,6 +27,12 @@ _ROUNDINGS, _LEEWAY = (
     100,
 )  # trials that measure each result's roundoff, and its multiple to allow
 _MOST_DERIVATIVES = 1_000_000
+# Advice for a sensor that names an argument of the dynamics, and the other way round.
+_ELSEWHERE = {
+    "u": "name it `given`, declare its length with given=, and pass u as given= with each z",
+    "dt": "name it `given`, declare given=1, and pass dt as given= with each z",
+    "given": "name it `u`, declare its length with controls=, and pass it with each prediction",
+}
 
 
 class _UntraceableError(ValueError, TypeError):
@@ -100,9 +106,12 @@ class Function(NamedTuple):
         for other in others:
             optional = other.default is not other.empty or "VAR" in other.kind.name
             if other.name not in offered and not optional:
+                advice = _ELSEWHERE.get(
+                    other.name, "declare any constant in the model's parameters"
+                )
                 raise TypeError(
                     f"{name} takes {other.name!r}, but after the state {first.name!r} it may name "
-                    f"only {' and '.join(offered)}, or what is among the model's parameters"
+                    f"only {' and '.join(offered)}; {advice}"
                 )
         named = {other.name: offered[other.name] for other in others if other.name in offered}
         for argument in (argument for argument, shape in named.items() if shape == (0,)):

@@ -334,6 +334,11 @@ def _ufunc(self: Any, ufunc: Any, method: str, *inputs: Any, **options: Any) -> 
 
 
 PLAIN_NUMPY = "write it with arithmetic and the elementary functions of NumPy or math"
+_MASKING = "write x = np.where(x < 0, 0, x) for x[x < 0] = 0, and likewise for other choices"
+_INDEXING = (
+    "pass the row of a table itself as u or given, and not its number; among states, choose with "
+    "np.where(given[0] == 0, x[0], x[1])"
+)
 
 
 class Traced(np.lib.mixins.NDArrayOperatorsMixin):
@@ -361,10 +366,7 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
         )
 
     def __index__(self) -> NoReturn:
-        self.recorder.refuse(
-            "a value that depends on an argument is used as an integer",
-            "choose with np.where, or pass the chosen values themselves as u or given",
-        )
+        self.recorder.refuse("a value that depends on an argument is used as an integer", _INDEXING)
 
     __int__ = __index__
 
@@ -374,11 +376,18 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
     copy = item = __deepcopy__ = conjugate = __copy__
 
 
+def _traced_in(index: Any) -> list[Traced]:
+    parts = index if isinstance(index, tuple) else (index,)
+    return [a for part in parts for a in as_objects(part).flat if isinstance(a, Traced)]
+
+
 def _refuse_masks(index: Any) -> None:
     if holds_traced(index):
+        by_mask = all(map(_is_truth, _traced_in(index)))
         RECORDER.get().refuse(
-            "entries are picked by a condition or an index that depends on an argument",
-            "write x = np.where(x < 0, 0, x) for x[x < 0] = 0, and likewise for other choices",
+            f"entries are picked by {'a condition' if by_mask else 'an index'} that depends on an "
+            "argument",
+            _MASKING if by_mask else _INDEXING,
         )
 
 

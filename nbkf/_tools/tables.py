@@ -16,7 +16,9 @@ def whole(value: float) -> str:
 def _latex(cell: str) -> str:
     if number := re.fullmatch(r"(\d\.\d+)e([-+]\d+)", cell):
         return rf"${number[1]} \times 10^{{{int(number[2])}}}$"
-    return re.sub(r"[\\~^<>|&%$#_{}]", lambda c: _IN_LATEX.get(c[0], rf"\{c[0]}"), cell.strip())
+    text = re.sub(r"[\\~^<>|&%$#_{}]", lambda c: _IN_LATEX.get(c[0], rf"\{c[0]}"), cell.strip())
+    # The rule or line break before a row would take these as its own arguments.
+    return "{}" + text if text.startswith(("[", "*")) else text
 
 
 class Table(ABC):

@@ -139,3 +139,10 @@ def test_the_cost_on_a_chip_and_by_size():
     table = nbkf.scaling("kf", [(2, 1), (4, 2)], progress=False)
     assert [row["flops"] for row in table] == [*map(nbkf.flop_formula("kf"), (2, 4), (1, 2))]
     assert table.to_latex().count(r"\\") == 3
+
+
+@pytest.mark.parametrize("name", ["[1] kf", "*kf"])
+def test_a_name_is_no_argument_of_the_rule_above_it(uncompiled, name):
+    truth = nbkf.Model(1, 1, 1, 1)
+    found = nbkf.monte_carlo(truth, 0, 1, {name: nbkf.Filter(truth, 0, 1)}, 3, 2)
+    assert "\\midrule\n{}" + name in found.to_latex()
