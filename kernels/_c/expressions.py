@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from .._jit.numbers import CONSTANTS
-from .._jit.sources import source_of
+from .._jit.sources import is_outside, source_of
 from .._jit.subset import INTEGERS_ONLY, KERNELS, ONE_MATRIX, SubsetError
 from . import values
 from .values import (
@@ -138,7 +138,9 @@ class Expressions:
         if node.id in self.scope:
             return self.scope[node.id]
         value = self.function.__globals__.get(node.id, getattr(builtins, node.id, None))
-        if type(value) is int:
+        if type(value) is int and not is_outside(
+            self.function
+        ):  # a user's name may be the header's
             value = Named(value)
             value.code = node.id
         return value

@@ -71,6 +71,8 @@ def _all_straight(interface: Interface, workspace: Workspace) -> Plan | str:
         return f"the model is dense, and has more than {_MOST_DENSE_STATES} states"
     if _is_singular(interface):
         return "P is singular; give each state a variance, or use the method kf"
+    if any(sensor.ws.iterated for sensor in interface.sensors):
+        return "a sensor iterates, and may have to shorten its steps"
     calls = _calls(workspace, interface.sensors)
     if (free := close_together(calls)) is None and ws.continuous:
         return "the model's steps have no closed form in dt; export a discrete model"

@@ -44,7 +44,7 @@ def body_of(entry: int, members: StructMembers) -> list[str]:
         spec, {"model.constants": constant(members.ws.model.constants)}, pointers={}
     )
     results = Evaluator(symbolic)(entry)
-    if not (members.screened or members.ws.method.samples):
+    if not (members.screened or members.ws.method.samples or members.ws.iterated):
         results = [name for name in results if name != "functions.extent"]
 
     def code(name: str, i: int, j: int) -> str:

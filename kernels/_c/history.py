@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._run.history import room_for
+from .._run.replay import STAMP_PARTS, STAMP_ROUNDOFF
 from .interface import Interface, render
 from .members import struct
 from .memory import Member
 
-# The names that the templates define, after the prefix.
+# The names that the templates define, after the prefix. None starts like the calls of a sensor.
 NAMES = """history prediction measurement prediction_at measurement_at note save return_to trim
-    note_prediction predicted note_measurement measured predict_again update_again replay
-    update_before locate cleared"""
+    note_prediction predicted note_measurement measured redo_prediction redo_update replay
+    insert_update locate cleared shift"""
 _REPORT = "innovation", "innovation_cov", "nis", "last_rows"
 
 
@@ -29,11 +30,12 @@ class History:
         self.rooms = room_for(facts["history"], ws.continuous, len(sensors))
         n, m, common = ws.n, facts["m"], {"parameter_values": ws.parameters}
         arrays = {"u": ws.controls, "F": n * n, "Q": facts["q"] ** 2 * ordinary, "x": n}
+        arrays["about"] = n if self.takes["x"] else 0
         before = [kept[name] for name in self.estimate + ["dt"] * ws.takes_dt]
         prediction = self._struct("prediction", before, arrays | common, "has split updates")
         givens = max(int(ws.several), *(sensor.ws.givens for sensor in sensors))
         arrays = {"z": facts["most_readings"], "given": givens, "H": m * n, "expected": m}
-        arrays |= {"R": m * m * (ordinary and alone)}
+        arrays |= {"R": m * m * (ordinary and alone), "about": n if self.takes["expected"] else 0}
         gate = [Member(f"{interface.real} gate;", interface.dtype.itemsize)]
         measurement = self._struct("measurement", gate, arrays | common, "has sensor rows")
         rings = [
@@ -61,7 +63,7 @@ class History:
         for number, sensor in enumerate(interface.sensors):
             lines += ["default:" if sensor is interface.sensors[-1] else f"case {number}:"]
             lines += [f"    f->gate{sensor.suffix} = m->gate;"] * interface.lean
-            arguments = f"f, m->z, {interface.macro}_NOTED(m, given, GIVEN)"
+            arguments = f"f, m->z, {interface.macro}_NOTED(m, given, ARGUMENT)"
             lines += [f"    return {interface.prefix}_plain_update{sensor.suffix}({arguments});"]
         return "\n".join(f"    {line}" for line in lines)
 
@@ -86,10 +88,15 @@ class History:
             "load": each("ASSIGN(f, p, {})", self.estimate, 4),
             "keep_estimate": each("KEEP({})", self.estimate, 8),
             "keep_report": each("KEEP({})", [name for name in _REPORT if name in self.kept], 8),
+            "stamp_share": interface.literal(1 / STAMP_PARTS),
+            "stamp_roundoff": interface.literal(STAMP_ROUNDOFF),
+            "model_H": interface.table("H", ws.model.H) if self.takes["expected"] else "",
             "cases": self._cases(),
             "updates": "\n".join(updates).rstrip(),
         }
         for name, takes in self.takes.items():
-            noted = f"{macro}_NOTED({'p' if name in 'Fx' else 'm'}, {name}, {name.upper()})"
-            fields |= {f"takes_{name}": takes, f"own_{name}": noted if takes else "NULL"}
+            fields[f"takes_{name}"] = takes
+        for call, name in (("p", "F"), ("m", "H")):
+            noted = f"{macro}_NOTED({call}, {name}, {name})"
+            fields[f"own_{name}"] = noted if self.takes[name] else "NULL"
         return render("history.c", interface.fields | fields).rstrip()

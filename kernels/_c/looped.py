@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._jit.layout import Field, Layout, Matrix
+from .._jit.layout import Field, Fields, Layout, Matrix
+from .._model import descent
 from .._model.specialised import MEASURES, PREDICTS
 from .._trace.graph import Graph, Symbol
 from .._trace.workspace import SymbolicWorkspace
@@ -16,6 +17,7 @@ from .interface import Interface
 from .packed import Packed
 from .program import Program
 from .sparse import symbols_of
+from .statements import indented
 from .straight import Body, flops_of, refusal_by_gate
 from .traces import LeanTracer
 from .values import CMatrix, Record, Scalar, array
@@ -112,13 +114,19 @@ class _Prediction(_Writer):
         found: Matrix = noises[order[present.any(axis=1)[order]]]
         return found
 
-    def _of_covariance(self, symbolic: SymbolicWorkspace, *estimates: CMatrix) -> list[str]:
-        n, ws, target = self.n, symbolic.ws, estimates[0]
-        moving = int(np.flatnonzero((_constants(ws.F) != np.eye(n)).any(axis=1)).max(initial=0)) + 1
+    def _transform_covariance(self, F: Matrix, *estimates: CMatrix) -> str:
+        """The call that makes F P Fᵀ."""
+        n = self.n
+        moving = int(np.flatnonzero((_constants(F) != np.eye(n)).any(axis=1)).max(initial=0)) + 1
         scratch = _matrix("FP", moving, moving), array("v", n), array("y", moving)
         self.declare(*scratch)
-        F, Q = self._transition(ws.F[:moving]), ws.Q[np.triu_indices(n)][np.newaxis]
-        calls = [self.call(sequential.predict_covariance, *estimates, F, *scratch)]
+        transition = self._transition(F[:moving])
+        return self.call(sequential.predict_covariance, *estimates, transition, *scratch)
+
+    def _of_covariance(self, symbolic: SymbolicWorkspace, *estimates: CMatrix) -> list[str]:
+        n, ws, target = self.n, symbolic.ws, estimates[0]
+        calls = [self._transform_covariance(ws.F, *estimates)]
+        Q = ws.Q[np.triu_indices(n)][np.newaxis]
         if (
             not np.isnan(values := _constants(Q)).any()
             and np.count_nonzero(values) > _MOST_LITERALS
@@ -130,18 +138,22 @@ class _Prediction(_Writer):
         return calls
 
     def _of_factor(self, symbolic: SymbolicWorkspace, *estimates: CMatrix) -> list[str]:
-        n, noises = self.n, self._noises(symbolic)
+        return [self._transform_factor(symbolic.ws.F, self._noises(symbolic), *estimates)]
+
+    def _transform_factor(self, transition: Matrix, noises: Matrix, *estimates: CMatrix) -> str:
+        """The call that makes the factor of F P Fᵀ and the noises."""
+        n = self.n
         rows, ud = n + len(noises), self.packed.storage.name == "UD"
         A = _matrix("A", n, rows) if ud else _matrix("A", rows, n)
         vectors = [array("v", rows), array("y", n)] * ud
         self.declare(A, *vectors)
-        F = self._transition(symbolic.ws.F)
+        F = self._transition(transition)
         self.put((A.T if ud else A).part(0, n, skip=True), noises, "noises")
         if ud:
-            return [self.call(sequential.predict_ud, *estimates, F, A, *vectors)]
+            return self.call(sequential.predict_ud, *estimates, F, A, *vectors)
         starts = (_constants(noises) != 0).argmax(axis=1)
         band = n + int((np.arange(len(noises)) - starts).max(initial=-1))
-        return [self.call(sequential.predict_factor, *estimates, F, A, band)]
+        return self.call(sequential.predict_factor, *estimates, F, A, band)
 
     def body(self) -> Body:
         symbolic, guards, _ = self.tracer.linearised(PREDICTS)
@@ -160,6 +172,21 @@ class _Prediction(_Writer):
         code.store()
         lines = [*self.lines, *code.lines, f"return {self.interface.macro}_OK;"]
         return Body(lines, self.flops + flops_of(stores.values()), "shared loops")
+
+    def carry(self) -> Body:
+        """After iterations, move the covariance of `s` to the tangent space of its quaternions."""
+        ws = self.tracer.symbolic().ws
+        J = ws.evaluator.slope_of_correction(ws.state.point[0], ws.posterior.x[0])
+        estimates = [self.packed.arrays(owner)[1] for owner in ("s->", "updated.")]
+        self.lines.append(f"const {self.interface.prefix}_estimate updated = *s;")
+        if ws.method.form.factored:
+            call = self._transform_factor(J, J[:0], *estimates)
+        else:
+            call = self._transform_covariance(J, *estimates)
+        code = self.packed.statements(self.tracer, "prior->", self.stores)
+        code.store()
+        lines = ["{", *indented([*self.lines, *code.lines, f"{call};"]), "}"]
+        return Body(lines, self.flops + flops_of(self.stores.values()))
 
 
 class _Update(_Writer):
@@ -213,32 +240,75 @@ class _Update(_Writer):
         self.stores = {} if again else self.tracer.innovation(symbolic)
         for name in [*rows][1:]:
             self.put(self.program.member(work, name), rows[name], name)
+        if again:  # the descent shortens a step that ends where h has no value
+            guards = []
+        elif symbolic.ws.iterated:
+            self.put(array("descent.extent", self.n), symbolic.ws.functions.extent, "extent")
         for i, j in np.argwhere(np.isnan(H.known)).tolist() if not H.reader else ():  # type: ignore[arg-type]
             self.stores[H.entry(i, j).code] = rows["H"][i, j]
         code = self.packed.statements(self.tracer, "prior->", self.stores, *guards)
         code.require(guards, f"{self.interface.macro}_BREAKDOWN")
         code.store()
-        self.flops += flops_of(self.stores.values()) * (symbolic.ws.iterations - 1 if again else 1)
+        self.flops += flops_of(self.stores.values()) * (symbolic.ws.iterations if again else 1)
         lines, self.lines = self.lines, before
         return lines + code.lines
+
+    def _record(self, name: str, fields: Fields) -> Record:
+        """Declare a struct on the stack."""
+        layout = Layout(fields, self.interface.dtype.name)
+        kind = self.program.members.typedef(layout, f"{name}{self.tracer.sensor.suffix}")[0]
+        self.lines.append(f"{kind} {name};")
+        return Record(name, layout, name, False)
+
+    def _iterations(
+        self, whitening: list[Any], dx: CMatrix, sense: list[str], update: list[str]
+    ) -> list[str]:
+        """The loop of `refine._iterate`. `sense` linearises h at dx, and `update` takes that in."""
+        ws, code_of = self.tracer.sensor.ws, self.program.code_of
+        state = self._record("descent", descent.fields(self.n, self.tracer.sensor.rows))
+        whiten = f"{code_of(sequential.whiten, state, *whitening)};"
+        trial = [*sense, whiten, f"{code_of(descent.judge, state, dx)};"]
+        stuck = f"if (!{code_of(descent.give_up, state, dx)}) {{"
+        turn = [
+            "if (turn > 0) {",
+            *indented(update),
+            "}",
+            whiten,
+            "if (turn == 0) {",
+            f"    {code_of(descent.start, state)};",
+            "}",
+            f"{code_of(descent.propose, state)};",
+            f"while ({code_of(descent.is_undecided, state, dx)}) {{",
+            *indented(trial),
+            "}",
+            "if (!descent.accepted) {",
+            *indented([stuck, f"    return {self.interface.macro}_BREAKDOWN;", "}", "break;"]),
+            "}",
+        ]
+        lines = [f"for (int turn = 0; turn < {ws.iterations}; ++turn) {{", *indented(turn), "}"]
+        if ws.quaternions:
+            carry = _Prediction(self.program, self.packed, self.tracer).carry()
+            lines += carry.lines
+            self.flops += carry.flops
+        return lines
 
     def body(self) -> Body:
         ws, m, interface = self.tracer.sensor.ws, self.tracer.sensor.rows, self.interface
         rounds = [False, True][: ws.iterations]
         rows = [self._rows(self.tracer.linearised(MEASURES, again).symbolic) for again in rounds]
-        fields = self.loops.work(self.n, m, "U" in rows[0], ws.student)
-        layout = Layout(fields, interface.dtype.name)
-        kind = self.program.members.typedef(layout, f"work{self.tracer.sensor.suffix}")[0]
-        self.lines.append(f"{kind} work;")
-        work, H = Record("work", layout, "work", False), self._sensitivity([a["H"] for a in rows])
+        work = self._record("work", self.loops.work(self.n, m, "U" in rows[0], ws.refined))
+        H = self._sensitivity([a["H"] for a in rows])
         (x, target), (mean, source) = map(self.packed.arrays, ("s->", "prior->"))
 
         S, dx = array("f->innovation_cov", m * (m + 1) // 2), self.program.member(work, "dx")
         spare = replace(S, base="S", owner="S")
 
+        def factor(widening: str) -> Scalar | float:
+            return Scalar(widening, "real") if ws.student else 1.0
+
         def update(S: CMatrix, widening: str, times: int = 1) -> str:
-            factor = Scalar(widening, "real") if ws.student else 1.0
-            return self.call(sequential.update, target, source, H, S, work, factor, times=times)
+            arguments = target, source, H, S, work, factor(widening)
+            return self.call(sequential.update, *arguments, times=times)
 
         def again(times: int = 1) -> list[str]:
             lost = f"    return {interface.macro}_BREAKDOWN;"
@@ -253,10 +323,10 @@ class _Update(_Writer):
             present = " + ".join(f"(work.r[{j}] >= 0)" for j in range(m))
             widening = f"({freedom} + f->nis) / ({freedom} + ({interface.real})({present}))"
             lines += [f"const {interface.real} widening = {widening};", *again()]
-        if ws.iterations > 1:
-            inside = self._linearised(True, H, work, rows[1]) + again(ws.iterations - 1)
-            lines += [f"for (int turn = 1; turn < {ws.iterations}; ++turn) {{"]
-            lines += [*(f"    {line}" for line in inside), "}"]
+        if ws.iterated:
+            sense = self._linearised(True, H, work, rows[1])
+            whitening = [H, S, work, factor("widening")]
+            lines += self._iterations(whitening, dx, sense, again(ws.iterations - 1))
         if ws.nonlinear:
             lines.append(f"{interface.prefix}_absorb({x.base}, {mean.base}, {dx.base});")
             self.flops += flops_of(absorbed(self.tracer).values())

@@ -10,7 +10,7 @@ from .._run.workspace import SHARED
 from . import regular, sparse
 from .interface import Interface, Sensor
 from .memory import MARK, Member
-from .values import CMatrix, Record, Scalar
+from .values import CMatrix, Record, Scalar, c_name
 
 
 class Kind(NamedTuple):
@@ -63,7 +63,7 @@ class StructMembers:
     @property
     def suffix(self) -> str:
         """That of the functions and the scratch of the present kind of call."""
-        return self.sensor.suffix + self.kind.suffix
+        return self.kind.suffix + (f"_of{self.sensor.suffix}" if self.sensor.name else "")
 
     @property
     def screened(self) -> bool:
@@ -164,7 +164,7 @@ class StructMembers:
 
     def _code(self, record: Record, name: str) -> str:
         if record.group is None:
-            return record.member(name)
+            return record.member(c_name(name))
         member, outermost = record.group + name, record.group[:-1] or name
         lifetime = SCRATCH if member in _REPORTED else self._lifetime(record.group, name)
         member = member if outermost in SHARED else f"{member}{self.sensor.suffix}"
@@ -173,24 +173,24 @@ class StructMembers:
         self.lifetimes[member] = lifetime
         return record.member(MARK + member)
 
-    def _declared(self, layout: Layout, name: str, c_name: str) -> Member:
+    def _declared(self, layout: Layout, name: str, member: str) -> Member:
         real, word = self.dialect.real, self.dialect.dtype.itemsize
         if name not in layout.structs:
             slot: Slot = layout.fields[name].slot
             if slot.kind == "integer":
-                return Member(f"int {c_name};", 4)
+                return Member(f"int {member};", 4)
             rows, columns = slot.shape or (1, 1)
             count = f"{rows} * {columns}" if rows > 1 and columns else max(1, rows * columns)
             size = word * max(1, rows * columns)
-            return Member(f"{real} {c_name}{f'[{count}]' if slot.shape else ''};", size)
-        hint = "state" if name in ("state", "prior", "posterior") else c_name
+            return Member(f"{real} {member}{f'[{count}]' if slot.shape else ''};", size)
+        hint = "state" if name in ("state", "prior", "posterior") else member
         kind, size = self.typedef(layout.structs[name][1], hint)
-        return Member(f"{kind} {c_name};", size)
+        return Member(f"{kind} {member};", size)
 
     def typedef(self, layout: Layout, hint: str) -> tuple[str, int]:
         """The name and the size of a struct's type."""
         names = [*layout.fields, *(name for name, (_, part) in layout.structs.items() if part.size)]
-        parts = [self._declared(layout, name, name) for name in names]
+        parts = [self._declared(layout, name, c_name(name)) for name in names]
         kind = f"{self.dialect.prefix}_{hint}_t"
         kind = f"{kind}{len(self.typedefs)}" if kind in self.typedefs else kind
         kind = self.types.setdefault(layout.digest, kind)

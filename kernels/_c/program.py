@@ -19,8 +19,8 @@ from .._model.table import FUNCTIONS
 from . import functions, regular, sequential, sparse
 from .expressions import Expressions, Named
 from .members import USUAL, StructMembers
-from .statements import Body, c_name, mentions, parsed
-from .values import CHOICE, CMatrix, Record, Scalar, comment_text, within
+from .statements import Body, mentions, parsed
+from .values import CHOICE, CMatrix, Record, Scalar, c_name, comment_text, within
 
 STATUSES = ("OK", "GATED", "BAD_INPUT", "BREAKDOWN")
 _AXES = ("rows", "columns", "stride")

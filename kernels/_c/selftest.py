@@ -25,6 +25,7 @@ from .program import STATUSES
 from .values import wrapped
 
 _MARGIN = 100  # over the roundoff that was seen
+_ROUNDINGS, _MOST_LOST = 4, 0.01  # of a variance before an update, and the most of one after it
 
 
 class Reference:
@@ -176,6 +177,16 @@ class Recording:
         numbers += self._expected() if status != BAD_INPUT else ()
         self._calls.append((line + f" /* {note} */" * bool(note), numbers))
 
+    def _cancelled(self, deviations: Matrix) -> float:
+        """The least drift. A variance that has shrunk keeps the roundoff of what it was before.
+
+        That comes in coarse steps, so the twin may be spared it by chance.
+        """
+        kf = self.model.kf
+        shrinkage = float(np.fmax.reduce(kf.peaks / deviations**2, initial=0))
+        lost = shrinkage**0.5 if kf.spec.method.form.factored else shrinkage
+        return min(_ROUNDINGS * self._epsilon * lost, _MOST_LOST) / _MARGIN
+
     def _expected(self) -> list[float]:
         results, epsilon = self.model.results(), self._epsilon
         x, e, nis, P, S = results
@@ -198,7 +209,7 @@ class Recording:
         if self.model.kf._ws.method.samples:  # sigma points are rounded beside the estimate
             drifts[3] = max(drifts[3], np.max(epsilon * self._largest.max() / unit) / 10)
         drifts[2], drifts[4] = max(drifts[1:3]), max(drifts[3:])
-        self._drifts = np.fmax(self._drifts, drifts)
+        self._drifts = np.fmax(self._drifts, np.fmax(drifts, self._cancelled(unit)))
         shares = _MARGIN * (self._drifts + epsilon)
         slacks = [share * size for share, size in zip(shares, units, strict=True)]
         slacks[0] += _MARGIN * epsilon * self._largest

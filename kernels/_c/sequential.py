@@ -12,6 +12,7 @@ from typing import NamedTuple
 from .._jit.kernel import kernel
 from .._jit.layout import Alias, Fields, Matrix, Real, Struct
 from .._jit.traits import Trait
+from .._model.descent import floor_of_noise
 from ..forms.factor import gram
 from ..linalg import (
     all_between,
@@ -370,6 +371,19 @@ def update(
                 _correlate(row, work.U, k)
             _add_share(S, row, k, pivot)
     return nis
+
+
+@kernel
+def whiten(descent: Struct, H: Matrix, S: Matrix, work: Struct, widening: Real) -> None:
+    """Give the descent of an iterated update the last linearisation, at the error `work.dx`."""
+    for k in range(H.shape[0]):
+        descent.target[0, k] = 0
+        descent.seen[0, k] = 0
+        if work.r[0, k] >= 0:
+            root = sqrt(widening * work.r[0, k] + floor_of_noise(S, S[0, k * (k + 3) >> 1]))
+            _times_h(work.product, row_of(H, k), work.dx)
+            descent.target[0, k] = work.e[0, k] / root
+            descent.seen[0, k] = work.product[0, 0] / root
 
 
 @kernel

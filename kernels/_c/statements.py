@@ -13,11 +13,7 @@ from typing import Any
 from .._jit import subset
 from .._jit.sources import source_of
 from .expressions import ARITHMETIC, Expressions, Translation, is_real
-from .values import ATOM, CHOICE, SUM, CMatrix, Record, Scalar, add, comment_text, within
-
-_RESERVED = """auto case char const default do double enum extern float goto inline long register
-    restrict short signed sizeof static struct switch typedef union unsigned void volatile
-    fabs fabsf sqrtf logf copysignf failure"""
+from .values import ATOM, CHOICE, SUM, CMatrix, Record, Scalar, add, c_name, comment_text, within
 
 
 @cache
@@ -39,10 +35,6 @@ def parsed(function: Any) -> tuple[ast.FunctionDef, dict[int, str]]:
         case [ast.AnnAssign(ast.Name(a), value=value) as first, ast.Return(ast.Name(b))] if a == b:
             definition.body[-2:] = [ast.copy_location(ast.Return(value), first)]
     return definition, comments
-
-
-def c_name(name: str) -> str:
-    return "turn" if name == "_" else name + "_" * (name in _RESERVED.split())
 
 
 def mentions(name: str, lines: list[str]) -> int:

@@ -11,7 +11,7 @@ from .._jit.accounts import OTHER
 from .._jit.kernel import do_nothing
 from .._jit.layout import Matrix
 from .._model.mean import innovate, propagate
-from .._model.nonlinear import linearise_again, linearise_dynamics, linearise_sensor
+from .._model.nonlinear import linearise_dynamics, linearise_sensor, prepare_again, sense_again
 from .._model.prepare import blank_missing
 from .._model.specialised import MEASURES, PREDICTS
 from .._model.status import OK, SOUND
@@ -112,6 +112,8 @@ class LeanTracer(Tracer):
 
     def _move(self, entry: int, **integers: Known) -> SymbolicWorkspace | None:
         predicting, measuring = entry & PREDICTS, entry & MEASURES
+        if measuring and self._real.iterated:  # nothing would take over where a step is halved
+            return None
         symbolic = self.blanked(**integers)[0] if measuring else self.symbolic(**integers)
         ws = symbolic.ws
         if predicting and ws.continuous and not self._discretise(symbolic):
@@ -143,7 +145,9 @@ class LeanTracer(Tracer):
                 cause = linearise_sensor(ws, ws.state.point)
             else:
                 blank_missing(ws)
-            cause = cause or (again and linearise_again(ws, ws.state, ws.posterior))
+            if again and not cause:
+                sense_again(ws, ws.state, ws.posterior)
+                cause = prepare_again(ws)
             innovate(ws, ws.state.x)
         # If any of these is not finite, neither is the result.
         shown = (ws.prior.point, ws.F, ws.Bt) if entry == PREDICTS else (ws.model.H,)

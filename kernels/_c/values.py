@@ -15,6 +15,12 @@ from .._jit.layout import Layout, Matrix
 
 # C's levels of precedence, loosest first.
 CHOICE, OR, AND, BITS, COMPARE, SUM, PRODUCT, UNARY, ATOM = range(9)
+# The keywords of C and its dialects, the macros of compilers, and what the kernels' C refers to.
+_RESERVED = """alignas alignof asm auto bool case char const constexpr default do double enum extern
+    false float goto inline int long nullptr register restrict short signed sizeof static
+    static_assert struct switch thread_local true typedef typeof union unsigned void volatile
+    errno i386 linux unix isfinite isinf isnan signbit offsetof size_t
+    copysign copysignf fabs fabsf log logf memcpy memset sqrt sqrtf failure unused"""
 
 
 @dataclass(frozen=True)
@@ -196,6 +202,16 @@ def wrapped(line: str, further: int = 4) -> str:
     return textwrap.fill(
         line, 100, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
     )
+
+
+def c_name(name: str) -> str:
+    """A variable of a kernel, or a member of its scratch, as C can have it."""
+    if name == "_":
+        return "unused"
+    spelled = "".join(c if c.isascii() else f"u{ord(c):04x}" for c in name)
+    like_a_macro = name.isupper() and (len(name) > 2 or name.startswith("_"))
+    doubtful = spelled != name or like_a_macro or name in _RESERVED.split()
+    return spelled + "_" if doubtful or name.endswith("_") else name
 
 
 def identifier(what: str, name: str) -> str:

@@ -1,6 +1,7 @@
 """Typed handles on workspaces: all that the façade may do with one."""
 
 from .._jit.layout import DOUBLE_DOUBLE
+from .._jit.sources import resolved
 from .._model import status
 from .._model.contract import Method
 from .._model.sizes import Sizes
@@ -26,7 +27,7 @@ from .._trace.tape import Tape
 from ..filters import METHODS, OFFERED
 from .builtin_methods import BuiltinMethods, holding_key
 from .filter import Handle, SeriesHandle, workspace_bytes
-from .gains import UnsuitableError
+from .gains import UnsuitableError, estimates_agree
 from .history import History
 from .interpreted import Interpreted
 from .machine import core_count, refuse_oversize
@@ -39,7 +40,8 @@ from .riccati import solve_riccati
 from .second_core import SecondCore
 from .separate import MemberCalls, SeparateMembers
 from .series import Job
-from .settled import Settled, can_settle, change_of
+from .settled import Settled, change_of
 from .shared import Shared
+from .shortcuts import ONE_P, SETTLING, SHARING
 from .threads import in_threads
 from .track import TrackHandle

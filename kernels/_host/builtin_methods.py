@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import entry, interpreter
+from .._jit import callables, entry, interpreter
+from .._jit.forever import keep_alive
 from .._run import builtin_methods as compiled
 from .._run import entries
 from .._run.arguments import CHECKED, PREDICTING, UPDATING
 from .._run.workspace import Spec
 from .filter import Handle, signatures
+from .spare import FREE_THREADED
 
 _METHODS = {  # the request, the name of its value, and the results if OK and if GATED
     compiled.step: (PREDICTING | UPDATING, "", (None, None)),
@@ -29,12 +31,10 @@ _GETTERS = {
     "nis": entries.NIS,
     "loglik": entries.LOGLIK,
 }
-_KEPT: list[Any] = []
 
 
 def _address(value: Any) -> int:
-    _KEPT.append(value)
-    return id(value)
+    return id(keep_alive(value))
 
 
 def _row(written: Callable[..., Any], request: int, value: str, results: Any) -> list[int]:
@@ -49,13 +49,6 @@ def _row(written: Callable[..., Any], request: int, value: str, results: Any) ->
     ]
 
 
-def _doc(written: Callable[..., Any]) -> str:
-    """The docstring, after the signature as CPython reads it from there."""
-    plain = [p.replace(annotation=p.empty) for p in inspect.signature(written).parameters.values()]
-    signature = str(inspect.Signature(plain)).replace("self", "$self", 1)
-    return f"{written.__name__}{signature}\n--\n\n{written.__doc__ or ''}"
-
-
 class BuiltinMethods:
     """Those of a filter's class. Nothing is compiled or replaced until a filter is built.
 
@@ -63,29 +56,31 @@ class BuiltinMethods:
     The class of covariances has a slot `_ready`, with a key or None, and the array to pass.
     """
 
-    def __init__(self, owner: type, covariance: type, array_of_P: type) -> None:
+    def __init__(self, owner: Any, covariance: type, array_of_P: type) -> None:
         self._owner, self._covariance, self._written = owner, covariance, dict(vars(owner))
         self._array_of_P, self._installed = array_of_P, False
 
     def _install(self) -> None:
         owner, covariance, written = self._owner, self._covariance, self._written
         head = (
-            *(id(owner), interpreter.slot_offset(owner, "_words")),
-            *(id(covariance), interpreter.slot_offset(covariance, "_ready")),
-            *map(_address, (written["_break_down"], None, str, int)),
+            *(_address(owner), callables.slot_offset(owner, "_words")),
+            *(_address(covariance), callables.slot_offset(covariance, "_ready")),
+            *map(_address, (owner._break_down, None, str, int)),
         )
         interpreter.TABLE[: len(head)], new = head, {}
+        method_type = callables.method_type(entry.c_function(compiled.bound))
         for at, (function, facts) in zip(compiled.ROWS, _METHODS.items(), strict=True):
             row = _row(method := written[name := function.__name__], *facts)
             interpreter.TABLE[at : at + len(row)] = row
-            address = entry.c_function(function)
-            new[name] = interpreter.new_method(owner, name, address, _doc(method))
-        for name, request in _GETTERS.items():
+            new[name] = callables.new_method(method_type, method, entry.c_function(function))
+        # Without the GIL each thread reads in a spare workspace of its own, which Python finds.
+        for name, request in () if FREE_THREADED else _GETTERS.items():
             old = written[name]
             wanted = np.array(
-                [request, _address(old.fget), id(self._array_of_P) * (name == "P")], np.int64
+                [request, _address(old.fget), _address(self._array_of_P) if name == "P" else 0],
+                np.int64,
             )
-            getter = interpreter.new_function(name, entry.c_function(compiled.get), wanted)
+            getter = callables.new_function(name, entry.c_function(compiled.get), wanted)
             new[name] = property(getter, old.fset, doc=old.__doc__)
         for name, replacement in new.items():
             if vars(owner).get(name) is written[name]:  # else a user has patched it
@@ -103,7 +98,7 @@ class BuiltinMethods:
             self._install()
         call, read, *keys = _shared_words(handle.spec)
         kf._words = np.array(
-            [call, read, handle.address, handle.spare, *keys, id(sensors)], np.int64
+            [call, read, handle.address, handle.spare.argument, *keys, id(sensors)], np.int64
         )
 
 

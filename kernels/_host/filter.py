@@ -14,8 +14,9 @@ from .._jit import entry
 from .._jit.accounts import SMOOTH
 from .._jit.layout import Matrix
 from .._jit.objects import OBJECT
+from .._model import intake
 from .._model import second_thread as helper
-from .._model.intake import SENSOR
+from .._model.contract import Method
 from .._model.specialised import OUT_OF_USE
 from .._run import entries
 from .._run.arguments import (
@@ -39,6 +40,7 @@ from .meters import Metered
 from .primitives import factor_computed
 from .series import as_stacks, series_loop
 from .snapshot import ESTIMATE, MODEL, restore, snapshot
+from .spare import Spare, spare_for
 
 _NEVER_HALT = np.zeros((1, 1), np.int64)
 _ALONE = nullcontext()
@@ -55,10 +57,10 @@ def signatures(spec: Spec) -> list[tuple[Any, ...]]:
 
 
 @cache
-def _compile(spec: Spec, compiled: bool) -> tuple[Callable[..., int], Callable[..., Any], Any]:
-    """`call`, `read`, and the spare workspace of reads, which hold the GIL and so can share one."""
+def _compile(spec: Spec, compiled: bool) -> tuple[Callable[..., int], Callable[..., Any], Spare]:
+    """`call`, `read`, and the spare workspace of reads."""
     call, read = (entry.entry_point(*signature) for signature in signatures(spec))
-    return call, read, Workspace(spec)
+    return call, read, spare_for(Workspace, spec, compiled)
 
 
 class SeriesHandle(Metered):
@@ -154,6 +156,12 @@ class SeriesHandle(Metered):
         loop(ws, ws, 0, 1, left, _NEVER_HALT, rows, *as_stacks(dtype, inputs, outputs), flags)
         return left.item()
 
+    @property
+    def peaks(self) -> Matrix:
+        """The largest variance that each state has had."""
+        variances: Matrix = self._ws.peak.variance[0]
+        return variances
+
     def for_fallback_smoother(
         self, x: Matrix, M: Matrix, history: int = 0
     ) -> "SeriesHandle | None":
@@ -161,27 +169,43 @@ class SeriesHandle(Metered):
 
         There is none for an estimate that is not determined.
         """
-        spec, form, ws = self.spec, self.spec.method.form, self._ws
-        if form.inverse or not form.determined(M):
+        method = self.spec.method
+        if method.form.inverse or not method.form.determined(M):
             return None
-        sizes, method = spec.sizes._replace(biases=0), METHODS[spec.method.fallback_smoother]
+        return self.restarted(METHODS[method.fallback_smoother], x, M, history)
+
+    def restarted(self, method: Method, x: Matrix, M: Matrix, history: int = 0) -> "SeriesHandle":
+        """A filter of this method or of one on factors, with this model and a stored estimate."""
+        spec, form, n = self.spec, self.spec.method.form, self.spec.sizes.n
         plain = spec._replace(timed=False, options=(), history=capacity_for(history))
-        sturdy = SeriesHandle(Workspace(plain._replace(method=method, sizes=sizes)))
-        new, peaks = sturdy._ws, ws.peak.variance[0]
-        restore(sturdy.workspace, snapshot(self.workspace, MODEL))
-        for part in () if form.factored else (sturdy, *sturdy.sensors):
+        sizes = spec.sizes._replace(biases=0)
+        twin = SeriesHandle(Workspace(plain._replace(method=method, sizes=sizes)))
+        new, to_factor = twin._ws, method.form.factored and not form.factored
+        restore(twin.workspace, snapshot(self.workspace, MODEL))
+        for part in (twin, *twin.sensors) if to_factor else ():
             for name in filter(part.holds_factor, "QRC"):
                 if (noise := getattr(part._ws.model, name)).size:
                     noise[...] = factor_computed(noise)
-        new.peak.variance[0] = peaks
-        new.readout.M[: sizes.n] = M[: sizes.n] if form.factored else factor_computed(M, peaks)
+        new.peak.variance[0] = self.peaks
+        new.readout.M[:n] = factor_computed(M, self.peaks) if to_factor else M[:n]
         if form.partial:
-            new.readout.M[-sizes.n :] = M[-sizes.n :]
-            new.state.unknown_spread[...] = np.diag(M[-sizes.n :].diagonal())
-            new.state.unknown_unseen[...] = ws.state.unknown_unseen
+            new.readout.M[-n:] = M[-n:]
+            new.state.unknown_spread[...] = np.diag(M[-n:].diagonal())
+            new.state.unknown_unseen[...] = self._ws.state.unknown_unseen
         new.method.form.load(new, new.state, new.readout.x, new.readout.M)
         new.state.point[...] = x
-        return sturdy
+        return twin
+
+    def last_dynamics(self) -> tuple[Matrix, Matrix, Matrix]:
+        """The discrete F, B and Q of the last prediction, with Q as it is held."""
+        return self._ws.F.copy(), self._ws.Bt.T.copy(), self._ws.Q.copy()
+
+    def overridden(self) -> list[str]:
+        """The matrices that the last prediction or update had in place of the model's."""
+        found = 0
+        for part in (self, *self.sensors):
+            found |= int(part._ws.overridden & part._ws.stale)
+        return [name for name in "FQHR" if found & getattr(intake, f"OVERRIDE_{name}")]
 
     def book_smoothing(self, other: "SeriesHandle") -> None:
         if (accounts := other.accounts()) is not None:
@@ -199,7 +223,7 @@ class SensorHandle(SeriesHandle):
         """Take in checked matrices, with R as it is held."""
         ws = self._ws
         ws.model.H[...], ws.model.R[...], ws.model.rows, ws.rows = H, R, len(H), len(H)
-        ws.stale, ws.outcome, ws.gate = SENSOR, NO_UPDATE, np.inf
+        ws.stale, ws.outcome, ws.gate = intake.SENSOR, NO_UPDATE, np.inf
 
     def get(self, request: int) -> Matrix:
         """Like `Handle.get`, for the last update of this sensor."""
@@ -222,9 +246,7 @@ class Handle(SeriesHandle):
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.spec, self.address = workspace, workspace._spec, workspace._argument
-        self.call, self.read, spare = _compile(self.spec, entry.JIT)
-        self._spare_workspace = spare if entry.JIT else Workspace(self.spec)
-        self.spare = self._spare_workspace._argument
+        self.call, self.read, self.spare = _compile(self.spec, entry.JIT)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.workspace,)
@@ -242,6 +264,10 @@ class Handle(SeriesHandle):
         for part in (workspace, *workspace._sensors):
             part._fields.rows = part._fields.model.rows
         return cls(workspace)
+
+    def take_estimate(self, other: "Handle") -> None:
+        """Have that of a filter of the same kind, and leave the history as it is."""
+        restore(self.workspace, snapshot(other.workspace, ESTIMATE))
 
     def image(self) -> bytes:
         return self.workspace._memory.tobytes()
@@ -295,7 +321,7 @@ class Handle(SeriesHandle):
         state.unknown_unseen[...] = unseen
 
     def get(self, request: int) -> Matrix:
-        found: Matrix = self.read(self.address, self.spare, request)
+        found: Matrix = self.read(self.address, self.spare.argument, request)
         return found
 
     def spectrum(self) -> tuple[Matrix, Matrix]:
@@ -317,17 +343,13 @@ class Handle(SeriesHandle):
         H: Matrix = self._ws.model.H[: self.rows]
         return H
 
-    def last_dynamics(self) -> tuple[Matrix, Matrix, Matrix]:
-        """The discrete F, B and Q of the last prediction, with Q as it is held."""
-        return self._ws.F.copy(), self._ws.Bt.T.copy(), self._ws.Q.copy()
-
     @property
     def nis(self) -> float:
-        return float(self.read(self.address, self.spare, NIS))
+        return float(self.get(NIS))
 
     @property
     def loglik(self) -> float:
-        return float(self.read(self.address, self.spare, LOGLIK))
+        return float(self.get(LOGLIK))
 
     @property
     def measurements(self) -> float:

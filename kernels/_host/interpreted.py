@@ -15,6 +15,7 @@ from .._jit.layout import Field, Matrix, Struct
 from .._run import entries
 from .._run.workspace import Workspace
 from .filter import Handle
+from .spare import Spare
 
 
 def _quotient(a: float, b: float) -> float:
@@ -84,4 +85,5 @@ class Interpreted(Handle):
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.spec, self.address = workspace, workspace._spec, _counting(workspace)
         self.call, self.read = uncompiled(entries.call), uncompiled(entries.read)
-        self.spare = _counting(Workspace(self.spec))
+        self.spare = Spare(Workspace, self.spec)
+        self.spare.argument = _counting(self.spare.workspace)

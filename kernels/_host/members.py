@@ -18,6 +18,7 @@ from .._run.workspace import Spec, Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
 from .filter import Handle, SeriesHandle
 from .series import Job, as_stacks, series_loop
+from .shortcuts import LANES
 from .snapshot import ESTIMATE, MODEL, Snapshot, Which, restore, snapshot
 from .threads import in_threads
 
@@ -27,14 +28,12 @@ _LARGEST_IN_LANES = 12
 _THREAD_WORK, _CALL_WORK = 2**22, 2**27
 # The bytes of filtered results that should still be in the cache for the backward pass.
 _SMOOTHED_AT_ONCE = 2**20
+_COPIED_AT_ONCE = 2**20  # bytes, since indexing by an array goes through a copy
 
 
 def lanes_for(spec: Spec) -> int:
-    sizes = spec.sizes
-    small = max(sizes.n, sizes.m) <= _LARGEST_IN_LANES and not sizes.continuous
-    if not (spec.method.in_lanes and small and entry.JIT) or spec.counted:
-        return 1
-    if spec.parts or not sizes.plain_sensor:
+    small = max(spec.sizes.n, spec.sizes.m) <= _LARGEST_IN_LANES
+    if not (spec.method.in_lanes and small and entry.JIT and LANES.serves(spec)):
         return 1
     return int(register_file()[0] // np.dtype(spec.dtype).itemsize)
 
@@ -98,7 +97,11 @@ class Members:
     def take(self, which: Which, source: "Members", theirs: Which) -> None:
         """Replace some members by those of another bank of the same method."""
         if self.lanes == source.lanes == 1:
-            self._bytes()[which] = source._bytes()[theirs]
+            mine, others = np.broadcast_arrays(np.atleast_1d(which), theirs)
+            step = max(1, _COPIED_AT_ONCE // self._layout.size)
+            for start in range(0, len(mine), step):
+                some = slice(start, start + step)
+                self._bytes()[mine[some]] = source._bytes()[others[some]]
         else:
             restore(self._workspace, snapshot(source._workspace, MODEL + ESTIMATE, theirs), which)
             if self.lanes > 1:

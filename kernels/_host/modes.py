@@ -17,13 +17,15 @@ from .._run.workspace import handle_type
 from .filter import Handle, SensorHandle, SeriesHandle
 from .series import as_stacks, stack_types
 from .snapshot import ESTIMATE, MODEL, restore, snapshot
+from .spare import Spare, spare_for
 
 
 @cache
-def _compile(spec: ModesSpec, compiled: bool) -> tuple[Any, Any, ModesWorkspace]:
+def _compile(spec: ModesSpec, compiled: bool) -> tuple[Any, Any, Spare]:
     kind = handle_type(spec).struct
     call = entry.entry_point(entries.call, kind, *[OBJECT] * 5)
-    return call, entry.entry_point(entries.read, kind, kind, types.int64), ModesWorkspace(spec)
+    read = entry.entry_point(entries.read, kind, kind, types.int64)
+    return call, read, spare_for(ModesWorkspace, spec, compiled)
 
 
 @cache
@@ -49,9 +51,7 @@ class Modes(Handle):
         self.each = [*map(SeriesHandle, workspace._modes)]
         self._lead: SeriesHandle = self.each[spec.lead]
         self.spec, self.rows = self._lead.spec._replace(sizes=spec.sizes), self._lead.rows
-        self.call, self.read, spare = _compile(spec, entry.JIT)
-        self._spare_workspace = spare if entry.JIT else ModesWorkspace(spec)
-        self.spare = self._spare_workspace._argument
+        self.call, self.read, self.spare = _compile(spec, entry.JIT)
 
     @classmethod
     def of(
@@ -90,6 +90,9 @@ class Modes(Handle):
 
     def watch(self, largest_z: Matrix, needs_u: bool) -> None:
         self._lead.watch(largest_z, needs_u)
+
+    def last_dynamics(self) -> tuple[Matrix, Matrix, Matrix]:
+        return self._lead.last_dynamics()
 
     @property
     def loglik(self) -> float:

@@ -6,14 +6,14 @@ import pickle
 from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any
 from uuid import uuid4
 
 from .._jit import internals, subset
 from .._jit.kernel import kernel
 from .._jit.numbers import epsilon, real
-from .._jit.sources import is_outside, source_of
+from .._jit.sources import MODULES, is_outside, resolved, source_of
 from .._model.contract import Method, named
 from ..filters.own import method_of
 
@@ -23,6 +23,21 @@ _RECIPES: dict[Method, tuple[str, tuple[Any, ...]]] = {}
 
 def is_kernel(function: Any) -> bool:
     return any(function is known for known in subset.KERNELS)
+
+
+def _frozen_global(value: Any, names: tuple[str, ...], copies: dict[Any, Any], within: Any) -> Any:
+    """A global of a kernel. A module becomes a copy of those of its members that the kernel names.
+
+    `within` are the modules on the way to it, any of which it may import again.
+    """
+    value = resolved(value)
+    if not isinstance(value, ModuleType) or value in within or value.__name__ in MODULES:
+        return _frozen(value, copies)
+    twin = ModuleType(f"{value.__name__} (copy)")  # by which name no pickle can import it
+    for name in names:
+        if name in vars(value):
+            setattr(twin, name, _frozen_global(vars(value)[name], names, copies, (*within, value)))
+    return twin
 
 
 def _frozen(function: Any, copies: dict[Any, Any]) -> Any:
@@ -35,7 +50,9 @@ def _frozen(function: Any, copies: dict[Any, Any]) -> Any:
         scope = {"__name__": function.__module__ or "__main__"}
         twin: Any = FunctionType(code, scope, None, function.__defaults__, function.__closure__)
         twin._source, copies[function] = source_of(function), twin
-        scope |= {k: _frozen(named_there[k], copies) for k in code.co_names if k in named_there}
+        for name in code.co_names:
+            if name in named_there:
+                scope[name] = _frozen_global(named_there[name], code.co_names, copies, ())
     return copies[function]
 
 

@@ -15,10 +15,11 @@ from numba import types
 
 from .._jit import entry
 from .._jit.layout import Matrix
+from .._model.status import OK
 from .._run import means
 from .._run.arguments import Inputs, Outputs
 from .._run.entries import GAIN, INNOVATION_COV
-from .._run.workspace import Spec, Workspace, handle_type
+from .._run.workspace import Workspace, handle_type
 from .filter import Handle
 from .gains import INFLATION, UnsuitableError, inverse_factor, smoother_gain
 from .series import as_stacks, stack_types
@@ -26,12 +27,6 @@ from .series import as_stacks, stack_types
 _LEFT = 16  # the distance that may be left, in units of roundoff
 _DUST = 64  # the same for a variance that counts as 0
 _INFLATION = {"float64": INFLATION, "float32": 64.0}
-
-
-def can_settle(spec: Spec) -> bool:
-    method, metered = spec.method, spec.timed or spec.counted or spec.history
-    linear = not (spec.functions or method.samples or spec.parts or spec.sizes.refined)
-    return linear and method.form.holds_mean and not (metered or method.steady_state)
 
 
 @cache
@@ -70,6 +65,14 @@ def _has_arrived(change: Matrix, A: Matrix, rows: int, scales: Matrix, room: Mat
         return bool(near and (2 * left <= sizes).all() and (share * left**2 <= room).all())
 
 
+def _recovery(A: Matrix, scales: Matrix, roundoff: float, rows: int) -> int:
+    """In how many rows a change of P as large as itself dies out, by how fast it does in `rows`."""
+    with np.errstate(all="ignore"):
+        sizes = np.sqrt(scales)
+        left = np.fmax.reduce(abs(np.linalg.matrix_power(A, rows)) @ sizes / sizes, initial=1e-300)
+    return int(1.25 * rows * np.log(roundoff) / np.log(min(left, 0.5) ** 2 + 1e-300)) + 2
+
+
 def _without_dust(variances: Matrix, F: Matrix, roundoff: float) -> Matrix:
     """A state that is known exactly takes its scale from the states that it is predicted from."""
     squares = np.square(F)
@@ -90,6 +93,9 @@ class Settled(NamedTuple):
     P: Matrix
     ahead: Matrix  # the predicted covariance
     log_determinant: float  # of the innovation covariance
+    room: Matrix  # for each entry of P, how far from there it counts as settled
+    dt: float
+    recovery: int  # about how many rows P needs to come back after a gap
 
     @classmethod
     def of(cls, handle: Handle, P: Matrix, earlier: Matrix, rows: int) -> "Settled | None":
@@ -100,7 +106,8 @@ class Settled(NamedTuple):
         scales, held_to = ahead.diagonal(), P.diagonal()
         if handle.has_exact_sensors:
             scales = held_to = _without_dust(scales, F, roundoff)
-        if not _has_arrived(P - earlier, F - K @ (H @ F), rows, scales, _LEFT * roundoff * held_to):
+        A = F - K @ (H @ F)
+        if not _has_arrived(P - earlier, A, rows, scales, _LEFT * roundoff * held_to):
             return None
         weights = _weights(handle, ahead)
         workspace = Workspace(means.MeansSpec(*spec.sizes[:3], spec.dtype, weights is not None))
@@ -113,7 +120,16 @@ class Settled(NamedTuple):
             ).T
         else:
             ws.weights[0, :m] = weights
-        return cls(handle, workspace, F, P, ahead, np.log(handle._ws.pivots, dtype=float).sum())
+        logarithm, deviations = np.log(handle._ws.pivots, dtype=float).sum(), np.sqrt(abs(held_to))
+        room = _LEFT * roundoff * np.outer(deviations, deviations)
+        recovery = _recovery(A, scales, roundoff, rows)
+        return cls(handle, workspace, F, P, ahead, logarithm, room, float(handle._ws.dt), recovery)
+
+    def is_back(self, P: Matrix) -> bool:
+        """Whether the filter, which now has this P, has just taken such a step as it settled in."""
+        ws = self.handle._ws
+        whole = ws.outcome == OK and ws.measured == self.handle.rows and ws.dt == self.dt
+        return bool(whole and (abs(P - self.P) <= self.room).all())
 
     def _run(self, function: Any, rows: int, inputs: Inputs, outputs: Outputs) -> int:
         spec = self.means._spec

@@ -20,7 +20,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numba
 
-from .sources import FILES, MODULES, PACKAGE, is_outside, source_of, tree_of
+from . import internals
+from .sources import FILES, MODULES, PACKAGE, is_outside, resolved, source_of, tree_of
 
 Value = TypeVar("Value")
 
@@ -34,6 +35,10 @@ def _hash(value: object, digits: int = 8) -> str:
 
 
 _ALL_FILES = _hash(b"".join(FILES.values()))
+# These modules only refuse, report or load. No edit to them can change the code that is made.
+BYSTANDERS = frozenset(
+    f"{PACKAGE}._jit.{name}" for name in ("forever", "notice", "object_files", "subset", "traits")
+)
 
 
 def _is_docstring(statement: ast.Expr) -> bool:
@@ -59,7 +64,7 @@ def _meaning(tree: ast.AST) -> list[Any]:
 
 
 class _Module(NamedTuple):
-    uses: frozenset[str]  # itself, the compiler, and all that it imports at any depth
+    uses: frozenset[str]  # itself, the compiler, and all that these import at any depth
     digest: str  # of those
 
 
@@ -72,6 +77,12 @@ def _imports(module: str) -> dict[str, str]:
         for node in nodes
         for alias in node.names
     }
+
+
+def _extends_numba(module: str) -> bool:
+    """Whether it gives Numba types or operations, which reach a kernel without being imported."""
+    imports = (node for node in tree_of(module).body if isinstance(node, ast.ImportFrom))
+    return any(node.module == "numba.extending" for node in imports)
 
 
 def _survey() -> dict[str, _Module]:
@@ -88,13 +99,14 @@ def _survey() -> dict[str, _Module]:
 
     direct = {k: {name: home(m, name) for name, m in found.items()} for k, found in imports.items()}
     own = {name: _hash((_meaning(tree_of(name)), direct[name])) for name in MODULES}
-    compiler = frozenset(name for name in MODULES if name.startswith(f"{PACKAGE}._jit."))
 
     @cache
-    def uses(name: str) -> frozenset[str]:
-        return compiler.union([name], *map(uses, direct[name].values()))
+    def imported(name: str) -> frozenset[str]:
+        return frozenset([name]).union(*map(imported, direct[name].values())) - BYSTANDERS
 
-    return {k: _Module(uses(k), _hash([own[name] for name in sorted(uses(k))])) for k in MODULES}
+    compiler = frozenset[str]().union(*map(imported, filter(_extends_numba, MODULES)))
+    uses = {name: compiler | imported(name) for name in MODULES}
+    return {k: _Module(uses[k], _hash([own[name] for name in sorted(uses[k])])) for k in MODULES}
 
 
 @cache
@@ -109,9 +121,9 @@ def _described(value: Any, modules: set[str], seen: tuple[Any, ...] = ()) -> Any
     if not is_outside(value) or value in seen:
         modules |= {value.__module__} & MODULES.keys()
         return value.__module__, value.__qualname__
-    code, source = value.__code__, source_of(value)
+    code, source, scope = value.__code__, source_of(value), value.__globals__
     cells = (cell.cell_contents for cell in value.__closure__ or ())
-    named = [*cells, *(value.__globals__[k] for k in code.co_names if k in value.__globals__)]
+    named = [*cells, *(resolved(scope[k]) for k in code.co_names if k in scope)]
     for thing in named:  # the list grows by their attributes
         attributes = getattr(thing, "__dict__", {})
         found = (attributes[k] for k in code.co_names if k in attributes)
@@ -145,19 +157,13 @@ def remove_stale(folder: str) -> None:
                 path.unlink(missing_ok=True)
 
 
-@cache
-def cache_folder() -> str:
-    """That of Numba's cache for this file, or "" if none can be written or Numba is off."""
-    with suppress(RuntimeError, AttributeError):
-        return str(numba.njit(_hash, cache=True).stats.cache_path)
-    return ""
-
-
 def on_disk(name: str, make: Callable[[], Value]) -> Value:
     """A value that is made once, and then kept in the cache under a name that ends in a tag."""
-    path = Path(cache_folder(), f"{name}-0.nbc")
-    if not cache_folder():
+    file = f"{name}-0.nbc"
+    folder = internals.cache_folder(on_disk, file)
+    if folder is None:
         return make()
+    path = folder / file
     with suppress(OSError):
         content = path.read_bytes()
         if hashlib.sha256(content[32:]).digest() == content[:32]:
@@ -168,5 +174,5 @@ def on_disk(name: str, make: Callable[[], Value]) -> Value:
         spare = path.with_suffix(f".{os.getpid()}.nbc")
         spare.write_bytes(hashlib.sha256(content).digest() + content)
         spare.replace(path)
-        remove_stale(cache_folder())
+        remove_stale(str(folder))
     return made

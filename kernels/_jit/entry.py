@@ -15,6 +15,7 @@ from numba.extending import intrinsic
 
 from . import frontend, internals
 from .cache import cache_tag, remove_stale
+from .forever import keep_alive
 from .notice import patience
 
 JIT = not numba.config.DISABLE_JIT
@@ -91,11 +92,8 @@ def _compiled(
     twin.__qualname__ += "_" + cache_tag(kernels, facts)
     options = internals.OPTIONS | {"nogil": nogil}
     options |= {f"no_{kind}_wrapper": kind != wrapper for kind in ("cpython", "cfunc")}
-    try:
-        wrapped = numba.njit(twin, cache=True, **options)
-        internals.ignore_file_dates(wrapped)
-    except RuntimeError:  # no directory for the cache can be written
-        wrapped = numba.njit(twin, **options)
+    wrapped = numba.njit(twin, **options)
+    internals.keep_on_disk(wrapped)
     # Compiling makes many objects and little garbage, so collections would only slow it.
     collecting = gc.isenabled()
     gc.disable()
@@ -111,7 +109,7 @@ def _compiled(
             gc.enable()
     if wrapped.stats.cache_misses and wrapped.stats.cache_path:
         remove_stale(wrapped.stats.cache_path)
-    return wrapped
+    return keep_alive(wrapped)
 
 
 def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 from numba import TypingError, types
 
 from . import internals, subset
-from .sources import Source, is_outside, source_of
+from .cache import cache_tag
+from .sources import Source, is_outside, resolved, source_of
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
@@ -219,7 +220,8 @@ class Kernel:
                 raise TypingError(f"{node.id} does not have one type on all paths")
             return self.names[node.id]
         scope = self.function.__globals__
-        return self._constant(scope[node.id] if node.id in scope else getattr(builtins, node.id))
+        value = scope[node.id] if node.id in scope else getattr(builtins, node.id)
+        return self._constant(resolved(value))
 
     def _Attribute(self, node: ast.Attribute) -> Typed:
         owner = self._of(node.value)
@@ -438,4 +440,6 @@ def compiled(
         kernel = Kernel(function, source, arguments)
 
     call = internals.signature(kernel.returns, *arguments)
-    return kernel.returns, internals.linked(function, call, attributes, kernel.walk)
+    tag = cache_tag([function], list(map(str, call.args)), attributes)
+    name = f"{function.__module__}.{function.__name__}.{tag}"
+    return kernel.returns, internals.linked(name, call, attributes, kernel.walk)

@@ -4,13 +4,15 @@ tests/kernels/test_internals.py fails clearly when a release changes one of them
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite import binding, ir
 from numba import TypingError, cloudpickle, types
-from numba.core import cgutils, compiler, fastmathpass, imputils
+from numba.core import caching, cgutils, compiler, fastmathpass, imputils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.cpu_options import FastMathOptions
 from numba.core.registry import cpu_target
@@ -18,8 +20,6 @@ from numba.core.targetconfig import ConfigStack
 from numba.core.typing import templates
 from numba.cpython.listobj import ListInstance
 from numba.np.arrayobj import populate_array
-
-from .cache import cache_tag
 
 # Without the runtime an allocation is a compile error, and NumPy's error model never raises.
 # Full fast-math would delete the checks for NaN, so only fused multiply-adds are allowed.
@@ -154,11 +154,9 @@ def optimise_briefly(caller: Any) -> None:
 
 
 def linked(
-    function: Callable[..., Any], call: Any, attributes: tuple[str, ...], body: Callable[..., None]
+    name: str, call: Any, attributes: tuple[str, ...], body: Callable[..., None]
 ) -> Callable[[Any, Any, Any, str], Any]:
     """What emits a call, and has `body(builder, values)` define the function where it is new."""
-    tag = cache_tag([function], list(map(str, call.args)), attributes)
-    name = f"{function.__module__}.{function.__name__}.{tag}"
 
     def emit(caller: Any, builder: Any, values: Any, attribute: str) -> Any:
         own, module = context(), builder.module
@@ -307,9 +305,47 @@ def without_dispatch(dispatcher: Any, arguments: tuple[Any, ...]) -> Callable[..
     return entry
 
 
-def ignore_file_dates(dispatcher: Any) -> None:
-    """Keep cached code when its file is saved again. Its name tells whether the source changed."""
-    dispatcher._cache._cache_file._source_stamp = None
+def _cache_holding(function: Callable[..., Any], pattern: str) -> Any:
+    """Numba's cache for a function, or None if there is no folder for it.
+
+    Numba passes over a folder that it cannot write to. Here one that has a file of this pattern
+    serves too, as in a container that was built with a warm cache.
+    """
+
+    class AlsoReadOnly:
+        def ensure_cache_path(self: Any) -> None:
+            try:
+                super().ensure_cache_path()  # type: ignore[misc]
+            except OSError:
+                if not any(Path(self.get_cache_path()).glob(pattern)):
+                    raise
+
+    class Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
+        _locator_classes = tuple(
+            type(usual.__name__, (AlsoReadOnly, usual), {})
+            for usual in caching.CompileResultCacheImpl._locator_classes
+        )
+
+    class Cache(caching.FunctionCache):  # type: ignore[misc]
+        _impl_class = Files
+
+    with suppress(RuntimeError, OSError):
+        return Cache(function)
+    return None
+
+
+def cache_folder(function: Callable[..., Any], name: str) -> Path | None:
+    """The folder of a function's cache that has the file of this name, or else can be given it."""
+    found = _cache_holding(function, name)
+    return Path(found.cache_path) if found else None
+
+
+def keep_on_disk(dispatcher: Any) -> None:
+    """Cache a function by its name alone, which must tell whether its source has changed."""
+    function = dispatcher.py_func
+    if found := _cache_holding(function, f"*.{function.__qualname__.rpartition('.')[2]}-*.nbi"):
+        found._cache_file._source_stamp = None
+        dispatcher._cache = found
 
 
 def borrowed(context: Any, builder: Any, kind: Any, parts: Any) -> Any:

@@ -14,16 +14,22 @@ from numba import types
 from . import internals
 from .abi import DATA, VIEW, WORD
 from .elements import INDEX
+from .forever import keep_forever
 from .kernel import Lowering, builtin, kernel
 from .objects import call_c, word_at
 
-# What such functions need to know of Python's objects, which they find at `table()`.
-TABLE = np.zeros(128, np.int64)
-binding.add_symbol("nbkf_table", TABLE.ctypes.data)
-binding.add_symbol("nbkf_view", VIEW)
 
-_KEYWORDS, _ONE_ARGUMENT, _FASTCALL = 0x2, 0x8, 0x80  # CPython's METH_ flags
-_KEPT: list[Any] = []  # CPython keeps only the address of a definition
+def _the_table(length: int) -> Any:
+    """There is one in a process, even if this module is loaded again."""
+    if not binding.address_of_symbol("nbkf_table"):
+        binding.add_symbol("nbkf_table", keep_forever(np.zeros(length, np.int64)).ctypes.data)
+    address = binding.address_of_symbol("nbkf_table")
+    return np.ctypeslib.as_array((ctypes.c_int64 * length).from_address(address))
+
+
+# What such functions need to know of Python's objects, which they find at `table()`.
+TABLE = _the_table(128)
+binding.add_symbol("nbkf_view", VIEW)
 
 
 def _on_words(emit: Callable[..., Any]) -> Any:
@@ -72,9 +78,8 @@ def _is_subtype(builder: Any, kind: Any, base: Any) -> Any:
 on_stack, store, is_subtype = map(_on_words, (_on_stack, _store, _is_subtype))
 look_up = _python("PyDict_GetItem")
 call_entry = _on_words(internals.call_at)
-_bind, _call, _keep, _drop, _view = map(
-    _python, ("PyMethod_New", "PyObject_Vectorcall", "Py_NewRef", "Py_DecRef", "nbkf_view")
-)
+bind, call_function = map(_python, ("PyMethod_New", "PyObject_Vectorcall"))
+_keep, _drop, _view = map(_python, ("Py_NewRef", "Py_DecRef", "nbkf_view"))
 
 
 @kernel
@@ -101,48 +106,6 @@ def as_subclass(array: int, kind: int) -> int:
 
 
 @kernel
-def call_method(function: int, instance: int, arguments: int, count: int, names: int) -> int:
-    """The result of a function of Python's as a method, or 0 if it raised."""
-    method = _bind((function, instance))
-    if not method:
-        return 0
-    result = _call((method, arguments, count, names))
-    _drop((method,))
-    return int(result)
-
-
-class _Definition(ctypes.Structure):
-    _fields_ = (
-        ("name", ctypes.c_char_p),
-        ("function", ctypes.c_void_p),
-        ("flags", ctypes.c_int),
-        ("doc", ctypes.c_char_p),
-    )
-
-
-def _define(name: str, address: int, flags: int, doc: str) -> int:
-    _KEPT.append(_Definition(name.encode(), address, flags, doc.encode()))
-    return ctypes.addressof(_KEPT[-1])
-
-
-def new_method(owner: type, name: str, address: int, doc: str) -> Any:
-    """A method that runs `function(self, arguments, count, names)`."""
-    kind = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.c_void_p)
-    make = kind(("PyDescr_NewMethod", ctypes.pythonapi))
-    return make(owner, _define(name, address, _FASTCALL | _KEYWORDS, doc))
-
-
-def new_function(name: str, address: int, bound: Any) -> Any:
-    """A function of one argument that runs `function(bound, argument)`."""
-    kind = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p)
-    make = kind(("PyCFunction_NewEx", ctypes.pythonapi))
-    return make(_define(name, address, _ONE_ARGUMENT, ""), bound, None)
-
-
-def slot_offset(owner: type, name: str) -> int:
-    """Where the instances of a class hold one of its `__slots__`."""
-    probe: Any = object.__new__(owner)
-    marker = object()
-    setattr(probe, name, marker)
-    words = (ctypes.c_ssize_t * (owner.__basicsize__ // WORD)).from_address(id(probe))
-    return list(words).index(id(marker)) * WORD
+def call_on(function: int, argument: int) -> int:
+    """The result of a function of Python's with one argument, or 0 if it raised."""
+    return int(call_function((function, on_stack((argument,)), 1, 0)))

@@ -12,6 +12,7 @@ from . import internals
 from .blocks import Block
 from .cache import cache_tag, on_disk
 from .elements import BYTES
+from .forever import keep_alive
 from .kernel import Lowering, builtin
 from .layout import Matrix, Struct
 from .notice import patience
@@ -21,7 +22,6 @@ from .structs import StructType, read_attribute
 Value = TypeVar("Value")
 
 LOCK = RLock()  # held while code is made
-_ENGINES: list[Any] = []  # code stays loaded, since a workspace holds only its address
 
 
 class LoadError(RuntimeError):
@@ -61,8 +61,7 @@ def load(code: bytes) -> Callable[[str], int]:
         raise LoadError(f"this system's C library has no {', '.join(missing)}")
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    _ENGINES.append(engine)
-    find: Callable[[str], int] = engine.get_function_address
+    find: Callable[[str], int] = keep_alive(engine).get_function_address
     return find
 
 

@@ -142,7 +142,8 @@ def exp(number: Real) -> Real:
 def _extreme(relation: str) -> Specialiser:
     def specialise(a: Any, b: Any) -> Lowering:
         element = widest(a, b)
-        kind = element or (types.int64 if isinstance(a, types.Integer) else a)
+        floats = (kind for kind in (a, b) if isinstance(kind, types.Float))
+        kind = element or next(floats, types.int64)
 
         def emit(context: Any, builder: Any, values: Any) -> Any:
             if element:

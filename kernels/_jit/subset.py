@@ -11,7 +11,7 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
-from .sources import Source, source_of
+from .sources import Source, resolved, source_of
 
 KERNELS: list[Callable[..., Any]] = []
 BUILTINS: list[Callable[..., Any]] = []  # words of the subset, whose bodies are never compiled
@@ -59,7 +59,7 @@ def _value(function: Callable[..., Any], node: ast.AST) -> Any:
         owner = _value(function, node.value)
         return getattr(owner, node.attr, None) if isinstance(owner, ModuleType) else _LOCAL
     if isinstance(node, ast.Name) and node.id not in function.__code__.co_varnames:
-        return function.__globals__.get(node.id, getattr(builtins, node.id, None))
+        return resolved(function.__globals__.get(node.id, getattr(builtins, node.id, None)))
     return node.value if isinstance(node, ast.Constant) else _LOCAL
 
 

@@ -383,6 +383,7 @@ def generator(
     generate: Callable[..., Value | None],
     *,
     along_rows: Sequence[int],
+    reals: Sequence[int] = (),
     returns: Any = types.none,
     when: Callable[..., bool] | None = None,
     **options: Any,
@@ -390,6 +391,7 @@ def generator(
     """Offer `generate` for plain float matrices of constant shape.
 
     The arguments at `along_rows` are read or written by vectors, so they must not be transposed.
+    Those at `reals` become numbers of the matrices' type, even if they are integers.
     `when` may ask more of the geometries and integers. `returns=float` is the matrices' own type.
     """
 
@@ -407,7 +409,7 @@ def generator(
         facts = [getattr(a, "geometry", getattr(a, "literal_value", None)) for a in arguments]
         if when and not when(*facts):
             return None
-        emit = partial(_generate, partial(generate, **options), element, arguments)
+        emit = partial(_generate, partial(generate, **options), element, arguments, reals)
         return Lowering(element if returns is float else returns, emit)
 
     return specialise
@@ -422,13 +424,16 @@ def _generate(
     generate: Callable[..., Value | None],
     element: Any,
     arguments: Any,
+    reals: Sequence[int],
     context: Any,
     builder: Any,
     values: Any,
 ) -> Any:
     code = Code(builder, element)
 
-    def convert(kind: Any, value: Any) -> Rows | Value | int:
+    def convert(place: int, kind: Any, value: Any) -> Rows | Value | int:
+        if place in reals:
+            return Value(builder, context.cast(builder, value, kind, element))
         if isinstance(kind, BlockType):
             return Rows(code, Block.unpack(builder, kind, value).data, kind.geometry)
         if isinstance(kind, types.Literal):
@@ -436,5 +441,5 @@ def _generate(
         wanted = element if isinstance(kind, types.Float) else types.int64
         return Value(builder, context.cast(builder, value, kind, wanted))
 
-    result = generate(code, *map(convert, arguments, values))
+    result = generate(code, *map(convert, range(len(values)), arguments, values))
     return result.ir if result else None

@@ -109,6 +109,8 @@ class Method:
     weigh: Callable[[Struct, Struct, Struct], int] = do_nothing
     # `predict` that adds the noise of the controls itself, which is then not in `ws.Q`.
     predict_noisily: Callable[[Struct, Struct, Struct], int] = do_nothing
+    # Whether it is known to give the Kalman filter's results, so that another method may stand in.
+    is_kalman: bool = False
     needs_biases: bool = False
     passes_repeats: bool = False  # whether an exact measurement of what is known is no breakdown
     in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one

@@ -23,6 +23,7 @@ from .._jit.argument_views import (
 from .._jit.kernel import do_nothing, kernel, rarely
 from .._jit.layout import INTEGER, Fields, Matrix, Struct
 from .._jit.native import evaluate
+from .._jit.traits import Trait
 from ..linalg import (
     all_between,
     all_finite,
@@ -89,11 +90,18 @@ def call_fields(sizes: Sizes, takes_gain: bool) -> Fields:
     }
 
 
+@Trait.HOST_ONLY
+@kernel
+def _note_overrides(ws: Struct) -> None:
+    ws.overridden |= ws.overrides
+
+
 @kernel
 def release(ws: Struct) -> None:
     """Return to the model's matrices."""
     if ws.overrides:
         ws.stale |= ws.overrides & (DYNAMICS | SENSOR)
+        _note_overrides(ws)
         ws.overrides = 0
         ws.gate = inf
 

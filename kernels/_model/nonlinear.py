@@ -61,6 +61,7 @@ def fields(sizes: Sizes) -> Fields:
         "expected": (1, sizes.readings),
         "readings": (1, sizes.readings * sizes.keeps_readings),
         **lasting(HOST, {"largest_z": (1, sizes.m), "needs_u": INTEGER}),
+        **({"carry": (sizes.n, sizes.n)} if sizes.iterated and sizes.quaternions else {}),
     }
 
 
@@ -185,12 +186,17 @@ def linearise_sensor(ws: Struct, point: Matrix) -> int:
 
 
 @kernel
-def linearise_again(ws: Struct, prior: Struct, posterior: Struct) -> int:
+def sense_again(ws: Struct, prior: Struct, posterior: Struct) -> None:
     """Linearise h at the posterior, as a function of the prior's error. R stays as it was."""
     copy(ws.functions.point, prior.point)
     copy(ws.functions.error, posterior.x)
     evaluate(ws, SENSE_AGAIN)
     charge(ws, UPDATE)
+
+
+@kernel
+def prepare_again(ws: Struct) -> int:
+    """Make the last linearisation of `sense_again` that which the method reads."""
     if not all_finite(ws.model.H):
         return BAD_H_SLOPE
     if not all_finite(ws.z):

@@ -28,14 +28,18 @@ class Sizes(NamedTuple):
         return self.m + self.turns
 
     @property
+    def iterated(self) -> bool:
+        return self.iterations > 1
+
+    @property
     def keeps_readings(self) -> bool:
         """Whether z is needed in another form than its residual, or for longer."""
-        return self.turns > 0 or self.iterations > 1
+        return self.turns > 0 or self.iterated
 
     @property
     def refined(self) -> bool:
         """Whether the first update is followed by others."""
-        return self.student or self.iterations > 1
+        return self.student or self.iterated
 
     @property
     def plain_sensor(self) -> bool:

@@ -3,6 +3,6 @@
 FUNCTIONS: tuple[str, ...] = "move", "sense", "correct", "tidy", "gap", "wrap"
 FUNCTIONS += "sense_slope", "move_pair", "sense_pair"  # only for sigma points
 FUNCTIONS += "take", "sense_again"  # only for sensors that keep their readings
-MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR, TAKE, SENSE_AGAIN = (
-    range(len(FUNCTIONS))
-)
+FUNCTIONS += ("carry",)  # only for iterations on quaternions
+MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR = range(9)
+TAKE, SENSE_AGAIN, CARRY = range(9, len(FUNCTIONS))

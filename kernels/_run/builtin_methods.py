@@ -7,8 +7,10 @@ filter's entry points. Whatever is unusual or wrong goes to the method as it is 
 from .._jit.abi import BODY, TUPLE_ITEMS, TYPE, WORD
 from .._jit.interpreter import (
     as_subclass,
+    bind,
     call_entry,
-    call_method,
+    call_function,
+    call_on,
     data_of,
     is_subtype,
     item,
@@ -28,6 +30,7 @@ FRAME = ("z", "u", "dt", "given", "request", "value", "F", "Q", "H", "R", "gate"
 FRAME += ("age",)
 _REQUEST, _Q, _R, _GATE, _SENSOR = map(FRAME.index, ("request", "Q", "R", "gate", "sensor"))
 _FRAME_SIZE = len(FRAME)
+_COUNT = 2**63 - 1  # the bits of a vectorcall's `count` that are no flag
 
 # The table starts with these objects and offsets.
 FILTER, FILTER_SLOT, COVARIANCE, COVARIANCE_SLOT, BREAK_DOWN, NONE, STR, INT = range(8)
@@ -42,18 +45,21 @@ _CALL, _READ, _WS, _SPARE, _Q_KEY, _R_KEY, _SENSORS = range(7)
 
 @kernel
 def _words_of(kf: int) -> int:
-    """Where a filter's words lie, or 0 if it has none."""
+    """Where a filter's words lie, or 0 if it has none or is no filter."""
+    kind, owner = word_at(kf, TYPE), item(table(), FILTER)
+    if kind != owner and not is_subtype((kind, owner)):
+        return 0
     array = word_at(kf, item(table(), FILTER_SLOT))
     return data_of(array) if array else 0
 
 
 @kernel
-def _finish(kf: int, row: int, status: int, arguments: int, count: int, names: int) -> int:
+def _finish(row: int, status: int, arguments: int, count: int, names: int) -> int:
     if OK <= status <= GATED:
         return new_reference(item(row, _RESULT + status))
     if status == BREAKDOWN:
-        return call_method(item(table(), BREAK_DOWN), kf, 0, 0, 0)
-    return call_method(item(row, _WRITTEN), kf, arguments, count, names)
+        return call_on(item(table(), BREAK_DOWN), item(arguments, 0))
+    return int(call_function((item(row, _WRITTEN), arguments, count, names)))
 
 
 @kernel
@@ -100,45 +106,55 @@ def _find_sensor(frame: int, words: int) -> bool:
 
 
 @compiled_once
-def _method(kf: int, at: int, arguments: int, count: int, names: int) -> int:
-    row, words, none, status = table() + at * WORD, _words_of(kf), item(table(), NONE), -1
+def _method(at: int, arguments: int, count: int, names: int) -> int:
+    """Call the method whose row is `at` this place. The first of the arguments is the filter."""
+    row, none, status = table() + at * WORD, item(table(), NONE), -1
+    words = _words_of(item(arguments, 0)) if count else 0
     request = item(row, _PLAIN)
     frame = on_stack(
         (none, none, none, none, request, none, none, none, none, none, none, none, none, none)
     )
-    if words and _parse(frame, row, arguments, count, names) and _find_sensor(frame, words):
+    parsed = words != 0 and _parse(frame, row, arguments + WORD, count - 1, names)
+    if parsed and _find_sensor(frame, words):
         _unwrap(frame, row, _Q, item(words, _Q_KEY))
         _unwrap(frame, row, _R, item(words, _R_KEY))
         ws, z, u, dt = item(words, _WS), item(frame, 0), item(frame, 1), item(frame, 2)
         plain = at == STEP and item(frame, _GATE) == none and item(frame, _SENSOR) == none
         keywords = none if plain else frame + _REQUEST * WORD - TUPLE_ITEMS
         status = call_entry((item(words, _CALL), ws, ws, z, u, dt, item(frame, 3), keywords))
-    return _finish(kf, row, status, arguments, count, names)
+    return _finish(row, status, arguments, count, names)
 
 
-def step(kf: int, arguments: int, count: int, names: int) -> int:
-    words, none = _words_of(kf), item(table(), NONE)
-    if count != 1 or names or not words:
-        return _method(kf, STEP, arguments, count, names)
-    ws, z = item(words, _WS), item(arguments, 0)
+def step(method: int, arguments: int, flagged_count: int, names: int) -> int:
+    count, none = flagged_count & _COUNT, item(table(), NONE)
+    words = _words_of(item(arguments, 0)) if count == 2 and not names else 0
+    if not words:
+        return _method(STEP, arguments, count, names)
+    ws, z = item(words, _WS), item(arguments, 1)
     status = call_entry((item(words, _CALL), ws, ws, z, none, none, none, none))
-    return _finish(kf, table() + STEP * WORD, status, arguments, count, names)
+    return _finish(table() + STEP * WORD, status, arguments, count, names)
 
 
-def predict(kf: int, arguments: int, count: int, names: int) -> int:
-    return _method(kf, PREDICT, arguments, count, names)
+def predict(method: int, arguments: int, flagged_count: int, names: int) -> int:
+    return _method(PREDICT, arguments, flagged_count & _COUNT, names)
 
 
-def update(kf: int, arguments: int, count: int, names: int) -> int:
-    return _method(kf, UPDATE, arguments, count, names)
+def update(method: int, arguments: int, flagged_count: int, names: int) -> int:
+    return _method(UPDATE, arguments, flagged_count & _COUNT, names)
+
+
+def bound(method: int, instance: int, owner: int) -> int:
+    """The `__get__` of those methods."""
+    if not instance or instance == item(table(), NONE):
+        return new_reference(method)
+    return int(bind((method, instance)))
 
 
 def get(attribute: int, kf: int) -> int:
     """The attribute is an array of its request, its getter as written, and a subclass or 0."""
-    kind, owner, wanted = word_at(kf, TYPE), item(table(), FILTER), data_of(attribute)
-    words = _words_of(kf) if kind == owner or is_subtype((kind, owner)) else 0
+    wanted, words = data_of(attribute), _words_of(kf)
     if not words:
-        return call_method(item(wanted, 1), kf, 0, 0, 0)
+        return call_on(item(wanted, 1), kf)
     ws, spare = item(words, _WS), item(words, _SPARE)
     found = int(call_entry((item(words, _READ), ws, ws, spare, spare, item(wanted, 0))))
     return as_subclass(found, item(wanted, 2)) if found and item(wanted, 2) else found

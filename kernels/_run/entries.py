@@ -126,7 +126,7 @@ def call(ws: Struct, z: Any, u: Any, dt: Any, given: Any, keywords: Any) -> int:
             return OK if _change(ws, keywords, request) else BAD_INPUT
         taken = _take_keywords(ws, (z, u, dt, given), keywords, request)
         if request & UPDATING and not is_none(member(keywords, AT_AGE)):
-            return finish_with_age(ws, keyword(keywords, AT_AGE), taken, started)
+            return finish_with_age(ws, keyword(keywords, AT_AGE), taken, True, started)
     predicting, updating = request & PREDICTING != 0, request & UPDATING != 0
     taken = taken and not needs_warning(ws, predicting and is_none(u), False)
     return finish_by_call(ws, taken, predicting, updating, started)

@@ -8,7 +8,7 @@ starts at `vacant`. A call is noted in spare places, and joins the history only 
 from typing import Any
 
 from .._jit.kernel import do_nothing, kernel
-from .._jit.layout import INTEGER, REAL, Fields, Matrix, Repeated, Slot, Struct
+from .._jit.layout import INTEGER, REAL, TOTAL, Fields, Matrix, Repeated, Slot, Struct
 from .._jit.native import evaluate
 from .._jit.structs import nth
 from .._model.intake import (
@@ -46,6 +46,7 @@ def fields(
     n, q, m = sizes.n, sizes.q, max(sensor.m for sensor in sensors)
     predictions, updates = room_for(length, sizes.continuous, len(sensors))
     common = {"overrides": INTEGER, "parameter_values": (1, sizes.parameters)}
+    about = {"about": (1, n * linear)}  # the estimate from which a caller computed x or `expected`
     sensing = {"H": (m * linear, n), "R": (m, m)}
     prediction = {
         **dict.fromkeys(("side", "split", "updates", "first_update", "last_update"), INTEGER),
@@ -57,6 +58,7 @@ def fields(
         "F": (n * linear, n),
         "Q": (q, q),
         **sensing,
+        **about,
     }
     update = {
         **dict.fromkeys(("sensor", "next", "rows"), INTEGER),
@@ -67,10 +69,14 @@ def fields(
         "expected": (1, m * linear),
         "gain": (n * gain, m),
         **sensing,
+        **about,
     }
     return {
         # `count` predictions are remembered, of which the user made `own`, and the rest are splits.
         **dict.fromkeys(("length", "room", "first", "count", "own", "free", "vacant"), INTEGER),
+        # While `watched`, a call of Python's with a doubtful `rounded_age` is refused.
+        "watched": INTEGER,
+        "rounded_age": TOTAL,
         "splits": sizes.continuous,  # without which `order` never changes
         "order": Slot("integer", (1, predictions)),
         "now": estimate,

@@ -10,6 +10,7 @@ from .._model.status import BAD_INPUT, BREAKDOWN, OK, SOUND
 from ..linalg import copy, pick
 from .access import hold_report, store_from
 from .history import before, load_prediction, prediction_at
+from .linearised import follow_in_prediction
 from .sensors import on_last_sensor
 from .series import step_back
 
@@ -36,6 +37,7 @@ def _smooth_back(ws: Struct, lag: int) -> int:
         prediction = prediction_at(history, k)
         left -= not prediction.split
         load_prediction(ws, prediction)
+        follow_in_prediction(ws, prediction, before(prediction).state)
         store_from(ws, before(prediction).state)
         cause = step_back(ws, False)
         release(ws)

@@ -3,16 +3,17 @@
 A late update goes back to the estimate of its time, and the calls since then are made again.
 """
 
+from math import nan
 from typing import Any
 
 from .._jit.argument_views import ArgumentView, if_passed, length
 from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import Struct
 from .._jit.structs import nth
-from .._model.intake import OVERRIDE_X, SENSOR, release
+from .._model.intake import OVERRIDE_EXPECTED, OVERRIDE_X, SENSOR, release
 from .._model.specialised import THE_STATE, invalidate_pattern
 from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK
-from ..linalg import as_float, copy, epsilon, larger, largest, pick
+from ..linalg import as_float, copy, epsilon, fill, larger, largest, pick, real, smaller
 from .access import hold_report, show_held_report
 from .history import (
     NONE,
@@ -29,9 +30,24 @@ from .history import (
     spare_update,
     trim,
 )
+from .linearised import follow_in_prediction, follow_in_update, note_estimate
 from .sensors import NO_SENSOR, advance_all, on_sensor, release_sensor, update_untimed
 from .step import NO_UPDATE, advance, advance_by_call, advance_untimed
 from .timing import record
+
+_DOUBLE_STEPS = 2**52  # the inverse of float64's epsilon
+# A difference of time stamps may be negative by roundoff: by one of so many parts of a step, or
+# by this much.
+STAMP_PARTS, STAMP_ROUNDOFF = 10_000, 1e-12
+_NEARLY_WHOLE = 1e-3  # by which a count of predictions may be rounded without doubt
+_NEIGHBOURS = 8  # on each side of a step, whose mean is the usual step
+
+
+@kernel
+def _note_update(sensor: Struct, update: Struct) -> bool:
+    measures = note_update(sensor, update)
+    note_estimate(sensor, update)
+    return measures
 
 
 @kernel
@@ -42,9 +58,10 @@ def _remembered(
     last = prediction_at(history, larger(history.count + predicting - 1, 0))
     if taken and predicting:
         note_prediction(ws, last)
+        note_estimate(ws, last)
     if taken and updating:
         for number in range(ws.sensing.start, ws.sensing.stop if ws.several else 1):
-            noted += on_sensor(ws, number, note_update, spare_update(history, noted))
+            noted += on_sensor(ws, number, _note_update, spare_update(history, noted))
     status: int = way(ws, taken, predicting, updating, started)
     if status <= GATED:
         history.count, history.own = history.count + predicting, history.own + predicting
@@ -90,6 +107,7 @@ def _predict_again(ws: Struct) -> int:
 def _update_again(sensor: Struct, arguments: Any) -> int:
     ws, update, predicting = arguments
     load_update(sensor, update)
+    follow_in_update(sensor, update)
     status = update_untimed(sensor, ws, predicting)
     release(sensor)
     return status
@@ -103,8 +121,10 @@ def _replay(ws: Struct, first: int) -> bool:
         prediction = prediction_at(history, k)
         copy_estimate(nth(prediction.before, 1 - prediction.side), ws)
         load_prediction(ws, prediction)
+        follow_in_prediction(ws, prediction, ws.state)
         place = prediction.first_update
         together = place != NONE and not (ws.several or ws.parameters)
+        together = together and not nth(history.updates, place).overrides & OVERRIDE_EXPECTED
         if not together:
             status = _predict_again(ws)
         while place != NONE and status <= GATED:
@@ -176,6 +196,7 @@ def _update_before(ws: Struct, k: int, rest: float, started: int) -> int:
     copy(update.parameter_values, prediction.parameter_values)
     copy_sensor(update, prediction, inherited)
     update.overrides |= inherited
+    fill(update.about, real(update.about, nan))
     ws.sensing.culprit = NO_SENSOR
     _return_to(ws, before(prediction))
     if rest > 0:
@@ -205,20 +226,48 @@ def _update_before(ws: Struct, k: int, rest: float, started: int) -> int:
     return status
 
 
+@kernel
+def _interval(ws: Struct, k: int) -> float:
+    """The length of prediction k, in the unit of an age."""
+    return as_float(prediction_at(ws.history, k).dt) if ws.takes_dt else 1.0
+
+
+@kernel
+def _is_doubtful(ws: Struct, k: int, rounding: float) -> bool:
+    """Whether an age within prediction k is rounded by more than a user would expect."""
+    if not ws.takes_dt:
+        return rounding > _NEARLY_WHOLE
+    total, count = 0.0, 0
+    for other in range(larger(k - _NEIGHBOURS, 0), smaller(k + _NEIGHBOURS + 1, ws.history.count)):
+        if other != k and _interval(ws, other) > 0:
+            total += _interval(ws, other)
+            count += 1
+    return rounding * count > total
+
+
 @not_inlined
-def _finish_late(ws: Struct, taken: bool, age: float, started: int) -> int:
-    """Ages that differ by the roundoff of a sum of intervals count as equal."""
-    history, left, rest, number = ws.history, age, 0.0, ws.sensing.start
-    k, slack = history.count, as_float(epsilon(ws.z)) * (4 + history.count) * age
-    while left > slack and k > 0:
-        prediction = prediction_at(history, k - 1)
-        interval = as_float(prediction.dt) if ws.takes_dt else 1.0
-        divisible = ws.continuous and not prediction.overrides & OVERRIDE_X
-        if divisible and left < interval - slack:
-            rest = left
-        k -= divisible or left + left > interval
-        left -= interval
-    taken = taken and left <= slack
+def _finish_late(ws: Struct, taken: bool, age: float, watched: bool, started: int) -> int:
+    """Find the time of an update: before prediction k, or `rest` before the end of that."""
+    history, k, left, rest = ws.history, ws.history.count, age, 0.0
+    # Each interval has the filter's roundoff, but their sum that of float64.
+    slack = (as_float(epsilon(ws.z)) * 4 + history.count / _DOUBLE_STEPS) * age
+    while k > 0 and left > slack and left >= _interval(ws, k - 1) - slack:
+        k -= 1
+        left -= _interval(ws, k)
+    if left > slack and k == 0:
+        taken = False
+    elif (
+        left > slack and ws.continuous and not prediction_at(history, k - 1).overrides & OVERRIDE_X
+    ):
+        k, rest = k - 1, left
+    elif left > slack:  # the prediction cannot be split, so its nearer end serves
+        interval = _interval(ws, k - 1)
+        shift = interval - left if left + left > interval else -left
+        if taken and watched and history.watched and _is_doubtful(ws, k - 1, abs(shift)):
+            history.rounded_age, taken = age + shift, False
+        if shift > 0:
+            k -= 1
+    number = ws.sensing.start
     if not (
         taken and k < history.count and on_sensor(ws, number, note_update, spare_update(history, 0))
     ):
@@ -228,15 +277,19 @@ def _finish_late(ws: Struct, taken: bool, age: float, started: int) -> int:
 
 
 @kernel
-def _finish_now(ws: Struct, taken: bool, age: float, started: int) -> int:
+def _finish_now(ws: Struct, taken: bool, age: float, watched: bool, started: int) -> int:
     return finish_by_call(ws, taken and age == 0, False, True, started)
 
 
 @if_passed
-def finish_with_age(ws: Struct, age: ArgumentView, taken: bool, started: int) -> int:
-    """Finish an update that was measured so long before the present estimate."""
-    number = age[0, 0] if length(age) == 1 else -1.0
-    fit = 0 <= number <= as_float(largest(ws.z))
+def finish_with_age(ws: Struct, age: ArgumentView, taken: bool, watched: bool, started: int) -> int:
+    """Finish an update that was measured so long before the present estimate.
+
+    If it is `watched`, Python wants to see an age that deserves a warning.
+    """
+    number = age[0, 0] if length(age) == 1 else nan
+    last_step = as_float(ws.dt) if ws.takes_dt else 1.0
+    fit = -larger(last_step / STAMP_PARTS, STAMP_ROUNDOFF) <= number <= as_float(largest(ws.z))
     way = pick(ws.remembers, _finish_late, _finish_now)
-    status: int = way(ws, taken and fit, number if fit else 0.0, started)
+    status: int = way(ws, taken and fit, number if fit and number > 0 else 0.0, watched, started)
     return status

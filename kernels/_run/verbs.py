@@ -199,7 +199,7 @@ def update(
     arguments = view_of(z), own, view_of(gate), view_of(H), view_of(R), none, view_of(given), 0, 0
     taken = take_update(ws, view_of(sensor), arguments)
     if not is_absent(view_of(age)):
-        return finish_with_age(ws, view_of(age), taken, started)
+        return finish_with_age(ws, view_of(age), taken, False, started)
     return finish(ws, taken, False, True, started)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._jit import accounts, entry
+from .._jit.forever import KEPT
 from .._jit.handles import HandleType
 from .._jit.kernel import do_nothing
 from .._jit.layout import (
@@ -181,7 +182,8 @@ def _constants(spec: Spec) -> Fields:
     earlier = [part.sizes for part in spec.parts[1 : spec.place or 1]]
     return {
         **sizes._asdict(),
-        **{name: getattr(sizes, name) for name in ("readings", "keeps_readings", "refined")},
+        **{name: getattr(sizes, name) for name in ("readings", "keeps_readings")},
+        **{name: getattr(sizes, name) for name in ("refined", "iterated")},
         "weighs_first": sizes.student and method.weigh is not do_nothing,
         "sensors": len(spec.parts[1:]),
         "several": not spec.measures,
@@ -224,7 +226,9 @@ def _constants(spec: Spec) -> Fields:
 def estimate_fields(spec: Spec) -> Fields:
     sizes = spec.sizes
     point = (1, sizes.length) if spec.functions else Alias("x")
-    state = {**spec.method.form.state(sizes), "point": point}
+    # All sensors share the state, so it has one layout, with room for any of them.
+    most_rows = max((part.sizes.m for part in spec.parts), default=sizes.m)
+    state = {**spec.method.form.state(sizes._replace(m=most_rows)), "point": point}
     return {"state": state, "peak": exact.peak_fields(sizes), "likelihood": likelihood.FIELDS}
 
 
@@ -292,6 +296,7 @@ def _fields(spec: Spec) -> Fields:
     }
     return {
         **lasting(HOST, {**accounts.HEADER, "steps": INTEGER, "cause": INTEGER}),
+        **lasting(HOST, {"overridden": INTEGER}),  # all the `overrides` that there have been
         **lasting(CONSTANT, {"model": model, "parameter_values": (1, sizes.parameters)}),
         **lasting(HOST, {"special": special.FIELDS}),
         **lasting(BOOKKEEPING, bookkeeping),
@@ -332,6 +337,7 @@ class Workspace:
     """The memory of one filter or track, to be passed to the functions of `nbkf.kernels`."""
 
     _code: Any = None  # what was specialised for its model, with the `address` of a table
+    _kept = KEPT
 
     def __init__(self, spec: Any, memory: NDArray[np.uint8] | None = None) -> None:
         self._spec, self._numba_type_ = spec, handle_type(spec)

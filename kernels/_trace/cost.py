@@ -10,10 +10,11 @@ from .._run.workspace import LARGEST_TRACED, Spec
 from .graph import needed
 from .llvm import Procedure
 from .pattern import matrices_of
+from .series import operations_in
 from .streak import Way
 
 _LARGEST_NONLINEAR = 10  # whose P is dense
-_MOST_RECORDED = 4000  # steps of their tapes
+_MOST_RECORDED = 4000  # operations in their tapes
 _LONGEST_CHAIN_BOUND = 300  # instructions
 _MOST_INSTRUCTIONS = 2500  # in a step, beyond which compiling would
 
@@ -25,7 +26,8 @@ def is_dense(spec: Spec, pattern: bytes) -> bool:
 
 def _recorded(spec: Spec) -> int:
     parts = spec, *spec.sensors
-    return sum(len(tape.steps) for part in parts for tape in part.functions.tapes.values())
+    tapes = (tape for part in parts for tape in part.functions.tapes.values())
+    return sum(operations_in(op) for tape in tapes for op, *_ in tape.steps)
 
 
 def may_pay_in_strips(spec: Spec) -> bool:

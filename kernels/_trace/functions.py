@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit import native
+from .._jit.forever import keep_alive
 from .._jit.layout import DOUBLE_DOUBLE, Matrix
 from .._model.table import FUNCTIONS
 from .._run.workspace import Spec
@@ -180,6 +181,22 @@ class Evaluator:
         z = [sum(row * error, gap) for row, gap in zip(H, residual.results, strict=True)]
         return {"model.H": self._blanked(H), "z": self._blanked(z)}
 
+    def slope_of_correction(self, point: Any, error: Any) -> Matrix:
+        """J, the slope of the error about a corrected point by the error about the point."""
+        moved = self.replay("plus", point, error)
+        about = self.replay("unnudge", moved.results, moved.results)
+        return np.array([about.slopes("x", moved.slopes("y", e)) for e in np.eye(self.ws.n)]).T
+
+    def carry(self) -> dict[str, Any]:
+        """What multiplies a factor from the right to move it there: Jᵀ, or for an inverse J⁻¹."""
+        point, error = self.at.point[0], self.at.error[0]
+        if not self.symbolic.spec.method.form.inverse:
+            return {"functions.carry": self.slope_of_correction(point, error).T}
+        nudged = self.replay("nudge", self.of("plus", point, error), np.zeros(self.ws.n))
+        back = self.replay("minus", nudged.results, point)
+        columns = [back.slopes("x", nudged.slopes("y", unit)) for unit in np.eye(self.ws.n)]
+        return {"functions.carry": np.array(columns).T}
+
     def sense_slope(self) -> dict[str, Any]:
         """Sigma points need no Jacobian, but the screen for exact sensors takes what is finite."""
         H = self._jacobian(self.replay("h", self.at.point[0]))
@@ -243,8 +260,12 @@ def _is_needed(spec: Spec, name: str) -> bool:
     sizes, of_dynamics = spec.sizes, name in ("move", "move_pair", "tidy", "gap")
     if name != "correct" and not (spec.place == 0 if of_dynamics else spec.measures):
         return False
-    if name in ("take", "sense_again"):
-        return sizes.keeps_readings if name == "take" else sizes.iterations > 1
+    if name == "take":
+        return sizes.keeps_readings
+    if name == "sense_again":
+        return sizes.iterated
+    if name == "carry":
+        return sizes.iterated and sizes.quaternions > 0
     return spec.method.samples or name not in ("sense_slope", "move_pair", "sense_pair")
 
 
@@ -280,7 +301,8 @@ def _table(spec: Spec) -> Matrix:
     with native.LOCK:
         if spec not in _TABLES:
             try:
-                _TABLES[spec] = np.array([*_loaded(native.cached(_compiled, spec))], np.uintp)
+                addresses = [*_loaded(native.cached(_compiled, spec))]
+                _TABLES[spec] = keep_alive(np.array(addresses, np.uintp))
             except native.LoadError as error:
                 raise native.LoadError(f"the model's functions cannot run: {error}") from None
         return _TABLES[spec]

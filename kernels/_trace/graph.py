@@ -283,6 +283,11 @@ class Graph:
             self.guards[relation, a.index, b.index] = Guard(relation, a, b)
         return holds
 
+    def assume_at_most(self, a: Symbol, b: Symbol) -> bool:
+        """Take the way of a ≤ b whatever the samples are, and leave a guard for it."""
+        self.guards["<=", a.index, b.index] = Guard("<=", a, b)
+        return True
+
 
 def needed(
     results: Iterable[Symbol], guards: Iterable[Guard] = (), at_hand: Container[int] = ()

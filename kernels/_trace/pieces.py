@@ -4,10 +4,11 @@ LLVM's time grows with the square of a function's length, and Ctrl-C cannot stop
 """
 
 from dataclasses import replace
-from itertools import chain
+from itertools import accumulate, chain, groupby
 
 from .graph import Symbol, needed
 from .llvm import Place, Procedure
+from .series import operations_in
 
 LONGEST = 4000  # operations that stay in one function
 _PIECE = 1000
@@ -30,9 +31,11 @@ def cut(procedure: Procedure, size: int) -> tuple[list[Procedure], int]:
     """
     results = [*chain(*procedure.stores.values())]
     order = _latest_first(needed(results))
-    if len(order) <= LONGEST:
+    ends = [*accumulate(operations_in(symbol.op) for symbol in order)]
+    if not ends or ends[-1] <= LONGEST:
         return [procedure], 0
-    parts = [order[start : start + _PIECE] for start in range(0, len(order), _PIECE)]
+    numbered = groupby(zip(ends, order, strict=True), lambda pair: (pair[0] - 1) // _PIECE)
+    parts = [[symbol for _, symbol in part] for _, part in numbered]
     reads = [[a for symbol in part for a in symbol.operands] for part in parts] + [results]
     last_read = {symbol.index: k for k, symbols in enumerate(reads) for symbol in symbols}
     held: dict[int, Place] = {}

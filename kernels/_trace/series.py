@@ -85,3 +85,8 @@ EXPANSIONS: dict[str, Callable[..., Expansion]] = {
     "atan2": _arctangent,
     "fmod": _remainder,
 }
+
+
+def operations_in(op: Any) -> int:
+    """What one operation of a graph amounts to for the compiler."""
+    return 40 if op in EXPANSIONS else 1

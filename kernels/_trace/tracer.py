@@ -61,6 +61,9 @@ class Tracer:
         symbolic.graph.writes = [] if self.in_strips else None
         if self.spec.functions:
             symbolic.ws.evaluator = Evaluator(symbolic)
+        if self.spec.sizes.iterated:  # usually each step is taken in full
+            symbolic.ws.descent.at_most = symbolic.graph.assume_at_most
+            symbolic.ws.descent.stops_early = False
         return symbolic
 
     def _discretise(self, symbolic: SymbolicWorkspace) -> bool:

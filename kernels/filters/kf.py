@@ -153,5 +153,6 @@ METHOD = Method(
     traced_budget=8,
     most_stacked=7,
     skips_zeros=True,
+    is_kalman=True,
     sturdier=("sqrt",),
 )

@@ -9,22 +9,27 @@ from .._jit.accounts import UPDATE, charge
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._jit.traits import Trait
-from .._model.contract import Method
+from .._model.contract import Method, Smoother
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
-from .._model.status import SINGULAR_INNOVATION, SOUND
+from .._model.status import LOST_SMOOTHER_GAIN, SINGULAR_INNOVATION, SOUND
+from ..forms.factor import gram
 from ..linalg import (
     add,
     add_symmetric_product,
+    cholesky_semidefinite,
     copy,
     fill,
     first_rows,
+    if_at_most,
     mirror,
     multiply,
     multiply_symmetric,
+    rank_tolerance,
     real,
     transient,
 )
+from ..smoothers import rts, square_root
 from . import kf, sqrt
 
 
@@ -130,15 +135,69 @@ def _explain_factor(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     _gain_of_factor(work, Kt)
 
 
+def _smoother_scratch(like: Smoother, sizes: Sizes) -> Fields:
+    names = "own_M", "own_P", "usual_P", "noise", "spare"
+    return {**like.scratch(sizes), **dict.fromkeys(names, (sizes.n, sizes.n))}
+
+
+@kernel
+def _add_excess(noise: Matrix, own: Matrix, usual: Matrix) -> bool:
+    """Add to Q what a user's prediction has beyond F P Fᵀ + Q. Tells whether that is anything.
+
+    The smoother must see the covariance that the filter predicted, as if this were its noise.
+    """
+    zero, share = real(noise, 0), rank_tolerance(noise)
+    total = zero
+    for i in range(noise.shape[0]):
+        for j in range(i, noise.shape[0]):
+            excess, roundoff = own[i, j] - usual[i, j], share * share * usual[i, i] * usual[j, j]
+            excess = if_at_most(excess * excess, roundoff, zero, excess)
+            noise[i, j] += excess
+            noise[j, i] = noise[i, j]
+            total += abs(excess)
+    return not total <= 0
+
+
+@kernel
+def _smooth_covariance(ws: Struct, x: Matrix, P: Matrix) -> int:
+    work = ws.smoother_scratch
+    mirror(P)
+    _predict(ws, work.own_P, P)
+    multiply(work.spare, ws.F, P)
+    add_symmetric_product(work.usual_P, ws.Q, work.spare, ws.Ft)
+    copy(work.noise, ws.Q)
+    _add_excess(work.noise, work.own_P, work.usual_P)
+    return rts.step_with(ws, x, P, work.noise)
+
+
+@kernel
+def _smooth_factor(ws: Struct, x: Matrix, S: Matrix) -> int:
+    work = ws.smoother_scratch
+    _predict(ws, work.own_M, S)
+    gram(work.own_P, work.own_M)
+    multiply(work.SFt, S, ws.Ft)
+    gram(work.noise, ws.Q)
+    add_symmetric_product(work.usual_P, work.noise, work.SFt.T, work.SFt)
+    root = work.own_M
+    if not _add_excess(work.noise, work.own_P, work.usual_P):
+        copy(root, ws.Q)
+    elif cholesky_semidefinite(root, work.spare, work.noise, rank_tolerance(S)) < 0:
+        return LOST_SMOOTHER_GAIN
+    return square_root.step_with(ws, x, S, root)
+
+
 def method_of(name: str, factored: bool, update: Any, predict: Any, scratch: Any) -> Method:
     """It takes its form, its smoother, and without `predict` that too, from `kf` or `sqrt`."""
     like = sqrt.METHOD if factored else kf.METHOD
     own = _predict_factor if factored else _predict_covariance
+    step = _smooth_factor if factored else _smooth_covariance
+    smoother = Smoother(partial(_smoother_scratch, like.smoother), step)
     return replace(
         like,
         name=name,
         description="A user's method.",
         scratch=partial(_scratch, like, scratch),
+        smoother=smoother if predict else like.smoother,
         predict=own if predict else like.predict,
         predict_noisily=do_nothing if predict else like.predict_noisily,
         update=_update_factor if factored else _update_covariance,
@@ -146,6 +205,7 @@ def method_of(name: str, factored: bool, update: Any, predict: Any, scratch: Any
         own_update=update,
         own_scratch=scratch,
         own_predict=predict or do_nothing,
+        is_kalman=False,
         sturdier=("sqrt",),
         skips_zeros=like.skips_zeros and not predict,
         most_stacked=0,

@@ -163,6 +163,7 @@ METHOD = Method(
     explain=explain,
     in_lanes=True,
     traced_budget=17,
+    is_kalman=True,
     sturdier=(),
     passes_repeats=True,
     with_unknowns="diffuse",

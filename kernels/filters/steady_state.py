@@ -178,6 +178,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    is_kalman=True,
     sturdier=("sqrt",),
     solution=solution,
     steady_state=True,

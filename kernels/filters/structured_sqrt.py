@@ -79,9 +79,9 @@ def prepare_dynamics(ws: Struct) -> None:
 def _settle(ws: Struct, pending: Struct) -> None:
     """Carry out a pending update, into `ws.work.plain`."""
     plain = ws.work.plain
-    copy(first_rows(plain.left, ws.n), pending.SHt)
-    sqrt.reflect(plain, plain.S, pending.S, pending.R)
-    solve_row(plain.w, pending.e, first_rows(plain.left, ws.m))
+    copy(first_rows(plain.left, ws.n), first_columns(pending.SHt, ws.m))
+    sqrt.reflect(plain, plain.S, pending.S, corner(pending.R, ws.m))
+    solve_row(plain.w, first_columns(pending.e, ws.m), first_rows(plain.left, ws.m))
     add_product(plain.x, pending.x, plain.w, first_rows(plain.right, ws.m))
 
 
@@ -144,15 +144,15 @@ def _fuse(ws: Struct, target: Struct, source: Struct) -> int:
     """
     k, l, m, work = ws.free, ws.biases, ws.m, ws.work
     free, bias, ABt = work.free, work.bias, first_columns(ws.Ft, k)
-    Sx, Sb = corner(source.S, k), rows_from(source.S, k)
+    Sx, Sb, SHt = corner(source.S, k), rows_from(source.S, k), first_columns(target.SHt, m)
 
     upper_times(first_rows(free.left, k), Sx, first_rows(ws.Ht, k))
-    copy(first_rows(target.SHt, k), first_rows(free.left, k))
+    copy(first_rows(SHt, k), first_rows(free.left, k))
     copy(rows_from(free.left, k), ws.R)
     upper_times(first_rows(free.right, k), Sx, first_rows(ABt, k))
     fill(rows_from(free.right, k), real(Sx, 0))
-    multiply(rows_from(target.SHt, k), Sb, ws.Ht)
-    copy(first_rows(bias.left, l), rows_from(target.SHt, k))
+    multiply(rows_from(SHt, k), Sb, ws.Ht)
+    copy(first_rows(bias.left, l), rows_from(SHt, k))
     copy(first_rows(bias.right, l), Sb)
     fill(rows_from(bias.right, l), real(Sx, 0))
     multiply(first_columns(first_rows(bias.right, l), k), Sb, ABt)
@@ -176,7 +176,7 @@ def _fuse(ws: Struct, target: Struct, source: Struct) -> int:
 @not_inlined
 def _update_alone(ws: Struct, target: Struct) -> int:
     plain = ws.work.plain
-    multiply(target.SHt, target.S, ws.Ht)
+    multiply(first_columns(target.SHt, ws.m), target.S, ws.Ht)
     _settle(ws, target)
     load(ws, target, plain.x, plain.S)
     return sqrt.whiten(ws, plain, first_rows(plain.left, ws.m))
@@ -187,8 +187,8 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     """The square-root update, fused with the next prediction if the model is steady (eq. 65)."""
     store(ws, target.x, target.S, source)
     innovate(ws, target.x)
-    copy(target.e, ws.innovation)
-    copy(target.R, ws.R)
+    copy(first_columns(target.e, ws.m), ws.innovation)
+    copy(corner(target.R, ws.m), ws.R)
     if source.kind == BLOCKS and ws.work.steady:
         return _fuse(ws, target, source)
     return _update_alone(ws, target)
@@ -234,6 +234,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    is_kalman=True,
     sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     needs_biases=True,

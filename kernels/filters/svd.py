@@ -161,6 +161,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    is_kalman=True,
     sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     prepare_sensor=prepare_sensor,

@@ -152,6 +152,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    is_kalman=True,
     sturdier=("svd", "sqrt"),
     prepare_sensor=prepare_sensor,
     inverts=("R", "P"),

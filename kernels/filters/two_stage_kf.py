@@ -199,6 +199,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    is_kalman=True,
     sturdier=("two-stage-sqrt", "sqrt"),
     needs_biases=True,
 )

@@ -257,6 +257,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    is_kalman=True,
     sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     needs_biases=True,

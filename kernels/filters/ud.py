@@ -182,6 +182,7 @@ METHOD = Method(
     in_lanes=True,
     updates_in_place=True,
     traced_budget=17,
+    is_kalman=True,
     sturdier=(),
     passes_repeats=True,
     prepare_sensor=prepare_sensor,

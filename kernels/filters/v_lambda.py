@@ -195,6 +195,7 @@ METHOD = Method(
     predict=predict,
     update=update,
     explain=explain,
+    is_kalman=True,
     sturdier=("svd", "sqrt", "paige-saunders"),
     prepare_sensor=svd_sr.prepare_sensor,
     inverts=("R", "P"),

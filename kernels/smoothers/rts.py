@@ -94,7 +94,7 @@ def can_invert(ws: Struct, share: Real, noise: Real) -> bool:
 
 
 @kernel
-def step(ws: Struct, x: Matrix, P: Matrix) -> int:
+def step_with(ws: Struct, x: Matrix, P: Matrix, Q: Matrix) -> int:
     """With J = P Fᵀ (F P Fᵀ + Q)⁻¹, P becomes (I − J F) P (I − J F)ᵀ + J (Q + P_next) Jᵀ.
 
     Unlike the textbook's difference, this is a sum of covariances.
@@ -102,7 +102,7 @@ def step(ws: Struct, x: Matrix, P: Matrix) -> int:
     work = ws.smoother_scratch
     mirror(P)
     multiply(work.FP, ws.F, P)
-    add_symmetric_product(work.ahead, ws.Q, work.FP, ws.Ft)
+    add_symmetric_product(work.ahead, Q, work.FP, ws.Ft)
     definite = ldl(work.V, work.U, work.ahead, real(P, 0))
     diagonal(work.pivots, work.V)
     diagonal(work.filtered, P)
@@ -118,11 +118,16 @@ def step(ws: Struct, x: Matrix, P: Matrix) -> int:
     subtract_product(work.A, work.A, ws.Ft, work.Jt)
     multiply(work.B, P, work.A)
     multiply_symmetric(P, work.A.T, work.B)
-    add(work.A, ws.Q, ws.smoothed_next.M)
+    add(work.A, Q, ws.smoothed_next.M)
     multiply(work.B, work.A, work.Jt)
     add_symmetric_product(P, P, work.Jt.T, work.B)
     mirror(P)
     return check_estimate(ws.variances, x, P)
+
+
+@kernel
+def step(ws: Struct, x: Matrix, P: Matrix) -> int:
+    return step_with(ws, x, P, ws.Q)
 
 
 RTS = Smoother(scratch, step)

@@ -111,7 +111,7 @@ class Checks:
         self, handle: SeriesHandle, origin: Start, warned: frozenset[str] = frozenset()
     ) -> None:
         self.handle, self.origin = handle, origin
-        self.warned = warned  # of "angles", "u" and "rounding", each of which is said once
+        self.warned = warned  # the subjects of warnings, each of which is given once
         self.sizes, self.method = handle.spec.sizes, handle.spec.method
         self.sensors: dict[str, Any] = {}  # the same for each of several
         if handle.spec.parts:
@@ -206,10 +206,13 @@ class Checks:
         if z is not None and "angles" not in self.warned:
             self.warned |= {"angles"} if warn_of_degrees("z", z, model._sensed.angles) else set()
 
+    @property
+    def watches_precision(self) -> bool:
+        return self.handle.spec.dtype == "float32" and "rounding" not in self.warned
+
     def warn_of_precision(self, estimate: Callable[[], tuple[Array, Array]]) -> None:
         """Warn of a state that float32 cannot hold."""
-        watching = self.handle.spec.dtype == "float32" and "rounding" not in self.warned
-        if watching and warn_of_rounding(self.origin.model, *estimate()):
+        if self.watches_precision and warn_of_rounding(self.origin.model, *estimate()):
             self.warned |= {"rounding"}
 
     def breakdown(self, row: int | None = None, steps_back: int = 0) -> NumericalError:

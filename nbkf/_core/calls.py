@@ -35,7 +35,7 @@ from ..kernels._host import (
     status,
 )
 from .arguments import NOISES, Checks, admit, naming_no_row, shape_of
-from .doubts import LARGEST_ANGLE
+from .doubts import LARGEST_ANGLE, warn_of_age
 from .methods import check_start
 from .model import Model
 from .nonlinear import AnyModel, NonlinearModel
@@ -122,6 +122,8 @@ class Calls(Checks):
             self.handle.watch(limits, self.sizes.controls > 0 and "u" not in self.warned)
         for sensor in self.sensors.values():
             sensor.watch()
+        if self._history:
+            self._history.watch("age" not in self.warned)
 
     def set_mean(self, name: str, x: ArrayLike) -> None:
         if not self.handle.set_mean(x):
@@ -170,12 +172,15 @@ class Calls(Checks):
         self.watch()
         vectors = [fit.pop(name, None) for name in ("z", "u", "dt", "given")]
         if age is not None:
-            age = positive("age", finite("age", numbers_of("age", age)), zero=True)
+            age = float(checked("age", age, ()))
         keywords = keywords and Keywords(
             request | CHECKED, fit.pop(own, None), sensor=number, age=age, **fit
         )
         found = self._call(started, *vectors, keywords)
+        if found == status.BAD_INPUT and age and self._warns_of_age(age):
+            found = self._call(started, *vectors, keywords)
         if found == status.BAD_INPUT and age:
+            positive("age", age, zero=True)
             with naming(name):
                 raise self._beyond_history("age", age)
         assert found != status.BAD_INPUT
@@ -183,7 +188,17 @@ class Calls(Checks):
 
     @cached_property
     def _history(self) -> History | None:
-        return History(self.handle) if self.handle.spec.history else None
+        spec = self.handle.spec
+        return History(self.handle) if spec.history and not spec.place else None
+
+    def _warns_of_age(self, age: float) -> bool:
+        """Warn if that is why the last update was refused."""
+        if not self._history or np.isnan(rounded := self._history.rounded_age):
+            return False
+        warn_of_age(age, rounded, self.sizes.takes_dt)
+        self.warned |= {"age"}
+        self.watch()
+        return True
 
     def _beyond_history(self, name: str, value: float) -> ValueError:
         if not (history := self._history):

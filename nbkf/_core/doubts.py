@@ -18,8 +18,8 @@ class RoundingWarning(RuntimeWarning):
     """Float32 cannot hold a state."""
 
 
-def rounding(model: AnyModel, x: Array, variances: Array) -> tuple[int, int, str] | None:
-    """The first row and state of a stack of estimates that float32 rounds coarsely, and how."""
+def spacings_and_deviations(model: AnyModel, x: Array, variances: Array) -> tuple[Array, Array]:
+    """For a stack of estimates, how far apart float32's numbers lie, and what to judge that by."""
     linear, deviations = model._linear, np.sqrt(np.abs(variances))
     if isinstance(model, NonlinearModel):
         steps = np.spacing(np.abs(model._evaluate("extent", x=x), dtype=np.float32))
@@ -32,11 +32,21 @@ def rounding(model: AnyModel, x: Array, variances: Array) -> tuple[int, int, str
         sharpness = (np.abs(model.H.T) / np.sqrt(model.R.diagonal())).max(axis=1)
         deviations = deviations / np.fmax(1, deviations * sharpness)
     steps, deviations = np.broadcast_arrays(steps, deviations)
+    return steps, deviations
+
+
+def state_of(model: AnyModel, error: int) -> int:
+    """The place in x of what has this place in P."""
+    return error if isinstance(model, Model) else model._space.state_of(error)
+
+
+def rounding(model: AnyModel, x: Array, variances: Array) -> tuple[int, int, str] | None:
+    """The first row and state of a stack of estimates that float32 rounds coarsely, and how."""
+    steps, deviations = spacings_and_deviations(model, x, variances)
     coarse = (steps > _COARSE * deviations) & (deviations > 0) & (steps > 1e-30)
     for row, j in np.argwhere(coarse)[:1]:
-        state = j if isinstance(model, Model) else model._space.state_of(j)
         how = f"to steps of {steps[row, j]:.2g}, but its deviation is {deviations[row, j]:.2g}"
-        return row, state, how
+        return row, state_of(model, j), how
     return None
 
 
@@ -64,3 +74,17 @@ def warn_of_degrees(name: str, values: Array, places: Sequence[int]) -> bool:
 
 def warn_of_no_controls() -> None:
     warn("u was left out, so the model's functions get 0 for it; pass u, even if it is 0")
+
+
+def warn_of_age(age: float, rounded: float, takes_dt: bool) -> None:
+    if takes_dt:
+        warn(
+            f"age {age:g} lies inside a prediction that cannot be split, so it is taken as "
+            f"{rounded:g}, which is more than a usual step away; cover a long interval with "
+            "several short predictions"
+        )
+    else:
+        warn(
+            f"age counts predictions, since the model takes no dt, so {age:g} is taken as "
+            f"{rounded:.0f}; divide a time by the length of a step, and round it"
+        )

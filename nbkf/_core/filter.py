@@ -27,11 +27,11 @@ from ..kernels._host import (
     capacity_for,
     refuse_oversize,
     solve_riccati,
-    status,
     workspace_bytes,
 )
 from .calls import Calls
 from .doubts import warn_of_degrees
+from .estimator import Estimator
 from .forecast import Forecast, forecast
 from .methods import check_model, for_priors, specify
 from .model import Model
@@ -39,14 +39,13 @@ from .nonlinear import AnyModel, NonlinearModel
 from .own_method import Method
 from .passes import estimate
 from .reports import Flops, Timing, by_sensor, check_counted, deadline_of, read_flops, read_timing
-from .sensor import name_of
 from .sensor_series import series_of
 from .series import Estimates, Series
 
 _LONGEST_HISTORY = 1 << 16
 
 
-class Filter:
+class Filter(Estimator):
     """A Kalman filter on a preallocated workspace. Building one compiles its steps.
 
     Parameters
@@ -87,9 +86,10 @@ class Filter:
     -----
     RuntimeWarning
         Once, now or at the end of a series, if a state is too large for float32 beside its
-        deviation.
+        deviation, or beside its change in a step.
     UserWarning
-        Once, if an angle seems to be in degrees, or a `u` that a function names is left out.
+        Once, if an angle seems to be in degrees, a `u` that a function names is left out, or an
+        `age` has to be rounded by much.
 
     Examples
     --------
@@ -99,14 +99,8 @@ class Filter:
     (array([2.]), array([[0.5]]))
     """
 
-    __slots__ = (
-        "__weakref__",
-        "_calls",
-        "_handle",
-        "_initial",
-        "_sensors",
-        "_words",
-    )
+    __slots__ = ()
+    _handle: Handle
     F, Q, H, R = map(ModelMatrix, ("predict", "predict", "update", "update"))
 
     def __init__(
@@ -238,14 +232,14 @@ class Filter:
         deadline, handle = deadline_of(deadline_ns, timed), Handle(Workspace(spec))
         specialising = not counted if sparse is None else flag("sparse", sparse)
         calls = Calls.start(handle, model, x0, P0)
-        if warns:
-            calls.watch()
         for name, A in (solution or {}).items():
             handle.set_solution(name, finite("the steady state", A, handle.dtype))
         if specialising:
             handle.specialise()
         if history:
             History(handle).start(history)
+        if warns:
+            calls.watch()
         if timed or counted:
             handle.start_meters(deadline)
         self.__setstate__((calls, handle.image()))
@@ -260,26 +254,12 @@ class Filter:
         twin.__setstate__((Calls(handle, self._calls.origin), handle.image()))
         return twin
 
-    def _estimate(self) -> tuple[Array, Array]:
-        """x and P, at no cost in a counted filter's accounts."""
-        kf = self.copy() if self._handle.spec.counted else self
-        return kf.x, kf.P
-
     def _finish(self, series: Series, keep: str, smooth: bool) -> Estimates:
-        estimates = estimate(self._handle, series, keep, smooth)
-        self._calls.warn_of_precision(self._estimate)
-        return estimates
+        return self._through(series, lambda: estimate(self._handle, series, keep, smooth))
 
-    def __getstate__(self) -> tuple[Calls, bytes]:
-        return self._calls, self._initial
-
-    def __setstate__(self, state: tuple[Calls, bytes]) -> None:
-        self._calls, self._initial = state
-        self._handle = handle = self._calls.handle
-        self._sensors: dict[str | int, int] = {0: 0}
-        for number, name in enumerate(self._calls.sensors):
-            self._sensors |= {name: number, number: number}
-        _BUILTIN_METHODS.attach(self, handle, self._sensors)
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        super().__setstate__(state)
+        _BUILTIN_METHODS.attach(self, self._handle, self._sensors)
 
     def step(
         self,
@@ -448,6 +428,7 @@ class Filter:
         >>> kf.lagged(1)
         (array([1.]), array([[0.75]]))
         """
+        self._exclusive.check()
         return self._calls.lagged(lag)
 
     def forecast(
@@ -479,18 +460,20 @@ class Filter:
         NumericalError
             If the arithmetic breaks down.
 
+        Warns
+        -----
+        UserWarning
+            Once, if the model has controls and `u` is left out, or if the last calls had matrices
+            of their own, which the forecast lacks.
+
         Examples
         --------
         >>> kf = nbkf.Filter(nbkf.Model(F=2, H=1, Q=0, R=1), x0=1, P0=1)
         >>> kf.forecast(3).z.ravel()
         array([2., 4., 8.])
         """
-        return forecast(self.copy(), steps, u, dt, given)
-
-    def _number_of(self, sensor: Any) -> int | None:
-        if sensor is None or (type(sensor) is int and sensor in self._sensors):
-            return sensor
-        return self._sensors[name_of(list(self._calls.sensors), sensor)]
+        self._exclusive.check()
+        return forecast(self, steps, u, dt, given)
 
     def set_parameters(self, **values: ArrayLike) -> None:
         """Give some parameters of a nonlinear model new values, which compiles nothing.
@@ -514,6 +497,7 @@ class Filter:
         >>> kf.parameters
         {'scale': 2.0}
         """
+        self._exclusive.check()
         declared = self.model._parameters
         entries = {k: declared.entries(k, value, dtype=self.dtype) for k, value in values.items()}
         for name, row in entries.items():
@@ -523,17 +507,6 @@ class Filter:
     def parameters(self) -> Mapping[str, Any]:
         """The present values of the model's parameters, by name."""
         return self.model._parameters.with_row(self._handle.parameters)
-
-    def _call(self, *arguments: Any) -> bool:
-        found = self._handle.call(self._handle.address, *arguments)
-        if found == status.BAD_INPUT:
-            found = self._calls.retry(*arguments)
-        if found == status.BREAKDOWN:
-            self._break_down()
-        return found == status.OK
-
-    def _break_down(self) -> None:
-        raise self._calls.breakdown()
 
     def run(
         self,
@@ -658,6 +631,7 @@ class Filter:
 
     @x.setter
     def x(self, x: ArrayLike) -> None:
+        self._exclusive.check()
         self._calls.set_mean("x", x)
 
     @property
@@ -667,6 +641,7 @@ class Filter:
 
     @P.setter
     def P(self, P: ArrayLike) -> None:
+        self._exclusive.check()
         self._calls.set_covariance("P", P)
 
     @property
@@ -750,7 +725,7 @@ class Filter:
         >>> kf.x
         array([0.])
         """
-        self._handle.restore(self._initial)
+        self._reset()
 
     def copy(self) -> Self:
         """Make an independent filter in the same state.
@@ -766,10 +741,7 @@ class Filter:
         >>> kf.x
         array([0.])
         """
-        twin = object.__new__(type(self))
-        calls = Calls(self._handle.copy(), self._calls.origin, self._calls.warned)
-        twin.__setstate__((calls, self._initial))
-        return twin
+        return self._copy()
 
     __copy__ = copy
 

@@ -5,9 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .._checks.arrays import Array, checked, integer, numbers_of, snapshot
+from .._checks.arrays import Array, checked, integer, numbers_of
+from .._checks.warn import warn
 from .._functions.space import moved
-from ..kernels._host import INNOVATION, INNOVATION_COV, UPDATING, Handle, Keywords, status
+from ..kernels._host import (
+    INNOVATION,
+    INNOVATION_COV,
+    UPDATING,
+    Handle,
+    Keywords,
+    refuse_oversize,
+    status,
+)
 from .arguments import admit
 from .calls import Calls
 from .nonlinear import NonlinearModel
@@ -46,10 +55,10 @@ class Forecast:
 def _by_row(name: str, value: Any, steps: int, size: int) -> Any:
     """One row may serve all steps."""
     if value is None or not size:
-        return [value] * steps
+        return np.broadcast_to(np.array(None), steps)
     array = numbers_of(name, value)
     if array.ndim <= 1 and array.size == size:
-        return [checked(name, array, (size,))] * steps
+        return np.broadcast_to(checked(name, array, (size,)), (steps, size))
     return checked(name, array[:, np.newaxis] if array.ndim == size == 1 else array, (steps, size))
 
 
@@ -62,55 +71,80 @@ def _linear(sensor: Calls, x: Array, P: Array) -> tuple[Array, Array]:
     return np.nan_to_num(x) @ H.T + unknown, S
 
 
-def _nonlinear(calls: Calls, number: int, sensor: Calls, x: Array, given: Any) -> tuple[Any, Any]:
-    """By an update of a copy, which knows the method's own way to the expected measurement."""
+def _nonlinear(
+    calls: Calls, probe: Handle, number: int, sensor: Calls, x: Array, given: Any
+) -> tuple[Any, Any]:
+    """By an update of the `probe`, which knows the method's own way to the expected measurement."""
     model, parameters, m = sensor.origin.model, calls.handle.parameters, sensor.sizes.m
     assert isinstance(model, NonlinearModel)
     inputs = {"literals": model._literals, "parameters": parameters, "given": given}
     if np.isnan(x).any() or (given is None and sensor.sizes.givens):
         return np.full(sensor.sizes.readings, np.nan), np.full((m, m), np.nan)
     z = model._tapes["h"].evaluate(x=x, **{k: A for k, A in inputs.items() if A is not None})
-    probe: Handle = calls.handle.copy()
-    for part in (probe, *probe.sensors):
-        part.watch(np.zeros(1), False)
+    probe.take_estimate(calls.handle)
     keywords = Keywords(UPDATING, gate=0.0, sensor=number)
     if probe.call(probe.address, z, None, None, given, keywords) > status.GATED:
         raise Calls(probe, calls.origin).breakdown()
     return moved(model._sensed, z, -probe.get(INNOVATION)), probe.get(INNOVATION_COV)
 
 
-def _stacked(rows: list[Any], dtype: Any, *shape: int) -> Array:
-    return snapshot(np.array(rows, dtype).reshape(-1, *shape))
+def _warn_of_what_is_lacking(calls: Calls, without_u: bool) -> None:
+    if without_u and calls.sizes.controls and "u" not in calls.warned:
+        warn("u was left out, so the forecast takes it as 0; pass u, even if it is 0")
+        calls.warned |= {"u"}
+        calls.watch()
+    if (names := calls.handle.overridden()) and "matrices" not in calls.warned:
+        own = " and ".join(names)
+        warn(
+            f"the last series or calls had their own {own}, but the forecast has the model's; for "
+            f"others, give `run` of a copy rows with no measurements, and their {own}"
+        )
+        calls.warned |= {"matrices"}
+
+
+def _quiet_copy(kf: Any) -> Any:
+    twin = kf.copy()
+    twin._calls.warned |= {"angles", "u"}
+    for sensor in twin._calls.sensors.values():
+        sensor.warned |= {"angles"}
+    twin._calls.watch()
+    return twin
 
 
 def forecast(kf: Any, steps: int, u: Any, dt: Any, given: Any) -> Forecast:
-    """Takes a filter through its predictions."""
+    """Takes a copy of a filter through its predictions."""
     calls: Calls = kf._calls
     sensors: dict[Any, Calls] = {**calls.sensors} or {None: calls}
-    sizes, spec = calls.sizes, calls.handle.spec
+    sizes, spec, dtype = calls.sizes, calls.handle.spec, calls.handle.dtype
     steps = integer("steps", steps, 0, _MOST_STEPS)
     admit(spec, True, u=u, dt=dt, given=given)
-    u, dt = _by_row("u", u, steps, sizes.controls), _by_row("dt", dt, steps, 1)
+    # Forming the covariances of linear measurements takes room for a few copies.
+    numbers = 3 * sum(size * (size + 1) for size in (sizes.length, sizes.m))
+    refuse_oversize(steps * numbers * dtype.itemsize, "take fewer steps, or longer ones")
+    controls, intervals = _by_row("u", u, steps, sizes.controls), _by_row("dt", dt, steps, 1)
     passed: Any = by_sensor(list(calls.sensors), "given", given) if calls.sensors else {None: given}
-    givens = {}
+    givens, z, S = {}, {}, {}
     for name, sensor in sensors.items():
         with naming(name):
             admit(sensor.handle.spec, False, given=passed.get(name))
             givens[name] = _by_row("given", passed.get(name), steps, sensor.sizes.givens)
-    xs, Ps, expected = [], [], {name: list[Any]() for name in sensors}
+        z[name] = np.empty((steps, sensor.sizes.readings), dtype)
+        S[name] = np.empty((steps, sensor.sizes.m, sensor.sizes.m), dtype)
+    if steps:
+        _warn_of_what_is_lacking(calls, u is None)
+    x, P = np.empty((steps, sizes.length), dtype), np.empty((steps, sizes.n, sizes.n), dtype)
+    ahead = _quiet_copy(kf)
+    probe = _quiet_copy(kf)._handle if spec.functions else None
     for k in range(steps):
-        kf.predict(u[k], dt=dt[k])
-        xs.append(kf.x)
-        Ps.append(kf.P)
-        for number, (name, sensor) in enumerate(sensors.items() if spec.functions else ()):
-            expected[name].append(_nonlinear(calls, number, sensor, xs[k], givens[name][k]))
-    x, P = _stacked(xs, kf.dtype, sizes.length), _stacked(Ps, kf.dtype, sizes.n, sizes.n)
-    z, S = {}, {}
+        ahead.predict(controls[k], dt=intervals[k])
+        x[k], P[k] = ahead.x, ahead.P
+        for number, (name, sensor) in enumerate(sensors.items()):
+            if probe:
+                expected = _nonlinear(ahead._calls, probe, number, sensor, x[k], givens[name][k])
+                z[name][k], S[name][k] = expected
     for name, sensor in sensors.items():
-        if spec.functions:
-            m, pairs = sensor.sizes.m, expected[name]
-            z[name] = _stacked([pair[0] for pair in pairs], kf.dtype, sensor.sizes.readings)
-            S[name] = _stacked([pair[1] for pair in pairs], kf.dtype, m, m)
-        else:
-            z[name], S[name] = map(snapshot, _linear(sensor, x, P))
+        if not probe:
+            z[name], S[name] = _linear(sensor, x, P)
+        z[name].flags.writeable = S[name].flags.writeable = False
+    x.flags.writeable = P.flags.writeable = False
     return Forecast(x, P, z.get(None, z), S.get(None, S))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -18,14 +19,13 @@ from ..kernels._host import (
     Modes,
     Outputs,
     Workspace,
-    status,
 )
 from .calls import Calls
+from .estimator import Estimator
 from .filter import Filter
 from .modes import check_chances, check_modes, lead_of
 from .passes import filter_rows, take_series
 from .reports import Flops, Timing, read_flops, read_timing
-from .sensor import name_of
 from .sensor_series import series_of
 from .series import KEPT, Estimates, allocate, result_shapes
 
@@ -63,7 +63,7 @@ class _ModeCalls(Calls):
         return error
 
 
-class IMM:
+class IMM(Estimator):
     """Interacting multiple models: filters for the modes of one system, which switches among them.
 
     Parameters
@@ -73,7 +73,8 @@ class IMM:
         nonlinear, but have the same states, sensors, method and precision. If they are `timed` or
         `counted`, so is the IMM.
     transition : (modes, modes) array_like
-        The chance of going from the row's mode to the column's in one prediction.
+        The chance of going from the row's mode to the column's in one prediction. Rows that were
+        rounded to three decimals or more are scaled to sum to 1.
     probabilities : (modes,) array_like, optional
         Those of the modes at the start, which by default are equal.
 
@@ -91,7 +92,8 @@ class IMM:
     array([0.02, 0.98])
     """
 
-    __slots__ = ("__weakref__", "_calls", "_handle", "_initial")
+    __slots__ = ()
+    _handle: Modes
 
     def __init__(
         self,
@@ -109,25 +111,8 @@ class IMM:
         calls.watch()
         self.__setstate__((calls, handle.image()))
 
-    def __getstate__(self) -> tuple[_ModeCalls, bytes]:
-        return self._calls, self._initial
-
-    def __setstate__(self, state: tuple[_ModeCalls, bytes]) -> None:
-        self._calls, self._initial = state
-        self._handle = self._calls.handle
-
-    def _call(self, *arguments: Any) -> bool:
-        found = self._handle.call(self._handle.address, *arguments)
-        if found == status.BAD_INPUT:
-            found = self._calls.retry(*arguments)
-        if found == status.BREAKDOWN:
-            raise self._calls.breakdown()
-        return found == status.OK
-
     def _keywords(self, request: int, sensor: Any, **others: Any) -> Keywords:
-        names = list(self._calls.sensors)
-        number = sensor if sensor is None else names.index(name_of(names, sensor))
-        return Keywords(request, sensor=number, **others)
+        return Keywords(request, sensor=self._number_of(sensor), **others)
 
     def step(
         self,
@@ -165,7 +150,7 @@ class IMM:
         self._call(z, u, dt, given, keywords)
 
     def predict(self, u: ArrayLike | None = None, *, dt: float | None = None) -> None:
-        """Mix the modes by `transition`, whatever dt is, and advance each one step.
+        """Mix the modes by `transition`, and advance each one step. With a dt of 0 nothing moves.
 
         Parameters
         ----------
@@ -272,8 +257,8 @@ class IMM:
         shapes.append(shapes[0] and (1, series.length, 1, count + (nis[-1] if nis else 0)))
         stacks = allocate(shapes, handle.dtype, 'use keep="x", or run it in parts')
         outputs = Outputs(*stacks)
-        loglik = take_series(handle, lambda: filter_rows(series, outputs, False, 0, series.length))
-        self._calls.warn_of_precision(lambda: (self.x, self.P))
+        work = partial(filter_rows, series, outputs, False, 0, series.length)
+        loglik = self._through(series, lambda: take_series(handle, work))
         last = stacks.pop()  # which has the probabilities before the nis
         x, P, innovation, nis = series.results([*stacks, nis and last[..., count:]], keep)
         probabilities = None if last is None else snapshot(last[0, :, 0, :count])
@@ -347,7 +332,7 @@ class IMM:
         >>> imm.x
         array([0.])
         """
-        self._handle.restore(self._initial)
+        self._reset()
 
     def copy(self) -> Self:
         """Make an independent IMM in the same state.
@@ -364,10 +349,7 @@ class IMM:
         >>> imm.x
         array([0.])
         """
-        twin = object.__new__(type(self))
-        calls = _ModeCalls(self._handle.copy(), self._calls.origin, self._calls.warned)
-        twin.__setstate__((calls, self._initial))
-        return twin
+        return self._copy()
 
     __copy__ = copy
 

@@ -10,7 +10,7 @@ from .calls import Calls
 from .filter import Filter
 from .nonlinear import NonlinearModel
 
-_ROUNDING = 1e-6  # by which chances may miss a sum of 1, as those in float32 do
+_ROUNDING = 5.01e-4  # of each chance, if it was printed to three decimals
 
 
 def check_chances(name: str, value: ArrayLike, shape: Shape) -> Array:
@@ -20,8 +20,10 @@ def check_chances(name: str, value: ArrayLike, shape: Shape) -> Array:
         place = f"row {k} of {name}" if chances.ndim == 2 else name
         if row.min() < 0:
             raise ValueError(f"{place} must not be negative, but has {row.min():g}")
-        if abs(row.sum() - 1) > _ROUNDING:
-            by_columns = chances.ndim == 2 and np.allclose(chances.sum(axis=0), 1)
+        if abs(row.sum() - 1) > _ROUNDING * len(row):
+            by_columns = chances.ndim == 2 and np.allclose(
+                chances.sum(axis=0), 1, 0, _ROUNDING * len(row)
+            )
             hint = "; its columns do, so transpose it" * by_columns
             raise ValueError(f"{place} must sum to 1, but sums to {row.sum():.9g}{hint}")
     return np.asarray(chances / chances.sum(axis=-1, keepdims=True))

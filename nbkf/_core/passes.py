@@ -4,7 +4,8 @@ A series is converted and filtered a chunk at a time. That keeps memory constant
 see Ctrl-C between chunks. Python looks at the values only once compiled code has refused a row.
 
 A long series goes in windows, after each of which Python looks whether P has settled. If it has,
-only the mean moves, up to a row with a gap, a refusal or another dt.
+only the mean moves, up to a row with a gap, a refusal or another dt. After that, P need only be
+back where it was.
 """
 
 from collections.abc import Callable
@@ -19,7 +20,9 @@ from ..kernels._host import (
     AT_THE_END,
     CHECKED,
     COVARIANCE,
+    METHODS,
     PREDICTING,
+    SETTLING,
     TO_SMOOTH,
     UPDATING,
     Handle,
@@ -27,8 +30,8 @@ from ..kernels._host import (
     SeriesHandle,
     Settled,
     UnsuitableError,
-    can_settle,
     change_of,
+    estimates_agree,
     status,
 )
 from .arguments import Checks
@@ -37,6 +40,8 @@ from .series import KEPT, Estimates, Series, allocate, result_shapes
 # In nanoseconds of whole steps. A look at P takes a third of a first window.
 WORTH_SETTLING, _FIRST_WINDOW = 1e6, 50_000
 _FEWEST_ROWS = 8  # in a window
+_LARGEST_CHANGE = 1e300  # before any is known. After a window with a gap it is infinite.
+_SETTLES_WITH = {"z", "u", "dt", "gate"}  # the arguments that the loop of the means takes
 
 
 class Span(NamedTuple):
@@ -114,7 +119,7 @@ class _Windows:
     def __init__(self, handle: Handle, series: Series) -> None:
         self._handle = handle
         self.first = self.rows = max(_FEWEST_ROWS, _FIRST_WINDOW // series.checks.sizes.step_ns)
-        self._small, self._change = np.finfo(series.dtype).eps ** 0.5, np.inf
+        self._small, self._change = np.finfo(series.dtype).eps ** 0.5, _LARGEST_CHANGE
 
     def may_have_settled(self, P: Array, other: Array) -> bool:
         """Note P at both ends of a window, and choose the length of the next."""
@@ -123,7 +128,13 @@ class _Windows:
         return bool(self._change <= self._small)
 
     def disturbed(self) -> None:
-        self.rows, self._change = max(self.rows, min(4 * self.rows, 64 * self.first)), np.inf
+        """Note a window with a gap. If those keep coming, looking at P is seldom worth its time."""
+        if self._change == np.inf:
+            self.rows = max(self.rows, min(2 * self.rows, 64 * self.first))
+        self._change = np.inf
+
+    def start_again(self, rows: int) -> None:
+        self.rows, self._change = max(_FEWEST_ROWS, rows), _LARGEST_CHANGE
 
 
 def _move_means(series: Series, outputs: Outputs, settled: Settled, first: int) -> int:
@@ -144,29 +155,32 @@ def _filter_in_windows(
     """Returns how many rows are done once there is no more use in looking at P."""
     done, windows, P = 0, _Windows(handle, series), handle.get(COVARIANCE)
     with suppress(UnsuitableError):
-        while done + 2 * (rows := windows.rows) < series.length:
+        while done + 2 * windows.rows < series.length:
+            rows = windows.rows
             start, done, earlier, count = done, done + rows, P, handle.measurements
             filter_rows(series, outputs, to_smooth, start, done)
             if to_smooth and handle.has_exact_sensors:  # the smoother judges what roundoff leaves
                 break
-            P, whole = handle.get(COVARIANCE), handle.measurements - count == rows * series.rows
-            if not (whole and series.same_dt(start, done) == done):
-                windows.disturbed()
-            elif (
-                (start or series.predict_first)
-                and windows.may_have_settled(P, earlier)
-                and (settled := Settled.of(handle, P, earlier, rows))
-            ):
+            P, measured = handle.get(COVARIANCE), handle.measurements - count
+            alike = measured == rows * series.rows and series.same_dt(start, done) == done
+            settled = spans[-1].settled if spans else None
+            if not (settled and settled.is_back(P)):
+                settled = None
+                if not alike:
+                    windows.disturbed()
+                elif (start or series.predict_first) and windows.may_have_settled(P, earlier):
+                    settled = Settled.of(handle, P, earlier, rows)
+            if settled:
                 start, done = done, _move_means(series, outputs, settled, done)
                 spans.append(Span(start, done, settled))
-                windows.rows = windows.first if done - start > 16 * rows else 2 * rows
+                windows.start_again(settled.recovery if done - start > rows else 2 * rows)
     return done
 
 
 def may_settle(series: Series) -> bool:
     checks = series.checks
     long = series.length > _FEWEST_ROWS and series.length * checks.sizes.step_ns > WORTH_SETTLING
-    return long and can_settle(checks.handle.spec) and not series.arguments.keys() & set("FQHR")
+    return long and SETTLING.serves(checks.handle.spec) and series.arguments.keys() <= _SETTLES_WITH
 
 
 def filter_series(handle: Handle, series: Series, outputs: Outputs, to_smooth: bool) -> list[Span]:
@@ -202,9 +216,31 @@ def _smooth_series(series: Series, x: Array, P: Array, spans: list[Span]) -> int
     return _smooth(series, stacks, 0, done)
 
 
+def _filters_like_kalman(handle: SeriesHandle, series: Series, x: Array, M: Array) -> bool:
+    """Whether a user's method gives the Kalman filter's results from row 0's estimate on."""
+    method, found = handle.spec.method, []
+    for each in (method, METHODS[method.fallback_smoother]):
+        twin = handle.restarted(each, x, M)
+        shapes = result_shapes((1, series.length), twin.spec, "all", False)[:2]
+        means, covariances = allocate(shapes, x.dtype, "smooth a shorter series")
+        own = series.checked_by(Checks(twin, series.checks.origin))
+        try:
+            filter_rows(own, Outputs(means, covariances), False, 1, series.length)
+        except NumericalError:
+            return False
+        found.append((means[0, 1:, 0], covariances[0, 1:]))
+    return estimates_agree(found[0], found[1], handle.peaks)
+
+
 def smooth_by_fallback(handle: SeriesHandle, series: Series, x: Array, P: Array) -> bool:
-    """Smooth by the method that inverts nothing, from the filtered x and M of row 0, if it can."""
-    if (sturdy := handle.for_fallback_smoother(x[0, 0], P[0, 0])) is None:
+    """Smooth by the method that inverts nothing, from the filtered x and M of row 0, if it can.
+
+    That one filters again, so it can stand in only where Kalman's filter is what has run.
+    """
+    start = x[0, 0], P[0, 0]
+    if (sturdy := handle.for_fallback_smoother(*start)) is None:
+        return False
+    if not (handle.spec.method.is_kalman or _filters_like_kalman(handle, series, *start)):
         return False
     series = series.checked_by(Checks(sturdy, series.checks.origin))
     (M,) = allocate(

@@ -13,12 +13,10 @@ from .._core.filter import Filter
 from .._core.imm import IMM
 from .._core.methods import check_model
 from .._core.nonlinear import AnyModel, NonlinearModel
-from ..kernels._host import normalised_squares
+from ..kernels._host import ONE_P, normalised_squares
 from .compare import built_filters
 from .simulate import simulate
 from .study import Study, bounds
-
-_WORTH_SHARING = 10**6  # runs × n³, below which vector lanes beat one covariance for all runs
 
 
 class _Runs(NamedTuple):
@@ -34,9 +32,7 @@ def _in_a_bank(kf: Filter, z: Array, inputs: dict[str, Any]) -> _Runs:
     spec = kf._handle.spec
     options: dict[str, Any] = {k: spec.method.options[k][place] for k, place in spec.options}
     options |= dict(spec.tuning)
-    if spec.method.in_lanes and len(z) * spec.sizes.n**3 < _WORTH_SHARING:
-        options["_storage"] = "together"
-    bank = Bank(kf.model, kf.x, kf.P, len(z), spec.chosen, kf.dtype, **options)  # type: ignore[arg-type]
+    bank = Bank(kf.model, kf.x, kf.P, len(z), spec.chosen, kf.dtype, **options)
     found = bank.run(z, **inputs)
     which = np.s_[:] if (good := found.status == 0).all() else good
     return _Runs(found.x[which], found.P[which], found.nis[which], good)
@@ -60,13 +56,6 @@ def _suits_a_bank(kf: Filter) -> bool:
     if spec.parts or spec.method.steady_state or spec.method is not spec.chosen:
         return False
     return handle.image() == kf._initial and not np.isnan(kf.P).any()
-
-
-def _has_one_P(kf: Filter | IMM) -> bool:
-    """Whether that is the same whatever was measured."""
-    spec = kf._handle.spec
-    plain = all(part.sizes.plain_sensor for part in (spec, *spec.sensors))
-    return plain and not (isinstance(kf, IMM) or spec.functions or spec.method.is_own)
 
 
 def _errors(model: AnyModel, truth: Array, x: Array) -> Array:
@@ -136,7 +125,8 @@ def monte_carlo(
         errors = _errors(own, truth if found.good.all() else truth[found.good], found.x)
         count = len(errors) or np.nan
         rmse[name] = np.sqrt(np.einsum("rtj,rtj->tj", errors, errors) / count)
-        nees[name] = normalised_squares(errors, found.P[:1] if _has_one_P(kf) else found.P) / count
+        one_P = isinstance(kf, Filter) and ONE_P.serves(kf._handle.spec)
+        nees[name] = normalised_squares(errors, found.P[:1] if one_P else found.P) / count
         nis[name], failures[name] = found.nis.sum(axis=0, dtype=float) / count, runs - len(errors)
     m, n = model._linear.H.shape
     return Study(rmse, nees, nis, bounds(n, runs), bounds(m, runs), failures, runs)

@@ -1,6 +1,6 @@
 /* The history. A call is noted in a spare place, and joins the history if it succeeds. */
 enum { ${P}_HAS_U = 1, ${P}_HAS_F = 2, ${P}_HAS_Q = 4, ${P}_HAS_X = 8 };
-enum { ${P}_HAS_Z = 1, ${P}_HAS_GIVEN = 2, ${P}_HAS_H = 4, ${P}_HAS_R = 8, ${P}_HAS_EXPECTED = 16, ${P}_IS_WITH = 32 };
+enum { ${P}_HAS_Z = 1, ${P}_HAS_ARGUMENT = 2, ${P}_HAS_H = 4, ${P}_HAS_R = 8, ${P}_HAS_EXPECTED = 16, ${P}_IS_WITH = 32 };
 #define ${P}_ASSIGN(to, from, member) memcpy(&(to)->member, &(from)->member, sizeof (to)->member)
 #define ${P}_KEEP(member) memcpy(kept + offsetof(${p}_filter, member), &f->member, sizeof f->member)
 #define ${P}_NOTED(call, member, flag) ((call)->has & ${P}_HAS_##flag ? (call)->member : NULL)
@@ -101,27 +101,60 @@ static int ${p}_measured(${p}_filter *f, const ${p}_measurement *m, int status)
     return status;
 }
 
-static int ${p}_predict_again(${p}_filter *f, const ${p}_prediction *p)
+?takes_x /* How far a late update has moved the estimate from which a caller computed f(x) or h(x). */
+?takes_x static void ${p}_shift(${p}_filter *f, const ${p}_real *about, ${p}_real *shift)
+?takes_x {
+?takes_x     ${p}_state(f, shift);
+?takes_x     for (int j = 0; j < $n; ++j) {
+?takes_x         shift[j] -= about[j];
+?takes_x         shift[j] = shift[j] == shift[j] ? shift[j] : 0;
+?takes_x     }
+?takes_x }
+?takes_x
+static int ${p}_redo_prediction(${p}_filter *f, const ${p}_prediction *p)
 {
 ?controls     const ${p}_real *u = ${P}_NOTED(p, u, U);
 ?!controls     const ${p}_real *u = NULL;
     (void)p;
 ?takes_dt     f->dt = p->dt;
 ?parameters     ${P}_ASSIGN(f, p, parameter_values);
+?takes_x     if (p->has & ${P}_HAS_X) { /* f(x) follows x by F times its shift, which a prediction gives */
+?takes_x         ${p}_real x[$n];
+?takes_x         ${p}_shift(f, p->about, x);
+?takes_x         int status = ${p}_plain_set_state(f, x);
+?takes_x         status = status ? status : ${p}_plain_predict_with(f, NULL, $own_F, ${P}_NOTED(p, Q, Q), NULL);
+?takes_x         ${p}_state(f, x);
+?takes_x         for (int j = 0; j < $n; ++j) {
+?takes_x             x[j] = x[j] == x[j] ? x[j] + p->x[j] : p->x[j];
+?takes_x         }
+?takes_x         ${p}_return_to(f, p);
+?takes_x         return status ? ${P}_BREAKDOWN : ${p}_plain_predict_with(f, u, $own_F, ${P}_NOTED(p, Q, Q), x);
+?takes_x     }
 ?!lean     if (p->has > ${P}_HAS_U) {
-?!lean         return ${p}_plain_predict_with(f, u, $own_F, ${P}_NOTED(p, Q, Q), $own_x);
+?!lean         return ${p}_plain_predict_with(f, u, $own_F, ${P}_NOTED(p, Q, Q), NULL);
 ?!lean     }
     return ${p}_plain_predict(f, u);
 }
 
-static int ${p}_update_again(${p}_filter *f, const ${p}_measurement *m)
+static int ${p}_redo_update(${p}_filter *f, const ${p}_measurement *m)
 {
 ?givens     ${P}_ASSIGN(f, m, given);
 ?parameters     ${P}_ASSIGN(f, m, parameter_values);
 ?lean ?!several     f->gate = m->gate;
+?takes_expected     if (m->has & ${P}_HAS_EXPECTED) { /* h(x) follows x by H times its shift */
+?takes_expected         const ${p}_real *H = $own_H;
+?takes_expected         ${p}_real shift[$n], expected[$m];
+?takes_expected         ${p}_shift(f, m->about, shift);
+?takes_expected         for (int i = 0; i < m->rows; ++i) {
+?takes_expected             expected[i] = m->expected[i];
+?takes_expected             for (int j = 0; j < $n; ++j) {
+?takes_expected                 expected[i] += (H ? H[i * $n + j] : ${P}_READ($model_H[i * $n + j])) * shift[j];
+?takes_expected             }
+?takes_expected         }
+?takes_expected         return ${p}_plain_update_with(f, m->z, m->rows, H, ${P}_NOTED(m, R, R), expected, m->gate);
+?takes_expected     }
 ?!lean ?!several     if (m->has & ${P}_IS_WITH) {
-?!lean ?!several         return ${p}_plain_update_with(f, m->z, m->rows, $own_H, ${P}_NOTED(m, R, R),
-?!lean ?!several             $own_expected, m->gate);
+?!lean ?!several         return ${p}_plain_update_with(f, m->z, m->rows, $own_H, ${P}_NOTED(m, R, R), NULL, m->gate);
 ?!lean ?!several     }
 ?!several     return ${p}_plain_update(f, m->z);
 ?several     switch (m->sensor) {
@@ -136,16 +169,16 @@ static int ${p}_replay(${p}_filter *f, int k, int j)
     for (; k < f->history.count && status <= ${P}_GATED; ++k) {
         ${p}_prediction *p = ${p}_prediction_at(f, k);
         ${p}_save(p, f);
-        status = ${p}_predict_again(f, p);
+        status = ${p}_redo_prediction(f, p);
         for (int i = 0; i < p->updates && status <= ${P}_GATED; ++i) {
-            status = ${p}_update_again(f, ${p}_measurement_at(f, j++));
+            status = ${p}_redo_update(f, ${p}_measurement_at(f, j++));
         }
     }
     return status <= ${P}_GATED;
 }
 
 /* Take the spare measurement before prediction k, or `rest` before its end if that is positive. */
-static int ${p}_update_before(${p}_filter *f, int k, ${p}_real rest)
+static int ${p}_insert_update(${p}_filter *f, int k, ${p}_real rest)
 {
     ${p}_history *h = &f->history;
     ${p}_prediction *p = ${p}_prediction_at(f, k), piece = *p;
@@ -162,9 +195,9 @@ static int ${p}_update_before(${p}_filter *f, int k, ${p}_real rest)
 ?continuous     if (rest > 0) {
 ?continuous         piece.dt = dt - rest;
 ?continuous         p->dt = rest;
-?continuous         status = ${p}_predict_again(f, &piece);
+?continuous         status = ${p}_redo_prediction(f, &piece);
 ?continuous     }
-    status = status == ${P}_OK ? ${p}_update_again(f, &m) : status;
+    status = status == ${P}_OK ? ${p}_redo_update(f, &m) : status;
     if (status != ${P}_BAD_INPUT) {
 $keep_report
     }
@@ -207,7 +240,14 @@ $keep_estimate
 static int ${p}_locate(${p}_filter *f, ${p}_real age, ${p}_real *rest)
 {
     int k = f->history.count;
-    const ${p}_real slack = $epsilon * (${p}_real)(4 + k) * age;
+?double     const ${p}_real slack = $epsilon * (${p}_real)(4 + k) * age;
+?!double     const ${p}_real slack = $epsilon * 4 * age;
+?takes_dt     const ${p}_real last_step = f->dt;
+?!takes_dt     const ${p}_real last_step = 1;
+    ${p}_real rounded = age, lost = 0; /* their sum is what is left of the age */
+    if (age <= 0 && (-age <= $stamp_roundoff || -age <= $stamp_share * last_step)) {
+        return k;
+    }
     if (!(age >= 0 && age <= $largest)) {
         return -1;
     }
@@ -217,9 +257,12 @@ static int ${p}_locate(${p}_filter *f, ${p}_real age, ${p}_real *rest)
 ?!takes_dt         const ${p}_real interval = 1;
 ?continuous         const int divisible = !(p->has & ${P}_HAS_X);
 ?!continuous         const int divisible = 0;
+        const ${p}_real less = rounded - interval;
         *rest = divisible && age < interval - slack ? age : 0;
         k -= divisible || age + age > interval;
-        age -= interval;
+        lost += (rounded - less) - interval;
+        rounded = less;
+        age = rounded + lost;
     }
     return age <= slack ? k : -1;
 }
@@ -246,12 +289,18 @@ int ${p}_predict(${p}_filter *f, const ${p}_real *u)
 ?takes_F     p->has |= ${p}_note(p->F, F, $n * $n, ${P}_HAS_F);
 ?!lean     p->has |= ${p}_note(p->Q, Q, $q * $q, ${P}_HAS_Q);
 ?takes_x     p->has |= ${p}_note(p->x, x, $n, ${P}_HAS_X);
+?takes_x     if (x) {
+?takes_x         ${p}_state(f, p->about);
+?takes_x     }
 ?!lean     return ${p}_predicted(f, ${p}_plain_predict_with(f, u, F, Q, x));
 ?!lean }
 ?!lean
 ?!lean ?!several int ${p}_update_with(${p}_filter *f, const ${p}_real *z, int rows, const ${p}_real *H,
 ?!lean ?!several     const ${p}_real *R, const ${p}_real *expected, ${p}_real gate)
 ?!lean ?!several {
+?takes_expected     if (expected) {
+?takes_expected         ${p}_state(f, ${p}_measurement_at(f, f->history.updates)->about);
+?takes_expected     }
 ?!lean ?!several     const int status = ${p}_plain_update_with(f, z, rows, H, R, expected, gate);
 ?!lean ?!several     ${p}_measurement *m = status <= ${P}_GATED ? ${p}_note_measurement(f, 0, z, rows + $turn_count) : NULL;
 ?!lean ?!several     if (m) {

@@ -7,11 +7,11 @@ int ${p}_update${s}_late(${p}_filter *f, const ${p}_real *z$with_given, ${p}_rea
         return ${P}_BAD_INPUT;
     }
 ?several     if (m) {
-?several         m->has |= ${p}_note(m->given, given, $givens, ${P}_HAS_GIVEN);
+?several         m->has |= ${p}_note(m->given, given, $givens, ${P}_HAS_ARGUMENT);
 ?several ?lean         m->gate = f->gate$s;
 ?several     }
     if (m && k < f->history.count) {
-        return ${p}_update_before(f, k, rest);
+        return ${p}_insert_update(f, k, rest);
     }
     return ${p}_measured(f, m, ${p}_plain_update$s(f, z$passing_given));
 }

@@ -16,7 +16,7 @@ from ..._model.intake import release, take_controls
 from ..._model.nonlinear import needs_warning
 from ..._model.specialised import replace_state
 from ..._model.status import BAD_INPUT, BREAKDOWN, GATED, OK
-from ...linalg import assign, copy, pick
+from ...linalg import assign, copy, larger, pick
 from .. import likelihood
 from ..history import copy_estimate
 from ..sensors import NO_SENSOR, on_sensor, release_sensor, take_row, take_update, update_untimed
@@ -26,7 +26,7 @@ from .mixing import mix, normalise_logarithms
 from .storage import each_mode, mode_of
 
 # The bits of a set of statuses.
-_TAKEN, _REFUSED, _UNFIT, _BROKEN = (1 << status for status in (OK, GATED, BAD_INPUT, BREAKDOWN))
+_TAKEN, _REFUSED, _UNFIT = (1 << status for status in (OK, GATED, BAD_INPUT))
 
 
 @kernel
@@ -122,7 +122,8 @@ def _move_all(ws: Struct, predicting: bool, updating: bool) -> int:
 @kernel
 def _add_likelihood(link: Struct, number: int, ws: Struct) -> int:
     sums = mode_of(link, number).likelihood
-    ws.chances[0, number] = ws.now.logarithms[0, number] + likelihood.total(sums)
+    possible = ws.now.logarithms[0, number] > -inf
+    ws.chances[0, number] = likelihood.total(sums) if possible else -inf
     measured: int = sums.count != 0
     return measured
 
@@ -133,10 +134,18 @@ def _weigh_modes(ws: Struct) -> None:
     now = ws.now
     copy(ws.predicted, now.probabilities)
     if each_mode(ws, _add_likelihood, ws):
-        evidence = normalise_logarithms(now.probabilities, ws.chances)
-        now.loglik += evidence
-        for i in range(ws.count if evidence > -inf else 0):
-            now.logarithms[0, i] = ws.chances[0, i] - evidence
+        # Beside the likelihoods of a far outlier the probabilities would be lost in roundoff.
+        best = ws.chances[0, 0]
+        for i in range(1, ws.count):
+            best = larger(best, ws.chances[0, i])
+        now.loglik += best
+        if best > -inf:
+            for i in range(ws.count):
+                ws.chances[0, i] = now.logarithms[0, i] + (ws.chances[0, i] - best)
+            evidence = normalise_logarithms(now.probabilities, ws.chances)
+            now.loglik += evidence
+            for i in range(ws.count):
+                now.logarithms[0, i] = ws.chances[0, i] - evidence
     charge(ws, LIKELIHOOD)
 
 
@@ -158,11 +167,15 @@ def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
 
 @kernel
 def call_modes(ws: Struct, call: Any, predicting: bool, updating: bool, started: int) -> int:
-    """If any mode fails, all stay as they were. Each gets the u and dt that its model takes."""
+    """If any mode fails, all stay as they were. Each gets the u and dt that its model takes.
+
+    If no time passes, no mode moves or switches.
+    """
     u, dt = call[0], call[1]
     wanted = (ws.controls > 0 or is_absent(u)) and (ws.takes_dt or is_absent(dt))
     taken = wanted and not each_mode(ws, _take, (call, predicting, updating))
-    status = _advance(ws, predicting, updating) if taken else BAD_INPUT
+    moving = predicting and not (ws.takes_dt and taken and dt[0, 0] == 0)
+    status = _advance(ws, moving, updating) if taken else BAD_INPUT
     each_mode(ws, _release, 0)
     if ws.timed and status != BAD_INPUT:
         record(ws.timing, started, predicting, updating)

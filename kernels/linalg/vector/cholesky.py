@@ -63,5 +63,7 @@ def _ldl(
 
 
 def ldl(semidefinite: bool) -> Specialiser:
-    returns = types.none if semidefinite else types.boolean
-    return generator(_ldl, along_rows=[0, 1, 2], returns=returns, semidefinite=semidefinite)
+    returns, reals = (types.none, []) if semidefinite else (types.boolean, [3])
+    return generator(
+        _ldl, along_rows=[0, 1, 2], reals=reals, returns=returns, semidefinite=semidefinite
+    )

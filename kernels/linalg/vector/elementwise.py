@@ -172,12 +172,12 @@ def assign(target: Any, source: Any, only: Lifetime | None = None) -> Lowering |
 
 
 copy = first_of(generator(_copy, along_rows=[0, 1]), generator(copy_transposed, along_rows=[0]))
-fill = generator(_fill, along_rows=[0])
+fill = generator(_fill, along_rows=[0], reals=[1])
 add = generator(_combine, along_rows=[0, 1, 2], how=operator.add)
 subtract = generator(_combine, along_rows=[0, 1, 2], how=operator.sub)
 maximum = generator(_combine, along_rows=[0, 1, 2], how=lambda a, b: a.apply("maxnum", b))
 divide = generator(_combine, along_rows=[0, 1, 2], how=operator.truediv)
-scale = generator(_scale, along_rows=[0, 1])
+scale = generator(_scale, along_rows=[0, 1], reals=[2])
 mirror = generator(mirror_rows, along_rows=[0])
 diagonal = generator(_diagonal, along_rows=[0, 1])
 dot = generator(_dot, along_rows=[0, 1], returns=float)

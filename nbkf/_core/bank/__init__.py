@@ -1,6 +1,7 @@
 """Many filters at once."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from copy import deepcopy
 from time import perf_counter_ns
 from typing import Any, Self
@@ -12,32 +13,35 @@ from ..._checks.hints import ModelMatrix
 from ...kernels._host import (
     CHECKED,
     PREDICTING,
+    SHARING,
     UPDATING,
+    Inputs,
     Job,
     Keywords,
     Shared,
     Stopwatch,
 )
+from ..exclusive import Exclusive
 from ..filter import Filter
 from ..methods import for_priors, specify
 from ..nonlinear import AnyModel
 from ..own_method import Method
 from ..reports import Flops, Timing, check_counted, deadline_of, flops_of, read_timing
 from ..series import kept_results, predicts_first
+from ..stalling import most_at_risk, warn_of_stalling
 from .arguments import detections, for_one_call, indices, repeated
 from .dispatch import Dispatcher
 from .job import BankEstimates
 from .lazy import as_lazy, run_lazily
 from .population import Population, refuse_too_many
+from .sharing import sharing_may_pay
 from .starts import first_model, functions_of, means_of, models_of, priors_of
 from .storage import Apart, OneCovariance, Together
 
 __all__ = ["Bank", "BankEstimates"]
 
-# Below about this much arithmetic in a step, NumPy's overhead outweighs a shared covariance.
-_WORTH_SHARING = 2**13
 # Below this much, one step for all is fastest member by member, with no lanes or threads.
-_WORTH_THE_LOOP = 2**19
+_WORTH_THE_LOOP = 3 * 2**19
 _WARY_CALLS = 16  # the first of a nonlinear bank, whose arguments Python sees, for its warnings
 
 _STEP = PREDICTING | UPDATING
@@ -117,7 +121,7 @@ class Bank(Dispatcher):
         means, priors = means_of(x0, every, models[0], np.dtype(spec.dtype)), priors_of(P0, size, n)
         spec = for_priors(spec, {id(P): P for P in priors}.values())
         self._template = Filter._of(spec, models[0], means[0] * bool(spec.functions), priors[0])
-        self._every, self._starts = every, (models, means, priors)
+        self._every, self._starts, self._exclusive = every, (models, means, priors), Exclusive()
         self._large = storage != "apart" if storage else size * spec.sizes.work >= _WORTH_THE_LOOP
         self._large &= spec.sizes.plain_sensor
         population = Population(spec, size, models[0], self._large, threads)
@@ -127,14 +131,11 @@ class Bank(Dispatcher):
         self._one_prior = all(P is priors[0] for P in priors)
         self._remodelled: set[int] = set()  # members whose model is not their first
         known = priors[0] is not None and spec.method is spec.chosen
-        able = (
-            self._one_prior
-            and known
-            and spec.sizes.plain_sensor
-            and not (spec.functions or counted)
-        )
-        alike = able and all(m is models[0] for m in models)
-        self._alike = alike and (storage == "shared" if storage else size * n**3 >= _WORTH_SHARING)
+        alike = self._one_prior and known and SHARING.serves(spec)
+        alike = alike and all(m is models[0] for m in models)
+        self._always_shares = storage == "shared"
+        wanted = self._always_shares if storage else sharing_may_pay(population)
+        self._alike = alike and wanted
         self._share()
         self._watch = Stopwatch(deadline) if timed else None
         self._dtype, self._sizes = self._template.dtype, spec.sizes
@@ -290,6 +291,7 @@ class Bank(Dispatcher):
         array([[0., 2., 8.],
                [2., 0., 2.]])
         """
+        self._exclusive.check()
         calls, R = self._storage.calls or self._apart(), getattr(R, "_stack", R)
         found: Array = calls.distances(members, z, given, (UPDATING, None, None, None, None, R))
         if found is False:  # type: ignore[comparison-overlap]
@@ -460,14 +462,34 @@ class Bank(Dispatcher):
             raise ValueError(f"z must have shape ({len(self)}, T, m), but has shape {z.shape}")
         arguments, before = self._arguments(self._every, z.shape[1:2]), self.loglik
         stacks: Any = arguments.inputs(flags, z, gate=options["gate"], **inputs)
-        outputs = self._run(Job(z.shape[1], stacks, flags, smooth and keep != "loglik", keep), True)
+        job = Job(z.shape[1], stacks, flags, smooth and keep != "loglik", keep)
+        with self._exclusive:
+            outputs = self._run(job, True)
         x, P, innovation, nis = kept_results(outputs, stacks.z.shape[-1], keep, slice(None))
         loglik = snapshot(np.where(self.status, np.nan, self.loglik - before))
         if self._watch:
             self._watch.stop(started, _STEP, z.shape[1])
         if not self._storage.population.spec.counted:  # whose accounts would show the reading
-            self._template._calls.warn_of_precision(lambda: (self.x, self.P))
+            self._warn_of_precision(z.shape[1], stacks)
         return BankEstimates(x, P, loglik, innovation, nis, self.status)
+
+    def _warn_of_precision(self, rows: int, inputs: Inputs) -> None:
+        """Of a state that float32 cannot hold, or cannot move in the member most at risk."""
+        calls = self._template._calls
+        if not calls.watches_precision:
+            return
+        x, P = self.x, self.P
+        calls.warn_of_precision(lambda: (x, P))
+        if (member := most_at_risk(calls.origin.model, x, P, rows)) is None:
+            return
+        model = self._starts[0][member] if self._starts else calls.origin.model
+        stacks = {name: A for name, A in inputs._asdict().items() if A is not None}
+        own = {name: A[min(member, len(A) - 1), :, 0] for name, A in stacks.items()}
+        with suppress(ValueError):  # its P is singular, and the method cannot start from that
+            alone = Filter._of(calls.handle.spec, model, x[member], P[member])._calls
+            alone.warned = calls.warned
+            warn_of_stalling(alone, x[member], P[member], rows, own, f" of member {member}")
+            calls.warned = alone.warned
 
     def reset(
         self,
@@ -505,6 +527,7 @@ class Bank(Dispatcher):
         >>> bank.x.ravel()
         array([0., 5.])
         """
+        self._exclusive.check()
         population, calls = self._storage.population, self._storage.calls
         usual = model is None and (self._one_prior or P0 is not None)
         disturbed, P = self._remodelled or population.last_good, getattr(P0, "_stack", P0)
@@ -567,6 +590,7 @@ class Bank(Dispatcher):
         >>> bank.x.ravel()
         array([2.5, 2. ])
         """
+        self._exclusive.check()
         declared, entries = self._template.model._parameters, {}
         which, population = self._distinct(members), self._storage.population
         for name, value in values.items():

@@ -8,8 +8,10 @@ import numpy as np
 from ..._checks.arrays import Array
 from ...kernels._host import CHECKED, UPDATING, Job, Keywords, MemberCalls, Outputs, Stopwatch
 from ..calls import plain
+from ..exclusive import Exclusive
 from ..filter import Filter
 from .arguments import Arguments, for_one_call, indices, repeated
+from .sharing import sharing_pays
 from .storage import Apart, OneCovariance, Together
 
 
@@ -20,6 +22,8 @@ class Dispatcher:
     _watch: Stopwatch | None
     _large: bool  # whether plain steps for all go through the series loop, until members lie apart
     _wary_calls: int
+    _always_shares: bool  # for tests, even where a shared covariance is slower
+    _exclusive: Exclusive
 
     def __len__(self) -> int:
         return len(self._every)
@@ -52,7 +56,9 @@ class Dispatcher:
 
     def _run(self, job: Job, undoable: bool = False) -> Outputs:
         sharing = isinstance(self._storage, OneCovariance)
-        if not (sharing and (outputs := self._storage.run(job, undoable))):
+        sharing = sharing and (self._always_shares or sharing_pays(self._storage.population, job))
+        outputs = self._storage.run(job, undoable) if sharing else None
+        if outputs is None:
             self._move_to(Apart if job.inputs.has_matrices() else Together)
             outputs = self._storage.run(job, undoable)
         assert outputs
@@ -65,6 +71,8 @@ class Dispatcher:
         self, members: Any, z: Any, u: Any, dt: Any, given: Any, keywords: tuple[Any, ...]
     ) -> Any:
         """`keywords` are laid out as `Keywords`, up to the gate. Returns what that let pass."""
+        if self._exclusive.held():
+            self._exclusive.refuse()
         started, calls, passed = self._watch and perf_counter_ns(), self._storage.calls, False
         if calls and not self._wary_calls:
             passed = calls.advance(members, z, u, dt, given, keywords)
@@ -80,7 +88,8 @@ class Dispatcher:
 
     def _call_in_loop(self, z: Any, u: Any, dt: Any, given: Any, flags: int, gate: Any) -> Any:
         inputs = self._arguments(self._every).inputs(flags, z, u, dt, gate, given)
-        self._run(Job(1, inputs, flags))
+        with self._exclusive:
+            self._run(Job(1, inputs, flags))
         limit = np.inf if inputs.gate is None else inputs.gate.ravel()
         return ~(self._storage.population.report[:, -1] > limit) if flags == UPDATING else None
 

@@ -33,13 +33,15 @@ from ..nonlinear import AnyModel
 from ..passes import smooth_by_fallback
 from ..series import Series
 
-_SEVERAL = "use several smaller banks in turn"
+# Members are started or rearranged in a second set of workspaces, by way of a copy of their state.
+_PEAK_OVER_WORKSPACES = 2.5
 
 
-def refuse_too_many(single: Spec, size: int) -> None:
-    """Before anything is made for each member, by the least memory that they could take."""
-    least = Members.bytes_for(single._replace(lanes=lanes_for(single)), size)
-    refuse_oversize(least, _SEVERAL, f"a bank of {size:,} members")
+def refuse_too_many(single: Spec, size: int, together: bool = True) -> None:
+    """By the most memory that they need at one time. They need least `together`."""
+    spec = single._replace(lanes=lanes_for(single) if together else 1)
+    peak = int(_PEAK_OVER_WORKSPACES * Members.bytes_for(spec, size))
+    refuse_oversize(peak, "use several smaller banks in turn", f"a bank of {size:,} members")
 
 
 class Population:
@@ -87,8 +89,8 @@ class Population:
         return values
 
     def _empty(self, size: int, together: bool) -> Members:
+        refuse_too_many(self._single, size, together)
         spec = self._single._replace(lanes=lanes_for(self._single) if together else 1)
-        refuse_oversize(Members.bytes_for(spec, size), _SEVERAL, f"a bank of {size:,} members")
         return (Members if spec.lanes > 1 else SeparateMembers)(spec, size)
 
     def compile(self, specialising: bool, looping: bool) -> None:
