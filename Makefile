@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n auto --dist loadgroup -rfEs
 
-.PHONY: demo test quick sweep lint bench clean
+.PHONY: demo test quick sweep frozen lint bench clean
 
 demo: .venv/.base
 	$(BIN)/nbkf demo
@@ -11,14 +11,18 @@ demo: .venv/.base
 test: .venv/.test
 	$(PYTEST) -m "not sweep"
 
-# What most changes can break, in about two minutes once the cache is warm.
+# What most changes can break: every method's contract, with only the default one compiled.
 quick: .venv/.test
-	$(PYTEST) -m "not sweep" tests/release tests/test_contract.py tests/test_singular.py \
-	  tests/kernels/test_subset.py $(addprefix tests/facade/test_,arguments.py bank.py series.py)
+	$(PYTEST) -m "not sweep" --compile-only=sqrt tests/test_contract.py tests/test_layers.py \
+	  tests/frozen
 
 # The tests that compile too much for `make test`.
 sweep: .venv/.test
 	$(PYTEST) -m sweep
+
+# Renew the generated C and the digests of LLVM that tests/frozen holds the generators to.
+frozen: .venv/.test
+	$(BIN)/python -m tests.frozen.renew tests/frozen
 
 # mypy cannot follow the mapping of kernels/ to nbkf.kernels, so it reads an installed copy.
 lint: .venv/.test .venv/.lint
@@ -28,7 +32,7 @@ lint: .venv/.test .venv/.lint
 	$(BIN)/pip install --quiet --no-deps --target build/typed .
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --strict -p nbkf
 
-# Needs g++ and Eigen's headers (Debian: libeigen3-dev).
+# Needs g++, clang and Eigen's headers (Debian: libeigen3-dev).
 bench: .venv/.bench
 	$(BIN)/python -m pytest bench --benchmark-quiet --benchmark-max-time=0.2
 

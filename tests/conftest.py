@@ -1,5 +1,6 @@
 import os
 import signal
+from collections import Counter
 
 # For the test that counts allocations. Numba reads it when it is imported.
 os.environ["NUMBA_NRT_STATS"] = "1"
@@ -37,10 +38,24 @@ def _no_counting(request, monkeypatch):
         monkeypatch.setattr(emulator, "is_present", lambda: False)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--compile-only", metavar="METHOD", help="run other methods' tests uncompiled")
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Give all tests of a method to one worker, so that only one compiles it."""
+def pytest_collection_modifyitems(config, items):
+    """Decide what each test may compile, and where."""
+    only, cases = config.getoption("--compile-only"), Counter()
     for item in items:
-        method = getattr(getattr(item, "callspec", None), "params", {}).get("method")
-        if method:
-            item.add_marker(pytest.mark.xdist_group(method))
+        parameters = getattr(getattr(item, "callspec", None), "params", {})
+        if method := parameters.get("method"):
+            item.add_marker(pytest.mark.xdist_group(method))  # so that one worker compiles it
+            if only and method != only and not item.get_closest_marker("sweep_beyond"):
+                item.fixturenames.insert(0, "uncompiled")
+            second_precision = parameters.get("dtype") == "float32" and method not in ("kf", "sqrt")
+            if second_precision and "uncompiled" not in item.fixturenames:
+                item.add_marker(pytest.mark.sweep)
+        if marker := item.get_closest_marker("sweep_beyond"):
+            cases[item.function] += 1
+            if cases[item.function] > marker.args[0]:
+                item.add_marker(pytest.mark.sweep)

@@ -1,7 +1,10 @@
 """Reference solutions that share no code with the package."""
 
 import decimal
+import pickle
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import wraps
 
 import mpmath
 import numpy as np
@@ -35,10 +38,25 @@ class Solution:
     innovation_cov: np.ndarray = None
 
 
+def computed_once(oracle):
+    """Every method is held to the same solutions, which take longer than it does."""
+    known = {}
+
+    @wraps(oracle)
+    def remembering(*arguments, **options):
+        key = pickle.dumps((arguments, options))
+        if key not in known:
+            known[key] = oracle(*arguments, **options)
+        return deepcopy(known[key])
+
+    return remembering
+
+
 def _floats(matrix):
     return np.array(matrix.tolist(), dtype=float)
 
 
+@computed_once
 def textbook(x0, P0, rows, digits=40):
     """The Kalman recursion with an explicit inverse, in high precision."""
     with mpmath.workdps(digits):
@@ -70,6 +88,7 @@ def _diagonal_blocks(C, n):
     return np.array([C[i : i + n, i : i + n] for i in range(0, len(C), n)])
 
 
+@computed_once
 def least_squares(x0, P0, rows):
     """All states at once, by weighted least squares. P0=None leaves out the prior."""
     n, count = len(x0), len(rows) + 1
@@ -95,6 +114,7 @@ def least_squares(x0, P0, rows):
     return Solution(x.reshape(-1, n)[1:], _diagonal_blocks(inverse @ inverse.T, n)[1:])
 
 
+@computed_once
 def joint_gaussian(x0, P0, rows):
     """Condition all states on all measurements. Q, R and P0 may be singular."""
     n, count = len(x0), len(rows)
@@ -127,6 +147,7 @@ def _independent(row, nothing):
         yield z[j], H[j], R[j, j]
 
 
+@computed_once
 def without_inverses(x0, P0, rows):
     """The filtered and the smoothed solution in 150 digits, for any singular model.
 

@@ -53,6 +53,7 @@ def loop(ws, zs, us, dts, repeats):
     return status
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("method", "dtype"),
     [("kf", "float32"), pytest.param("sqrt", "float64", marks=pytest.mark.sweep)],

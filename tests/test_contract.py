@@ -353,6 +353,7 @@ def loop(ws, zs, us, repeats):
     return -1
 
 
+@pytest.mark.sweep_beyond(1)
 def test_a_compiled_loop_allocates_nothing(method):
     case = Case.random(19)
     kf = case.filter(method)

@@ -365,6 +365,7 @@ def test_bad_priors(P0, method, message):
         nbkf.Filter(nbkf.Model(TREND, [1, 0], 1, 1, biases=1), [0, 0], P0, method)
 
 
+@pytest.mark.sweep
 @pytest.mark.xdist_group("diffuse")
 def test_compiled_code_goes_on_with_specialised_steps():
     z = drawn(VELOCITY, 30)
@@ -402,6 +403,7 @@ def test_a_bank_whose_members_know_more_or_less():
     assert np.isnan(bank.x).any(axis=1).tolist() == [False, False, True, False, False]
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.usefixtures("uncompiled")
 @pytest.mark.parametrize(("name", "lean"), [("known slope", False), ("exact seasons", True)])
 def test_exported_c(name, lean, tmp_path):

@@ -26,6 +26,7 @@ from tests.support import assert_close
 pytestmark = pytest.mark.xdist_group("examples")
 
 
+@pytest.mark.sweep_beyond(2)
 @pytest.mark.parametrize(
     "name",
     [

@@ -81,6 +81,7 @@ def assert_like_whole_updates(method, seed, count, **options):
     return kf
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("method", ["kf", "sqrt"])
 def test_any_calls(method):
     kf = assert_like_whole_updates(method, 0, 150, counted=True)

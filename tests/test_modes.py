@@ -452,3 +452,30 @@ def test_it_compiles_through_plain_numba(tmp_path):
         print(nbkf.IMM(modes, [[0.9, 0.1], [0.1, 0.9]]).run([2.0]).x.round(9))
     """
     assert python(code, tmp_path, NUMBA_CACHE_DIR=tmp_path).strip() == "[[1.]]"
+
+
+def calm_and_wild(transition, probabilities=None):
+    models = (nbkf.ContinuousModel([[0, 1], [0, 0]], [1, 0], [0, q], 0.01) for q in (1e-3, 1))
+    return nbkf.IMM([nbkf.Filter(model, [0, 0], 1) for model in models], transition, probabilities)
+
+
+def test_modes_do_not_mix_while_no_time_passes(uncompiled):
+    apart, together = (calm_and_wild(PAIR, [0.9, 0.1]) for _ in range(2))
+    apart.step(1, dt=1), apart.step(2, dt=0), apart.step(3, dt=1)
+    together.step(1, dt=1), together.update(2), together.step(3, dt=1)
+    assert_close(apart.probabilities, together.probabilities)
+    assert_close(apart.x, together.x)
+    assert_close(calm_and_wild(PAIR, [0.9, 0.1]).run([1, 2, 3], dt=[1, 0, 1]).x[-1], together.x)
+
+
+@pytest.mark.parametrize("z", [1e3, 1e9, 1e100])
+def test_an_outlier_cannot_tell_tied_modes_apart(uncompiled, z):
+    imm = calm_and_wild(np.eye(2), [0.9, 0.1])
+    imm.update(z)
+    assert_close(imm.probabilities, [0.9, 0.1])
+
+
+def test_transitions_that_were_printed_to_a_few_digits(uncompiled):
+    imm = calm_and_wild([[0.8696, 0.1305], [0.5, 0.5]], [1, 0])
+    imm.predict(dt=1)
+    assert_close(imm.probabilities, np.array([0.8696, 0.1305]) / 1.0001)

@@ -90,6 +90,7 @@ def test_compiled_specialised_counted_and_in_a_bank(own):
     assert counted.flops.total == 10 * nbkf.flop_formula(own)(5, 3)
 
 
+@pytest.mark.sweep_beyond(2)
 @every_own
 @pytest.mark.parametrize("lean", [False, True])
 def test_in_c(uncompiled, own, lean, tmp_path):

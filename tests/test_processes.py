@@ -53,6 +53,7 @@ def test_without_the_compiler(tmp_path):
     assert python(SMALL, tmp_path, NUMBA_DISABLE_JIT=1) == "3.0\n"
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize("start", ["fork", "spawn"])
 def test_child_processes(start, tmp_path):
     code = f"""

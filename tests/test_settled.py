@@ -182,3 +182,10 @@ def test_a_fit(moved, P0):
     assert moved["filter_rows"] > 5 * len(z)
     assert found.loglik == pytest.approx(expected.loglik, abs=1e-5)
     np.testing.assert_allclose(found.model.R, expected.model.R, rtol=1e-3)
+
+
+def test_a_few_gaps_cost_few_whole_steps(moved):
+    case = long_case()
+    case.z[[700, 1400, 2100], 0] = np.nan
+    assert_same_series(case.filter("kf"), "run", case.z, case.u)
+    assert moved["filter_rows"] > 0.9 * ROWS

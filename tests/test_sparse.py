@@ -163,6 +163,7 @@ def flops_of(case, method, calls, sparse=True):
     return kf.flops
 
 
+@pytest.mark.sweep_beyond(1)
 @traced
 def test_what_keeps_the_pattern_stays_specialised(method):
     """A single general call would add more than all the flops of the specialised ones."""
@@ -268,6 +269,7 @@ def test_irregular_intervals(method, damping):
     assert kf.sparse
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("method", ["kf"])
 @pytest.mark.parametrize("leaves", [False, True])
 def test_a_large_model_skips_the_zeros_of_F(method, leaves):

@@ -52,7 +52,12 @@ def test_any_call_in_a_streak(method):
 @pytest.mark.parametrize("seed", range(3))
 def test_any_call_on_any_pattern(method, dtype, seed):
     case = with_random_pattern(seed) if seed else tracker()
-    assert assert_streaks_survive_any_call(case, method, dtype) or seed
+    streaks = assert_streaks_survive_any_call(case, method, dtype)
+    plain = case.filter(method, dtype)
+    stepped([plain], case.rng, 12, u=[1, -1])
+    assert bool(streaks) == in_streak(plain)
+    if not seed:  # a random pattern may have no streak that pays
+        assert streaks > 20
 
 
 def assert_dense_streak(n, m, method, dtype):

@@ -38,6 +38,7 @@ def contents(directory):
     return {path.name: path.read_bytes() for path in directory.iterdir()}
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize(
     "method",
     [
@@ -117,6 +118,7 @@ VARIETIES = {
 }
 
 
+@pytest.mark.sweep_beyond(2)
 @pytest.mark.parametrize("sparse", [False, pytest.param(True, marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("variety", VARIETIES)
 def test_other_filters(variety, sparse, tmp_path):
@@ -140,6 +142,7 @@ def test_known_zeros_and_ones(method, tmp_path):
     on_host(tmp_path, *export(kf, tmp_path, sparse=True), flags=SANITIZERS)
 
 
+@pytest.mark.sweep
 @pytest.mark.xdist_group("kf")
 def test_vectors_and_flops_of_compiled_kernels(tmp_path, monkeypatch):
     monkeypatch.undo()
@@ -183,6 +186,7 @@ def test_two_filters_in_one_cpp_program(tmp_path):
     call("arm-none-eabi-gcc", "-fsyntax-only", tmp_path / "size.c")
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize("prefix", ["f", "KF", "test", "m", "A", "flt"])
 def test_cmake(prefix, tmp_path):
     need("cmake", "gcc")
@@ -325,6 +329,7 @@ def test_a_failed_export_changes_nothing(tmp_path, monkeypatch):
         assert contents(tmp_path) == before
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize("core", ["cortex-m0", "cortex-m4", "cortex-m7"])
 def test_the_stack_counts_a_large_frame(core, tmp_path):
     need("arm-none-eabi-gcc")
@@ -333,6 +338,7 @@ def test_the_stack_counts_a_large_frame(core, tmp_path):
     assert scratch < footprint.measure(source, core, ["step"]).stack < 2 * scratch
 
 
+@pytest.mark.sweep
 def test_the_command_reports_the_cost(tmp_path, capsys):
     need("arm-none-eabi-gcc")
     model = Path(nbkf.__file__).parent / "_data" / "co2.toml"

@@ -82,8 +82,9 @@ def test_calls_keep_their_own_matrices(tmp_path):
     assert ordered.update(case.z[0]) == OK
     for c in (late, ordered):
         c.predict_with(case.u[0], own["F"][0], own["Q"][0], None)
-        c.update_with(case.z[0, :1], 1, own["H"][0], own["R"][0], [0.5], 50.0)
-        c.predict_with(None, None, None, case.x0)
+        expected = own["H"][0, :1] @ c.state() + 0.5
+        c.update_with(case.z[0, :1], 1, own["H"][0], own["R"][0], expected, 50.0)
+        c.predict_with(None, None, None, case.F @ c.state() + case.x0)
         c.update_with([9, 9], 2, None, None, None, 1.0)
         c.step(case.z[-1], case.u[1])
     assert late.update_late(case.z[0], 3.25) == BAD_INPUT
@@ -91,6 +92,7 @@ def test_calls_keep_their_own_matrices(tmp_path):
     assert_same(late, ordered)
 
 
+@pytest.mark.sweep_beyond(1)
 def test_a_breakdown_in_the_replay_changes_nothing(lean, tmp_path):  # noqa: F811
     model = nbkf.NonlinearModel(lambda x: np.sqrt(x), lambda x: x, 0.01, 0.01, states=1)
     late, ordered = pair(lambda **kw: nbkf.Filter(model, 4, 1, "kf", **kw), tmp_path, lean=lean)

@@ -54,6 +54,7 @@ def test_against_the_textbook(name, tmp_path):
             assert_close(ours, getattr(expected, part)[k])
 
 
+@pytest.mark.sweep_beyond(3)
 @traced
 @pytest.mark.parametrize("model", [TILT, VELOCITY, DRIFTING], ids=["tilt", "velocity", "drifting"])
 def test_the_self_test_passes(name, model, tmp_path):
@@ -63,6 +64,7 @@ def test_the_self_test_passes(name, model, tmp_path):
     on_m4(tmp_path, *sources)
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize(
     "name",
     ["kf", *(pytest.param(name, marks=pytest.mark.sweep) for name in ("sqrt", "ud", "unscented"))],
@@ -164,6 +166,7 @@ NEED_LOOPS = {
 }
 
 
+@pytest.mark.sweep_beyond(2)
 @pytest.mark.parametrize("reason", NEED_LOOPS)
 def test_loops_keep_the_lean_interface(reason, tmp_path):
     with pytest.warns(UserWarning, match=f"loops in spite of lean=True, since .*{reason}"):

@@ -103,6 +103,7 @@ def test_other_methods_on_the_chip(name, tmp_path):
     on_m4(tmp_path, *export(nbkf.Filter(*start, name, "float32"), tmp_path))
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize("as_lean", [False, True])
 def test_sigma_points_an_unknown_start_and_an_exact_sensor(as_lean, tmp_path):
     on_host(tmp_path, *export(nbkf.Filter(*linear(), "unscented"), tmp_path, lean=as_lean))
@@ -112,6 +113,7 @@ def test_sigma_points_an_unknown_start_and_an_exact_sensor(as_lean, tmp_path):
         on_host(tmp_path, poisoned(source), selftest)
 
 
+@pytest.mark.sweep_beyond(4)
 @methods("kf", "joseph", "sqrt", "ud")
 def test_two_sensors_against_the_textbook(name, lean, tmp_path):
     case = Case.random()
@@ -131,6 +133,7 @@ def test_two_sensors_against_the_textbook(name, lean, tmp_path):
         assert_close(c.covariance(), expected.P[k])
 
 
+@pytest.mark.sweep_beyond(2)
 def test_what_is_refused_changes_nothing(lean, tmp_path):
     c = Exported(nbkf.Filter(*gimbal(), "kf"), tmp_path, lean=lean)
     c.set_dt(0.1)
@@ -159,6 +162,7 @@ def test_names_that_c_cannot_have(sensors, parameter, text, tmp_path):
     assert not (tmp_path / "c").exists()
 
 
+@pytest.mark.sweep_beyond(2)
 @methods("kf", "joseph", "sqrt", "ud")
 @pytest.mark.parametrize("P0", [[1e12, 1e12], [1, 0]])
 def test_loops_from_a_vast_or_singular_start(name, P0, tmp_path):
@@ -197,6 +201,7 @@ def costs(directory):
     return {call: (form, int(count.replace(",", ""))) for call, form, count in rows}
 
 
+@pytest.mark.sweep
 @pytest.mark.counts_instructions
 @methods("kf")
 def test_the_navigator_on_the_chip(name, tmp_path):
@@ -227,6 +232,7 @@ def test_no_lean_call_is_slower_than_the_ordinary_one(make, name, tmp_path):
     assert {k: v for k, v in ours.items() if v[1] > ordinary[k][1]} == {}
 
 
+@pytest.mark.sweep
 def test_each_call_gets_its_own_form(tmp_path):
     sensors = navigator.SENSORS | {"baro": Sensor(lambda x: x[2], 1)}
     options = {"parameters": navigator.model.parameters, **navigator.DYNAMICS}

@@ -11,7 +11,7 @@ import pytest
 
 import nbkf
 from nbkf import kernels
-from nbkf._core.bank import arguments, job
+from nbkf._core.bank import arguments, job, population
 from nbkf.kernels._host import members
 from tests.support import Case, assert_close, every_method
 
@@ -78,6 +78,7 @@ def test_every_method(method, shared):
         assert_matches(bank, member, kf)
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize(("method", "dtype"), LANES)
 def test_lanes_run_together(method, dtype, monkeypatch):
     """Gaps and gates must not send members down the slow path of one at a time."""
@@ -132,6 +133,7 @@ def test_steps_resets_and_copies(method):
             assert_matches(bank, member, kf)
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize("method", ["kf", "sqrt", "two-stage-sqrt"])
 def test_a_member_that_breaks_down_disturbs_no_other(method):
     cases = [Case.random(seed) for seed in range(11)]
@@ -240,3 +242,15 @@ def test_ctrl_c_ends_a_long_series_and_undoes_it(method, monkeypatch):
     with pytest.raises(KeyboardInterrupt):  # the whole would take an hour
         bank.run(np.broadcast_to(0.0, (2, 10**10, 3)), keep="loglik")
     assert (bank.x == before).all()
+
+
+@pytest.mark.parametrize("storage", ["together", "apart"])
+def test_the_size_check_covers_the_peak(storage, monkeypatch):
+    case, checked = Case.random(), []
+    nbkf.Bank(case.model(), case.x0, case.P0, 2, "kf", _storage=storage)
+    monkeypatch.setattr(population, "refuse_oversize", lambda size, *_: checked.append(size))
+    tracemalloc.start()
+    nbkf.Bank(case.model(), case.x0, case.P0, 3000, "kf", _storage=storage).reset(x0=-case.x0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak <= max(checked) < 1.5 * peak

@@ -57,7 +57,7 @@ def calls_on(case):
 def test_any_calls(method, dtype):
     case = Case.random()
     kf, twin, calls = case.filter(method, dtype), case.filter(method, dtype), calls_on(case)
-    assert inspect.ismethoddescriptor(nbkf.Filter.step)
+    assert type(nbkf.Filter.step).__name__ == "compiled_function"
     for k in case.rng.permutation(3 * len(calls)):
         name, *passed = calls[k % len(calls)]
         assert outcome(getattr(nbkf.Filter, name), kf, *passed) == outcome(

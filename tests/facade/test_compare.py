@@ -101,6 +101,7 @@ def test_the_time_of_the_clock_is_taken_out(monkeypatch):
     assert clock_time() > 0
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize("path", [[], [""]], ids=["script", "prompt"])
 def test_the_second_process_imports_nothing_from_beside_the_data(path, tmp_path, monkeypatch):
     (tmp_path / "random.py").write_text("open('ran', 'w')")

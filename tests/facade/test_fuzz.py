@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
@@ -41,6 +41,18 @@ NONLINEAR = nbkf.NonlinearModel(
     lambda x, given: np.hypot(x[:3], given[0]),
     1, 1, states=5, controls=2, given=1, angles=[0],
 )  # fmt: skip
+# Values that must not be refused.
+FIT = {"Q": 0.5, "R": 2, "angles": [0], "x0": [1.0] * 5, "P0": np.inf}
+FIT |= {"method": "ud", "dtype": "float32"}
+
+
+def with_what_fits(*names):
+    def decorate(test):
+        for name in names:
+            test = example(name=name, value=FIT[name])(test)
+        return test
+
+    return decorate
 
 
 def calls(keywords):
@@ -77,6 +89,7 @@ both_kinds = pytest.mark.parametrize("nonlinear", [False, True])
 quietly = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+@pytest.mark.sweep_beyond(1)
 @both_kinds
 @quietly
 @settings(max_examples=600)
@@ -97,12 +110,14 @@ def test_calls_on_a_bank(nonlinear, call):
 
 @quietly
 @settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@with_what_fits("Q", "R", "angles")
 @given(st.sampled_from([*"fhQRG", "states", "controls", "given", "angles", "quaternions"]), VALUES)
 def test_construction_of_a_nonlinear_model(uncompiled, name, value):
     arguments = {"f": np.sin, "h": lambda x: x[:2], "Q": 1, "R": 1, "states": 5}
     try:
         model = nbkf.NonlinearModel(**arguments | {name: value})
     except DOCUMENTED:
+        assert name not in FIT or value is not FIT[name]
         return
     kf = nbkf.Filter(model, np.full(model._space.length, 0.5), 1, "kf")
     kf.update(None)
@@ -112,6 +127,7 @@ def test_construction_of_a_nonlinear_model(uncompiled, name, value):
 @quietly
 @pytest.mark.parametrize("kind", [nbkf.Filter, partial(nbkf.Bank, size=2)], ids=["filter", "bank"])
 @settings(max_examples=400, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@with_what_fits("Q", "R", "x0", "P0", "method", "dtype")
 @given(st.sampled_from([*"FHQRBG", "biases", "x0", "P0", "method", "dtype", "timed"]), VALUES)
 def test_construction(uncompiled, kind, name, value):
     model = {key: getattr(CASE, key) for key in [*"FHQRB", "biases"]}
@@ -121,6 +137,7 @@ def test_construction(uncompiled, kind, name, value):
         kf = kind(nbkf.Model(**model), **options)
         kf.predict()
     except DOCUMENTED:
+        assert name not in FIT or value is not FIT[name]
         return
     if name == "P0" and has_unknowns(value):  # what is unknown reads as NaN
         assert np.isnan(kf.x).any()

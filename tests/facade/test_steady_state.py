@@ -140,6 +140,7 @@ def test_a_step_is_three_products_with_a_vector():
     assert (kf.flops.mul, kf.flops.div, kf.flops.sqrt) == (5 * 5 + 2 * 5 * 3, 0, 0)
 
 
+@pytest.mark.sweep_beyond(1)
 @uncompiled
 @every_dtype
 @pytest.mark.parametrize("sparse", [False, True])

@@ -131,3 +131,17 @@ def test_assigning_a_matrix(name, verb):
     assert not hasattr(own, name)
     setattr(own, name, 7)
     assert getattr(own, name) == 7
+
+
+def test_increments_that_float32_loses():
+    """A battery's charge, which falls by less than half a unit in the last place in each step."""
+    model = nbkf.Model(1, 0.1, 1e-17, 4e-4, B=1e-6)
+    u = np.full(1000, -0.02)
+    z = 0.1 * (0.9 + 1e-6 * np.cumsum(u))
+    kf = nbkf.Filter(model, 0.9, 5e-10, "ud", np.float32)
+    once(r"rounds away about 2e-08 of the change of x\[0\].* use float64", kf.run, z, u)
+    assert kf.x == np.float32(0.9)
+    kf.run(z, u)
+    bank = nbkf.Bank(model, 0.9, 5e-10, 2, "ud", np.float32)
+    once("rounds away", bank.run, np.tile(z, (2, 1))[..., None], u)
+    nbkf.Filter(nbkf.Model(1, 0.1, 1e-6, 4e-4, B=1e-6), 0.9, 1e-6, "ud", np.float32).run(z, u)

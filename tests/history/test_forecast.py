@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import nbkf
+from nbkf.kernels._host import Workspace, machine
 from tests.c.test_sensors import gimbal
 from tests.nonlinear.oracles import driving
 from tests.oracles import textbook
@@ -57,3 +58,35 @@ def test_bad_input():
     for name, arguments in [("steps", (-1,)), ("dt", (2, [1, 0])), ("u", (2, [1, 2, 3], 0.1))]:
         with pytest.raises(ValueError, match=name):
             kf.forecast(*arguments)
+
+
+def test_a_forecast_after_a_series_with_its_own_matrices():
+    X = np.c_[np.ones(9), np.cos(np.arange(9))]
+    kf = nbkf.Filter(nbkf.Model(np.eye(2), X[0], 0, 0.01), [0, 0], 100)
+    kf.run(X @ [2, 5], H=X[:, None])
+    with pytest.warns(UserWarning, match="had their own H, but the forecast has the model's"):
+        kf.forecast(2)
+    assert_close(kf.forecast(1).z, [[X[0] @ kf.x]])
+
+
+def test_a_forecast_without_its_controls():
+    kf = nbkf.Filter(nbkf.Model(0.5, 1, 1, 1, B=1), 8, 1)
+    with pytest.warns(UserWarning, match="takes it as 0"):
+        assert_close(kf.forecast(2).x, [[4], [2]])
+
+
+def test_a_forecast_that_cannot_fit(monkeypatch):
+    monkeypatch.setattr(machine, "memory_size", lambda: 2**28)
+    with pytest.raises(MemoryError, match="take fewer steps"):
+        Case.random().filter().forecast(10**6, [0, 0])
+
+
+def test_a_history_is_copied_no_more_for_more_steps(monkeypatch):
+    kf, made, make = driving().filter(history=50), [], Workspace.__init__
+    monkeypatch.setattr(Workspace, "__init__", lambda *a, **k: made.append(1) or make(*a, **k))
+    counts = []
+    for steps in (1, 2, 12):
+        made.clear()
+        kf.forecast(steps, [1, 0.2], 0.1, given=[2, 3])
+        counts.append(len(made))
+    assert 0 < counts[1] == counts[2]

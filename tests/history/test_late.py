@@ -23,20 +23,27 @@ def assert_same(kf, other, condition=100):
         assert_close(getattr(kf, name), getattr(other, name), condition=condition)
 
 
+def at(kf, keywords):
+    """A caller's own f and h are evaluated at the estimate of the moment."""
+    return {key: value(kf.x) if callable(value) else value for key, value in keywords.items()}
+
+
 def assert_any_order_serves(make, predictions, updates, seed=0, longest=4, condition=100):
     """`updates` are pairs of the number of predictions before one, and its keywords."""
     rng, late, ordered = np.random.default_rng(seed), make(history=longest), make()
     times = np.cumsum([0, *(keywords.get("dt", 1) for keywords in predictions)])
     arrivals = [min(k + rng.integers(longest + 1), len(predictions)) for k, _ in updates]
+    for i, (k, keywords) in enumerate(updates):  # a caller's own h needs the estimate of its time
+        arrivals[i] = k if callable(keywords.get("expected")) else arrivals[i]
     updates = sorted(zip(arrivals, updates, strict=True), key=lambda pair: pair[0])
     for now in range(len(times)):
         for arrival, (k, keywords) in updates:
             if arrival == now:
-                late.update(**keywords, age=times[now] - times[k])
+                late.update(**at(late, keywords), age=times[now] - times[k])
             if k == now:
-                ordered.update(**keywords)
+                ordered.update(**at(ordered, keywords))
         for kf in (late, ordered) if now < len(predictions) else ():
-            kf.predict(**predictions[now])
+            kf.predict(**at(kf, predictions[now]))
     assert_same(late, ordered, condition)
     return late
 
@@ -47,13 +54,15 @@ def test_every_method(uncompiled, method):
     own, case.z[7] = case.varying(), 30 * case.z[7]
     predictions = [{"u": u} for u in case.u]
     predictions[2] |= {"F": own["F"][2], "Q": own["Q"][2]}
-    predictions[5] |= {"x": case.x0}
+    predictions[5] |= {"x": lambda x: case.F @ x + case.x0}
     updates = [(k, {"z": z, "gate": 9 + k}) for k, z in enumerate(case.z)]
     updates += [(3, {"z": case.z[0], "H": own["H"][3], "R": own["R"][3]})]
-    updates += [(4, {"z": [1.0], "H": own["H"][4, :1], "R": 2, "expected": [0.5]})]
+    H = own["H"][4, :1]
+    updates += [(4, {"z": [1.0], "H": H, "R": 2, "expected": lambda x: H @ x + 0.5})]
     assert_any_order_serves(lambda **kw: case.filter(method, **kw), predictions, updates)
 
 
+@pytest.mark.sweep_beyond(2)
 @pytest.mark.parametrize("seed", range(5))
 def test_several_sensors(seed):
     case = Case.random(seed, steps=80)

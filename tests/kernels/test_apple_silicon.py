@@ -38,6 +38,7 @@ print(*sorted(imports), all(native.load(content)("refuse") for content in files)
 """
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.skipif(sys.platform != "linux", reason="the symbols have the names of macOS")
 @pytest.mark.parametrize("near", [False, True])
 def test_specialised_and_nonlinear_code_link(near):

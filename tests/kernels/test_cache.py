@@ -120,6 +120,13 @@ with event.install_recorder("numba:compile") as recorder:
         nbkf.Filter(nbkf.Model(1, 1, 0, 1), 0, 1, method, sparse=False).step(6.0)
         print(len(recorder.buffer) > before)
 """
+# Permissions do not bind root, so this fails the test by which Numba finds a folder writable.
+READ_ONLY = """
+import tempfile
+def refuse(*arguments, **options):
+    raise PermissionError
+tempfile.TemporaryFile = refuse
+"""
 
 
 @pytest.mark.sweep
@@ -130,6 +137,10 @@ def test_an_edit_compiles_only_what_it_changes(tmp_path):
         text = path.read_text("utf-8").replace('"""', '"""Another docstring. ', 1)
         path.write_text("# A comment.\n\n" + text, "utf-8")
     assert python(BUILD + COMPILED, tmp_path).split() == ["False", "False"]
+    notice = kf.parents[1] / "_jit" / "notice.py"
+    notice.write_text(notice.read_text("utf-8").replace("compiling", "building"), "utf-8")
+    assert python(BUILD + COMPILED, tmp_path).split() == ["False", "False"]
+    assert python(READ_ONLY + BUILD + COMPILED, tmp_path).split() == ["False", "False"]
     python(UPGRADE.format(str(kf)), tmp_path)
     assert python(BUILD + COMPILED, tmp_path).split() == ["True", "False"]
 

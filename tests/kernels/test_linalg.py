@@ -74,6 +74,7 @@ def test_products(setting):
     assert (ws.square == ws.square.T).all()
 
 
+@pytest.mark.sweep_beyond(4)
 def test_elimination_and_substitution(setting):
     run, rng, dtype, n, m = setting
 
@@ -137,6 +138,7 @@ def test_semidefinite_factors(setting):
     assert_close(np.triu(ws.S).T @ ws.S, A, dtype)
 
 
+@pytest.mark.sweep_beyond(6)
 @pytest.mark.parametrize("shape", ["sparse", "dense"])
 def test_householder(setting, shape):
     run, rng, dtype, n, m = setting

@@ -57,6 +57,7 @@ def test_too_few_sweeps_are_reported(monkeypatch):
     assert state_of(kf) == before
 
 
+@pytest.mark.sweep_beyond(2)
 @every_method
 def test_eigenvalues_and_eigenvectors(method):
     case = Case.random()

@@ -8,8 +8,6 @@ import textwrap
 
 import numpy as np
 import pytest
-from llvmlite import ir
-from numba.core.compiler_lock import global_compiler_lock
 
 from nbkf._core.methods import chosen_options
 from nbkf.kernels._c.expressions import Expressions
@@ -17,13 +15,13 @@ from nbkf.kernels._c.interface import Interface, Names, Sensor, block
 from nbkf.kernels._c.members import StructMembers
 from nbkf.kernels._c.program import Program
 from nbkf.kernels._c.values import CMatrix
-from nbkf.kernels._jit import frontend, internals, subset
+from nbkf.kernels._jit import subset
 from nbkf.kernels._jit.sources import is_outside, source_of
 from nbkf.kernels._model.sizes import Sizes
-from nbkf.kernels._run.step import advance
-from nbkf.kernels._run.workspace import Spec, Workspace, handle_type
+from nbkf.kernels._run.workspace import Spec, Workspace
 from nbkf.kernels.filters import OFFERED
 from tests.kernels import constructs, harness
+from tests.kernels.llvm import llvm_of_a_step
 from tests.support import every_method
 from tests.toolchains import call
 
@@ -135,30 +133,13 @@ def test_an_error_gives_the_place_and_what_to_write(body, line, instead, tmp_pat
         translated(function)
 
 
+@pytest.mark.sweep_beyond(1)
 @every_method
 def test_float32_is_never_promoted(method):
-    workspace = handle_type(
-        Spec(
-            OFFERED[method],
-            Sizes(3, 2, 1, 2, 1),
-            "float32",
-            options=chosen_options(OFFERED[method], {}),
-        )
-    ).struct
-    flag = internals.types.boolean
-    arguments = workspace, flag, flag, flag, internals.types.int64
-    signature = ir.FunctionType(
-        ir.VoidType(), [*map(internals.context().get_value_type, arguments)]
-    )
-    caller, library = ir.Function(ir.Module(), signature, "caller"), internals.Kernels()
-    with global_compiler_lock, internals.context().push_code_library(library):
-        emit = frontend.compiled(advance, arguments)[1]
-        emit(
-            internals.context(), ir.IRBuilder(caller.append_basic_block()), caller.args, "noinline"
-        )
-    module = caller.module.kernels.module
-    assert re.search(r"= fmul (contract )?(<\d+ x )?float", str(module))
-    for function in str(module).split("\ndefine "):
+    options = chosen_options(OFFERED[method], {})
+    text = llvm_of_a_step(Spec(OFFERED[method], Sizes(3, 2, 1, 2, 1), "float32", options=options))
+    assert re.search(r"= fmul (contract )?(<\d+ x )?float", text)
+    for function in text.split("\ndefine "):
         name = function.partition("(")[0]
         if "likelihood" not in name:
             assert not re.search(r"= f(add|sub|mul|div) (contract )?double", function), name

@@ -148,6 +148,7 @@ def test_misuse_is_explained():
         kernels.step(kf, 1.0)
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize("method", ["kf", "structured-sqrt"])
 def test_reading_from_another_thread_disturbs_no_loop(method):
     @numba.njit(nogil=True)

@@ -48,6 +48,7 @@ def test_a_centre_point(uncompiled, make):
     check(make(), "unscented", kappa=2)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("make", "name", "dtype"),
     [

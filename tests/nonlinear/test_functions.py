@@ -244,6 +244,7 @@ def test_a_changed_constant_takes_effect_in_the_next_model(monkeypatch):
         assert traced(lambda x: A @ x, 1)[1].tolist() == [[gain] * 3]
 
 
+@pytest.mark.sweep
 def test_an_edited_function_meets_no_stale_code(tmp_path):
     for body, expected in (("np.sin(x)", math.sin(1)), ("np.cos(x)", math.cos(1))):
         script = f"""

@@ -17,6 +17,7 @@ def series(problem, members):
     return z
 
 
+@pytest.mark.sweep_beyond(1)
 @pytest.mark.parametrize(
     ("make", "name"),
     [
@@ -46,6 +47,7 @@ def test_a_bank_agrees_with_single_filters(make, name, sparse):
     assert_close(bank.P, found.P[:, -1])
 
 
+@pytest.mark.sweep
 def test_each_member_has_its_own_landmarks_on_dask_too():
     problem = driving()
     z, given = series(problem, 5), problem.inputs["given"] + np.arange(5).reshape(5, 1, 1) / 100

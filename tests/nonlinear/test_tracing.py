@@ -226,6 +226,18 @@ def test_a_long_function_is_compiled_in_short_pieces(monkeypatch):
     assert max(lengths) < 2 * pieces.LONGEST < sum(lengths)
 
 
+@uncompiled
+def test_a_sine_counts_as_the_many_operations_that_it_is(monkeypatch):
+    def f(x):
+        return [sum(np.sin((1 + k / 100) * x[k % 3]) for k in range(200)), x[1], x[2]]
+
+    lengths, assemble = [], native.assemble
+    monkeypatch.setattr(native, "cached", lambda make, *arguments: make(*arguments))
+    monkeypatch.setattr(native, "assemble", lambda t: lengths.append(t.count("\n")) or assemble(t))
+    assert_close(traced(f, 3)[0], f(POINT))
+    assert max(lengths) < pieces.LONGEST < sum(lengths)
+
+
 @pytest.mark.sweep
 def test_a_long_function_in_a_banks_lanes():
     model = nbkf.NonlinearModel(pendulum(20), lambda x: x[0], 0.01, 1, states=3)

@@ -24,15 +24,11 @@ def _parameters(function):
     ]
 
 
-def _is_compiled(member):
-    return callable(member) and getattr(member, "__objclass__", None) is nbkf.Filter
-
-
 def _members(kind):
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
     for name in sorted({*dir(kind), *(field.name for field in fields)}):
         member = getattr(kind, name, None)
-        if inspect.isfunction(member) or inspect.ismethod(member) or _is_compiled(member):
+        if inspect.isfunction(member) or inspect.ismethod(member):
             if name[0] != "_" or (name == "__init__" and kind not in (nbkf.Comparison, nbkf.Fit)):
                 yield name, _parameters(member)
         elif name[0] != "_" and not hasattr(Exception, name):

@@ -88,7 +88,7 @@ def assert_prints(output, program):
 
 @pytest.mark.parametrize("program", sorted(HERE.glob("programs/*.py")), ids=lambda p: p.stem)
 def test_python_programs(program, tmp_path):
-    assert_prints(python(program.read_text(), tmp_path), program)
+    assert_prints(python(f"import runpy; runpy.run_path({str(program)!r})", tmp_path), program)
 
 
 @pytest.mark.usefixtures("uncompiled")

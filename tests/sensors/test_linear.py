@@ -51,6 +51,7 @@ def test_every_method(uncompiled, method):
     assert_like_all_rows_at_once(Case.random(), method)
 
 
+@pytest.mark.sweep
 def test_compiled():
     kf = assert_like_all_rows_at_once(Case.random(), "kf")
     for twin in (kf.copy(), pickle.loads(pickle.dumps(kf))):

@@ -48,7 +48,16 @@ def assert_optimum(method, frame):
         kf.update(z)
     best = least_squares(residuals, np.zeros(3), "3-point", xtol=1e-15, ftol=1e-15, gtol=1e-15)
     np.testing.assert_allclose(model.difference(kf.x, q0), best.x, atol=1e-7)
-    np.testing.assert_allclose(kf.P, np.linalg.inv(best.jac.T @ best.jac), atol=1e-8)
+    # P is that of a further turn from the optimum.
+    optimum = turned(q0, best.x, frame).as_quat(scalar_first=True)
+
+    def turn_from_prior(w):
+        found, start = turned(optimum, w, frame), rotation(q0).inv()
+        return (found * start if frame == "world" else start * found).as_rotvec()
+
+    slopes = [turn_from_prior(w) - turn_from_prior(-w) for w in 1e-5 * np.eye(3)]
+    J = best.jac @ np.transpose(slopes) / 2e-5
+    np.testing.assert_allclose(kf.P, np.linalg.inv(J.T @ J), atol=1e-8)
     assert abs(model.difference(filters[0].x, q0) - best.x).max() > 1e-3
     for name in ("innovation", "innovation_cov", "nis", "loglik"):
         assert_close(getattr(kf, name), getattr(filters[0], name))

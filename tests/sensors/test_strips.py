@@ -47,6 +47,7 @@ def assert_follows_the_general_kernels(model, method, dtype="float64"):
     assert all(map(np.array_equal, before, (ours.x, ours.P)))
 
 
+@pytest.mark.sweep
 def test_several_sensors():
     assert_follows_the_general_kernels(navigator.model, "kf")
 

@@ -82,6 +82,7 @@ def waves(x):
     return np.prod(1 + parts / parts.sum()) + np.sin(x[1]) + x[1] % 0.3
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("x", [[0.3, 0.2], [0.3, 1e9]], ids=["series", "library"])
 def test_a_large_stack_frame_and_the_c_library(x):
     kf = nbkf.Filter(nbkf.NonlinearModel(lambda x: x, waves, 1, 1, states=2), x, 1, "unscented")
@@ -138,6 +139,7 @@ print(kf.sparse, *kf.x)
 """
 
 
+@pytest.mark.sweep
 def test_a_second_process_compiles_nothing(tmp_path):
     cache = {"NUMBA_CACHE_DIR": tmp_path / "cache"}
     cold = python(README.format(""), tmp_path, **cache)
@@ -148,6 +150,7 @@ def test_a_second_process_compiles_nothing(tmp_path):
     )
 
 
+@pytest.mark.sweep
 def test_the_command(tmp_path):
     keys = {name: getattr(VELOCITY, name).tolist() for name in "FHQR"}
     keys |= {"x0": [0] * 4, "P0": 1, "measurements": ["é", "b"]}

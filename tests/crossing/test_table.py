@@ -10,9 +10,15 @@ import nbkf
 from examples.own_method import potter
 
 F, X0 = np.array([[0.5, 0.1], [0, 1]]), [0, 1]
-_PAGE = (Path(__file__).parents[1] / "docs" / "methods.md").read_text("utf-8")
+_PAGE = (Path(__file__).parents[2] / "docs" / "methods.md").read_text("utf-8")
 _TABLE = re.search(r"## What combines\n.*?\n(\|.*?)\n\n", _PAGE, re.S)[1].splitlines()
 FEATURES, _, *ROWS = ([cell.strip() for cell in line.split("|")[1:-1]] for line in _TABLE)
+REFUSED = {
+    (row[0].strip("`"), feature)
+    for row in ROWS
+    for feature, cell in zip(FEATURES, row, strict=True)
+    if not cell
+}
 
 
 def model_with(feature):
