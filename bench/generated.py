@@ -15,6 +15,13 @@ from bench.eigen import BUILD
 from bench.problems import best_times
 
 FLAGS = ["-O3", "-march=native", "-fno-math-errno", "-w", "-shared", "-fPIC"]
+# Straight-line code is often faster without the vectoriser, whose shuffles cost more than it saves.
+COMPILERS = [
+    "gcc",
+    "gcc -fno-tree-vectorize",
+    "clang -ffp-contract=fast",
+    "clang -ffp-contract=fast -fno-vectorize -fno-slp-vectorize",
+]
 LOOP = """
 __attribute__((flatten)) void run(double *restrict kept, const double *restrict z, long steps) {
     double state[SIZE], next[SIZE];
@@ -65,8 +72,8 @@ def _step(model, x, P, z, together):
     return x, P
 
 
-def _compiled(model, n, together):
-    """The loop, and the places of the entries of P that it holds."""
+def _source(model, n, together):
+    """The loop's C, and the places of the entries of P that it holds."""
     x, z, held = ca.SX.sym("x", n), ca.SX.sym("z", len(model["R"])), ca.Sparsity.diag(n)
     while True:
         P = ca.SX.sym("P", held)
@@ -78,21 +85,26 @@ def _compiled(model, n, together):
     generator = ca.CodeGenerator("step")
     generator.add(ca.Function("step", [old, z], [ca.cse(ca.densify(new))]))
     source = f"#define SIZE {old.numel()}\n#define ROWS {z.numel()}\n{generator.dump()}{LOOP}"
-    return library(source).run, tuple(held.get_triplet())
+    return source, tuple(held.get_triplet())
 
 
-def library(source):
-    path = BUILD / f"casadi-{hashlib.sha256((source + str(FLAGS)).encode()).hexdigest()[:12]}.so"
-    if not path.exists():
+def library(source, compiler):
+    """`compiler` is one of COMPILERS."""
+    digest = hashlib.sha256(f"{source}{compiler}{FLAGS}".encode()).hexdigest()[:12]
+    if not (path := BUILD / f"casadi-{digest}.so").exists():
         BUILD.mkdir(parents=True, exist_ok=True)
-        command = ["gcc", *FLAGS, "-xc", "-", "-lm", "-o", path]
+        name, *own = compiler.split()
+        command = [name, *FLAGS, *own, "-xc", "-", "-lm", "-o", path]
         subprocess.run(command, input=source, text=True, check=True)
     return ctypes.CDLL(str(path))
 
 
-def _runner(model, x0, P0, z, together):
-    loop, places = _compiled(model, n := len(x0), together)
-    start = np.concatenate([x0, P0[places]])
+def quickest(runners):
+    return runners[best_times(runners, seconds=0.1 * len(runners)).argmin()]
+
+
+def _runner(loop, places, x0, P0, z):
+    n, start = len(x0), np.concatenate([x0, P0[places]])
     state, P = start.copy(), np.zeros((n, n))
     arguments = *(A.ctypes.data_as(ctypes.c_void_p) for A in (state, z)), ctypes.c_long(len(z))
 
@@ -110,8 +122,11 @@ def fastest(model, x0, P0, z):
 
     `model` has f and h of CasADi's symbols, Q and R, and any `angles` and `state_angles`.
     """
-    runners = [_runner(model, x0, P0, z, together) for together in (False, True)]
-    return runners[best_times(runners, seconds=0.2).argmin()]
+    runners = []
+    for together in (False, True):
+        source, places = _source(model, len(x0), together)
+        runners += [_runner(library(source, each).run, places, x0, P0, z) for each in COMPILERS]
+    return quickest(runners)
 
 
 def linear(problem):

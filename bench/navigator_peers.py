@@ -112,4 +112,6 @@ def in_casadi(x0, rows):
     for i, after in enumerate(steps):
         old, new = (ca.vertcat(a, *ca.triu(B).nonzeros()) for a, B in ((x, P), after))
         generator.add(ca.Function(f"step{i}", [old, row], [ca.cse(ca.densify(new))]))
-    return _runner(generated.library(f"#include <math.h>\n{generator.dump()}{LOOP}").run, x0, rows)
+    source = f"#include <math.h>\n{generator.dump()}{LOOP}"
+    builds = (generated.library(source, compiler) for compiler in generated.COMPILERS)
+    return generated.quickest([_runner(build.run, x0, rows) for build in builds])

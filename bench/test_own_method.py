@@ -9,6 +9,7 @@ from bench.lapack import dgeqrf, routine
 from bench.own_kf import conventional, update_only
 from bench.problems import best_times, dense_problem, nanoseconds_per_step
 from bench.test_startup import launch
+from examples.own_method import carlson, potter
 from nbkf.kernels import linalg
 
 ROUNDS = 1000
@@ -29,6 +30,18 @@ def test_the_conventional_filter_as_a_method_of_ones_own(note, size):
     built_in, *own = nanoseconds_per_step(*filters, z=problem.z)
     ratios = " and ".join(f"{time / built_in:.2f}" for time in own)
     note(f"{size}: kf takes {built_in:.0f} ns; an own update, and with a predict, {ratios} times")
+
+
+@pytest.mark.parametrize("size", [(6, 3), (15, 6)])
+def test_square_root_filters_as_methods_of_ones_own(note, size):
+    problem = dense_problem(*size)
+    filters = [problem.filter(method, sparse=False) for method in ("sqrt", potter, carlson)]
+    for kf in filters[1:]:
+        first, own = (each.copy().run(problem.z[:9]).x for each in (filters[0], kf))
+        np.testing.assert_allclose(own, first, atol=1e-9)
+    built_in, *own = nanoseconds_per_step(*filters, z=problem.z)
+    ratios = " and ".join(f"{time / built_in:.2f}" for time in own)
+    note(f"{size}: sqrt takes {built_in:.0f} ns; Potter's and Carlson's updates {ratios} times")
 
 
 @numba.njit

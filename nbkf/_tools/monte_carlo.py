@@ -32,7 +32,7 @@ def _in_a_bank(kf: Filter, z: Array, inputs: dict[str, Any]) -> _Runs:
     spec = kf._handle.spec
     options: dict[str, Any] = {k: spec.method.options[k][place] for k, place in spec.options}
     options |= dict(spec.tuning)
-    bank = Bank(kf.model, kf.x, kf.P, len(z), spec.chosen, kf.dtype, **options)
+    bank = Bank(kf.model, kf.x, kf.P, len(z), spec.chosen, kf.dtype, **options)  # type: ignore[arg-type]
     found = bank.run(z, **inputs)
     which = np.s_[:] if (good := found.status == 0).all() else good
     return _Runs(found.x[which], found.P[which], found.nis[which], good)
