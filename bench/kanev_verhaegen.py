@@ -49,8 +49,7 @@ def flops_uncompiled(problem, method):
     """Like `counted_flops`, without compiling the shape at all."""
     with mock.patch.object(entry, "JIT", False):
         kf = problem.filter(method)
-        kf.step(problem.z[0])
-    return counted_in_python(kf, problem.z[1])
+    return counted_in_python(kf, problem.z[0])
 
 
 def count_surface(method, n):

@@ -10,10 +10,7 @@ import numpy as np
 import nbkf
 from nbkf import kernels
 from nbkf._core import passes
-from nbkf.kernels._jit.accounts import PREDICT, UPDATE
-from nbkf.kernels._jit.argument_views import view_of
-from nbkf.kernels._run.step import step
-from tests.kernels.counting import counting_workspace
+from nbkf.kernels._host import Interpreted
 
 SIZES = [(2, 1), (4, 2), (6, 3), (9, 3), (15, 6), (48, 48)]
 
@@ -72,10 +69,12 @@ def counted_flops(problem, method, warm_up=1):
 
 
 def counted_in_python(kf, z):
-    """The flops of the next step on self-counting numbers, which spares compiling a variant."""
-    ws = counting_workspace(kf.workspace)
-    assert step(ws, *map(view_of, (z, None, None, None))) == kernels.OK
-    return int(ws.accounts[[PREDICT, UPDATE]].sum())
+    """The flops of a step on self-counting numbers, which spares compiling a variant."""
+    counted = kf._metered(counted=True, sparse=False, kind=Interpreted)
+    counted.step(z)  # the first one also prepares the model
+    first = counted.flops.total
+    counted.step(z)
+    return counted.flops.total - first
 
 
 @numba.njit

@@ -16,7 +16,7 @@ from . import linalg
 from ._jit.kernel import kernel
 from ._model.status import BAD_INPUT, BREAKDOWN, FULL, GATED, OK
 from ._run.track.verbs import covariance, estimate, evolve, forget, observe, rollback, smooth
-from ._run.verbs import (
+from ._run.verbs.getters import (
     get_eigen,
     get_innovation,
     get_innovation_cov,
@@ -26,17 +26,9 @@ from ._run.verbs import (
     get_P,
     get_probabilities,
     get_x,
-    predict,
-    set_F,
-    set_H,
-    set_P,
-    set_parameters,
-    set_Q,
-    set_R,
-    set_x,
-    step,
-    update,
 )
+from ._run.verbs.setters import set_F, set_H, set_P, set_parameters, set_Q, set_R, set_x
+from ._run.verbs.steps import predict, step, update
 
 __all__ = [
     "BAD_INPUT",

@@ -11,7 +11,7 @@ from numba.core.runtime import rtsys
 
 import nbkf
 from nbkf import Covariance, kernels
-from nbkf._core.calls import Calls
+from nbkf._core.filter_calls import FilterCalls
 from nbkf.kernels._host import Handle, Workspace
 from nbkf.kernels._host.snapshot import ESTIMATE, MODEL, restore, snapshot
 from nbkf.kernels._jit.layout import SCRATCH
@@ -332,7 +332,7 @@ def test_steps_stay_inside_the_workspace(method, dtype):
     memory = np.full(kf.workspace.nbytes + 2048, 0xA5, np.uint8)
     guarded = Workspace(kf.workspace._spec, memory[1024:-1024])
     guarded._memory[:] = kf.workspace._memory
-    kf.__setstate__((Calls(Handle(guarded), kf._calls.origin), b""))
+    kf.__setstate__((FilterCalls(Handle(guarded), kf._calls.origin), b""))
     layout = guarded._type.layout
     for name, _, field in layout.leaves():
         if layout.lifetime_of(name) is SCRATCH and field.dtype.kind == "f":

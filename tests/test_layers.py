@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -79,3 +80,9 @@ def test_the_facade_touches_no_workspace():
     facade = (path for name, path in MODULES.items() if not name.startswith("nbkf.kernels"))
     inside = re.compile(r"\._(ws|memory|argument|spec|type)\b|workspace\._")
     assert [path.name for path in facade if inside.search(path.read_text("utf-8"))] == []
+
+
+def test_each_name_of_a_class_means_one_thing():
+    trees = (ast.parse(path.read_text("utf-8")) for path in MODULES.values())
+    names = Counter(node.name for tree in trees for node in tree.body if type(node) is ast.ClassDef)
+    assert [name for name, count in names.items() if count > 1] == []

@@ -176,7 +176,7 @@ def test_bad_methods_are_refused(tmp_path):
     load, place = edited(tmp_path, "rest / variance", "rest * variance**-1")
     with pytest.raises(TypeError, match=f"{place}.*multiply, or use sqrt"):
         load()
-    update = potter._method.own_update
+    update = potter._method.user.update
     for arguments, message in [
         (("sqrt", "factor", update), "built-in"),
         (("a", "root", update), "holds"),
@@ -271,7 +271,7 @@ def test_only_a_prediction_that_may_write_to_F_or_Q_gets_copies(predict, uncompi
         return own_kf.scratch(n, m) | {"A": (n, n)}
 
     method = nbkf.Method("probe", "covariance", own_kf.update, predict, scratch)
-    assert method._method.keeps_F_and_Q == (predict is _reads)
+    assert method._method.user.keeps_F_and_Q == (predict is _reads)
     kf = nbkf.Filter(nbkf.Model(F=2, H=1, Q=3, R=1), 1, 1, method)
     kf.predict()
     assert (kf.workspace._fields.Ft, kf.workspace._fields.Q) == (2, 3)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._host import Handle, History, Workspace
-from .._host.snapshot import MODEL, restore, snapshot
+from .._host.snapshot import MODEL, workspace_like
 from .._jit.entry import uncompiled
 from .._jit.layout import Matrix
 from .._run import access
@@ -13,14 +13,14 @@ from . import avr, emulator, history, sparse
 from .emulator import Counts
 from .entries import Entries
 from .forms import Plan, plan
-from .interface import Interface, Names, Sensor, render
+from .interface import ExportedSensor, Interface, Names, render
 from .lean import Lean, names_of
 from .members import StructMembers
 from .program import Program
 from .script import Script
-from .source import Source
+from .source import SourceFile
 
-__all__ = ["Names", "file_names", "translate"]
+__all__ = ["Export", "Names", "file_names", "translate"]
 
 # Further names that the templates and tables take, after the prefix.
 _RESERVED = "real filter estimate place sin cos start table noises F H Q R C Bt Gt"
@@ -36,14 +36,11 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     options = tuple((name, 0 if name == alone else value) for name, value in spec.options)
     old = handle.copy().workspace._fields
     method = spec.chosen if old.method.form.is_known(old.state) else spec.method
-    spec = spec._replace(timed=False, counted=counted, history=spec.history * counted)
-    twin = Workspace(spec._replace(method=method, options=options))
+    spec = spec._replace(timed=False, counted=counted, history=spec.history if counted else 0)
+    twin = workspace_like(handle.workspace, spec._replace(method=method, options=options), MODEL)
     new = twin._fields
     uncompiled(access.store)(old)
-    restore(twin, snapshot(handle.workspace, MODEL))
     new.readout.x[...], new.readout.M[...] = old.readout.x, old.readout.M[: new.stored_rows]
-    for part in (twin, *twin._sensors):
-        part._fields.rows = part._fields.model.rows
     uncompiled(access.restart)(new)
     if new.nonlinear:
         new.state.point[...] = old.state.point
@@ -106,7 +103,7 @@ def translate(
     names: Names,
     frozen_pattern: bool,
     lean: bool,
-    core: str = "cortex-m4",
+    core: str,
 ) -> Export:
     """With `frozen_pattern`, F and H cannot change. The self-test scales Q and R."""
     plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
@@ -114,14 +111,14 @@ def translate(
     if length := handle.spec.history and History(handle).length:
         History(counted).start(length)
     interface = Interface(plain, names, lean, frozen_pattern, length)
-    members = StructMembers(interface, Sensor(plain), frozen_pattern)
+    members = StructMembers(interface, ExportedSensor(plain), frozen_pattern)
     taken = [*history.NAMES.split(), *(f"plain_{name}" for name in interface.noted)] * bool(length)
     program = Program(members, [*_RESERVED.split(), *interface.heads, *names_of(interface), *taken])
     chosen = plan(program, interface)
     own = Lean(program, interface, chosen) if isinstance(chosen, Plan) else None
     entries = None if own and lean else Entries(program, interface, own.packed if own else None)
     why = chosen if lean and isinstance(chosen, str) else ""
-    fields = interface.fields | Source(program, interface, entries, own).fields() | {"why": why}
+    fields = interface.fields | SourceFile(program, interface, entries, own).fields() | {"why": why}
     free = own.plan.free if own else np.ones((interface.ws.n,) * 2, bool)
     script = Script(counted, interface, Q, R, free, members.refused)
     fields |= script.run() | {"flops": _flops(script, interface, chosen, frozen_pattern)}

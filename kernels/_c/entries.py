@@ -8,12 +8,12 @@ import numpy as np
 
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Matrix, Struct
-from .._model.intake import DYNAMICS, SENSOR
-from .._model.status import OK
+from .._model.intake import DYNAMICS, SENSOR, Call
+from .._model.status import NO_UPDATE, OK
 from .._run import access
-from .._run.step import NO_UPDATE, predict, step, update
+from .._run.exported import predict, step, update
 from ..linalg import copy, fill, first_columns, pick
-from .interface import Interface, Sensor
+from .interface import ExportedSensor, Interface
 from .members import OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING, USUAL, Kind, StructMembers
 from .packed import Packed
 from .program import Program
@@ -61,10 +61,9 @@ class Entries:
         unused = linear or name in tuple(self.members.refused) or columns == 0
         return None if unused else CMatrix(name, 0, rows, columns, columns, name)
 
-    def _controls(self) -> tuple[CMatrix | None, ...]:
-        """u and dt."""
+    def _controls(self) -> dict[str, Any]:
         dt = self._pointer("&f->dt", 1, int(self.ws.takes_dt))
-        return self._pointer("u", 1, self.ws.controls), dt
+        return {"u": self._pointer("u", 1, self.ws.controls), "dt": dt}
 
     def _refusal(self, *tests: str) -> list[str]:
         refusing = [
@@ -101,8 +100,8 @@ class Entries:
             "}",
         ]
 
-    def _prediction(self, *own: CMatrix | None) -> list[str]:
-        call = self._call(predict, self.members.root(), *self._controls(), *own)
+    def _prediction(self, **overrides: Any) -> list[str]:
+        call = self._call(predict, self.members.root(), Call(**self._controls(), **overrides))
         lost = f"f->nis = status == {self.program.macro}_BREAKDOWN ? {self._nan} : f->nis;"
         return [*self._anew, *self._status_of(call), *[lost] * self.ws.measures, "return status;"]
 
@@ -125,9 +124,9 @@ class Entries:
 
     def _predict(self) -> None:
         self.members.at("stale")
-        self._add("predict", self._prediction(None, None, None))
+        self._add("predict", self._prediction())
 
-    def _updates(self, sensor: Sensor) -> None:
+    def _updates(self, sensor: ExportedSensor) -> None:
         if sensor.name:
             frozen = self.members.frozen_pattern
             self.program.members = StructMembers(self.interface, sensor, frozen, self.members)
@@ -136,10 +135,10 @@ class Entries:
         given = self._pointer(sensor.given, 1, sensor.ws.givens)
         tests = [f"!({self.interface.gate_of(sensor)} >= 0)"] * self.interface.lean
         refusal = self._refusal(*tests, *["given"] * bool(sensor.name and not given))
-        call = self._call(update, ws, z, *[None] * 4, given)
+        call = self._call(update, ws, Call(z=z, given=given))
         self._add(f"update{sensor.suffix}", refusal + self._reported(call, sensor.rows))
         if not sensor.name:
-            call = self._call(step, ws, z, *self._controls(), given)
+            call = self._call(step, ws, Call(z=z, given=given, **self._controls()))
             self._add("step", refusal + self._anew + self._reported(call, sensor.rows))
 
     def _defaults(self, *others: str) -> list[str]:
@@ -155,8 +154,9 @@ class Entries:
     def _steps_with_matrices(self) -> None:
         members, pointer, nonlinear = self.members, self._pointer, self.ws.nonlinear
         members.kind, n, q = OVERRIDE_DYNAMICS, self.ws.n, len(self.ws.model.Q)
-        own = pointer("x", 1, n), pointer("F", n, n), pointer("Q", q, q)
-        self._add("predict_with", self._defaults(*["x"] * nonlinear) + self._prediction(*own))
+        lines = self._defaults(*["x"] * nonlinear)
+        lines += self._prediction(x=pointer("x", 1, n), F=pointer("F", n, n), Q=pointer("Q", q, q))
+        self._add("predict_with", lines)
         if self.ws.several:
             return
         members.kind, rows = OVERRIDE_SENSOR, Scalar("rows", "int")
@@ -164,11 +164,15 @@ class Entries:
         lines += [f"f->stale |= {SENSOR}; /* other calls do not weigh the sensors */"] * (
             members.screened and not members.exact and not self.packed
         )
-        z = pointer("z", 1, self.ws.readings if self.ws.turns else rows)
-        vectors = z, pointer("expected", 1, rows), pointer("&gate", 1, 1)
-        matrices = pointer("H", rows, n), pointer("R", rows, rows)
-        given = pointer("f->given", 1, self.ws.givens)
-        call = self._call(update, members.root(), *vectors, *matrices, given)
+        arguments = Call(
+            z=pointer("z", 1, self.ws.readings if self.ws.turns else rows),
+            expected=pointer("expected", 1, rows),
+            gate=pointer("&gate", 1, 1),
+            H=pointer("H", rows, n),
+            R=pointer("R", rows, rows),
+            given=pointer("f->given", 1, self.ws.givens),
+        )
+        call = self._call(update, members.root(), arguments)
         self._add("update_with", lines + self._reported(call, "rows"))
 
     def _access(self) -> None:

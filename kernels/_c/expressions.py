@@ -292,9 +292,12 @@ class Expressions:
 
     _builtin_transient = _builtin_view_of = _builtin_packed = _first
 
-    # A caller's argument is a pointer that may be NULL, or None if it always would be.
+    # A caller's argument is a pointer that may be NULL, None if it always would be, or the address
+    # of a number that was passed by value.
     def _builtin_is_absent(self, view: CMatrix | None) -> Any:
-        return view is None or Scalar(f"!{view.base}", "bool", UNARY)
+        if view is None:
+            return True
+        return not view.base.startswith("&") and Scalar(f"!{view.base}", "bool", UNARY)
 
     def _builtin_is_scalar(self, view: CMatrix) -> bool:
         return (view.rows, view.columns) == (1, 1)

@@ -10,12 +10,12 @@ from .._model.specialised import MEASURES, PREDICTS
 from .._run.workspace import Workspace
 from ..filters import OFFERED
 from . import regular
-from .interface import Interface, Sensor
+from .interface import ExportedSensor, Interface
 from .looped import is_sparse, looped
 from .packed import Packed
 from .program import Program
 from .sequential import LOOPS
-from .straight import Body, straight
+from .straight import PlannedBody, straight
 from .traces import LeanTracer, close_together
 
 _MOST_STATES, _MOST_DENSE_STATES = 24, 12  # beyond which tracing would be slow, and in vain
@@ -23,7 +23,7 @@ _MOST_FLOPS = 5000  # of all calls, if all are straight lines, which then take a
 _SHORT = 400  # flops of a call, up to which straight lines are hardly larger than loops
 
 
-class Call(NamedTuple):
+class TracedCall(NamedTuple):
     tracer: LeanTracer
     entry: int  # PREDICTS or MEASURES
 
@@ -35,8 +35,8 @@ class Plan(NamedTuple):
     then has two more bodies, for its own gain.
     """
 
-    calls: list[Call]
-    bodies: list[Body]
+    calls: list[TracedCall]
+    bodies: list[PlannedBody]
     packed: Packed
     free: Matrix
     fused: bool = False
@@ -50,10 +50,12 @@ def _conventional(steady: Workspace) -> Workspace:
     return twin
 
 
-def _calls(workspace: Workspace, sensors: list[Sensor], dense: bool = False) -> list[Call]:
-    first = LeanTracer(Sensor(workspace), dense)
+def _calls(
+    workspace: Workspace, sensors: list[ExportedSensor], dense: bool = False
+) -> list[TracedCall]:
+    first = LeanTracer(ExportedSensor(workspace), dense)
     updates = [LeanTracer(sensor, dense) for sensor in sensors if sensor.name] or [first]
-    return [Call(first, PREDICTS), *(Call(tracer, MEASURES) for tracer in updates)]
+    return [TracedCall(first, PREDICTS), *(TracedCall(tracer, MEASURES) for tracer in updates)]
 
 
 def _sources(fused: bool, count: int) -> list[str]:
@@ -130,7 +132,7 @@ def _needs_general_kernels(interface: Interface) -> bool:
 
 def plan(program: Program, interface: Interface) -> Plan | str:
     """A plan, or why the general kernels must take the usual calls."""
-    steady, has_loops = interface.ws.method.steady_state, interface.workspace._spec.name in LOOPS
+    steady, has_loops = interface.ws.method.steady_state, interface.workspace._spec.chosen in LOOPS
     workspace = _conventional(interface.workspace) if steady else interface.workspace
     if reason := _obstacle(interface, workspace):
         return reason

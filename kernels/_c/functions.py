@@ -7,7 +7,8 @@ from operator import itemgetter
 import numpy as np
 
 from .._jit.layout import Field, Matrix
-from .._run.workspace import Spec, fields_of
+from .._run.spec import Spec
+from .._run.workspace import fields_of
 from .._trace.functions import Evaluator
 from .._trace.graph import Graph
 from .._trace.llvm import Place

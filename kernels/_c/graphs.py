@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any
 
 from .._trace.branches import Branch, find_branches
-from .._trace.graph import RELATIONS, Guard, Symbol, Table, needed
+from .._trace.graph import RELATIONS, Guard, Lookup, Symbol, needed
 from .values import ATOM, CHOICE, COMPARE, OR, PRODUCT, SUM, UNARY, Dialect, Scalar, within
 
 _OPERATORS = {
@@ -71,7 +71,7 @@ class Statements:
             a, b, yes, no = operands
             test = f"{within(a, SUM)} {op} {within(b, SUM)}"
             return Scalar(f"{test} ? {within(yes, OR)} : {within(no, OR)}", "real", CHOICE)
-        if isinstance(op, Table):
+        if isinstance(op, Lookup):
             table, p = self._dialect.table("table", op.values), self._dialect.prefix
             entry = f"{table}[{p}_place({operands[0].code}, {len(op.values) - 1})]"
             return Scalar(f"{self._dialect.macro}_READ({entry})", "real")

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from .._run.ages import STAMP_PARTS, STAMP_ROUNDOFF
 from .._run.history import room_for
-from .._run.replay import STAMP_PARTS, STAMP_ROUNDOFF
 from .interface import Interface, render
 from .members import struct
 from .memory import Member
@@ -16,7 +16,7 @@ NAMES = """history prediction measurement prediction_at measurement_at note save
 _REPORT = "innovation", "innovation_cov", "nis", "last_rows"
 
 
-class History:
+class HistoryCode:
     """`kept` are the other members of the filter. It takes none of the `refused` matrices."""
 
     def __init__(self, interface: Interface, kept: Mapping[str, Member], refused: str) -> None:

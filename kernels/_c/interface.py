@@ -30,7 +30,7 @@ class Names(NamedTuple):
     parameters: Mapping[str, slice]
 
 
-class Sensor(NamedTuple):
+class ExportedSensor(NamedTuple):
     """One of several, or else the only one, which has no name and is the filter's own workspace."""
 
     workspace: Workspace
@@ -97,7 +97,9 @@ class Interface(Dialect):
         self.workspace, self.ws, self.history = workspace, workspace._fields, history
         self.lean, self.states = lean, names.states
         words = (identifier("sensor", name) for name in names.sensors)
-        self.sensors = [*map(Sensor, workspace._sensors, words)] or [Sensor(workspace)]
+        self.sensors = [*map(ExportedSensor, workspace._sensors, words)] or [
+            ExportedSensor(workspace)
+        ]
         self.parameters = {identifier("parameter", k): at for k, at in names.parameters.items()}
         self.fields: dict[str, Any] = self._facts()
         self.fields["refusals"] = _refusals(self.ws, frozen_pattern)
@@ -160,7 +162,7 @@ class Interface(Dialect):
         fields |= {"sensors": "\n".join(each).rstrip(), "late_updates": "\n".join(late)}
         return fields | {"setters": "\n".join(setters)}
 
-    def facts_of(self, sensor: Sensor) -> dict[str, Any]:
+    def facts_of(self, sensor: ExportedSensor) -> dict[str, Any]:
         """What templates know of one sensor."""
         return {
             "s": sensor.suffix,
@@ -172,7 +174,7 @@ class Interface(Dialect):
             **{name: getattr(sensor.ws, name) for name in ("givens", "turns")},
         }
 
-    def gate_of(self, sensor: Sensor) -> str:
+    def gate_of(self, sensor: ExportedSensor) -> str:
         return f"f->gate{sensor.suffix}" if self.lean else self.literal(sensor.own_gate)
 
     @property

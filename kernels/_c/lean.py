@@ -11,7 +11,7 @@ from ..filters.steady_state import PREDICTED, UNSETTLED, UPDATED
 from ..linalg import all_finite, copy
 from .forms import Plan
 from .graphs import Statements
-from .interface import Interface, Sensor, block, render
+from .interface import ExportedSensor, Interface, block, render
 from .looped import absorbed
 from .program import Program
 from .statements import mentions
@@ -132,7 +132,7 @@ class Lean:
         tests = " && ".join(code.test(guard).code for guard in guards)
         return [*code.lines, f"return {tests};"]
 
-    def _fields(self, sensor: Sensor) -> dict[str, Any]:
+    def _fields(self, sensor: ExportedSensor) -> dict[str, Any]:
         """For the templates, with the tests of the arguments."""
         interface, taken = self.interface, "rows" if sensor.ws.turns else "z"
         fields = interface.fields | interface.facts_of(sensor)

@@ -18,7 +18,7 @@ from .packed import Packed
 from .program import Program
 from .sparse import symbols_of
 from .statements import indented
-from .straight import Body, flops_of, refusal_by_gate
+from .straight import PlannedBody, flops_of, refusal_by_gate
 from .traces import LeanTracer
 from .values import CMatrix, Record, Scalar, array
 
@@ -35,13 +35,13 @@ def _matrix(name: str, rows: int, columns: int) -> CMatrix:
     return CMatrix(name, 0, rows, columns, columns, name)
 
 
-class _Writer:
+class _LoopWriter:
     """`stores` has what the graph computes for the kernels, and `lines` what comes before it."""
 
     def __init__(self, program: Program, packed: Packed, tracer: LeanTracer) -> None:
         self.program, self.packed, self.tracer = program, packed, tracer
         self.interface: Interface = program.members.dialect
-        self.loops, self.n = sequential.LOOPS[tracer.spec.name], tracer.spec.sizes.n
+        self.loops, self.n = sequential.LOOPS[tracer.spec.chosen], tracer.spec.sizes.n
         self.lines, self.stores, self.flops = list[str](), dict[str, Symbol](), 0
 
     def declare(self, *matrices: CMatrix) -> None:
@@ -87,7 +87,7 @@ class _Writer:
         return self.program.code_of(function, *arguments)
 
 
-class _Prediction(_Writer):
+class _Prediction(_LoopWriter):
     def _transition(self, F: Matrix) -> CMatrix:
         """Only the distinct entries that vary are stored."""
         known, whole = _constants(F), _matrix("F", *F.shape)
@@ -155,7 +155,7 @@ class _Prediction(_Writer):
         band = n + int((np.arange(len(noises)) - starts).max(initial=-1))
         return self.call(sequential.predict_factor, *estimates, F, A, band)
 
-    def body(self) -> Body:
+    def body(self) -> PlannedBody:
         symbolic, guards, _ = self.tracer.linearised(PREDICTS)
         self.afterwards: dict[str, Symbol] = {}
         self.stores = {f"s->x[{j}]": a for j, a in enumerate(symbolic.ws.prior.point[0])}
@@ -171,9 +171,9 @@ class _Prediction(_Writer):
         code.lines += [f"{call};" for call in calls]
         code.store()
         lines = [*self.lines, *code.lines, f"return {self.interface.macro}_OK;"]
-        return Body(lines, self.flops + flops_of(stores.values()), "shared loops")
+        return PlannedBody(lines, self.flops + flops_of(stores.values()), "shared loops")
 
-    def carry(self) -> Body:
+    def carry(self) -> PlannedBody:
         """After iterations, move the covariance of `s` to the tangent space of its quaternions."""
         ws = self.tracer.symbolic().ws
         J = ws.evaluator.slope_of_correction(ws.state.point[0], ws.posterior.x[0])
@@ -186,10 +186,10 @@ class _Prediction(_Writer):
         code = self.packed.statements(self.tracer, "prior->", self.stores)
         code.store()
         lines = ["{", *indented([*self.lines, *code.lines, f"{call};"]), "}"]
-        return Body(lines, self.flops + flops_of(self.stores.values()))
+        return PlannedBody(lines, self.flops + flops_of(self.stores.values()))
 
 
-class _Update(_Writer):
+class _Update(_LoopWriter):
     def _rows(self, symbolic: SymbolicWorkspace) -> dict[str, Matrix]:
         """H and the members of the loops' work, for measurements that are made independent."""
         ws, m, graph = symbolic.ws, self.tracer.sensor.rows, symbolic.graph
@@ -292,7 +292,7 @@ class _Update(_Writer):
             self.flops += carry.flops
         return lines
 
-    def body(self) -> Body:
+    def body(self) -> PlannedBody:
         ws, m, interface = self.tracer.sensor.ws, self.tracer.sensor.rows, self.interface
         rounds = [False, True][: ws.iterations]
         rows = [self._rows(self.tracer.linearised(MEASURES, again).symbolic) for again in rounds]
@@ -332,7 +332,7 @@ class _Update(_Writer):
             self.flops += flops_of(absorbed(self.tracer).values())
         else:
             lines.append(f"{self.call(add, x, mean, dx)};")
-        return Body(
+        return PlannedBody(
             [*self.lines, *lines, f"return {interface.macro}_OK;"], self.flops, "shared loops"
         )
 
@@ -354,6 +354,6 @@ def absorbed(tracer: LeanTracer) -> dict[str, Symbol]:
     return {f"x[{j}]": a for j, a in enumerate(ws.evaluator.of("tidy", moved))}
 
 
-def looped(program: Program, packed: Packed, tracer: LeanTracer, entry: int) -> Body:
+def looped(program: Program, packed: Packed, tracer: LeanTracer, entry: int) -> PlannedBody:
     """A prediction reads `f->estimate`, and an update `prior`."""
     return (_Prediction if entry == PREDICTS else _Update)(program, packed, tracer).body()

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit.layout import HOST, SCRATCH, Alias, Layout, Lifetime, Slot
-from .._run.workspace import SHARED
+from .._run.fields import SHARED
 from . import regular, sparse
-from .interface import Interface, Sensor
+from .interface import ExportedSensor, Interface
 from .memory import MARK, Member
 from .values import CMatrix, Record, Scalar, c_name
 
@@ -37,7 +37,7 @@ class StructMembers:
     def __init__(
         self,
         dialect: Interface,
-        sensor: Sensor,
+        sensor: ExportedSensor,
         frozen_pattern: bool,
         owner: "StructMembers | None" = None,
     ) -> None:

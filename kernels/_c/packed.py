@@ -60,7 +60,7 @@ class Packed:
 
     @property
     def storage(self) -> Storage:
-        return LOOPS[self._interface.workspace._spec.name].storage
+        return LOOPS[self._interface.workspace._spec.chosen].storage
 
     def arrays(self, owner: str) -> tuple[CMatrix, CMatrix]:
         """The mean and the covariance of an estimate, given as `s->` or the like."""

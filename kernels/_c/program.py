@@ -15,6 +15,7 @@ from .._jit.layout import Matrix
 from .._jit.numbers import CONSTANTS
 from .._jit.sources import PACKAGE
 from .._jit.traits import TRAITS, Trait
+from .._model.intake import Call
 from .._model.table import FUNCTIONS
 from . import functions, regular, sequential, sparse
 from .expressions import Expressions, Named
@@ -196,6 +197,10 @@ class Program:
         caller: Expressions,
     ) -> Any:
         """What a callee sees of an argument. `passed` receives the C types and values for it."""
+        if isinstance(argument, Call):  # each pointer of which is a parameter
+            pointers = {k: A for k, A in argument._asdict().items() if isinstance(A, CMatrix)}
+            seen = {k: self._parameter(k, A, any_size, passed, caller) for k, A in pointers.items()}
+            return argument._replace(**seen)
         if isinstance(argument, Record):
             passed[name] = f"@{name}@{self.type_of(argument)} *", argument.address
             return Record(name, argument.layout, name, True, argument.group)

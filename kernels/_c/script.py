@@ -10,7 +10,7 @@ from .._host import Handle
 from .._jit.layout import Matrix
 from .._model.status import BREAKDOWN, OK
 from .._trace.functions import plain_states
-from .interface import Interface, Sensor
+from .interface import ExportedSensor, Interface
 from .regular import is_regular
 from .selftest import Recording
 from .sparse import step_length
@@ -78,7 +78,7 @@ class Script:
             totals.append(int(probe.kf.workspace._fields.accounts[:2, :4].sum()))
         return totals[-1] - totals[-2] if totals[1:] else None
 
-    def _each_sensor(self) -> Iterator[Sensor]:
+    def _each_sensor(self) -> Iterator[ExportedSensor]:
         """Make each the present one in turn."""
         for sensor in self.interface.sensors:
             self.sensor = sensor

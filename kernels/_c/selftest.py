@@ -12,14 +12,11 @@ from .._host import (
     INNOVATION,
     INNOVATION_COV,
     MEAN,
-    PREDICTING,
-    UPDATING,
+    Call,
     Handle,
-    Keywords,
 )
 from .._jit.layout import Matrix
-from .._model.status import BAD_INPUT, BREAKDOWN, OK
-from .._run.step import NO_UPDATE
+from .._model.status import BAD_INPUT, BREAKDOWN, NO_UPDATE, OK
 from .interface import Interface
 from .program import STATUSES
 from .values import wrapped
@@ -59,17 +56,17 @@ class Reference:
         elif name.startswith("set_"):
             return OK if self._set(name.removeprefix("set_"), *arguments.values()) else BAD_INPUT
         elif name.startswith("predict"):
-            keywords = Keywords(PREDICTING, get("x"), get("F"), get("Q"))
-            return kf.call(kf.address, None, get("u"), settings.get("dt"), None, keywords)
+            passed: dict[str, Any] = {key: get(key) for key in ("u", "x", "F", "Q")}
+            return kf.call(kf.address, Call(predicting=True, dt=settings.get("dt"), **passed))
         elif name.startswith("update"):
             suffix = name[len("update") : -len("_late") if "age" in arguments else None]
             suffix *= kf._ws.several
             sensor = [sensor.suffix for sensor in self._interface.sensors].index(suffix)
             gate = get("gate", settings.get(f"gate{suffix}"))
-            own = {"H": get("H"), "R": get("R"), "gate": gate, "sensor": sensor, "age": get("age")}
+            passed = {key: get(key) for key in ("z", "expected", "H", "R", "age")}
             given = get("given", settings.get("given"))
-            keywords = Keywords(UPDATING, get("expected"), **own)
-            return kf.call(kf.address, get("z"), None, None, given, keywords)
+            call = Call(updating=True, gate=gate, given=given, sensor=sensor, **passed)
+            return kf.call(kf.address, call)
         else:
             before = kf.image()
             status = self.answer("predict", **arguments) or self.answer("update", **arguments)

@@ -13,6 +13,8 @@ from .._jit.kernel import kernel
 from .._jit.layout import Alias, Fields, Matrix, Real, Struct
 from .._jit.traits import Trait
 from .._model.descent import floor_of_noise
+from ..filters import joseph, kf, ud
+from ..filters import sqrt as square_root
 from ..forms.factor import gram
 from ..linalg import (
     all_between,
@@ -511,8 +513,8 @@ _PACKED = Storage("P", _check_covariance, _of_covariance, _pack_covariance, _unp
 _UD = Storage("UD", _check_ud, _of_ud, _pack_ud, _unpack_ud)
 _FACTOR = Storage("S", _check_factor, _of_factor, _pack_factor, _unpack_factor)
 LOOPS = {
-    "kf": Loops(_PACKED, update_covariance, ("y",)),
-    "joseph": Loops(_PACKED, update_joseph, ("y", "K", "v")),
-    "ud": Loops(_UD, update_ud, ("y",)),
-    "sqrt": Loops(_FACTOR, update_factor, ("y", "v")),
+    kf.METHOD: Loops(_PACKED, update_covariance, ("y",)),
+    joseph.METHOD: Loops(_PACKED, update_joseph, ("y", "K", "v")),
+    ud.METHOD: Loops(_UD, update_ud, ("y",)),
+    square_root.METHOD: Loops(_FACTOR, update_factor, ("y", "v")),
 }

@@ -6,7 +6,7 @@ from typing import Any
 from .._jit.layout import BOOKKEEPING, PREPARED, STATE
 from .entries import Entries
 from .functions import sine
-from .history import History
+from .history import HistoryCode
 from .interface import Interface, block, render
 from .lean import Lean
 from .members import USUAL, struct
@@ -37,7 +37,7 @@ def _lasting(entries: Entries, calls: CallGraph) -> set[str]:
     return lasting | {name for name in read if members.lifetimes[name] is PREPARED}
 
 
-class Source:
+class SourceFile:
     """Of the general kernels, of `lean` code, or of both."""
 
     def __init__(
@@ -57,7 +57,9 @@ class Source:
         members = program.members
         self.kept: dict[str, Member] = {"estimate": lean.packed.member} if lean else {}
         self.kept |= {name: members.memory[name] for name in sorted(self.lasting)} | interface.kept
-        self.history = History(interface, self.kept, members.refused) if interface.history else None
+        self.history = (
+            HistoryCode(interface, self.kept, members.refused) if interface.history else None
+        )
 
     def _place(self, entries: Entries) -> None:
         """Give each kind of call its scratch."""

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._jit.argument_views import view_of
 from .._jit.counting import OPERATIONS
 from .._jit.layout import Field, Matrix, Struct
-from .._run.step import step
+from .._model.intake import Call
+from .._run.calls import make_call
 from .._trace.graph import Graph, count
 from .graphs import Statements
 from .values import CMatrix, Dialect
@@ -85,6 +85,7 @@ def _flops(ws: Struct, exploit: bool) -> int:
 
 def flops_saved(ws: Struct) -> int:
     """What the known entries save in a step. The workspace takes one first."""
-    none, dt = view_of(None), view_of(step_length(ws))
-    step(ws, view_of(np.zeros(ws.model.rows)), none, dt, none)
+    make_call(
+        ws, Call(predicting=True, updating=True, z=np.zeros(ws.model.rows), dt=step_length(ws))
+    )
     return _flops(ws, False) - _flops(ws, True)

@@ -13,7 +13,7 @@ from .packed import Packed
 from .traces import LeanTracer
 
 
-class Body(NamedTuple):
+class PlannedBody(NamedTuple):
     """That of a prediction or an update, which writes the estimate `s` and returns a status."""
 
     lines: list[str]
@@ -60,7 +60,7 @@ def _results(
 
 def straight(
     interface: Interface, packed: Packed, tracer: LeanTracer, entry: int, source: str
-) -> Body:
+) -> PlannedBody:
     """It reads the estimate from `source`, which may be `s` itself."""
     (symbolic, early, late), macro, predicting = (
         tracer.trace(entry),
@@ -82,4 +82,4 @@ def straight(
         code.lines += refusal_by_gate(interface, tracer)
     code.store()
     code.require(late, f"{macro}_BREAKDOWN")
-    return Body([*code.lines, f"return {macro}_OK;"], flops)
+    return PlannedBody([*code.lines, f"return {macro}_OK;"], flops)

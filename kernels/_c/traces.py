@@ -16,7 +16,7 @@ from .._model.prepare import blank_missing
 from .._model.specialised import MEASURES, PREDICTS
 from .._model.status import OK, SOUND
 from .._model.table import TAKE
-from .._run.step import move
+from .._run.move import move
 from .._trace.functions import Evaluator
 from .._trace.graph import RELATIONS, Graph, Guard, Symbol, merge_bounds, needed
 from .._trace.pattern import pattern_of
@@ -24,7 +24,7 @@ from .._trace.tracer import Tracer
 from .._trace.workspace import Known, SymbolicWorkspace, sampled
 from . import regular
 from .functions import constant, entry_at
-from .interface import Sensor
+from .interface import ExportedSensor
 
 Entry = tuple[str, int, int]
 _LARGE = 1e8  # a bound above this is only there to catch an overflow
@@ -72,7 +72,7 @@ class LeanTracer(Tracer):
     If `dense`, the estimate has every entry that its form allows.
     """
 
-    def __init__(self, sensor: Sensor, dense: bool = False) -> None:
+    def __init__(self, sensor: ExportedSensor, dense: bool = False) -> None:
         self.sensor, self._real, workspace = sensor, sensor.ws, sensor.workspace
         self._linearised: dict[tuple[int, bool], Trace | None] = {}
         super().__init__(workspace._spec, pattern_of(workspace._spec, workspace._memory))
@@ -133,7 +133,7 @@ class LeanTracer(Tracer):
         ws, cause = symbolic.ws, SOUND
         ws.method.prepare_sensor = do_nothing
         if ws.method.form.factored:  # the loops take the rows of each noise as they are
-            ws.stacks_controls, ws.method.form.spread_noise = True, do_nothing
+            ws.predicts_control_noise, ws.method.form.spread_noise = True, do_nothing
         if entry == PREDICTS and ws.nonlinear:
             cause = linearise_dynamics(ws, ws.state.point, OTHER)
             ws.prior.point[...] = ws.functions.ahead

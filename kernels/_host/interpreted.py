@@ -12,7 +12,7 @@ import numpy as np
 from .._jit.counting import OPERATIONS
 from .._jit.entry import uncompiled
 from .._jit.layout import Field, Matrix, Struct
-from .._run import entries
+from .._run.series import filter_rows
 from .._run.workspace import Workspace
 from .filter import Handle
 from .spare import Spare
@@ -23,7 +23,7 @@ def _quotient(a: float, b: float) -> float:
 
 
 def _matrix_type(tally: Any, single: bool) -> Any:
-    """One whose entries count their arithmetic in a tally, as those of `Counted` do."""
+    """A type of matrix whose entries count their arithmetic in a tally, like `Counted`."""
 
     def counting(name: str, compute: Callable[..., float], order: int = 1) -> Any:
         place = OPERATIONS[name]
@@ -78,12 +78,15 @@ def _counting(workspace: Workspace) -> Struct:
 
 
 class Interpreted(Handle):
-    """It takes single calls, at some microseconds for each flop."""
+    """A filter whose entry points run as Python, at some microseconds for each flop."""
 
     compiled = False
 
     def __init__(self, workspace: Workspace) -> None:
-        self.workspace, self.spec, self.address = workspace, workspace._spec, _counting(workspace)
-        self.call, self.read = uncompiled(entries.call), uncompiled(entries.read)
-        self.spare = Spare(Workspace, self.spec)
+        super().__init__(workspace)
+        self.address, self.spare = _counting(workspace), Spare(Workspace, self.spec)
         self.spare.argument = _counting(self.spare.workspace)
+        self._forward_loop = uncompiled(filter_rows)
+
+    def _entry(self, name: str) -> Any:
+        return uncompiled(self.signatures(self.spec)[name][0])

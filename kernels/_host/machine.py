@@ -31,8 +31,8 @@ def _groups(controller: str) -> Iterator[Path]:
             root, folder, kind, options = fields[3], fields[4], fields[-3], fields[-1].split(",")
             if (kind == "cgroup" and controller in options) if controllers else kind == "cgroup2":
                 # A container may see its own group as the top of the mount.
-                own = Path(group).relative_to(root) if Path(group).is_relative_to(root) else Path()
-                yield from (Path(folder, level) for level in (own, *own.parents))
+                path = Path(group).relative_to(root) if Path(group).is_relative_to(root) else Path()
+                yield from (Path(folder, level) for level in (path, *path.parents))
 
 
 def _numbers(folder: Path, *names: str) -> list[int]:
@@ -69,14 +69,15 @@ def _quotas() -> list[int]:
 
 
 def core_count() -> int:
-    """How many threads this process can keep busy."""
+    """The number of threads that this process can keep busy."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([cores or 1, *_quotas()])
 
 
 def refuse_oversize(size: int, advice: str, what: str = "the result") -> None:
     """Refuse a result that cannot fit, before the system kills the process over it."""
-    if size > 2**27 and size > (limit := memory_size() or size):
+    limit = memory_size() if size > 2**27 else None
+    if limit and size > limit:
         raise _TooLargeError(
             f"{what} would take {size / 1e9:,.1f} GB, but there are {limit / 1e9:,.1f} GB "
             f"of memory; {advice}"

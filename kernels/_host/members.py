@@ -12,12 +12,14 @@ from .._jit import entry
 from .._jit.layout import Matrix
 from .._jit.vectors import register_file
 from .._run import likelihood
-from .._run.arguments import AT_THE_END, CHECKED, TO_SMOOTH, WITH_MATRICES, Inputs, Outputs
 from .._run.entries import INNOVATION_COV, MEAN
-from .._run.workspace import Spec, Workspace, handle_type
+from .._run.rows import Outputs
+from .._run.smoothing import Smoothed
+from .._run.spec import Spec
+from .._run.workspace import Workspace, handle_type
 from .._trace import may_specialise, pattern_of, specialise
-from .filter import Handle, SeriesHandle
-from .series import Job, as_stacks, series_loop
+from .filter import Handle
+from .series import Inputs, Job, Stacks, for_loop, series_loop
 from .shortcuts import LANES
 from .snapshot import ESTIMATE, MODEL, Snapshot, Which, restore, snapshot
 from .threads import in_threads
@@ -38,14 +40,12 @@ def lanes_for(spec: Spec) -> int:
     return int(register_file()[0] // np.dtype(spec.dtype).itemsize)
 
 
-def _of_member(stacks: Any, member: int) -> Any:
-    return type(stacks)(
-        *(A if A is None else A[min(member, len(A) - 1)][np.newaxis] for A in stacks)
-    )
+def _outputs_of(outputs: Outputs, member: int) -> Outputs:
+    return Outputs(*(stack if stack is None else stack[member, np.newaxis] for stack in outputs))
 
 
 class Members:
-    """`size` members in consecutive workspaces. Lanes beyond them read the last one's inputs."""
+    """Members in consecutive workspaces. Lanes beyond their `size` read the last one's inputs."""
 
     spares = 0  # workspaces behind them
 
@@ -66,7 +66,7 @@ class Members:
         return int(-(-size // spec.lanes) * handle_type(spec).struct.layout.spacing)
 
     @classmethod
-    def of(cls, single: SeriesHandle) -> Self:
+    def of(cls, single: Handle) -> Self:
         """A single filter as a bank of one, in the same memory."""
         return cls(single.spec, 1, single.workspace)
 
@@ -126,19 +126,20 @@ class Members:
             self.set_means(which, means)
 
     def part(self, which: Matrix) -> Self:
+        """A bank with copies of some members."""
         part = type(self)(self.spec, len(which))
         part._workspace._code, every = self._workspace._code, np.arange(part.slots)
         part.take(every, self, which[np.minimum(every, len(which) - 1)])
         return part
 
-    def single(self, member: int) -> SeriesHandle:
+    def single(self, member: int) -> Handle:
         """A copy of one member as a filter of its own."""
-        single = SeriesHandle(Workspace(self.spec._replace(lanes=1)))
+        single = Handle(Workspace(self.spec._replace(lanes=1)))
         Members.of(single).take(0, self, member)
         return single
 
     def set_means(self, which: Which, means: Matrix) -> None:
-        """For a method that holds its mean as it is."""
+        """Replace some means, for a method that holds them as they are."""
         self._write(
             "state.point" if self.spec.functions else "state.x", which, means[:, np.newaxis]
         )
@@ -157,7 +158,7 @@ class Members:
             self._write("next." * place + "model.term_weight", np.arange(self.slots), 0)
 
     def set_estimates(self, means: Matrix, P: Matrix) -> None:
-        """The same for a method that holds x and P as they are."""
+        """Replace all estimates, for a method that holds x and P as they are."""
         self.set_means(np.arange(self.slots), means)
         self._write("state.P", np.arange(self.slots), P)
 
@@ -187,59 +188,55 @@ class Members:
 
     @contextmanager
     def undone_by_interruption(self) -> Iterator[None]:
-        kept = self.estimates()
+        """Return to the present estimates, and histories, after Ctrl-C."""
+        memory = self._workspace._memory
+        image, estimates = (memory.copy(), {}) if self.spec.history else (None, self.estimates())
         try:
             yield
         except KeyboardInterrupt:
-            restore(self._workspace, kept, ...)
+            if image is None:
+                restore(self._workspace, estimates, ...)
+            else:
+                memory[:] = image
             raise
 
-    def _call(
-        self, rows: int, inputs: Inputs, outputs: Outputs, flags: int, threads: int = 1
-    ) -> tuple[Matrix, Matrix]:
-        """The rows that each workspace did not get through, forward and backward."""
-        spec, groups, smoothing = self.spec, self.groups, flags & TO_SMOOTH
+    def _run_loops(self, job: Job, outputs: Outputs, threads: int = 1) -> tuple[Matrix, Matrix]:
+        """Filter, and perhaps smooth. Returns the rows that each workspace left, in each pass."""
+        spec, groups, (rows, inputs, smooth, _) = self.spec, self.groups, job
         work = max(1, rows) * spec.sizes.work
         threads = max(1, min(threads, groups, groups * work // _THREAD_WORK))
         share = -(-groups // (1 if threads == 1 else 8 * threads))
         left, halt = np.zeros((2, groups), np.int64), np.zeros((1, 1), np.int64)
-        passes = [(False, *as_stacks(spec.dtype, inputs, outputs), flags)]
-        if smoothing and outputs.P is not None:
+        passes = [(series_loop(spec, False), *for_loop(spec.dtype, inputs, outputs), smooth)]
+        if smooth:
             if self._workspace._code:
                 self._workspace._code.compile_smoother()
             share = max(1, min(share, _SMOOTHED_AT_ONCE * groups // max(1, outputs.P.nbytes)))
-            later = Inputs(*(A if A is None else A[:, 1:] for A in inputs[:4]))
-            results = Outputs(outputs.x, outputs.P, outputs.P)
-            back = AT_THE_END | flags & (WITH_MATRICES | CHECKED)
-            passes.append((True, *as_stacks(spec.dtype, later, results), back))
-        loops = [series_loop(spec, backward) for backward, *_ in passes]
+            later = inputs.mapped(lambda stack: stack[:, 1:])
+            results = Smoothed(outputs.x, outputs.P, outputs.P)
+            passes.append((series_loop(spec, True), *for_loop(spec.dtype, later, results), True))
 
-        def part(start: int) -> None:
+        def run_share(start: int) -> None:
             lane_scratch = Workspace(spec) if self.lanes > 1 else self._workspace
-            span = (
-                self._workspace._argument,
-                lane_scratch._argument,
-                start,
-                min(start + share, groups),
-            )
-            for loop, (backward, *arguments) in zip(loops, passes, strict=True):
-                loop(*span, left[int(backward)], halt, rows, *arguments)
+            first, stop = self._workspace._argument, min(start + share, groups)
+            for (loop, *arguments), its_left in zip(passes, left, strict=False):
+                loop(first, lane_scratch._argument, start, stop, its_left, halt, rows, *arguments)
 
         # The main thread stays out of long work, so that it sees Ctrl-C.
-        long = groups * work > _CALL_WORK
-        in_threads(part, range(0, groups, share), threads, partial(halt.fill, 1) if long else None)
+        stop_all = partial(halt.fill, 1) if groups * work > _CALL_WORK else None
+        in_threads(run_share, range(0, groups, share), threads, stop_all)
         return left[0], left[1]
 
-    def read(self, request: int, threads: int = 1) -> Matrix:
+    def read(self, request: int, threads: int = 1, sensor: int = 0) -> Matrix:
         """Each member's MEAN, COVARIANCE or INNOVATION_COV, which is NaN if not formed here."""
         n, m = self.spec.sizes[:2]
         if request == INNOVATION_COV:
             return self._field("report.S").reshape(-1, m, m)[: self.size].copy()
-        x, P = (
-            np.empty((self.size, *shape), self.spec.dtype)
-            for shape in ((1, 1, self.spec.sizes.length), (int(request != MEAN), n, n))
-        )
-        self._call(1, Inputs(), Outputs(x, P), 0, threads)
+        x = np.empty((self.size, 1, 1, self.spec.sizes.length), self.spec.dtype)
+        P = np.empty((self.size, 0 if request == MEAN else 1, n, n), self.spec.dtype)
+        no_stacks = tuple(Stacks() for _ in self.spec.sensors or [self.spec])
+        reading = Inputs({}, no_stacks, predicting=False, updating=False, checked=False)
+        self._run_loops(Job(1, reading), Outputs(x, P), threads)
         return x[:, 0, 0] if request == MEAN else P[:, 0]
 
     def run(self, job: Job, outputs: Outputs, threads: int) -> tuple[dict[int, int], list[int]]:
@@ -248,24 +245,28 @@ class Members:
         Returns the row of each breakdown, and the members whose own smoother failed. Those still
         have their filtered x and M in row 0.
         """
-        rows, inputs, flags = job.rows, job.inputs, job.flags | TO_SMOOTH * job.smooth
-        flags |= (WITH_MATRICES | CHECKED) * inputs.has_matrices()
-        left, left_behind = self._call(rows, inputs, outputs, flags, threads)
-        broken, unsmoothed, alone = {}, [], None
-        for group in np.flatnonzero(left | left_behind).tolist():
+        unfiltered, unsmoothed = self._run_loops(job, outputs, threads)
+        broken, failed_to_smooth, alone = {}, [], None
+        for group in np.flatnonzero(unfiltered | unsmoothed).tolist():
             for member in range(group * self.lanes, min((group + 1) * self.lanes, self.size)):
-                missed, unsound = left[group], left_behind[group]
-                if missed and self.lanes > 1:  # the lanes may only have gone different ways
-                    alone, own = alone or Members(self.spec, 1), _of_member(inputs, member)
-                    alone.take(np.arange(self.lanes), self, member)
-                    (missed,), (unsound,) = alone._call(
-                        rows, own, _of_member(outputs, member), flags
-                    )
-                    if missed:
-                        alone._call(rows - missed, own, Outputs(), flags & ~TO_SMOOTH)
-                    self.take(member, alone, 0)
-                if missed:
-                    broken[member] = rows - int(missed)
-                elif unsound:
-                    unsmoothed.append(member)
-        return broken, unsmoothed
+                left, left_behind = unfiltered[group], unsmoothed[group]
+                if left and self.lanes > 1:  # the lanes may only have taken different branches
+                    alone = alone or Members(self.spec, 1)
+                    left, left_behind = self._run_alone(member, alone, job, outputs)
+                if left:
+                    broken[member] = job.rows - int(left)
+                elif left_behind:
+                    failed_to_smooth.append(member)
+        return broken, failed_to_smooth
+
+    def _run_alone(
+        self, member: int, alone: "Members", job: Job, outputs: Outputs
+    ) -> tuple[int, int]:
+        """Run a member again, in all the lanes of a bank of one. Returns the rows that it left."""
+        job = job._replace(inputs=job.inputs.of_member(member))
+        alone.take(np.arange(self.lanes), self, member)
+        (left,), (left_behind,) = alone._run_loops(job, _outputs_of(outputs, member))
+        if left:  # lanes that fail are as before the call, so go up to the last good row
+            alone._run_loops(Job(job.rows - left, job.inputs), Outputs())
+        self.take(member, alone, 0)
+        return left, left_behind

@@ -10,7 +10,6 @@ from numba import types
 from .._jit import entry
 from .._jit.accounts import ACCOUNTS, HEADER, OTHER
 from .._jit.layout import Layout, Matrix, Struct
-from .._run.arguments import PREDICTING, UPDATING
 from .._run.timing import RING, record_steps, time_nothing, timing_fields
 from .._run.workspace import Workspace, handle_type
 
@@ -52,7 +51,7 @@ class Metered:
         return Times(samples, count, int(timing.longest), int(timing.missed))
 
     def accounts(self) -> Matrix | None:
-        """Rows for predict, update, likelihood, smooth and other, and a column for each kind."""
+        """The counts for predict, update, likelihood, smooth and other, by kind of operation."""
         if not self._ws.counted:
             return None
         accounts: Matrix = self._ws.accounts.copy()
@@ -96,7 +95,7 @@ class Stopwatch(Metered):
     def __reduce__(self) -> tuple[Any, ...]:
         return Stopwatch, (self.deadline_ns, self.workspace)
 
-    def stop(self, started: int, flags: int, steps: int = 1) -> None:
+    def stop(self, started: int, predicting: bool, updating: bool, steps: int = 1) -> None:
         """Record the time since `perf_counter_ns` gave `started`."""
         elapsed = perf_counter_ns() - started
-        self._record(self._address, elapsed, flags & PREDICTING != 0, flags & UPDATING != 0, steps)
+        self._record(self._address, elapsed, predicting, updating, steps)

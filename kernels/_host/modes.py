@@ -1,84 +1,66 @@
 """The handle on an IMM. To the checks of arguments it passes for that of its lead mode."""
 
-from collections.abc import Callable, Sequence
-from functools import cache, cached_property
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
-from numba import types
 
-from .._jit import entry
 from .._jit.layout import Matrix
-from .._jit.objects import OBJECT
-from .._run.arguments import Inputs, Outputs
-from .._run.modes import entries
+from .._run.modes import results
 from .._run.modes.storage import ModesSpec, ModesWorkspace
-from .._run.workspace import handle_type
-from .filter import Handle, SensorHandle, SeriesHandle
-from .series import as_stacks, stack_types
+from .estimator import EstimatorHandle
+from .filter import Handle
 from .snapshot import ESTIMATE, MODEL, restore, snapshot
-from .spare import Spare, spare_for
 
 
-@cache
-def _compile(spec: ModesSpec, compiled: bool) -> tuple[Any, Any, Spare]:
-    kind = handle_type(spec).struct
-    call = entry.entry_point(entries.call, kind, *[OBJECT] * 5)
-    read = entry.entry_point(entries.read, kind, kind, types.int64)
-    return call, read, spare_for(ModesWorkspace, spec, compiled)
-
-
-@cache
-def _series_loop(spec: ModesSpec, compiled: bool) -> Callable[..., int]:
-    kinds = types.int64, *stack_types(spec.modes[0].dtype), types.int64
-    return entry.entry_point(entries.filter_rows, handle_type(spec).struct, *kinds, nogil=True)
-
-
-def _code_for_any_covariance(handle: Handle) -> Any:
-    """Mixing correlates all states, so only the zeros of a mode's model last."""
-    twin = Handle.like(handle, handle.spec)
+def _code_for_any_covariance(handle: Handle) -> object:
+    """A mode's specialised code. Mixing correlates all states, so only its model's zeros last."""
+    if not handle.has_code:
+        return None
+    twin = Handle.like(handle, handle.spec._replace(history=0))
     twin.set_covariance(1 + np.eye(handle.spec.sizes.n))
     twin.specialise()
     return twin.workspace._code
 
 
-class Modes(Handle):
+def modes_spec(filters: Sequence[Handle], lead: int, has_rotations: bool) -> ModesSpec:
+    """The specification of an IMM. It keeps the clock and the history for all its modes."""
+    modes = tuple(handle.spec._replace(timed=False, history=0) for handle in filters)
+    return ModesSpec(modes, lead, has_rotations, filters[0].spec.timed, filters[0].spec.history)
+
+
+class Modes(EstimatorHandle):
+    """The handle on an IMM's workspace. `each` has a handle on each mode."""
+
     workspace: ModesWorkspace
+    _CHANGE, _READ = staticmethod(results.change), staticmethod(results.read)
 
     def __init__(self, workspace: ModesWorkspace) -> None:
+        super().__init__(workspace)
         spec = workspace._spec
-        self.workspace, self.address = workspace, workspace._argument
-        self.each = [*map(SeriesHandle, workspace._modes)]
-        self._lead: SeriesHandle = self.each[spec.lead]
-        self.spec, self.rows = self._lead.spec._replace(sizes=spec.sizes), self._lead.rows
-        self.call, self.read, self.spare = _compile(spec, entry.JIT)
+        self.each = [*map(Handle, workspace._modes)]
+        lead: Handle = self.each[spec.lead]
+        self.spec = lead.spec._replace(sizes=spec.sizes, history=spec.history)
+        self.rows, self.sensors, self.watch = lead.rows, lead.sensors, lead.watch
+        self.holds_factor, self.last_dynamics = lead.holds_factor, lead.last_dynamics
+        self.parameters = lead.parameters
 
     @classmethod
     def of(
-        cls, filters: Sequence[Handle], lead: int, curved: bool, transition: Matrix, start: Matrix
+        cls, spec: ModesSpec, filters: Sequence[Handle], transition: Matrix, start: Matrix
     ) -> Self:
-        """With copies of some filters, which have the probabilities `start`."""
-        modes = tuple(handle.spec._replace(timed=False) for handle in filters)
-        workspace = ModesWorkspace(ModesSpec(modes, lead, curved, filters[0].spec.timed))
+        """An IMM with copies of some filters, which have the probabilities `start`."""
+        workspace = ModesWorkspace(spec)
         for mode, handle in zip(workspace._modes, filters, strict=True):
             restore(mode, snapshot(handle.workspace, MODEL + ESTIMATE))
-        workspace._link([_code_for_any_covariance(h) if h.has_code else None for h in filters])
+        workspace._link([*map(_code_for_any_covariance, filters)])
         ws = workspace._fields
-        ws.transition[...], ws.now.probabilities[...] = transition, start
+        ws.transition[...], ws.belief.probabilities[...] = transition, start
         with np.errstate(divide="ignore"):
-            ws.now.logarithms[...] = np.log(start)
+            ws.belief.logarithms[...] = np.log(start)
+        ws.likelihood.product[...] = 1
         ws.timing.deadline = filters[0]._ws.timing.deadline
         return cls(workspace)
-
-    def copy(self) -> Self:
-        workspace = ModesWorkspace(self.workspace._spec)
-        workspace._memory[:] = self.workspace._memory
-        workspace._link(self.workspace._code)
-        return type(self)(workspace)
-
-    @cached_property
-    def sensors(self) -> list[SensorHandle]:
-        return self._lead.sensors
 
     @property
     def broken_mode(self) -> int:
@@ -86,25 +68,9 @@ class Modes(Handle):
 
     @property
     def culprit(self) -> int | None:
+        """The number of the sensor that broke down, if it was one of several."""
         return self.each[self.broken_mode].culprit
 
-    def watch(self, largest_z: Matrix, needs_u: bool) -> None:
-        self._lead.watch(largest_z, needs_u)
-
-    def last_dynamics(self) -> tuple[Matrix, Matrix, Matrix]:
-        return self._lead.last_dynamics()
-
-    @property
-    def loglik(self) -> float:
-        return float(self._ws.now.loglik)
-
-    def set_loglik(self, loglik: float) -> None:
-        self._ws.now.loglik = loglik
-
     def accounts(self) -> Matrix | None:
-        parts: list[Any] = [super().accounts(), *(mode.accounts() for mode in self.each)]
-        return np.sum(parts, axis=0) if self.spec.counted else None
-
-    def filter_rows(self, rows: int, inputs: Inputs, outputs: Outputs, flags: int) -> int:
-        loop = _series_loop(self.workspace._spec, entry.JIT)
-        return loop(self.address, rows, *as_stacks(self.spec.dtype, inputs, outputs), flags)
+        parts = [A for A in (super().accounts(), *map(Handle.accounts, self.each)) if A is not None]
+        return np.sum(parts, axis=0) if parts else None

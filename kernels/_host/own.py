@@ -11,14 +11,14 @@ from typing import Any
 from uuid import uuid4
 
 from .._jit import internals, subset
-from .._jit.kernel import kernel
+from .._jit.kernel import do_nothing, kernel
 from .._jit.numbers import epsilon, real
 from .._jit.sources import MODULES, is_outside, resolved, source_of
-from .._model.contract import Method, named
+from .._model.contract import Algorithm, UserKernels, named
 from ..filters.own import method_of
 
-_BY_TOKEN: dict[str, Method] = {}
-_RECIPES: dict[Method, tuple[str, tuple[Any, ...]]] = {}
+_BY_TOKEN: dict[str, Algorithm] = {}
+_RECIPES: dict[Algorithm, tuple[str, tuple[Any, ...]]] = {}
 
 
 def is_kernel(function: Any) -> bool:
@@ -26,7 +26,7 @@ def is_kernel(function: Any) -> bool:
 
 
 def _frozen_global(value: Any, names: tuple[str, ...], copies: dict[Any, Any], within: Any) -> Any:
-    """A global of a kernel. A module becomes a copy of those of its members that the kernel names.
+    """A frozen global of a kernel. A module becomes a copy of the members that the kernel names.
 
     `within` are the modules on the way to it, any of which it may import again.
     """
@@ -41,7 +41,7 @@ def _frozen_global(value: Any, names: tuple[str, ...], copies: dict[Any, Any], w
 
 
 def _frozen(function: Any, copies: dict[Any, Any]) -> Any:
-    """A copy with globals of its own, which a later edit in a notebook does not reach."""
+    """A copy of a kernel with its own globals, which a later edit in a notebook does not reach."""
     if not (is_kernel(function) and is_outside(function)):
         return function
     if function not in copies:
@@ -57,7 +57,7 @@ def _frozen(function: Any, copies: dict[Any, Any]) -> Any:
 
 
 def _rounds(function: Any) -> bool:
-    """Whether it may turn a real into an integer, which a symbol cannot become."""
+    """Whether a kernel may turn a real into an integer, which a symbol cannot become."""
     source = source_of(function)
     calls = [node for node in ast.walk(source.tree) if isinstance(node, ast.Call)] if source else []
     converted = (call.args[0] for call in calls if ast.unparse(call.func) == "int")
@@ -68,7 +68,8 @@ def _only_reads(function: Any, place: int, callers: tuple[Any, ...] = ()) -> boo
     """Whether a kernel is sure to leave its matrix argument at this place as it is."""
     if function in (real, epsilon):
         return True
-    if not (is_kernel(function) and (source := source_of(function))) or function in callers:
+    source = source_of(function) if is_kernel(function) else None
+    if not source or function in callers:
         return False
     nodes, parameters = [*ast.walk(source.tree)], source.tree.args.args
     parents = {child: node for node in nodes for child in ast.iter_child_nodes(node)}
@@ -87,36 +88,45 @@ def _only_reads(function: Any, place: int, callers: tuple[Any, ...] = ()) -> boo
     return all(is_read(node) for node in nodes if isinstance(node, ast.Name) and [node.id] == name)
 
 
-def _built(token: str, kernels: list[Any], *arguments: Any) -> Method:
+def _built(
+    token: str,
+    kernels: list[Any],
+    name: str,
+    factored: bool,
+    update: Any,
+    predict: Any,
+    scratch: Any,
+) -> Algorithm:
     for function in kernels:
         kernel(function)
-    method = method_of(*arguments)
+    keeps_F_and_Q = all(_only_reads(predict, place) for place in (1, 2))
+    user = UserKernels(update, predict or do_nothing, scratch, keeps_F_and_Q)
+    method = method_of(name, factored, user)
     if any(map(_rounds, kernels)):
         method = replace(method, traced_budget=0)
-    if all(_only_reads(method.own_predict, place) for place in (1, 2)):
-        method = replace(method, keeps_F_and_Q=True)
-    _BY_TOKEN[token], _RECIPES[method] = method, (token, (kernels, *arguments))
+    _BY_TOKEN[token] = method
+    _RECIPES[method] = token, (kernels, name, factored, update, predict, scratch)
     return method
 
 
 def own_method(
     name: str, factored: bool, update: Any, predict: Any, scratch: Callable[[int, int], Any]
-) -> Method:
+) -> Algorithm:
     copies: dict[Any, Any] = {}
     update, predict = _frozen(update, copies), _frozen(predict, copies)
     return _built(uuid4().hex, [*copies.values()], name, factored, update, predict, scratch)
 
 
-def _restored(token: str, recipe: bytes) -> Method:
+def _restored(token: str, recipe: bytes) -> Algorithm:
     return _BY_TOKEN.get(token) or _built(token, *pickle.loads(recipe))
 
 
-def _reduced(method: Method) -> tuple[Any, ...]:
-    """A user's method travels with its source, since another process may have none to import."""
+def _reduced(method: Algorithm) -> tuple[Any, ...]:
+    """Pickle a method. A user's travels with its source, which another process may lack."""
     if method not in _RECIPES:
         return named, (method.name,)
     token, recipe = _RECIPES[method]
     return _restored, (token, internals.pickle_by_value(recipe))
 
 
-copyreg.pickle(Method, _reduced)
+copyreg.pickle(Algorithm, _reduced)

@@ -9,7 +9,7 @@ from numba import typeof, types
 from .._jit import entry
 from .._jit.accounts import HEADER
 from .._jit.layout import Layout, Matrix
-from .._run import entries, primitives
+from .._run import primitives
 from .._run.workspace import Workspace
 from ..linalg import jacobi_scratch
 
@@ -47,7 +47,7 @@ def run_primitive(name: str, A: Matrix, B: Matrix, band: int, dtype: str, counte
 def _factoriser(compiled: bool) -> Any:
     stack = types.float64[:, :, ::1]
     return entry.entry_point(
-        entries.factor_each, stack, stack, stack.copy(readonly=True), types.float64
+        primitives.factor_each, stack, stack, stack.copy(readonly=True), types.float64
     )
 
 
@@ -59,7 +59,7 @@ def factor_each(covariances: Matrix, tolerance: float) -> tuple[Matrix, int]:
 
 @cache
 def _variance_stacker(compiled: bool) -> Any:
-    return entry.entry_point(entries.stack_variances, types.Array(types.float64, 2, "A", True))
+    return entry.entry_point(primitives.stack_variances, types.Array(types.float64, 2, "A", True))
 
 
 def stack_variances(v: Matrix) -> Any:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from threading import Timer
 
-from .._run.workspace import Spec, Workspace
+from .._run.spec import Spec
+from .._run.workspace import Workspace
 from .filter import Handle
 from .machine import core_count
 
@@ -16,7 +17,7 @@ _COLD = 0.8  # the seconds beyond which a filter does not come from the cache
 
 
 class SecondCore(ExitStack):
-    """If the process fails, nothing is lost but time: the code is compiled where it is needed."""
+    """The second process. If it fails, only time is lost: code is compiled where it is needed."""
 
     _process: subprocess.Popen[bytes] | None = None
 
@@ -64,5 +65,5 @@ class SecondCore(ExitStack):
 def serve() -> None:
     while True:
         for spec in pickle.load(sys.stdin.buffer):
-            Handle(Workspace(spec))
+            Handle(Workspace(spec)).compile()
         print(flush=True)

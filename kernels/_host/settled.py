@@ -17,22 +17,28 @@ from .._jit import entry
 from .._jit.layout import Matrix
 from .._model.status import OK
 from .._run import means
-from .._run.arguments import Inputs, Outputs
 from .._run.entries import GAIN, INNOVATION_COV
+from .._run.rows import Outputs
+from .._run.smoothing import Smoothed
 from .._run.workspace import Workspace, handle_type
 from .filter import Handle
 from .gains import INFLATION, UnsuitableError, inverse_factor, smoother_gain
-from .series import as_stacks, stack_types
+from .series import Inputs, for_loop, loop_types
 
 _LEFT = 16  # the distance that may be left, in units of roundoff
-_DUST = 64  # the same for a variance that counts as 0
+_NEGLIGIBLE = 64  # a variance that counts as 0, in units of the roundoff of its terms
 _INFLATION = {"float64": INFLATION, "float32": 64.0}
 
 
 @cache
 def _loop(function: Callable[..., int], spec: means.MeansSpec, compiled: bool) -> Any:
-    arguments = handle_type(spec).struct, types.int64, *stack_types(spec.dtype)
-    return entry.entry_point(function, *arguments, nogil=True)
+    stacks = loop_types(spec.dtype, 1, in_lanes=False, backward=function is means.smooth_means)
+    return entry.entry_point(function, handle_type(spec).struct, types.int64, *stacks, nogil=True)
+
+
+def _power(handle: Handle) -> int:
+    """The power that makes a variance of what the method holds."""
+    return 2 if handle.spec.method.form.factored else 1
 
 
 def _squared(handle: Handle, held: Matrix) -> Matrix:
@@ -41,7 +47,7 @@ def _squared(handle: Handle, held: Matrix) -> Matrix:
 
 def change_of(handle: Handle, P: Matrix, earlier: Matrix) -> float:
     """Roughly how much P has changed, as a share of its size or Q's. NaN if a state is unknown."""
-    noise = float(abs(handle._ws.Q).max()) ** (1 + handle.spec.method.form.factored)
+    noise = float(abs(handle._ws.Q).max()) ** _power(handle)
     return float(abs(P - earlier).max()) / (max(float(P.max()), noise) or 1.0)
 
 
@@ -50,7 +56,7 @@ def _weights(handle: Handle, ahead: Matrix) -> Matrix | None:
     if not (handle.spec.in_blocks and handle._ws.blocks.used):
         return None
     H, noise = handle.H, handle._ws.blocks.noise[0, : handle.rows]
-    weights: Matrix = noise ** -(1.0 + handle.spec.method.form.factored)
+    weights: Matrix = noise ** -float(_power(handle))
     sharpness = weights @ (H @ ahead * H).sum(axis=1)
     return weights if sharpness < _INFLATION[handle.spec.dtype] else None
 
@@ -61,26 +67,28 @@ def _has_arrived(change: Matrix, A: Matrix, rows: int, scales: Matrix, room: Mat
         sizes = np.sqrt(scales)
         shares = np.where(change == 0, 0, abs(change) / np.outer(sizes, sizes))
         left = abs(np.linalg.matrix_power(A, rows)) @ sizes
-        near = (share := shares.max()) ** 2 <= np.finfo(change.dtype).eps
+        share = shares.max()
+        near = share**2 <= np.finfo(change.dtype).eps
         return bool(near and (2 * left <= sizes).all() and (share * left**2 <= room).all())
 
 
 def _recovery(A: Matrix, scales: Matrix, roundoff: float, rows: int) -> int:
-    """In how many rows a change of P as large as itself dies out, by how fast it does in `rows`."""
+    """The rows in which a change of P as large as itself dies out, by its decay in `rows`."""
     with np.errstate(all="ignore"):
         sizes = np.sqrt(scales)
         left = np.fmax.reduce(abs(np.linalg.matrix_power(A, rows)) @ sizes / sizes, initial=1e-300)
     return int(1.25 * rows * np.log(roundoff) / np.log(min(left, 0.5) ** 2 + 1e-300)) + 2
 
 
-def _without_dust(variances: Matrix, F: Matrix, roundoff: float) -> Matrix:
-    """A state that is known exactly takes its scale from the states that it is predicted from."""
+def _scales_with_exact_states(variances: Matrix, F: Matrix, roundoff: float) -> Matrix:
+    """The variances, but for a state that is known exactly those that it is predicted from."""
     squares = np.square(F)
     for _ in F:
         terms = squares @ np.maximum(variances, 0)
-        if not (dust := variances < _DUST * roundoff * terms).any():
+        exact = variances < _NEGLIGIBLE * roundoff * terms
+        if not exact.any():
             break
-        variances = np.where(dust, terms, variances)
+        variances = np.where(exact, terms, variances)
     return np.maximum(variances, 0)
 
 
@@ -99,13 +107,13 @@ class Settled(NamedTuple):
 
     @classmethod
     def of(cls, handle: Handle, P: Matrix, earlier: Matrix, rows: int) -> "Settled | None":
-        """If P has settled. It was `earlier` so many rows ago, and those rows were all alike."""
+        """The matrices, if P has settled. It was `earlier` before so many rows, all alike."""
         spec, m, (F, B, Q) = handle.spec, handle.rows, handle.last_dynamics()
         F, K, H = F.astype(float), handle.get(GAIN), handle.H
         roundoff, ahead = float(np.finfo(P.dtype).eps), F @ P @ F.T + _squared(handle, Q)
         scales, held_to = ahead.diagonal(), P.diagonal()
         if handle.has_exact_sensors:
-            scales = held_to = _without_dust(scales, F, roundoff)
+            scales = held_to = _scales_with_exact_states(scales, F, roundoff)
         A = F - K @ (H @ F)
         if not _has_arrived(P - earlier, A, rows, scales, _LEFT * roundoff * held_to):
             return None
@@ -131,25 +139,25 @@ class Settled(NamedTuple):
         whole = ws.outcome == OK and ws.measured == self.handle.rows and ws.dt == self.dt
         return bool(whole and (abs(P - self.P) <= self.room).all())
 
-    def _run(self, function: Any, rows: int, inputs: Inputs, outputs: Outputs) -> int:
+    def _run(self, function: Any, rows: int, inputs: Inputs, outputs: Outputs | Smoothed) -> int:
         spec = self.means._spec
-        stacks = as_stacks(spec.dtype, inputs, outputs)
+        stacks = for_loop(spec.dtype, inputs, outputs)
         return int(_loop(function, spec, entry.JIT)(self.means._argument, rows, *stacks))
 
     def filter_rows(self, rows: int, inputs: Inputs, outputs: Outputs) -> int:
         """Advance the filter for as long as the rows are alike, and return how many were."""
-        own, ws = self.means._fields, self.handle._ws
-        own.x[...], own.peak[...], own.squares = ws.state.x, ws.peak.mean, 0
+        means_ws, ws = self.means._fields, self.handle._ws
+        means_ws.x[...], means_ws.peak[...], means_ws.squares = ws.state.x, ws.peak.mean, 0
         done = self._run(means.filter_means, rows, inputs, outputs)
-        ws.state.x[...], ws.peak.mean[...], ws.special.fits = own.x, own.peak, 0
+        ws.state.x[...], ws.peak.mean[...], ws.special.fits = means_ws.x, means_ws.peak, 0
         ws.steps += done
-        ws.likelihood.count += done * own.rows
-        ws.likelihood.squares += own.squares
+        ws.likelihood.count += done * means_ws.rows
+        ws.likelihood.squares += means_ws.squares
         ws.likelihood.logarithm += done * self.log_determinant
         return done
 
     def smoother_has_settled(self, P: Matrix, later: Matrix, rows: int) -> bool:
-        """Whether the smoothed P has, which was `later` so many rows further on."""
+        """Whether the smoothed P has settled, which was `later` so many rows further on."""
         try:
             J = smoother_gain(self.P, self.F, self.ahead, _INFLATION[self.handle.spec.dtype])
         except UnsuitableError:
@@ -160,8 +168,8 @@ class Settled(NamedTuple):
 
     def smooth_rows(self, rows: int, inputs: Inputs, x: Matrix) -> int:
         """Smooth means from the last on, as the filter's smoother would. Returns how many."""
-        own, later = self.means._fields.smoothed_next, self.handle._ws.smoothed_next
-        own.x[...] = later.x
-        done = self._run(means.smooth_means, rows, inputs, Outputs(x))
-        later.x[...] = own.x
+        means_ws, later = self.means._fields.smoothed_next, self.handle._ws.smoothed_next
+        means_ws.x[...] = later.x
+        done = self._run(means.smooth_means, rows, inputs, Smoothed(x, None, None))
+        later.x[...] = means_ws.x
         return done

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._jit.layout import Matrix
-from .._run.arguments import PREDICTING, UPDATING, Inputs, Keywords, Outputs
+from .._model.intake import Call
 from .._run.entries import COVARIANCE, GAIN, INNOVATION_COV
+from .._run.rows import Outputs
 from .filter import Handle
 from .gains import UnsuitableError, inverse_factor, smoother_gain
 from .members import Members
@@ -22,7 +23,7 @@ def _same_gaps(z: Matrix) -> bool:
 
 
 class Shared:
-    """`means` has a column for each member."""
+    """Members whose one covariance is that of a `leader`. `means` has a column for each."""
 
     def __init__(self, leader: Handle, means: Matrix, loglik: Matrix | None = None) -> None:
         self.leader, self.means = leader, means
@@ -30,8 +31,9 @@ class Shared:
 
     def after(self, job: Job, outputs: Outputs) -> "tuple[Shared, Outputs] | None":
         """The members after a job and its results, or None if they cannot stay together."""
-        z, gate = job.inputs.z, job.inputs.gate
-        if job.inputs.has_matrices() or (job.inputs.dt is not None and len(job.inputs.dt) > 1):
+        (sensor,), dt = job.inputs.sensors, job.inputs.dynamics.get("dt")
+        z, gate = sensor.get("z"), sensor.get("gate")
+        if not job.inputs.are_usual or (dt is not None and len(dt) > 1):
             return None
         if (gate is not None and (gate != np.inf).any()) or not (z is None or _same_gaps(z)):
             return None
@@ -48,18 +50,18 @@ class Shared:
     def _run(self, job: Job, outputs: Any) -> Matrix:
         """Fill in the outputs, and return the covariances if they are kept."""
         (n, size), leader, start = self.means.shape, self.leader, self.leader.copy()
-        z, with_P = job.inputs.z, job.keep == "all"
+        z, with_P = job.inputs.sensors[0].get("z"), job.keep == "all"
         z = np.broadcast_to(np.nan, (size, 1, 1, leader.rows)) if z is None else z
-        covariances, steps = np.empty((job.rows * with_P, n, n), leader.dtype), []
+        covariances, steps = np.empty((job.rows if with_P else 0, n, n), leader.dtype), []
         for k in range(job.rows):
-            if k or job.flags & PREDICTING:
+            if k or job.inputs.predicting:
                 before = leader.get(COVARIANCE)
                 F, B = self._predict(job, k)
                 if job.smooth and k:
                     steps.append((k, F, B, self._smoother_gain(before, F)))
-            report = self._update(z[:, k, 0].T) if job.flags & UPDATING else ()
+            report = self._update(z[:, k, 0].T) if job.inputs.updating else ()
             for output, values in zip(
-                (outputs.x, *outputs[2:]), (self.means, *report), strict=False
+                (outputs.x, outputs.innovation, outputs.nis), (self.means, *report), strict=False
             ):
                 if output is not None:
                     output[:, min(k, output.shape[1] - 1), 0] = values.T
@@ -70,9 +72,10 @@ class Shared:
             x[:, k - 1] += (J @ (x[:, k].T - self._moved(F, B, x[:, k - 1].T, job, k))).T
         if job.smooth and with_P:
             # The covariances depend on where the gaps are, and not on the measurements.
-            inputs, P = Inputs(z=0 * z[:1], dt=job.inputs.dt), covariances[np.newaxis]
-            own = Outputs(np.empty((1, job.rows, 1, n), P.dtype), P)
-            if any(Members.of(start).run(job._replace(inputs=inputs), own, 1)):
+            intervals = {name: A for name, A in job.inputs.dynamics.items() if name == "dt"}
+            inputs = job.inputs._replace(dynamics=intervals, sensors=({"z": 0 * z[:1]},))
+            means, P = np.empty((1, job.rows, 1, n), leader.dtype), covariances[np.newaxis]
+            if any(Members.of(start).run(job._replace(inputs=inputs), Outputs(means, P), 1)):
                 raise UnsuitableError
         return covariances
 
@@ -86,25 +89,26 @@ class Shared:
 
     @staticmethod
     def _moved(F: Matrix, B: Matrix, means: Matrix, job: Job, k: int) -> Matrix:
-        u = job.inputs.u
+        u = job.inputs.dynamics.get("u")
         return np.asarray(F @ means if u is None else F @ means + B @ u[:, k, 0].T)
 
-    def _call(self, z: Matrix | None, dt: float | None, request: int) -> None:
-        if self.leader.call(self.leader.address, z, None, dt, None, Keywords(request)):
+    def _call(self, call: Call) -> None:
+        if self.leader.call(self.leader.address, call):
             raise UnsuitableError
 
     def _predict(self, job: Job, k: int) -> tuple[Matrix, Matrix]:
-        dt = None if job.inputs.dt is None else float(job.inputs.dt[0, k, 0, 0])
-        self._call(None, dt, PREDICTING)
+        intervals = job.inputs.dynamics.get("dt")
+        dt = None if intervals is None else float(intervals[0, k, 0, 0])
+        self._call(Call(predicting=True, dt=dt))
         F, B, _ = self.leader.last_dynamics()
         F, B = (np.eye(len(F)), 0 * B) if dt == 0 else (F, B)
         self.means = self._moved(F, B, self.means, job, k)
         return F, B
 
     def _update(self, z: Matrix) -> tuple[Matrix, Matrix]:
-        """Returns the innovations and their normalised squares."""
+        """Update all means, and return the innovations and their normalised squares."""
         leader, present = self.leader, ~np.isnan(z[:, 0])
-        self._call(0 * z[:, 0], None, UPDATING)
+        self._call(Call(updating=True, z=0 * z[:, 0]))
         innovation, nis = z - leader.H @ self.means, np.full(z.shape[1], np.nan)
         if present.any():
             e = innovation if present.all() else innovation[present]

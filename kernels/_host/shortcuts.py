@@ -7,12 +7,12 @@ specification, so one that is added there is outside every shortcut until it is 
 from functools import cache
 from typing import NamedTuple
 
-from .._run.workspace import Spec
+from .._run.spec import Spec
 
 
 @cache
 def features_of(spec: Spec) -> frozenset[str]:
-    """All that sets a filter apart from a plain linear Kalman filter in float64."""
+    """The features that set a filter apart from a plain linear Kalman filter in float64."""
     found = set()
     for part in (spec, *spec.sensors):
         for record in (part, part.sizes):

@@ -10,8 +10,9 @@ import numpy as np
 
 from .._jit.layout import CONSTANT, STATE, Lifetime, Matrix
 from .._model.intake import DYNAMICS, SENSOR
-from .._run.step import NO_UPDATE
-from .._run.workspace import Spec, Workspace, fields_of, handle_type
+from .._model.status import NO_UPDATE
+from .._run.spec import Spec
+from .._run.workspace import Workspace, fields_of, handle_type
 
 Which: TypeAlias = Any  # the number of a member of a bank, an array of them, or ... for all
 Snapshot: TypeAlias = dict[str, Matrix]
@@ -38,9 +39,18 @@ def snapshot(source: Workspace, lifetimes: tuple[Lifetime, ...], which: Which = 
 
 def restore(target: Workspace, fields: Snapshot, which: Which = 0) -> None:
     """Take in the fields that the target has. All that is prepared from them will be made anew."""
-    at, own = _place(target, which), fields_of(target._spec)
+    at, known = _place(target, which), fields_of(target._spec)
     chain = ["next." * place for place in range(len(target._spec.parts) or 1)]
     afresh = {path + name: value for path in chain for name, value in _AFRESH.items()}
     for name, values in (fields | afresh).items():
-        if name in own:
+        if name in known:
             target._each(name)[at] = values
+
+
+def workspace_like(source: Workspace, spec: Spec, lifetimes: tuple[Lifetime, ...]) -> Workspace:
+    """A new workspace with the MODEL of another, and perhaps its ESTIMATE."""
+    workspace = Workspace(spec)
+    restore(workspace, snapshot(source, lifetimes))
+    for part in (workspace, *workspace._sensors):
+        part._fields.rows = part._fields.model.rows
+    return workspace

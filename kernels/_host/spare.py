@@ -2,6 +2,7 @@
 
 import sysconfig
 import threading
+from functools import cache
 from typing import Any
 
 from .._run.workspace import Workspace
@@ -21,7 +22,8 @@ class _SpareOfEachThread(Spare, threading.local):
     """A spare that each thread makes anew when it first reads."""
 
 
-def spare_for(kind: type[Workspace], spec: Any, compiled: bool) -> Spare:
-    """A spare that can serve all workspaces of a kind and specification."""
+@cache
+def spare_for(kind: Any, spec: Any, compiled: bool) -> Spare:
+    """The spare that serves all workspaces of a kind and specification."""
     shareable = compiled and not FREE_THREADED
     return (Spare if shareable else _SpareOfEachThread)(kind, spec)

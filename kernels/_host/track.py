@@ -76,7 +76,7 @@ class TrackHandle(Metered):
 
     @staticmethod
     def empty(spec: TrackSpec) -> "TrackHandle":
-        """One that has yet to `start`."""
+        """A track that has yet to `start`."""
         return TrackHandle(PagedWorkspace(spec))
 
     @property
@@ -112,7 +112,7 @@ class TrackHandle(Metered):
         return int(self._ws.earliest), int(self._ws.latest)
 
     def evolve(self, F: Any, Q: Any, c: Any, E: Any = None, invertible: bool = False) -> int:
-        """`invertible` vouches that E is square and regular."""
+        """Open the next step. `invertible` vouches that E is square and regular."""
         return int(self._evolve(self._address, F, Q, c, E, invertible))
 
     def observe(self, z: Any, H: Any, R: Any) -> int:

@@ -5,7 +5,6 @@ kind of view, so the code that takes them in is written once. A vector is a matr
 """
 
 import operator
-from collections.abc import Callable
 from math import inf
 from typing import Any
 
@@ -97,7 +96,9 @@ def _view_numbers(context: Any, builder: Any, kind: Any, value: Any) -> View:
     return View(builder.ptrtoint(room, INDEX), int(several), 1, len(kinds), 0, 8)
 
 
-def _view_of(kind: Any) -> Lowering | None:
+def _view_of(kind: Any) -> Lowering:
+    if isinstance(kind, ArgumentViewType):
+        return Lowering(kind, lambda context, builder, values: values[0])
     if kind == OBJECT:
         return Lowering(ArgumentViewType(OBJECT), specialiser_of(objects.view)(types.int64).emit)
     if isinstance(kind, types.NoneType | types.Omitted):
@@ -126,6 +127,8 @@ def view_of(value: Any) -> ArgumentView:
     """View an argument. In compiled code, a matrix with no rows and no columns is absent."""
     if value is None:
         return ArgumentView(None, ABSENT)
+    if isinstance(value, ArgumentView):
+        return value
     if (isinstance(value, np.ndarray) and not hasattr(value, "mask")) or _is_plain(value, 0):
         try:
             array = np.asarray(value)
@@ -184,19 +187,27 @@ type_callable(operator.getitem)(
 lower_builtin(operator.getitem, ArgumentViewType, types.BaseTuple)(_read)
 
 
-def _has_ndim(ndim: int) -> Callable[[Any], Lowering]:
+def _is_absent(kind: Any) -> Lowering:
     def emit(context: Any, builder: Any, values: Any) -> Any:
-        return builder.icmp_signed("==", split(builder, values[0]).ndim, INDEX(ndim))
+        if kind == OBJECT:
+            return objects.is_same(builder, values[0], None)
+        view = split(builder, _view_of(kind).emit(context, builder, values))
+        return builder.icmp_signed("==", view.ndim, INDEX(ABSENT))
 
-    return lambda view: Lowering(types.boolean, emit)
-
-
-@builtin(_has_ndim(ABSENT))
-def is_absent(view: ArgumentView) -> bool:
-    return view.ndim == ABSENT
+    return Lowering(types.boolean, emit)
 
 
-@builtin(_has_ndim(0))
+@builtin(_is_absent)
+def is_absent(argument: Any) -> bool:
+    """Whether an argument was left out. It need not have been viewed yet."""
+    return argument is None or (isinstance(argument, ArgumentView) and argument.ndim == ABSENT)
+
+
+def _is_scalar(context: Any, builder: Any, values: Any) -> Any:
+    return builder.icmp_signed("==", split(builder, values[0]).ndim, INDEX(0))
+
+
+@builtin(lambda view: Lowering(types.boolean, _is_scalar))
 def is_scalar(view: ArgumentView) -> bool:
     return view.ndim == 0
 
@@ -212,23 +223,6 @@ def length(view: ArgumentView) -> int:
 def item(view: ArgumentView, j: int) -> float:
     """An entry of a row or a column."""
     return view[0, j] if view.shape[0] == 1 else view[j, 0]
-
-
-def _columns_of(kind: Any, start: Any, count: Any) -> Lowering:
-    def emit(context: Any, builder: Any, values: Any) -> Any:
-        view = split(builder, values[0])
-        data = builder.add(view.data, builder.mul(values[1], view.column_step))
-        return join(builder, view._replace(data=data, columns=values[2]))
-
-    return Lowering(kind, emit)
-
-
-@builtin(_columns_of)
-def columns_of(view: ArgumentView, start: int, count: int) -> ArgumentView:
-    """Some columns of an array that has them, or of nothing."""
-    if view._entries is None:
-        return view
-    return ArgumentView(view._entries[:, start : start + count], view.ndim)
 
 
 def _has_format(builder: Any, kind: ArgumentViewType, view: View, element: Any) -> Any:

@@ -17,9 +17,9 @@ _TP_CALL, _TP_DESCR_GET, _TP_TRAVERSE, _TP_MEMBERS = 50, 54, 71, 72
 _T_OBJECT_EX, _T_PYSSIZET, _READONLY = 16, 19, 1
 _IMMUTABLETYPE, _HAVE_VECTORCALL, _HAVE_GC, _METHOD_DESCRIPTOR = 1 << 8, 1 << 11, 1 << 14, 1 << 17
 
-# Where an object of `method_type` holds its dictionary, its code, its weak references, and the
-# class that it claims to have.
-_DICTIONARY, _CODE, _REFERENCES, _CLASS, _SIZE = (BODY + i * WORD for i in range(5))
+# Where an object of `method_type` holds its dictionary, its code, its weak references, the
+# class that it claims to have, and a word for its code to read.
+_DICTIONARY, _CODE, _REFERENCES, _CLASS, METHOD_DATA, _SIZE = (BODY + i * WORD for i in range(6))
 _OF_A_FUNCTION = "__code__", "__defaults__", "__kwdefaults__", "__globals__", "__closure__"
 
 
@@ -92,13 +92,15 @@ def method_type(binder: int) -> type:
     return kind
 
 
-def new_method(kind: type, written: Callable[..., Any], address: int) -> Any:
+def new_method(kind: type, written: Callable[..., Any], address: int, data: int) -> Any:
     """What passes for a function as it is `written`, but runs the machine code at an address.
 
-    That code takes (method, arguments, count, names), by CPython's vectorcall protocol.
+    That code takes (method, arguments, count, names), by CPython's vectorcall protocol. It finds
+    `data` at METHOD_DATA in the method.
     """
     method = kind()
     c_void_p.from_address(id(method) + _CODE).value = address
+    c_void_p.from_address(id(method) + METHOD_DATA).value = data
     method.__class__ = FunctionType
     return update_wrapper(method, written, (*WRAPPER_ASSIGNMENTS, *_OF_A_FUNCTION), updated=())
 

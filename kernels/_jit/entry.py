@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 from . import frontend, internals
 from .cache import cache_tag, remove_stale
 from .forever import keep_alive
-from .notice import patience
+from .notice import announcing_a_long_wait
 
 JIT = not numba.config.DISABLE_JIT
 
@@ -98,7 +98,10 @@ def _compiled(
     collecting = gc.isenabled()
     gc.disable()
     try:
-        with patience(), suppress(OSError):  # on a full disk the code is compiled, but not saved
+        with (
+            announcing_a_long_wait(),
+            suppress(OSError),
+        ):  # on a full disk the code is compiled, but not saved
             try:
                 wrapped.compile(arguments)
             except (EOFError, pickle.UnpicklingError):  # a cache file was cut short

@@ -8,6 +8,7 @@ types are unified only where paths meet.
 
 import ast
 import builtins
+import inspect
 import operator
 from collections.abc import Callable, Iterable
 from functools import cache, reduce
@@ -248,7 +249,16 @@ class Kernel:
         return self._apply(operator.getitem, whole, index)
 
     def _Call(self, node: ast.Call) -> Typed:
-        return self._call(self._of(node.func).kind, [*map(self._of, node.args)])
+        function, arguments = self._of(node.func).kind, [*map(self._of, node.args)]
+        if node.keywords:
+            named = {keyword.arg: self._of(keyword.value) for keyword in node.keywords}
+            others = [*inspect.signature(function.typing_key).parameters.values()][len(arguments) :]
+            arguments += [
+                named.pop(p.name) if p.name in named else self._constant(p.default) for p in others
+            ]
+            if named:
+                raise TypingError(f"the record has no field {min(map(str, named))}")
+        return self._call(function, arguments)
 
     def _BinOp(self, node: ast.BinOp) -> Typed:
         real = isinstance(node.op, ast.Add | ast.Sub | ast.Mult | ast.Div)

@@ -28,7 +28,7 @@ def _the_table(length: int) -> Any:
 
 
 # What such functions need to know of Python's objects, which they find at `table()`.
-TABLE = _the_table(128)
+TABLE = _the_table(16)
 binding.add_symbol("nbkf_view", VIEW)
 
 
@@ -66,6 +66,19 @@ def _on_stack(builder: Any, *words: Any) -> Any:
     return builder.ptrtoint(room, INDEX)
 
 
+def _room_on_stack(count: Any) -> Lowering:
+    def emit(context: Any, builder: Any, values: Any) -> Any:
+        return builder.ptrtoint(internals.stack_slot(builder, INDEX, count.literal_value), INDEX)
+
+    return Lowering(types.int64, emit)
+
+
+@builtin(_room_on_stack)
+def room_on_stack(count: int) -> int:
+    """The address of so many words, which last until the caller returns."""
+    raise NotImplementedError("only compiled code does this")
+
+
 def _store(builder: Any, address: Any, word: Any) -> Any:
     builder.store(word, builder.inttoptr(address, INDEX.as_pointer()))
     return word
@@ -79,6 +92,7 @@ on_stack, store, is_subtype = map(_on_words, (_on_stack, _store, _is_subtype))
 look_up = _python("PyDict_GetItem")
 call_entry = _on_words(internals.call_at)
 bind, call_function = map(_python, ("PyMethod_New", "PyObject_Vectorcall"))
+allocate = _python("PyType_GenericAlloc")
 _keep, _drop, _view = map(_python, ("Py_NewRef", "Py_DecRef", "nbkf_view"))
 
 
@@ -98,10 +112,15 @@ def new_reference(value: int) -> int:
 
 
 @kernel
+def drop_reference(value: int) -> None:
+    _drop((value,))
+
+
+@kernel
 def as_subclass(array: int, kind: int) -> int:
     """A view in place of a new array."""
     view = _view((array, 0, kind))
-    _drop((array,))
+    drop_reference(array)
     return int(view)
 
 

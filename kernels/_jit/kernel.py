@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from llvmlite import ir
-from numba import typeof, types
+from numba import types
 from numba.extending import lower_builtin
 
 from . import frontend, internals
@@ -186,7 +186,7 @@ def register(
         except TypeError:
             return None
         arguments = [
-            bound[name] if name in bound else typeof(parameter.default)
+            bound[name] if name in bound else internals.type_of_constant(parameter.default)
             for name, parameter in parameters.parameters.items()
         ]
         lowering = specialiser(*arguments)

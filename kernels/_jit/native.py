@@ -15,7 +15,7 @@ from .elements import BYTES
 from .forever import keep_alive
 from .kernel import Lowering, builtin
 from .layout import Matrix, Struct
-from .notice import patience
+from .notice import announcing_a_long_wait
 from .object_files import imports_of
 from .structs import StructType, read_attribute
 
@@ -70,7 +70,7 @@ def cached(make: Callable[..., Value], spec: Any, *arguments: Any) -> Value:
     layout = spec.layout()
     facts = internals.processor(), layout.digest, spec, arguments
     name = f"{make.__name__}_{cache_tag([make, *layout.kernels], facts)}"
-    with patience():
+    with announcing_a_long_wait():
         return on_disk(name, lambda: make(spec, *arguments))
 
 

@@ -16,7 +16,7 @@ def _say() -> None:
 
 
 @contextmanager
-def patience() -> Iterator[None]:
+def announcing_a_long_wait() -> Iterator[None]:
     """Say so, once in a process, if what is done meanwhile takes long."""
     timer = Timer(LONG, _say)
     with suppress(AttributeError, ValueError, RuntimeError):  # no stream, or no thread to be had

@@ -58,8 +58,8 @@ _NUMBERS, _ROWS = 1, 2
 _SWAPPED = ord(">" if sys.byteorder == "little" else "<")
 
 # Addresses differ between processes, so cached code reaches these through symbols.
-_KNOWN = (None, float, np.float64, np.float32, int, np.int64, list, tuple, np.ndarray)
-_NONE, _FLOAT, _FLOAT64, _FLOAT32, _INT, _INT64, _LIST, _TUPLE, _ARRAY = range(len(_KNOWN))
+_KNOWN = (None, float, np.float64, np.float32, int, np.int64, list, tuple, np.ndarray, True)
+_NONE, _FLOAT, _FLOAT64, _FLOAT32, _INT, _INT64, _LIST, _TUPLE, _ARRAY, _TRUE = range(len(_KNOWN))
 for _number, _object in enumerate(_KNOWN):
     binding.add_symbol(f"nbkf_known_{_number}", id(_object))
 binding.add_symbol("nbkf_new_array", NEW_ARRAY)
@@ -303,22 +303,21 @@ def entry(words: View, i: int, j: int) -> Any:
     )
 
 
-@builtin(
-    lambda value: Lowering(
-        types.boolean,
-        lambda _, b, values: b.icmp_signed("==", values[0], b.ptrtoint(_symbol(b, _NONE), INDEX)),
-    )
-)
-def is_none(value: Any) -> bool:
-    return value is None
+def is_same(builder: Any, address: Any, value: Any) -> Any:
+    """Emit the test whether an object is one of the known ones."""
+    return builder.icmp_signed("==", address, builder.ptrtoint(symbol_of(builder, value), INDEX))
 
 
-def _emit_member(context: Any, builder: Any, values: Any) -> Any:
-    offset = builder.add(INDEX(TUPLE_ITEMS), builder.mul(values[1], INDEX(WORD)))
-    return builder.load(builder.inttoptr(builder.add(values[0], offset), INDEX.as_pointer()))
+def tuple_item(builder: Any, address: Any, index: int) -> Any:
+    """Emit the reading of an item of what must be a tuple that is long enough."""
+    return builder.load(at_offset(builder, address, INDEX(TUPLE_ITEMS + index * WORD), INDEX))
 
 
-@builtin(lambda members, index: Lowering(OBJECT, _emit_member))
+def _member(members: Any, index: Any) -> Lowering:
+    return Lowering(OBJECT, lambda _, b, values: tuple_item(b, values[0], index.literal_value))
+
+
+@builtin(_member)
 def member(members: tuple[Any, ...], index: int) -> Any:
-    """An item of what must be a tuple that is long enough."""
+    """The item at a constant index of a tuple of Python's."""
     return members[index]

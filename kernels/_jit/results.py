@@ -12,13 +12,13 @@ from .blocks import Block, BlockType, Geometry
 from .elements import BYTES, INDEX, base_of
 from .kernel import Lowering, builtin, rarely, specialiser_of
 from .layout import Matrix
-from .objects import OBJECT, call_c, symbol_of
+from .objects import OBJECT, at_offset, call_c, symbol_of
 
 _INT = ir.IntType(32)
 
 
 def _field(builder: Any, array: Any, offset: int, kind: Any) -> Any:
-    return builder.inttoptr(builder.add(array, INDEX(offset)), kind.as_pointer())
+    return at_offset(builder, array, INDEX(offset), kind)
 
 
 def _allocate(builder: Any, kind: Any, ndim: Any, *sizes: Any) -> Any:

@@ -15,6 +15,7 @@ from .sources import Source, resolved, source_of
 
 KERNELS: list[Callable[..., Any]] = []
 BUILTINS: list[Callable[..., Any]] = []  # words of the subset, whose bodies are never compiled
+TAKING_KEYWORDS: list[Callable[..., Any]] = []  # the builtins that make records
 
 ONE_KIND = "keep a variable an integer or a real; start a real as real(A, 0)"
 INTEGERS_ONLY = "use this on integers and truths only; compare a real first"
@@ -166,6 +167,9 @@ def check(function: Callable[..., Any]) -> None:
     tree = source.tree
     hints = [n.annotation for n in ast.walk(tree) if isinstance(n, ast.AnnAssign)]
     skipped = [part for hint in hints for part in ast.walk(hint)]
+    for call in (n for n in ast.walk(tree) if isinstance(n, ast.Call) and n.keywords):
+        if _value(function, call.func) in TAKING_KEYWORDS:
+            skipped += call.keywords
     for node in (node for statement in tree.body for node in ast.walk(statement)):
         if hasattr(node, "lineno") and node not in skipped:
             for instead in _problems(function, node):

@@ -29,28 +29,24 @@ def _with_article(name: str) -> str:
     return f"an {name}" if name[0] in "AEIOU" else f"a {name}"
 
 
-def verb(owner: str, **others: Callable[..., Any]) -> Callable[[Function], Function]:
-    """Make a kernel public, whose first argument is the workspace of an instance of `owner`.
-
-    `others` are the kernels that stand in for it, by the name of their class.
-    """
+def verb(*owners: str) -> Callable[[Function], Function]:
+    """Make a kernel public. Its first argument is the workspace of one of these classes."""
 
     def decorate(function: Function) -> Function:
         name, signature = function.__name__, inspect.signature(function)
-        kernels: dict[str, Callable[..., Any]] = {owner: kernel(function), **others}
+        kernel(function)
 
         @wraps(function)
         def from_python(workspace: Any, *arguments: Any, **options: Any) -> Any:
-            if (own := _owner(kind := getattr(workspace, "_numba_type_", None))) not in kernels:
+            kind = getattr(workspace, "_numba_type_", None)
+            if _owner(kind) not in owners:
                 found = _with_article(type(workspace).__name__)
-                raise TypeError(_mismatch(name, kernels, kind, found))
-            bound = signature.bind(workspace, *arguments, **options)
-            bound.apply_defaults()
-            return uncompiled(kernels[own])(*bound.args)
+                raise TypeError(_mismatch(name, owners, kind, found))
+            return uncompiled(function)(workspace, *arguments, **options)
 
         def from_compiled_code(*kinds: Any) -> Lowering:
-            if (own := _owner(kinds[0])) not in kernels:
-                raise numba.TypingError(_mismatch(name, kernels, kinds[0], str(kinds[0])))
+            if _owner(kinds[0]) not in owners:
+                raise numba.TypingError(_mismatch(name, owners, kinds[0], str(kinds[0])))
             # Kernels have no reference counts, so they see a list as an array.
             seen = [k.dtype[::1] if isinstance(k, types.List) else k for k in kinds]
             for parameter, kind in list(zip(signature.parameters, seen, strict=True))[1:]:
@@ -59,7 +55,7 @@ def verb(owner: str, **others: Callable[..., Any]) -> Callable[[Function], Funct
                         f"{parameter} of kernels.{name} must be a real number, an array, tuple or "
                         f"list of them, or None, but is {kind}"
                     )
-            lowering = specialiser_of(kernels[own])(*seen)
+            lowering = specialiser_of(function)(*seen)
 
             def emit(context: Any, builder: Any, values: Any) -> Any:
                 views = [

@@ -9,7 +9,7 @@ from .._jit.layout import Fields, Matrix, Real, Struct
 from .sizes import Sizes
 
 # The members of the classes below that declare fields. All other functions are kernels.
-DECLARATIONS = ("state", "scratch", "solution", "solve", "stored_rows", "own_scratch")
+DECLARATIONS = ("state", "scratch", "solution", "solve", "stored_rows")
 
 
 @kernel
@@ -32,7 +32,7 @@ def _square(sizes: Sizes) -> int:
 
 @dataclass(frozen=True)
 class Form:
-    """How a family of methods holds a covariance.
+    """The form in which a family of methods holds a covariance.
 
     An estimate crosses the family's boundary as a row x and a square matrix M. M, like the
     model's Q and R, is the covariance itself, or if `factored` a factor S with covariance SᵀS.
@@ -75,7 +75,9 @@ class Form:
 
 @dataclass(frozen=True)
 class Smoother:
-    """`step(ws, x, M)` turns a filtered estimate into the smoothed one, given `ws.smoothed_next`.
+    """A backward step.
+
+    `step(ws, x, M)` turns a filtered estimate into the smoothed one, given `ws.smoothed_next`.
 
     If it returns any cause but SOUND, the series goes to the smoother that inverts nothing.
     """
@@ -84,12 +86,25 @@ class Smoother:
     step: Callable[[Struct, Matrix, Matrix], int]
 
 
+@dataclass(frozen=True)
+class UserKernels:
+    """The kernels that a user has written, which filters/own.py calls."""
+
+    update: Callable[..., Any] = do_nothing
+    predict: Callable[..., Any] = do_nothing
+    scratch: Callable[..., Fields] = _no_fields
+    keeps_F_and_Q: bool = False  # whether `predict` is known not to write to them
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Method:
-    """A filter. `predict` and `update` take (ws, target, source), and leave the source intact.
+class Algorithm:
+    """A method. `predict` and `update` take (ws, target, source), and leave the source intact.
 
     Both return SOUND or the cause of a breakdown. `update` also sets `ws.innovation`, `ws.nis`,
     and `ws.pivots`, whose product is the determinant of the innovation covariance.
+
+    Every default is the one that assumes least. So a method declares only what is special to it,
+    and one that borrows another's kernels gets none of that one's shortcuts unasked.
     """
 
     name: str
@@ -100,69 +115,71 @@ class Method:
     predict: Callable[[Struct, Struct, Struct], int]
     update: Callable[[Struct, Struct, Struct], int]
     explain: Callable[[Struct, Matrix, Matrix], None]  # (ws, Kᵀ, innovation covariance)
-    sturdier: tuple[str, ...]  # what to advise after a breakdown, the nearest first
     prepare_dynamics: Callable[[Struct], None] = do_nothing  # called after ws.F or ws.Q changed
     prepare_sensor: Callable[[Struct], None] = do_nothing  # called after ws.H or ws.R changed
+    user: UserKernels = UserKernels()
+
+    # What it needs, and what it can take.
+    needs_biases: bool = False
+    inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular
+    steady_state: bool = False  # whether it refuses gaps and changes, to keep its `solution` true
+    samples: bool = False  # whether it evaluates f and h itself, and needs no Jacobian
+    passes_repeats: bool = False  # whether an exact measurement of what is known is no breakdown
+    takes_gain: bool = False  # whether `update` applies a caller's gain, from `ws.call.gain`
+
+    # Its shortcuts.
+    # Whether it is known to give the Kalman filter's results, so that another method may stand in.
+    is_kalman: bool = False
     # `update` for a state that is known, if it needs no more of a workspace than many_rows.py has.
     update_block: Callable[[Struct, Struct, Struct], int] = do_nothing
     # `update` without its target, which serves for the first pass under Student's t.
     weigh: Callable[[Struct, Struct, Struct], int] = do_nothing
     # `predict` that adds the noise of the controls itself, which is then not in `ws.Q`.
     predict_noisily: Callable[[Struct, Struct, Struct], int] = do_nothing
-    # Whether it is known to give the Kalman filter's results, so that another method may stand in.
-    is_kalman: bool = False
-    needs_biases: bool = False
-    passes_repeats: bool = False  # whether an exact measurement of what is known is no breakdown
     in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one
     updates_in_place: bool = False  # whether the target of `update` may be its source
-    # If its usual step takes one way, it is traced for a model's zeros and ones. That pays up to so
-    # many instructions for each n (n + m).
+    # If its usual step takes no branch, it is traced for a model's zeros and ones. That pays up to
+    # so many instructions for each n (n + m).
     traced_budget: float = 0
-    most_stacked: int = 3  # states and measurements together, for which a dense model has streaks
+    largest_dense_streak: int = 0  # the n + m up to which a dense model has streaks
     skips_zeros: bool = False  # whether it predicts P with `sparse_times`
-    steady_state: bool = False  # whether it refuses gaps and changes, to keep its `solution` true
-    solution: Callable[[Sizes], Fields] = _no_fields  # constants that it keeps in `ws.model`
-    # Keywords of `Filter` that are numbers from 0 on, and what makes the solution of them.
-    tuning: Mapping[str, float] = field(default_factory=dict)
-    solve: Callable[..., Mapping[str, Any]] = _no_fields
-    samples: bool = False  # whether it evaluates f and h itself, and needs no Jacobian
-    fallback_smoother: str = "whitened"  # the method that smooths if its own smoother fails
-    with_unknowns: str = ""  # the method that stands in for it if P0 has infinite variances
-    chosen_as: str = ""  # the name by which users know such a stand-in
-    inverts: tuple[str, ...] = ()  # which of "Q", "R" and "P" must not be singular
-    # Further keywords of `Filter`, each with its values, the default first. Kernels find the
-    # position of the chosen value in `ws.options`.
-    options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
-    continuous_only: tuple[tuple[str, Any], ...] = ()  # options' values that need such a model
-    takes_gain: bool = False  # whether `update` applies a caller's gain, from `ws.call.gain`
     helper: Callable[[Struct], None] = do_nothing  # what a second thread runs during a series
     helper_option: str = ""  # the option whose second value asks for that thread
-    # What a user has written, which filters/own.py calls.
-    own_update: Callable[..., Any] = do_nothing
-    own_predict: Callable[..., Any] = do_nothing
-    own_scratch: Callable[..., Fields] = _no_fields
-    keeps_F_and_Q: bool = False  # whether `own_predict` is known not to write to them
+
+    # Further keywords of `Filter`. Each option has its values, the default first, and kernels find
+    # the position of the chosen one in `ws.options`.
+    options: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    continuous_only: tuple[tuple[str, Any], ...] = ()  # options' values that need such a model
+    tuning: Mapping[str, float] = field(default_factory=dict)  # numbers from 0 on
+    solution: Callable[[Sizes], Fields] = _no_fields  # constants that it keeps in `ws.model`
+    solve: Callable[..., Mapping[str, Any]] = _no_fields  # makes those of the tuning
+
+    # The other methods that it names.
+    sturdier: tuple[str, ...] = ("sqrt",)  # what to advise after a breakdown, the nearest first
+    fallback_smoother: str = "whitened"  # the method that smooths if this one's smoother fails
+    with_unknowns: str = ""  # the method that stands in for it if P0 has infinite variances
+    chosen_as: str = ""  # the name by which users know such a stand-in
 
     @property
-    def is_own(self) -> bool:
-        return self.own_update is not do_nothing
+    def is_users(self) -> bool:
+        return self.user.update is not do_nothing
 
     @property
-    def predicts_itself(self) -> bool:
-        return self.own_predict is not do_nothing
+    def has_users_prediction(self) -> bool:
+        return self.user.predict is not do_nothing
 
     def __post_init__(self) -> None:
-        if not self.is_own:
+        if not self.is_users:
             _DEFINED[self.name] = self
 
     def __repr__(self) -> str:
-        """All but its kernels, which a layout's digest covers."""
+        """The facts that it declares. A layout's digest covers its kernels."""
         plain = {k: v for k, v in vars(self).items() if not (callable(v) or is_dataclass(v))}
-        return f"Method({plain})"
+        return f"Algorithm({plain})"
 
 
-_DEFINED: dict[str, Method] = {}
+_DEFINED: dict[str, Algorithm] = {}
 
 
-def named(name: str) -> Method:
+def named(name: str) -> Algorithm:
     return _DEFINED[name]

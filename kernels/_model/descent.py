@@ -21,10 +21,12 @@ def _at_most(a: Real, b: Real) -> bool:
 
 
 def fields(n: int, m: int) -> Fields:
-    """`best` is the x of the least `cost` so far, and a trial is the x that may replace it.
+    """The scratch of a descent.
+
+    `best` is the x of the least `cost` so far, and a trial is the x that may replace it.
 
     `best_prior`, `trial_prior` and `cross` are the products of those two under P⁻¹. `slack` is the
-    roundoff of a cost, and `extent` the size of each state. A trace has its own first two members.
+    roundoff of a cost, and `extent` the size of each state. A trace replaces the first two members.
     """
     return {
         "at_most": _at_most,
@@ -38,7 +40,7 @@ def fields(n: int, m: int) -> Fields:
 
 @kernel
 def floor_of_noise(S: Matrix, variance: Real) -> Real:
-    """What the cost adds to a noise, so that an exact sensor has a weight. No result has it."""
+    """The variance that the cost adds to a noise, to give an exact sensor a weight."""
     return real(S, 16) * epsilon(S) * variance
 
 

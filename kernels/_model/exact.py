@@ -65,13 +65,14 @@ def forget_peaks(ws: Struct) -> None:
 
 @kernel
 def size_of_terms(ws: Struct, terms: Matrix, variances: Matrix) -> None:
-    """What each variance has been summed from, in the last prediction or at any time before."""
+    """Find the size of the terms of each variance, in the last prediction or at any time before."""
     weighted_column_squares(terms, ws.Ft, variances)
     maximum(terms, terms, variances)
 
 
 @kernel
 def _combined(weights: Matrix, sums: Matrix, kind: int) -> Real:
+    """One row of the sums, for a combination of measurements with these weights."""
     total = real(weights, 0)
     for i in range(weights.shape[1]):
         total += weights[0, i] * weights[0, i] * sums[kind, i]
@@ -80,7 +81,10 @@ def _combined(weights: Matrix, sums: Matrix, kind: int) -> Real:
 
 @kernel
 def _set_up(ws: Struct) -> None:
-    """Row j of T combines states and noises into measurement j, and A is T times their M."""
+    """Fill the screen's scratch from the prior.
+
+    Row j of T combines states and noises into measurement j, and A is T times their M.
+    """
     n, s, x, M = ws.n, ws.screen, ws.readout.x, first_rows(ws.readout.M, ws.n)
     terms, squares = row_of(s.terms, 0), row_of(s.terms, 1)
     ws.method.form.store(ws, x, ws.readout.M, ws.prior)
@@ -110,7 +114,8 @@ def _next_repeat(
     of one is lost in roundoff.
     """
     m, B = A.shape[0], either(factored, A, T)
-    n, drift = A.shape[1] - m, drift_tolerance(A) * (drift_tolerance(A) if factored else real(A, 1))
+    n = A.shape[1] - m
+    drift = drift_tolerance(A) * (drift_tolerance(A) if factored else real(A, 1))
     for j in range(first, m):
         for i in range(j):  # Gram-Schmidt
             if sums[PIVOT, i] > 0:
@@ -122,8 +127,8 @@ def _next_repeat(
         weights = columns_from(row_of(T, j), n)
         noise = _combined(weights, sums, NOISE)
         if not pivot > drift * (_combined(weights, sums, EVER) + noise):
-            own = dot(columns_from(row_of(A, j), n), columns_from(row_of(B, j), n))
-            if not (sums[NOISE, j] > 0 and own > real(A, 4 * m) * epsilon(A) * sums[NOISE, j]):
+            left = dot(columns_from(row_of(A, j), n), columns_from(row_of(B, j), n))
+            if not (sums[NOISE, j] > 0 and left > real(A, 4 * m) * epsilon(A) * sums[NOISE, j]):
                 return j
             if not pivot > resolution * (_combined(weights, sums, NOW) + noise):
                 return -1
@@ -264,6 +269,6 @@ def _check_with_zeros(ws: Struct, state: Struct) -> int:
 
 @kernel
 def check(ws: Struct, state: Struct) -> int:
-    """The form's check. After an exact measurement, a difference that should be 0 is made so."""
+    """Run the form's check on a state. After an exact measurement, a variance near 0 is made 0."""
     cause: int = pick(ws.subtracts, _check_with_zeros, ws.method.form.check)(ws, state)
     return cause

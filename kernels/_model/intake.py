@@ -1,93 +1,189 @@
-"""The one way in for the arguments of a call, from Python, the verbs, a series, a bank or C.
+"""The record of a call, and the one way in for its arguments.
 
-Each argument is checked and copied into `ws.call`, and a bit of `ws.overrides` says that it is
-there. The model stays as it is, so a refused call changes nothing and `release` ends a call's use
-of its arguments. What the methods read must be derived again if its bit is set in `ws.overrides`
-or in `ws.stale`.
+A call may come from Python, the verbs, a series, a bank or C. Each of its arguments is checked and
+copied into the workspace. One that stands in for a part of the model goes into `ws.call`, and a bit
+of `ws.overrides` says that it is there. The model stays as it is, so a refused call changes
+nothing, and `release` ends a call's use of its arguments. What the methods read must be derived
+again if its bit is set in `ws.overrides` or in `ws.stale`.
 
-With `checked`, the façade vouches for the matrices, and gives Q and R as the method holds them.
+This is the only kernel module that lists the arguments. Series, banks and histories go by
+`ARGUMENTS`, `override_fields` and `copy_overrides`.
 """
 
-from math import inf, nan
+from math import inf, nan, prod
+from typing import Any, NamedTuple
 
-from .._jit.argument_views import (
-    ArgumentView,
-    if_passed,
-    is_absent,
-    is_packed,
-    is_rounded,
-    item,
-    length,
-    packed,
-)
+from .._jit import records
+from .._jit.argument_views import ArgumentView, if_passed, is_absent, item, length, view_of
 from .._jit.kernel import do_nothing, kernel, rarely
 from .._jit.layout import INTEGER, Fields, Matrix, Struct
 from .._jit.native import evaluate
 from .._jit.traits import Trait
-from ..linalg import (
-    all_between,
-    all_finite,
-    copy,
-    corner,
-    either,
-    fill,
-    first_columns,
-    first_rows,
-    largest,
-    pick,
-    real,
-    smallest_square,
-    sqrt,
-    transient,
-)
+from ..linalg import all_finite, either, fill, first_columns, largest, pick, real
 from .matrices import (
     AS_HELD,
-    FACTORED,
-    REGULAR,
+    copy_corner,
     covariance_scratch,
-    hold_covariance,
-    load_covariance,
     load_matrix,
     load_row,
+    take_covariance,
 )
 from .sizes import Sizes
 from .table import TAKE
 
-(
-    OVERRIDE_F,
-    OVERRIDE_Q,
-    OVERRIDE_H,
-    OVERRIDE_R,
-    OVERRIDE_X,
-    OVERRIDE_EXPECTED,
-    OVERRIDE_GATE,
-    OVERRIDE_GAIN,
-) = (1 << i for i in range(8))
-ALL_BUT_GATE = (1 << 8) - 1 - OVERRIDE_GATE
+
+class Call(NamedTuple):
+    """A call on a filter or an IMM. An argument is None if it is left out.
+
+    In compiled code an argument may be an object of Python's, a value of Numba's, or a view.
+    """
+
+    predicting: bool = False
+    updating: bool = False
+    checked: bool = False  # Python vouches for the matrices, and gives Q and R as they are held
+    watched: bool = False  # Python wants it refused if it deserves a warning
+    in_line: bool = False  # the step is compiled into the caller, and not called by name
+    replayed: bool = False  # a history makes it again, so it is not timed
+    u: Any = None
+    dt: Any = None
+    x: Any = None  # the caller's f(x)
+    F: Any = None
+    Q: Any = None
+    z: Any = None
+    expected: Any = None  # the caller's h(x)
+    gate: Any = None
+    H: Any = None
+    R: Any = None
+    gain: Any = None
+    given: Any = None
+    sensor: Any = None  # its number
+    age: Any = None
+
+
+class Argument(NamedTuple):
+    """The facts about an argument that series, banks, histories and Python's checks go by."""
+
+    axes: tuple[str, ...]  # in one step, as attributes of `Sizes`
+    of_update: bool  # or else it is of the prediction
+    usual: bool = False  # whether vector lanes and a shared covariance know it
+    by_row: bool = True  # whether a series takes it
+    by_member: bool = True  # whether a bank takes one for each member
+    computed: bool = False  # whether a nonlinear model computes it, and so refuses it
+
+
+ARGUMENTS = {
+    "u": Argument(("controls",), of_update=False, usual=True),
+    "dt": Argument((), of_update=False, usual=True),
+    "x": Argument(("n",), of_update=False, by_row=False, by_member=False, computed=True),
+    "F": Argument(("n", "n"), of_update=False, computed=True),
+    "Q": Argument(("q", "q"), of_update=False),
+    "z": Argument(("readings",), of_update=True, usual=True),
+    "expected": Argument(("m",), of_update=True, by_row=False, by_member=False, computed=True),
+    "gate": Argument((), of_update=True, usual=True, by_member=False),
+    "H": Argument(("m", "n"), of_update=True, computed=True),
+    "R": Argument(("m", "m"), of_update=True),
+    "gain": Argument(("n", "m"), of_update=True, by_row=False, by_member=False),
+    "given": Argument(("givens",), of_update=True, usual=True),
+    "sensor": Argument((), of_update=True, by_row=False, by_member=False),
+    "age": Argument((), of_update=True, by_row=False),
+}
+USUAL = frozenset(name for name, argument in ARGUMENTS.items() if argument.usual)
+
+new_call, changed, call_of_object = records.maker(Call), records.changer(Call), records.reader(Call)
+each_by_row = records.mapper(Call, [name for name, a in ARGUMENTS.items() if a.by_row])
+each_by_member = records.mapper(Call, [name for name, a in ARGUMENTS.items() if a.by_member])
+_each_unusual = records.mapper(Call, ARGUMENTS.keys() - USUAL)
+
+OVERRIDE_F, OVERRIDE_Q, OVERRIDE_H, OVERRIDE_R = 1, 2, 4, 8
+OVERRIDE_X, OVERRIDE_EXPECTED, OVERRIDE_GATE, OVERRIDE_GAIN = 16, 32, 64, 128
+# The bit of each argument that `ws.call` holds. The gate lies in `ws.gate`.
+OVERRIDES = {
+    "F": OVERRIDE_F,
+    "Q": OVERRIDE_Q,
+    "H": OVERRIDE_H,
+    "R": OVERRIDE_R,
+    "x": OVERRIDE_X,
+    "expected": OVERRIDE_EXPECTED,
+    "gain": OVERRIDE_GAIN,
+}
+ALL_BUT_GATE = sum(OVERRIDES.values())
+OF_PREDICTION = sum(bit for name, bit in OVERRIDES.items() if not ARGUMENTS[name].of_update)
 DYNAMICS, SENSOR = OVERRIDE_F | OVERRIDE_Q, OVERRIDE_H | OVERRIDE_R
 
 
+@kernel
+def _left_out(argument: Any, nothing: None, shared: int) -> None:
+    pass
+
+
+@kernel
+def usual_part(call: Call) -> Call:
+    """A call with only the USUAL arguments, so that no code is compiled for the others."""
+    usual: Call = _each_unusual(_left_out, call, None, 0)
+    return usual
+
+
+def shape_of(name: str, sizes: Sizes, m: int) -> tuple[int, ...]:
+    """The shape of an argument in a step with m measurements."""
+    in_step = {"m": m, "readings": m + sizes.turns}
+    return tuple([in_step.get(axis) or getattr(sizes, axis) for axis in ARGUMENTS[name].axes])
+
+
+def argument_forms(dynamics: Sizes, sensor: Sizes) -> Fields:
+    """The number of `axes` of each argument, and whether it is a `lone` number, as constants."""
+    forms = {}
+    for name, argument in ARGUMENTS.items():
+        shape = shape_of(name, sensor if argument.of_update else dynamics, sensor.m)
+        forms[name] = {"axes": len(shape), "lone": prod(shape) == 1}
+    return forms
+
+
 def matrix_fields(sizes: Sizes) -> Fields:
-    """What both the model and a call have, with `rows` of H and R in use."""
+    """The matrices that both the model and a call have, with `rows` of H and R in use."""
     n, m, q = sizes.n, sizes.m, sizes.q
     return {"F": (n, n), "Q": (q, q), "H": (m, n), "R": (m, m), "rows": INTEGER}
 
 
-def holding(sizes: Sizes, factored: bool, inverts: tuple[str, ...]) -> Fields:
-    """How each covariance is held. A spectral density is no factor, and need not be regular."""
-    how = {name: FACTORED * factored | REGULAR * (name in inverts) for name in "QRPC"}
-    return how | {"Q": 0} if sizes.continuous else how
+def override_fields(sizes: Sizes, takes_gain: bool) -> dict[str, tuple[int, int]]:
+    """The matrix that holds each of the `OVERRIDES`. A vector is a row."""
+    shapes = {name: (1, 1, *shape_of(name, sizes, sizes.m)) for name in OVERRIDES}
+    fields = {name: (shape[-2], shape[-1]) for name, shape in shapes.items()}
+    return fields if takes_gain else fields | {"gain": (0, sizes.m)}
 
 
 def call_fields(sizes: Sizes, takes_gain: bool) -> Fields:
-    n, m = sizes.n, sizes.m
+    """The fields of `ws.call`, with the scratch in which a covariance is checked."""
+    largest_covariance = max(sizes.n, sizes.m, sizes.q, sizes.control_noises)
     return {
         **matrix_fields(sizes),
-        "x": (1, n),
-        "expected": (1, m),
-        "gain": (n * takes_gain, m),
-        **covariance_scratch(max(n, m, sizes.q, sizes.controls * sizes.noisy_controls)),
+        **override_fields(sizes, takes_gain),
+        **covariance_scratch(largest_covariance),
     }
+
+
+@kernel
+def copy_matrices(target: Struct, source: Struct, overrides: int) -> None:
+    """Copy those of F, Q, H and R whose bits are set, between a model, a call and a history."""
+    if overrides & OVERRIDE_F:
+        copy_corner(target.F, source.F)
+    if overrides & OVERRIDE_Q:
+        copy_corner(target.Q, source.Q)
+    if overrides & OVERRIDE_H:
+        copy_corner(target.H, source.H)
+    if overrides & OVERRIDE_R:
+        copy_corner(target.R, source.R)
+
+
+@kernel
+def copy_overrides(target: Struct, source: Struct, overrides: int) -> None:
+    """Copy all arguments whose bits are set, between a call and a history."""
+    copy_matrices(target, source, overrides)
+    if overrides & OVERRIDE_X:
+        copy_corner(target.x, source.x)
+    if overrides & OVERRIDE_EXPECTED:
+        copy_corner(target.expected, source.expected)
+    if overrides & OVERRIDE_GAIN:
+        copy_corner(target.gain, source.gain)
 
 
 @Trait.HOST_ONLY
@@ -128,11 +224,12 @@ def current_R(ws: Struct) -> Matrix:
 
 @kernel
 def _no_gaps(ws: Struct) -> Matrix:
-    return first_columns(ws.z, 0)
+    return first_columns(ws.z, 0)  # a z with no entries, which excuses no NaN
 
 
 @rarely
 def _are_random_walks(F: Matrix, first: int, diagonal: int) -> bool:
+    """Whether the rows of F from `first` on are 0, but for this value on the diagonal."""
     for i in range(first, F.shape[0]):
         for j in range(F.shape[0]):
             if F[i, j] != (diagonal if i == j else 0):
@@ -154,45 +251,15 @@ def take_H(ws: Struct, view: ArgumentView) -> bool:
     return load_matrix(ws.call.H, view, ws.call.rows, ws.n, ws.z)
 
 
-@kernel
-def _take_variances(ws: Struct, view: ArgumentView, C: Matrix, how: int) -> bool:
-    """The usual noise of a call, a plain row of positive variances, in line."""
-    row = transient(first_rows(corner(ws.call.S, C.shape[0]), 1))
-    if not is_packed(view, row):
-        return False
-    copy(row, packed(view, row))
-    if not all_between(row, smallest_square(C), largest(C)):
-        return False
-    for j in range(C.shape[0] if how & FACTORED else 0):
-        row[0, j] = sqrt(row[0, j])
-    fill(C, real(C, 0))
-    for j in range(C.shape[0]):
-        C[j, j] = row[0, j]
-    return True
-
-
 @if_passed
-def take_covariance(
-    ws: Struct, view: ArgumentView, C: Matrix, size: int, z: Matrix, how: int
-) -> bool:
-    if size == C.shape[0] and how != AS_HELD and _take_variances(ws, view, C, how):
-        return True
-    return load_covariance(C, view, size, z) and hold_covariance(
-        C, ws.call.S, ws.call.rest, how, is_rounded(view, C)
-    )
-
-
-@if_passed
-def take_Q(ws: Struct, view: ArgumentView, checked: int) -> bool:
+def take_Q(ws: Struct, view: ArgumentView, checked: bool) -> bool:
     ws.overrides |= OVERRIDE_Q
-    Q = ws.call.Q
-    return take_covariance(
-        ws, view, Q, Q.shape[0], _no_gaps(ws), AS_HELD if checked else ws.holds.Q
-    )
+    Q, how = ws.call.Q, AS_HELD if checked else ws.holds.Q
+    return take_covariance(ws, view, Q, Q.shape[0], _no_gaps(ws), how)
 
 
 @if_passed
-def take_R(ws: Struct, view: ArgumentView, checked: int) -> bool:
+def take_R(ws: Struct, view: ArgumentView, checked: bool) -> bool:
     ws.overrides |= OVERRIDE_R
     how = AS_HELD if checked else ws.holds.R
     return take_covariance(ws, view, ws.call.R, ws.call.rows, ws.z, how)
@@ -235,7 +302,7 @@ def take_controls(ws: Struct, u: ArgumentView, dt: ArgumentView) -> bool:
 
 @kernel
 def _take_readings(ws: Struct, z: ArgumentView) -> bool:
-    """`ws.z` then shows only which rows are missing or unfit."""
+    """Keep z as it was measured. `ws.z` then shows only which rows are missing or unfit."""
     taken = load_row(ws.functions.readings, z, ws.readings, nan)
     evaluate(ws, TAKE)
     return taken
@@ -243,7 +310,7 @@ def _take_readings(ws: Struct, z: ArgumentView) -> bool:
 
 @kernel
 def take_measurements(ws: Struct, z: ArgumentView, rows: int) -> bool:
-    """The step itself looks for gaps in z."""
+    """Copy z, which must have so many rows. The step itself looks for gaps in it."""
     ws.call.rows = rows
     if ws.gated:
         ws.overrides |= OVERRIDE_GATE
@@ -268,58 +335,74 @@ def take_gate(ws: Struct, view: ArgumentView) -> bool:
 
 
 @kernel
-def take_dynamics(
-    ws: Struct,
-    u: ArgumentView,
-    dt: ArgumentView,
-    x: ArgumentView,
-    F: ArgumentView,
-    Q: ArgumentView,
-    checked: int,
-) -> bool:
+def _take_given(ws: Struct, view: ArgumentView) -> bool:
+    given, gaps = ws.functions.given, 0
+    if is_absent(view):
+        fill(given, real(given, nan))
+    elif not (ws.givens and load_row(given, view, ws.givens, 0.0)):
+        return False
+    if ws.in_lanes or all_finite(given):  # a bank has checked it
+        return True
+    for j in range(ws.givens):
+        if abs(given[0, j]) > largest(given):
+            return False
+    for j in range(ws.m):
+        gaps += ws.z[0, j] != ws.z[0, j]
+    enough: bool = gaps >= (ws.m if is_absent(view) else 1)
+    return enough
+
+
+@kernel
+def take_given(ws: Struct, given: Any) -> bool:
+    """Take in the further argument of h, after z. It may have NaN if z has."""
+    if not ws.nonlinear:
+        return is_absent(given)
+    taken: bool = pick(ws.nonlinear, _take_given, do_nothing)(ws, view_of(given))
+    return taken
+
+
+@kernel
+def take_dynamics(ws: Struct, call: Call) -> bool:
     """Take in the arguments of a prediction, or return False."""
+    changeable = not ws.method.steady_state
     return (
-        take_controls(ws, u, dt)
-        and (not ws.nonlinear or (is_absent(x) and is_absent(F)))
-        and (is_absent(x) or _take_x(ws, x))
-        and (is_absent(F) or (not ws.method.steady_state and take_F(ws, F)))
-        and (is_absent(Q) or (not ws.method.steady_state and take_Q(ws, Q, checked)))
+        take_controls(ws, view_of(call.u), view_of(call.dt))
+        and (not ws.nonlinear or (is_absent(call.x) and is_absent(call.F)))
+        and (is_absent(call.x) or _take_x(ws, view_of(call.x)))
+        and (is_absent(call.F) or (changeable and take_F(ws, view_of(call.F))))
+        and (is_absent(call.Q) or (changeable and take_Q(ws, view_of(call.Q), call.checked)))
     )
 
 
 @kernel
-def take_sensor(
-    ws: Struct,
-    z: ArgumentView,
-    expected: ArgumentView,
-    gate: ArgumentView,
-    H: ArgumentView,
-    R: ArgumentView,
-    gain: ArgumentView,
-    checked: int,
-) -> bool:
-    """Take in the arguments of an update, or return False. Only the façade may pass a gain."""
-    rows = ws.model.rows if is_absent(H) else H.shape[0]
+def take_sensor(ws: Struct, call: Call) -> bool:
+    """Take in the arguments of an update, or return False. Only Python may pass a gain."""
+    changeable = not ws.method.steady_state
+    rows = ws.model.rows if is_absent(call.H) else view_of(call.H).shape[0]
     return (
-        (rows == ws.model.rows or (not is_absent(R) and 1 <= rows <= ws.m))
-        and (not ws.nonlinear or (is_absent(expected) and is_absent(H)))
-        and take_measurements(ws, z, rows)
-        and (is_absent(gate) or take_gate(ws, gate))
-        and (is_absent(expected) or _take_expected(ws, expected))
-        and (is_absent(H) or (not ws.method.steady_state and take_H(ws, H)))
-        and (is_absent(R) or (not ws.method.steady_state and take_R(ws, R, checked)))
-        and (is_absent(gain) or (checked != 0 and _take_gain(ws, gain)))
+        (rows == ws.model.rows or (not is_absent(call.R) and 1 <= rows <= ws.m))
+        and (not ws.nonlinear or (is_absent(call.expected) and is_absent(call.H)))
+        and take_measurements(ws, view_of(call.z), rows)
+        and (is_absent(call.gate) or take_gate(ws, view_of(call.gate)))
+        and (is_absent(call.expected) or _take_expected(ws, view_of(call.expected)))
+        and (is_absent(call.H) or (changeable and take_H(ws, view_of(call.H))))
+        and (is_absent(call.R) or (changeable and take_R(ws, view_of(call.R), call.checked)))
+        and (is_absent(call.gain) or (call.checked and _take_gain(ws, view_of(call.gain))))
+        and take_given(ws, call.given)
     )
 
 
 @kernel
 def take_parameters(ws: Struct, view: ArgumentView) -> bool:
-    fit: bool = ws.parameters > 0 and length(view) == ws.parameters
-    for j in range(ws.parameters if fit else 0):
-        fit &= abs(item(view, j)) <= largest(ws.parameter_values)
-    for j in range(ws.parameters if fit else 0):
+    """Replace all parameters of a nonlinear model, or none."""
+    if ws.parameters == 0 or length(view) != ws.parameters:
+        return False
+    for j in range(ws.parameters):
+        if not abs(item(view, j)) <= largest(ws.parameter_values):
+            return False
+    for j in range(ws.parameters):
         ws.parameter_values[0, j] = item(view, j)
-    return fit
+    return True
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Updates whose time is linear in the number of measurements, if their noises are independent.
 
-Such measurements may be taken in any groups, one after the other. The method's own update runs on
+Such measurements may be taken in any groups, one after the other. The method's update runs on
 a block of those that are present, in a struct that passes for a workspace of that many rows.
 """
 
@@ -90,7 +90,7 @@ def _gather(ws: Struct, start: int) -> int:
 
 @not_inlined
 def _update(ws: Struct) -> int:
-    """The blocks correct the mean's error, which starts at 0, by the innovations of the prior."""
+    """Update block by block. Each corrects the mean's error, which starts at 0."""
     blocks, block, start = ws.blocks, ws.blocks.block, 0
     innovate_by(ws, blocks.before.x, blocks.Ht)
     assign(blocks.after, blocks.before)

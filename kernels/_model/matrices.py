@@ -1,28 +1,59 @@
 """Copying a caller's vectors, matrices and covariances into a workspace, if they are fit."""
 
-from .._jit.argument_views import ArgumentView, is_packed, is_scalar, item, length, packed
+from .._jit.argument_views import (
+    ArgumentView,
+    if_passed,
+    is_packed,
+    is_rounded,
+    is_scalar,
+    item,
+    length,
+    packed,
+)
 from .._jit.kernel import kernel, rarely
-from .._jit.layout import Fields, Matrix
+from .._jit.layout import Fields, Matrix, Struct
 from ..linalg import (
+    all_between,
     all_finite,
     cholesky_regular,
     cholesky_semidefinite,
     copy,
     corner,
     epsilon,
+    fill,
     fill_identity,
+    first_rows,
     largest,
     mirror,
+    real,
+    smaller,
+    smallest_square,
     sqrt,
     transient,
 )
+from .sizes import Sizes
 
 # How a covariance is to be held. AS_HELD is for one that has been checked and has its form.
 FACTORED, REGULAR, AS_HELD = 1, 2, 4
 
 
+def holding(sizes: Sizes, factored: bool, inverts: tuple[str, ...]) -> Fields:
+    """The bits that say how each covariance is held. A spectral density is held as it is."""
+    usual = FACTORED if factored else 0
+    how = {name: usual | REGULAR if name in inverts else usual for name in "QRPC"}
+    return how | {"Q": 0} if sizes.continuous else how
+
+
 def covariance_scratch(size: int) -> Fields:
     return dict.fromkeys(("S", "rest"), (size, size))
+
+
+@kernel
+def copy_corner(target: Matrix, source: Matrix) -> None:
+    """Copy as much of the top left as both matrices have."""
+    for i in range(smaller(target.shape[0], source.shape[0])):
+        for j in range(smaller(target.shape[1], source.shape[1])):
+            target[i, j] = source[i, j]
 
 
 @kernel
@@ -142,3 +173,42 @@ def hold_covariance(C: Matrix, room: Matrix, more_room: Matrix, how: int, rounde
     else:
         mirror(C)
     return True
+
+
+@kernel
+def hold_variances(C: Matrix, variances: Matrix, how: int) -> bool:
+    """Put a row of variances, or their roots, on the diagonal of C, if none is out of range.
+
+    This is the usual case of `hold_covariance`, in vector code. It overwrites the row.
+    """
+    if not all_between(variances, smallest_square(C) if how & REGULAR else real(C, 0), largest(C)):
+        return False
+    if how & FACTORED:
+        for j in range(C.shape[0]):
+            variances[0, j] = sqrt(variances[0, j])
+    for j in range(C.shape[0]):
+        C[j, j] = variances[0, j]
+    return True
+
+
+@kernel
+def _take_variances(ws: Struct, view: ArgumentView, C: Matrix, how: int) -> bool:
+    """Take the usual noise of a call, a plain row of positive variances, or return False."""
+    row = transient(first_rows(corner(ws.call.S, C.shape[0]), 1))
+    if not is_packed(view, row):
+        return False
+    copy(row, packed(view, row))
+    fill(C, real(C, 0))
+    return hold_variances(C, row, how | REGULAR)
+
+
+@if_passed
+def take_covariance(
+    ws: Struct, view: ArgumentView, C: Matrix, size: int, z: Matrix, how: int
+) -> bool:
+    """Check a caller's covariance of this size, and put it into C as it is to be held."""
+    if size == C.shape[0] and how != AS_HELD and _take_variances(ws, view, C, how):
+        return True
+    return load_covariance(C, view, size, z) and hold_covariance(
+        C, ws.call.S, ws.call.rest, how, is_rounded(view, C)
+    )

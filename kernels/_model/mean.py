@@ -18,7 +18,7 @@ from .intake import OVERRIDE_EXPECTED, OVERRIDE_X
 
 
 def unread_fields(n: int, m: int) -> Fields:
-    """A struct that passes for a workspace needs these, since plain Numba types dead branches."""
+    """Fields that a stand-in for a workspace needs, since plain Numba types dead branches."""
     return {**HEADER, **ACCOUNTS, "dt": REAL, "call": {"x": (1, n), "expected": (1, m)}}
 
 
@@ -62,5 +62,5 @@ def _of_extent(ws: Struct, squares: Matrix, x: Matrix) -> None:
 
 @kernel
 def square_mean(ws: Struct, squares: Matrix, x: Matrix) -> None:
-    """The squares of the estimate, in proportion to which it is rounded."""
+    """Find the squares of the estimate, in proportion to which it is rounded."""
     pick(ws.nonlinear, _of_extent, _of_mean)(ws, squares, x)

@@ -5,15 +5,12 @@ steps. The model's compiled functions put their Jacobians into `ws.model`, the m
 and `absorb` moves the point by the error that it found. So no method knows of angles or rotations.
 """
 
-from math import nan
-
 from .._jit.accounts import OTHER, UPDATE, charge
-from .._jit.argument_views import ArgumentView, is_absent
+from .._jit.argument_views import ArgumentView
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import HOST, INTEGER, Fields, Matrix, Struct, lasting
 from .._jit.native import evaluate
 from ..linalg import (
-    all_between,
     all_finite,
     copy,
     corner,
@@ -21,15 +18,12 @@ from ..linalg import (
     fill,
     first_columns,
     first_rows,
-    largest,
     pick,
     real,
-    smallest_square,
-    sqrt,
     transient,
 )
 from .intake import OVERRIDE_F, OVERRIDE_Q, OVERRIDE_R
-from .matrices import FACTORED, REGULAR, hold_covariance, load_matrix, load_row
+from .matrices import hold_covariance, hold_variances, load_matrix
 from .prepare import blank_missing, defer_blanks, refresh_dynamics, weigh_sensors
 from .sizes import Sizes
 from .status import (
@@ -48,7 +42,7 @@ from .table import CORRECT, MOVE, SENSE, SENSE_AGAIN, SENSE_SLOPE, TIDY
 
 
 def fields(sizes: Sizes) -> Fields:
-    """The arguments and results of those functions. `extent` is the size of each state.
+    """The arguments and results of the model's functions. `extent` is the size of each state.
 
     A call from Python is refused, so that Python may warn of it, if it has no u while `needs_u` is
     set, or if an entry of z exceeds a positive one of `largest_z`.
@@ -59,40 +53,10 @@ def fields(sizes: Sizes) -> Fields:
         **dict.fromkeys(("point", "ahead"), (1, sizes.length)),
         **dict.fromkeys(("error", "extent"), (1, sizes.n)),
         "expected": (1, sizes.readings),
-        "readings": (1, sizes.readings * sizes.keeps_readings),
+        "readings": (1, sizes.readings if sizes.keeps_readings else 0),
         **lasting(HOST, {"largest_z": (1, sizes.m), "needs_u": INTEGER}),
         **({"carry": (sizes.n, sizes.n)} if sizes.iterated and sizes.quaternions else {}),
     }
-
-
-@kernel
-def _take_given(ws: Struct, view: ArgumentView) -> bool:
-    given, gaps = ws.functions.given, 0
-    if is_absent(view):
-        fill(given, real(given, nan))
-    elif not (ws.givens and load_row(given, view, ws.givens, 0.0)):
-        return False
-    if ws.in_lanes or all_finite(given):  # a bank has checked it
-        return True
-    for j in range(ws.givens):
-        if abs(given[0, j]) > largest(given):
-            return False
-    for j in range(ws.m):
-        gaps += ws.z[0, j] != ws.z[0, j]
-    enough: bool = gaps >= (ws.m if is_absent(view) else 1)
-    return enough
-
-
-@kernel
-def _refuse_given(ws: Struct, view: ArgumentView) -> bool:
-    return is_absent(view)
-
-
-@kernel
-def take_given(ws: Struct, view: ArgumentView) -> bool:
-    """Take in the further argument of h, after z. It may have NaN if z has."""
-    taken: bool = pick(ws.nonlinear, _take_given, _refuse_given)(ws, view)
-    return taken
 
 
 @kernel
@@ -105,6 +69,7 @@ def _needs_warning(ws: Struct, without_u: bool, updating: bool) -> bool:
 
 @kernel
 def needs_warning(ws: Struct, without_u: bool, updating: bool) -> bool:
+    """Whether a call lacks controls, or has angles like degrees, and Python is yet to say so."""
     doubtful: bool = pick(ws.nonlinear, _needs_warning, do_nothing)(ws, without_u, updating)
     return doubtful
 
@@ -124,19 +89,16 @@ def take_point(ws: Struct, view: ArgumentView) -> bool:
 
 @kernel
 def _hold_any(ws: Struct, C: Matrix, how: int) -> bool:
+    """Hold the result of a function that returns a whole covariance."""
     return all_finite(C) and hold_covariance(C, ws.call.S, ws.call.rest, how, False)
 
 
 @kernel
-def _hold_diagonal(ws: Struct, C: Matrix, how: int) -> bool:
-    """For a function that returns variances."""
+def _hold_variances(ws: Struct, C: Matrix, how: int) -> bool:
+    """Hold the result of a function that returns variances."""
     row = transient(first_rows(corner(ws.call.S, C.shape[0]), 1))
     diagonal(row, C)
-    if not all_between(row, smallest_square(C) if how & REGULAR else real(C, 0), largest(C)):
-        return False
-    for j in range(C.shape[0] if how & FACTORED else 0):
-        C[j, j] = sqrt(row[0, j])
-    return True
+    return hold_variances(C, row, how)
 
 
 @kernel
@@ -152,17 +114,25 @@ def linearise_dynamics(ws: Struct, point: Matrix, account: int) -> int:
         return BAD_F_SLOPE
     if ws.varies.G and not all_finite(model.Gt):
         return BAD_G
-    hold = pick(ws.diagonal_Q, _hold_diagonal, _hold_any)
-    if ws.varies.Q and not (ws.overrides & OVERRIDE_Q or hold(ws, model.Q, ws.holds.Q)):
+    hold_Q = pick(ws.diagonal_Q, _hold_variances, _hold_any)
+    if ws.varies.Q and not (ws.overrides & OVERRIDE_Q or hold_Q(ws, model.Q, ws.holds.Q)):
         return BAD_Q
     if ws.noisy_controls and not all_finite(model.Bt):
         return BAD_F_SLOPE
-    if ws.varies.C and not pick(ws.diagonal_C, _hold_diagonal, _hold_any)(ws, model.C, ws.holds.C):
+    hold_C = pick(ws.diagonal_C, _hold_variances, _hold_any)
+    if ws.varies.C and not hold_C(ws, model.C, ws.holds.C):
         return BAD_C
     ws.stale |= OVERRIDE_F | (OVERRIDE_Q if ws.varies.noise else 0)
     refresh_dynamics(ws)
     charge(ws, OTHER)
     return SOUND
+
+
+@kernel
+def _prepare_sensor(ws: Struct) -> None:
+    """Derive what the method reads from a new Jacobian of h."""
+    pick(ws.screened, weigh_sensors, do_nothing)(ws)
+    pick(ws.in_blocks, defer_blanks, blank_missing)(ws)
 
 
 @kernel
@@ -177,11 +147,10 @@ def linearise_sensor(ws: Struct, point: Matrix) -> int:
         return BAD_H
     if not all_finite(ws.model.H):
         return BAD_H_SLOPE
-    hold = pick(ws.diagonal_R, _hold_diagonal, _hold_any)
+    hold = pick(ws.diagonal_R, _hold_variances, _hold_any)
     if ws.varies.R and not (ws.overrides & OVERRIDE_R or hold(ws, ws.model.R, ws.holds.R)):
         return BAD_R
-    pick(ws.screened, weigh_sensors, do_nothing)(ws)
-    pick(ws.in_blocks, defer_blanks, blank_missing)(ws)
+    _prepare_sensor(ws)
     return SOUND
 
 
@@ -201,8 +170,7 @@ def prepare_again(ws: Struct) -> int:
         return BAD_H_SLOPE
     if not all_finite(ws.z):
         return BAD_H
-    pick(ws.screened, weigh_sensors, do_nothing)(ws)
-    blank_missing(ws)
+    _prepare_sensor(ws)
     return SOUND
 
 

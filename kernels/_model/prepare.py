@@ -67,7 +67,7 @@ def _take_discrete(ws: Struct) -> None:
             ws.method.form.spread_noise(ws, current_Q(ws))
         else:
             copy(ws.Q, current_Q(ws))
-        if not ws.stacks_controls:
+        if not ws.predicts_control_noise:
             pick(ws.noisy_controls, add_control_noise, do_nothing)(ws)
 
 
@@ -88,6 +88,7 @@ def _discretised_quickly(ws: Struct) -> bool:
 
 @kernel
 def prepare_dynamics(ws: Struct) -> None:
+    """Derive the F, B and Q that the methods read, unless those of the last prediction serve."""
     if ws.nonlinear and not ws.specialises:  # general code prepares each Jacobian as it comes
         return
     if (ws.stale | ws.overrides) & DYNAMICS or (
@@ -139,12 +140,13 @@ def weigh_sensors(ws: Struct) -> None:
 
 @kernel
 def defer_blanks(ws: Struct) -> None:
-    """Specialised code and blocks need no blanks. What runs in their place will apply them."""
+    """Leave the blanks to the general kernels, since specialised code and blocks need none."""
     ws.special.unblanked = 1
 
 
 @not_inlined
 def _select_anew(ws: Struct) -> bool:
+    """Note which measurements are present, and prepare the sensor if they or H or R differ."""
     for j in range(ws.m):
         if abs(ws.z[0, j]) > largest(ws.z) or (ws.method.steady_state and ws.z[0, j] != ws.z[0, j]):
             return False
@@ -166,7 +168,7 @@ def _select_anew(ws: Struct) -> bool:
         changed |= present != (ws.present[0, j] != 0)
         ws.present[0, j] = present
     # After a row with nothing in it, the pattern changes again before the next update.
-    changed = changed and not ws.nonlinear  # which blanks once it has its Jacobian
+    changed = changed and not ws.nonlinear  # a nonlinear model blanks once it has its Jacobian
     if changed and (ws.in_blocks or is_special(ws)):
         defer_blanks(ws)
     elif changed and ws.measured:

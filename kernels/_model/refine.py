@@ -39,8 +39,11 @@ from .table import CARRY
 
 
 def fields(sizes: Sizes) -> Fields:
-    """`terms` has the constant of Student's density for each number of measurements."""
-    m = sizes.m * sizes.refined
+    """The sensor's settings, and the results of the `first` round.
+
+    `terms` has the constant of Student's density for each number of measurements.
+    """
+    m = sizes.m if sizes.refined else 0
     sensor = {"gate": REAL, "freedom": REAL, "terms": (1, m + 1), "counts_refusals": INTEGER}
     first = {"innovation": (1, m), "pivots": (1, m), "nis": REAL, "S": (m, m), "Kt": (m, sizes.n)}
     found = {**lasting(CONSTANT, {"sensor": sensor}), "first": first}
@@ -52,6 +55,7 @@ def fields(sizes: Sizes) -> Fields:
 
 @kernel
 def _update_again(ws: Struct, posterior: Struct, prior: Struct, widening: Real) -> int:
+    """Update from the prior once more, under Student's t with R times `widening`."""
     if ws.student:
         scale(ws.R, ws.R, widening)
         ws.method.prepare_sensor(ws)
@@ -146,6 +150,7 @@ def _iterate(ws: Struct, posterior: Struct, prior: Struct, widening: Real) -> in
 
 @kernel
 def refine(ws: Struct, posterior: Struct, prior: Struct) -> int:
+    """Make the further rounds, and keep the innovation and the likelihood of the first."""
     first, cause = ws.first, SOUND
     copy(first.innovation, ws.innovation)
     copy(first.pivots, ws.pivots)

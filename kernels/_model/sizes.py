@@ -20,7 +20,7 @@ class Sizes(NamedTuple):
     turns: int = 0
     iterations: int = 1
     student: bool = False
-    gated: bool = False  # whether it has a gate of its own
+    gated: bool = False  # whether it has a gate for the calls that give none
 
     @property
     def readings(self) -> int:
@@ -58,12 +58,22 @@ class Sizes(NamedTuple):
 
     @property
     def length(self) -> int:
-        """That of an estimate."""
+        """The length of an estimate, in which each quaternion has four entries."""
         return self.n + self.quaternions
 
     @property
     def takes_dt(self) -> bool:
         return self.continuous or self.names_dt
+
+    @property
+    def needs_arguments(self) -> bool:
+        """Whether a step must be given more than z."""
+        return self.continuous or self.names_dt or self.givens > 0 or self.noisy_controls
+
+    @property
+    def control_noises(self) -> int:
+        """The size of the noise of the controls, or 0 if they have none."""
+        return self.controls if self.noisy_controls else 0
 
     @property
     def q(self) -> int:

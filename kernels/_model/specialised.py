@@ -77,6 +77,7 @@ def call_special(ws: Struct, entry: int) -> bool:
 
 @not_inlined
 def _verify(ws: Struct, parts: int) -> bool:
+    """Whether these parts have the zeros and ones that the specialised code relies on."""
     for i in range(3):
         part = 1 << i
         if parts & part and not ws.special.fits & part:
@@ -88,9 +89,12 @@ def _verify(ws: Struct, parts: int) -> bool:
 
 @kernel
 def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
-    """Run a function that relies on these parts, or return False with nothing changed."""
+    """Run a specialised function that relies on these parts, or return False and change nothing.
+
+    `turns` counts the calls for which it is left alone after it has refused.
+    """
     computed = (OVERRIDE_Q if ws.varies.noise else 0) + (OVERRIDE_R if ws.varies.R else 0)
-    if ws.special.code == 0 or ws.overrides & computed:  # it has the model's own functions inside
+    if ws.special.code == 0 or ws.overrides & computed:  # the code has the model's noises inside
         return False
     if turns.pause:
         turns.pause -= 1
@@ -102,6 +106,13 @@ def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
     soonest = 1 if ws.special.fits & parts == parts else OUT_OF_USE
     turns.next_pause = (2 * turns.next_pause | soonest) & LONGEST_PAUSE
     return False
+
+
+@kernel
+def repeats_last_step(ws: Struct) -> bool:
+    """Whether the call that was taken in has the matrices and the dt that are prepared."""
+    same_dt = not ws.takes_dt or ws.dt == ws.last_dt
+    return not (ws.stale | ws.overrides & ALL_BUT_GATE) and same_dt
 
 
 @kernel
@@ -121,8 +132,7 @@ def stepped_in_streak(ws: Struct) -> bool:
     """Take a whole step whose arguments have been taken in, or return False."""
     stepped: bool = (
         ws.special.fits & _THE_COPY != 0
-        and not (ws.stale | ws.overrides & ALL_BUT_GATE)
-        and (not ws.takes_dt or ws.dt == ws.last_dt)
+        and repeats_last_step(ws)
         and all_finite(ws.z)
         and call_native(ws.special.code, IN_STREAK, ws, ws.model.H, ws.model.R)
     )

@@ -5,6 +5,8 @@ GATED = 1  # the gate refused the measurement; any prediction stands
 BAD_INPUT = 2  # nothing changed
 BREAKDOWN = 3  # the estimate is that from before the call
 FULL = 4  # a track has no room for another step; nothing changed
+# `ws.outcome` is OK or GATED if the last update left an innovation and a gain, and else this.
+NO_UPDATE = -1
 
 # Causes of a breakdown. A kernel that finds none returns SOUND.
 SOUND = 0
@@ -23,6 +25,8 @@ REFUSED = 11  # a loop stopped at a row with BAD_INPUT
 BAD_F, BAD_F_SLOPE, BAD_H, BAD_H_SLOPE, BAD_Q, BAD_G, BAD_R, WIDE_ANGLE, BAD_C = range(12, 21)
 # No breakdown: the update was made, but with nothing to compare the measurement to.
 UNDETERMINED = -1
+# The causes for which no sensor is to blame, as far as a whole step can tell.
+OF_NO_SENSOR = {OVERFLOW, SINGULAR_NOISE, BAD_F, BAD_F_SLOPE, BAD_Q, BAD_G, BAD_C}
 
 CAUSES = {
     SINGULAR_INNOVATION: "the innovation covariance is singular to working precision",

@@ -7,15 +7,17 @@ from .._jit.argument_views import ArgumentView
 from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
 from .._jit.layout import INTEGER, REAL, Fields, Matrix, Struct
 from .._jit.outputs import has_room, put
+from .._jit.structs import copy_until
 from .._model.exact import forget_peaks
-from .._model.intake import SENSOR, take_covariance
+from .._model.intake import SENSOR
 from .._model.many_rows import explain_blocks
-from .._model.matrices import AS_HELD, load_matrix
+from .._model.matrices import AS_HELD, load_matrix, take_covariance
 from .._model.nonlinear import take_point
 from .._model.specialised import THE_STATE, invalidate_pattern
-from .._model.status import BAD_INPUT, OK
+from .._model.status import BAD_INPUT, NO_UPDATE, OK
 from ..linalg import (
     as_float,
+    assign_estimate,
     copy,
     fill,
     fill_identity,
@@ -27,11 +29,10 @@ from ..linalg import (
     rows_from,
 )
 from .history import clear_history
-from .step import NO_UPDATE
 
 
 def held_fields(n: int, m: int) -> Fields:
-    """All that can be read of an update, once other work has used its scratch."""
+    """The fields that keep all that can be read of an update, once other work uses its scratch."""
     return {
         **dict.fromkeys(("valid", "outcome", "measured", "rows"), INTEGER),
         "nis": REAL,
@@ -124,6 +125,26 @@ def read_covariance(ws: Struct) -> None:
 
 
 @kernel
+def formed_covariance(ws: Struct) -> Matrix:
+    read_covariance(ws)
+    P: Matrix = ws.readout.P
+    return P
+
+
+@kernel
+def copy_for_reading(spare: Struct, ws: Struct) -> None:
+    """Copy all that an update or a reading needs of a filter, or of one of its sensors."""
+    copy_until(spare, ws, "screen")
+    if not ws.predicts:  # a sensor has these in common with its filter
+        assign_estimate(spare, ws)
+        copy(spare.F, ws.F)
+        copy(spare.Ft, ws.Ft)
+        copy(spare.Q, ws.Q)
+        copy(spare.parameter_values, ws.parameter_values)
+        invalidate_pattern(spare, THE_STATE)
+
+
+@kernel
 def read_nis(ws: Struct) -> float:
     return nan if ws.outcome == NO_UPDATE else as_float(ws.nis)
 
@@ -171,6 +192,7 @@ def explain_update(ws: Struct) -> None:
 
 @not_inlined
 def hold_report(ws: Struct) -> None:
+    """Keep the innovation, its covariance and the gain of the last update."""
     held = ws.held
     explain_update(ws)
     charge(ws, OTHER)
@@ -184,12 +206,12 @@ def hold_report(ws: Struct) -> None:
 
 @kernel
 def show_held_report(ws: Struct) -> None:
-    """Have that update pass for the last."""
+    """Have the update whose report is held pass for the last."""
     held = ws.held
     copy(ws.innovation, held.innovation)
     copy(ws.present, held.present)
     ws.outcome, ws.measured, ws.rows, ws.nis = held.outcome, held.measured, held.rows, held.nis
-    ws.stale |= SENSOR  # which was prepared for another's gaps
+    ws.stale |= SENSOR  # the sensor was prepared for another update's gaps
     held.valid = 1
 
 
@@ -243,8 +265,8 @@ def restart(ws: Struct) -> None:
 
 
 @kernel
-def replace_covariance(ws: Struct, view: ArgumentView, checked: int) -> bool:
-    """If `checked`, the view is the form's own M."""
+def replace_covariance(ws: Struct, view: ArgumentView, checked: bool) -> bool:
+    """Replace P, or return False. If `checked`, the view is the matrix M that the form stores."""
     store(ws)
     how = AS_HELD if checked else ws.holds.P
     M = ws.readout.M

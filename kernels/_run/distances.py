@@ -11,14 +11,12 @@ from .._jit.accounts import OTHER, charge
 from .._jit.argument_views import ArgumentView, is_absent, view_of
 from .._jit.kernel import do_nothing, kernel, not_inlined
 from .._jit.layout import Matrix, Struct
-from .._jit.members import by_member, of_member
+from .._jit.members import of_member
 from .._jit.native import evaluate
-from .._jit.objects import member
 from .._jit.results import drop, entries_of, exists, new_bool, new_empty
 from .._jit.stacks import neighbour
 from .._jit.views import as_block
-from .._model.intake import OVERRIDE_R, take_R
-from .._model.nonlinear import take_given
+from .._model.intake import OVERRIDE_R, Call, call_of_object, release, take_given, take_R
 from .._model.status import BREAKDOWN, CONTRADICTION, OK
 from .._model.table import TAKE, WRAP
 from ..linalg import (
@@ -41,14 +39,14 @@ from ..linalg import (
     weighted_column_squares,
 )
 from .access import explain_update, read_nis
-from .arguments import AT_R, AT_REQUEST, CHECKED
-from .members import borrow, count_chosen, may_be_diagonals
-from .step import advance_by_call
+from .members import borrow, count_chosen, for_members, may_be_diagonals
+from .sensors import on_sensor
+from .step import NO_SENSOR, advance_by_name, sensor_number
 
 
 @kernel
 def _formed(ws: Struct, spare: Struct, R: Matrix) -> bool:
-    """Put H P Hᵀ + R into the spare's readout, and the innovation of z = 0 into its own place.
+    """Put H P Hᵀ + R into the spare's readout, and the innovation of z = 0 into its innovation.
 
     Returns False if a noise is 0, or may be lost in the roundoff of the terms of H P Hᵀ.
     """
@@ -87,17 +85,18 @@ def _plain(ws: Struct) -> Matrix:
 @not_inlined
 def _try(ws: Struct, spare: Struct, z: Matrix, j: int, given: ArgumentView) -> int:
     """Update a copy of a member with column j of z, or with zeros if j is −1."""
-    own = spare.overrides & OVERRIDE_R
+    callers_R = spare.overrides & OVERRIDE_R
     borrow(spare, ws)
-    spare.overrides, spare.call.rows = own, ws.m
+    spare.overrides, spare.call.rows = callers_R, ws.m
     take_given(spare, given)
     readings = pick(ws.keeps_readings, _kept, _plain)(spare)
     for i in range(ws.readings):
         readings[0, i] = z[i, j] if j >= 0 else 0.0
     if ws.keeps_readings:
         evaluate(spare, TAKE)
-    status = advance_by_call(spare, True, False, True, 0)
-    spare.overrides = own
+    status = advance_by_name(spare, False, True)
+    release(spare)
+    spare.overrides = callers_R
     return status
 
 
@@ -156,6 +155,7 @@ def _measure(
     gaps: bool,
     given: ArgumentView,
 ) -> None:
+    """Fill row k with one member's distance to each column of z, which may have `gaps`."""
     R = either(spare.overrides & OVERRIDE_R, spare.call.R, ws.model.R)
     form = pick(ws.method.form.inverse, do_nothing, _formed)
     formed = pick(ws.nonlinear, do_nothing, form)(ws, spare, R)
@@ -177,29 +177,21 @@ def _fill(
     members: Matrix,
     z: Matrix,
     out: Matrix,
-    every_given: Any,
-    keywords: Any,
+    call: Call,
 ) -> bool:
-    """`z` has a measurement in each column."""
-    count = members.shape[1]
-    checked, gaps, infinite = (
-        int(view_of(member(keywords, AT_REQUEST))[0, 0]) & CHECKED,
-        False,
-        False,
-    )
-    Rs = by_member(member(keywords, AT_R), count, 2, first.m == 1)
-    givens = by_member(every_given, count, 1, first.givens == 1)
+    """Give each member a row of distances to the columns of z, or refuse the arguments."""
+    count, gaps, infinite = members.shape[1], False, False
     for i in range(z.shape[0]):
         for j in range(z.shape[1]):
             gaps |= z[i, j] != z[i, j]
             infinite |= abs(z[i, j]) == inf
-    if infinite or (not checked and (first.turns > 0 or may_be_diagonals(Rs, count))):
+    if infinite or (not call.checked and (first.turns > 0 or may_be_diagonals(call.R, count))):
         return False
     for k in range(count):
         spare.overrides, spare.call.rows = 0, first.m
         fill(spare.z, real(spare.z, 0))
-        R, given = of_member(Rs, k), of_member(givens, k)
-        if not ((is_absent(R) or take_R(spare, R, checked)) and take_given(spare, given)):
+        R, given = of_member(call.R, k), of_member(call.given, k)
+        if not ((is_absent(R) or take_R(spare, R, call.checked)) and take_given(spare, given)):
             return False
         if status[members[0, k]]:
             fill(row_of(out, k), real(out, nan))
@@ -209,23 +201,13 @@ def _fill(
     return True
 
 
-def distances(
-    first: Struct,
-    room: Matrix,
-    status: Matrix,
-    like: Matrix,
-    chosen: Any,
-    detections: Any,
-    given: Any,
-    keywords: Any,
-) -> Any:
-    """An array like `like` with a row for each member, or False. A broken member gets NaN.
-
-    `given` is for the members' h, and `keywords` have R.
-    """
-    count, view = count_chosen(first, as_block(room), chosen), view_of(detections)
+@kernel
+def _distances(first: Struct, shared: Any) -> Any:
+    """The result of `distances`, where `first` is one sensor of the first member."""
+    size, members, status, like, record = shared
+    count, view = members.shape[1], view_of(call_of_object(record).z)
     rows, m = view.shape
-    if count < 0 or view.ndim != 2 or m != first.readings:
+    if view.ndim != 2 or m != first.readings:
         return new_bool(False)
     columns = new_empty(like, (m, rows))
     if not exists(columns):
@@ -235,11 +217,25 @@ def distances(
         for i in range(first.readings):
             z[i, j] = view[j, i]
     if exists(result):
-        members, spare = first_columns(as_block(room), count), neighbour(first, room.shape[1])
-        out = entries_of(result, like, count, rows)
-        fit = _fill(first, spare, status, members, z, out, given, keywords)
+        out, call = entries_of(result, like, count, rows), for_members(first, (record, count))
+        fit = _fill(first, neighbour(first, size), status, members, z, out, call)
     drop(columns)
     if fit:
         return result
     drop(result)
     return new_bool(False)
+
+
+def distances(
+    first: Struct, room: Matrix, status: Matrix, like: Matrix, chosen: Any, record: Any
+) -> Any:
+    """An array like `like` with a row for each member, or False. A broken member gets NaN.
+
+    Python's call has the measurements as the rows of z, and may have R, `given` and a sensor.
+    """
+    count = count_chosen(first, as_block(room), chosen)
+    sensor = sensor_number(first, call_of_object(record).sensor)
+    if count < 0 or sensor == NO_SENSOR:
+        return new_bool(False)
+    members = first_columns(as_block(room), count)
+    return on_sensor(first, sensor, _distances, (room.shape[1], members, status, like, record))

@@ -13,7 +13,7 @@ FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot(
 
 @kernel
 def _student_term(ws: Struct) -> float:
-    """What takes the place of eᵀS⁻¹e in Student's density."""
+    """The term that takes the place of eᵀS⁻¹e in Student's density."""
     freedom = as_float(ws.sensor.freedom)
     share = as_float(ws.nis) / freedom
     rounded = 1 + share  # Kahan's way to ln(1 + share)
@@ -41,7 +41,7 @@ def accumulate(ws: Struct, measured: Real) -> None:
         sums.product[0, 0] = product
     else:
         _take_logarithms(sums, ws.pivots)
-        if ws.in_lanes:  # this way suits every lane, so they need not agree
+        if ws.in_lanes:  # logarithms suit every lane, so they need not agree
             ws.diverged = diverged
 
 

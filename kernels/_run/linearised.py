@@ -22,7 +22,7 @@ def _mean_of(ws: Struct, state: Struct) -> None:
 
 @rarely
 def _follow(value: Matrix, J: Matrix, x: Matrix, about: Matrix) -> None:
-    """An entry of `about` that is still NaN takes its value from x."""
+    """Add J (x − about) to the value. An entry of `about` that is still NaN becomes that of x."""
     for j in range(x.shape[1]):
         if about[0, j] != about[0, j]:
             about[0, j] = x[0, j]
@@ -33,40 +33,40 @@ def _follow(value: Matrix, J: Matrix, x: Matrix, about: Matrix) -> None:
 
 
 @kernel
-def _note_estimate(ws: Struct, call: Struct) -> None:
+def _note_estimate(ws: Struct, noted: Struct) -> None:
     _mean_of(ws, ws.state)
-    copy(call.about, ws.readout.x)
+    copy(noted.about, ws.readout.x)
 
 
 @kernel
-def note_estimate(ws: Struct, call: Struct) -> None:
+def note_estimate(ws: Struct, noted: Struct) -> None:
     """Have a noted prediction or update keep the estimate, if it has a caller's own value."""
-    if call.overrides & (OVERRIDE_X | OVERRIDE_EXPECTED):
-        pick(ws.nonlinear, do_nothing, _note_estimate)(ws, call)
+    if noted.overrides & (OVERRIDE_X | OVERRIDE_EXPECTED):
+        pick(ws.nonlinear, do_nothing, _note_estimate)(ws, noted)
 
 
 @kernel
-def _follow_in_prediction(ws: Struct, prediction: Struct, state: Struct) -> None:
+def _follow_in_prediction(ws: Struct, noted: Struct, state: Struct) -> None:
     prepare_dynamics(ws)
     _mean_of(ws, state)
-    _follow(ws.call.x, ws.F, ws.readout.x, prediction.about)
+    _follow(ws.call.x, ws.F, ws.readout.x, noted.about)
 
 
 @kernel
-def follow_in_prediction(ws: Struct, prediction: Struct, state: Struct) -> None:
+def follow_in_prediction(ws: Struct, noted: Struct, state: Struct) -> None:
     """Move the f(x) of a prediction that has been loaded to the state that it now starts from."""
-    if prediction.overrides & OVERRIDE_X:
-        pick(ws.nonlinear, do_nothing, _follow_in_prediction)(ws, prediction, state)
+    if noted.overrides & OVERRIDE_X:
+        pick(ws.nonlinear, do_nothing, _follow_in_prediction)(ws, noted, state)
 
 
 @kernel
-def _follow_in_update(sensor: Struct, update: Struct) -> None:
+def _follow_in_update(sensor: Struct, noted: Struct) -> None:
     _mean_of(sensor, sensor.state)
-    _follow(sensor.call.expected, current_H(sensor), sensor.readout.x, update.about)
+    _follow(sensor.call.expected, current_H(sensor), sensor.readout.x, noted.about)
 
 
 @kernel
-def follow_in_update(sensor: Struct, update: Struct) -> None:
+def follow_in_update(sensor: Struct, noted: Struct) -> None:
     """Move the h(x) of an update that has been loaded to the present estimate."""
-    if update.overrides & OVERRIDE_EXPECTED:
-        pick(sensor.nonlinear, do_nothing, _follow_in_update)(sensor, update)
+    if noted.overrides & OVERRIDE_EXPECTED:
+        pick(sensor.nonlinear, do_nothing, _follow_in_update)(sensor, noted)

@@ -1,7 +1,7 @@
 """The loops over rows in which the covariance has settled, so that only the mean moves.
 
 They run on a struct that passes for the workspace of a steady-state filter, whatever the method.
-Their stacks are those of series.py.
+Their stacks are those of rows.py.
 """
 
 from typing import NamedTuple
@@ -28,7 +28,8 @@ from ..linalg import (
     transient,
 )
 from ..smoothers.rts import correct_mean
-from .series import Stacks
+from .rows import Outputs, StackedCalls
+from .smoothing import Smoothed
 
 
 class MeansSpec(NamedTuple):
@@ -57,7 +58,7 @@ class MeansSpec(NamedTuple):
             "u": (1, controls),
             **dict.fromkeys(("x", "ahead", "corrected", "peak"), (1, n)),
             **dict.fromkeys(("z", "innovation", "weights"), (1, m)),
-            "model": {"Kt": (m, n), "W": (m * (not self.independent), m)},
+            "model": {"Kt": (m, n), "W": (0 if self.independent else m, m)},
             "work": {"w": (1, m)},
             "report": {"nis": (1, 1)},
             "smoothed_next": {"x": (1, n)},
@@ -67,13 +68,13 @@ class MeansSpec(NamedTuple):
 
 
 @kernel
-def _take_u(ws: Struct, inputs: Stacks, k: int) -> bool:
-    return take_controls(ws, view_of_row(ws.z, inputs[0], 0, k), view_of(None))
+def _take_u(ws: Struct, inputs: StackedCalls, k: int) -> bool:
+    return take_controls(ws, view_of_row(ws.z, inputs[0].u, 0, k), view_of(None))
 
 
 @kernel
 def _correct_independent(ws: Struct, corrected: Matrix, x: Matrix) -> None:
-    """The same in a time that is linear in m, since S⁻¹ e = R⁻¹ (e − H K e)."""
+    """Correct the mean in a time that is linear in m, since S⁻¹ e = R⁻¹ (e − H K e)."""
     innovate(ws, x)
     multiply(corrected, ws.innovation, ws.model.Kt)
     subtract_product(ws.work.w, ws.innovation, corrected, ws.Ht)
@@ -83,10 +84,10 @@ def _correct_independent(ws: Struct, corrected: Matrix, x: Matrix) -> None:
     ws.nis = dot(ws.work.w, ws.innovation)
 
 
-def filter_means(ws: Struct, rows: int, inputs: Stacks, outputs: Stacks) -> int:
+def filter_means(ws: Struct, rows: int, inputs: StackedCalls, outputs: Outputs) -> int:
     """Go on from `ws.x`, and return how many rows came before one that needs a whole step."""
-    _, _, _, _, z, _, _, gate, _ = inputs
-    x, _, innovation, nis = outputs
+    z, gate = inputs[1][0].z, inputs[1][0].gate
+    x, innovation, nis = outputs.x, outputs.innovation, outputs.nis
     ahead, corrected = transient(ws.ahead), transient(ws.corrected)
     for k in range(rows):
         z_k, gate_k = view_of_row(ws.z, z, 0, k), view_of_row(ws.z, gate, 0, k)
@@ -110,15 +111,15 @@ def filter_means(ws: Struct, rows: int, inputs: Stacks, outputs: Stacks) -> int:
     return rows
 
 
-def smooth_means(ws: Struct, rows: int, inputs: Stacks, outputs: Stacks) -> int:
+def smooth_means(ws: Struct, rows: int, inputs: StackedCalls, outputs: Smoothed) -> int:
     """Go back from `ws.smoothed_next.x`, and return how many rows came before an overflow."""
     x = transient(ws.x)
     for k in range(rows - 1, -1, -1):
         _take_u(ws, inputs, k)
-        copy(x, stored_row(x, outputs[0], 0, k))
+        copy(x, stored_row(x, outputs.x, 0, k))
         correct_mean(ws, x, ws.Jt)
         if not all_finite(x):
             return rows - 1 - k
         copy(ws.smoothed_next.x, x)
-        copy(stored_row(x, outputs[0], 0, k), x)
+        copy(stored_row(x, outputs.x, 0, k), x)
     return rows

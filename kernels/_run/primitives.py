@@ -1,10 +1,15 @@
 """Single primitives on a workspace of the matrices A, B and X, for `nbkf.linalg`, and on stacks."""
 
+from math import inf
+from typing import Any
+
 from .._jit.layout import Matrix, Struct
+from .._jit.results import drop, entries_of, exists, new_bool, new_empty
 from .._jit.views import as_block
 from ..linalg import (
     back_substitute,
     cholesky,
+    cholesky_semidefinite,
     copy,
     eliminate,
     epsilon,
@@ -61,3 +66,29 @@ def sum_normalised_squares(sums: Matrix, scratch: Matrix, errors: Matrix, P: Mat
             solve_row_unit(w, rows_from(as_block(errors[run]), k), U)
             for i in range(V.shape[0]):
                 sums[k] += w[0, i] * w[0, i] / V[i, i]
+
+
+def factor_each(factors: Matrix, scratch: Matrix, covariances: Matrix, tolerance: float) -> int:
+    """Factor covariances of any size, and return how many came before a bad one."""
+    for k in range(len(covariances)):
+        S, C = as_block(factors[k]), as_block(covariances[k])
+        if cholesky_semidefinite(S, as_block(scratch[0]), C, tolerance) < 0:
+            return k
+    return len(covariances)
+
+
+def stack_variances(v: Matrix) -> Any:
+    """A copy of variances with each row as a matrix, or False if any is negative or not finite."""
+    rows, columns = v.shape
+    stack, unfit = new_empty(v, (rows, 1, columns)), 0
+    if not exists(stack):
+        return stack
+    copied = entries_of(stack, v, rows, columns)
+    for i in range(rows):
+        for j in range(columns):
+            copied[i, j] = variance = v[i, j]
+            unfit += not (variance >= 0) & (variance < inf)
+    if unfit or not (rows and columns):
+        drop(stack)
+        return new_bool(False)
+    return stack

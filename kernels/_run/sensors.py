@@ -1,34 +1,30 @@
-"""Filters with several sensors.
+"""How a filter with several sensors takes a call: its part of the contract.
 
-Their workspace only predicts. Over the same memory lies a chain of further ones, from `ws.next` on,
+Its workspace only predicts. Over the same memory lies a chain of further ones, from `ws.next` on,
 which share its estimate and only update. Each has the sizes of one sensor, and so takes the very
 update of a filter that has no other.
-
-A sensor's arguments travel as a tuple: z, expected, gate, H, R, gain, given, whether the façade has
-checked them, and whether it wants to see those that deserve a warning.
 """
 
 from typing import Any
 
-from .._jit.argument_views import ArgumentView, columns_of, is_absent, length, view_of
 from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import BOOKKEEPING, INTEGER, Fields, Struct, lasting
-from .._model.intake import release, take_sensor
-from .._model.nonlinear import needs_warning, take_given
-from .._model.specialised import THE_STATE, hand_over_state, invalidate_pattern
-from .._model.status import BAD_INPUT, BREAKDOWN, GATED, OK
+from .._model import intake
+from .._model.intake import Call
+from .._model.specialised import hand_over_state
+from .._model.status import BREAKDOWN, GATED, NO_UPDATE, OK
 from ..linalg import largest, pick
-from .access import report_update
-from .history import copy_estimate
-from .step import NO_UPDATE, advance_by_call, advance_untimed
+from .contract import all_or_nothing
+from .step import NO_SENSOR, advance_by_name, sensor_number, take_prediction, take_update
 from .timing import record, start_clock
-
-# In place of a sensor's number. For a whole row, z, `given` and the gate are those of all sensors.
-NO_SENSOR, WHOLE_ROW = -1, -2
 
 
 def fields(estimate: Fields) -> Fields:
-    """The sensors of this call, the last that updated, and the one that broke down."""
+    """The fields of `ws.sensing`.
+
+    This call has the sensors from `start` to `stop`. The `last` is the one whose update can be
+    read, and the `culprit` the one that broke down. `before` is the estimate before the call.
+    """
     return {
         **lasting(BOOKKEEPING, dict.fromkeys(("start", "stop", "last", "culprit"), INTEGER)),
         "before": estimate,
@@ -36,95 +32,89 @@ def fields(estimate: Fields) -> Fields:
 
 
 @kernel
-def _here(ws: Struct, number: int, work: Any, arguments: Any) -> Any:
-    return work(ws, arguments)
+def _here(ws: Struct, number: int, work: Any, shared: Any) -> Any:
+    return work(ws, shared)
 
 
 @kernel
-def on_sensor(ws: Struct, number: int, work: Any, arguments: Any) -> Any:
-    """`work(sensor, arguments)` for one sensor. A filter that has no other is its own."""
+def on_sensor(ws: Struct, number: int, work: Any, shared: Any) -> Any:
+    """The result of `work(sensor, shared)` for one sensor. A filter with no other is its own."""
     if ws.measures and ws.has_next and ws.number == number:
-        return work(ws, arguments)
+        return work(ws, shared)
     further = pick(ws.has_next, ws.next, ws)
-    return pick(ws.has_next, on_sensor, _here)(further, number, work, arguments)
+    return pick(ws.has_next, on_sensor, _here)(further, number, work, shared)
 
 
 @kernel
-def on_last_sensor(ws: Struct, work: Any, arguments: Any) -> Any:
-    return on_sensor(ws, ws.sensing.last, work, arguments)
+def on_last_sensor(ws: Struct, work: Any, shared: Any) -> Any:
+    return on_sensor(ws, ws.sensing.last, work, shared)
 
 
 @kernel
-def _take(ws: Struct, arguments: Any) -> bool:
-    z, expected, gate, H, R, gain, given, checked, watched = arguments
-    taken = take_sensor(ws, z, expected, gate, H, R, gain, checked) and take_given(ws, given)
-    for j in range(0 if ws.predicts else ws.m):  # a step finds that out before it moves
-        taken &= not abs(ws.z[0, j]) > largest(ws.z)
-    return taken and not (watched and needs_warning(ws, False, True))
+def first_taken(ws: Struct) -> int:
+    """The number of the first sensor whose update has been taken in, for any filter."""
+    return int(ws.sensing.start) if ws.several else 0
 
 
 @kernel
-def _take_share(ws: Struct, arguments: Any) -> bool:
-    z, given, gate = arguments
-    own_z, none = columns_of(z, ws.first_reading, ws.readings), view_of(None)
-    own_given = pick(ws.givens, columns_of(given, ws.first_given, ws.givens), none)
-    return _take(
-        ws, (own_z, none, columns_of(gate, ws.number, 1), none, none, none, own_given, 0, 0)
-    )
+def end_of_taken(ws: Struct) -> int:
+    """The number after that of the last such sensor."""
+    return int(ws.sensing.stop) if ws.several else 1
 
 
 @kernel
-def take_row(ws: Struct, z: ArgumentView, given: ArgumentView, gate: ArgumentView) -> bool:
-    ws.sensing.start, ws.sensing.stop, taken = 0, ws.sensors, True
-    for number in range(ws.sensors):
-        taken = taken and on_sensor(ws, number, _take_share, (z, given, gate))
-    return taken
+def note_taken(ws: Struct, number: int) -> None:
+    """Add a sensor to those of this call."""
+    if ws.several:
+        if ws.sensing.stop == 0:
+            ws.sensing.start = number
+        ws.sensing.stop = number + 1
 
 
 @kernel
-def _number(ws: Struct, sensor: ArgumentView) -> int:
-    """That of the sensor that a call names, or NO_SENSOR. The only one need not be named."""
-    if is_absent(sensor):
-        return 0 if ws.sensors <= 1 else NO_SENSOR
-    named = sensor[0, 0] if length(sensor) == 1 else -1.0
-    known = named == 0 or (0 < named < ws.sensors and named == int(named))
-    return int(named) if known else NO_SENSOR
+def is_bounded(sensor: Struct, nothing: int) -> bool:
+    """Whether the z that was taken in has no infinity. A lone step finds that out by itself."""
+    bounded = True
+    for j in range(sensor.m):
+        bounded &= not abs(sensor.z[0, j]) > largest(sensor.z)
+    return bounded
 
 
 @kernel
-def _take_one(ws: Struct, number: int, arguments: Any) -> bool:
-    ws.sensing.start, ws.sensing.stop = number, number + 1
-    taken: bool = on_sensor(ws, number, _take, arguments)
-    return taken
-
-
-@kernel
-def _take_own(ws: Struct, number: int, arguments: Any) -> bool:
-    return _take(ws, arguments)
-
-
-@kernel
-def take_update(ws: Struct, sensor: ArgumentView, arguments: Any) -> bool:
-    """Take in the arguments of one sensor's update, or return False."""
-    number = _number(ws, sensor)
-    return number != NO_SENSOR and pick(ws.several, _take_one, _take_own)(ws, number, arguments)
-
-
-@kernel
-def _is_silent(ws: Struct) -> bool:
+def is_silent(sensor: Struct) -> bool:
+    """Whether all of the z that was taken in is missing."""
     silent = True
-    for j in range(ws.m):
-        silent &= ws.z[0, j] != ws.z[0, j]
+    for j in range(sensor.m):
+        silent &= sensor.z[0, j] != sensor.z[0, j]
     return silent
 
 
 @kernel
-def _update(sensor: Struct, ws: Struct) -> int:
-    if ws.sensing.stop - ws.sensing.start > 1 and _is_silent(sensor):
-        sensor.outcome = NO_UPDATE
-        return OK
+def _take_update(sensor: Struct, call: Call) -> bool:
+    return take_update(sensor, call) and is_bounded(sensor, 0)
+
+
+@kernel
+def take(ws: Struct, call: Call) -> bool:
+    if call.predicting and not take_prediction(ws, call):
+        return False
+    if not call.updating:
+        return True
+    number = sensor_number(ws, call.sensor)
+    if number == NO_SENSOR:
+        return False
+    note_taken(ws, number)
+    taken: bool = on_sensor(ws, number, _take_update, call)
+    return taken
+
+
+@kernel
+def advance_sensor(sensor: Struct, ws: Struct, predicting: bool) -> int:
+    """Make the update that a sensor has taken in. Only a lone sensor may also predict."""
+    if not ws.several:
+        return advance_by_name(sensor, predicting, True)
     hand_over_state(sensor, ws)
-    status = advance_by_call(sensor, True, False, True, start_clock(sensor))
+    status = advance_by_name(sensor, False, True)
     hand_over_state(ws, sensor)
     ws.sensing.last = sensor.number
     if status == BREAKDOWN:
@@ -133,61 +123,60 @@ def _update(sensor: Struct, ws: Struct) -> int:
 
 
 @kernel
-def update_untimed(sensor: Struct, ws: Struct, predicting: bool) -> int:
-    """Only a filter that is its own sensor may be `predicting`."""
-    if not sensor.predicts:
-        hand_over_state(sensor, ws)
-    status = advance_untimed(sensor, predicting, True)
-    if not sensor.predicts:
-        hand_over_state(ws, sensor)
-        if status == BREAKDOWN:
-            ws.cause, ws.sensing.culprit = sensor.cause, sensor.number
+def _update(sensor: Struct, shared: Any) -> int:
+    ws, replayed = shared
+    if ws.sensing.stop - ws.sensing.start > 1 and is_silent(sensor):
+        return forget_update(sensor, 0)
+    started = start_clock(sensor)
+    status = advance_sensor(sensor, ws, False)
+    if sensor.timed and not replayed:
+        record(sensor.timing, started, False, True)
     return status
 
 
 @kernel
-def release_sensor(sensor: Struct, status: int) -> int:
-    release(sensor)
-    if status == BREAKDOWN:
-        sensor.outcome = NO_UPDATE
+def forget_update(sensor: Struct, nothing: int) -> int:
+    """Leave no innovation or gain to be read."""
+    sensor.outcome = NO_UPDATE
     return OK
 
 
 @not_inlined
-def advance_all(ws: Struct, taken: bool, predicting: bool, updating: bool, started: int) -> int:
-    sensing, status = ws.sensing, OK if taken else BAD_INPUT
-    start, stop = sensing.start, sensing.stop if updating else 0
-    undoable = taken and updating and (predicting or stop - start > 1)
-    if undoable:
-        copy_estimate(sensing.before, ws)
-    sensing.culprit = NO_SENSOR
-    if taken and predicting:
-        status = advance_untimed(ws, True, False)
-    for number in range(start, stop):
+def _in_turn(ws: Struct, shared: Any) -> int:
+    """Make the prediction, and then each sensor's update, up to the first that fails."""
+    predicting, updating, replayed = shared
+    status = advance_by_name(ws, True, False) if predicting else OK
+    for number in range(ws.sensing.start, ws.sensing.stop if updating else 0):
         if status <= GATED:
-            status = on_sensor(ws, number, _update, ws) or status
-        on_sensor(ws, number, release_sensor, status)
-    release(ws)
-    if status == BREAKDOWN and undoable:
-        copy_estimate(ws, sensing.before)
-        invalidate_pattern(ws, THE_STATE)
-    ws.steps += updating and status <= GATED
-    if ws.timed and status != BAD_INPUT:
-        record(ws.timing, started, predicting, updating)
+            status = on_sensor(ws, number, _update, (ws, replayed)) or status
     return status
 
 
 @kernel
-def _report(sensor: Struct, report: Struct) -> int:
-    report_update(sensor)
-    for j in range(sensor.m):
-        report.innovation[0, sensor.first_row + j] = sensor.report.innovation[0, j]
-    report.nis[0, sensor.number] = sensor.report.nis[0, 0]
+def advance(ws: Struct, call: Call) -> int:
+    sensing, shared = ws.sensing, (call.predicting, call.updating, call.replayed)
+    sensing.culprit = NO_SENSOR
+    if call.updating and (call.predicting or sensing.stop - sensing.start > 1):
+        status = all_or_nothing(ws, sensing.before, _in_turn, shared)
+    else:  # a single part fails cleanly by itself
+        status = _in_turn(ws, shared)
+    if call.updating and status <= GATED:
+        ws.steps += 1
+    elif call.updating:
+        for number in range(sensing.start, sensing.stop):
+            on_sensor(ws, number, forget_update, 0)
+    return status
+
+
+@kernel
+def _release(sensor: Struct, nothing: int) -> int:
+    intake.release(sensor)
     return OK
 
 
 @kernel
-def report_row(ws: Struct) -> None:
-    """Like `report_update`, with the innovations of all sensors in a row, and likewise nis."""
-    for number in range(ws.sensors):
-        on_sensor(ws, number, _report, ws.report)
+def release(ws: Struct) -> None:
+    intake.release(ws)
+    for number in range(ws.sensing.start, ws.sensing.stop):
+        on_sensor(ws, number, _release, 0)
+    ws.sensing.start = ws.sensing.stop = 0

@@ -19,7 +19,7 @@ from .._model.specialised import (
     SMOOTH_ROW,
     START_STREAK,
 )
-from .._run.workspace import Spec
+from .._run.spec import Spec
 from . import cost
 from .llvm import Procedure, module_text
 from .pattern import split
@@ -67,16 +67,16 @@ def _streak(tracer: Tracer, dense: bool) -> dict[int, Procedure]:
 
 def _traced(spec: Spec, pattern: bytes) -> Mapping[int, Procedure | None]:
     whole_steps = cost.may_pay(spec, pattern)
-    if not ((whole_steps or spec.stacks) and (tracer := Tracer(spec, pattern)).usual):
+    if not ((whole_steps or spec.has_dense_streaks) and (tracer := Tracer(spec, pattern)).usual):
         return {}
     moves = _moves(spec)
     steps = (i for i in moves if i & STEP == STEP)
     if not (whole_steps and all(cost.pays(spec, tracer.move(i), i) for i in steps)):
-        streak = _streak(tracer, dense=True) if spec.stacks else {}
+        streak = _streak(tracer, dense=True) if spec.has_dense_streaks else {}
         return streak and streak | tracer.verifiers()
     tracer.close(moves)
     procedures = {index: tracer.move(index) for index in moves}
-    streak = _streak(tracer, spec.stacks and cost.is_dense(spec, pattern))
+    streak = _streak(tracer, spec.has_dense_streaks and cost.is_dense(spec, pattern))
     return {**procedures, **streak, **tracer.verifiers(), **tracer.others()}
 
 
@@ -180,7 +180,9 @@ def specialise(spec: Spec, pattern: bytes) -> SpecialisedCode | None:
     """The code for a pattern, or None if the general kernels should run it."""
     if not entry.JIT:
         return None
-    to_try = spec.stacks or (spec.functions and spec.strip)  # since only a trace can tell
+    to_try = spec.has_dense_streaks or (
+        spec.functions and spec.strip
+    )  # since only a trace can tell
     if not (to_try or cost.may_pay(spec, pattern) or strips_pay(spec, pattern)):
         return None
     key = spec.for_code(), pattern

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._jit.vectors import register_file
 from .._model.specialised import GAPS, SMOOTH_ROW
-from .._run.workspace import LARGEST_TRACED, Spec
+from .._run.spec import LARGEST_TRACED, Spec
 from .graph import needed
 from .llvm import Procedure
 from .pattern import matrices_of

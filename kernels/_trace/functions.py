@@ -10,7 +10,7 @@ from .._jit import native
 from .._jit.forever import keep_alive
 from .._jit.layout import DOUBLE_DOUBLE, Matrix
 from .._model.table import FUNCTIONS
-from .._run.workspace import Spec
+from .._run.spec import Spec
 from .graph import Symbol
 from .identities import simplified
 from .llvm import module_text

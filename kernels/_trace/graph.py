@@ -45,7 +45,7 @@ ELEMENTARY: dict[str, Any] = {
 }
 
 
-class Table(str):
+class Lookup(str):
     """The operation that reads an entry of some numbers. It is named after them."""
 
     values: Matrix
@@ -57,7 +57,7 @@ class Table(str):
         return table
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Table, (self.values,)
+        return Lookup, (self.values,)
 
     def __call__(self, index: Any) -> Any:
         return self.values.take(np.rint(np.nan_to_num(index)).astype(int), mode="clip")
@@ -262,7 +262,7 @@ class Graph:
                 sample = samples[2 if RELATIONS[op](*samples[:2]) else 3]
             elif op in ARITHMETIC:
                 sample = ARITHMETIC[op](*samples)
-            elif isinstance(op, Table):
+            elif isinstance(op, Lookup):
                 sample = float(op(*samples))
             else:
                 with np.errstate(all="ignore"):

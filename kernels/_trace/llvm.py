@@ -11,7 +11,7 @@ import numpy as np
 
 from .._jit.vectors import register_file
 from .branches import Branch, find_branches
-from .graph import ELEMENTARY, RELATIONS, ROUNDINGS, Guard, Symbol, Table, needed
+from .graph import ELEMENTARY, RELATIONS, ROUNDINGS, Guard, Lookup, Symbol, needed
 from .packing import Pack, is_spare
 from .series import EXPANSIONS
 from .shuffles import Shuffler
@@ -205,7 +205,7 @@ class _Writer:
             return self.emit(f"{op} {flags} {kind} {', '.join(map(self.value, operands))}")
         count = len(pack) * self.lanes
         arguments = [self.typed(operand) for operand in operands]
-        if isinstance(op, Table):
+        if isinstance(op, Lookup):
             return self._looked_up(op, count, *arguments)
         if op in EXPANSIONS:
             return self._expanded(pack, arguments)
@@ -235,7 +235,7 @@ class _Writer:
         self.lines += [f"br label %{after}", f"{after}:"]
         return self.emit(f"phi {kind} [{usual}, %{before}], [{mixed}, %{call}]")
 
-    def _looked_up(self, table: Table, count: int, indices: str) -> str:
+    def _looked_up(self, table: Lookup, count: int, indices: str) -> str:
         scalar, last, value = self.scalar, len(table.values) - 1, "poison"
         entries = ", ".join(f"{scalar} {self._bits(number)}" for number in table.values)
         self.declarations.add(f"@{table} = private constant [{last + 1} x {scalar}] [{entries}]")

@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from .._jit.layout import Matrix
-from .._run.workspace import Spec, fields_of, handle_type
+from .._run.spec import Spec
+from .._run.workspace import fields_of, handle_type
 
 FREE = 2  # the code of an entry that may have any value. The others are their values.
 # A variance or gain of 1 is chance, and would only make one more pattern to compile.

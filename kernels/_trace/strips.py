@@ -8,7 +8,8 @@ import numpy as np
 from .._jit.layout import Matrix
 from .._model.specialised import F_TIMES, THE_DYNAMICS, VERIFY
 from .._model.table import MOVE
-from .._run.workspace import Spec, fields_of
+from .._run.spec import Spec
+from .._run.workspace import fields_of
 from ..linalg import multiply
 from .functions import Evaluator
 from .llvm import Place, Procedure

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit.layout import Matrix
-from .graph import ARITHMETIC, ELEMENTARY, RELATIONS, ROUNDINGS, Graph, Symbol, Table
+from .graph import ARITHMETIC, ELEMENTARY, RELATIONS, ROUNDINGS, Graph, Lookup, Symbol
 
 _ON_ARRAYS: dict[str, Callable[..., Any]] = {
     **ARITHMETIC,
@@ -50,7 +50,7 @@ class Tape(NamedTuple):
                     a, b, yes, no = (values[i] for i in operands)
                     value = np.where(RELATIONS[op](a, b), yes, no)
                 else:
-                    value = (op if isinstance(op, Table) else _ON_ARRAYS[op])(
+                    value = (op if isinstance(op, Lookup) else _ON_ARRAYS[op])(
                         *(values[i] for i in operands)
                     )
                 values.append(value * (1 + roundoff()) if roundoff else value)

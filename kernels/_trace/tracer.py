@@ -14,9 +14,10 @@ from .._model.specialised import EXTENDED, GAPS, MEASURES, PREDICTS, VERIFY
 from .._model.status import OK, SOUND
 from .._model.table import SENSE
 from .._run.access import read_covariance
-from .._run.series import pass_back, smooth_row
-from .._run.step import move
-from .._run.workspace import Spec, fields_of
+from .._run.move import move
+from .._run.smoothing import pass_back, smooth_row
+from .._run.spec import Spec
+from .._run.workspace import fields_of
 from ..linalg import fill
 from .functions import Evaluator
 from .graph import needed

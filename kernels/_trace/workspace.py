@@ -12,7 +12,8 @@ from .._jit.accounts import KINDS, OTHER
 from .._jit.counting import OPERATIONS
 from .._jit.layout import DOUBLE_DOUBLE, Field, Matrix, Struct
 from .._jit.vectors import register_file
-from .._run.workspace import Spec, fields_of, handle_type
+from .._run.spec import Spec
+from .._run.workspace import fields_of, handle_type
 from .graph import ELEMENTARY, Graph, Guard, Symbol, merge_bounds, needed
 from .llvm import Place, Procedure
 from .packing import SPARE, Pack, find_packs, find_parts, find_strips

@@ -4,11 +4,9 @@ It gives the limit of Durbin and Koopman's exact initial filter (Time Series Ana
 Methods, chapter 5), but on factors, for any Q and R. Once all is determined, `sqrt` runs as ever.
 """
 
-from dataclasses import replace
-
-from .._jit.kernel import do_nothing, kernel, not_inlined
+from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import INTEGER, REAL, Fields, Matrix, Struct
-from .._model.contract import Smoother
+from .._model.contract import Algorithm, Smoother
 from .._model.exact import screen
 from .._model.mean import innovate
 from .._model.sizes import Sizes
@@ -323,8 +321,7 @@ def smooth(ws: Struct, x: Matrix, M: Matrix) -> int:
     return _smooth_unknown(ws)
 
 
-METHOD = replace(
-    ordinary.METHOD,
+METHOD = Algorithm(
     name="diffuse",
     description="The square-root filter with unknown states at the start.",
     form=partial.PARTIAL,
@@ -332,10 +329,15 @@ METHOD = replace(
     scratch=scratch,
     solution=partial.constants,
     predict=predict,
-    predict_noisily=do_nothing,
     update=update,
-    weigh=do_nothing,
+    update_block=ordinary.update,
     explain=explain,
+    passes_repeats=True,
+    is_kalman=True,
+    in_lanes=True,
+    traced_budget=ordinary.METHOD.traced_budget,
+    sturdier=(),
     fallback_smoother="whitened-diffuse",
+    with_unknowns="diffuse",
     chosen_as="sqrt",
 )

@@ -4,10 +4,9 @@ It adds two covariances where the conventional update subtracts, and an error in
 reaches P only in second order. It still forms H P Hᵀ + R, and fails where that rounds badly.
 """
 
-from dataclasses import replace
-
 from .._jit.kernel import kernel
 from .._jit.layout import Fields, Struct
+from .._model.contract import Algorithm
 from .._model.sizes import Sizes
 from ..linalg import (
     add_symmetric_product,
@@ -39,13 +38,20 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     return cause
 
 
-METHOD = replace(
-    kf.METHOD,
+METHOD = Algorithm(
     name="joseph",
     description="Covariance filter with the Joseph update. Tolerates a large prior better than kf.",
+    form=kf.METHOD.form,
+    smoother=kf.METHOD.smoother,
     scratch=scratch,
+    predict=kf.predict,
     update=update,
     update_block=update,
-    updates_in_place=False,
-    most_stacked=3,
+    weigh=kf.update_mean,
+    explain=kf.explain,
+    is_kalman=True,
+    in_lanes=True,
+    traced_budget=8,
+    largest_dense_streak=3,
+    skips_zeros=True,
 )

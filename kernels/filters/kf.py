@@ -8,7 +8,7 @@ from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._jit.traits import Trait
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
 from .._model.specialised import sparse_times
@@ -137,7 +137,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     covariance(ws, S, ws.work.S)
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="kf",
     description="Conventional covariance filter. The fastest; needs a well-conditioned problem.",
     form=COVARIANCE,
@@ -151,8 +151,7 @@ METHOD = Method(
     in_lanes=True,
     updates_in_place=True,
     traced_budget=8,
-    most_stacked=7,
+    largest_dense_streak=7,
     skips_zeros=True,
     is_kalman=True,
-    sturdier=("sqrt",),
 )

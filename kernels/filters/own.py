@@ -1,7 +1,6 @@
 """A user's update and prediction, which see only their arguments, as a method."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +8,7 @@ from .._jit.accounts import UPDATE, charge
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._jit.traits import Trait
-from .._model.contract import Method, Smoother
+from .._model.contract import Algorithm, Smoother, UserKernels
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
 from .._model.status import LOST_SMOOTHER_GAIN, SINGULAR_INNOVATION, SOUND
@@ -33,7 +32,7 @@ from ..smoothers import rts, square_root
 from . import kf, sqrt
 
 
-def _scratch(like: Method, declare: Callable[[int, int], Fields], sizes: Sizes) -> Fields:
+def _scratch(like: Algorithm, declare: Callable[[int, int], Fields], sizes: Sizes) -> Fields:
     """The user's kernels get copies, which they may overwrite. Others explain the update."""
     n, m = sizes.n, sizes.m
     passed = {"dx": (1, n), "e": (1, m), "H": (m, n), "R": (m, m), "F": (n, n), "Q": (n, n)}
@@ -45,13 +44,13 @@ def _scratch(like: Method, declare: Callable[[int, int], Fields], sizes: Sizes) 
 def _predict(ws: Struct, M: Matrix, before: Matrix) -> None:
     """F is stored by columns, since a product wants the rows of its second factor, which is Fᵀ."""
     copy(M, before)
-    if ws.method.keeps_F_and_Q:
-        ws.method.own_predict(M, ws.Ft.T, ws.Q, transient(ws.work.own))
+    if ws.method.user.keeps_F_and_Q:
+        ws.method.user.predict(M, ws.Ft.T, ws.Q, transient(ws.work.own))
         return
     Ft, Q = transient(ws.work.F), transient(ws.work.Q)
     copy(Ft, ws.Ft)
     copy(Q, ws.Q)
-    ws.method.own_predict(M, Ft.T, Q, transient(ws.work.own))
+    ws.method.user.predict(M, Ft.T, Q, transient(ws.work.own))
 
 
 @kernel
@@ -82,7 +81,7 @@ def _update(ws: Struct, corrected: Matrix, M: Matrix, x: Matrix, before: Matrix)
     copy(R, ws.R)
     fill(dx, real(x, 0))
     fill(ws.pivots, real(x, 0))
-    ws.nis = ws.method.own_update(M, dx, ws.pivots, e, H, R, transient(work.own))
+    ws.nis = ws.method.user.update(M, dx, ws.pivots, e, H, R, transient(work.own))
     add(corrected, x, dx)
     charge(ws, UPDATE)
     for j in range(ws.m):
@@ -186,33 +185,30 @@ def _smooth_factor(ws: Struct, x: Matrix, S: Matrix) -> int:
     return square_root.step_with(ws, x, S, root)
 
 
-def method_of(name: str, factored: bool, update: Any, predict: Any, scratch: Any) -> Method:
-    """It takes its form, its smoother, and without `predict` that too, from `kf` or `sqrt`."""
+def method_of(name: str, factored: bool, user: UserKernels) -> Algorithm:
+    """A user's method. Its form, its smoother and any missing prediction are of `kf` or `sqrt`."""
     like = sqrt.METHOD if factored else kf.METHOD
-    own = _predict_factor if factored else _predict_covariance
-    step = _smooth_factor if factored else _smooth_covariance
-    smoother = Smoother(partial(_smoother_scratch, like.smoother), step)
-    return replace(
-        like,
+    if user.predict is do_nothing:
+        predicting: dict[str, Any] = {
+            "predict": like.predict,
+            "predict_noisily": like.predict_noisily,
+            "skips_zeros": like.skips_zeros,
+            "smoother": like.smoother,
+        }
+    else:
+        step = _smooth_factor if factored else _smooth_covariance
+        predicting = {
+            "predict": _predict_factor if factored else _predict_covariance,
+            "smoother": Smoother(partial(_smoother_scratch, like.smoother), step),
+        }
+    return Algorithm(
         name=name,
         description="A user's method.",
-        scratch=partial(_scratch, like, scratch),
-        smoother=smoother if predict else like.smoother,
-        predict=own if predict else like.predict,
-        predict_noisily=do_nothing if predict else like.predict_noisily,
+        form=like.form,
+        scratch=partial(_scratch, like, user.scratch),
         update=_update_factor if factored else _update_covariance,
         explain=_explain_factor if factored else _explain_covariance,
-        own_update=update,
-        own_scratch=scratch,
-        own_predict=predict or do_nothing,
-        is_kalman=False,
-        sturdier=("sqrt",),
-        skips_zeros=like.skips_zeros and not predict,
-        most_stacked=0,
-        update_block=do_nothing,
-        weigh=do_nothing,
-        in_lanes=False,
-        updates_in_place=False,
-        passes_repeats=False,
-        with_unknowns="",
+        user=user,
+        traced_budget=like.traced_budget,
+        **predicting,
     )

@@ -9,7 +9,7 @@ from dataclasses import replace
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel
 from .._jit.layout import INTEGER, PREPARED, Fields, Matrix, Struct, lasting
-from .._model.contract import Method, Smoother
+from .._model.contract import Algorithm, Smoother
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
 from .._model.status import OVERFLOW, SINGULAR_NOISE, SOUND, UNDETERMINED
@@ -202,7 +202,7 @@ def smooth(ws: Struct, x: Matrix, W: Matrix) -> int:
 
 
 FORM = replace(factor.FACTOR, state=state, load=load, store=store, check=check, inverse=True)
-METHOD = Method(
+METHOD = Algorithm(
     name="paige-saunders",
     description="Paige-Saunders least-squares filter. Needs regular Q and R; takes P0=None.",
     form=replace(
@@ -214,7 +214,6 @@ METHOD = Method(
     update=update,
     explain=explain,
     is_kalman=True,
-    sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     prepare_sensor=prepare_sensor,
     inverts=("Q", "R", "P"),

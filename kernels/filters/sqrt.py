@@ -8,7 +8,7 @@ from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._jit.traits import Trait
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
 from .._model.specialised import keeps_sparsity
@@ -149,7 +149,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     gram(S, first_rows(ws.work.left, ws.m))
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="sqrt",
     description="Square-root covariance filter by Householder QR. The sturdy default.",
     form=FACTOR,

@@ -10,7 +10,7 @@ from dataclasses import replace
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel, rarely
 from .._jit.layout import INTEGER, STATE, Fields, Matrix, Struct, lasting
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.exact import zero_lost_variances
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
@@ -169,7 +169,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
         copy(S, ws.model.S)
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="steady-state",
     description="The gain that a constant model settles on.",
     form=replace(covariance.COVARIANCE, state=state, load=load, store=store, check=check),
@@ -179,7 +179,6 @@ METHOD = Method(
     update=update,
     explain=explain,
     is_kalman=True,
-    sturdier=("sqrt",),
     solution=solution,
     steady_state=True,
     traced_budget=1.5,

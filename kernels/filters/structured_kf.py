@@ -1,9 +1,8 @@
 """The Structured AKF: the conventional filter, without products by the rows [0, I] of F."""
 
-from dataclasses import replace
-
 from .._jit.kernel import kernel
 from .._jit.layout import Struct
+from .._model.contract import Algorithm
 from .._model.status import SOUND
 from ..linalg import (
     add,
@@ -38,12 +37,19 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
     return SOUND
 
 
-METHOD = replace(
-    kf.METHOD,
+METHOD = Algorithm(
     name="structured-kf",
     description="Structured AKF: kf without the products with the bias rows of F. Needs biases.",
+    form=kf.METHOD.form,
+    smoother=kf.METHOD.smoother,
+    scratch=kf.scratch,
     predict=predict,
-    traced_budget=0,
-    sturdier=("structured-sqrt", "sqrt"),
+    update=kf.update,
+    weigh=kf.update_mean,
+    explain=kf.explain,
     needs_biases=True,
+    is_kalman=True,
+    in_lanes=True,
+    updates_in_place=True,
+    sturdier=("structured-sqrt", "sqrt"),
 )

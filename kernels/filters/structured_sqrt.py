@@ -11,7 +11,7 @@ from dataclasses import replace
 from .._jit.kernel import kernel, not_inlined
 from .._jit.layout import BOOKKEEPING, INTEGER, PREPARED, STATE, Fields, Matrix, Struct, lasting
 from .._jit.transient import NEVER_TRANSIENT
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.intake import OVERRIDE_X
 from .._model.mean import innovate
 from .._model.sizes import Sizes
@@ -225,7 +225,7 @@ def check(ws: Struct, state: Struct) -> int:
     return cause
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="structured-sqrt",
     description="Structured SRCKF: sqrt with update and prediction fused in blocks. Needs biases.",
     form=replace(factor.FACTOR, state=state, load=load, store=store, check=check, holds_mean=False),
@@ -235,7 +235,6 @@ METHOD = Method(
     update=update,
     explain=explain,
     is_kalman=True,
-    sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     needs_biases=True,
 )

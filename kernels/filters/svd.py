@@ -5,7 +5,7 @@ value decomposition". It inverts nothing but the singular values of the innovati
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel, not_inlined, rarely
 from .._jit.layout import BOOKKEEPING, Fields, Matrix, Struct, lasting
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
 from .._model.status import NO_CONVERGENCE, SINGULAR_INNOVATION, SOUND
@@ -152,7 +152,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     factor.gram(S, ws.work.Re)
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="svd",
     description="SVD-KF of Kulikova and Tsyganova. Holds eigenfactors; takes singular Q, R and P.",
     form=spectral.SPECTRAL,
@@ -162,7 +162,6 @@ METHOD = Method(
     update=update,
     explain=explain,
     is_kalman=True,
-    sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     prepare_sensor=prepare_sensor,
     options={"noise": ("svd", "cholesky")},

@@ -8,7 +8,7 @@ from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel
 from .._jit.layout import PREPARED, Fields, Matrix, Struct, lasting
 from .._jit.traits import Trait
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
 from .._model.status import LOST_GAIN, SINGULAR_COVARIANCE, SOUND
@@ -143,7 +143,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     factor.gram(S, first_rows(ws.work.left, ws.m))
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="svd-sr",
     description="SVD-SRKF of Wang et al. Needs regular R and P; fails on very precise sensors.",
     form=spectral.SPECTRAL,

@@ -9,7 +9,7 @@ from functools import partial
 
 from .._jit.kernel import kernel, rarely
 from .._jit.layout import Fields, Matrix, Struct
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.sizes import Sizes
 from .._model.status import OVERFLOW, SINGULAR_INNOVATION, SOUND
 from ..forms.covariance import COVARIANCE, check_estimate, covariance
@@ -182,7 +182,7 @@ def variances(ws: Struct, row: Matrix, state: Struct) -> None:
     blend_variances(ws, row, state.Ut, free, bias)
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="two-stage-kf",
     description="TS-AKF: a bias-free filter and a bias filter, on covariances. Needs biases.",
     form=replace(

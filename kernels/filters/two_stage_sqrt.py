@@ -10,7 +10,7 @@ from functools import partial
 from .._jit.kernel import kernel
 from .._jit.layout import PREPARED, Fields, Matrix, Struct, lasting
 from .._jit.threads import peek, post
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.second_thread import ALONE, IDLE, STOP, wait_for
 from .._model.sizes import Sizes
 from .._model.status import OVERFLOW, SINGULAR_INNOVATION, SOUND
@@ -240,7 +240,7 @@ def variances(ws: Struct, row: Matrix, state: Struct) -> None:
     blend_variances(ws, row, state.Ut, work.variances, work.floors)
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="two-stage-sqrt",
     description="TS-SRCKF: a bias-free filter and a bias filter, on factors. Needs biases.",
     form=replace(
@@ -258,7 +258,6 @@ METHOD = Method(
     update=update,
     explain=explain,
     is_kalman=True,
-    sturdier=("sqrt",),
     prepare_dynamics=prepare_dynamics,
     needs_biases=True,
     options={"threads": (1, 2)},

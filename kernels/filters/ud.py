@@ -8,7 +8,7 @@ from dataclasses import replace
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
 from .._jit.kernel import kernel, rarely
 from .._jit.layout import PREPARED, Fields, Matrix, Struct, lasting
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
 from .._model.status import SINGULAR_INNOVATION, SOUND
@@ -167,7 +167,7 @@ def variances(ws: Struct, row: Matrix, state: Struct) -> None:
     weighted_column_squares(row, state.U, state.D)
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="ud",
     description="UD filter of Bierman and Thornton. As sturdy as sqrt, and free of square roots.",
     form=replace(

@@ -11,10 +11,10 @@ import math
 from dataclasses import replace
 
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
-from .._jit.kernel import do_nothing, kernel
+from .._jit.kernel import kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._jit.native import evaluate
-from .._model.contract import Smoother
+from .._model.contract import Algorithm, Smoother
 from .._model.mean import innovate, propagate, square_mean
 from .._model.sizes import Sizes
 from .._model.status import BAD_F, BAD_H, SINGULAR_INNOVATION, SOUND, WIDE_ANGLE
@@ -193,23 +193,23 @@ def load(ws: Struct, state: Struct, x: Matrix, S: Matrix) -> None:
     triangularise(state.S, ws.n)
 
 
-METHOD = replace(
-    sqrt.METHOD,
+METHOD = Algorithm(
     name="unscented",
     description="Unscented filter in square-root form, for nonlinear models. kappa=0 is cubature.",
     form=replace(factor.FACTOR, load=load),
     smoother=Smoother(square_root.scratch, smooth),
     scratch=scratch,
     predict=predict,
-    predict_noisily=do_nothing,
     update=update,
-    update_block=do_nothing,
-    weigh=do_nothing,
+    explain=sqrt.explain,
     samples=True,
+    passes_repeats=True,
+    is_kalman=True,
+    in_lanes=True,
     traced_budget=30,
-    fallback_smoother="whitened-unscented",
-    with_unknowns="",
-    solution=lambda sizes: {"weights": (1, 4)},
     tuning={"kappa": 0.0},
+    solution=lambda sizes: {"weights": (1, 4)},
     solve=weights,
+    sturdier=(),
+    fallback_smoother="whitened-unscented",
 )

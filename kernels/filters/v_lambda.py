@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
 from .._jit.layout import INTEGER, Fields, Matrix, Struct
-from .._model.contract import Method
+from .._model.contract import Algorithm
 from .._model.intake import OVERRIDE_GAIN
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
@@ -186,7 +186,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     factor.gram(S, first_rows(ws.work.left, ws.m))
 
 
-METHOD = Method(
+METHOD = Algorithm(
     name="v-lambda",
     description="Eigenfactor filter of Oshman and Bar-Itzhack. Needs regular R; takes P0=None.",
     form=replace(spectral.SPECTRAL, forget=spectral.forget, holds_mean=False),

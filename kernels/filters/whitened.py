@@ -11,9 +11,9 @@ The stored matrix M has the rows [S; back; rest; shift].
 
 from dataclasses import replace
 
-from .._jit.kernel import do_nothing, kernel
+from .._jit.kernel import kernel
 from .._jit.layout import Fields, Matrix, Struct
-from .._model.contract import Smoother
+from .._model.contract import Algorithm, Smoother
 from .._model.mean import innovate, propagate
 from .._model.sizes import Sizes
 from .._model.status import SOUND
@@ -138,8 +138,7 @@ def explain(ws: Struct, Kt: Matrix, S: Matrix) -> None:
     """Nobody asks a smoother for its gain."""
 
 
-METHOD = replace(
-    sqrt.METHOD,
+METHOD = Algorithm(
     name="whitened",
     description="The square-root filter, recording its reflections for the smoother.",
     form=replace(
@@ -153,9 +152,9 @@ METHOD = replace(
     smoother=Smoother(smoother_scratch, smooth),
     scratch=scratch,
     predict=predict,
-    predict_noisily=do_nothing,
     update=update,
-    weigh=do_nothing,
     explain=explain,
-    traced_budget=0,
+    passes_repeats=True,
+    is_kalman=True,
+    sturdier=(),
 )

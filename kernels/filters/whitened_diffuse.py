@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from .._jit.kernel import kernel, not_inlined, rarely
 from .._jit.layout import Fields, Matrix, Struct
-from .._model.contract import Smoother
+from .._model.contract import Algorithm, Smoother
 from .._model.sizes import Sizes
 from ..forms import factor, partial
 from ..linalg import (
@@ -197,13 +197,17 @@ def smooth(ws: Struct, x: Matrix, M: Matrix) -> int:
     return _smooth_unknown(ws)
 
 
-METHOD = replace(
-    whitened.METHOD,
+METHOD = Algorithm(
     name="whitened-diffuse",
+    description="The whitened filter with unknown states at the start.",
     form=replace(partial.PARTIAL, state=state, stored_rows=stored_rows, load=load, store=store),
     smoother=Smoother(smoother_scratch, smooth),
     scratch=scratch,
     solution=partial.constants,
     predict=predict,
     update=update,
+    explain=whitened.explain,
+    passes_repeats=True,
+    is_kalman=True,
+    sturdier=(),
 )

@@ -1,9 +1,8 @@
 """The smoother that inverts nothing, with the unscented filter's odd and even parts."""
 
-from dataclasses import replace
-
 from .._jit.kernel import kernel
 from .._jit.layout import Struct
+from .._model.contract import Algorithm
 from .._model.mean import propagate
 from ..linalg import add, first_rows, triangularise_with
 from . import unscented, whitened
@@ -30,8 +29,7 @@ def update(ws: Struct, target: Struct, source: Struct) -> int:
     return cause
 
 
-METHOD = replace(
-    unscented.METHOD,
+METHOD = Algorithm(
     name="whitened-unscented",
     description="The unscented filter, recording its reflections for the smoother.",
     form=whitened.METHOD.form,
@@ -40,5 +38,9 @@ METHOD = replace(
     predict=predict,
     update=update,
     explain=whitened.explain,
-    traced_budget=0,
+    samples=True,
+    passes_repeats=True,
+    is_kalman=True,
+    solution=unscented.METHOD.solution,
+    sturdier=(),
 )

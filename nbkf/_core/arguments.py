@@ -14,36 +14,30 @@ from .._checks.arrays import Array, ArrayLike, Shape, finite, numbers_of, positi
 from .._checks.covariance import Noise, check_covariances
 from .._checks.errors import NumericalError, breakdown
 from .._checks.gaps import excuse_noises, excuse_rows
-from ..kernels._host import SeriesHandle, Sizes, Spec
+from ..kernels._host import ARGUMENTS, Call, Handle, Modes, Spec, shape_of, status
 from .doubts import warn_of_degrees, warn_of_no_controls, warn_of_rounding
 from .methods import Start, singular_spread
 from .model import check_biases
 from .nonlinear import NonlinearModel, refuse_lengths
 
-# The axes of each argument in one step, as attributes of `Sizes`.
-AXES: dict[str, tuple[str, ...]] = {
-    "z": ("m",),
-    "u": ("controls",),
-    "dt": (),
-    "given": ("givens",),
-    "x": ("n",),
-    "F": ("n", "n"),
-    "Q": ("q", "q"),
-    "expected": ("m",),
-    "H": ("m", "n"),
-    "R": ("m", "m"),
-    "gate": (),
-    "gain": ("n", "m"),
-}
 MATRICES, NOISES = ("F", "Q", "H", "R"), ("Q", "R")
-_COMPUTED = "F", "H", "x", "expected"  # by a nonlinear model
 
 
-def shape_of(name: str, sizes: Sizes, m: int) -> Shape:
-    """That of an argument in a step with m measurements."""
-    if name == "z":
-        return (m + sizes.turns,)
-    return tuple([m if axis == "m" else getattr(sizes, axis) for axis in AXES[name]])
+def passed_in(call: Call) -> dict[str, Any]:
+    """The arguments of a call that are not None, by name."""
+    fields = zip(Call._fields, call, strict=True)
+    return {name: A for name, A in fields if A is not None and name in ARGUMENTS}
+
+
+def split_arguments(passed: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The arguments of the prediction and those of the update, without any that is None."""
+    dynamics, sensed = {}, {}
+    for name, value in passed.items():
+        if value is not None and ARGUMENTS[name].of_update:
+            sensed[name] = value
+        elif value is not None:
+            dynamics[name] = value
+    return dynamics, sensed
 
 
 def has_members(shape: Shape, lead: Shape, one: Shape) -> bool:
@@ -56,7 +50,7 @@ def has_members(shape: Shape, lead: Shape, one: Shape) -> bool:
 
 @contextmanager
 def naming_no_row(unless: bool = False) -> Iterator[None]:
-    """A single call is checked as a series of one row."""
+    """Leave "row 0" out of an error, since a single call is checked as a series of one row."""
     try:
         yield
     except ValueError as error:
@@ -84,7 +78,7 @@ def admit(spec: Spec, predicting: bool, **arguments: Any) -> None:
     for name in names:
         if name in MATRICES and spec.method.steady_state:
             raise ValueError(f"{name} cannot be given to a steady-state filter")
-        if name in _COMPUTED and not linear:
+        if ARGUMENTS[name].computed and not linear:
             raise ValueError(f"{name} cannot be given, since a NonlinearModel computes it")
     if sizes.givens and "z" in names and "given" not in names:
         z = unmasked(numbers_of("z", arguments["z"]))
@@ -99,7 +93,7 @@ def refuse_negative(name: str, part: Array, start: int = 0) -> None:
 
 
 def refuse_unexcused(name: str, given: Array, missing: Array, start: int = 0) -> None:
-    """The `given` of h may have NaN only in the rows in which some of z is missing."""
+    """Refuse NaN in the `given` of h, except in the rows in which some of z is missing."""
     excused = np.isnan(given) & missing.any(axis=-1, keepdims=True)
     finite(name, np.where(excused, 0, given), first_row=start)
 
@@ -108,23 +102,35 @@ class Checks:
     """The checks that depend on the filter. `origin` serves their advice."""
 
     def __init__(
-        self, handle: SeriesHandle, origin: Start, warned: frozenset[str] = frozenset()
+        self, handle: Handle | Modes, origin: Start, warned: frozenset[str] = frozenset()
     ) -> None:
         self.handle, self.origin = handle, origin
         self.warned = warned  # the subjects of warnings, each of which is given once
         self.sizes, self.method = handle.spec.sizes, handle.spec.method
-        self.sensors: dict[str, Any] = {}  # the same for each of several
+        self.names = tuple(origin.users_model._sensors)  # of the sensors, if they are a dictionary
+        self.parts: dict[str, Any] = {}  # the checks of each sensor that has its own workspace
         if handle.spec.parts:
-            parts = zip(origin.model._sensors, origin.model._parts, handle.sensors, strict=True)
-            for name, part, own in parts:
-                self.sensors[name] = type(self)(own, origin._replace(model=part), warned)
+            for name, part, sensor in zip(
+                self.names, origin.model._parts, handle.sensors, strict=True
+            ):
+                self.parts[name] = type(self)(sensor, origin._replace(model=part), warned)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.handle, self.origin, self.warned)
 
+    @property
+    def sensors(self) -> dict[str, Any]:
+        """The checks of each sensor that has a name. An only one may be the filter itself."""
+        return self.parts or dict.fromkeys(self.names, self)
+
+    def sensor(self, name: str | None) -> Any:
+        """The checks of the sensor of this name, or with None of a lone one."""
+        return self if name is None else self.parts.get(name, self)
+
     def missing_rows(self, missing: Array) -> Array:
-        """From the mask of the readings. A quaternion is missing if any of its four are."""
-        if not (self.sizes.turns and isinstance(model := self.origin.model, NonlinearModel)):
+        """The mask of the missing rows, from that of z. A quaternion lacks all if it lacks one."""
+        model = self.origin.model
+        if not (self.sizes.turns and isinstance(model, NonlinearModel)):
             return missing
         return np.asarray(np.isnan(model._evaluate("take", x=np.where(missing, np.nan, 1))))
 
@@ -135,7 +141,8 @@ class Checks:
                 f"H must have from 1 to {self.sizes.m} rows, but has {rows}; "
                 "build the filter with max_measurements= to allow more"
             )
-        if rows != (usual := self.handle.rows) and R is None:
+        usual = self.handle.rows
+        if rows != usual and R is None:
             raise ValueError(
                 f"H has {rows} rows and the model's R has {usual}, so R must be given too"
             )
@@ -159,7 +166,7 @@ class Checks:
             return factors if self.handle.holds_factor(name) else matrices
         if name != "gate":
             part = finite(name, part, dtype, missing=name in ("z", "given"), first_row=start)
-        if not AXES[name]:
+        if not ARGUMENTS[name].axes:
             refuse_negative(name, part, start)
         if name == "given":
             refuse_unexcused(name, part, missing, start)
@@ -167,15 +174,17 @@ class Checks:
             self.refuse_unfit_quaternions("z", part, start)
         if name == "F":
             check_biases(name, part, self.sizes.biases, self.sizes.continuous, start)
-        if name == "z" and self.method.steady_state and len(gaps := np.argwhere(np.isnan(part))):
+        if name == "z" and self.method.steady_state and np.isnan(part).any():
+            first_gap = np.argwhere(np.isnan(part))[0, 0]
             raise ValueError(
-                f"row {start + gaps[0, 0]} of z is missing or has NaN, but a steady-state gain "
+                f"row {start + first_gap} of z is missing or has NaN, but a steady-state gain "
                 "holds only without gaps; use an ordinary filter, or coast with predict()"
             )
         return part
 
     def refuse_unfit_quaternions(self, name: str, z: Array, start: int = 0) -> None:
-        if self.sizes.turns and isinstance(model := self.origin.model, NonlinearModel):
+        model = self.origin.model
+        if self.sizes.turns and isinstance(model, NonlinearModel):
             refuse_lengths(name, z, model._sensed, "row", start)
 
     def noise(self, what: str, name: str, value: ArrayLike, size: int) -> Array:
@@ -191,14 +200,16 @@ class Checks:
         if what not in self.method.inverts or (what == "Q" and self.sizes.continuous):
             return
         G = self.origin.model._linear.G if what == "Q" else None
-        if (singular := singular_spread(factors, G)).any():
+        singular = singular_spread(factors, G)
+        if singular.any():
             row = "" if start is None else f"row {start + int(singular.argmax())} of "
-            name = row + name + ", as G Q Gᵀ," * (G is not None)
+            name = row + name if G is None else f"{row}{name}, as G Q Gᵀ,"
             raise self.origin.singular_error(self.method, name, what)
 
     def warn_of_inputs(self, z: Array | None, without_u: bool) -> None:
         """Warn of angles in degrees, and of controls that a nonlinear model does not get."""
-        if not isinstance(model := self.origin.model, NonlinearModel):
+        model = self.origin.model
+        if not isinstance(model, NonlinearModel):
             return
         if without_u and self.sizes.controls and "u" not in self.warned:
             warn_of_no_controls()
@@ -218,6 +229,9 @@ class Checks:
     def breakdown(self, row: int | None = None, steps_back: int = 0) -> NumericalError:
         handle, able = self.handle, self.origin.methods()
         error = breakdown(handle.spec, able, handle.cause, handle.steps - steps_back, row)
-        if not steps_back and (number := handle.culprit) is not None:
-            error.args = (f"sensor {list(self.sensors)[number]!r}: {error}",)
+        number = handle.culprit if self.parts else None
+        if self.origin.named and handle.cause not in status.OF_NO_SENSOR:
+            number = 0
+        if not steps_back and number is not None:
+            error.args = (f"sensor {self.names[number]!r}: {error}",)
         return error

@@ -19,7 +19,7 @@ class RoundingWarning(RuntimeWarning):
 
 
 def spacings_and_deviations(model: AnyModel, x: Array, variances: Array) -> tuple[Array, Array]:
-    """For a stack of estimates, how far apart float32's numbers lie, and what to judge that by."""
+    """The spacing of float32's numbers at some estimates, and the deviations to judge that by."""
     linear, deviations = model._linear, np.sqrt(np.abs(variances))
     if isinstance(model, NonlinearModel):
         steps = np.spacing(np.abs(model._evaluate("extent", x=x), dtype=np.float32))
@@ -27,7 +27,7 @@ def spacings_and_deviations(model: AnyModel, x: Array, variances: Array) -> tupl
         steps = np.spacing(np.abs(x))
     if not linear._R.factor.diagonal().all():  # so a deviation may be roundoff, and no guide
         units = units_of(linear)
-        deviations = np.maximum(deviations, units) * (units > 0)
+        deviations = np.where(units > 0, np.maximum(deviations, units), 0)
     elif isinstance(model, Model):  # under a vague prior, the sensors show what is to come
         sharpness = (np.abs(model.H.T) / np.sqrt(model.R.diagonal())).max(axis=1)
         deviations = deviations / np.fmax(1, deviations * sharpness)
@@ -51,19 +51,22 @@ def rounding(model: AnyModel, x: Array, variances: Array) -> tuple[int, int, str
 
 
 def warn_of_rounding(model: AnyModel, x: Array, P: Array, names: Sequence[str] = ()) -> bool:
-    """For the estimate of a float32 filter, or the stack of a bank's. Tells whether it warned."""
+    """Warn if float32 rounds a filter's estimate, or a bank's, coarsely. Tells whether it did."""
     if found := rounding(model, np.atleast_2d(x), np.atleast_2d(P.diagonal(0, -2, -1))):
         member, state, how = found
-        name = (names[state] if names else f"x[{state}]") + f" of member {member}" * (x.ndim > 1)
+        name = names[state] if names else f"x[{state}]"
+        if x.ndim > 1:
+            name += f" of member {member}"
         remedy = "use float64, or subtract an offset from that state and its measurements"
         warn(f"float32 rounds {name} {how}; {remedy}", RoundingWarning)
     return bool(found)
 
 
 def warn_of_degrees(name: str, values: Array, places: Sequence[int]) -> bool:
-    """`places` are those of the angles along the last axis. Tells whether it warned."""
+    """Warn if an angle at these places of the last axis is like degrees. Tells whether it did."""
     for j in places:
-        if (largest := np.fmax.reduce(np.abs(values[..., j]), None, initial=0)) > LARGEST_ANGLE:
+        largest = np.fmax.reduce(np.abs(values[..., j]), None, initial=0)
+        if largest > LARGEST_ANGLE:
             warn(
                 f"{name}[{j}] is an angle in radians, but reaches {largest:.4g}; if it is in "
                 "degrees, convert it with np.radians"

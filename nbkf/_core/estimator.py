@@ -1,13 +1,13 @@
 """What a `Filter` and an `IMM` have in common as Python's objects."""
 
 from collections.abc import Callable
-from typing import Any, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 from .._checks.arrays import Array
-from ..kernels._host import COVARIANCE, MEAN, status
+from ..kernels._host import COVARIANCE, MEAN, Call, EstimatorStandIns, status
 from .calls import Calls
 from .exclusive import Exclusive
-from .sensor import name_of
+from .sensor import number_of_sensor, numbers_of_sensors
 from .series import Series
 from .stalling import warn_of_stalling
 
@@ -18,11 +18,12 @@ class Estimator:
     """A handle with the checks of its calls, and the image of its workspace when it was built."""
 
     __slots__ = ("__weakref__", "_calls", "_exclusive", "_handle", "_initial", "_sensors", "_words")
+    _stand_ins: ClassVar[EstimatorStandIns]  # from the first object on, they stand in
     _handle: Any
     _words: Any  # what compiled methods need to know, if they serve this object
 
     def __getstate__(self) -> tuple[Any, ...]:
-        """With the attributes that a subclass has added, in its dictionary or its slots."""
+        """The state, with the attributes that a subclass has added in its dictionary or slots."""
         attributes: Any = object.__getstate__(self)
         in_dictionary, in_slots = attributes
         added = {name: A for name, A in in_slots.items() if name not in Estimator.__slots__}
@@ -32,35 +33,35 @@ class Estimator:
         self._calls: Calls = state[0]
         self._initial: bytes = state[1]
         self._handle, self._exclusive = self._calls.handle, Exclusive()
-        self._sensors: dict[str | int, int] = {0: 0}
-        for number, name in enumerate(self._calls.sensors):
-            self._sensors |= {name: number, number: number}
+        self._sensors = numbers_of_sensors(self._calls.names)
+        self._stand_ins.attach(self, self._handle, self._sensors)
         for added in state[2:]:
             for name, value in added.items():
                 object.__setattr__(self, name, value)
 
+    def _begin(self, calls: Calls) -> None:
+        """Become the owner of a handle, to whose present state `reset` returns."""
+        self.__setstate__((calls, calls.handle.image()))
+
     def _copy(self) -> Self:
         calls, *others = Estimator.__getstate__(self)
         twin = object.__new__(type(self))
-        own = type(calls)(self._handle.copy(), calls.origin, calls.warned)
-        twin.__setstate__((own, *others))
+        copied = type(calls)(self._handle.copy(), calls.origin, calls.warned)
+        twin.__setstate__((copied, *others))
         return twin
 
     def _reset(self) -> None:
         self._exclusive.check()
         self._handle.restore(self._initial)
 
-    def _number_of(self, sensor: Any) -> int | None:
-        if sensor is None or (type(sensor) is int and sensor in self._sensors):
-            return sensor
-        return self._sensors[name_of(list(self._calls.sensors), sensor)]
-
-    def _call(self, *arguments: Any) -> bool:
-        if self._exclusive.held():
-            self._exclusive.refuse()
-        found = self._handle.call(self._handle.address, *arguments)
+    def _call(self, call: Call) -> bool:
+        """Make a call that no compiled method has made. Tells whether any gate let it pass."""
+        self._exclusive.check()
+        if call.sensor is not None:
+            call = call._replace(sensor=number_of_sensor(self._calls.names, call.sensor))
+        found = self._handle.call(self._handle.address, call)
         if found == status.BAD_INPUT:
-            found = self._calls.retry(*arguments)
+            found = self._calls.retry(call)
         if found == status.BREAKDOWN:
             self._break_down()
         return bool(found == status.OK)

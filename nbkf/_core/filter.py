@@ -1,12 +1,11 @@
 """The filter as Python sees it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
-from .._checks.arrays import Array, ArrayLike, checked, finite, flag, integer, snapshot
+from .._checks.arrays import Array, ArrayLike, checked, snapshot
 from .._checks.covariance import Covariance
 from .._checks.hints import CovarianceCopy, ModelMatrix
 from ..kernels._host import (
@@ -14,35 +13,29 @@ from ..kernels._host import (
     GAIN,
     INNOVATION,
     INNOVATION_COV,
+    LOGLIK,
     MEAN,
-    METHODS,
-    PREDICTING,
-    UPDATING,
-    BuiltinMethods,
+    NIS,
+    Call,
+    EstimatorStandIns,
     Handle,
-    History,
-    Keywords,
     Spec,
     Workspace,
-    capacity_for,
-    refuse_oversize,
-    solve_riccati,
-    workspace_bytes,
 )
-from .calls import Calls
+from .building import build, metered_twin, with_history
 from .doubts import warn_of_degrees
 from .estimator import Estimator
+from .filter_calls import FilterCalls
 from .forecast import Forecast, forecast
-from .methods import check_model, for_priors, specify
+from .methods import for_priors, fused, specify
 from .model import Model
 from .nonlinear import AnyModel, NonlinearModel
 from .own_method import Method
 from .passes import estimate
-from .reports import Flops, Timing, by_sensor, check_counted, deadline_of, read_flops, read_timing
+from .reports import Flops, Timing, by_sensor, read_flops, read_timing
 from .sensor_series import series_of
 from .series import Estimates, Series
-
-_LONGEST_HISTORY = 1 << 16
+from .steady_state import steady_state
 
 
 class Filter(Estimator):
@@ -101,6 +94,7 @@ class Filter(Estimator):
 
     __slots__ = ()
     _handle: Handle
+    _calls: FilterCalls
     F, Q, H, R = map(ModelMatrix, ("predict", "predict", "update", "update"))
 
     def __init__(
@@ -120,10 +114,13 @@ class Filter(Estimator):
         **options: Any,
     ) -> None:
         spec = for_priors(specify(model, method, dtype, max_measurements, options), [P0])
-        if history := integer("history", history, 0, _LONGEST_HISTORY):
-            spec = spec._replace(history=capacity_for(history))
-            refuse_oversize(3 * workspace_bytes(spec), "use a shorter history")
-        self._begin(spec, model, x0, P0, timed, counted, deadline_ns, sparse, None, True, history)
+        if timed is False and counted is False:  # meters report on each sensor apart
+            spec = fused(spec, model)
+        spec, length = with_history(spec, history)
+        meters: dict[str, Any] = {"timed": timed, "counted": counted, "deadline_ns": deadline_ns}
+        calls = build(spec, model, x0, P0, sparse=sparse, history=length, **meters)
+        calls.watch()
+        self._begin(calls)
         if isinstance(model, NonlinearModel) and model._space.angles:
             warn_of_degrees("x0", checked("x0", x0, self.x.shape), model._space.angles)
         self._calls.warn_of_precision(self._estimate)
@@ -174,92 +171,27 @@ class Filter(Estimator):
         >>> nbkf.Filter.steady_state(nbkf.Model(F=1, H=1, Q=1, R=2), x0=0).P
         array([[1.]])
         """
-        if not isinstance(check_model(model), Model):
-            raise TypeError("a steady-state gain needs a linear model, not a NonlinearModel")
-        if model._parts or model._sensor.student:
-            raise ValueError("a steady-state gain needs one sensor, with Gaussian noise")
-        model = cls._discretised(model, dt)
-        spec = specify(model, "kf", dtype, None, {})._replace(method=METHODS["steady-state"])
-        G = model.G
-        solution = solve_riccati(
-            model.F, model.H, model.Q if G is None else G @ model.Q @ G.T, model.R
-        )
-        kf = cls._of(spec, model, x0, 1, timed, counted, deadline_ns, sparse, solution)
+        spec, discrete, solution = steady_state(model, dtype, dt)
+        meters: dict[str, Any] = {"timed": timed, "counted": counted, "deadline_ns": deadline_ns}
+        kf = cls._of(spec, discrete, x0, 1, sparse=sparse, solution=solution, **meters)
         kf._calls.warn_of_precision(kf._estimate)
         return kf
 
     @classmethod
-    def _discretised(cls, model: Model, dt: float | None) -> Model:
-        """The model itself, or that of a continuous one's steps."""
-        if dt is None and not model._continuous:
-            return model
-        kf = cls(model, np.zeros(len(model.F)), 1, "kf", sparse=False)
-        kf.predict(dt=dt)
-        if not np.any(dt):
-            raise ValueError("dt must be positive, but is 0")
-        F, B, Q = kf._handle.last_dynamics()
-        return Model(
-            F,
-            replace(model._sensor, h=model.H, R=model.R),
-            (Q + Q.T) / 2,
-            None,
-            None if model.B is None else B,
-        )
-
-    @classmethod
-    def _of(cls, spec: Spec, *arguments: Any) -> Self:
-        """A filter for a specification that has been checked."""
+    def _of(cls, spec: Spec, model: AnyModel, x0: ArrayLike, P0: ArrayLike, **options: Any) -> Self:
+        """A filter for a specification that has been checked, with the options of `build`."""
         kf = cls.__new__(cls)
-        kf._begin(spec, *arguments)
+        kf._begin(build(spec, model, x0, P0, **options))
         return kf
-
-    def _begin(
-        self,
-        spec: Spec,
-        model: AnyModel,
-        x0: ArrayLike,
-        P0: ArrayLike,
-        timed: bool = False,
-        counted: bool = False,
-        deadline_ns: float | None = None,
-        sparse: bool | None = False,
-        solution: dict[str, Array] | None = None,
-        warns: bool = False,
-        history: int = 0,
-    ) -> None:
-        if flag("timed", timed) | check_counted(counted):
-            spec = spec._replace(timed=bool(timed), counted=bool(counted))
-        deadline, handle = deadline_of(deadline_ns, timed), Handle(Workspace(spec))
-        specialising = not counted if sparse is None else flag("sparse", sparse)
-        calls = Calls.start(handle, model, x0, P0)
-        for name, A in (solution or {}).items():
-            handle.set_solution(name, finite("the steady state", A, handle.dtype))
-        if specialising:
-            handle.specialise()
-        if history:
-            History(handle).start(history)
-        if warns:
-            calls.watch()
-        if timed or counted:
-            handle.start_meters(deadline)
-        self.__setstate__((calls, handle.image()))
 
     def _metered(self, counted: bool, sparse: bool, kind: type[Handle] = Handle) -> Self:
         """A counted or else timed twin, which starts from the present estimate."""
-        spec = self._handle.spec.metered(counted)
-        twin, handle = object.__new__(type(self)), kind.like(self._handle, spec)
-        if sparse:
-            handle.specialise()
-        handle.start_meters(deadline_of(None, False))
-        twin.__setstate__((Calls(handle, self._calls.origin), handle.image()))
+        twin = object.__new__(type(self))
+        twin._begin(metered_twin(self._calls, counted, sparse, kind))
         return twin
 
     def _finish(self, series: Series, keep: str, smooth: bool) -> Estimates:
         return self._through(series, lambda: estimate(self._handle, series, keep, smooth))
-
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        super().__setstate__(state)
-        _BUILTIN_METHODS.attach(self, self._handle, self._sensors)
 
     def step(
         self,
@@ -300,9 +232,18 @@ class Filter(Estimator):
         >>> kf.x
         array([2.])
         """
-        plain = sensor is None and gate is None
-        keywords = Keywords(PREDICTING | UPDATING, gate=gate, sensor=self._number_of(sensor))
-        self._call(z, u, dt, given, None if plain else keywords)
+        self._call(
+            Call(
+                predicting=True,
+                updating=True,
+                z=z,
+                u=u,
+                dt=dt,
+                given=given,
+                sensor=sensor,
+                gate=gate,
+            )
+        )
 
     def predict(
         self,
@@ -341,7 +282,7 @@ class Filter(Estimator):
         >>> kf.P
         array([[9.]])
         """
-        self._call(None, u, dt, None, (PREDICTING, x, F, Q))
+        self._call(Call(predicting=True, u=u, dt=dt, x=x, F=F, Q=Q))
 
     def update(
         self,
@@ -366,7 +307,8 @@ class Filter(Estimator):
         R : covariance, optional
             In place of the model's, for this call alone. H may have up to `max_measurements` rows.
         expected : (m,) array_like, optional
-            h(x) of an extended filter, which passes its Jacobian as H.
+            h(x) of an extended filter, which passes its Jacobian as H. For a late update, x is the
+            estimate of its time.
         gate : float, optional
             The largest normalised innovation squared to accept, in place of the sensor's own.
         gain : (n, m) array_like, optional
@@ -397,8 +339,19 @@ class Filter(Estimator):
         >>> kf.update(40.0, gate=9), kf.update(4.0, R=3), kf.x
         (False, True, array([1.]))
         """
-        keywords = UPDATING, expected, None, None, H, R, gate, gain, self._number_of(sensor), age
-        return self._call(z, None, None, given, keywords)
+        call = Call(
+            updating=True,
+            z=z,
+            H=H,
+            R=R,
+            expected=expected,
+            gate=gate,
+            gain=gain,
+            given=given,
+            sensor=sensor,
+            age=age,
+        )
+        return self._call(call)
 
     def lagged(self, lag: int) -> tuple[Array, Array]:
         """The estimate of some predictions ago, given all that is known now.
@@ -529,7 +482,7 @@ class Filter(Estimator):
         ----------
         z : (T, m) array_like
             Measurements. NaN, None and masked entries are missing. For several sensors it is a
-            dictionary by name, as `given` is and `gate` may be. Any sensor may be left out.
+            dictionary by name, as H, R and `given` are and `gate` may be. Any may be left out.
         u : (T, controls) array_like, optional
             Controls.
         first : {"predict", "update"}
@@ -563,7 +516,9 @@ class Filter(Estimator):
         >>> kf.run([4.0, None, 5.0]).x.ravel()
         array([2., 2., 3.])
         """
-        series = series_of(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
+        series = series_of(
+            self._calls, z, first, u=u, dt=dt, F=F, Q=Q, H=H, R=R, gate=gate, given=given
+        )
         return self._finish(series, keep, smooth=False)
 
     def smooth(
@@ -587,7 +542,7 @@ class Filter(Estimator):
         ----------
         z : (T, m) array_like
             Measurements. NaN, None and masked entries are missing. For several sensors it is a
-            dictionary by name, as `given` is and `gate` may be. Any sensor may be left out.
+            dictionary by name, as H, R and `given` are and `gate` may be. Any may be left out.
         u : (T, controls) array_like, optional
             Controls.
         first : {"predict", "update"}
@@ -621,7 +576,9 @@ class Filter(Estimator):
         >>> kf.smooth([4.0, None, 5.0]).x.ravel()
         array([3., 3., 3.])
         """
-        series = series_of(self._calls, z, u, dt, first, F, Q, H, R, gate, given)
+        series = series_of(
+            self._calls, z, first, u=u, dt=dt, F=F, Q=Q, H=H, R=R, gate=gate, given=given
+        )
         return self._finish(series, keep, smooth=True)
 
     @property
@@ -696,13 +653,13 @@ class Filter(Estimator):
 
     @property
     def workspace(self) -> Workspace:
-        """What the functions of `nbkf.kernels` take in compiled code."""
+        """The workspace that the functions of `nbkf.kernels` take in compiled code."""
         return self._handle.workspace
 
     @property
     def model(self) -> AnyModel:
         """The model that the filter was built with."""
-        return self._calls.origin.model
+        return self._calls.origin.users_model
 
     @property
     def method(self) -> str:
@@ -749,5 +706,13 @@ class Filter(Estimator):
         return f"<Filter {self.method!r} in {self.dtype}, after {self._handle.steps} updates>"
 
 
-# From the first filter on, compiled code stands in for step, predict, update and most getters.
-_BUILTIN_METHODS = BuiltinMethods(Filter, Covariance, CovarianceCopy)
+_GETTERS = {
+    "x": MEAN,
+    "P": COVARIANCE,
+    "innovation": INNOVATION,
+    "innovation_cov": INNOVATION_COV,
+    "gain": GAIN,
+    "nis": NIS,
+    "loglik": LOGLIK,
+}
+Filter._stand_ins = EstimatorStandIns(Filter, Covariance, _GETTERS, P=CovarianceCopy)

@@ -8,17 +8,9 @@ import numpy as np
 from .._checks.arrays import Array, checked, integer, numbers_of
 from .._checks.warn import warn
 from .._functions.space import moved
-from ..kernels._host import (
-    INNOVATION,
-    INNOVATION_COV,
-    UPDATING,
-    Handle,
-    Keywords,
-    refuse_oversize,
-    status,
-)
+from ..kernels._host import INNOVATION, INNOVATION_COV, Call, Handle, refuse_oversize, status
 from .arguments import admit
-from .calls import Calls
+from .filter_calls import FilterCalls
 from .nonlinear import NonlinearModel
 from .sensor import naming
 from .sensor_series import by_sensor
@@ -53,7 +45,7 @@ class Forecast:
 
 
 def _by_row(name: str, value: Any, steps: int, size: int) -> Any:
-    """One row may serve all steps."""
+    """An argument with a row for each step. One row may serve all."""
     if value is None or not size:
         return np.broadcast_to(np.array(None), steps)
     array = numbers_of(name, value)
@@ -62,9 +54,9 @@ def _by_row(name: str, value: Any, steps: int, size: int) -> Any:
     return checked(name, array[:, np.newaxis] if array.ndim == size == 1 else array, (steps, size))
 
 
-def _linear(sensor: Calls, x: Array, P: Array) -> tuple[Array, Array]:
-    """NaN for an unknown state spreads only to what measures it."""
-    H, R = sensor.handle.sensor_matrices()
+def _linear(sensor: FilterCalls, x: Array, P: Array) -> tuple[Array, Array]:
+    """The expected z and its covariance. NaN for an unknown state spreads only to what sees it."""
+    H, R = sensor.handle.H, sensor.handle.R
     unknown = np.where((H != 0) & np.isnan(x)[:, np.newaxis], np.nan, 0).sum(axis=2, dtype=H.dtype)
     S = H @ np.nan_to_num(P) @ H.T + R
     S = (S + S.mT) / 2 + unknown[:, np.newaxis] + unknown[..., np.newaxis]
@@ -72,9 +64,9 @@ def _linear(sensor: Calls, x: Array, P: Array) -> tuple[Array, Array]:
 
 
 def _nonlinear(
-    calls: Calls, probe: Handle, number: int, sensor: Calls, x: Array, given: Any
+    calls: FilterCalls, probe: Handle, number: int, sensor: FilterCalls, x: Array, given: Any
 ) -> tuple[Any, Any]:
-    """By an update of the `probe`, which knows the method's own way to the expected measurement."""
+    """The expected z and its covariance, as the method finds them in an update of the `probe`."""
     model, parameters, m = sensor.origin.model, calls.handle.parameters, sensor.sizes.m
     assert isinstance(model, NonlinearModel)
     inputs = {"literals": model._literals, "parameters": parameters, "given": given}
@@ -82,22 +74,22 @@ def _nonlinear(
         return np.full(sensor.sizes.readings, np.nan), np.full((m, m), np.nan)
     z = model._tapes["h"].evaluate(x=x, **{k: A for k, A in inputs.items() if A is not None})
     probe.take_estimate(calls.handle)
-    keywords = Keywords(UPDATING, gate=0.0, sensor=number)
-    if probe.call(probe.address, z, None, None, given, keywords) > status.GATED:
-        raise Calls(probe, calls.origin).breakdown()
+    call = Call(updating=True, z=z, gate=0.0, given=given, sensor=number)
+    if probe.call(probe.address, call) > status.GATED:
+        raise FilterCalls(probe, calls.origin).breakdown()
     return moved(model._sensed, z, -probe.get(INNOVATION)), probe.get(INNOVATION_COV)
 
 
-def _warn_of_what_is_lacking(calls: Calls, without_u: bool) -> None:
+def _warn_of_what_is_lacking(calls: FilterCalls, without_u: bool) -> None:
     if without_u and calls.sizes.controls and "u" not in calls.warned:
         warn("u was left out, so the forecast takes it as 0; pass u, even if it is 0")
         calls.warned |= {"u"}
         calls.watch()
-    if (names := calls.handle.overridden()) and "matrices" not in calls.warned:
-        own = " and ".join(names)
+    names = " and ".join(calls.handle.overridden())
+    if names and "matrices" not in calls.warned:
         warn(
-            f"the last series or calls had their own {own}, but the forecast has the model's; for "
-            f"others, give `run` of a copy rows with no measurements, and their {own}"
+            f"the last series or calls had their own {names}, but the forecast has the model's; "
+            f"for others, give `run` of a copy rows with no measurements, and their {names}"
         )
         calls.warned |= {"matrices"}
 
@@ -105,24 +97,24 @@ def _warn_of_what_is_lacking(calls: Calls, without_u: bool) -> None:
 def _quiet_copy(kf: Any) -> Any:
     twin = kf.copy()
     twin._calls.warned |= {"angles", "u"}
-    for sensor in twin._calls.sensors.values():
+    for sensor in twin._calls.parts.values():
         sensor.warned |= {"angles"}
     twin._calls.watch()
     return twin
 
 
 def forecast(kf: Any, steps: int, u: Any, dt: Any, given: Any) -> Forecast:
-    """Takes a copy of a filter through its predictions."""
-    calls: Calls = kf._calls
-    sensors: dict[Any, Calls] = {**calls.sensors} or {None: calls}
+    """The forecast that a copy of a filter gives."""
+    calls: FilterCalls = kf._calls
+    sensors: dict[Any, FilterCalls] = {**calls.sensors} or {None: calls}
     sizes, spec, dtype = calls.sizes, calls.handle.spec, calls.handle.dtype
     steps = integer("steps", steps, 0, _MOST_STEPS)
-    admit(spec, True, u=u, dt=dt, given=given)
+    admit(spec, True, u=u, dt=dt)
     # Forming the covariances of linear measurements takes room for a few copies.
     numbers = 3 * sum(size * (size + 1) for size in (sizes.length, sizes.m))
     refuse_oversize(steps * numbers * dtype.itemsize, "take fewer steps, or longer ones")
     controls, intervals = _by_row("u", u, steps, sizes.controls), _by_row("dt", dt, steps, 1)
-    passed: Any = by_sensor(list(calls.sensors), "given", given) if calls.sensors else {None: given}
+    passed: Any = by_sensor(calls.names, "given", given) if calls.names else {None: given}
     givens, z, S = {}, {}, {}
     for name, sensor in sensors.items():
         with naming(name):

@@ -7,19 +7,23 @@ from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from .._checks.arrays import Array, ArrayLike, choice, snapshot
+from .._checks.arrays import Array, ArrayLike, choice, numbers_of, snapshot, unmasked
+from .._checks.covariance import Covariance
 from .._checks.errors import NumericalError
 from ..kernels._host import (
     COVARIANCE,
+    LOGLIK,
     MEAN,
-    PREDICTING,
     PROBABILITIES,
-    UPDATING,
-    Keywords,
+    Call,
+    EstimatorStandIns,
+    History,
     Modes,
     Outputs,
     Workspace,
+    modes_spec,
 )
+from .building import refuse_long_history
 from .calls import Calls
 from .estimator import Estimator
 from .filter import Filter
@@ -28,8 +32,6 @@ from .passes import filter_rows, take_series
 from .reports import Flops, Timing, read_flops, read_timing
 from .sensor_series import series_of
 from .series import KEPT, Estimates, allocate, result_shapes
-
-_STEP, _PREDICT = tuple(Keywords(PREDICTING | UPDATING)), tuple(Keywords(PREDICTING))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ class IMMEstimates(Estimates):
     Attributes
     ----------
     probabilities : (T, modes) ndarray
-        Those of the modes after each row, or None with keep="loglik".
+        The probabilities of the modes after each row, or None with keep="loglik".
 
     Examples
     --------
@@ -52,6 +54,14 @@ class IMMEstimates(Estimates):
     """
 
     probabilities: Any
+
+
+def _without_first_row(u: ArrayLike) -> Array:
+    """Controls with 0 in the row before which nothing is predicted, which may have had NaN."""
+    controls = np.array(unmasked(numbers_of("u", u)))
+    if controls.ndim:
+        controls[:1] = 0
+    return controls
 
 
 class _ModeCalls(Calls):
@@ -71,12 +81,12 @@ class IMM(Estimator):
     filters : sequence of Filter
         One for each mode, which is copied with its present estimate. They may be linear or
         nonlinear, but have the same states, sensors, method and precision. If they are `timed` or
-        `counted`, so is the IMM.
+        `counted`, so is the IMM. If they have a `history`, it has one as long, which starts empty.
     transition : (modes, modes) array_like
         The chance of going from the row's mode to the column's in one prediction. Rows that were
         rounded to three decimals or more are scaled to sum to 1.
     probabilities : (modes,) array_like, optional
-        Those of the modes at the start, which by default are equal.
+        The probabilities of the modes at the start, which by default are equal.
 
     Raises
     ------
@@ -102,17 +112,20 @@ class IMM(Estimator):
         probabilities: ArrayLike | None = None,
     ) -> None:
         modes = check_modes(filters)
-        count, (lead, curved) = len(modes), lead_of(modes)
+        count, handles = len(modes), [kf._handle for kf in modes]
         transition = check_chances("transition", transition, (count, count))
         start = np.full(count, 1 / count) if probabilities is None else probabilities
         start = check_chances("probabilities", start, (count,))
-        handle = Modes.of([kf._handle for kf in modes], lead, curved, transition, start)
-        calls = _ModeCalls(handle, modes[lead]._calls.origin, modes[lead]._calls.warned)
+        spec = modes_spec(handles, *lead_of(modes))
+        lead = modes[spec.lead]._calls
+        refuse_long_history(spec)
+        handle = Modes.of(spec, handles, transition, start)
+        handle.compile()
+        if lead.history:
+            History(handle).start(lead.history.length)
+        calls = _ModeCalls(handle, lead.origin, lead.warned)
         calls.watch()
-        self.__setstate__((calls, handle.image()))
-
-    def _keywords(self, request: int, sensor: Any, **others: Any) -> Keywords:
-        return Keywords(request, sensor=self._number_of(sensor), **others)
+        self._begin(calls)
 
     def step(
         self,
@@ -145,9 +158,18 @@ class IMM(Estimator):
         >>> imm.x
         array([2.])
         """
-        plain = sensor is None and gate is None
-        keywords = _STEP if plain else self._keywords(PREDICTING | UPDATING, sensor, gate=gate)
-        self._call(z, u, dt, given, keywords)
+        self._call(
+            Call(
+                predicting=True,
+                updating=True,
+                z=z,
+                u=u,
+                dt=dt,
+                given=given,
+                sensor=sensor,
+                gate=gate,
+            )
+        )
 
     def predict(self, u: ArrayLike | None = None, *, dt: float | None = None) -> None:
         """Mix the modes by `transition`, and advance each one step. With a dt of 0 nothing moves.
@@ -170,7 +192,7 @@ class IMM(Estimator):
         >>> imm.probabilities
         array([0.9, 0.1])
         """
-        self._call(None, u, dt, None, _PREDICT)
+        self._call(Call(predicting=True, u=u, dt=dt))
 
     def update(
         self,
@@ -189,8 +211,9 @@ class IMM(Estimator):
         ----------
         z, H, R, gate, given, sensor
             As for `Filter.update`, and the same for all modes.
-        age : None
-            An IMM has no history, so it refuses any other.
+        age : float, optional
+            How long ago it was measured, if the filters have a `history`. The modes are then mixed
+            and weighed again from that time on.
 
         Returns
         -------
@@ -208,10 +231,8 @@ class IMM(Estimator):
         >>> nbkf.IMM([kf, kf], np.eye(2)).update(40.0, gate=9)
         False
         """
-        if age is not None:
-            raise ValueError("age cannot be given, since an IMM keeps no history")
         return self._call(
-            z, None, None, given, self._keywords(UPDATING, sensor, H=H, R=R, gate=gate)
+            Call(updating=True, z=z, H=H, R=R, gate=gate, given=given, sensor=sensor, age=age)
         )
 
     def run(
@@ -252,16 +273,16 @@ class IMM(Estimator):
         array([2., 2., 3.])
         """
         handle, count, keep = self._handle, len(self._handle.each), choice("keep", keep, KEPT)
-        series = series_of(self._calls, z, u, dt, first, None, None, H, R, gate, given)
-        *shapes, nis = result_shapes((1, series.length), handle.spec, keep, False)
-        shapes.append(shapes[0] and (1, series.length, 1, count + (nis[-1] if nis else 0)))
-        stacks = allocate(shapes, handle.dtype, 'use keep="x", or run it in parts')
-        outputs = Outputs(*stacks)
+        if first == "update" and u is not None:
+            u = _without_first_row(u)
+        series = series_of(self._calls, z, first, u=u, dt=dt, H=H, R=R, gate=gate, given=given)
+        shapes = result_shapes((1, series.length), handle.spec, keep, False)
+        shapes.append(None if keep == "loglik" else (1, series.length, 1, count))
+        outputs = Outputs(*allocate(shapes, handle.dtype, 'use keep="x", or run it in parts'))
         work = partial(filter_rows, series, outputs, False, 0, series.length)
         loglik = self._through(series, lambda: take_series(handle, work))
-        last = stacks.pop()  # which has the probabilities before the nis
-        x, P, innovation, nis = series.results([*stacks, nis and last[..., count:]], keep)
-        probabilities = None if last is None else snapshot(last[0, :, 0, :count])
+        x, P, innovation, nis = series.results(outputs, keep)
+        probabilities = None if keep == "loglik" else snapshot(outputs.probabilities[0, :, 0])
         return IMMEstimates(x, P, loglik, innovation, nis, probabilities)
 
     def smooth(self, *arguments: Any, **options: Any) -> NoReturn:
@@ -317,7 +338,7 @@ class IMM(Estimator):
 
     @property
     def workspace(self) -> Workspace:
-        """What the functions of `nbkf.kernels` take in compiled code."""
+        """The workspace that the functions of `nbkf.kernels` take in compiled code."""
         return self._handle.workspace
 
     def reset(self) -> None:
@@ -357,3 +378,7 @@ class IMM(Estimator):
         handle = self._handle
         modes = f"{len(handle.each)} modes of {handle.spec.name!r} in {handle.dtype}"
         return f"<IMM with {modes}, after {handle.steps} updates>"
+
+
+_GETTERS = {"x": MEAN, "P": COVARIANCE, "probabilities": PROBABILITIES, "loglik": LOGLIK}
+IMM._stand_ins = EstimatorStandIns(IMM, Covariance, _GETTERS)

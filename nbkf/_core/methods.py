@@ -9,7 +9,7 @@ import numpy as np
 from .._checks.arrays import MAX_SIZE, Array, ArrayLike, choice, float_type, integer, positive
 from .._checks.covariance import Noise, has_unknowns, is_singular, upper_of
 from ..kernels import _host
-from ..kernels._host import OFFERED, Method, Part, Sizes, Spec
+from ..kernels._host import OFFERED, Algorithm, Part, Sizes, Spec
 from . import own_method
 from .model import Model
 from .nonlinear import AnyModel
@@ -41,13 +41,13 @@ def check_model(model: Any) -> AnyModel:
     return model
 
 
-def method_named(name: Any) -> Method:
+def method_named(name: Any) -> Algorithm:
     if isinstance(name, own_method.Method):
         return name._method
     if isinstance(name, str) and name.lower() in _KNOWN_AS:
         advice = _KNOWN_AS[name.lower()]
         raise ValueError(f"method must be one of nbkf.METHODS, but is {name!r}; {advice}")
-    return name if isinstance(name, Method) else OFFERED[choice("method", name, METHODS)]
+    return name if isinstance(name, Algorithm) else OFFERED[choice("method", name, METHODS)]
 
 
 def specify(
@@ -90,8 +90,16 @@ def specify(
     return spec._replace(sizes=whole.sizes, functions=whole.functions, parts=every)
 
 
-def _part(model: AnyModel, method: Method, sizes: Sizes) -> Part:
-    """With what the sensor and the functions add to the sizes of the matrices."""
+def fused(spec: Spec, model: AnyModel) -> Spec:
+    """The specification in which the only sensor of a dictionary runs as fast as a lone one."""
+    if len(model._parts) != 1:
+        return spec
+    sizes, functions = _part(model._with_lone_sensor(), spec.method, spec.sizes)
+    return spec._replace(sizes=sizes, functions=functions, parts=())
+
+
+def _part(model: AnyModel, method: Algorithm, sizes: Sizes) -> Part:
+    """The sizes of the matrices, with what the sensor and the functions add to them."""
     sensor = model._sensor
     sizes = sizes._replace(student=sensor.student is not None, gated=sensor.gate is not None)
     if isinstance(model, Model):
@@ -111,19 +119,20 @@ def _part(model: AnyModel, method: Method, sizes: Sizes) -> Part:
 
 
 def for_priors(spec: Spec, priors: Iterable[ArrayLike]) -> Spec:
-    """With the method that takes infinite variances, if any prior has one."""
-    if (other := spec.method.with_unknowns) and any(map(has_unknowns, priors)):
-        return spec._replace(method=_host.METHODS[other])
+    """The specification with the method that takes infinite variances, if any prior has one."""
+    if spec.method.with_unknowns and any(map(has_unknowns, priors)):
+        return spec._replace(method=_host.METHODS[spec.method.with_unknowns])
     return spec
 
 
 def _tuned(name: str, value: Any) -> tuple[str, float]:
-    if (number := positive(name, value, zero=True)) == np.inf:
+    number = positive(name, value, zero=True)
+    if number == np.inf:
         raise ValueError(f"{name} must be finite, but is {value}")
     return name, number
 
 
-def chosen_options(method: Method, passed: dict[str, Any]) -> tuple[tuple[str, int], ...]:
+def chosen_options(method: Algorithm, passed: dict[str, Any]) -> tuple[tuple[str, int], ...]:
     offered, tuning = method.options, method.tuning
     for name, value in passed.items():
         if name in tuning:
@@ -155,8 +164,13 @@ class Start(NamedTuple):
     model: AnyModel
     no_prior: bool = False
     regular: bool = False
+    named: AnyModel | None = None  # the user's model, if this one has its only sensor `fused`
 
-    def _singular(self, method: Method) -> str | None:
+    @property
+    def users_model(self) -> AnyModel:
+        return self.named or self.model
+
+    def _singular(self, method: Algorithm) -> str | None:
         """The name of a singular matrix that the method would have to invert."""
         model, inverts = self.model._linear, method.inverts
         if "R" in inverts and is_singular(model._R.factor):
@@ -182,8 +196,8 @@ class Start(NamedTuple):
             and not self._singular(method)
         ]
 
-    def singular_error(self, method: Method, name: str, what: str = "") -> ValueError:
-        """`name` is the argument, and `what` the "Q", "R" or "P" of a call that it gives."""
+    def singular_error(self, method: Algorithm, name: str, what: str = "") -> ValueError:
+        """The error for a singular argument `name`, which may be a call's "Q", "R" or "P"."""
         able = [
             repr(key)
             for key in self.methods()
@@ -198,14 +212,13 @@ class Start(NamedTuple):
 _NEEDS_A_PRIOR = "no method takes that with P0=None, so use the default one with P0=np.inf"
 
 
-def check_start(method: Method, model: AnyModel, P0: ArrayLike | None) -> Start:
+def check_start(method: Algorithm, model: AnyModel, P0: ArrayLike | None) -> Start:
     """Check that the method takes such a prior, and can invert what it must."""
     if not method.with_unknowns and has_unknowns(P0):
         raise ValueError(f"P0 must be finite for method {method.name!r}; only 'sqrt' takes np.inf")
     judged = P0 is not None and "P" in method.inverts
-    start = Start(
-        model, P0 is None, judged and not is_singular(Noise("P0", P0, len(model._linear.F)).factor)
-    )
+    regular = judged and not is_singular(Noise("P0", P0, len(model._linear.F)).factor)
+    start = Start(model, P0 is None, regular)
     if name := start._singular(method):
         raise start.singular_error(method, name)
     if P0 is None and not method.form.accepts_no_prior:

@@ -63,7 +63,7 @@ class Model:
     _R: Noise
     _continuous = False
     _parameters = NO_PARAMETERS
-    _sensor = Sensor(None, None)  # what a lone one says beside H and R
+    _sensor = Sensor(None, None)  # what a lone sensor says beside H and R
     _sensors: Mapping[str, Sensor] = MappingProxyType({})
     _parts: tuple[Any, ...] = ()  # a model with each of several sensors
 
@@ -110,7 +110,7 @@ class Model:
 
     @property
     def sensors(self) -> Mapping[str, Sensor]:
-        """By name, if H was a dictionary. The attributes H and R then have the rows of all."""
+        """The sensors by name, if H was a dictionary. H and R then have the rows of all."""
         return MappingProxyType(self._sensors)
 
     def difference(self, a: ArrayLike, b: ArrayLike) -> Array:
@@ -190,7 +190,7 @@ class Model:
             whole = np.block([[Qx.matrix, Qxb], [Qxb.T, Qb.matrix]])
             Q = Covariance(Noise("[[Qx, Qxb], [Qxb.T, Qb]]", whole, n + l).matrix)
         return cls(
-            np.block([[A, B], [zeros.T, np.eye(l) * (not cls._continuous)]]),
+            np.block([[A, B], [zeros.T, _random_walks(l, cls._continuous)]]),
             np.hstack([C, D]),
             Q,
             R,
@@ -200,6 +200,11 @@ class Model:
     @property
     def _linear(self) -> "Model":
         return self
+
+    def _with_lone_sensor(self) -> "Model":
+        """The same model, with the only sensor of its dictionary in place of that."""
+        lone: Model = self._parts[0]
+        return lone
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
@@ -284,15 +289,20 @@ def square(name: str, value: ArrayLike) -> Array:
     return checked(name, value, (shape[0] if shape else 1,) * 2)
 
 
+def _random_walks(n: int, continuous: bool) -> Array:
+    """The F of states that only their noise moves."""
+    return np.zeros((n, n)) if continuous else np.eye(n)
+
+
 def check_biases(
     name: str, F: Array, biases: int, continuous: bool, first_row: int | None = None
 ) -> None:
     """Refuse a transition matrix, or a series of them, in which a bias is no random walk."""
+    if not biases:
+        return
     n = F.shape[-1]
-    if (
-        biases
-        and (wrong := F[..., n - biases :, :] != np.eye(n)[n - biases :] * (not continuous)).any()
-    ):
+    wrong = F[..., n - biases :, :] != _random_walks(n, continuous)[n - biases :]
+    if wrong.any():
         *row, i, j = np.argwhere(wrong)[0]
         if first_row is not None:
             name = f"row {first_row + row[0]} of {name}"

@@ -24,28 +24,33 @@ def check_chances(name: str, value: ArrayLike, shape: Shape) -> Array:
             by_columns = chances.ndim == 2 and np.allclose(
                 chances.sum(axis=0), 1, 0, _ROUNDING * len(row)
             )
-            hint = "; its columns do, so transpose it" * by_columns
+            hint = "; its columns do, so transpose it" if by_columns else ""
             raise ValueError(f"{place} must sum to 1, but sums to {row.sum():.9g}{hint}")
     return np.asarray(chances / chances.sum(axis=-1, keepdims=True))
 
 
 def _described(space: Space, what: str) -> str:
-    text = f"{space.length} {what}" + f", with angles at {[*space.angles]}" * bool(space.angles)
-    frame = "world" if space.world else "body"
-    turns = f", with quaternions at {[*space.quaternions]} and errors in the {frame}'s frame"
-    return text + turns * bool(space.quaternions)
+    text = f"{space.length} {what}"
+    if space.angles:
+        text += f", with angles at {[*space.angles]}"
+    if space.quaternions:
+        frame = "world" if space.world else "body"
+        text += f", with quaternions at {[*space.quaternions]} and errors in the {frame}'s frame"
+    return text
 
 
 def _sensor(calls: Calls) -> str:
     model, sizes = calls.origin.model, calls.sizes
     space = model._sensed if isinstance(model, NonlinearModel) else Space(calls.handle.rows)
-    room = f", with room for {sizes.m}" * (sizes.m != calls.handle.rows)
-    return _described(space, "measurements") + room + f", given {sizes.givens}" * bool(sizes.givens)
+    text = _described(space, "measurements")
+    if sizes.m != calls.handle.rows:
+        text += f", with room for {sizes.m}"
+    return f"{text}, given {sizes.givens}" if sizes.givens else text
 
 
 def _facts(kf: Filter) -> dict[str, str]:
-    """All that modes must have in common, in words. It lacks what does not apply to this one."""
-    spec, sensors = kf._handle.spec, kf._calls.sensors
+    """The facts that modes must have in common, in words, as far as they apply to this one."""
+    spec, sensors, history = kf._handle.spec, kf._calls.sensors, kf._calls.history
     facts = {
         "method": f"method {spec.name!r}",
         "dtype": f"dtype {spec.dtype}",
@@ -54,8 +59,9 @@ def _facts(kf: Filter) -> dict[str, str]:
         "names": f"the sensors {[*sensors]}" if sensors else "one sensor",
         "timed": f"timed={spec.timed}",
         "counted": f"counted={spec.counted}",
+        "history": f"history={history.length if history else 0}",
     }
-    facts |= {f"sensor {k}": f"the sensor {k!r} of {_sensor(own)}" for k, own in sensors.items()}
+    facts |= {f"sensor {k}": f"the sensor {k!r} of {_sensor(each)}" for k, each in sensors.items()}
     if not sensors:
         facts["sensor"] = _sensor(kf._calls)
     if isinstance(kf.model, NonlinearModel):
@@ -70,8 +76,6 @@ def check_modes(filters: Any) -> list[Filter]:
         raise ValueError("filters must not be empty")
     first: dict[str, tuple[int, str]] = {}
     for k, kf in enumerate(filters):
-        if kf._handle.spec.history:
-            raise ValueError(f"mode {k} has a history, which an IMM cannot keep")
         if kf._handle.spec.method.steady_state:
             raise ValueError(f"mode {k} has a steady-state gain, but mixing changes its covariance")
         if np.isnan(kf._estimate()[1]).any():
@@ -79,7 +83,7 @@ def check_modes(filters: Any) -> list[Filter]:
         for key, fact in _facts(kf).items():
             other, wanted = first.setdefault(key, (k, fact))
             if fact != wanted:
-                hint = "; pad the mode that has fewer" * (key == "length")
+                hint = "; pad the mode that has fewer" if key == "length" else ""
                 raise ValueError(f"mode {k} has {fact}, but mode {other} has {wanted}{hint}")
     return [*filters]
 

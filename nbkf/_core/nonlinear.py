@@ -15,7 +15,7 @@ from ..kernels._host import Functions, Tape
 from .model import Model, pair_of_states
 from .parameters import Parameters
 from .sensor import Sensor, naming, sensors_of, side_by_side
-from .tapes import Recorder, space_of, without_literals
+from .tapes import ModelRecorder, space_of, with_literals_from, without_literals
 
 
 class NonlinearModel:
@@ -64,7 +64,7 @@ class NonlinearModel:
 
     _linear: Model  # has the sizes and the constant noises, and stand-ins for the rest
     _space: Space
-    _sensed: Space  # that of a measurement
+    _sensed: Space  # the space of a measurement
     _sensor: Sensor  # without its functions, like each of the next
     _sensors: dict[str, Sensor]
     _parts: tuple[Any, ...]  # for each of several sensors, a model with no dynamics
@@ -100,7 +100,7 @@ class NonlinearModel:
         world = choice("attitude_error", attitude_error, ("body", "world")) == "world"
         space = space_of(length, "state_angles", state_angles, quaternions, world)
         sensors = sensors_of("h", h, R, given=given, angles=angles)
-        recorder, n = Recorder(space, Parameters(parameters)), space.size
+        recorder, n = ModelRecorder(space, Parameters(parameters)), space.size
         tapes, G = recorder.dynamics(f, Q, G, control_noise, controls)
         B = np.zeros((n, controls)) if controls else None
         C = None if control_noise is None else 1 if "C" in tapes else control_noise
@@ -109,15 +109,15 @@ class NonlinearModel:
         dynamics = {"_control_noise": noise, "_names_dt": "dt" in recorder.named}
 
         def part_for(sensor: Sensor) -> tuple[dict[str, Tape], dict[str, Any]]:
-            own, sensed = recorder.sensor(sensor)
-            noises = 1 if "Q" in tapes else Q, 1 if "R" in own else sensor.R
+            its_tapes, sensed = recorder.sensor(sensor)
+            noises = 1 if "Q" in tapes else Q, 1 if "R" in its_tapes else sensor.R
             linear = Model(np.eye(n), np.eye(sensed.size, n), *noises, B, G)
-            kept = replace(sensor, h=None, R=None if "R" in own else linear.R)
-            return own, {"_linear": linear, "_sensed": sensed, "_sensor": kept, **common}
+            kept = replace(sensor, h=None, R=None if "R" in its_tapes else linear.R)
+            return its_tapes, {"_linear": linear, "_sensed": sensed, "_sensor": kept, **common}
 
         if isinstance(sensors, Sensor):
-            own, facts = part_for(sensors)
-            self._assemble(tapes | own, facts | dynamics)
+            its_tapes, facts = part_for(sensors)
+            self._assemble(tapes | its_tapes, facts | dynamics)
         else:
             Noise(
                 "Q", 1 if "Q" in tapes else Q, n if G is None else matrix("G", G, rows=n).shape[1]
@@ -125,8 +125,8 @@ class NonlinearModel:
             parts = {name: object.__new__(NonlinearModel) for name in sensors}
             for name, part in parts.items():
                 with naming(name):
-                    own, facts = part_for(sensors[name])
-                    part._assemble(own, facts | {"_control_noise": None, "_names_dt": False})
+                    its_tapes, facts = part_for(sensors[name])
+                    part._assemble(its_tapes, facts | {"_control_noise": None, "_names_dt": False})
             self._assemble(tapes, common | dynamics | _joined(parts))
         recorder.refuse_unnamed()
 
@@ -145,9 +145,18 @@ class NonlinearModel:
             twin.__dict__["_functions"] = Functions(twin._tapes, twin._literals[np.newaxis])
         return twin
 
+    def _with_lone_sensor(self) -> "NonlinearModel":
+        """The same model, with the only sensor of its dictionary in place of that."""
+        (part,), twin = self._parts, copy(self)
+        tapes = with_literals_from(len(self._literals), part._tapes) | self._tapes
+        literals = np.concatenate([self._literals, part._literals])
+        of_sensor = {name: getattr(part, name) for name in ("_linear", "_sensed", "_sensor")}
+        twin.__dict__.update(of_sensor, _sensors={}, _parts=(), _tapes=tapes)
+        return twin._with(_literals=literals)
+
     @property
     def sensors(self) -> Mapping[str, Sensor]:
-        """By name, if h is a dictionary. They keep no functions: h is None, as an R may be."""
+        """The sensors by name, if h is a dictionary. They keep no functions, but None for each."""
         return MappingProxyType(self._sensors)
 
     @property
@@ -206,7 +215,7 @@ class NonlinearModel:
 
 
 def _joined(parts: Mapping[str, NonlinearModel]) -> dict[str, Any]:
-    """What a model has of all its sensors together."""
+    """The attributes that a model has of all its sensors together."""
     linear = [part._linear for part in parts.values()]
     first, R = linear[0], side_by_side([each.R for each in linear])
     whole = Model(first.F, np.eye(len(R), len(first.F)), first._Q.given(), R, first.B, first.G)
@@ -219,10 +228,12 @@ def refuse_lengths(name: str, x: Array, space: Space, each: str, first: int = 0)
     """Check the quaternions of a vector, or of `each` "row" or "member". They may be NaN."""
     for i in space.quaternions:
         lengths = np.linalg.norm(x[..., i : i + 4], axis=-1).ravel()
-        if len(wrong := np.flatnonzero(np.abs(lengths - 1) > 0.999 * NEARLY_UNIT)):
+        wrong = np.flatnonzero(np.abs(lengths - 1) > 0.999 * NEARLY_UNIT)
+        if len(wrong):
+            place = f"{each} {first + wrong[0]} of {name}" if each else name
             raise ValueError(
-                f"{f'{each} {first + wrong[0]} of ' * bool(each)}{name} must have a unit "
-                f"quaternion at [{i}:{i + 4}], but that has length {lengths[wrong[0]]:.6g}"
+                f"{place} must have a unit quaternion at [{i}:{i + 4}], but that has length "
+                f"{lengths[wrong[0]]:.6g}"
             )
 
 

@@ -104,7 +104,7 @@ class Method:
 
     @property
     def name(self) -> str:
-        """That in tables and in errors."""
+        """The name that tables and errors show."""
         return self._method.name
 
     def __repr__(self) -> str:

@@ -16,7 +16,8 @@ class Parameters(Mapping[str, Any]):
     """Read-only values by name, each a float or an array."""
 
     def __init__(self, values: Any) -> None:
-        if not isinstance(values := {} if values is None else values, Mapping):
+        values = {} if values is None else values
+        if not isinstance(values, Mapping):
             raise TypeError(f"parameters must be a dictionary, but is a {type(values).__name__}")
         self.shapes, self.places = dict[str, tuple[int, ...]](), dict[str, slice]()
         entries: list[float] = []
@@ -57,7 +58,7 @@ class Parameters(Mapping[str, Any]):
         return self.places[name]
 
     def entries(self, name: str, value: Any, *lead: int, dtype: np.dtype[Any] = FLOAT64) -> Array:
-        """New values for one, checked and flattened."""
+        """New values for one parameter, checked and flattened."""
         self.place(name)
         return checked(name, value, (*lead, *self.shapes[name]), dtype).reshape(*lead, -1)
 

@@ -17,21 +17,19 @@ import numpy as np
 from .._checks.arrays import Array, choice
 from .._checks.errors import NumericalError
 from ..kernels._host import (
-    AT_THE_END,
-    CHECKED,
     COVARIANCE,
     METHODS,
-    PREDICTING,
     SETTLING,
-    TO_SMOOTH,
-    UPDATING,
+    EstimatorHandle,
     Handle,
     Outputs,
-    SeriesHandle,
     Settled,
+    Smoothed,
     UnsuitableError,
     change_of,
     estimates_agree,
+    fallback_twin,
+    restarted_twin,
     status,
 )
 from .arguments import Checks
@@ -52,8 +50,8 @@ class Span(NamedTuple):
     settled: Settled
 
 
-def take_series(handle: Handle, work: Callable[[], None]) -> float:
-    """Returns the log-likelihood of the series alone. Any error but a breakdown undoes it all."""
+def take_series(handle: EstimatorHandle, work: Callable[[], None]) -> float:
+    """Take a series, and return its log-likelihood. Any error but a breakdown undoes it all."""
     before, earlier = handle.image(), handle.loglik
     handle.set_loglik(0.0)
     try:
@@ -64,57 +62,59 @@ def take_series(handle: Handle, work: Callable[[], None]) -> float:
     except BaseException:
         handle.restore(before)
         raise
-    handle.set_loglik(earlier + (loglik := handle.loglik))
+    loglik = handle.loglik
+    handle.set_loglik(earlier + loglik)
     return loglik
 
 
 def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimates:
+    """Filter a series, and perhaps smooth it."""
     keep = choice("keep", keep, KEPT)
     smooth = smooth and keep != "loglik"
     shapes = result_shapes((1, series.length), handle.spec, keep, smooth)
-    stacks = allocate(shapes, handle.dtype, 'use keep="x" or keep="loglik", or run it in parts')
+    advice = 'use keep="x" or keep="loglik", or run it in parts'
+    outputs = Outputs(*allocate(shapes, handle.dtype, advice))
 
     def passes() -> None:
         with handle.helped():
-            spans = filter_series(handle, series, Outputs(*stacks), smooth)
-        left = smooth and _smooth_series(series, stacks[0], stacks[1], spans)
-        if left and not smooth_by_fallback(handle, series, *stacks[:2]):
+            spans = filter_series(handle, series, outputs, smooth)
+        left = _smooth_series(handle, series, outputs.x, outputs.P, spans) if smooth else 0
+        if left and not smooth_by_fallback(handle, series, outputs.x, outputs.P):
             raise series.checks.breakdown(left - 1, steps_back=series.length - left + 1)
 
     loglik = take_series(handle, passes)
-    x, P, innovation, nis = series.results(stacks, keep)
+    x, P, innovation, nis = series.results(outputs, keep)
     return Estimates(x, P, loglik, innovation, nis)
 
 
 def filter_rows(series: Series, outputs: Outputs, to_smooth: bool, first: int, last: int) -> None:
+    """Take whole steps through some rows, or raise the error of the first that fails."""
     handle = series.checks.handle
     for start, stop in series.chunks(first, last):
         while start < stop:
-            flags = series.flags | UPDATING | PREDICTING * (series.predict_first or start > 0)
-            flags |= TO_SMOOTH * to_smooth
+            inputs = series.inputs(start, stop)
             parts = outputs if stop - start == series.length else outputs.rows(start, stop)
-            left = handle.filter_rows(stop - start, series.inputs(start, stop), parts, flags)
-            start = stop - left
-            if left:
-                series.flags = CHECKED
+            start = stop - handle.filter_rows(stop - start, inputs, parts, to_smooth)
+            if start < stop:  # Python's checks name the row, or convert what was only unreadable
+                series.in_python = True
                 if handle.cause != status.REFUSED:
                     series.inputs(start, stop)  # bad input comes before a breakdown
                     raise series.checks.breakdown(row=start)
-                assert not flags & CHECKED
+                assert not inputs.checked
 
 
-def _smooth(series: Series, stacks: Outputs, first: int, last: int) -> int:
-    """Smooth the filtered x and M into x and P. Returns 0, or the rows up to one that failed."""
+def _smooth(handle: Handle, series: Series, stacks: Smoothed, first: int, last: int) -> int:
+    """Smooth some rows by whole steps. Returns 0, or the number of rows up to one that failed."""
     for start, stop in reversed([*series.chunks(first, last)]):
         inputs, parts = series.inputs(start + 1, stop + 1), stacks.rows(start, stop)
-        flags = series.flags | AT_THE_END * (stop == series.length)
-        if left := series.checks.handle.smooth_rows(stop - start, inputs, parts, flags):
+        left = handle.smooth_rows(stop - start, inputs, parts, stop == series.length)
+        if left:
             return start + left
     return 0
 
 
 class _Windows:
-    """Their length grows until P changes far less in one than in the last."""
+    """Windows of rows, whose length grows until P changes far less in one than in the last."""
 
     def __init__(self, handle: Handle, series: Series) -> None:
         self._handle = handle
@@ -138,7 +138,7 @@ class _Windows:
 
 
 def _move_means(series: Series, outputs: Outputs, settled: Settled, first: int) -> int:
-    """Returns the row that needs a whole step, as the last always does."""
+    """Move only the mean, and return the row that needs a whole step, as the last always does."""
     for start, stop in series.chunks(first, series.length - 1, means_only=True):
         rows, parts = max(0, series.same_dt(start - 1, stop) - start), outputs.rows(start, stop)
         rows = settled.filter_rows(rows, series.inputs(start, stop), parts)
@@ -152,7 +152,7 @@ def _move_means(series: Series, outputs: Outputs, settled: Settled, first: int) 
 def _filter_in_windows(
     handle: Handle, series: Series, outputs: Outputs, to_smooth: bool, spans: list[Span]
 ) -> int:
-    """Returns how many rows are done once there is no more use in looking at P."""
+    """Filter for as long as it pays to look whether P has settled. Returns the rows done."""
     done, windows, P = 0, _Windows(handle, series), handle.get(COVARIANCE)
     with suppress(UnsuitableError):
         while done + 2 * windows.rows < series.length:
@@ -180,18 +180,21 @@ def _filter_in_windows(
 def may_settle(series: Series) -> bool:
     checks = series.checks
     long = series.length > _FEWEST_ROWS and series.length * checks.sizes.step_ns > WORTH_SETTLING
-    return long and SETTLING.serves(checks.handle.spec) and series.arguments.keys() <= _SETTLES_WITH
+    return long and SETTLING.serves(checks.handle.spec) and series.names <= _SETTLES_WITH
 
 
 def filter_series(handle: Handle, series: Series, outputs: Outputs, to_smooth: bool) -> list[Span]:
+    """Filter all rows, and return the spans in which P had settled."""
     spans: list[Span] = []
-    done = may_settle(series) and _filter_in_windows(handle, series, outputs, to_smooth, spans)
-    filter_rows(series, outputs, to_smooth, int(done), series.length)
+    done = 0
+    if may_settle(series):
+        done = _filter_in_windows(handle, series, outputs, to_smooth, spans)
+    filter_rows(series, outputs, to_smooth, done, series.length)
     return spans
 
 
 def _smooth_means(series: Series, x: Array, P: Array, span: Span, last: int) -> int:
-    """Returns the first row that is done."""
+    """Smooth only the means, back from a row to the start of a span. Returns the first done."""
     for start, stop in reversed([*series.chunks(span.start, last, means_only=True)]):
         inputs = series.inputs(start + 1, stop + 1)
         done = stop - span.settled.smooth_rows(stop - start, inputs, x[:, start:stop])
@@ -201,44 +204,48 @@ def _smooth_means(series: Series, x: Array, P: Array, span: Span, last: int) -> 
     return span.start
 
 
-def _smooth_series(series: Series, x: Array, P: Array, spans: list[Span]) -> int:
-    """Like `_smooth`, for all rows. Where the filter had settled, the smoother may too."""
-    done, stacks, n = series.length, Outputs(x, P, P), P.shape[-1]
+def _smooth_series(handle: Handle, series: Series, x: Array, P: Array, spans: list[Span]) -> int:
+    """Smooth all rows, with the result of `_smooth`. Where the filter had settled, this may too."""
+    done, stacks, n = series.length, Smoothed(x, P, P), P.shape[-1]
     for span in reversed(spans):
-        windows, stop = _Windows(span.settled.handle, series), span.stop - 1
-        while (start := stop - windows.rows) > span.start + windows.rows:
-            if left := _smooth(series, stacks, start, done):
+        windows, stop = _Windows(handle, series), span.stop - 1
+        while stop - windows.rows > span.start + windows.rows:
+            rows = windows.rows
+            start = stop - rows
+            left = _smooth(handle, series, stacks, start, done)
+            if left:
                 return left
-            ends, rows, done, stop = (P[0, start, :n], P[0, stop, :n]), stop - start, start, start
+            ends, done, stop = (P[0, start, :n], P[0, stop, :n]), start, start
             if windows.may_have_settled(*ends) and span.settled.smoother_has_settled(*ends, rows):
                 done = _smooth_means(series, x, P, span, done)
                 break
-    return _smooth(series, stacks, 0, done)
+    return _smooth(handle, series, stacks, 0, done)
 
 
-def _filters_like_kalman(handle: SeriesHandle, series: Series, x: Array, M: Array) -> bool:
+def _filters_like_kalman(handle: Handle, series: Series, x: Array, M: Array) -> bool:
     """Whether a user's method gives the Kalman filter's results from row 0's estimate on."""
     method, found = handle.spec.method, []
     for each in (method, METHODS[method.fallback_smoother]):
-        twin = handle.restarted(each, x, M)
+        twin = restarted_twin(handle, each, x, M)
         shapes = result_shapes((1, series.length), twin.spec, "all", False)[:2]
         means, covariances = allocate(shapes, x.dtype, "smooth a shorter series")
-        own = series.checked_by(Checks(twin, series.checks.origin))
+        its_series = series.checked_by(Checks(twin, series.checks.origin))
         try:
-            filter_rows(own, Outputs(means, covariances), False, 1, series.length)
+            filter_rows(its_series, Outputs(means, covariances), False, 1, series.length)
         except NumericalError:
             return False
         found.append((means[0, 1:, 0], covariances[0, 1:]))
     return estimates_agree(found[0], found[1], handle.peaks)
 
 
-def smooth_by_fallback(handle: SeriesHandle, series: Series, x: Array, P: Array) -> bool:
+def smooth_by_fallback(handle: Handle, series: Series, x: Array, P: Array) -> bool:
     """Smooth by the method that inverts nothing, from the filtered x and M of row 0, if it can.
 
     That one filters again, so it can stand in only where Kalman's filter is what has run.
     """
     start = x[0, 0], P[0, 0]
-    if (sturdy := handle.for_fallback_smoother(*start)) is None:
+    sturdy = fallback_twin(handle, *start)
+    if sturdy is None:
         return False
     if not (handle.spec.method.is_kalman or _filters_like_kalman(handle, series, *start)):
         return False
@@ -251,6 +258,6 @@ def smooth_by_fallback(handle: SeriesHandle, series: Series, x: Array, P: Array)
         filter_rows(series, Outputs(x, M), True, 1, series.length)
     except NumericalError:
         return False
-    left = _smooth(series, Outputs(x, M, P), 0, series.length)
+    left = _smooth(sturdy, series, Smoothed(x, M, P), 0, series.length)
     handle.book_smoothing(sturdy)
     return not left

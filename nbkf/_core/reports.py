@@ -116,7 +116,8 @@ class Flops(FlopCount):
 
 
 def read_timing(handle: Metered) -> Timing | None:
-    if (times := handle.times()) is None:
+    times = handle.times()
+    if times is None:
         return None
     median, p99 = np.percentile(times.samples, [50, 99]).tolist() if times.steps else (nan, nan)
     return Timing(snapshot(times.samples), times.steps, median, p99, times.longest, times.missed)
@@ -125,7 +126,7 @@ def read_timing(handle: Metered) -> Timing | None:
 def by_sensor(read: Callable[[Metered], Report], checks: Any) -> Report:
     """A filter's report, with those of its sensors."""
     if report := read(checks.handle):
-        sensors = {name: read(sensor.handle) for name, sensor in checks.sensors.items()}
+        sensors = {name: read(sensor.handle) for name, sensor in checks.parts.items()}
         object.__setattr__(report, "sensors", sensors)
     return report
 

@@ -85,7 +85,7 @@ class Sensor:
 
 
 def sensors_of(name: str, h: Any, R: Any, **keywords: Any) -> Sensor | dict[str, Sensor]:
-    """What a model was given as its h or H, its R, and its `keywords` that describe them."""
+    """The sensor or sensors that a model was given as its h or H, its R, and further keywords."""
     if not isinstance(h, Sensor | Mapping):
         return Sensor(h, R, **keywords)
     for key, value in {"R": R, **keywords}.items():
@@ -113,6 +113,21 @@ def name_of(names: Sequence[str], sensor: Any) -> str:
         known = f"one of {', '.join(map(repr, names))}" if names else "left out for this model"
         raise ValueError(f"sensor must be {known}, but is {sensor!r}")
     return sensor
+
+
+def numbers_of_sensors(names: Sequence[str]) -> dict[str | int, int]:
+    """The number of each sensor, by its name and by that number. A lone one has the number 0."""
+    numbers: dict[str | int, int] = {0: 0}
+    for number, name in enumerate(names):
+        numbers |= {name: number, number: number}
+    return numbers
+
+
+def number_of_sensor(names: Sequence[str], sensor: Any) -> int:
+    """The number of a sensor, from its name or from that number."""
+    if type(sensor) is int and sensor == 0:
+        return 0
+    return names.index(name_of(names, sensor))
 
 
 def side_by_side(matrices: Sequence[Array]) -> Array:

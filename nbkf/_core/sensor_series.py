@@ -1,17 +1,16 @@
-"""Series for several sensors. Compiled code gets the columns of all side by side."""
+"""Series for a model whose sensors have names. Its arguments and results are by those."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any, Self
 
 import numpy as np
 
 from .._checks.arrays import Array, numbers_of
-from ..kernels._host import PREDICTING, UPDATING, WHOLE_ROW, Keywords
-from .arguments import Checks
+from ..kernels._host import Inputs, Outputs
+from .arguments import Checks, split_arguments
+from .passes import filter_rows
 from .sensor import name_of, naming
 from .series import Series
-
-_SENSED = "z", "given", "gate"
 
 
 def by_sensor(names: Sequence[str], name: str, value: Any) -> Mapping[str, Any]:
@@ -21,64 +20,93 @@ def by_sensor(names: Sequence[str], name: str, value: Any) -> Mapping[str, Any]:
     if not isinstance(value, Mapping):
         known = ", ".join(map(repr, names))
         raise TypeError(f"{name} must be a dictionary with any of the sensors {known}")
-    return {name_of(names, key): own for key, own in value.items() if own is not None}
+    return {name_of(names, key): each for key, each in value.items() if each is not None}
 
 
-def _length(z: Mapping[str, Any], *others: Any) -> int:
-    for name, value in [*z.items(), *((None, value) for value in others if value is not None)]:
+def of_each_sensor(names: Sequence[str], sensed: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The arguments of each sensor, from dictionaries by sensor. One gate may serve all."""
+    found: dict[str, dict[str, Any]] = {name: {} for name in names}
+    for argument, value in sensed.items():
+        for_all = argument == "gate" and not isinstance(value, Mapping)
+        values = dict.fromkeys(names, value) if for_all else by_sensor(names, argument, value)
+        for name, each in values.items():
+            found[name][argument] = each
+    return found
+
+
+def refuse_dictionary(checks: Checks, z: Any) -> None:
+    if type(z) is dict and not checks.names:
+        raise TypeError("z must be an array, since the model has no dictionary of sensors")
+
+
+def results_by_sensor(
+    checks: Checks, outputs: Outputs, rows: Sequence[int], members: int | slice
+) -> list[dict[str, Array]]:
+    """The innovations and their normalised squares by name, for sensors with so many rows."""
+    innovations, squares, first = {}, {}, 0
+    for number, (name, sensor) in enumerate(checks.sensors.items()):
+        innovations[name] = outputs.innovation[members, :, 0, first : first + rows[number]]
+        squares[name] = outputs.nis[members, :, 0, number]
+        first += sensor.sizes.m
+    return [innovations, squares]
+
+
+def _length(sensed: Mapping[str, Mapping[str, Any]], dynamics: Mapping[str, Any]) -> int:
+    """The number of rows of the first sensor that has any, or else of u or dt."""
+    measured = [(name, passed["z"]) for name, passed in sensed.items() if "z" in passed]
+    others = [(None, dynamics[name]) for name in ("u", "dt") if name in dynamics]
+    for name, value in measured + others:
         with naming(name):
-            if (array := numbers_of("z" if name else "u or dt", value)).ndim:
-                return len(array)
+            array = numbers_of("z" if name else "u or dt", value)
+        if array.ndim:
+            return len(array)
     raise ValueError("z must have the rows of some sensor")
 
 
 class SensorSeries(Series):
-    """`parts` has a series for each sensor, and this one has the arguments of the predictions."""
+    """A series with the arguments of the predictions, and in `parts` one for each sensor."""
 
-    def __init__(self, checks: Checks, z: Any, u: Any, dt: Any, first: str, *others: Any) -> None:
-        F, Q, H, R, gate, given = others
-        if H is not None or R is not None:
-            raise ValueError("with several sensors, only `update` takes an H or an R")
-        names = list(checks.sensors)
-        z, given = by_sensor(names, "z", z), by_sensor(names, "given", given)
-        T, self.parts = _length(z, u, dt), dict[str, Series]()
-        super().__init__(checks, np.broadcast_to(np.nan, (T, checks.sizes.m)), u, dt, first, F, Q)
-        every = dict.fromkeys(checks.sensors, gate) if gate is not None else {}
-        gates = by_sensor(names, "gate", gate) if isinstance(gate, Mapping) else every
-        for name, own in checks.sensors.items():
-            silent = np.broadcast_to(np.nan, (T, own.sizes.readings))
-            default = own.origin.model._sensor.gate
-            limit = gates.get(name, np.inf if default is None else default) if gates else None
+    def __init__(self, checks: Checks, z: Any, passed: Mapping[str, Any], first: str) -> None:
+        dynamics, all_sensed = split_arguments({"z": z, **passed})
+        sensed = of_each_sensor(checks.names, all_sensed)
+        T, self.parts = _length(sensed, dynamics), dict[str, Series]()
+        super().__init__(checks, _silence(checks, T), dynamics, first)
+        for name, sensor in checks.sensors.items():
             with naming(name):
-                part = Series(own, z.get(name, silent), gate=limit, given=given.get(name))
+                readings = sensed[name].pop("z", _silence(sensor, T))
+                part = Series(sensor, readings, sensed[name], predicts=False)
                 if part.length != T:
                     raise ValueError(f"z must have {T} rows like the others, but has {part.length}")
-            if own.sizes.givens:
-                part.arguments.setdefault("given", np.broadcast_to(np.nan, (T, own.sizes.givens)))
-            self.parts[name] = part
-            self.arguments |= dict.fromkeys(part.arguments.keys() - {"z"})
+            self.parts[name], self.in_python = part, self.in_python or part.in_python
+        self.rows = sum(part.rows for part in self.parts.values())
 
-    def _each(self, name: str) -> Iterator[tuple[str, Series]]:
-        return ((key, part) for key, part in self.parts.items() if name in part.arguments)
+    @property
+    def names(self) -> Set[str]:
+        return set(self.arguments).union(*(part.names for part in self.parts.values()))
 
     def checked(self, name: str, start: int, stop: int) -> Array:
-        if name not in _SENSED:
+        """Rows of an argument of the predictions, or of the z of all sensors side by side."""
+        if name != "z":
             return super().checked(name, start, stop)
         columns = []
-        for key, part in self._each(name):
+        for key, part in self.parts.items():
             with naming(key):
-                columns.append(part.checked(name, start, stop))
+                columns.append(part.checked("z", start, stop))
         return np.column_stack(columns)
 
-    def _unchecked(self, name: str, start: int, stop: int) -> Array:
-        if name not in _SENSED:
-            return super()._unchecked(name, start, stop)
-        return np.column_stack([part._unchecked(name, start, stop) for _, part in self._each(name)])
+    def inputs(self, start: int, stop: int, checking: bool = False) -> Inputs:
+        checking, sensors = checking or self.in_python, []
+        for name, part in self.parts.items():
+            with naming(name):
+                sensors.append(part.stacks(start, stop, checking))
+        dynamics = self.stacks(start, stop, checking, leaving_out="z")
+        return Inputs(dynamics, tuple(sensors), self.predict_first or start > 0, True, checking)
 
     def steps(self, kf: Any, start: int, stop: int) -> Iterator[None]:
-        for k, (z, u, dt, given) in self._rows(start, stop):
-            request = UPDATING | PREDICTING * bool(k or self.predict_first)
-            kf._call(z, u, dt, given, Keywords(request, sensor=WHOLE_ROW))
+        """Take a filter through some rows. No single call has several sensors, so the loop does."""
+        series = self.checked_by(kf._calls)
+        for k in range(start, stop):
+            filter_rows(series, Outputs(), False, k, k + 1)
             yield
 
     def checked_by(self, checks: Checks) -> Self:
@@ -86,29 +114,22 @@ class SensorSeries(Series):
         twin.parts = {k: part.checked_by(checks.sensors[k]) for k, part in self.parts.items()}
         return twin
 
-    def results(self, stacks: Sequence[Any], keep: str) -> list[Any]:
-        x, P, innovation, _ = found = super().results(stacks, keep)
-        if keep != "all":
-            return found
-        ends = np.cumsum([part.rows for part in self.parts.values()])
-        each = np.split(innovation, ends[:-1], axis=1), stacks[3][0, :, 0].T
-        return [x, P, *(dict(zip(self.parts, parts, strict=True)) for parts in each)]
+    def results(self, outputs: Outputs, keep: str) -> list[Any]:
+        found = super().results(outputs, keep)
+        if keep == "all":
+            rows = [part.rows for part in self.parts.values()]
+            found[2:] = results_by_sensor(self.checks, outputs, rows, 0)
+        return found
 
 
-def series_of(
-    checks: Checks,
-    z: Any,
-    u: Any = None,
-    dt: Any = None,
-    first: str = "predict",
-    F: Any = None,
-    Q: Any = None,
-    H: Any = None,
-    R: Any = None,
-    gate: Any = None,
-    given: Any = None,
-) -> Series:
-    if type(z) is dict and not checks.sensors:
-        raise TypeError("z must be an array, since the model has no dictionary of sensors")
-    kind = SensorSeries if checks.sensors else Series
-    return kind(checks, z, u, dt, first, F, Q, H, R, gate, given)
+def _silence(checks: Checks, length: int) -> Array:
+    """The z of a series in which nothing is measured."""
+    return np.broadcast_to(np.nan, (length, checks.handle.rows + checks.sizes.turns))
+
+
+def series_of(checks: Checks, z: Any, first: str = "predict", **passed: Any) -> Series:
+    """The series of these arguments of `run`."""
+    if checks.names:
+        return SensorSeries(checks, z, passed, first)
+    refuse_dictionary(checks, z)
+    return Series(checks, z, passed, first)

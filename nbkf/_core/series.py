@@ -1,6 +1,6 @@
 """Whole series: the shapes of their arguments and results."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Set
 from copy import copy
 from dataclasses import dataclass
 from math import prod
@@ -18,13 +18,8 @@ from .._checks.arrays import (
     unmasked,
 )
 from .._checks.covariance import Covariance, covariance_shapes
-from ..kernels._host import (
-    CHECKED,
-    Inputs,
-    Spec,
-    refuse_oversize,
-)
-from .arguments import NOISES, Checks, admit, shape_of
+from ..kernels._host import Inputs, Outputs, Spec, Stacks, refuse_oversize, shape_of
+from .arguments import NOISES, Checks, admit
 
 MAX_CHUNK = 8192  # rows
 _AS_STACK = {1: np.s_[None, :, None, None], 2: np.s_[None, :, None], 3: np.s_[None]}
@@ -62,7 +57,7 @@ class Estimates:
 
 
 def nis_totals(z: Array, innovation: Array, nis: Array) -> Array:
-    """How many rows have a chi-squared nis, its sum over them, and its degrees of freedom.
+    """The number of rows with a chi-squared nis, its sum over them, and its degrees of freedom.
 
     A row that measures an unknown state has none.
     """
@@ -72,88 +67,96 @@ def nis_totals(z: Array, innovation: Array, nis: Array) -> Array:
 
 
 def predicts_first(first: str) -> bool:
-    return choice("first", first, ("predict", "update")) == "predict"
+    usual = type(first) is str and first == "predict"
+    return usual or choice("first", first, ("predict", "update")) == "predict"
 
 
 def numbers_by_row(name: str, value: ArrayLike, rows: int) -> Array:
     """One number for each row, or one for all."""
-    if (array := numbers_of(name, value)).ndim == 0:
+    array = numbers_of(name, value)
+    if array.ndim == 0:
         return np.broadcast_to(positive(name, array, zero=True), (rows,))
     return shaped(name, array, (rows,), series=True)
 
 
 def as_stack(part: Array, dtype: np.dtype[Any]) -> Array:
     """Rows of numbers, vectors or matrices as one member's stack."""
-    if (part := unmasked(part)).dtype != dtype:
+    part = unmasked(part)
+    if part.dtype != dtype:
         with np.errstate(over="ignore"):
             part = part.astype(dtype)
     return part[_AS_STACK[part.ndim]]
 
 
 class Series:
-    """The arguments of `run`, with their shapes checked."""
+    """The arguments of `run`, with their shapes checked. `passed` has all but z, by name.
+
+    Unless it `predicts`, it has only the updates of one sensor.
+    """
 
     def __init__(
         self,
         checks: Checks,
         z: ArrayLike,
-        u: ArrayLike | None = None,
-        dt: ArrayLike | None = None,
+        passed: Mapping[str, Any],
         first: str = "predict",
-        F: ArrayLike | None = None,
-        Q: ArrayLike | None = None,
-        H: ArrayLike | None = None,
-        R: ArrayLike | None = None,
-        gate: ArrayLike | None = None,
-        given: ArrayLike | None = None,
+        predicts: bool = True,
     ) -> None:
         self.checks, self.dtype, sizes = checks, checks.handle.dtype, checks.sizes
         self.predict_first, self.rows = predicts_first(first), checks.handle.rows
-        self.flags = 0  # CHECKED, once Python has to check the values
-        passed = {"u": u, "dt": dt, "F": F, "Q": Q, "H": H, "R": R, "gate": gate, "given": given}
+        self.in_python = False  # whether Python has to check the values, and not compiled code
         passed = {name: value for name, value in passed.items() if value is not None}
-        if passed or sizes.takes_dt or sizes.givens or sizes.noisy_controls:
-            admit(checks.handle.spec, True, z=z, **passed)
+        if passed or sizes.needs_arguments:
+            admit(checks.handle.spec, predicts, z=z, **passed)
         if z is None:
             raise TypeError("z must be a series of measurements, but is None")
         unmeasured = isinstance(z, (list, tuple)) and all(row is None for row in z)
-        if (z := numbers_of("z", z)).ndim == 0:
+        z = numbers_of("z", z)
+        if z.ndim == 0:
             raise ValueError(f"z must have shape (T, {self.rows + sizes.turns}), but is a scalar")
         self.length = T = len(z)
-        if H is not None:
-            H = numbers_of("H", H)
+        if "H" in passed:
+            H = numbers_of("H", passed["H"])
             self.rows = H.shape[1] if H.ndim == 3 else 1 if H.size == T * sizes.n else self.rows
             passed["H"] = self._shaped("H", H)
-            checks.admit_sensor(self.rows, R)
+            checks.admit_sensor(self.rows, passed.get("R"))
         shape = T, self.rows + sizes.turns
         z = np.broadcast_to(np.nan, shape) if unmeasured else z
         self.arguments: dict[str, Any] = {"z": shaped("z", z, shape, series=True)}
         for name, value in passed.items():
             self.arguments[name] = self._shaped(name, value)
         if checks.handle.spec.functions:
-            without_u = u is None and T + self.predict_first > 1
-            checks.warn_of_inputs(unmasked(self.arguments["z"]), without_u)
+            any_prediction = predicts and (0 if self.predict_first else 1) < T
+            checks.warn_of_inputs(
+                unmasked(self.arguments["z"]), any_prediction and "u" not in passed
+            )
+
+    @property
+    def names(self) -> Set[str]:
+        """The names of the arguments that it has."""
+        return self.arguments.keys()
 
     def _shaped(self, name: str, value: ArrayLike) -> Any:
-        if not (shape := shape_of(name, self.checks.sizes, self.rows)):
+        shape = shape_of(name, self.checks.sizes, self.rows)
+        if not shape:
             return numbers_by_row(name, value, self.length)
         if name in NOISES:
             return self._covariances(name, value, shape[0])
         return shaped(name, numbers_of(name, value), (self.length, *shape), series=True)
 
     def _covariances(self, name: str, value: ArrayLike, size: int) -> Any:
-        if isinstance(value, Covariance) and (each := value._each()) is not None:
-            value = each
+        if isinstance(value, Covariance) and value._each() is not None:
+            value = value._each()
         if isinstance(value, Covariance):
             count, found = None, "a single one"
         elif isinstance(value, list | tuple) and any(isinstance(C, Covariance) for C in value):
-            count, found, self.flags = len(value), str(len(value)), CHECKED
+            count, found, self.in_python = len(value), str(len(value)), True
         else:
             value = numbers_of(name, value)
             count, found = len(value) if value.ndim else None, f"shape {value.shape}"
             rounded = value.dtype.itemsize > self.dtype.itemsize
             if rounded or value.shape[1:] not in covariance_shapes(size):
-                self.flags = CHECKED
+                self.in_python = True
         if count != self.length:
             raise ValueError(
                 f"{name} must have one covariance for each of the {self.length} rows of z, "
@@ -172,32 +175,37 @@ class Series:
         z = self.arguments["z"][start : start if name == "dt" else stop]
         return checks.rows(name, part, np.isnan(unmasked(z)), start)
 
-    def _unchecked(self, name: str, start: int, stop: int) -> Array:
-        return unmasked(self.arguments[name][start:stop])
-
-    def _rows(self, start: int, stop: int) -> Iterator[tuple[int, tuple[Any, ...]]]:
-        """The number of each, with its z, u, dt and given."""
-        parts = (
-            self.checked(name, start, stop) if name in self.arguments else [None] * (stop - start)
-            for name in ("z", "u", "dt", "given")
-        )
-        return enumerate(zip(*parts, strict=True), start)
+    def check(self) -> None:
+        """Check all values now, which is otherwise left until compiled code refuses a row."""
+        for start, stop in self.chunks():
+            self.inputs(start, stop, checking=True)
 
     def steps(self, kf: Any, start: int, stop: int) -> Iterator[None]:
-        """Take a filter through some rows in single calls, and pause after each."""
-        for k, (z, u, dt, given) in self._rows(start, stop):
-            if k or self.predict_first:
-                kf.step(z, u, dt, given)
+        """Take a filter through some rows one at a time, and pause after each."""
+        columns = {name: self.checked(name, start, stop) for name in self.arguments}
+        for k in range(stop - start):
+            row = {name: values[k] for name, values in columns.items()}
+            if start + k or self.predict_first:
+                kf.step(**row)
             else:
-                kf.update(z, given=given)
+                kf.update(row["z"], given=row.get("given"))
             yield
 
-    def inputs(self, start: int, stop: int) -> Inputs:
+    def stacks(self, start: int, stop: int, checking: bool, leaving_out: str = "") -> Stacks:
+        """Some rows of each argument. Only Python can judge dt, whose row 0 may be unused."""
         stacks = {}
-        for name in self.arguments if start < self.length else ():
-            take = self.checked if self.flags or name == "dt" else self._unchecked
-            stacks[name] = as_stack(take(name, start, stop), self.dtype)
-        return Inputs(**stacks)
+        for name, values in self.arguments.items() if start < self.length else ():
+            if name != leaving_out:
+                by_python = checking or name == "dt"
+                rows = self.checked(name, start, stop) if by_python else values[start:stop]
+                stacks[name] = as_stack(rows, self.dtype)
+        return stacks
+
+    def inputs(self, start: int, stop: int, checking: bool = False) -> Inputs:
+        """Some rows as the loops take them."""
+        checking = checking or self.in_python
+        stacks = self.stacks(start, stop, checking)
+        return Inputs(stacks, (stacks,), self.predict_first or start > 0, True, checking)
 
     def chunks(
         self, first: int = 0, last: int | None = None, means_only: bool = False
@@ -217,12 +225,12 @@ class Series:
         twin.checks = checks
         return twin
 
-    def results(self, stacks: Sequence[Any], keep: str) -> list[Any]:
+    def results(self, outputs: Outputs, keep: str) -> list[Any]:
         """x, P, innovation and nis, as a user gets them."""
-        return kept_results(stacks, self.rows, keep, 0)
+        return kept_results(outputs, self.rows, keep, 0)
 
     def same_dt(self, start: int, stop: int) -> int:
-        """Where the rows end that take a step as long as that of row `start`."""
+        """The end of the rows that take a step as long as that of row `start`."""
         if "dt" not in self.arguments:
             return stop
         dt = unmasked(self.arguments["dt"][start:stop])
@@ -236,7 +244,7 @@ def allocate(shapes: list[tuple[int, ...] | None], dtype: np.dtype[Any], advice:
 
 
 def result_shapes(lead: tuple[int, int], spec: Spec, keep: str, smooth: bool) -> list[Any]:
-    """Those of the stacks of x, P, innovation and nis, or None for what is not needed.
+    """The shapes of the stacks of x, P, innovation and nis, or None for what is not needed.
 
     For a smoother, P first holds what the method stores, which may have more rows.
     """
@@ -246,14 +254,14 @@ def result_shapes(lead: tuple[int, int], spec: Spec, keep: str, smooth: bool) ->
         (*lead, 1, sizes.length) if keep != "loglik" else None,
         (*lead, rows, sizes.n) if whole or smooth else None,
         (*lead, 1, sizes.m) if whole else None,
-        (*lead, 1, len(spec.parts[1:]) or 1) if whole else None,
+        (*lead, 1, len(spec.parts) - 1 if spec.parts else 1) if whole else None,
     ]
 
 
-def kept_results(stacks: Sequence[Any], m: int, keep: str, members: int | slice) -> list[Any]:
+def kept_results(outputs: Outputs, m: int, keep: str, members: int | slice) -> list[Any]:
     """Read-only views of some members' x, P, innovation and nis by row, or None if not kept."""
-    x, P, innovation, nis = stacks
-    for stack in stacks[: KEPT[keep]]:
+    x, P, innovation, nis, _ = outputs
+    for stack in outputs[: KEPT[keep]]:
         stack.setflags(False)
     if keep != "all":
         return [x[members, :, 0] if keep == "x" else None, None, None, None]

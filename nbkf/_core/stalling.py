@@ -11,7 +11,7 @@ import numpy as np
 
 from .._checks.arrays import Array, unmasked
 from .._checks.warn import warn
-from ..kernels._host import COVARIANCE, PREDICTING, Keywords, status
+from ..kernels._host import COVARIANCE, Call, status
 from .calls import Calls
 from .doubts import spacings_and_deviations, state_of
 from .nonlinear import AnyModel, NonlinearModel
@@ -21,7 +21,7 @@ _SAMPLES = 256  # rows of a series' controls
 
 
 def _may_stall(spacings: Array, deviations: Array, steps: int) -> Array:
-    """Where the worst rounding in each of so many steps would matter."""
+    """The states in which the worst rounding in each of so many steps would matter."""
     return np.asarray((spacings / 2 * steps > _DRIFT * deviations) & (deviations > 0))
 
 
@@ -34,7 +34,7 @@ def most_at_risk(model: AnyModel, x: Array, P: Array, steps: int) -> int | None:
 
 
 def _roundings(calls: Calls, dynamics: list[Array], x: Array, u: Array, dt: Any) -> Array:
-    """What float32 adds to the prediction from x, for each row of u."""
+    """The error that float32 adds to the prediction from x, for each row of u."""
     model = calls.origin.model
     if isinstance(model, NonlinearModel):
         inputs: dict[str, Any] = {
@@ -52,7 +52,7 @@ def _roundings(calls: Calls, dynamics: list[Array], x: Array, u: Array, dt: Any)
 def warn_of_stalling(
     calls: Calls, x: Array, P: Array, steps: int, arguments: Mapping[str, Any], member: str = ""
 ) -> None:
-    """For a float32 filter at x and P, after a series of these arguments."""
+    """Warn if a float32 filter at x and P has lost changes in a series of these arguments."""
     model, variances = calls.origin.model, P.diagonal().astype(float)
     (spacings,), (deviations,) = spacings_and_deviations(model, x[np.newaxis], variances)
     at_risk = _may_stall(spacings, deviations, steps) & np.isfinite(x).all()
@@ -67,7 +67,7 @@ def warn_of_stalling(
     )
     probe = calls.handle.copy()
     control = u[-1] if calls.sizes.controls else None
-    if probe.call(probe.address, None, control, dt, None, Keywords(PREDICTING)) != status.OK:
+    if probe.call(probe.address, Call(predicting=True, u=control, dt=dt)) != status.OK:
         return
     dynamics = [A.astype(float) for A in probe.last_dynamics()]
     Q = dynamics[2]

@@ -16,14 +16,17 @@ from .sensor import Sensor
 _KEYS = {"control_noise": "C"}  # of the tapes, where they differ from the keywords
 
 
-class Recorder:
-    """`named` has the arguments that any function has named so far."""
+class ModelRecorder:
+    """Records the functions of one model. `named` has the arguments that any has named so far."""
 
     def __init__(self, space: Space, parameters: Parameters) -> None:
         self.space, self.parameters, self.named = space, parameters, set[str]()
 
     def _tapes(self, functions: dict[str, Any], keyword: str, offered: Shapes) -> dict[str, Tape]:
-        """Of the first, and of the others that are functions. `keyword` sizes the first offered."""
+        """The tapes of the first function, and of the others unless they are constant.
+
+        `keyword` is the model's argument that gives the size of the first that is `offered`.
+        """
         shapes, tapes = {**offered, **self.parameters.shapes}, {}
         found = [
             Function.of(name, value, self.space.length, shapes)
@@ -119,6 +122,15 @@ def without_literals(tapes: dict[str, Tape]) -> tuple[dict[str, Tape], Array]:
     return found, np.array(literals)
 
 
+def with_literals_from(first: int, tapes: dict[str, Tape]) -> dict[str, Tape]:
+    """The same tapes, for a row of literals in which theirs start at this place."""
+
+    def shifted(step: tuple[Any, ...]) -> tuple[Any, ...]:
+        return (*step[:2], first + step[2]) if step[:2] == ("input", "literals") else step
+
+    return {name: t._replace(steps=tuple(map(shifted, t.steps))) for name, t in tapes.items()}
+
+
 def _places(name: str, places: Any, count: int) -> tuple[int, ...]:
     if np.ndim(places) != 1:
         raise TypeError(f"{name} must be a list of indices, but is {places!r}")
@@ -131,7 +143,7 @@ def _places(name: str, places: Any, count: int) -> tuple[int, ...]:
 
 
 def space_of(length: int, name: str, angles: Any, quaternions: Any, world: bool = False) -> Space:
-    """`name` is the keyword of the angles."""
+    """The checked space of a state or a measurement. `name` is the keyword of its angles."""
     places = _places(name, angles, length), _places("quaternions", quaternions, length - 3)
     space = Space(length, *places, world)
     used = [*space.angles, *(i + k for i in space.quaternions for k in range(4))]

@@ -190,7 +190,8 @@ class Track:
         array([3.])
         """
         handle, most = self._handle, self._handle.spec.m
-        if R is not None and (found := handle.observe(z, H, R)) != status.BAD_INPUT:
+        found = status.BAD_INPUT if R is None else handle.observe(z, H, R)
+        if found != status.BAD_INPUT:
             return self._check(found)
         if z is None or (numbers_of("z", z).size == 0 and numbers_of("H", H).size == 0):
             return None
@@ -390,12 +391,12 @@ class Track:
 
     @property
     def flops(self) -> Flops | None:
-        """`evolve` as `predict` and `observe` as `update`, or None unless `counted`."""
+        """The flops, with `evolve` as `predict` and `observe` as `update`, if it is `counted`."""
         return read_flops(self._handle)
 
     @property
     def workspace(self) -> Workspace:
-        """What the functions of `nbkf.kernels` take in compiled code."""
+        """The workspace that the functions of `nbkf.kernels` take in compiled code."""
         return self._handle.workspace
 
     def __repr__(self) -> str:

@@ -13,9 +13,11 @@ def units_of(model: Model) -> Array:
     """The deviation of each state's noise. One without any takes that of those that drive it."""
     noise = model._Q.factor if model.G is None else model._Q.factor @ model.G.T
     units: Array = np.abs(noise).max(axis=0)
-    while (driven := (np.abs(model.F) * units).max(axis=1))[units == 0].any():
+    while True:
+        driven = (np.abs(model.F) * units).max(axis=1)
+        if not driven[units == 0].any():
+            return units
         units = np.where(units == 0, driven, units)
-    return units
 
 
 def _null_space(A: Array) -> Array:
@@ -53,6 +55,8 @@ def unobservable(model: Model, unknown: Array) -> Array:
         with np.errstate(all="ignore"):
             for _ in range(min(group.sum(), 4)):  # longer chains are rare, and cost more
                 rows, power = [*rows, seen @ power], power @ shifted
-        if np.isfinite(stack := np.vstack([*rows, power])).all():
-            found += [(null := _null_space(stack)).real, null.imag]
+        conditions = np.vstack([*rows, power])
+        if np.isfinite(conditions).all():
+            null = _null_space(conditions)
+            found += [null.real, null.imag]
     return _reduced(np.vstack(found), n)

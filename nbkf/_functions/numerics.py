@@ -4,7 +4,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..kernels._host import Table
+from ..kernels._host import Lookup
 from .traced import RECORDER, Traced, as_objects, elementwise, holds_traced, promoted, where
 
 _MOST_ROWS = 4
@@ -17,7 +17,7 @@ def _refuse(problem: str, remedy: str) -> NoReturn:
 def _read(values: Any, index: Any) -> Any:
     if not isinstance(index, Traced):
         return float(values[index])
-    return index.recorder.add(Table(values), index.step)
+    return index.recorder.add(Lookup(values), index.step)
 
 
 def _interpolated(x: Any, xp: Any, fp: Any, left: float, right: float) -> Any:

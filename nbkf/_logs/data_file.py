@@ -16,7 +16,7 @@ from .._checks.arrays import Array
 from .cells import MarkError, NoNumberError, Numbers, is_number, shown
 from .header import HeaderSearch
 from .messages import note, warn
-from .table import Cells, Table
+from .table import Cells, LogTable
 from .text import BadRowError, Lines, open_lines
 from .times import BackwardsError, Clock, Steps, unit_named
 
@@ -93,7 +93,9 @@ class DataFile:
             else search.find()
         )
         self._numbers = Numbers(header.separator, options.decimal, options.missing or ())
-        self._table = Table(lines, header, self._labelled, self._numbers.is_missing, self._refuse)
+        self._table = LogTable(
+            lines, header, self._labelled, self._numbers.is_missing, self._refuse
+        )
         self._clock = None
         if wanted.time_unit:
             self._clock = Clock(wanted.time_unit, options.time_format, options.stamp_unit)

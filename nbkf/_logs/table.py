@@ -19,7 +19,7 @@ class Cells(NamedTuple):
         return Cells(self.lines[rows], [column[rows] for column in self.columns])
 
 
-class Table:
+class LogTable:
     """If `labelled`, the first wanted column is no number. `refuse` raises, or lets a row pass."""
 
     def __init__(

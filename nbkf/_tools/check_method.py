@@ -119,7 +119,7 @@ class _Kernels:
 
     def __init__(self, method: Method, case: _Case) -> None:
         self.method, self.case, self.factored = method._method, case, method._method.form.factored
-        self.shapes = self.method.own_scratch(*case.H.shape[::-1])
+        self.shapes = self.method.user.scratch(*case.H.shape[::-1])
 
     def held(self, factor: Array) -> Array:
         return factor if self.factored else factor.T @ factor
@@ -157,7 +157,7 @@ class _Kernels:
         case, P = self.case, self.covariance(M)
         zeros = {"dx": np.zeros((1, len(M))), "pivots": np.zeros(case.e.shape)}
         sensor = {"e": case.e, "H": case.H, "R": self.held(case.R)}
-        M, dx, pivots, nis = self.call(self.method.own_update, M=M, **zeros, **sensor)
+        M, dx, pivots, nis = self.call(self.method.user.update, M=M, **zeros, **sensor)
         if not ((pivots > 0).all() and all(np.isfinite(A).all() for A in (M, dx, nis))):
             if case.hard:
                 return None
@@ -175,7 +175,7 @@ class _Kernels:
     def check_predict(self, M: Array) -> Array:
         F, Q = self.case.F, self.case.Q
         wanted = F @ self.covariance(M) @ F.T + Q.T @ Q
-        found: Array = self.call(self.method.own_predict, M=M, F=F, Q=self.held(Q))[0]
+        found: Array = self.call(self.method.user.predict, M=M, F=F, Q=self.held(Q))[0]
         if np.isfinite(found).all() or not self.case.hard:
             deviations = np.sqrt(wanted.diagonal()) + self.case.hard
             _expect("P after predict", self.covariance(found), wanted, np.outer(*[deviations] * 2))
@@ -185,7 +185,7 @@ class _Kernels:
         M = self.check_update(self.held(self.case.S), "update")
         if M is not None and not self.case.hard:
             M = self.check_update(M, "a second update")
-        if M is not None and self.method.predicts_itself:
+        if M is not None and self.method.has_users_prediction:
             self.check_update(self.check_predict(M), "the update after predict")
 
 

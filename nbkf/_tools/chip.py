@@ -6,8 +6,8 @@ from tempfile import TemporaryDirectory
 
 from .._checks.arrays import choice
 from .._core.filter import Filter
-from ..kernels import _c
 from ..kernels._c import emulator, files, footprint
+from .export import translated
 
 CORES = "cortex-m0", "cortex-m0plus", "cortex-m3", "cortex-m4"  # whose code the emulated M4 runs
 
@@ -20,11 +20,7 @@ def check_core(core: str) -> None:
 
 def cost_on(core: str, kf: Filter, lean: bool) -> dict[str, float]:
     """A usual step's instructions, and the flash and RAM of the calls that it needs."""
-    model, names = (
-        kf.model._linear,
-        _c.Names("f", [], [*kf.model.sensors], kf.model._parameters.places),
-    )
-    export = _c.translate(kf._handle, model.Q, model.R, names, False, lean, core)
+    export = translated(kf, "f", [], False, lean, core)
     with TemporaryDirectory() as folder:
         files.write_all(Path(folder), export.texts)
         flash, stack = footprint.measure(Path(folder, "f.c"), core, ["init", "state", *export.step])

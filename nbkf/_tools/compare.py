@@ -13,8 +13,8 @@ import numpy as np
 from .._checks.arrays import Array, ArrayLike, flag, float_type
 from .._checks.covariance import Noise, split_unknowns
 from .._checks.errors import NumericalError
-from .._core.calls import Calls
 from .._core.filter import Filter
+from .._core.filter_calls import FilterCalls
 from .._core.methods import METHODS, check_model, check_start, for_priors, method_named, specify
 from .._core.nonlinear import AnyModel, NonlinearModel
 from .._core.own_method import Method
@@ -57,7 +57,7 @@ class _Problem:
         """It warns of nothing, since the table shows its error."""
         if built := entrant.built:
             return built._metered(False, built._handle.has_code)
-        return Filter._of(entrant.spec, self.model, self.x0, self.P0, True, False, None, sparse)
+        return Filter._of(entrant.spec, self.model, self.x0, self.P0, timed=True, sparse=sparse)
 
     def steps(self, kf: Filter) -> Iterator[None]:
         """Take single steps, which spares compiling a loop. They end at a breakdown."""
@@ -143,7 +143,7 @@ def built_filters(argument: str, filters: Any, model: AnyModel, *kinds: type) ->
         wanted = " or ".join(f"nbkf.{kind.__name__}" for kind in kinds)
         raise TypeError(f"{argument} must be a dictionary of {wanted}, by name")
     for name in several(argument, [*filters], []):
-        if (own := shape(filters[name]._calls.origin.model)) != shape(model):
+        if (own := shape(filters[name]._calls.origin.users_model)) != shape(model):
             raise ValueError(f"the filter {name!r} has {own}, but the model has {shape(model)}")
     return {str(name): kf for name, kf in filters.items()}
 
@@ -252,12 +252,11 @@ def compare(
     results, nonlinear = [], isinstance(model, NonlinearModel)
     report("compiling the reference")
     spec = for_priors(specify(model, _sturdiest(P0), float, None, {}), [P0])
-    calls = Calls.start(Interpreted(Workspace(spec)), model, x0, P0)  # for its checks alone
-    series = series_of(calls, z, u, dt, first, given=given)
+    calls = FilterCalls.start(Interpreted(Workspace(spec)), model, x0, P0)  # for its checks alone
+    series = series_of(calls, z, first, u=u, dt=dt, given=given)
     if not series.length:
         raise ValueError("z must have at least one row")
-    for name in series.arguments:
-        series.checked(name, 0, series.length)
+    series.check()
     problem = _Problem(model, x0, P0, series)
     reference = cache(lambda *method: problem.estimates(problem.exact(*method)))
     waiting = [spec for entrant in entrants for spec in _to_compile(entrant.spec, series)]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .._checks.arrays import flag
 from .._checks.warn import warn
+from .._core.building import with_sensors_apart
 from .._core.doubts import warn_of_rounding
 from .._core.filter import Filter
 from .._core.imm import IMM
@@ -34,6 +35,20 @@ def _check_prefix(prefix: str) -> None:
             f"prefix must not be the name of a standard header, but is {prefix!r}; "
             f"try {prefix + '_kf'!r}"
         )
+
+
+def translated(
+    kf: Filter,
+    prefix: str,
+    state_names: list[str],
+    sparse: bool,
+    lean: bool,
+    core: str = "cortex-m4",
+) -> _c.Export:
+    """The files of a filter's export, and what its step costs on a core."""
+    handle, linear = with_sensors_apart(kf._calls).handle, kf.model._linear
+    names = _c.Names(prefix, state_names, [*kf.model.sensors], kf.model._parameters.places)
+    return _c.translate(handle, linear.Q, linear.R, names, sparse, lean, core)
 
 
 def export_c(
@@ -97,9 +112,7 @@ def export_c(
     if len(names) not in (0, n):
         raise ValueError(f"state_names must have {n} names, but has {len(names)}")
     files.refuse_foreign(folder, _c.file_names(prefix), flag("overwrite", overwrite))
-    model = kf.model._linear
-    own = _c.Names(prefix, names, [*kf.model.sensors], kf.model._parameters.places)
-    texts, why, *_ = _c.translate(kf._handle, model.Q, model.R, own, fixed, flag("lean", lean))
+    texts, why, *_ = translated(kf, prefix, names, fixed, flag("lean", lean))
     files.write_all(folder, texts)
     if why:
         warn(f"the export has loops in spite of lean=True, since {why}")

@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._checks.arrays import MAX_SIZE, integer
-from .._core.calls import Calls
+from .._core.filter_calls import FilterCalls
 from .._core.methods import method_named, specify
 from .._core.own_method import Method
 from .._core.reports import read_flops
-from ..kernels._host import Interpreted, Workspace
+from ..kernels._host import Call, Interpreted, Workspace
 from .random_models import dense_model
 
 Polynomial: TypeAlias = dict[tuple[int, int], Fraction]
@@ -28,9 +28,9 @@ def _count(method: str | Method, n: int, m: int, biases: int, seed: int = 0) -> 
     """That of a third step, since a first may find nothing prepared."""
     model, z = dense_model(n, m, 3, biases, seed)
     handle = Interpreted(Workspace(specify(model, method, float, None, {})._replace(counted=True)))
-    calls, totals = Calls.start(handle, model, np.zeros(n), 1), []
+    calls, totals = FilterCalls.start(handle, model, np.zeros(n), 1), []
     for row in z:
-        if handle.call(handle.address, row, None, None, None, None):
+        if handle.call(handle.address, Call(predicting=True, updating=True, z=row)):
             raise calls.breakdown()
         totals += [flops.total] if (flops := read_flops(handle)) else []
     return totals[-1] - totals[-2]

@@ -33,7 +33,7 @@ def _transitions(
         yield from repeat((model.F.T, None if model.B is None else model.B.T, noise), steps)
         return
     kf = Filter(model, np.zeros(n), 0)
-    series = Series(kf._calls, np.broadcast_to(0.0, (steps, m)), dt=dt)
+    series = Series(kf._calls, np.broadcast_to(0.0, (steps, m)), {"dt": dt})
     for interval in series.checked("dt", 0, steps).tolist():
         kf.reset()
         kf.predict(dt=interval)

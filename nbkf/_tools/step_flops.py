@@ -24,7 +24,7 @@ class StepFlops(NamedTuple):
 
 def _is_even(spec: Spec, series: Series) -> bool:
     """Whether nothing in the rows or the method makes one step cost more than another."""
-    if spec.parts or spec.method.form.spectral or spec.method.is_own or spec.sizes.gated:
+    if spec.parts or spec.method.form.spectral or spec.method.is_users or spec.sizes.gated:
         return False
     intervals = series.checked("dt", 0, series.length) if "dt" in series.arguments else 0
     return not (np.isnan(series.checked("z", 0, series.length)).any() or np.ptp(intervals))

@@ -1,7 +1,5 @@
 """What it means for the routes through a scene to agree, and which of them may refuse it."""
 
-import re
-
 import numpy as np
 import pytest
 
@@ -20,13 +18,15 @@ def refused_by(row, scene):
     found = {feature for feature in scene.features - {"Sparse"} if (row, feature) in REFUSED}
     if "Iterations" in scene and ((row, "Nonlinear") in REFUSED or row == "unscented"):
         found.add("Iterations")
+    if "One name" in scene and (row, "Sensors") in REFUSED:
+        found.add("One name")
     return found
 
 
 def arises(scene):
     """Whether the features can be stated together, and it is not for a user's method to decide."""
-    both_starts = {"∞", "None"} <= scene.features
-    return not both_starts and not (scene.method == "your own" and "Singular R" in scene)
+    exclusive = any(pair <= scene.features for pair in ({"∞", "None"}, {"Sensors", "One name"}))
+    return not exclusive and not (scene.method == "your own" and "Singular R" in scene)
 
 
 def refusals(scene):
@@ -66,12 +66,8 @@ def _outcome(scene, name, route):
     if kind == "IMM" and "Own F and Q" in scene:
         with naming(["Own F and Q"]):
             route.drive(scene, built)
-    elif {"Sensors", "Own H and R"} <= scene.features and re.search("series|smooth", name):
-        with naming(["Sensors"]):
-            route.drive(scene, built)
-    else:
-        return route.drive(scene, built)
-    return None
+        return None
+    return route.drive(scene, built)
 
 
 def assert_routes_agree(scene):

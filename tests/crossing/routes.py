@@ -5,6 +5,7 @@ A result has x and P for the last rows, however many, and perhaps the log-likeli
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ def verbs(scene, kf):
     for predicting, updates in scene.calls():
         assert kernels.predict(ws, **predicting) == kernels.OK
         for place, updating in enumerate(updates.values()):
-            sensor = place if "Sensors" in scene else None
+            sensor = place if scene.has_names else None
             assert kernels.update(ws, **updating, sensor=sensor) in SUCCESS
         states.append((kf.x.copy(), kf.P.copy()))
     return _rows(states, kernels.get_loglik(ws))
@@ -94,11 +95,13 @@ def late_replay(scene, kf):
 
 
 def make_bank(scene, size=3, **more):
-    return nbkf.Bank(scene.model, *scene.start, size, **scene.options, **more)
+    return nbkf.Bank(scene.model, *scene.start, size, **scene.options | more)
 
 
 def _for_members(z, size):
     """The others measure something else, with the same gaps."""
+    if isinstance(z, dict):
+        return {name: _for_members(each, size) for name, each in z.items()}
     return np.array([z + 0.01 * np.sin(member - MEMBER) for member in range(size)])
 
 
@@ -108,18 +111,32 @@ def bank_series(scene, bank, verb="run"):
     return Result(found.x[MEMBER], found.P[MEMBER], found.loglik[MEMBER])
 
 
+def _update_members(bank, updates, **more):
+    for sensor, updating in updates.items():
+        z = _for_members(updating["z"], len(bank))
+        bank.update(**updating | {"z": z}, sensor=sensor, **more)
+
+
 def bank_calls(scene, bank):
     states = []
     for predicting, updates in scene.calls():
         bank.predict(**predicting)
-        bank.update(**updates[None] | {"z": _for_members(updates[None]["z"], len(bank))})
+        _update_members(bank, updates)
         states.append((bank.x[MEMBER].copy(), bank.P[MEMBER].copy()))
     return _rows(states, bank.loglik[MEMBER])
 
 
-def make_imm(scene):
+def bank_late_replay(scene, bank):
+    for predicting, arrivals in _late_calls(scene):
+        bank.predict(**predicting)
+        for updates, age in arrivals:
+            _update_members(bank, updates, age=age)
+    return _rows([(bank.x[MEMBER], bank.P[MEMBER])], bank.loglik[MEMBER])
+
+
+def make_imm(scene, **more):
     """Its modes are alike, so it is the filter itself."""
-    return nbkf.IMM([scene.filter(), scene.filter()], [[0.9, 0.1], [0.3, 0.7]])
+    return nbkf.IMM([scene.filter(**more)] * 2, [[0.9, 0.1], [0.3, 0.7]])
 
 
 def smoothed(scene, kf):
@@ -134,7 +151,7 @@ def lagged(scene, kf):
 
 def make_export(scene, folder, lean=False):
     """The update of one among several sensors, and a late one, take their gate from the model."""
-    if "Gate" in scene and ("Sensors" in scene or "History" in scene):
+    if "Gate" in scene and (scene.has_names or "History" in scene):
         scene = replace(scene, gates_in_model=True)
     return Exported(scene.filter(), folder, sparse="Sparse" in scene, lean=lean)
 
@@ -181,8 +198,10 @@ FILTERING = {
     "late replay": Route(_with_history, late_replay),
     "bank series": Route(make_bank, bank_series),
     "bank calls": Route(make_bank, bank_calls),
+    "bank late replay": Route(partial(make_bank, history=3), bank_late_replay),
     "IMM series": Route(make_imm, series),
     "IMM calls": Route(make_imm, single_calls),
+    "IMM late replay": Route(partial(make_imm, history=3), late_replay),
 }
 SMOOTHING = {
     "smooth": Route(_make_filter, smoothed),

@@ -14,6 +14,7 @@ FEATURES = {
     "Nonlinear": "[Nn]onlinear|linear model",
     "Continuous": "[Cc]ontinuous",
     "Sensors": "[Ss]ensor",
+    "One name": "[Ss]ensor",
     "Student's t": "Gaussian noise",
     "History": "history",
     "∞": "np.inf|unknown|P0",
@@ -75,7 +76,13 @@ class Scene:
     @property
     def sensors(self):
         """The rows of z that each takes, by its name."""
-        return {"a": np.s_[:1], "b": np.s_[1:]} if "Sensors" in self else {None: np.s_[:]}
+        if "Sensors" in self:
+            return {"a": np.s_[:1], "b": np.s_[1:]}
+        return {"a" if "One name" in self else None: np.s_[:]}
+
+    @property
+    def has_names(self):
+        return None not in self.sensors
 
     def _sensor(self, rows):
         H, R = self.H[rows], np.array([0.5, 0 if "Singular R" in self else 0.3])[rows]
@@ -177,7 +184,7 @@ class Scene:
 
     def series(self):
         """The keywords of `run`."""
-        if "Sensors" not in self:
+        if not self.has_names:
             return self.predicting | self.updating(None) | self.gate
         each = {name: self.updating(name) for name in self.sensors}
         by_sensor = {key: {name: each[name][key] for name in each} for key in each["a"]}

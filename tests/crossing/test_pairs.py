@@ -41,8 +41,8 @@ def crowded(method, pairs, rng, fits=lambda scene: True):
 
 
 def has_calls_in_c(scene):
-    """With several sensors, C takes no H or R."""
-    return not {"Sensors", "Own H and R"} <= scene.features
+    """For sensors with names, C takes no H or R."""
+    return not (scene.has_names and "Own H and R" in scene)
 
 
 def for_c():

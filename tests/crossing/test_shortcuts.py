@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 import nbkf
-from nbkf._core import bank as banks
 from nbkf._core import passes
-from nbkf._core.bank import sharing
+from nbkf._core.bank import restarts, sharing
 from nbkf.kernels._host import Settled, shortcuts
-from nbkf.kernels._run import workspace
+from nbkf.kernels._run.spec import LARGEST_TRACED
 from tests.crossing import routes
 from tests.crossing.agreement import assert_agree, refusals, refused_by
 from tests.crossing.scenes import FEATURES, Scene
@@ -49,7 +48,7 @@ def test_a_bank_that_is_large_enough_for_a_loop_or_to_share(scene, monkeypatch):
     single, smoothed = routes.series(scene, scene.filter()), routes.smoothed(scene, scene.filter())
     work, kinds = scene.filter()._calls.sizes.work, set()
     for loop, cost in [(3 * work + 1, np.inf), (3 * work, np.inf), (3 * work, -np.inf)]:
-        monkeypatch.setattr(banks, "_WORTH_THE_LOOP", loop)
+        monkeypatch.setattr(restarts, "_WORTH_THE_LOOP", loop)
         monkeypatch.setattr(sharing, "_PYTHON_NS", cost)
         kinds.add(type(routes.make_bank(scene)._storage).__name__)
         assert_agree(routes.bank_calls(scene, routes.make_bank(scene)), single, scene.dtype)
@@ -64,7 +63,7 @@ def test_a_bank_that_is_large_enough_for_a_loop_or_to_share(scene, monkeypatch):
 @pytest.mark.parametrize("method", ["kf", "sqrt"])
 @pytest.mark.parametrize("more", [0, 1])
 def test_enough_measurements_to_take_in_blocks(method, more):
-    rng, m = np.random.default_rng(0), workspace.LARGEST_TRACED + more
+    rng, m = np.random.default_rng(0), LARGEST_TRACED + more
     model = nbkf.Model(np.eye(2), rng.normal(size=(m, 2)), 1, rng.uniform(1, 2, m))
     z = np.where(rng.random((4, m)) < 0.1, np.nan, rng.normal(size=(4, m)))
     z[2] += 100

@@ -84,7 +84,7 @@ def test_lanes_run_together(method, dtype, monkeypatch):
     """Gaps and gates must not send members down the slow path of one at a time."""
     cases = [Case.random(seed) for seed in range(19)]
     bank = bank_of(cases, method, dtype)
-    monkeypatch.delattr(members, "_of_member")
+    monkeypatch.delattr(members, "_outputs_of")
     bank.smooth(*series_of(cases), gate=8)
     assert bank._storage.population.members.lanes > 1
 
@@ -92,7 +92,7 @@ def test_lanes_run_together(method, dtype, monkeypatch):
 @pytest.mark.parametrize(("method", "dtype"), LANES)
 def test_lanes_stay_together_when_the_likelihood_is_rescaled(method, dtype, monkeypatch):
     cases = [Case.random(seed, steps=1000) for seed in range(9)]
-    monkeypatch.delattr(members, "_of_member")
+    monkeypatch.delattr(members, "_outputs_of")
     bank = bank_of(cases, method, dtype)
     bank.run(*series_of(cases), keep="loglik")
     expected = [case.filter(method, dtype).run(case.z, case.u).loglik for case in cases]
@@ -104,7 +104,7 @@ def test_lanes_stay_together_when_the_likelihood_is_rescaled(method, dtype, monk
 def test_lanes_stay_together_when_some_sensors_are_sharp(method, monkeypatch):
     models = [nbkf.Model([[0.5, 1], [0, 0.5]], [1, 0], 1, R) for R in (1, 1e-20) * 4]
     z = np.sin(np.arange(20.0))
-    monkeypatch.delattr(members, "_of_member")
+    monkeypatch.delattr(members, "_outputs_of")
     estimates = nbkf.Bank(models, [0, 0], 1, 8, method).run(np.tile(z, (8, 1))[..., None])
     for member in (0, 1):
         assert_matches(estimates, member, nbkf.Filter(models[member], [0, 0], 1, method).run(z))

@@ -9,12 +9,11 @@ import numpy as np
 import pytest
 
 import nbkf
-from nbkf._core import filter as facade
 from nbkf._core.calls import Calls
 from nbkf.kernels._jit import notice
 from tests.support import Case, covariance, every_dtype, python
 
-WRITTEN = facade._BUILTIN_METHODS._written
+WRITTEN = nbkf.Filter._stand_ins._written
 GETTERS = ("x", "P", "innovation", "innovation_cov", "gain", "nis", "loglik")
 C = nbkf.Covariance
 
@@ -136,6 +135,6 @@ def test_a_long_compilation_is_announced_once_on_a_terminal(monkeypatch, capsys,
     monkeypatch.setattr(notice.Timer, "start", lambda timer: timer.function())
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     for _ in range(2):
-        with notice.patience():
+        with notice.announcing_a_long_wait():
             pass
     assert capsys.readouterr().err.count("compiling") == terminal

@@ -22,7 +22,7 @@ def test_the_reference_is_exact_to_float64():
     case = ill_conditioned()
     # Factors that float64 holds exactly, so that the reference starts from the same numbers.
     case.Q, case.P0, case.R = np.eye(5), np.eye(5), 2.0**-34 * np.eye(3)
-    series = comparison.Series(case.filter("sqrt")._calls, case.z)
+    series = comparison.Series(case.filter("sqrt")._calls, case.z, {})
     problem = comparison._Problem(case.model(), case.x0, case.P0, series)
     reference = problem.estimates(problem.exact("sqrt")).reshape(-1, 2, 5)
     case.u = None

@@ -39,8 +39,9 @@ def test_a_formula_gives_the_counts_at_other_sizes(method):
                 nbkf._core.methods.specify(model, method, float, None, {}).metered(True)
             )
         )
-        nbkf._core.calls.Calls.start(kf, model, np.zeros(n), 1)
-        totals = [kf.call(kf.address, row, *[None] * 4) + kf.accounts()[:2].sum() for row in z]
+        nbkf._core.filter_calls.FilterCalls.start(kf, model, np.zeros(n), 1)
+        steps = (nbkf.kernels._host.Call(predicting=True, updating=True, z=row) for row in z)
+        totals = [kf.call(kf.address, step) + kf.accounts()[:2].sum() for step in steps]
         assert formula(n, m) == totals[-1] - totals[-2]
 
 

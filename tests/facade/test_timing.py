@@ -6,7 +6,8 @@ import numba
 import numpy as np
 
 from nbkf.kernels._jit import internals
-from nbkf.kernels._run.step import advance
+from nbkf.kernels._model.intake import new_call
+from nbkf.kernels._run.calls import make_call
 from tests.support import Case, state_of
 from tests.test_contract import loop
 
@@ -45,12 +46,11 @@ def test_the_ring_keeps_the_latest_steps():
 
 def test_an_untimed_step_never_reads_the_clock():
     def reads_clock(timed):
-        kind, flag = (
-            Case.random().filter("kf", timed=timed).workspace._type,
-            internals.types.boolean,
+        kind = Case.random().filter("kf", timed=timed).workspace._type
+        dispatcher = numba.njit(
+            lambda ws: make_call(ws, new_call(predicting=True)), **internals.OPTIONS
         )
-        dispatcher = numba.njit(advance, **internals.OPTIONS)
-        dispatcher.compile((kind, flag, flag, flag, internals.types.int64))
+        dispatcher.compile((kind,))
         return "nbkf_clock" in dispatcher.inspect_asm(dispatcher.signatures[0])
 
     assert reads_clock(True)

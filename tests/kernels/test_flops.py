@@ -8,8 +8,8 @@ import pytest
 import nbkf
 from bench.kanev_verhaegen import PRINTED, SIZES, bias_problem, flops_uncompiled
 from nbkf.kernels._jit.accounts import LIKELIHOOD, PREDICT, UPDATE
-from nbkf.kernels._jit.argument_views import view_of
-from nbkf.kernels._run.step import step
+from nbkf.kernels._model.intake import Call
+from nbkf.kernels._run.calls import make_call
 from tests.kernels.counting import counting_workspace
 from tests.support import Case, assert_close, every_method
 from tests.test_contract import loop
@@ -24,7 +24,7 @@ def test_counts_equal_those_of_self_counting_numbers(method):
     for z, u in zip(case.z, case.u, strict=True):
         kf.step(z, u)
         with np.errstate(all="ignore"):
-            assert step(ws, *map(view_of, (z, u, None, None))) == 0
+            assert make_call(ws, Call(predicting=True, updating=True, z=z, u=u)) == 0
     flops = kf.flops
     for account, count in (
         (PREDICT, flops.predict),

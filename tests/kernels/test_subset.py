@@ -11,14 +11,15 @@ import pytest
 
 from nbkf._core.methods import chosen_options
 from nbkf.kernels._c.expressions import Expressions
-from nbkf.kernels._c.interface import Interface, Names, Sensor, block
+from nbkf.kernels._c.interface import ExportedSensor, Interface, Names, block
 from nbkf.kernels._c.members import StructMembers
 from nbkf.kernels._c.program import Program
 from nbkf.kernels._c.values import CMatrix
 from nbkf.kernels._jit import subset
 from nbkf.kernels._jit.sources import is_outside, source_of
 from nbkf.kernels._model.sizes import Sizes
-from nbkf.kernels._run.workspace import Spec, Workspace
+from nbkf.kernels._run.spec import Spec
+from nbkf.kernels._run.workspace import Workspace
 from nbkf.kernels.filters import OFFERED
 from tests.kernels import constructs, harness
 from tests.kernels.llvm import llvm_of_a_step
@@ -48,7 +49,7 @@ def computed(function, compiled):
 def translated(function):
     workspace = Workspace(Spec(OFFERED["kf"], Sizes(1, 1)))
     interface = Interface(workspace, Names("f", [], [], {}), False, False, 0)
-    program = Program(StructMembers(interface, Sensor(workspace), False), [])
+    program = Program(StructMembers(interface, ExportedSensor(workspace), False), [])
     blocks = [CMatrix(name, 0, 1, size, size, name) for name, size in (("out", 8), ("A", 4))]
     entry = program.call(Expressions(program, function, {}), function, blocks)
     return "\n".join(

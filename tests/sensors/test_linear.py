@@ -130,7 +130,6 @@ def test_bad_input_names_the_sensor_and_changes_nothing():
         "R belongs to each Sensor": lambda: nbkf.Model(1, Sensor(1, 1), 1, 1),
         "need a NonlinearModel": lambda: nbkf.Model(1, Sensor(1, 1, angles=[0]), 1),
         "student must be positive": lambda: Sensor(1, 1, student=0),
-        "not a dictionary": lambda: nbkf.Bank(model, case.x0, 1, 2),
     }.items():
         with pytest.raises((ValueError, TypeError), match=message):
             call()

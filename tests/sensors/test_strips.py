@@ -5,7 +5,8 @@ import pytest
 
 import nbkf
 from examples import navigator
-from nbkf.kernels._trace import code, workspace
+from nbkf.kernels._run import spec as specs
+from nbkf.kernels._trace import code
 from nbkf.kernels._trace.graph import Graph, count, needed
 from nbkf.kernels._trace.identities import simplified
 from nbkf.quaternion import conjugate, from_rotation_vector, multiply, rotate
@@ -66,7 +67,7 @@ def test_updates_that_are_too_long():
 @pytest.mark.parametrize("size", [16, 64])
 def test_other_widths_of_vector(size, monkeypatch):
     nbkf.Filter(navigator.model, X0, navigator.P0, "kf", sparse=False)
-    monkeypatch.setattr(workspace, "register_file", lambda: (size, 32))
+    monkeypatch.setattr(specs, "register_file", lambda: (size, 32))
     monkeypatch.setattr(code, "_FOUND", {})
     monkeypatch.setattr(code.cost, "pays_in_strips", lambda *_: True)
     monkeypatch.setattr(code.native, "cached", lambda make, *arguments: make(*arguments))

@@ -38,7 +38,7 @@ from ...linalg import (
     triangularise,
 )
 from ..access import invert_factor, read_mean, store_in_line
-from .storage import each_mode, mode_of
+from .links import each_mode
 
 
 @kernel
@@ -60,7 +60,7 @@ def normalise_logarithms(chances: Matrix, logarithms: Matrix) -> float:
 @not_inlined
 def _weigh_unlikely_sources(ws: Struct, j: int) -> float:
     for i in range(ws.count):
-        ws.chances[0, i] = log(ws.transition[i, j]) + ws.before.logarithms[0, i]
+        ws.chances[0, i] = log(ws.transition[i, j]) + ws.before.belief.logarithms[0, i]
     return normalise_logarithms(ws.chances, ws.chances)
 
 
@@ -69,13 +69,13 @@ def _weigh_sources(ws: Struct, j: int) -> None:
     """Predict the probability of mode j, and weigh each mode by the chance that j came from it."""
     chances, total = ws.chances, real(ws.chances, 0)
     for i in range(ws.count):
-        chances[0, i] = ws.transition[i, j] * ws.before.probabilities[0, i]
+        chances[0, i] = ws.transition[i, j] * ws.before.belief.probabilities[0, i]
         total += chances[0, i]
-    ws.now.probabilities[0, j] = total
+    ws.belief.probabilities[0, j] = total
     if total > smallest_square(chances):
-        ws.now.logarithms[0, j] = log(total)
+        ws.belief.logarithms[0, j] = log(total)
     else:
-        ws.now.logarithms[0, j], total = _weigh_unlikely_sources(ws, j), real(chances, 1)
+        ws.belief.logarithms[0, j], total = _weigh_unlikely_sources(ws, j), real(chances, 1)
     for i in range(ws.count):
         ws.weights[0, i] = chances[0, i] / total
 
@@ -92,8 +92,7 @@ def _invert(mode: Struct) -> None:
 
 
 @kernel
-def _gather(link: Struct, number: int, ws: Struct) -> int:
-    mode = mode_of(link, number)
+def _gather(mode: Struct, number: int, ws: Struct) -> int:
     store_in_line(mode)
     pick(mode.method.form.inverse, _invert, do_nothing)(mode)
     copy(row_of(ws.points, number), mode.readout.point)
@@ -102,15 +101,15 @@ def _gather(link: Struct, number: int, ws: Struct) -> int:
 
 
 @kernel
-def _flat_mean(ws: Struct, origin: Matrix) -> None:
+def _plain_mean(ws: Struct, origin: Matrix) -> None:
     for i in range(ws.count):
         subtract(row_of(ws.gaps, i), row_of(ws.points, i), origin)
     multiply(ws.shift, ws.weights, ws.gaps)
-    add(ws.point, origin, ws.shift)
+    add(ws.readout.point, origin, ws.shift)
 
 
 @kernel
-def _curved_mean(ws: Struct, origin: Matrix) -> None:
+def _mean_with_rotations(ws: Struct, origin: Matrix) -> None:
     lead = neighbour(ws.lead, 0)
     copy(lead.functions.ahead, origin)
     for i in range(ws.count):
@@ -120,7 +119,7 @@ def _curved_mean(ws: Struct, origin: Matrix) -> None:
     multiply(ws.shift, ws.weights, ws.gaps)
     copy(lead.readout.x, ws.shift)
     absorb(lead, lead.readout, origin)
-    copy(ws.point, lead.readout.point)
+    copy(ws.readout.point, lead.readout.point)
 
 
 @kernel
@@ -129,16 +128,16 @@ def _mix_means(ws: Struct) -> None:
     heaviest = 0
     for i in range(1, ws.count):
         heaviest = i if ws.weights[0, i] > ws.weights[0, heaviest] else heaviest
-    pick(ws.curved, _curved_mean, _flat_mean)(ws, row_of(ws.points, heaviest))
+    pick(ws.has_rotations, _mean_with_rotations, _plain_mean)(ws, row_of(ws.points, heaviest))
 
 
 @kernel
 def _mix_covariances(ws: Struct, P: Matrix) -> None:
-    term, weighted = transient(ws.P), transient(ws.weighted)
+    term, weighted = transient(ws.readout.P), transient(ws.weighted)
     for i in range(ws.count):
         subtract(row_of(ws.gaps, i), row_of(ws.gaps, i), ws.shift)
         scale(row_of(weighted, i), row_of(ws.gaps, i), ws.weights[0, i])
-    total = transient(ws.stack)
+    total = transient(ws.tall_factor)
     scale(total, _block(ws.stored, 0, ws.n), ws.weights[0, 0])
     for i in range(1, ws.count):
         scale(term, _block(ws.stored, i, ws.n), ws.weights[0, i])
@@ -147,39 +146,39 @@ def _mix_covariances(ws: Struct, P: Matrix) -> None:
 
 
 @kernel
-def _stack_factors(ws: Struct) -> Matrix:
-    """All √wᵢ Sᵢ and √wᵢ eᵢ, which together are a tall factor of the mixture's covariance."""
-    n, stack = ws.n, ws.stack
+def _tall_factor(ws: Struct) -> Matrix:
+    """A tall factor of the mixture's covariance, with the rows of all √wᵢ Sᵢ and √wᵢ eᵢ."""
+    n, factor = ws.n, ws.tall_factor
     for i in range(ws.count):
-        root, spread = sqrt(ws.weights[0, i]), row_of(stack, ws.count * n + i)
-        scale(_block(stack, i, n), _block(ws.stored, i, n), root)
+        root, spread = sqrt(ws.weights[0, i]), row_of(factor, ws.count * n + i)
+        scale(_block(factor, i, n), _block(ws.stored, i, n), root)
         subtract(spread, row_of(ws.gaps, i), ws.shift)
         scale(spread, spread, root)
-    tall: Matrix = stack
+    tall: Matrix = factor
     return tall
 
 
 @kernel
 def _mix_factors(ws: Struct, S: Matrix) -> None:
-    triangularise(_stack_factors(ws), ws.tall)
-    copy(S, first_rows(ws.stack, ws.n))
+    triangularise(_tall_factor(ws), ws.tall)
+    copy(S, first_rows(ws.tall_factor, ws.n))
 
 
 @kernel
-def _restart(link: Struct, number: int, ws: Struct) -> int:
+def _restart(mode: Struct, number: int, ws: Struct) -> int:
+    """Give a possible mode the mixture of those that it may have come from."""
     _weigh_sources(ws, number)
-    if ws.now.logarithms[0, number] == -inf:
+    if ws.belief.logarithms[0, number] == -inf:
         return 0
-    mode = mode_of(link, number)
     readout = mode.readout
     _mix_means(ws)
     pick(ws.factored, _mix_factors, _mix_covariances)(ws, first_rows(readout.M, ws.n))
     pick(mode.method.form.inverse, invert_factor, do_nothing)(mode)
     fill(readout.x, real(readout.x, 0))  # which is the point of a linear mode
-    copy(readout.point, ws.point)
+    copy(readout.point, ws.readout.point)
     mode.method.form.load(mode, mode.state, readout.x, readout.M)
     if mode.nonlinear:
-        copy(mode.state.point, ws.point)
+        copy(mode.state.point, ws.readout.point)
     replace_state(mode)
     charge(mode, PREDICT)
     return 0
@@ -194,28 +193,28 @@ def mix(ws: Struct) -> None:
 
 
 @kernel
-def _gather_mean(link: Struct, number: int, ws: Struct) -> int:
-    copy(row_of(ws.points, number), read_mean(mode_of(link, number)))
+def _gather_mean(mode: Struct, number: int, ws: Struct) -> int:
+    copy(row_of(ws.points, number), read_mean(mode))
     return 0
 
 
 @kernel
-def _charge(link: Struct, number: int, account: int) -> int:
-    charge(mode_of(link, number), account)
+def _charge(mode: Struct, number: int, account: int) -> int:
+    charge(mode, account)
     return 0
 
 
 @kernel
 def weigh_by_probability(ws: Struct) -> Matrix:
     for i in range(ws.count):
-        ws.weights[0, i] = ws.now.probabilities[0, i]
+        ws.weights[0, i] = ws.belief.probabilities[0, i]
     weights: Matrix = ws.weights
     return weights
 
 
 @kernel
 def combine(ws: Struct, with_covariance: bool) -> None:
-    """Put the estimate of all modes together into `ws.point` and `ws.P`."""
+    """Put the estimate of all modes together into the readout."""
     weigh_by_probability(ws)
     if with_covariance:
         each_mode(ws, _gather, ws)
@@ -230,10 +229,24 @@ def combine(ws: Struct, with_covariance: bool) -> None:
 
 @kernel
 def _combine_factors(ws: Struct) -> None:
-    gram(ws.P, _stack_factors(ws))
+    gram(ws.readout.P, _tall_factor(ws))
 
 
 @kernel
 def _combine_covariances(ws: Struct) -> None:
-    _mix_covariances(ws, ws.P)
-    mirror(ws.P)
+    _mix_covariances(ws, ws.readout.P)
+    mirror(ws.readout.P)
+
+
+@kernel
+def combined_mean(ws: Struct) -> Matrix:
+    combine(ws, False)
+    mean: Matrix = ws.readout.point
+    return mean
+
+
+@kernel
+def combined_covariance(ws: Struct) -> Matrix:
+    combine(ws, True)
+    P: Matrix = ws.readout.P
+    return P

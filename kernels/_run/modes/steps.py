@@ -1,100 +1,87 @@
-"""A call on an IMM: mix the modes, let each take the call as its filter would, and weigh them.
-
-A call's arguments travel as a tuple: u, dt, the sensor, whether z is a whole row of several, and
-the arguments of an update as sensors.py takes them.
-"""
+"""How an IMM takes a call: mix the modes, let each take it as its filter would, and weigh them."""
 
 from math import inf
 from typing import Any
 
 from ..._jit.accounts import LIKELIHOOD, charge
-from ..._jit.argument_views import is_absent, view_of
-from ..._jit.kernel import compiled_once, do_nothing, kernel
+from ..._jit.argument_views import is_absent
+from ..._jit.kernel import compiled_once, kernel
 from ..._jit.layout import Struct
-from ..._jit.structs import nth
-from ..._model.intake import release, take_controls
-from ..._model.nonlinear import needs_warning
-from ..._model.specialised import replace_state
+from ..._model.intake import Call, changed
 from ..._model.status import BAD_INPUT, BREAKDOWN, GATED, OK
-from ...linalg import assign, copy, larger, pick
+from ...linalg import copy, larger, pick
 from .. import likelihood
-from ..history import copy_estimate
-from ..sensors import NO_SENSOR, on_sensor, release_sensor, take_row, take_update, update_untimed
-from ..step import advance_untimed
-from ..timing import record
+from ..contract import all_or_nothing
+from ..sensors import advance_sensor, end_of_taken, first_taken, on_sensor
+from ..step import NO_SENSOR, advance_by_name
+from .links import each_mode
 from .mixing import mix, normalise_logarithms
-from .storage import each_mode, mode_of
 
 # The bits of a set of statuses.
-_TAKEN, _REFUSED, _UNFIT = (1 << status for status in (OK, GATED, BAD_INPUT))
+_ACCEPTED, _REJECTED, _UNFIT = (1 << status for status in (OK, GATED, BAD_INPUT))
 
 
 @kernel
-def _take(link: Struct, number: int, arguments: Any) -> int:
-    (u, dt, sensor, whole_row, sensed), predicting, updating = arguments
-    z, gate, given, watched = sensed[0], sensed[2], sensed[6], sensed[8]
-    mode, none, taken = mode_of(link, number), view_of(None), True
-    if predicting:
-        taken = take_controls(mode, pick(mode.controls, u, none), pick(mode.takes_dt, dt, none))
-        taken = taken and not (watched and needs_warning(mode, is_absent(u), False))
-    if updating and mode.several and whole_row:
-        taken = taken and pick(mode.several, take_row, do_nothing)(mode, z, given, gate)
-    elif updating:
-        taken = taken and take_update(mode, sensor, sensed)
-    return 0 if taken else _UNFIT
-
-
-@kernel
-def _begin(link: Struct, number: int, nothing: int) -> int:
-    mode = mode_of(link, number)
-    copy_estimate(nth(link.saved, number - link.first), mode)
-    likelihood.clear(mode.likelihood)
+def _take(mode: Struct, number: int, shared: Any) -> int:
+    """Give a mode the call, with the u and dt that its model takes."""
+    ws, call = shared
+    u, dt = pick(mode.controls, call.u, None), pick(mode.takes_dt, call.dt, None)
+    if not mode.contract.take(
+        mode, changed(call, u=u, dt=dt, x=None, F=None, Q=None, expected=None)
+    ):
+        return _UNFIT
+    if mode.takes_dt:
+        ws.dt = mode.dt
     return 0
 
 
 @kernel
-def _undo(link: Struct, number: int, steps: int) -> int:
-    mode = mode_of(link, number)
-    copy_estimate(mode, nth(link.saved, number - link.first))
-    replace_state(mode)
-    mode.steps = steps
+def take(ws: Struct, call: Call) -> bool:
+    # The modes differ in their dynamics and estimates, so no one value of these can serve all.
+    if not (is_absent(call.x) and is_absent(call.F) and is_absent(call.Q)):
+        return False
+    if not is_absent(call.expected):
+        return False
+    wanted = (ws.controls > 0 or is_absent(call.u)) and (ws.takes_dt or is_absent(call.dt))
+    return wanted and not each_mode(ws, _take, (ws, call))
+
+
+@kernel
+def _release(mode: Struct, number: int, nothing: int) -> int:
+    mode.contract.release(mode)
     return 0
 
 
 @kernel
-def _release(link: Struct, number: int, nothing: int) -> int:
-    mode = mode_of(link, number)
-    release(mode)
-    for sensor in range(mode.sensors):
-        on_sensor(mode, sensor, release_sensor, OK)
-    return 0
+def release(ws: Struct) -> None:
+    each_mode(ws, _release, 0)
 
 
 @kernel
-def _update(sensor: Struct, arguments: Any) -> int:
-    """To `insist` is to take the measurement after all, if this mode's gate has refused it."""
-    mode, predicting, insist = arguments
-    if not insist:
+def _update(sensor: Struct, shared: Any) -> int:
+    """Make a mode's update. A second one, `overruling` its gate, takes what that has rejected."""
+    mode, predicting, overruling = shared
+    if not overruling:
         copy(sensor.report.z, sensor.z)
     elif sensor.outcome == GATED:
         copy(sensor.z, sensor.report.z)
         sensor.gate = inf
     else:
         return OK
-    return update_untimed(sensor, mode, predicting)
+    return advance_sensor(sensor, mode, predicting)
 
 
 @kernel
-def _move(link: Struct, number: int, arguments: Any) -> int:
-    ws, sensor, predicting, insist = arguments
-    mode = mode_of(link, number)
-    if ws.now.logarithms[0, number] == -inf:
+def _move(mode: Struct, number: int, shared: Any) -> int:
+    """Predict a possible mode, or update it by a sensor. Returns the bit of its status."""
+    ws, sensor, predicting, overruling = shared
+    if ws.belief.logarithms[0, number] == -inf:
         return 0
     if sensor == NO_SENSOR:
         mode.sensing.culprit = NO_SENSOR
-        status = advance_untimed(mode, True, False)
+        status = advance_by_name(mode, True, False)
     else:
-        status = on_sensor(mode, sensor, _update, (mode, predicting, insist))
+        status = on_sensor(mode, sensor, _update, (mode, predicting, overruling))
     if status == BREAKDOWN:
         ws.cause, ws.culprit = mode.cause, number
     return 1 << status
@@ -102,81 +89,78 @@ def _move(link: Struct, number: int, arguments: Any) -> int:
 
 @kernel
 def _move_all(ws: Struct, predicting: bool, updating: bool) -> int:
-    """The modes can be compared only on the same data, so a gate refuses for all or for none."""
-    together, found = predicting and updating and not ws.several, 0
-    if predicting and not together:
+    """Move all modes. They compare only on the same data, so a gate rejects for all or none."""
+    joined, found = predicting and updating and not ws.several, 0
+    if predicting and not joined:
         found = each_mode(ws, _move, (ws, NO_SENSOR, True, False))
-    sensing = ws.lead.sensing
-    start, stop = (sensing.start, sensing.stop) if ws.several else (0, 1)
-    for sensor in range(start, stop if updating else 0):
+    for sensor in range(first_taken(ws.lead), end_of_taken(ws.lead) if updating else 0):
         if found < _UNFIT:
-            statuses = each_mode(ws, _move, (ws, sensor, together, False))
-            if statuses == _TAKEN | _REFUSED:
+            statuses = each_mode(ws, _move, (ws, sensor, joined, False))
+            if statuses == _ACCEPTED | _REJECTED:
                 statuses = each_mode(ws, _move, (ws, sensor, False, True))
             found |= statuses
     if found >= _UNFIT:
         return BAD_INPUT if found & _UNFIT else BREAKDOWN
-    return GATED if found & _REFUSED else OK
+    return GATED if found & _REJECTED else OK
 
 
 @kernel
-def _add_likelihood(link: Struct, number: int, ws: Struct) -> int:
-    sums = mode_of(link, number).likelihood
-    possible = ws.now.logarithms[0, number] > -inf
-    ws.chances[0, number] = likelihood.total(sums) if possible else -inf
-    measured: int = sums.count != 0
+def _clear_likelihood(mode: Struct, number: int, nothing: int) -> int:
+    likelihood.clear(mode.likelihood)
+    return 0
+
+
+@kernel
+def _read_likelihood(mode: Struct, number: int, ws: Struct) -> int:
+    """Put a mode's log-likelihood in this call among the `chances`. Tells whether it measured."""
+    possible = ws.belief.logarithms[0, number] > -inf
+    ws.chances[0, number] = likelihood.total(mode.likelihood) if possible else -inf
+    measured: int = mode.likelihood.count != 0
     return measured
 
 
 @kernel
 def _weigh_modes(ws: Struct) -> None:
-    """Bayes' rule. A measurement whose square overflows in every mode tells none apart."""
-    now = ws.now
-    copy(ws.predicted, now.probabilities)
-    if each_mode(ws, _add_likelihood, ws):
+    """Apply Bayes' rule. A measurement whose square overflows in every mode tells none apart."""
+    belief = ws.belief
+    copy(ws.predicted, belief.probabilities)
+    if each_mode(ws, _read_likelihood, ws):
         # Beside the likelihoods of a far outlier the probabilities would be lost in roundoff.
         best = ws.chances[0, 0]
         for i in range(1, ws.count):
             best = larger(best, ws.chances[0, i])
-        now.loglik += best
+        evidence = 0.0
         if best > -inf:
             for i in range(ws.count):
-                ws.chances[0, i] = now.logarithms[0, i] + (ws.chances[0, i] - best)
-            evidence = normalise_logarithms(now.probabilities, ws.chances)
-            now.loglik += evidence
+                ws.chances[0, i] = belief.logarithms[0, i] + (ws.chances[0, i] - best)
+            evidence = normalise_logarithms(belief.probabilities, ws.chances)
             for i in range(ws.count):
-                now.logarithms[0, i] = ws.chances[0, i] - evidence
+                belief.logarithms[0, i] = ws.chances[0, i] - evidence
+        ws.likelihood.logarithm -= 2 * (best + evidence)
     charge(ws, LIKELIHOOD)
+
+
+@kernel
+def _mix_and_move(ws: Struct, shared: Any) -> int:
+    predicting, updating = shared
+    each_mode(ws, _clear_likelihood, 0)
+    if predicting:
+        mix(ws)
+    return _move_all(ws, predicting, updating)
 
 
 @compiled_once
 def _advance(ws: Struct, predicting: bool, updating: bool) -> int:
-    assign(ws.before, ws.now)
-    each_mode(ws, _begin, 0)
-    if predicting:
-        mix(ws)
-    status = _move_all(ws, predicting, updating)
-    if status > GATED:
-        assign(ws.now, ws.before)
-        each_mode(ws, _undo, ws.steps)
-    elif updating:
+    """Mix and move the modes, and weigh them after an update. If any fails, none changes."""
+    status = all_or_nothing(ws, ws.before, _mix_and_move, (predicting, updating))
+    if updating and status <= GATED:
         _weigh_modes(ws)
         ws.steps += 1
     return status
 
 
 @kernel
-def call_modes(ws: Struct, call: Any, predicting: bool, updating: bool, started: int) -> int:
-    """If any mode fails, all stay as they were. Each gets the u and dt that its model takes.
-
-    If no time passes, no mode moves or switches.
-    """
-    u, dt = call[0], call[1]
-    wanted = (ws.controls > 0 or is_absent(u)) and (ws.takes_dt or is_absent(dt))
-    taken = wanted and not each_mode(ws, _take, (call, predicting, updating))
-    moving = predicting and not (ws.takes_dt and taken and dt[0, 0] == 0)
-    status = _advance(ws, moving, updating) if taken else BAD_INPUT
-    each_mode(ws, _release, 0)
-    if ws.timed and status != BAD_INPUT:
-        record(ws.timing, started, predicting, updating)
-    return status
+def advance(ws: Struct, call: Call) -> int:
+    # If no time passes, no mode moves or switches.
+    moving = call.predicting and not (ws.takes_dt and ws.dt == 0)
+    return _advance(ws, moving, call.updating)

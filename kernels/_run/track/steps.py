@@ -74,38 +74,37 @@ def _evolve(
     states: int,
     invertible: bool,
 ) -> int:
-    n, own, work = ws.n, ws.evolution, ws.work
+    n, equations, work = ws.n, ws.evolution, ws.work
     rows, plain = F.shape[0], is_absent(E)
     size = states if states > 0 else rows if plain else E.shape[1]
     if not (0 < rows <= n and 0 < size <= n and states >= 0 and F.shape[1] == ws.size):
         return BAD_INPUT
-    if size < rows if plain else E.shape[0] != rows or E.shape[1] != size:
+    E_fits = size >= rows if plain else E.shape[0] == rows and E.shape[1] == size
+    if not (E_fits and (is_absent(c) or length(c) == rows)):
         return BAD_INPUT
-    if not (is_absent(c) or length(c) == rows) or not _take_covariance(
-        own, Q, rows, first_columns(ws.x, 0)
-    ):
+    if not _take_covariance(equations, Q, rows, first_columns(ws.x, 0)):
         return BAD_INPUT
     regular = (invertible or (plain and size == rows)) and is_regular(ws.Wy)
-    fill(own.F, real(ws.x, 0))
-    fill(own.Ec, real(ws.x, 0))
+    fill(equations.F, real(ws.x, 0))
+    fill(equations.Ec, real(ws.x, 0))
     for i in range(rows):
         for j in range(ws.size):
-            own.F[i, j] = -F[i, j]
+            equations.F[i, j] = -F[i, j]
         if plain:
-            own.Ec[i, i] = 1
+            equations.Ec[i, i] = 1
         for j in range(0 if plain else size):
-            own.Ec[i, j] = E[i, j]
-        own.Ec[i, n] = 0.0 if is_absent(c) else item(c, i)
+            equations.Ec[i, j] = E[i, j]
+        equations.Ec[i, n] = 0.0 if is_absent(c) else item(c, i)
     for i in range(rows, n if regular else 0):
-        own.Ec[i, i] = 1
-    if not (all_finite(own.F) and all_finite(own.Ec)):
+        equations.Ec[i, i] = 1
+    if not (all_finite(equations.F) and all_finite(equations.Ec)):
         return BAD_INPUT
     if is_absent(Q):
-        copy(first_rows(work.left, n), own.F)
-        copy(first_rows(work.right, n), own.Ec)
-    elif _weigh(own, Q):
-        forward_substitute(first_rows(work.left, n), own.C.T, own.F)
-        forward_substitute(first_rows(work.right, n), own.C.T, own.Ec)
+        copy(first_rows(work.left, n), equations.F)
+        copy(first_rows(work.right, n), equations.Ec)
+    elif _weigh(equations, Q):
+        forward_substitute(first_rows(work.left, n), equations.C.T, equations.F)
+        forward_substitute(first_rows(work.right, n), equations.C.T, equations.Ec)
     else:
         return BAD_INPUT
     if ws.latest - ws.earliest + 1 >= ws.capacity:
@@ -136,26 +135,28 @@ def _evolve(
 
 @kernel
 def _observe(ws: Struct, z: ArgumentView, H: ArgumentView, R: ArgumentView) -> int:
-    n, m, own, work = ws.n, ws.m, ws.observation, ws.work
+    n, m, equations, work = ws.n, ws.m, ws.observation, ws.work
     rows = H.shape[0]
     if not (0 <= rows <= m and H.shape[1] == ws.size):
         return BAD_INPUT
-    if not (load_row(own.z, z, rows, 0.0) and _take_covariance(own, R, rows, own.z)):
+    if not (
+        load_row(equations.z, z, rows, 0.0) and _take_covariance(equations, R, rows, equations.z)
+    ):
         return BAD_INPUT
-    fill(own.Hz, real(ws.x, 0))
+    fill(equations.Hz, real(ws.x, 0))
     for i in range(rows):
-        if own.z[0, i] == own.z[0, i]:
-            own.Hz[i, n] = own.z[0, i]
+        if equations.z[0, i] == equations.z[0, i]:
+            equations.Hz[i, n] = equations.z[0, i]
             for j in range(ws.size):
-                own.Hz[i, j] = H[i, j]
+                equations.Hz[i, j] = H[i, j]
         else:
-            detach(own.C, i)
-    if not all_finite(own.Hz):
+            detach(equations.C, i)
+    if not all_finite(equations.Hz):
         return BAD_INPUT
     if is_absent(R):
-        copy(first_rows(work.tall, m), own.Hz)
-    elif _weigh(own, R):
-        forward_substitute(first_rows(work.tall, m), own.C.T, own.Hz)
+        copy(first_rows(work.tall, m), equations.Hz)
+    elif _weigh(equations, R):
+        forward_substitute(first_rows(work.tall, m), equations.C.T, equations.Hz)
     else:
         return BAD_INPUT
     copy(rows_from(work.tall, m), ws.Wy)
@@ -176,7 +177,7 @@ def evolve(
     states: int,
     invertible: bool,
 ) -> int:
-    """`invertible` vouches that E is square and regular, which spares the decisions on rank."""
+    """Open the next step. `invertible` vouches that E is regular, which spares deciding ranks."""
     started = start_clock(ws)
     charge(ws, OTHER)
     status = _evolve(ws, F, Q, c, E, states, invertible)

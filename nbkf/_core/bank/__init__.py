@@ -1,53 +1,28 @@
 """Many filters at once."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from copy import deepcopy
-from time import perf_counter_ns
 from typing import Any, Self
 
 import numpy as np
 
-from ..._checks.arrays import Array, ArrayLike, choice, flag, integer, numbers_of, snapshot
+from ..._checks.arrays import Array, ArrayLike, flag, integer, snapshot
+from ..._checks.covariance import Covariance
 from ..._checks.hints import ModelMatrix
-from ...kernels._host import (
-    CHECKED,
-    PREDICTING,
-    SHARING,
-    UPDATING,
-    Inputs,
-    Job,
-    Keywords,
-    Shared,
-    Stopwatch,
-)
-from ..exclusive import Exclusive
-from ..filter import Filter
-from ..methods import for_priors, specify
+from ...kernels._host import BankStandIns, Call, Stopwatch
+from ..building import with_history
+from ..methods import specify
 from ..nonlinear import AnyModel
 from ..own_method import Method
 from ..reports import Flops, Timing, check_counted, deadline_of, flops_of, read_timing
-from ..series import kept_results, predicts_first
-from ..stalling import most_at_risk, warn_of_stalling
-from .arguments import detections, for_one_call, indices, repeated
-from .dispatch import Dispatcher
 from .job import BankEstimates
-from .lazy import as_lazy, run_lazily
-from .population import Population, refuse_too_many
-from .sharing import sharing_may_pay
-from .starts import first_model, functions_of, means_of, models_of, priors_of
-from .storage import Apart, OneCovariance, Together
+from .restarts import Restarter
+from .starts import first_model
 
 __all__ = ["Bank", "BankEstimates"]
 
-# Below this much, one step for all is fastest member by member, with no lanes or threads.
-_WORTH_THE_LOOP = 3 * 2**19
-_WARY_CALLS = 16  # the first of a nonlinear bank, whose arguments Python sees, for its warnings
 
-_STEP = PREDICTING | UPDATING
-
-
-class Bank(Dispatcher):
+class Bank(Restarter):
     """Many filters of one method and shape, spread over SIMD lanes and threads.
 
     A member that breaks down raises nothing: it gets a `status`, and stands still until `reset`.
@@ -72,6 +47,8 @@ class Bank(Dispatcher):
         members in `flops`.
     deadline_ns : float, optional
         With `timed`, steps that take longer are counted.
+    history : int
+        How many predictions each member remembers with their updates, for late updates.
     **options
         Those of the method.
 
@@ -104,6 +81,7 @@ class Bank(Dispatcher):
         timed: bool = False,
         counted: bool = False,
         deadline_ns: float | None = None,
+        history: int = 0,
         **options: Any,
     ) -> None:
         size = integer("size", size, 1, 2**31)
@@ -112,42 +90,10 @@ class Bank(Dispatcher):
         specialising = not counted if sparse is None else flag("sparse", sparse)
         storage = options.pop("_storage", None)  # private: "shared", "together" or "apart"
         spec = specify(first_model(model, size), method, dtype, None, options)
-        if spec.parts:
-            raise ValueError("a bank takes a model with one Sensor, and not a dictionary of them")
-        refuse_too_many(spec, size)
-        models = models_of(model, size)
-        spec, n = spec._replace(functions=functions_of(models), counted=counted), spec.sizes.n
-        every = np.arange(size)
-        means, priors = means_of(x0, every, models[0], np.dtype(spec.dtype)), priors_of(P0, size, n)
-        spec = for_priors(spec, {id(P): P for P in priors}.values())
-        self._template = Filter._of(spec, models[0], means[0] * bool(spec.functions), priors[0])
-        self._every, self._starts, self._exclusive = every, (models, means, priors), Exclusive()
-        self._large = storage != "apart" if storage else size * spec.sizes.work >= _WORTH_THE_LOOP
-        self._large &= spec.sizes.plain_sensor
-        population = Population(spec, size, models[0], self._large, threads)
-        population.start(every, models, means, priors)
-        population.compile(specialising, self._large)
-        self._storage = (Together if self._large else Apart)(population, self._template._handle)
-        self._one_prior = all(P is priors[0] for P in priors)
-        self._remodelled: set[int] = set()  # members whose model is not their first
-        known = priors[0] is not None and spec.method is spec.chosen
-        alike = self._one_prior and known and SHARING.serves(spec)
-        alike = alike and all(m is models[0] for m in models)
-        self._always_shares = storage == "shared"
-        wanted = self._always_shares if storage else sharing_may_pay(population)
-        self._alike = alike and wanted
-        self._share()
+        spec, length = with_history(spec._replace(counted=counted), history)
+        self._start(spec, size, (model, x0, P0), length, threads, specialising, storage)
         self._watch = Stopwatch(deadline) if timed else None
-        self._dtype, self._sizes = self._template.dtype, spec.sizes
-        self._wary_calls = _WARY_CALLS * bool(spec.functions)
-        if self._one_prior:
-            self._template._calls.warn_of_precision(lambda: (means, self._template._estimate()[1]))
-
-    def _share(self) -> None:
-        """Let members that are alike share a covariance. They must be at their start."""
-        if self._alike:
-            population, like = self._storage.population, self._storage.like
-            self._storage = OneCovariance(population, like, Shared(like, self._starts[1].T.copy()))
+        _STAND_INS.install()
 
     def __repr__(self) -> str:
         return f"<Bank of {len(self)} {self._template.method!r} filters in {self.dtype}>"
@@ -158,7 +104,7 @@ class Bank(Dispatcher):
     @property
     def dtype(self) -> np.dtype[Any]:
         """The precision of the arithmetic and of the results."""
-        return self._dtype
+        return self._template.dtype
 
     @property
     def sparse(self) -> bool:
@@ -201,8 +147,7 @@ class Bank(Dispatcher):
         >>> bank.x.ravel()
         array([2., 4.])
         """
-        keywords = PREDICTING, None, F, getattr(Q, "_stack", Q), None, None, None
-        self._call(members, None, u, dt, None, keywords)
+        self._call(members, Call(predicting=True, u=u, dt=dt, F=F, Q=getattr(Q, "_stack", Q)))
 
     def update(
         self,
@@ -212,6 +157,8 @@ class Bank(Dispatcher):
         R: ArrayLike | None = None,
         gate: float | None = None,
         given: ArrayLike | None = None,
+        sensor: str | int | None = None,
+        age: ArrayLike | None = None,
         members: ArrayLike | None = None,
     ) -> Array:
         """Take in a measurement for each member.
@@ -227,6 +174,10 @@ class Bank(Dispatcher):
             The largest normalised innovation squared to accept.
         given : (given,) or (members, given) array_like, optional
             What the h of a `NonlinearModel` takes beside the state.
+        sensor : str or int, optional
+            Its name or its place in `model.sensors`, if there are several. It is one for all.
+        age : float or (members,) array_like, optional
+            How long ago it was measured, as for `Filter.update`. The bank needs a `history`.
         members : int, array_like of int, or mask, optional
             By default all. The others stand still, and "each" means each of these, in their order.
 
@@ -246,8 +197,9 @@ class Bank(Dispatcher):
         >>> bank.update([2.0, 40.0], gate=9)
         array([ True, False])
         """
-        keywords = UPDATING, None, None, None, H, getattr(R, "_stack", R), gate
-        passed: Array = self._call(members, z, None, None, given, keywords)
+        R = getattr(R, "_stack", R)
+        call = Call(updating=True, z=z, H=H, R=R, gate=gate, given=given, sensor=sensor, age=age)
+        passed: Array = self._call(members, call)
         return passed
 
     def distances(
@@ -256,6 +208,7 @@ class Bank(Dispatcher):
         *,
         R: ArrayLike | None = None,
         given: ArrayLike | None = None,
+        sensor: str | int | None = None,
         members: ArrayLike | None = None,
     ) -> Array:
         """The normalised innovation squared that each member would find in each row of z.
@@ -270,6 +223,8 @@ class Bank(Dispatcher):
             As for `update`.
         given : (given,) or (members, given) array_like, optional
             What the h of a `NonlinearModel` takes beside the state.
+        sensor : str or int, optional
+            Its name or its place in `model.sensors`, if there are several. It is one for all.
         members : int, array_like of int, or mask, optional
             By default all.
 
@@ -291,18 +246,8 @@ class Bank(Dispatcher):
         array([[0., 2., 8.],
                [2., 0., 2.]])
         """
-        self._exclusive.check()
-        calls, R = self._storage.calls or self._apart(), getattr(R, "_stack", R)
-        found: Array = calls.distances(members, z, given, (UPDATING, None, None, None, None, R))
-        if found is False:  # type: ignore[comparison-overlap]
-            which, z = self._distinct(members), detections(z, self._sizes.readings, self._dtype)
-            self._template._calls.refuse_unfit_quaternions("z", z)
-            plain = np.full((len(which), self._sizes.readings), 0.5)  # as fit for a quaternion
-            inputs = self._arguments(which).inputs(UPDATING, plain, given=given, R=R)
-            keywords = Keywords(UPDATING | CHECKED, R=for_one_call("R", inputs.R))
-            found = calls.distances(which, z, for_one_call("given", inputs.given), keywords)
-            assert isinstance(found, np.ndarray)
-        return found
+        R = getattr(R, "_stack", R)
+        return self._distances(members, Call(updating=True, z=z, R=R, given=given, sensor=sensor))
 
     def step(
         self,
@@ -311,6 +256,7 @@ class Bank(Dispatcher):
         dt: ArrayLike | None = None,
         given: ArrayLike | None = None,
         *,
+        sensor: str | int | None = None,
         members: ArrayLike | None = None,
     ) -> None:
         """Predict, then update.
@@ -325,6 +271,8 @@ class Bank(Dispatcher):
             The interval, for a `ContinuousModel` or functions that name it.
         given : (given,) or (members, given) array_like, optional
             What the h of a `NonlinearModel` takes beside the state.
+        sensor : str or int, optional
+            Its name or its place in `model.sensors`, if there are several. It is one for all.
         members : int, array_like of int, or mask, optional
             By default all. The others stand still, and "each" means each of these, in their order.
 
@@ -340,7 +288,8 @@ class Bank(Dispatcher):
         >>> bank.x.ravel()
         array([1., 0.])
         """
-        self._call(members, z, u, dt, given, (_STEP, None, None, None, None, None, None))
+        call = Call(predicting=True, updating=True, z=z, u=u, dt=dt, given=given, sensor=sensor)
+        self._call(members, call)
 
     def run(
         self,
@@ -362,7 +311,8 @@ class Bank(Dispatcher):
         Parameters
         ----------
         z : (size, T, m) array_like
-            NaN entries are missing. A Dask array gives lazy results, and moves no member.
+            NaN entries are missing. A Dask array gives lazy results, and moves no member. For
+            several sensors it is a dictionary by name, as H, R and `given` are and `gate` may be.
         u : (T, controls) or (size, T, controls) array_like, optional
         first : {"predict", "update"}
             With "update", row 0 has no prediction.
@@ -393,8 +343,9 @@ class Bank(Dispatcher):
         >>> bank.run([[4.0, 5.0], [2.0, 1.0]]).x[0].ravel()
         array([2., 3.])
         """
-        inputs = {"u": u, "dt": dt, "given": given, "F": F, "Q": Q, "H": H, "R": R}
-        return self._estimate(z, inputs, False, first=first, gate=gate, keep=keep)
+        return self._estimate(
+            False, first, keep, z, u=u, dt=dt, F=F, Q=Q, H=H, R=R, gate=gate, given=given
+        )
 
     def smooth(
         self,
@@ -416,7 +367,8 @@ class Bank(Dispatcher):
         Parameters
         ----------
         z : (size, T, m) array_like
-            NaN entries are missing. A Dask array gives lazy results, and moves no member.
+            NaN entries are missing. A Dask array gives lazy results, and moves no member. For
+            several sensors it is a dictionary by name, as H, R and `given` are and `gate` may be.
         u : (T, controls) or (size, T, controls) array_like, optional
         first : {"predict", "update"}
             With "update", row 0 has no prediction.
@@ -447,49 +399,9 @@ class Bank(Dispatcher):
         >>> bank.smooth([[4.0, 5.0], [2.0, 1.0]]).x[0].ravel()
         array([3., 3.])
         """
-        inputs = {"u": u, "dt": dt, "given": given, "F": F, "Q": Q, "H": H, "R": R}
-        return self._estimate(z, inputs, True, first=first, gate=gate, keep=keep)
-
-    def _estimate(
-        self, z: Any, inputs: dict[str, Any], smooth: bool, **options: Any
-    ) -> BankEstimates:
-        flags, started = UPDATING | PREDICTING * predicts_first(options["first"]), perf_counter_ns()
-        keep = choice("keep", options["keep"], ("all", "x", "loglik"))
-        if (lazy := as_lazy(z)) is not None:
-            return run_lazily(self, lazy, inputs, smooth, options)
-        z = numbers_of("z", z)
-        if z.ndim < 2:
-            raise ValueError(f"z must have shape ({len(self)}, T, m), but has shape {z.shape}")
-        arguments, before = self._arguments(self._every, z.shape[1:2]), self.loglik
-        stacks: Any = arguments.inputs(flags, z, gate=options["gate"], **inputs)
-        job = Job(z.shape[1], stacks, flags, smooth and keep != "loglik", keep)
-        with self._exclusive:
-            outputs = self._run(job, True)
-        x, P, innovation, nis = kept_results(outputs, stacks.z.shape[-1], keep, slice(None))
-        loglik = snapshot(np.where(self.status, np.nan, self.loglik - before))
-        if self._watch:
-            self._watch.stop(started, _STEP, z.shape[1])
-        if not self._storage.population.spec.counted:  # whose accounts would show the reading
-            self._warn_of_precision(z.shape[1], stacks)
-        return BankEstimates(x, P, loglik, innovation, nis, self.status)
-
-    def _warn_of_precision(self, rows: int, inputs: Inputs) -> None:
-        """Of a state that float32 cannot hold, or cannot move in the member most at risk."""
-        calls = self._template._calls
-        if not calls.watches_precision:
-            return
-        x, P = self.x, self.P
-        calls.warn_of_precision(lambda: (x, P))
-        if (member := most_at_risk(calls.origin.model, x, P, rows)) is None:
-            return
-        model = self._starts[0][member] if self._starts else calls.origin.model
-        stacks = {name: A for name, A in inputs._asdict().items() if A is not None}
-        own = {name: A[min(member, len(A) - 1), :, 0] for name, A in stacks.items()}
-        with suppress(ValueError):  # its P is singular, and the method cannot start from that
-            alone = Filter._of(calls.handle.spec, model, x[member], P[member])._calls
-            alone.warned = calls.warned
-            warn_of_stalling(alone, x[member], P[member], rows, own, f" of member {member}")
-            calls.warned = alone.warned
+        return self._estimate(
+            True, first, keep, z, u=u, dt=dt, F=F, Q=Q, H=H, R=R, gate=gate, given=given
+        )
 
     def reset(
         self,
@@ -528,42 +440,8 @@ class Bank(Dispatcher):
         array([0., 5.])
         """
         self._exclusive.check()
-        population, calls = self._storage.population, self._storage.calls
-        usual = model is None and (self._one_prior or P0 is not None)
-        disturbed, P = self._remodelled or population.last_good, getattr(P0, "_stack", P0)
-        if calls and usual and not disturbed and x0 is not None and calls.restart(members, x0, P):
-            return
-        models, means, priors = self._starts
-        which = self._every if members is None else indices(members, self._every)
-        afresh = members is None and x0 is None and P0 is None and model is None
-        if disturbed:  # those need their model back
-            usual &= (self._remodelled | population.last_good.keys()).isdisjoint(which.tolist())
-        if usual and not afresh and (calls or not self._large):
-            x = means[which] if x0 is None else x0
-            if (calls or self._apart()).restart(which, x, P):
-                return
-        if afresh and not disturbed and population.rewind():
-            self._begin_again()
-            return
-        n = self._sizes.n
-        models = [models[i] for i in which] if model is None else models_of(model, len(which))
-        means = (
-            means[which] if x0 is None else means_of(x0, which, self._template.model, self.dtype)
-        )
-        priors = [priors[i] for i in which] if P0 is None else priors_of(P0, len(which), n)
-        for member in repeated(which):
-            places = np.flatnonzero(which == member)
-            if len({(id(models[k]), id(priors[k]), *means[k]) for k in places}) > 1:
-                raise ValueError(f"members has member {member} more than once, with other starts")
-        if len(which):
-            if isinstance(self._storage, OneCovariance):
-                self._move_to(Together if self._large else Apart)
-            population.start(which, models, means, priors)
-        self._remodelled -= set(which.tolist())
-        self._remodelled |= set() if model is None else set(which.tolist())
-        if afresh:
-            population.remember()
-            self._begin_again()
+        if model is not None or not self._restarted_in_place(members, x0, P0):
+            self._restart(members, x0, P0, model)
 
     def set_parameters(self, members: ArrayLike | None = None, **values: ArrayLike) -> None:
         """Give some parameters of a nonlinear model new values, until those members are reset.
@@ -590,21 +468,7 @@ class Bank(Dispatcher):
         >>> bank.x.ravel()
         array([2.5, 2. ])
         """
-        self._exclusive.check()
-        declared, entries = self._template.model._parameters, {}
-        which, population = self._distinct(members), self._storage.population
-        for name, value in values.items():
-            each = name in declared and np.ndim(value) > len(declared.shapes[name])
-            entries[name] = declared.entries(name, value, *[len(which)] * each, dtype=self._dtype)
-        for name, rows in entries.items():
-            population.members.set_parameters(which, declared.place(name), rows)
-        population.follow_last()
-        self._remodelled |= set(which.tolist())
-
-    def _begin_again(self) -> None:
-        self._storage.population.accounts(clear=True)
-        self._watch = self._watch and Stopwatch(self._watch.deadline_ns)
-        self._share()
+        self._set_parameters(members, values)
 
     @property
     def x(self) -> Array:
@@ -623,18 +487,21 @@ class Bank(Dispatcher):
 
     @property
     def innovation(self) -> Array:
-        """Those of the last update, of shape (size, m), with NaN where z was missing."""
-        return snapshot(self._storage.population.report[:, :-1])
+        """The innovations of the last update, of shape (size, m), with NaN where z was missing.
+
+        With several sensors they are of the one that the bank took last, as `nis` is too.
+        """
+        return snapshot(self._storage.population.innovations_of(self._last_sensor))
 
     @property
     def innovation_cov(self) -> Array:
         """The covariances of `innovation`, of shape (size, m, m), with NaN where z was missing."""
-        return snapshot(self._storage.innovation_covariances())
+        return snapshot(self._storage.innovation_covariances(self._last_sensor))
 
     @property
     def nis(self) -> Array:
         """Each member's normalised innovation squared in the last update."""
-        return snapshot(self._storage.population.report[:, -1])
+        return snapshot(self._storage.population.squares[:, self._last_sensor])
 
     @property
     def status(self) -> Array:
@@ -650,3 +517,7 @@ class Bank(Dispatcher):
     def flops(self) -> Flops | None:
         """The arithmetic that all members have executed so far, or None unless it is `counted`."""
         return flops_of(self._storage.population.accounts())
+
+
+# From the first bank on, compiled code makes a `Call` of the arguments of its single calls.
+_STAND_INS = BankStandIns(Bank, Covariance)

@@ -10,17 +10,28 @@ import numpy as np
 from ..._checks.arrays import Array, Shape, finite, fits, numbers_of, positive, shaped, unmasked
 from ..._checks.covariance import Covariance
 from ..._checks.warn import warn
-from ...kernels._host import PREDICTING, Inputs, in_threads, refuse_oversize
+from ...kernels._host import (
+    ARGUMENTS,
+    Call,
+    Inputs,
+    Stacks,
+    core_count,
+    in_threads,
+    refuse_oversize,
+    shape_of,
+)
 from ..arguments import (
-    MATRICES,
     NOISES,
     Checks,
     admit,
     has_members,
     naming_no_row,
+    passed_in,
     refuse_unexcused,
-    shape_of,
+    split_arguments,
 )
+from ..sensor import naming
+from ..sensor_series import of_each_sensor
 from ..series import as_stack, numbers_by_row
 
 _WORTH_THREADS = 2**20  # numbers
@@ -44,16 +55,16 @@ def repeated(which: Array) -> Array:
 
 def blame(which: Array, check: Callable[..., Any], *stacks: Any, in_rows: bool = False) -> None:
     """Raise the error of the first member that has one. It names a row only `in_rows`."""
-    for member, *own in zip(which, *stacks, strict=True):
+    for member, *values in zip(which, *stacks, strict=True):
         try:
             with naming_no_row(unless=in_rows):
-                check(*own)
+                check(*values)
         except ValueError as error:
             raise ValueError(f"member {member}: {error}") from None
 
 
 def warn_if_meant_as_diagonals(name: str, C: Array) -> None:
-    """A regular covariance is what it seems. A singular one of positive entries may not be."""
+    """Warn of a singular matrix of positive entries. A regular covariance is what it seems."""
     if (C > 0).all() and np.isfinite(C).all():
         deviations = np.sqrt(C.diagonal())
         correlations = C / np.outer(deviations, deviations)
@@ -79,59 +90,102 @@ def detections(z: Any, m: int, dtype: np.dtype[Any]) -> Array:
     return finite("z", array, dtype, missing=True, first_row=0)
 
 
-def for_one_call(name: str, stack: Array | None) -> Any:
-    """A checked stack without its axis of rows, and if it is one for all that of members."""
-    if stack is None:
-        return None
-    each = stack[:, 0] if name in MATRICES else stack[:, 0, 0]
-    each = each[:, 0] if name in ("dt", "gate") else each
-    return each if len(each) != 1 else each[0]
+def with_stacks(call: Call, inputs: Inputs) -> Call:
+    """A call with checked stacks as its arguments, without the axes that they need not have."""
+    arguments: dict[str, Any] = {}
+    for name, stack in (inputs.dynamics | inputs.sensors[0]).items():
+        axes = len(ARGUMENTS[name].axes)
+        each = stack[:, 0].reshape(len(stack), *stack.shape[4 - axes :])
+        arguments[name] = each[0] if len(each) == 1 else each
+    return call._replace(checked=True, **arguments)
 
 
-class Arguments:
-    """Checks for a call on the members `which`. `rows` is the length of a series, or empty."""
+class MemberChecks:
+    """The checks of arguments for the members `which`. `rows` is the length of a series, or empty.
 
-    def __init__(self, checks: Checks, which: Array, rows: tuple[int, ...], threads: int) -> None:
+    They give stacks, with Q and R as the method holds them.
+    """
+
+    def __init__(
+        self, checks: Checks, which: Array, rows: tuple[int, ...], threads: int | None
+    ) -> None:
         self.checks, self.which, self.rows, self.threads = checks, which, rows, threads
         self.dtype = checks.handle.dtype
 
-    def inputs(
-        self,
-        flags: int,
-        z: Any = None,
-        u: Any = None,
-        dt: Any = None,
-        gate: Any = None,
-        given: Any = None,
-        **matrices: Any,
-    ) -> Inputs:
-        """Q and R come back as the method holds them."""
-        checks, sizes, stacks = self.checks, self.checks.sizes, {}
-        predicting = bool(self.rows or flags & PREDICTING)
-        admit(checks.handle.spec, predicting, z=z, u=u, dt=dt, given=given, **matrices)
-        dt = 0 if sizes.takes_dt and not predicting else dt
-        u = np.zeros(sizes.controls) if sizes.noisy_controls and not predicting else u
-        matrices = {name: A for name, A in matrices.items() if A is not None}
-        m = self._rows_of(matrices["H"]) if "H" in matrices else sizes.m
-        checks.admit_sensor(m, matrices.get("R"))
-        if u is not None:
-            stacks["u"] = self.vectors("u", u, sizes.controls)
-        if z is not None:
-            stacks["z"] = self.vectors("z", z, m + sizes.turns)
-            for member, own in zip(self.which if sizes.turns else (), stacks["z"], strict=False):
+    def of_call(self, call: Call) -> Inputs:
+        """The inputs of a single call. A sensor that has a name must be given by its number."""
+        dynamics, sensed = split_arguments(passed_in(call))
+        sensed.pop("sensor", None)
+        name = self.checks.names[call.sensor] if call.updating and self.checks.names else None
+        stacks = self._of_predictions(dynamics, call.predicting)
+        return Inputs(
+            stacks, (self._of_sensor(name, sensed),), call.predicting, call.updating, True
+        )
+
+    def of_series(self, passed: dict[str, Any], predict_first: bool) -> Inputs:
+        dynamics, sensed = split_arguments(passed)
+        stacks = self._of_predictions(dynamics, predict_first)
+        names = self.checks.names
+        each: Any = of_each_sensor(names, sensed) if names else {None: sensed}
+        sensors = tuple(self._of_sensor(name, arguments) for name, arguments in each.items())
+        return Inputs(stacks, sensors, predict_first, True, True)
+
+    def _of_predictions(self, passed: dict[str, Any], predict_first: bool) -> Stacks:
+        checks, sizes, any_prediction = (
+            self.checks,
+            self.checks.sizes,
+            bool(self.rows) or predict_first,
+        )
+        admit(checks.handle.spec, any_prediction, **passed)
+        if not any_prediction:  # but the series loop takes these in for every row
+            passed = {"dt": 0} if sizes.takes_dt else {}
+            passed |= {"u": np.zeros(sizes.controls)} if sizes.noisy_controls else {}
+        stacks = {
+            name: self._stack(name, A, sizes.m, None) for name, A in passed.items() if name != "dt"
+        }
+        if "dt" in passed:
+            stacks["dt"] = self._numbers("dt", passed["dt"], ignoring_first=not predict_first)
+        checks.warn_of_inputs(None, any_prediction and "u" not in passed)
+        return stacks
+
+    def _of_sensor(self, name: str | None, passed: dict[str, Any]) -> Stacks:
+        if name is None:
+            return self._of_updates(passed)
+        sensor = MemberChecks(self.checks.sensor(name), self.which, self.rows, self.threads)
+        with naming(name):
+            return sensor._of_updates(passed)
+
+    def _of_updates(self, passed: dict[str, Any]) -> Stacks:
+        checks, sizes, z = self.checks, self.checks.sizes, None
+        admit(checks.handle.spec, False, **passed)
+        m = self._rows_of(passed["H"]) if "H" in passed else sizes.m
+        checks.admit_sensor(m, passed.get("R"))
+        if "z" in passed:
+            z = self.vectors("z", passed["z"], m + sizes.turns)
+            for member, readings in zip(self.which if sizes.turns else (), z, strict=False):
                 with naming_no_row(unless=bool(self.rows)):
-                    checks.refuse_unfit_quaternions(f"member {member} of z", own)
-        if given is not None:
-            stacks["given"] = self.given(given, stacks.get("z"))
-        if dt is not None:
-            stacks["dt"] = self._intervals(dt, bool(flags & PREDICTING))
-        if gate is not None:
-            gates = as_stack(np.array([positive("gate", gate, zero=True)]), self.dtype)
-            stacks["gate"] = np.broadcast_to(gates, (1, prod(self.rows), 1, 1))
-        for name, A in matrices.items():
-            stacks[name] = self.matrices(name, A, m, stacks.get("z"))
-        checks.warn_of_inputs(stacks.get("z"), u is None and predicting)
-        return Inputs(**stacks)
+                    checks.refuse_unfit_quaternions(f"member {member} of z", readings)
+        stacks = {name: self._stack(name, A, m, z) for name, A in passed.items() if name != "z"}
+        checks.warn_of_inputs(z, False)
+        return stacks if z is None else {"z": z, **stacks}
+
+    def _stack(self, name: str, value: Any, m: int, z: Array | None) -> Array:
+        """Check any argument but z, which excuses NaN in those that describe it."""
+        shape = shape_of(name, self.checks.sizes, m)
+        if name == "given":
+            return self.given(value, z)
+        if name == "gate":
+            gates = as_stack(np.array([positive("gate", value, zero=True)]), self.dtype)
+            return np.broadcast_to(gates, (1, prod(self.rows), 1, 1))
+        if name == "age":
+            return self._ages(value)
+        if not shape:
+            return self._numbers(name, value)
+        return (
+            self.vectors(name, value, *shape)
+            if len(shape) == 1
+            else self.matrices(name, value, m, z)
+        )
 
     def _rows_of(self, H: Any) -> int:
         H, (n, m) = numbers_of("H", H), self.checks.sizes[:2]
@@ -150,7 +204,9 @@ class Arguments:
         elif not each:
             raise ValueError(f"{name} must have shape {shape}, but has shape {array.shape}")
         array, missing = unmasked(array).reshape(len(array), *shape[1:]), name != "u"
-        parts = np.array_split(array, self.threads) if array.size > _WORTH_THREADS else [array]
+        parts = [array]
+        if array.size > _WORTH_THREADS:
+            parts = np.array_split(array, self.threads or core_count())
         if not all(in_threads(partial(fits, dtype=self.dtype, missing=missing), parts, len(parts))):
             for member, part in zip(self.which, array, strict=False):
                 row = 0 if self.rows else None
@@ -164,26 +220,37 @@ class Arguments:
         given = self.vectors("given", value, self.checks.sizes.givens)
         if z is not None and not fits(given, self.dtype, missing=False):
             each = np.broadcast_to(given[:, :, 0], (len(z), *given[0, :, 0].shape))
-            for member, own, missing in zip(self.which, each, np.isnan(z[:, :, 0]), strict=True):
+            for member, rows, missing in zip(self.which, each, np.isnan(z[:, :, 0]), strict=True):
                 with naming_no_row(unless=bool(self.rows)):
-                    refuse_unexcused(f"member {member} of given", own, missing)
+                    refuse_unexcused(f"member {member} of given", rows, missing)
         return given
 
-    def _intervals(self, dt: Any, predict_first: bool) -> Array:
-        steps, shape = unmasked(numbers_of("dt", dt)), (len(self.which), *self.rows)
-        T = prod(self.rows)
-
-        if not (each := steps.shape == shape) and steps.size not in (1, T):
+    def _numbers(self, name: str, value: Any, ignoring_first: bool = False) -> Array:
+        """Check numbers from 0 on, such as dt: one for all, one for each row, or each member's."""
+        array, shape = unmasked(numbers_of(name, value)), (len(self.which), *self.rows)
+        T, each = prod(self.rows), array.shape == shape
+        if not each and array.size not in (1, T):
             raise ValueError(
-                f"dt must be one for all members or have shape {shape}, but has {steps.shape}"
+                f"{name} must be one for all members or have shape {shape}, but has {array.shape}"
             )
-        if each and not (self.rows or (steps >= 0).all()):
-            blame(self.which, partial(positive, "dt", zero=True), steps)
-        steps = np.array(steps if each else numbers_by_row("dt", steps, T), float).reshape(
-            len(steps) if each else 1, T
-        )
-        steps[:, : not predict_first] = 0
-        return self._checked("dt", steps, np.zeros((len(steps), T, 0), bool), each, ())
+        if each and not (self.rows or (array >= 0).all()):
+            blame(self.which, partial(positive, name, zero=True), array)
+        numbers = np.array(array if each else numbers_by_row(name, array, T), float)
+        numbers = numbers.reshape(len(array) if each else 1, T)
+        if ignoring_first:
+            numbers[:, :1] = 0
+        return self._checked(name, numbers, np.zeros((len(numbers), T, 0), bool), each, ())
+
+    def _ages(self, value: Any) -> Array:
+        """Check that ages are finite. Only a member's history can judge them further."""
+        ages, shape = unmasked(numbers_of("age", value)).astype(float), self.which.shape
+        if ages.shape != shape and ages.size != 1:
+            raise ValueError(
+                f"age must be one for all members or have shape {shape}, but has {ages.shape}"
+            )
+        if ages.shape == shape and not np.isfinite(ages).all():
+            blame(self.which, partial(finite, "age"), ages)
+        return finite("age", ages).reshape(-1, 1, 1, 1)
 
     def _checked(self, name: str, stack: Array, missing: Array, each: bool, shape: Shape) -> Array:
         """Check the rows of all members at once, and only after a fault one member at a time."""
@@ -203,7 +270,8 @@ class Arguments:
         count, rows, T = len(self.which), self.rows, prod(self.rows)
         shape, vouched = shape_of(name, self.checks.sizes, m), isinstance(value, Covariance)
         value = getattr(value, "_stack", value) if name in NOISES else value
-        if name in NOISES and (held := self._covariances(name, value, shape[0])) is not None:
+        held = self._covariances(name, value, shape[0]) if name in NOISES else None
+        if held is not None:
             return held
         array = unmasked(numbers_of(name, value))
         each = has_members(array.shape, (count, *rows), shape)
@@ -219,13 +287,14 @@ class Arguments:
                     f"the variances of {name} must have shape {(*rows, shape[0])} for all members "
                     f"or {(count, *rows, shape[0])} for each, but have {array[..., 0, :].shape}"
                 )
+            hint = (
+                "; pass a diagonal for each as Covariance.from_variances" if name in NOISES else ""
+            )
             raise ValueError(
                 f"{name} must have shape {(*rows, *shape)} for all members or "
-                f"{(count, *rows, *shape)} for each, but has shape {array.shape}"
-                + "; pass a diagonal for each as Covariance.from_variances"
-                * (name in NOISES)
+                f"{(count, *rows, *shape)} for each, but has shape {array.shape}{hint}"
             )
-        one = shape if name in "FH" or one == shape else () if prod(one) == 1 else shape[:1]
+        one = shape if name not in NOISES or one == shape else () if prod(one) == 1 else shape[:1]
         refuse_oversize(32 * len(stack) * T * prod(shape), "run the series in parts")
         stack, missing = stack.reshape(len(stack), T, *one), np.zeros((1, T, m), bool)
         if name in "HR" and np.isnan(stack).any():
@@ -248,4 +317,4 @@ class Arguments:
             [f"row {k}" for k in range(count)] if self.rows else [f"member {k}" for k in self.which]
         )
         held = [noise(f"{at} of {name}", C, size) for at, C in zip(places, value, strict=True)]
-        return as_stack(np.array(held), self.dtype).swapaxes(0, not self.rows)
+        return as_stack(np.array(held), self.dtype).swapaxes(0, 0 if self.rows else 1)

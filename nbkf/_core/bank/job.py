@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels._host import UPDATING, Job, Outputs, Spec
+from ...kernels._host import Job, Outputs, Spec
 from ..series import allocate, result_shapes
 
 
@@ -16,7 +16,8 @@ class BankEstimates:
     Attributes
     ----------
     x, P, loglik, innovation, nis : ndarray or None
-        As in `Estimates`, with a leading axis of members.
+        As in `Estimates`, with a leading axis of members. For several sensors, `innovation` and
+        `nis` are dictionaries by name.
     status : (size,) ndarray
         `kernels.OK` or `kernels.BREAKDOWN`. A member that broke down has NaN as log-likelihood,
         and as estimates from that row on, or for all of them if smoothed.
@@ -37,11 +38,11 @@ class BankEstimates:
 
 
 def outputs_for(job: Job, spec: Spec, size: int, with_P: bool = True) -> Outputs:
-    """The last innovation is always kept, for the bank's attributes."""
+    """Room for the results of a job. The last innovation is always kept, for the attributes."""
     m = spec.sizes.m
     shapes = result_shapes((size, job.rows), spec, job.keep, job.smooth)
-    if job.keep != "all" and job.flags & UPDATING:
-        shapes[2:] = (size, 1, 1, m), (size, 1, 1, 1)
+    if job.keep != "all" and job.inputs.updating:
+        shapes[2:] = (size, 1, 1, m), (size, 1, 1, len(spec.sensors) or 1)
     shapes[1] = shapes[1] if with_P else None
     advice = 'use keep="x" or keep="loglik", or pass z as a Dask array'
     return Outputs(*allocate(shapes, np.dtype(spec.dtype), advice))

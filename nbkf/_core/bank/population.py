@@ -14,6 +14,7 @@ from ...kernels._host import (
     INNOVATION_COV,
     MEAN,
     Handle,
+    History,
     Job,
     Members,
     Outputs,
@@ -25,40 +26,49 @@ from ...kernels._host import (
     refuse_oversize,
     status,
 )
-from ..arguments import Checks
-from ..calls import Calls
+from ..arguments import NOISES, Checks
+from ..filter_calls import FilterCalls
 from ..methods import Start, check_model, specify
 from ..model import Model
 from ..nonlinear import AnyModel
 from ..passes import smooth_by_fallback
-from ..series import Series
+from ..sensor_series import series_of
 
 # Members are started or rearranged in a second set of workspaces, by way of a copy of their state.
 _PEAK_OVER_WORKSPACES = 2.5
 
 
 def refuse_too_many(single: Spec, size: int, together: bool = True) -> None:
-    """By the most memory that they need at one time. They need least `together`."""
+    """Refuse members by the most memory that they need at one time, which is least `together`."""
     spec = single._replace(lanes=lanes_for(single) if together else 1)
     peak = int(_PEAK_OVER_WORKSPACES * Members.bytes_for(spec, size))
     refuse_oversize(peak, "use several smaller banks in turn", f"a bank of {size:,} members")
 
 
 class Population:
-    """Each member is started as a single filter, and then copied in.
+    """The members of a bank. Each is started as a single filter, and then copied in.
 
     They lie `together` in vector lanes, which is fastest for the same work on all, or apart, where
     they can be called one by one and take matrices. Some methods and shapes are always apart.
     """
 
     def __init__(
-        self, single: Spec, size: int, model: AnyModel, together: bool, threads: int | None
+        self,
+        single: Spec,
+        size: int,
+        model: AnyModel,
+        together: bool,
+        threads: int | None,
+        history: int,
     ) -> None:
-        self._single, self._like, self._threads = single, model, threads
+        self._single, self._like, self.threads, self._history = single, model, threads, history
         self.members, m = self._empty(size, together), single.sizes.m
         self.status = np.zeros(size, np.int8)
-        self.report = np.full((size, m + 1), np.nan, single.dtype)  # innovations and their squares
-        self.earlier_S = np.full((size, m, m), np.nan, single.dtype)  # from another arrangement
+        self._rows = [sensor.sizes.m for sensor in single.sensors or [single]]
+        self.report = np.full((size, m + len(self._rows)), np.nan, single.dtype)
+        # The innovation covariances from another arrangement, which several sensors never have.
+        side = 1 if single.parts else m
+        self.earlier_S = np.full((size, side, side), np.nan, single.dtype)
         self.last_good: dict[int, tuple[Array, Array, float]] = {}
         self._starts: dict[int, dict[str, Array]] = {}  # by the number of lanes
         self._pattern: bytes | None = None
@@ -69,13 +79,33 @@ class Population:
         return self.members.spec
 
     @property
+    def separate(self) -> SeparateMembers:
+        """The members, which must lie apart."""
+        assert isinstance(self.members, SeparateMembers)
+        return self.members
+
+    @property
+    def innovations(self) -> Array:
+        """A view of each member's last innovations, with those of all sensors side by side."""
+        return self.report[:, : -len(self._rows)]
+
+    @property
+    def squares(self) -> Array:
+        """A view of their normalised squares, by member and sensor."""
+        return self.report[:, -len(self._rows) :]
+
+    def innovations_of(self, sensor: int) -> Array:
+        first = sum(self._rows[:sensor])
+        return self.report[:, first : first + self._rows[sensor]]
+
+    @property
     def thread_count(self) -> int:
-        return self._threads or core_count()
+        return self.threads or core_count()
 
     def read(self, request: int) -> Array:
         """Each member's MEAN or COVARIANCE."""
         values = self.members.read(request, self.thread_count)
-        return self._with_last_good(values, int(request == COVARIANCE))
+        return self._with_last_good(values, 1 if request == COVARIANCE else 0)
 
     def logliks(self) -> Array:
         return self._with_last_good(self.members.loglik(), 2)
@@ -111,16 +141,16 @@ class Population:
             new.specialise(self._pattern)
             new.take(every, old, every)
             if not np.isnan(self.report).all():
-                self.earlier_S = self.innovation_covariances()
+                self.earlier_S = self.innovation_covariances(0)
             self.members = new
             self.follow_last()
 
-    def innovation_covariances(self, S: Array | None = None) -> Array:
-        """Those of the last update, which are `S` if all members share one."""
+    def innovation_covariances(self, sensor: int, S: Array | None = None) -> Array:
+        """The innovation covariances of a sensor's last update, which are `S` if all share one."""
         if S is None:
-            S = self.members.read(INNOVATION_COV)
+            S = self.members.read(INNOVATION_COV, sensor=sensor)
             S = np.where(np.isnan(S).all(axis=(1, 2), keepdims=True), self.earlier_S, S)
-        missing = np.isnan(self.report[:, :-1])
+        missing = np.isnan(self.innovations_of(sensor))
         return np.where(missing[:, np.newaxis] | missing[..., np.newaxis], np.nan, S)
 
     def accounts(self, clear: bool = False) -> Array | None:
@@ -140,12 +170,16 @@ class Population:
 
     def _idle(self, which: Array) -> None:
         """Give lanes a harmless filter that sees nothing, so they never hold up the others."""
-        if isinstance(self._like, Model):
+        if isinstance(self._like, Model) and lanes_for(self._single) > 1:
             like, (n, m), biases = self._like, self.spec.sizes[:2], self.spec.sizes.biases
-            F = np.diag([0.5] * (n - biases) + [1] * biases) - like._continuous * np.eye(n)
+            F = np.diag([0.5] * (n - biases) + [1] * biases)
+            if like._continuous:
+                F -= np.eye(n)
             G = None if like.G is None else np.eye(*like.G.shape)
             blind = type(like)(F, np.zeros((m, n)), 1, 1, like.B, G, biases)
-            handle = Calls.start(Handle(Workspace(self._single)), blind, np.zeros(n), 1).handle
+            handle = FilterCalls.start(
+                Handle(Workspace(self._single)), blind, np.zeros(n), 1
+            ).handle
             self._replace(which, Members.of(handle), 0)
 
     def follow_last(self) -> None:
@@ -163,21 +197,27 @@ class Population:
         if isinstance(model, Model) != isinstance(self._like, Model):
             raise ValueError(f"member {number}: linear and nonlinear models cannot share a bank")
         method = spec.chosen if model._linear.biases else "sqrt"
-        sizes = specify(model, method, spec.dtype, None, {}).sizes
-        pairs = zip(sizes._fields, sizes, spec.sizes, strict=True)
-        if differing := ", ".join(f"{k}={v} in place of {w}" for k, v, w in pairs if v != w):
-            raise ValueError(f"the model of member {number} has another shape: {differing}")
+        other = specify(model, method, spec.dtype, None, {})
+        for its, ours in zip((other, *other.sensors), (spec, *spec.sensors), strict=True):
+            pairs = zip(its.sizes._fields, its.sizes, ours.sizes, strict=True)
+            differing = ", ".join(f"{k}={v} in place of {w}" for k, v, w in pairs if v != w)
+            if differing:
+                raise ValueError(f"the model of member {number} has another shape: {differing}")
 
     def start(
         self, which: Array, models: Sequence[AnyModel], means: Array, priors: Sequence[Any]
     ) -> None:
         """Start members afresh. If any is refused, none changes."""
         new, handle = Members(self.spec, len(which)), Handle(Workspace(self._single))
+        if self._history:
+            History(handle).start(self._history)
+            History(handle).watch(True)
         for _, run in groupby(range(len(which)), lambda i: (id(models[i]), id(priors[i]))):
-            first = (alike := np.array(list(run)))[0]
+            alike = np.array(list(run))
+            first = alike[0]
             self._check(int(which[first]), models[first])
             try:
-                Calls.start(handle, models[first], means[first], priors[first])
+                FilterCalls.start(handle, models[first], means[first], priors[first])
             except (ValueError, TypeError) as error:
                 raise type(error)(f"member {which[first]}: {error}") from None
             new.fill(alike, handle, means[alike])
@@ -188,12 +228,14 @@ class Population:
             del self.last_good[member]
 
     def remember(self) -> None:
-        """Keep the estimates of all members, which have just been started."""
-        self._starts = self._starts | {self.spec.lanes: self.members.estimates()}
+        """Keep the estimates of all members, which have just been started, if that is all."""
+        if not self._history:
+            self._starts = self._starts | {self.spec.lanes: self.members.estimates()}
 
     def rewind(self) -> bool:
         """Return to those estimates, if they were kept in this arrangement."""
-        if kept := self._starts.get(self.spec.lanes):
+        kept = self._starts.get(self.spec.lanes)
+        if kept:
             self.members.restart(kept)
             self.status[:], self.report[:] = status.OK, np.nan
         return bool(kept)
@@ -202,21 +244,25 @@ class Population:
         numbers, part = np.arange(self.members.size)[which], copy(self)
         part.members, part.status = self.members.part(numbers), self.status[which].copy()
         part.report, part.earlier_S = self.report[which].copy(), self.earlier_S[which].copy()
-        part._threads, part._starts = self._threads or 1, {}
+        part.threads, part._starts = self.threads or 1, {}
         part.last_good = {m - int(numbers[0]): v for m, v in self.last_good.items() if m in numbers}
         return part
 
     def _smooth_by_fallback(self, member: int, job: Job, outputs: Outputs) -> bool:
         single = self.members.single(member)
-        own: dict[str, Any] = {
-            name: A[min(member, len(A) - 1)]
-            for name, A in job.inputs._asdict().items()
-            if A is not None
-        }
-        for name in filter(single.holds_factor, own.keys() & {"Q", "R"}):
-            own[name] = [Covariance.from_factor(S.T) for S in own[name]]
-        series = Series(Checks(single, Start(self._like)), **own)
-        x, P = (A[member : member + 1] for A in outputs[:2] if A is not None)
+        inputs, names = job.inputs.of_member(member), [*self._like.sensors]
+
+        def rows_of(name: str, stack: Array) -> Any:
+            as_factors = name in NOISES and single.holds_factor(name)
+            return [Covariance.from_factor(S.T) for S in stack[0]] if as_factors else stack[0]
+
+        passed = {name: rows_of(name, stack) for name, stack in inputs.dynamics.items()}
+        for number, stacks in enumerate(inputs.sensors):
+            for name, stack in stacks.items():
+                rows = rows_of(name, stack)
+                passed[name] = passed.get(name, {}) | {names[number]: rows} if names else rows
+        series = series_of(Checks(single, Start(self._like)), **passed)
+        x, P = (stack[member, np.newaxis] for stack in (outputs.x, outputs.P))
         return smooth_by_fallback(single, series, x, P)
 
     def _retire(self) -> None:
@@ -238,6 +284,6 @@ class Population:
         broken |= dict.fromkeys(self.last_good, 0)
         for member, row in broken.items():
             self.status[member] = status.BREAKDOWN
-            for output in (A for A in outputs if A is not None):
+            for output in (stack for stack in outputs if stack is not None):
                 output[member, 0 if job.smooth else row - job.rows :] = np.nan
         self._retire()

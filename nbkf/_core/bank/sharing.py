@@ -12,7 +12,7 @@ _LARGE_RESULT = 2**24  # entries of P, beyond which it is worth keeping that jus
 
 
 def _member_ns(population: Population, job: Job) -> float:
-    """About the least that a member's own filter takes for a row."""
+    """About the least time that a member's own filter takes for a row."""
     spec = population.spec
     form, sizes = spec.method.form, spec.sizes
     step = sizes.step_ns * (20.0 if form.spectral else 3.0 if form.factored else 1.0)
@@ -32,6 +32,7 @@ def sharing_pays(population: Population, job: Job) -> bool:
 
 
 def sharing_may_pay(population: Population) -> bool:
-    """Whether it does for a single step, or for a series of a usual length."""
-    jobs = Job(1, Inputs(), 0), Job(1000, Inputs(), 0, keep="all"), Job(1000, Inputs(), 0, True)
+    """Whether sharing pays for a single step, or for a series of a usual length."""
+    nothing = Inputs({}, (), predicting=True, updating=True, checked=True)
+    jobs = Job(1, nothing), Job(1000, nothing, keep="all"), Job(1000, nothing, smooth=True)
     return any(sharing_pays(population, job) for job in jobs)

@@ -28,9 +28,27 @@ def models_of(model: Any, count: int) -> list[AnyModel]:
     return list(model) if _is_several(model, count) else [check_model(model)] * count
 
 
+def models_like(first: AnyModel, model: Any, which: Array) -> list[AnyModel]:
+    """The model of each of these members, with the sensors of the `first`. An only one is fused."""
+    models, names = models_of(model, len(which)), [*first.sensors]
+    distinct = {
+        id(each): (member, each) for member, each in zip(which[::-1], models[::-1], strict=True)
+    }
+    for member, each in distinct.values():
+        if isinstance(each, AnyModel) and [*each.sensors] != names:
+            raise ValueError(
+                f"the model of member {member} has the sensors {[*each.sensors]}, not {names}"
+            )
+    if len(names) != 1:
+        return models
+    lone = {key: check_model(each)._with_lone_sensor() for key, (_, each) in distinct.items()}
+    return [lone[id(each)] for each in models]
+
+
 def functions_of(models: list[AnyModel]) -> Functions | None:
     """Code that serves all the nonlinear models whose functions are like those of the first."""
-    if not isinstance(first := models[0], NonlinearModel):
+    first = models[0]
+    if not isinstance(first, NonlinearModel):
         return None
     nonlinear = dict.fromkeys(model for model in models if isinstance(model, NonlinearModel))
     literals = [model._literals for model in nonlinear if model._tapes == first._tapes]
@@ -38,29 +56,33 @@ def functions_of(models: list[AnyModel]) -> Functions | None:
 
 
 def serving(spec: Spec, models: list[Any]) -> Spec:
-    """With code that serves all these models, and likewise each of their sensors."""
-    groups = models, *zip(*(model._parts for model in models if spec.parts), strict=True)
+    """The specification with code that serves all these models, and each of their sensors."""
+    sensors = (model._parts for model in models if spec.parts and isinstance(model, AnyModel))
+    groups = models, *zip(*sensors, strict=True)
     functions = [functions_of(list(group)) for group in groups]
-    parts = (part._replace(functions=own) for part, own in zip(spec.parts, functions, strict=False))
+    parts = (
+        part._replace(functions=code) for part, code in zip(spec.parts, functions, strict=False)
+    )
     return spec._replace(functions=functions[0], parts=tuple(parts))
 
 
 def priors_of(P0: ArrayLike, count: int, n: int) -> list[Any]:
     """One prior for each member. Members that share one get the same object."""
-    if isinstance(P0, list | tuple) and any(P is None or isinstance(P, Covariance) for P in P0):
+    if P0 is None:
+        return [None] * count
+    if isinstance(P0, Covariance):
+        each = P0._each()
+        priors = [P0] * count if each is None else list(each)
+    elif isinstance(P0, list | tuple) and any(P is None or isinstance(P, Covariance) for P in P0):
         priors = list(P0)
-    elif isinstance(P0, Covariance) and (each := P0._each()) is not None:
-        priors = list(each)
-    elif P0 is None or isinstance(P0, Covariance):
-        return [P0] * count
-    elif (array := numbers_of("P0", P0).copy()).ndim == 3 or (
-        array.shape == (count, n) != (n, n) and count > 1
-    ):
-        priors = list(array)
     else:
-        if count > 1 and array.shape == (count, n):
+        array = numbers_of("P0", P0).copy()
+        like_diagonals = count > 1 and array.shape == (count, n)
+        if like_diagonals and count == n:
             warn_if_meant_as_diagonals("P0", array)
-        return [array] * count
+        priors = (
+            list(array) if array.ndim == 3 or (like_diagonals and count != n) else [array] * count
+        )
     if len(priors) != count:
         raise ValueError(f"P0 must be one covariance or {count}, but is {len(priors)}")
     return priors
@@ -73,9 +95,9 @@ def means_of(x0: ArrayLike, which: Array, model: AnyModel, dtype: np.dtype[Any])
         means = checked("x0", x, (*lead, n), dtype)
         return model._states("x0", means, *lead) if isinstance(model, NonlinearModel) else means
 
-    if x0 is None or (each := numbers_of("x0", x0)).size == n:
+    if x0 is None or numbers_of("x0", x0).size == n:
         return np.array(np.broadcast_to(check(x0), (len(which), n)), dtype)
-    each = shaped("x0", each, (len(which), n))
+    each = shaped("x0", numbers_of("x0", x0), (len(which), n))
     try:
         return np.array(check(each, len(which)), dtype)
     except ValueError:

@@ -15,7 +15,6 @@ from ...kernels._host import (
     Job,
     MemberCalls,
     Outputs,
-    SeparateMembers,
     Shared,
 )
 from .job import outputs_for
@@ -53,8 +52,8 @@ class Together:
     def logliks(self) -> Array:
         return self.population.logliks()
 
-    def innovation_covariances(self) -> Array:
-        return self.population.innovation_covariances()
+    def innovation_covariances(self, sensor: int) -> Array:
+        return self.population.innovation_covariances(sensor)
 
 
 class Apart(Together):
@@ -66,8 +65,7 @@ class Apart(Together):
     @cached_property
     def calls(self) -> MemberCalls:  # type: ignore[override]
         population = self.population
-        assert isinstance(population.members, SeparateMembers)
-        return population.members.calls(population.status, population.report, self.like)
+        return population.separate.calls(population.status, population.report, self.like)
 
     def means(self) -> Array:
         return super().means() if self.population.last_good else self.calls.means()
@@ -108,5 +106,7 @@ class OneCovariance(Together):
     def logliks(self) -> Array:
         return snapshot(self._shared.loglik)
 
-    def innovation_covariances(self) -> Array:
-        return self.population.innovation_covariances(self._shared.leader.get(INNOVATION_COV))
+    def innovation_covariances(self, sensor: int) -> Array:
+        return self.population.innovation_covariances(
+            sensor, self._shared.leader.get(INNOVATION_COV)
+        )

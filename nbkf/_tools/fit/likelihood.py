@@ -10,7 +10,7 @@ So if a prediction comes before the first measurement, or a search is drawn into
 terms are left out. What remains is the likelihood of the other measurements, given those.
 """
 
-from itertools import product, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,8 @@ from ..._checks.arrays import Array, ArrayLike
 from ..._checks.covariance import Noise, has_unknowns, split_unknowns
 from ..._checks.errors import NumericalError
 from ..._core.bank.starts import serving
-from ..._core.calls import Calls
 from ..._core.filter import Filter
+from ..._core.filter_calls import FilterCalls
 from ..._core.methods import for_priors, specify
 from ..._core.nonlinear import AnyModel
 from ..._core.passes import filter_series, may_settle
@@ -29,8 +29,6 @@ from ..._core.series import Series
 from ...kernels._host import (
     COVARIANCE,
     MEAN,
-    PREDICTING,
-    UPDATING,
     Handle,
     Job,
     Members,
@@ -52,15 +50,17 @@ _POLE = 7  # the logarithm of how much fainter an unknown state may become durin
 class _Candidates:
     """Members of one method, compiled for what the samples of a family have in common."""
 
-    def __init__(self, family: Family, method: str, x0: ArrayLike, P0: ArrayLike) -> None:
+    def __init__(
+        self, family: Family, method: str, x0: ArrayLike, P0: ArrayLike, in_lanes: bool
+    ) -> None:
         spec = for_priors(specify(family.samples[0], method, float, None, {}), [P0])
         self.single = serving(spec, family.samples)
-        self._together = self.single._replace(lanes=lanes_for(self.single) if method == "kf" else 1)
+        self._together = self.single._replace(lanes=lanes_for(self.single) if in_lanes else 1)
         self._family, self._start, self._handle = family, (x0, P0), Handle(Workspace(self.single))
         self._handle.count_refusals()
         members = Members(self._together, len(family.samples))
         for i, model in enumerate(family.samples):
-            self.calls = Calls.start(self._handle, model, x0, P0)
+            self.calls = FilterCalls.start(self._handle, model, x0, P0)
             members.fill(np.array([i]), self._handle)
         self._pattern, self._first = members.pattern(), members
         self.conditional = False
@@ -84,7 +84,7 @@ class _Candidates:
         if isinstance(family, Variances):
             members.set_each(family.fields(points[which], self._handle))
         for i, model in enumerate(models):
-            Calls.start(self._handle, model, *self._start)
+            FilterCalls.start(self._handle, model, *self._start)
             members.fill(np.flatnonzero(which == i), self._handle)
         if self.conditional:
             members.leave_out_diffuse_terms()
@@ -95,7 +95,7 @@ class _Candidates:
         handle = self._handle
         try:
             with np.errstate(all="ignore"):
-                Calls.start(handle, model or self._family.model(point), *self._start)
+                FilterCalls.start(handle, model or self._family.model(point), *self._start)
             if self.conditional:
                 handle.set_solution("term_weight", np.zeros(1))
             spans = filter_series(handle, series, Outputs(), to_smooth=False)
@@ -114,12 +114,14 @@ class Likelihood:
 
     def __init__(self, family: Family, x0: ArrayLike, P0: ArrayLike, *data: dict[str, Any]) -> None:
         self._family, self._start = family, (x0, P0)
-        self._sqrt, self.series = _Candidates(family, "sqrt", x0, P0), list[Series]()
+        self._sqrt, self.series = (
+            _Candidates(family, "sqrt", x0, P0, in_lanes=False),
+            list[Series](),
+        )
         for number, arguments in enumerate(data):
             with naming_recording(number, len(data)):
                 self.series.append(series := series_of(self._sqrt.calls, **arguments))
-                for span, name in product(series.chunks(), series.arguments):
-                    series.checked(name, *span)
+                series.check()
         self._sizes, lengths = self._sqrt.calls.sizes, [series.length for series in self.series]
         self._rows, self._kf, self._heads = sum(lengths), None, lengths
         self._threads = core_count() if max(lengths) * self._sizes.work > _WORTH_THREADS else 1
@@ -128,7 +130,7 @@ class Likelihood:
         if self._heads != lengths:
             finite, unknown = split_unknowns("P0", P0, n := self._sizes.n)
             vague = Noise("P0", finite, n).matrix + np.diag(unknown)
-            self._kf = _Candidates(family, "kf", x0, vague)
+            self._kf = _Candidates(family, "kf", x0, vague, in_lanes=True)
         self.filter(family.guess)  # so that nothing compiles later
         self._diffuse = has_unknowns(P0)
         self._sqrt.conditional = self._diffuse and any(map(_predicts_before_measuring, self.series))
@@ -220,8 +222,7 @@ class Likelihood:
         for start, stop in series.chunks(first):
             if start >= last or not sound.any():
                 break
-            flags = UPDATING | PREDICTING * (series.predict_first or start > 0)
-            job = Job(min(stop, last) - start, series.inputs(start, min(stop, last)), flags)
+            job = Job(min(stop, last) - start, series.inputs(start, min(stop, last)))
             sound[list(members.run(job, Outputs(), self._threads)[0])] = False
         with np.errstate(all="ignore"):
             values = members.loglik()
