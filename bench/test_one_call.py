@@ -9,7 +9,7 @@ from bench.models import sparse_problem
 from bench.problems import best_times, compiled_loop
 from nbkf import Sensor, kernels
 
-MEMBERS, ROWS = 128, 64
+ROWS = 64
 cases = pytest.mark.parametrize("name", ["velocity 3D", "inertial"])
 methods = pytest.mark.parametrize("method", ["kf", "sqrt"])
 
@@ -61,20 +61,21 @@ def bank_on_time(bank, z):
         ("late updates", with_late_updates, bank_with_late_updates),
     ],
 )
-def test_a_member(note, name, method, feature, alone, together):
+@pytest.mark.parametrize("members", [16, 128])
+def test_a_member(note, name, method, feature, alone, together, members):
     problem, several = sparse_problem(name, ROWS), feature == "two sensors"
     model = model_of(problem, a=np.s_[:2], b=np.s_[2:]) if several else model_of(problem)
     start, options = (model, np.zeros(len(problem.F)), 1), {"history": 0 if several else 8}
     kf = nbkf.Filter(*start, method, **options)
-    bank = nbkf.Bank(*start, MEMBERS, method, threads=1, **options)
-    z = np.repeat(problem.z[:, np.newaxis], MEMBERS, axis=1)
+    bank = nbkf.Bank(*start, members, method, threads=1, **options)
+    z = np.repeat(problem.z[:, np.newaxis], members, axis=1)
     runs = [lambda: together(bank, z), lambda: alone(kf.workspace, problem.z)]
     for run in runs:
         run()
     np.testing.assert_allclose(bank.x[-1], kf.x, atol=1e-9)
-    member, single = best_times(runs, seconds=0.3) / np.array([MEMBERS * ROWS, ROWS])
+    member, single = best_times(runs, seconds=0.3) / np.array([members * ROWS, ROWS])
     note(
-        f"{method}, {name}, {feature}: a member takes {member:.0f} ns, "
+        f"{method}, {name}, {feature}: one of {members} members takes {member:.0f} ns, "
         f"{member / single:.2f} times a filter in a compiled loop"
     )
 
@@ -82,7 +83,7 @@ def test_a_member(note, name, method, feature, alone, together):
 @cases
 @methods
 def test_a_dictionary_of_one_sensor(note, name, method):
-    problem = sparse_problem(name, 2000)
+    problem = sparse_problem(name, 20_000)
     named, lone = (
         nbkf.Filter(model, np.zeros(len(problem.F)), 1, method)
         for model in (model_of(problem, a=np.s_[:]), model_of(problem))
@@ -90,7 +91,6 @@ def test_a_dictionary_of_one_sensor(note, name, method):
     series = [lambda: named.run({"a": problem.z}).x, lambda: lone.run(problem.z).x]
     np.testing.assert_array_equal(*(run() for run in series))
     loops = [lambda kf=kf: compiled_loop(kf.workspace, problem.z) for kf in (named, lone)]
-    ratios = (np.divide(*best_times(runs, seconds=0.2)) for runs in (loops, series))
-    note(
-        "{}, {}: by name, a step takes {:.2f} and `run` {:.2f} times".format(method, name, *ratios)
-    )
+    assert all(loop() == -1 for loop in loops)
+    step, run = (np.divide(*best_times(runs, seconds=0.2)) for runs in (loops, series))
+    note(f"{method}, {name}: by name, a step takes {step:.2f} and `run` {run:.2f} times")

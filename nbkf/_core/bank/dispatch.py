@@ -83,7 +83,8 @@ class Dispatcher:
         assert outputs
         if outputs.nis is not None and job.rows:
             population = self._storage.population
-            population.innovations[...] = outputs.innovation[:, -1, 0]
+            for j, column in enumerate(outputs.innovation[:, -1, 0].T):  # short rows copy slowly
+                population.innovations[:, j] = column
             population.squares[...] = outputs.nis[:, -1, 0]
         return outputs
 
