@@ -19,6 +19,8 @@ from .arguments import MemberChecks, detections, indices, repeated, with_stacks
 from .sharing import sharing_pays
 from .storage import Apart, OneCovariance, Together
 
+_SENSOR = Call._fields.index("sensor")
+
 
 def _is_usual(call: Call) -> bool:
     """Whether vector lanes and a shared covariance know all of a call's arguments."""
@@ -70,7 +72,9 @@ class Dispatcher:
         """An update with the number of its sensor in place of any name."""
         if type(call.sensor) is int and call.sensor in self._sensors:
             return call
-        return call._replace(sensor=number_of_sensor(self._template._calls.names, call.sensor))
+        fields = list(call)  # `_replace` would take as long as the steps of ten members
+        fields[_SENSOR] = number_of_sensor(self._template._calls.names, call.sensor)
+        return Call._make(fields)
 
     def _run(self, job: Job, undoable: bool = False) -> Outputs:
         """Take all members through the series loop, or through a shared covariance."""
