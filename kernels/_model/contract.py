@@ -143,6 +143,7 @@ class Algorithm:
     traced_budget: float = 0
     largest_dense_streak: int = 0  # the n + m up to which a dense model has streaks
     skips_zeros: bool = False  # whether it predicts P with `sparse_times`
+    keeps_triangle: bool = False  # whether the steps of _trace/triangle.py may stand in for its own
     helper: Callable[[Struct], None] = do_nothing  # what a second thread runs during a series
     helper_option: str = ""  # the option whose second value asks for that thread
 

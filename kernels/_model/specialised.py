@@ -18,7 +18,9 @@ from .intake import ALL_BUT_GATE, OVERRIDE_Q, OVERRIDE_R, current_H, current_R
 # EXTENDED for a caller's own f(x) or h(x). The verification of each part is at VERIFY plus its bit.
 PREDICTS, MEASURES, GAPS, EXTENDED = 1, 2, 4, 8
 VERIFY, THE_STATE, THE_DYNAMICS, THE_SENSOR = 16, 1, 2, 4
-DISCRETISE, SMOOTH_ROW, PUBLISH, F_TIMES, START_STREAK, IN_STREAK, ENTRIES = range(21, 28)
+DISCRETISE, SMOOTH_ROW, PUBLISH, F_TIMES, START_STREAK, IN_STREAK, TAKE_X = range(21, 28)
+# At ANY_FACTOR plus a move that predicts may be one that takes a state outside the pattern into it.
+ANY_FACTOR, ENTRIES = 32, 48
 _ALL_PARTS, _THE_COPY = 7, 8  # in `fits`
 _PLAIN_STEPS = 8  # before a streak
 # After each refusal in a row, twice as many calls go straight to the general kernels. From
@@ -87,6 +89,19 @@ def _verify(ws: Struct, parts: int) -> bool:
     return True
 
 
+@not_inlined
+def _call_unverified(ws: Struct, entry: int, parts: int) -> bool:
+    """Call a function that relies on some parts which general code has changed."""
+    if not _verify(ws, parts & (THE_DYNAMICS | THE_SENSOR)):
+        return False
+    if _verify(ws, parts):
+        return call_special(ws, entry)
+    if entry < VERIFY and call_special(ws, ANY_FACTOR + entry):
+        ws.special.fits |= THE_STATE
+        return True
+    return False
+
+
 @kernel
 def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
     """Run a specialised function that relies on these parts, or return False and change nothing.
@@ -99,7 +114,8 @@ def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
     if turns.pause:
         turns.pause -= 1
         return False
-    if (ws.special.fits & parts == parts or _verify(ws, parts)) and call_special(ws, entry):
+    verified = ws.special.fits & parts == parts
+    if call_special(ws, entry) if verified else _call_unverified(ws, entry, parts):
         turns.next_pause = 0
         return True
     turns.pause = turns.next_pause

@@ -26,6 +26,7 @@ from .pattern import split
 from .streak import streak_of
 from .strips import in_strips, strips_pay
 from .tracer import STEP, Tracer
+from .triangle_tracer import Table, traced_in_triangle
 
 MOST_PATTERNS = 256  # that one process traces. Later ones get the general kernels.
 
@@ -33,6 +34,7 @@ MOST_PATTERNS = 256  # that one process traces. Later ones get the general kerne
 class _Compiled(NamedTuple):
     content: bytes
     entries: dict[int, str]  # the function of each place in the table
+    in_triangle: bool = False
 
 
 def _moves(spec: Spec) -> list[int]:
@@ -47,7 +49,7 @@ def _moves(spec: Spec) -> list[int]:
     return [*dict.fromkeys([STEP, STEP + gaps, PREDICTS, PREDICTS + own, *updates, 0])]
 
 
-def _assembled(spec: Spec, procedures: Mapping[int, Procedure | None]) -> _Compiled:
+def _assembled(spec: Spec, procedures: Table) -> _Compiled:
     found = {index: procedure for index, procedure in procedures.items() if procedure}
     names = {index: f"entry{index}" for index in found}
     text = module_text({names[index]: found[index] for index in found}, spec.dtype)
@@ -122,6 +124,9 @@ def _traced_in_strips(spec: Spec, pattern: bytes) -> list[Mapping[int, Procedure
 def _forward(spec: Spec, pattern: bytes) -> list[_Compiled]:
     """The code of a filter and then of its sensors, as far as it has any."""
     parts = _traced_together(spec, pattern) if spec.parts else [_traced(spec, pattern)]
+    if not any(parts) and cost.may_pay_in_triangle(spec, pattern):
+        tables = traced_in_triangle(spec, pattern, _moves)
+        return [_assembled(spec, table)._replace(in_triangle=True) for table in tables]
     if not any(parts):
         first, *others = _traced_in_strips(spec, pattern) or [{}]
         product = in_strips(spec, pattern) if strips_pay(spec, pattern) else {}
@@ -145,8 +150,11 @@ class SpecialisedCode:
     ) -> None:
         self.spec, self.pattern = spec, pattern
         self.sensors = [SpecialisedCode(spec, pattern, own) for own in sensors]
-        self.whole_steps = self._lacks_smoother = PREDICTS in compiled.entries
+        self.whole_steps = PREDICTS in compiled.entries
+        self._lacks_smoother = self.whole_steps and not compiled.in_triangle
         self.skips_zeros = self.whole_steps or F_TIMES in compiled.entries
+        if compiled.in_triangle:
+            self.skips_zeros = not cost.is_dense(spec, pattern)
         self._table = np.zeros(ENTRIES, np.uintp)
         self.address = self._table.ctypes.data
         self._enter(compiled)
@@ -180,10 +188,9 @@ def specialise(spec: Spec, pattern: bytes) -> SpecialisedCode | None:
     """The code for a pattern, or None if the general kernels should run it."""
     if not entry.JIT:
         return None
-    to_try = spec.has_dense_streaks or (
-        spec.functions and spec.strip
-    )  # since only a trace can tell
-    if not (to_try or cost.may_pay(spec, pattern) or strips_pay(spec, pattern)):
+    only_a_trace_tells = spec.has_dense_streaks or (spec.functions and spec.strip)
+    tests = cost.may_pay, cost.may_pay_in_triangle, strips_pay
+    if not (only_a_trace_tells or any(test(spec, pattern) for test in tests)):
         return None
     key = spec.for_code(), pattern
     with native.LOCK:

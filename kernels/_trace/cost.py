@@ -14,6 +14,7 @@ from .series import operations_in
 from .streak import Way
 
 _LARGEST_NONLINEAR = 10  # whose P is dense
+_FEWEST_IN_TRIANGLE = 3  # states
 _MOST_RECORDED = 4000  # operations in their tapes
 _LONGEST_CHAIN_BOUND = 300  # instructions
 _MOST_INSTRUCTIONS = 2500  # in a step, beyond which compiling would
@@ -93,3 +94,19 @@ def ways(spec: Spec, step: Procedure, dense: bool) -> list[Way]:
     short = _instructions(step) <= _LONGEST_CHAIN_BOUND and not spec.method.form.factored
     ways = [Way(divisors=True, stacked=True)] * dense
     return ways + [Way(divisors=True)] * short + [Way()]
+
+
+def may_pay_in_triangle(spec: Spec, pattern: bytes) -> bool:
+    """Whether it is worth tracing the calls of a filter for a factor that stays triangular."""
+    n, plain = spec.sizes.n, spec.lanes == 1 and not spec.counted
+    if not (spec.method.keeps_triangle and plain and _FEWEST_IN_TRIANGLE <= n <= LARGEST_TRACED):
+        return False
+    if spec.functions:
+        return _recorded(spec) <= _MOST_RECORDED
+    return not is_dense(spec, pattern)
+
+
+def pays_in_triangle(spec: Spec, move: Procedure | None) -> bool:
+    import os
+    if os.environ.get("SHOW"): print(move and _instructions(move), end=" ")
+    return move is not None and _instructions(move) <= 20000

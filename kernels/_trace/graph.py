@@ -9,7 +9,7 @@ import hashlib
 import math
 import operator
 from collections import Counter, defaultdict
-from collections.abc import Callable, Container, Hashable, Iterable
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple, Self, SupportsFloat, TypeAlias
 
 import numpy as np
@@ -35,6 +35,8 @@ ARITHMETIC: dict[str, Callable[..., float]] = {
     "sqrt": lambda a: math.sqrt(a) if a >= 0 else math.nan,
     "copysign": math.copysign,
 }
+GATHER = "gather"  # makes a vector of numbers
+STORED = "stored"  # is a vector in memory, whose lanes are loaded and not shuffled out
 ROUNDINGS: dict[str, Any] = {name: getattr(np, name) for name in ("floor", "ceil", "rint", "trunc")}
 _IN_NUMPY = """sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh exp expm1 log log1p
     log2 log10 pow cbrt fmod"""
@@ -63,17 +65,32 @@ class Lookup(str):
         return self.values.take(np.rint(np.nan_to_num(index)).astype(int), mode="clip")
 
 
-class Symbol:
-    """A "constant", an "input" from `place`, or an operation on the symbols in `operands`."""
+class Shuffle(str):
+    """The operation that picks some lanes of two vectors. Those of the second count on."""
 
-    __slots__ = ("graph", "index", "op", "operands", "place", "sample")
+    lanes: tuple[int, ...]
+
+    def __new__(cls, lanes: Iterable[int]) -> Self:
+        lanes = tuple(lanes)
+        shuffle = super().__new__(cls, f"shuffle{lanes}")
+        shuffle.lanes = lanes
+        return shuffle
+
+
+class Symbol:
+    """A "constant", an "input" from `place`, or an operation on the symbols in `operands`.
+
+    It is one number, or a vector of `width` numbers, whose sample means nothing.
+    """
+
+    __slots__ = ("graph", "index", "op", "operands", "place", "sample", "width")
     __array_ufunc__ = None
 
     def __init__(
         self, graph: "Graph", op: str, operands: tuple["Symbol", ...], sample: float
     ) -> None:
         self.graph, self.op, self.operands, self.sample = graph, op, operands, sample
-        self.index = len(graph.symbols)
+        self.index, self.width = len(graph.symbols), 1
         self.place: Any = None
 
     def is_constant(self, value: float | None = None) -> bool:
@@ -243,11 +260,35 @@ class Graph:
             found = self.symbols[value] = Symbol(self, "constant", (), value)
         return found
 
-    def input(self, place: Any, sample: SupportsFloat) -> Symbol:
-        if (found := self.symbols.get(("input", place))) is None:
-            found = self.symbols["input", place] = Symbol(self, "input", (), float(sample))
-            found.place = place
+    def input(self, place: Any, sample: SupportsFloat, width: int = 1) -> Symbol:
+        if (found := self.symbols.get(key := ("input", place, width))) is None:
+            found = self.symbols[key] = Symbol(self, "input", (), float(sample))
+            found.place, found.width = place, width
         return found
+
+    def _of_vectors(self, op: str, operands: Sequence[Symbol], width: int) -> Symbol:
+        key = op, *[operand.index for operand in operands]
+        if (found := self.symbols.get(key)) is None:
+            found = self.symbols[key] = Symbol(self, op, tuple(operands), 1.0)
+            found.width = width
+        return found
+
+    def gather(self, numbers: Sequence[Symbol]) -> Symbol:
+        """The vector of these numbers."""
+        return self._of_vectors(GATHER, numbers, len(numbers))
+
+    def spread(self, a: Symbol, width: int) -> Symbol:
+        """A number in every lane of a vector, and a vector as it is."""
+        if a.width == width:
+            return a
+        if isinstance(a.op, Shuffle) and a.operands[0].op != STORED:
+            return self.shuffle(*a.operands, a.op.lanes * width)
+        return self.gather([a] * width)
+
+    def shuffle(self, a: Symbol, b: Symbol, lanes: Sequence[int]) -> Symbol:
+        """Some lanes of two vectors, of which one may be a number that stands for a vector."""
+        both = [self.spread(side, max(a.width, b.width)) for side in (a, b)]
+        return self._of_vectors(Shuffle(lanes), both, len(lanes))
 
     def matrix(self, rows: int, columns: int) -> Matrix:
         """Room for symbols."""
@@ -257,6 +298,8 @@ class Graph:
         """No constant is −0, so with `keep_sign` an operation that gives that stays one."""
         key = op, *[operand.index for operand in operands]
         if (found := self.symbols.get(key)) is None:
+            if (width := max([operand.width for operand in operands])) > 1:
+                return self._of_vectors(op, [self.spread(a, width) for a in operands], width)
             samples = [operand.sample for operand in operands]
             if op in RELATIONS:
                 sample = samples[2 if RELATIONS[op](*samples[:2]) else 3]
@@ -285,6 +328,7 @@ class Graph:
 
     def assume_at_most(self, a: Symbol, b: Symbol) -> bool:
         """Take the way of a ≤ b whatever the samples are, and leave a guard for it."""
+        a, b = (self.spread(side, max(a.width, b.width)) for side in (a, b))
         self.guards["<=", a.index, b.index] = Guard("<=", a, b)
         return True
 

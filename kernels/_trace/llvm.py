@@ -11,7 +11,7 @@ import numpy as np
 
 from .._jit.vectors import register_file
 from .branches import Branch, find_branches
-from .graph import ELEMENTARY, RELATIONS, ROUNDINGS, Guard, Lookup, Symbol, needed
+from .graph import ELEMENTARY, GATHER, RELATIONS, ROUNDINGS, STORED, Guard, Lookup, Shuffle, Symbol, needed
 from .packing import Pack, is_spare
 from .series import EXPANSIONS
 from .shuffles import Shuffler
@@ -49,6 +49,15 @@ class Procedure:
     strips: Mapping[Place, Pack] = field(default_factory=dict)  # inputs that lie side by side
 
 
+@dataclass
+class InTurn:
+    """A function that calls two other entries. If the second refuses, it undoes the first."""
+
+    first: int
+    second: int
+    changed: Mapping[Place, Pack]  # by the first
+
+
 def _key(pack: Pack) -> tuple[int, ...]:
     return tuple(symbol.index for symbol in pack)
 
@@ -79,14 +88,14 @@ class _Writer:
         self.lanes, self.packs = procedure.lanes, procedure.packs
         self.size, self.scalar = dtype.itemsize, {4: "float", 8: "double"}[dtype.itemsize]
         self.lines: list[str] = []
+        self.room: list[str] = []  # lines that take room on the stack, which come first
         self.exceptions: list[tuple[str, int]] = []  # flags that must be clear, and how many
         self.values: dict[tuple[int, ...], str] = {}
         self.rounded: set[int] = set()  # quotients whose last bit may decide a whole number
         self.branches: dict[int, Branch] = {}
-        self.in_branch = False
-        self.last_read: dict[
-            int, int
-        ] = {}  # the line, by offset alone, since pointers may be equal
+        self.in_branch, self.has_vectors = False, bool(procedure.strips)
+        # The line that last read each offset, of any pointer, since pointers may be equal.
+        self.last_read: dict[int, int] = {}
         self.shuffler: Shuffler | None = None
         for place, pack in procedure.strips.items():
             self.shuffler = self.shuffler or Shuffler(self.emit, self.kind(pack), len(pack))
@@ -101,8 +110,11 @@ class _Writer:
         at = self.emit(f"getelementptr inbounds i8, ptr %p{place.pointer}, i64 {place.offset}")
         return f"ptr {at}, align {size}"
 
+    def count(self, pack: Pack) -> int:
+        return len(pack) * pack[0].width * self.lanes
+
     def kind(self, pack: Pack, entry: str = "") -> str:
-        return _vector(len(pack) * self.lanes, entry or self.scalar)
+        return _vector(self.count(pack), entry or self.scalar)
 
     def typed(self, pack: Pack) -> str:
         return f"{self.kind(pack)} {self.value(pack)}"
@@ -116,7 +128,8 @@ class _Writer:
         return self.values[key]
 
     def _vector_at(self, place: Place, pack: Pack) -> str:
-        return self._load(self.kind(pack), place, len(pack) * self.size)
+        self.has_vectors |= pack[0].width > 1
+        return self._load(self.kind(pack), place, self._bytes(pack))
 
     def _load(self, kind: str, place: Place, size: int) -> str:
         value, offsets = (
@@ -132,7 +145,13 @@ class _Writer:
             return _constants(self.scalar, [self._bits(each.sample) for each in pack] * self.lanes)
         first = used[0]
         if len(pack) == 1 and (place := self.procedure.computed.get(first.index, first.place)):
-            return self._loaded(place, kind)
+            return self._loaded(place, pack)
+        if len(pack) == 1 and first.op == STORED:
+            return self._stored(*first.operands)
+        if len(pack) == 1 and first.op == GATHER:
+            return self.value(first.operands)
+        if len(pack) == 1 and isinstance(first.op, Shuffle):
+            return self._shuffled(first.op.lanes, *first.operands)
         if len(pack) == 1 and first.index in self.branches and not self.in_branch:
             self._branch(self.branches[first.index])
             return self.values[first.index,]
@@ -156,6 +175,22 @@ class _Writer:
         if shuffler:
             shuffler.note(pack, lambda: value)
         return value
+
+    def _stored(self, vector: Symbol) -> str:
+        """The address of a copy. Unless it is volatile, LLVM turns its loads back into shuffles."""
+        at, size = f"%stored{len(self.room)}", self._bytes([vector])
+        self.room.append(f"{at} = alloca {self.kind([vector])}, align {size}")
+        self.lines.append(f"store volatile {self.typed([vector])}, ptr {at}, align {size}")
+        return at
+
+    def _shuffled(self, lanes: Sequence[int], a: Symbol, b: Symbol) -> str:
+        if a.op == STORED:
+            at = self.emit(f"getelementptr {self.scalar}, ptr {self.value([a])}, i32 {lanes[0]}")
+            return self.emit(f"load {self.scalar}, ptr {at}")
+        if len(lanes) == 1:
+            return self.emit(f"extractelement {self.typed([a])}, i32 {lanes[0]}")
+        order = f"{_vector(len(lanes), 'i32')} {_constants('i32', lanes)}"
+        return self.emit(f"shufflevector {self.typed([a])}, {self.typed([b])}, {order}")
 
     def _is_lone(self, symbol: Symbol) -> bool:
         return symbol.index not in self.packs and not (self.shuffler and self.shuffler.has(symbol))
@@ -185,10 +220,10 @@ class _Writer:
             ways = f"[0.0, %{before}], [{inside[key]}, %{end}]"
             self.values[key] = self.emit(f"phi {self.scalar} {ways}")
 
-    def _loaded(self, place: Place, kind: str) -> str:
+    def _loaded(self, place: Place, pack: Pack) -> str:
         if self.lanes == 1 or place.pointer not in self.procedure.uniform:
-            return self._load(kind, place, self.lanes * self.size)
-        number = self._load(self.scalar, place, self.size)
+            return self._vector_at(place, pack)
+        kind, number = self.kind(pack), self._load(self.scalar, place, self.size)
         first = self.emit(f"insertelement {kind} poison, {self.scalar} {number}, i32 0")
         order = f"{_vector(self.lanes, 'i32')} zeroinitializer"
         return self.emit(f"shufflevector {kind} {first}, {kind} poison, {order}")
@@ -203,7 +238,7 @@ class _Writer:
         if op in _FLAGS:
             flags = "" if pack[0].index in self.rounded else _FLAGS[op]
             return self.emit(f"{op} {flags} {kind} {', '.join(map(self.value, operands))}")
-        count = len(pack) * self.lanes
+        count = self.count(pack)
         arguments = [self.typed(operand) for operand in operands]
         if isinstance(op, Lookup):
             return self._looked_up(op, count, *arguments)
@@ -326,7 +361,7 @@ class _Writer:
     def guard(self, guards: Sequence[Guard]) -> None:
         met: dict[int, str] = {}
         for relation, left, right in self._tests(guards):
-            test, count = self.compare(relation, left, right), len(left) * self.lanes
+            test, count = self.compare(relation, left, right), self.count(left)
             if count in met:
                 test = self.emit(f"and {self.kind(left, 'i1')} {met[count]}, {test}")
             met[count] = test
@@ -336,7 +371,7 @@ class _Writer:
             self.require(rare, count, 1, 0)
 
     def _bytes(self, pack: Pack) -> int:
-        return len(pack) * self.lanes * self.size
+        return self.count(pack) * self.size
 
     def _stream(self, symbols: list[Symbol]) -> None:
         """Store each row once it is made and its place has been read, which frees registers."""
@@ -364,7 +399,8 @@ class _Writer:
         wanted = [*chain(*procedure.stores.values(), *(guard[1:] for guard in procedure.guards))]
         symbols = needed(wanted, (), procedure.computed)
         if self.lanes == 1 and not (procedure.computed or procedure.increments):
-            self.branches = find_branches(symbols, wanted, self.packs)
+            vectors = (s.index for s in symbols if s.width > 1 or isinstance(s.op, Shuffle))
+            self.branches = find_branches(symbols, wanted, {*self.packs, *vectors})
         rounded = (symbol.operands[0] for symbol in symbols if symbol.op in ROUNDINGS)
         self.rounded = {symbol.index for symbol in rounded if symbol.op == "fdiv"}
         slow = needed((s for s in symbols if s.op in ELEMENTARY), (), procedure.computed)
@@ -387,19 +423,36 @@ class _Writer:
             total = self.emit(f"add i64 {self.emit(f'load i64, {at}')}, {number}")
             self.lines.append(f"store i64 {total}, {at}")
 
+    def _refusal(self, entry: int) -> str:
+        done = self.emit(f"call i32 @entry{entry}(ptr %p0, ptr %p1, ptr %p2)")
+        return self.emit(f"icmp eq i32 {done}, 0")
 
-def module_text(procedures: Mapping[str, Procedure], dtype: Any) -> str:
+    def write_in_turn(self, calls: InTurn) -> None:
+        before = {place: self._vector_at(place, pack) for place, pack in calls.changed.items()}
+        self.lines += [f"br i1 {self._refusal(calls.first)}, label %unmet, label %on", "on:"]
+        self.lines += [f"br i1 {self._refusal(calls.second)}, label %undo, label %met", "undo:"]
+        for place, pack in calls.changed.items():
+            at = self.address(place, self._bytes(pack))
+            self.lines.append(f"store {self.kind(pack)} {before[place]}, {at}")
+        self.lines += ["br label %unmet", "met:"]
+
+
+def module_text(procedures: Mapping[str, Procedure | InTurn], dtype: Any) -> str:
     """A function of each name, and one named "refuse" that does only that."""
     declarations: set[str] = set()
     lines = ["define i32 @refuse() {ret i32 0}", '!0 = !{!"branch_weights", i32 2000, i32 1}']
     # With `nonlazybind`, this spares calls of the C library the stubs that LLVM leaves no room for.
     lines += ["!llvm.module.flags = !{!1}", '!1 = !{i32 7, !"RtLibUseGOT", i32 1}']
     for name, procedure in procedures.items():
-        writer = _Writer(procedure, np.dtype(dtype), declarations)
-        writer.write()
+        if isinstance(procedure, InTurn):
+            writer = _Writer(Procedure(), np.dtype(dtype), declarations)
+            writer.write_in_turn(procedure)
+        else:
+            writer = _Writer(procedure, np.dtype(dtype), declarations)
+            writer.write()
         # Without that, LLVM spills vectors across cache lines.
-        aligned = f"alignstack({register_file()[0]})" * bool(procedure.strips)
+        aligned = f"alignstack({register_file()[0]})" if writer.has_vectors else ""
         head = f"define i32 @{name}(ptr %p0, ptr %p1, ptr %p2) nounwind {aligned} {{"
-        lines += [head, *writer.lines]
+        lines += [head, *writer.room, *writer.lines]
         lines += ["ret i32 1", "unmet:", "ret i32 0", "}"]
     return "\n".join([*sorted(declarations), *lines])

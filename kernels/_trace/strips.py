@@ -3,6 +3,8 @@
 The portable product is traced on one column, whose entries stand for a vector of columns.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from .._jit.layout import Matrix
@@ -19,7 +21,8 @@ from .workspace import SymbolicWorkspace, sampled
 _DENSITY = 0.3  # of F, up to which this beats the dense product
 
 
-def _discrete(spec: Spec, pattern: bytes) -> Matrix:
+@lru_cache(1)
+def pattern_of_step(spec: Spec, pattern: bytes) -> Matrix:
     """The codes of the F of a step. Over time, a state reaches all that it has a path to."""
     if spec.functions:
         symbolic = SymbolicWorkspace(spec, {})
@@ -37,12 +40,12 @@ def _discrete(spec: Spec, pattern: bytes) -> Matrix:
 
 def strips_pay(spec: Spec, pattern: bytes) -> bool:
     density = _DENSITY + 0.1 * bool(spec.functions)  # whose zeros need no verifying
-    return bool(spec.strip) and np.mean(_discrete(spec, pattern) != 0).item() <= density
+    return bool(spec.strip) and np.mean(pattern_of_step(spec, pattern) != 0).item() <= density
 
 
 def in_strips(spec: Spec, pattern: bytes) -> dict[int, Procedure]:
     """The product, from the second pointer into the first, and the verification of F."""
-    F, n, field = _discrete(spec, pattern), spec.sizes.n, fields_of(spec)["F"][1]
+    F, n, field = pattern_of_step(spec, pattern), spec.sizes.n, fields_of(spec)["F"][1]
     symbolic, spacing = (
         SymbolicWorkspace(spec, {"F": sampled(F, F != FREE)}),
         field.stride * field.dtype.itemsize,

@@ -57,8 +57,11 @@ class Tracer:
         self._start(codes)
         self._traced: dict[int, SymbolicWorkspace | None] = {}
 
+    def _workspace(self, known: dict[str, Known]) -> SymbolicWorkspace:
+        return SymbolicWorkspace(self.spec, known)
+
     def symbolic(self, **integers: Known) -> SymbolicWorkspace:
-        symbolic = SymbolicWorkspace(self.spec, self.known | integers)
+        symbolic = self._workspace(self.known | integers)
         symbolic.graph.writes = [] if self.in_strips else None
         if self.spec.functions:
             symbolic.ws.evaluator = Evaluator(symbolic)

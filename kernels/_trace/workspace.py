@@ -22,7 +22,7 @@ from .packing import SPARE, Pack, find_packs, find_parts, find_strips
 _POINTERS = {"model.H": 1, "model.R": 2}
 _KINDS = OPERATIONS | dict.fromkeys(ELEMENTARY, KINDS - 1)
 _IN_STRIPS = ("work.", "prior.P", "posterior.P", "posterior.x", "peak.variance")
-_LARGE = 1e8  # a bound above this is only there to catch an overflow
+LARGE = 1e8  # a bound above this is only there to catch an overflow
 
 
 class Known(NamedTuple):
@@ -61,6 +61,8 @@ class _Bookings:
 
 class SymbolicWorkspace:
     """Each entry is an input from its place in a real workspace, unless it is `known`."""
+
+    stores_single_entries = True  # of the state, where nothing else in their vector has changed
 
     def __init__(
         self, spec: Spec, known: Mapping[str, Known], pointers: Mapping[str, int] = _POINTERS
@@ -132,7 +134,8 @@ class SymbolicWorkspace:
     def _stores(self, name: str, wanted: set[Place] | None) -> Iterable[tuple[Place, list[Symbol]]]:
         """The vectors of a field in which anything changed that is `wanted`. The rest become 0."""
         field, A, zero = self._fields[name][1], self[name], self.graph.lift(0)
-        old, scalars = self._initial(name), name.startswith("state.") and not self.in_strips
+        old = self._initial(name)
+        scalars = name.startswith("state.") and self.stores_single_entries and not self.in_strips
         width = max(1, min(field.stride, register_file()[0] // field.dtype.itemsize))
         for i in range(len(A)):
             for start in range(0, A.shape[1], width):
@@ -209,12 +212,12 @@ class SymbolicWorkspace:
             own = (name for name in self._fields if name.startswith(_IN_STRIPS))
             wide = [self[name] for name in own if self[name].shape[1] == self.ws.n]
             packs = find_strips(self.graph, needed(results, guards), wide, self.width)
-            return merge_bounds(guards, _LARGE, finite, packs), packs
+            return merge_bounds(guards, LARGE, finite, packs), packs
         shared = {self.ws.dt.index, self.ws.gate.index}
         labels, groups = find_parts(separate, needed(results, guards), shared), defaultdict(list)
         for guard in guards:
             groups[max(labels[guard.a.index], labels[guard.b.index])].append(guard)
-        guards = [*chain(*(merge_bounds(group, _LARGE, finite) for group in groups.values()))]
+        guards = [*chain(*(merge_bounds(group, LARGE, finite) for group in groups.values()))]
         symbols = needed(results, guards)
         if self.spec.lanes > 1:
             return guards, {}

@@ -336,6 +336,7 @@ METHOD = Algorithm(
     is_kalman=True,
     in_lanes=True,
     traced_budget=ordinary.METHOD.traced_budget,
+    keeps_triangle=True,
     sturdier=(),
     fallback_smoother="whitened-diffuse",
     with_unknowns="diffuse",

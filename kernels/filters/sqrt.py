@@ -163,6 +163,7 @@ METHOD = Algorithm(
     explain=explain,
     in_lanes=True,
     traced_budget=17,
+    keeps_triangle=True,
     is_kalman=True,
     sturdier=(),
     passes_repeats=True,

@@ -17,6 +17,7 @@ from numba import types
 from ..._jit.numbers import CONSTANTS
 from ..._jit.vectors import Code, Exit, Index, Rows, Strip, Value, generator
 from .blocked import reflect_blocks
+from .small_reflections import is_small, reflect_small
 from .tiles import clear_before, panels
 
 Piece = tuple[Rows, Strip]
@@ -175,30 +176,37 @@ class _Reflector:
         return finish_pivot_row(self.lagging, sums)
 
 
-def _reflect_columns(code: Code, A: Rows, carried: Rows, band: int) -> Value:
+def _reflect_large(code: Code, A: Rows, carried: Rows, band: int, unless: Exit) -> None:
     columns = min(A.rows - 1, A.columns)
     unroll = columns * min(band + 1, A.rows) * (len(A.strips) + len(carried.strips)) <= UNROLL
-
     crowded = len(A.strips) + len(carried.strips) - _FEW_STRIPS
     blocks = 0 if unroll else max(0, min(columns // code.lanes, crowded))
+    if blocks:
+        reflect_blocks(code, A, carried, band, blocks, unless)
+    for home in range(blocks, -(-columns // code.lanes)):
+        reflector = _Reflector(code, A, carried, home, band, unless)
+        start, stop = reflector.start, min((home + 1) * code.lanes, columns)
+        middle = min(max(A.rows - band, start), stop)
+        steps = [code.constant(0, strip.width) for _, strip in reflector.lagging]
+        steps = code.fold(
+            start, middle, steps, partial(reflector.reflect, full=True), unroll=unroll
+        )
+        steps = code.fold(
+            middle, stop, steps, partial(reflector.reflect, full=False), unroll=unroll
+        )
+        if steps:
+            count = min(band + 1, A.rows - stop + 1)
+            reflector.update(stop - 1, count, reflector.lagging, steps)
 
+
+def _reflect_columns(code: Code, A: Rows, carried: Rows, band: int) -> Value:
+    columns = min(A.rows - 1, A.columns)
     with code.early_exits() as (unless, outcome):
-        if blocks:
-            reflect_blocks(code, A, carried, band, blocks, unless)
-        for home in range(blocks, -(-columns // code.lanes)):
-            reflector = _Reflector(code, A, carried, home, band, unless)
-            start, stop = reflector.start, min((home + 1) * code.lanes, columns)
-            middle = min(max(A.rows - band, start), stop)
-            steps = [code.constant(0, strip.width) for _, strip in reflector.lagging]
-            steps = code.fold(
-                start, middle, steps, partial(reflector.reflect, full=True), unroll=unroll
-            )
-            steps = code.fold(
-                middle, stop, steps, partial(reflector.reflect, full=False), unroll=unroll
-            )
-            if steps:
-                count = min(band + 1, A.rows - stop + 1)
-                reflector.update(stop - 1, count, reflector.lagging, steps)
+        if is_small(A, carried, band):
+            for k in range(columns):
+                reflect_small(code, A, carried, band, k, unless)
+        else:
+            _reflect_large(code, A, carried, band, unless)
         if columns < A.columns:  # the last row needs no reflection, but has the vectors to its left
             code.each(0, columns, lambda j: A.__setitem__((columns, j), code.constant(0)))
         unless(None, columns)
