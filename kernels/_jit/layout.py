@@ -24,6 +24,7 @@ Real: TypeAlias = Any  # a scalar of whichever number type the workspace holds
 Fields: TypeAlias = Mapping[str, Any]
 
 CACHE_LINE = 64
+_LONG_ROW = 57  # entries, which in float64 take eight lines
 DOUBLE_DOUBLE = "double-double"  # numbers of about 31 digits, each stored as two float64
 
 
@@ -87,10 +88,15 @@ class Alias:
 
 
 def padded_width(columns: int, itemsize: int) -> int:
-    """Round a row up so that whole vector registers cover it, on any processor."""
+    """Round a row up so that whole vector registers cover it, on any processor.
+
+    A long row gets an odd number of cache lines. Otherwise a column would lie in a few of the
+    cache's sets, and evict itself.
+    """
     lanes = max(1, CACHE_LINE // itemsize)
     if columns > lanes:
-        return -(-columns // lanes) * lanes
+        lines = -(-columns // lanes)
+        return lanes * (lines | 1 if columns >= _LONG_ROW else lines)
     return 1 << (columns - 1).bit_length() if columns else 0
 
 

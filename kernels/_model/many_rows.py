@@ -36,7 +36,7 @@ def fields(method: Any, sizes: Sizes, state: Fields) -> Fields:
         "special": specialised.FIELDS,
         "n": n,
         "m": BLOCK,
-        "overrides": 0,
+        **dict.fromkeys(("overrides", "panel"), 0),
         **dict.fromkeys(("nonlinear", "specialises", "counted"), False),
         **dict.fromkeys(("z", "innovation", "pivots"), (1, BLOCK)),
         "H": (BLOCK, n),

@@ -12,6 +12,7 @@ from .._model.sizes import Sizes
 from .fields import layout_of
 
 _FEWEST_IN_STRIPS = 12  # states
+_PANEL = 32  # rows
 LARGEST_TRACED = 24  # states or measurements, beyond which tracing would take seconds
 
 
@@ -111,6 +112,20 @@ class Spec(NamedTuple):
         able = able and self.measures and not self.sizes.refined
         many = self.sizes.m > max(LARGEST_TRACED, self.sizes.n)
         return able and many and self.lanes == 1 and not self.counted
+
+    @property
+    def panel(self) -> int:
+        """The rows of a large factor that an update takes at once to keep its zeros, or else 0."""
+        n, m = self.sizes[:2]
+        able = self.method.keeps_triangle and self.specialises and self.lanes == 1
+        return _PANEL if able and not self.counted and n >= 2 * max(_PANEL, m) else 0
+
+    @property
+    def noise_rows(self) -> int:
+        """How many rows of the factor of a step's noise can be other than zero."""
+        sizes = self.sizes
+        with_controls = sizes.noisy_controls and self.method.predict_noisily is do_nothing
+        return sizes.n if sizes.continuous or with_controls else min(sizes.n, sizes.q)
 
     def layout(self) -> Layout:
         return layout_of(self)

@@ -108,5 +108,5 @@ def may_pay_in_triangle(spec: Spec, pattern: bytes) -> bool:
 
 def pays_in_triangle(spec: Spec, move: Procedure | None) -> bool:
     import os
-    if os.environ.get("SHOW"): print(move and _instructions(move), end=" ")
+    if os.environ.get("SHOW"): print(move and _instructions(move), end=" ", file=__import__("sys").stderr)
     return move is not None and _instructions(move) <= 20000

@@ -5,7 +5,7 @@ and the filter copes with the square of the condition number that breaks the con
 """
 
 from .._jit.accounts import LIKELIHOOD, UPDATE, charge
-from .._jit.kernel import kernel
+from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._jit.traits import Trait
 from .._model.contract import Algorithm
@@ -23,12 +23,15 @@ from ..linalg import (
     fill,
     first_columns,
     first_rows,
+    minus,
     multiply,
+    pick,
     plus,
     real,
     rows_from,
     solve_row,
     square_pivots,
+    stairs_times,
     triangularise,
     triangularise_with,
 )
@@ -45,12 +48,17 @@ def scratch(sizes: Sizes) -> Fields:
 
 
 @kernel
+def _times(ws: Struct, C: Matrix, S: Matrix, B: Matrix) -> None:
+    pick(ws.panel, stairs_times, multiply)(C, S, B)
+
+
+@kernel
 def predict(ws: Struct, target: Struct, source: Struct) -> int:
     """Triangularising [S Fᵀ; Q½] gives the factor of F P Fᵀ + Q (eqs. 6 and 7)."""
-    n, stack = ws.n, ws.work.stack
+    n, stack = ws.n, first_rows(ws.work.stack, plus(ws.n, ws.noise_rows))
     propagate(ws, target.x, source.x)
-    multiply(first_rows(stack, n), source.S, ws.Ft)
-    copy(rows_from(stack, n), ws.Q)
+    _times(ws, first_rows(stack, n), source.S, ws.Ft)
+    copy(rows_from(stack, n), first_rows(ws.Q, ws.noise_rows))
     triangularise(stack, n)
     copy(target.S, first_rows(stack, n))
     return SOUND
@@ -59,11 +67,12 @@ def predict(ws: Struct, target: Struct, source: Struct) -> int:
 @kernel
 def predict_noisily(ws: Struct, target: Struct, source: Struct) -> int:
     """The same for [S Fᵀ; C½ Bᵀ; Q½], where C is the covariance of the controls."""
-    n, stack, dense = ws.n, ws.work.tall, plus(ws.n, ws.controls)
+    n, dense = ws.n, plus(ws.n, ws.controls)
+    stack = first_rows(ws.work.tall, plus(dense, ws.noise_rows))
     propagate(ws, target.x, source.x)
-    multiply(first_rows(stack, n), source.S, ws.Ft)
+    _times(ws, first_rows(stack, n), source.S, ws.Ft)
     multiply(first_rows(rows_from(stack, n), ws.controls), ws.model.C, ws.model.Bt)
-    copy(rows_from(stack, dense), ws.Q)
+    copy(rows_from(stack, dense), first_rows(ws.Q, ws.noise_rows))
     triangularise(stack, dense)
     copy(target.S, first_rows(stack, n))
     return SOUND
@@ -102,6 +111,31 @@ def reflect_apart(ws: Struct, updated: Matrix, S: Matrix, R: Matrix) -> None:
 
 
 @kernel
+def _reflect_panel(ws: Struct, updated: Matrix, S: Matrix, start: int, rows: int) -> None:
+    """Reflect some rows of S with the triangle below them, which moves up to take their place."""
+    left = first_rows(rows_from(ws.work.left, start), plus(rows, ws.m))
+    right = first_rows(rows_from(ws.work.right, start), plus(rows, ws.m))
+    copy(first_rows(right, rows), first_rows(rows_from(S, start), rows))
+    triangularise_with(left, right, rows)
+    copy(first_rows(rows_from(updated, start), rows), rows_from(right, ws.m))
+
+
+@kernel
+def reflect_in_panels(ws: Struct, updated: Matrix, S: Matrix, R: Matrix) -> None:
+    """Like `reflect`, a few rows at a time from the bottom.
+
+    So S⁺ keeps the zeros of a triangular S, but for a block on the diagonal of each panel, and
+    the next prediction has half of a product to form.
+    """
+    copy(rows_from(ws.work.left, ws.n), R)
+    fill(rows_from(ws.work.right, ws.n), real(R, 0))
+    rest = minus(ws.n, ws.panelled_rows)
+    pick(rest, _reflect_panel, do_nothing)(ws, updated, S, ws.panelled_rows, rest)
+    for start in range(ws.panelled_rows - ws.panel, -1, -ws.panel):
+        _reflect_panel(ws, updated, S, start, ws.panel)
+
+
+@kernel
 def whiten(ws: Struct, work: Struct, Re: Matrix) -> int:
     """Solve for work.w = Re⁻ᵀ e, and weigh the innovation e."""
     solve_row(work.w, ws.innovation, Re)
@@ -116,9 +150,9 @@ def whiten(ws: Struct, work: Struct, Re: Matrix) -> int:
 def update(ws: Struct, target: Struct, source: Struct) -> int:
     """Update the factor, and add Gᵀ Re⁻ᵀ e to x (eqs. 4 and 5)."""
     work = ws.work
-    multiply(first_rows(work.left, ws.n), source.S, ws.Ht)
+    _times(ws, first_rows(work.left, ws.n), source.S, ws.Ht)
     innovate(ws, source.x)
-    reflect_apart(ws, target.S, source.S, ws.R)
+    pick(ws.panel, reflect_in_panels, reflect_apart)(ws, target.S, source.S, ws.R)
     cause = whiten(ws, work, first_rows(work.left, ws.m))
     add_product(target.x, source.x, work.w, first_rows(work.right, ws.m))
     return cause

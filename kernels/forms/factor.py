@@ -76,7 +76,7 @@ def covariance_of_top(ws: Struct, P: Matrix, M: Matrix) -> None:
 def spread_noise(ws: Struct, Q: Matrix) -> None:
     fill(ws.spread, real(ws.Q, 0))
     multiply(first_rows(ws.spread, ws.noises), Q, ws.model.Gt)
-    triangularise(ws.spread, ws.spread.shape[0])
+    triangularise(first_rows(ws.spread, ws.noises), ws.noises)
     copy(ws.Q, first_rows(ws.spread, ws.n))
 
 

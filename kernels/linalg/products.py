@@ -62,7 +62,7 @@ def symmetric_times(C: Matrix, A: Matrix, B: Matrix) -> None:
 
 
 @Trait.PRODUCT
-@vectorised(product(upper=True))
+@vectorised(product(zeros="triangle"))
 def upper_times(C: Matrix, U: Matrix, B: Matrix) -> None:
     """C = U B for an upper triangular U, stored with its zeros."""
     for i in range(C.shape[0]):
@@ -71,6 +71,13 @@ def upper_times(C: Matrix, U: Matrix, B: Matrix) -> None:
             for k in range(i + 1, U.shape[1]):
                 total += U[i, k] * B[k, j]
             C[i, j] = total
+
+
+@Trait.PRODUCT
+@vectorised(product(zeros="stairs"))
+def stairs_times(C: Matrix, A: Matrix, B: Matrix) -> None:
+    """C = A B for a large A, whose rows may start with many zeros. It looks for those."""
+    multiply(C, A, B)
 
 
 @Trait.PRODUCT

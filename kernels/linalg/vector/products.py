@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
 
 from ..._jit.kernel import Specialiser
 from ..._jit.vectors import Code, Index, Rows, Strip, Value, generator
@@ -30,7 +30,21 @@ class _Upper(Rows):
         return self.twin[at[::-1]] if at[0] > at[1] else super().__getitem__(at)
 
 
-def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str, upper: bool) -> None:
+def _first_nonzero(code: Code, A: Rows, rows: Sequence[Index]) -> Value:
+    """The first column of a strip, left of which these rows are zero."""
+    last = A.strips[-1].start
+
+    def test(start: Index) -> None:
+        zeros = (A.load(i, code.whole_strip(start)).compare("==", 0) for i in rows)
+        unless(reduce(operator.and_, zeros).every(code.lanes), start)
+
+    with code.early_exits() as (unless, outcome):
+        code.each(0, last, test, step=code.lanes)
+        unless(None, last)
+    return outcome[0]
+
+
+def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str, zeros: str) -> None:
     depth = operands[-2].columns
     from_upper = symmetric == "A" and _work(operands[-2]) <= _UNMIRRORED
     unroll = from_upper or C.rows * len(C.strips) * depth <= UNROLL
@@ -61,10 +75,11 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str, up
         # A small tile would wait on its own additions, so it sums two halves side by side.
         # In an update's difference the last term comes late, so that keeps its order.
         narrow = sum(max(strip.width, code.lanes // 2) for strip in strips) * len(rows)
-        split = not upper and sign >= 0 and depth >= 4 and narrow < 4 * code.lanes
-        sums = part(
-            rows, strips, rows[0] if upper else 0, depth // 2 if split else depth, sign != 0
-        )
+        split = not zeros and sign >= 0 and depth >= 4 and narrow < 4 * code.lanes
+        start = rows[0] if zeros == "triangle" else 0
+        if zeros == "stairs":
+            start = _first_nonzero(code, operands[-2], rows)
+        sums = part(rows, strips, start, depth // 2 if split else depth, sign != 0)
         if split:
             others = part(rows, strips, depth // 2, depth, False)
             sums = [list(map(operator.add, *pair)) for pair in zip(sums, others, strict=True)]
@@ -110,10 +125,10 @@ def _product(code: Code, C: Rows, *operands: Rows, sign: int, symmetric: str, up
         mirror_rows(code, C)
 
 
-def product(sign: int = 0, symmetric: str = "", upper: bool = False) -> Specialiser:
+def product(sign: int = 0, symmetric: str = "", zeros: str = "") -> Specialiser:
     """C = A B for sign 0, and otherwise C = D + sign · A B. `symmetric` names C or A.
 
-    `upper` says that A is upper triangular.
+    `zeros` says where A has those: below an upper "triangle", or perhaps below some "stairs".
     """
-    along_rows = [0, 1, 3] if sign else [0, 2]
-    return generator(_product, along_rows=along_rows, sign=sign, symmetric=symmetric, upper=upper)
+    along_rows = [0, 1, 3] if sign else [0, 1, 2] if zeros == "stairs" else [0, 2]
+    return generator(_product, along_rows=along_rows, sign=sign, symmetric=symmetric, zeros=zeros)
