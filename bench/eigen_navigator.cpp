@@ -2,6 +2,7 @@
 // blocks. They check nothing and keep no likelihood. The benchmark keeps the fastest variant.
 
 #include <Eigen/Dense>
+#include <algorithm>
 #include <cmath>
 
 namespace {
@@ -23,11 +24,12 @@ Eigen::Quaterniond turn(const Vector& v) {
   return {w, u.x(), u.y(), u.z()};
 }
 
-// Reflects the first `Count` columns, each of which has entries in `Band` rows below the diagonal.
-template <int Band, int Count, int K = 0, class Array>
+// Reflects the first `Count` columns. Each has entries in the first `Dense` rows, and in `Below` rows
+// below the diagonal.
+template <int Dense, int Below, int Count, int K = 0, class Array>
 void reflect(Array& A) {
   if constexpr (K < Count) {
-    constexpr int Right = Array::ColsAtCompileTime - K - 1;
+    constexpr int Band = std::max(Dense - K - 1, Below), Right = Array::ColsAtCompileTime - K - 1;
     Matrix<Band + 1, 1> v = A.template block<Band + 1, 1>(K, K);
     const double length = -std::copysign(v.norm(), v[0]);
     v[0] -= length;
@@ -37,7 +39,7 @@ void reflect(Array& A) {
       const Eigen::Matrix<double, 1, Right> w = v.transpose().lazyProduct(rest) / (length * v[0]);
       rest.noalias() += v.lazyProduct(w);
     }
-    reflect<Band, Count, K + 1>(A);
+    reflect<Dense, Below, Count, K + 1>(A);
   }
 }
 
@@ -69,13 +71,13 @@ struct Navigator {
     times_Ft(P, dt);
     if constexpr (Root) {
       const double root = std::sqrt(dt);
-      Matrix<36, 15, Order> stack = decltype(stack)::Zero();
+      Matrix<27, 15, Order> stack = decltype(stack)::Zero();
       stack.template topRows<15>() = P;
       stack.template block<3, 3>(15, 6) = 1e-3 / root * E.transpose();
       stack.template block<3, 3>(18, 3) = 5e-2 / root * D.transpose();
       stack.template block<3, 3>(18, 0) = dt / 2 * stack.template block<3, 3>(18, 3);
-      for (int i = 9; i < 15; ++i) stack(21 + i, i) = (i < 12 ? 1e-5 : 1e-3) * root;
-      reflect<21, 15>(stack);
+      for (int i = 9; i < 15; ++i) stack(12 + i, i) = (i < 12 ? 1e-5 : 1e-3) * root;
+      reflect<21, 12, 15>(stack);
       P = stack.template topRows<15>().template triangularView<Eigen::Upper>();
     } else {
       P.transposeInPlace();
@@ -99,7 +101,7 @@ struct Navigator {
       Matrix<15 + M, M + 15, Order> array = decltype(array)::Zero();
       array.template topRows<15>() << W, P;
       array.template bottomLeftCorner<M, M>().diagonal() = deviations;
-      reflect<15, M>(array);
+      reflect<15, 15, M>(array);
       P = array.template bottomRightCorner<15, 15>();
       const auto Re = array.template topLeftCorner<M, M>();
       Re.template triangularView<Eigen::Upper>().transpose().solveInPlace(e);

@@ -1,5 +1,6 @@
 """Compile times, and the start of a process with a warm cache."""
 
+import json
 import os
 import subprocess
 import sys
@@ -78,3 +79,12 @@ def test_a_first_comparison(note, tmp_path):
     note(
         f"Seconds to compare all methods, with an empty cache: {time.perf_counter() - started:.0f}"
     )
+
+
+def test_first_uses(note, tmp_path):
+    command = [sys.executable, "-m", "bench.first_uses"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    found = json.loads(subprocess.check_output(command, env=environment))
+    slowest = sorted(found, key=found.get, reverse=True)[:4]
+    times = ", ".join(f"{name} {found[name][0]:.2f}" for name in slowest)
+    note(f"Milliseconds of the slowest first calls, with an empty cache: {times}")

@@ -30,6 +30,7 @@ from .machine import core_count, refuse_oversize
 from .members import Members, lanes_for
 from .meters import Metered, Stopwatch, Times, can_count, clock_time
 from .modes import Modes, modes_spec
+from .on_demand import OnDemand
 from .own import is_kernel, own_method
 from .primitives import Results, factor_each, normalised_squares, run_primitive, stack_variances
 from .riccati import solve_riccati

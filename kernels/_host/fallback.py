@@ -4,7 +4,7 @@ import numpy as np
 
 from .._jit.layout import Matrix
 from .._model.contract import Algorithm
-from .._run.history import capacity_for
+from .._run.spec import Spec
 from .._run.workspace import Workspace
 from ..filters import METHODS
 from .filter import Handle
@@ -12,24 +12,34 @@ from .primitives import factor_computed
 from .snapshot import MODEL, restore, snapshot
 
 
-def fallback_twin(handle: Handle, x: Matrix, M: Matrix, history: int = 0) -> Handle | None:
-    """The filter whose smoother inverts nothing, with this one's model and a stored estimate.
+def _twin_spec(spec: Spec, method: Algorithm) -> Spec:
+    return spec._replace(timed=False, options=(), method=method, sizes=spec.sizes._replace(biases=0))
+
+
+def fallback_spec(spec: Spec) -> Spec | None:
+    """That of the filter whose smoother inverts nothing. An information filter has none."""
+    method = spec.method
+    return None if method.form.inverse else _twin_spec(spec, METHODS[method.fallback_smoother])
+
+
+def fallback_twin(handle: Handle, x: Matrix, M: Matrix, remembers: bool = False) -> Handle | None:
+    """That filter, with this one's model, a stored estimate, and perhaps room for its history.
 
     There is none for an estimate that is not determined.
     """
-    method = handle.spec.method
-    if method.form.inverse or not method.form.determined(M):
+    spec = fallback_spec(handle.spec)
+    if spec is None or not handle.spec.method.form.determined(M):
         return None
-    return restarted_twin(handle, METHODS[method.fallback_smoother], x, M, history)
+    return _started(spec if remembers else spec._replace(history=0), handle, x, M)
 
 
-def restarted_twin(
-    handle: Handle, method: Algorithm, x: Matrix, M: Matrix, history: int = 0
-) -> Handle:
+def restarted_twin(handle: Handle, method: Algorithm, x: Matrix, M: Matrix) -> Handle:
     """A filter of the same method or of one on factors, with this model and a stored estimate."""
-    spec, form, n = handle.spec, handle.spec.method.form, handle.spec.sizes.n
-    plain = spec._replace(timed=False, options=(), history=capacity_for(history))
-    twin = Handle(Workspace(plain._replace(method=method, sizes=spec.sizes._replace(biases=0))))
+    return _started(_twin_spec(handle.spec, method)._replace(history=0), handle, x, M)
+
+
+def _started(spec: Spec, handle: Handle, x: Matrix, M: Matrix) -> Handle:
+    twin, method, form, n = Handle(Workspace(spec)), spec.method, handle.spec.method.form, spec.sizes.n
     new, to_factor = twin._ws, method.form.factored and not form.factored
     restore(twin.workspace, snapshot(handle.workspace, MODEL))
     if to_factor:

@@ -18,8 +18,8 @@ from .._run.history import NONE, before
 from .._run.lagged import lagged_covariance, lagged_mean
 from .._run.noting import load_prediction_from
 from .._run.spec import Spec
-from .._run.workspace import handle_type
-from .fallback import fallback_twin
+from .._run.workspace import Workspace, handle_type
+from .fallback import fallback_spec, fallback_twin
 from .filter import Handle
 from .gains import estimates_agree
 from .history import History
@@ -42,6 +42,15 @@ class LagSmoother:
         self._handle.compile_backward_step()  # which a pickle has not brought along
         return _entry_points(self._handle.spec, entry.JIT)
 
+    def compile(self) -> None:
+        """Prepare both ways of looking back, so that neither compiles in a user's loop."""
+        _ = self._entries
+        if entry.JIT and (spec := fallback_spec(self._handle.spec)):
+            sturdy = Handle(Workspace(spec))
+            _ = sturdy.call, LagSmoother(sturdy)._entries
+            if not self._handle.spec.method.is_kalman:
+                _ = sturdy.read
+
     def lagged(self, lag: int) -> tuple[Matrix, Matrix] | None:
         """x and P of so many predictions ago, or None if the method's smoother cannot find them."""
         (mean, covariance), address = self._entries, self._handle.address
@@ -57,7 +66,7 @@ class LagSmoother:
         starts = [0, *(k + 1 for k, record in enumerate(records) if not record.split)]
         records = records[starts[-1 - lag] :]
         entry.uncompiled(store_from)(ws, before(records[0]).state)
-        sturdy = fallback_twin(self._handle, ws.readout.point, ws.readout.M, len(records))
+        sturdy = fallback_twin(self._handle, ws.readout.point, ws.readout.M, remembers=True)
         if sturdy is None:
             return None
         History(sturdy).start(len(records))

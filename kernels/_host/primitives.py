@@ -62,6 +62,10 @@ def _variance_stacker(compiled: bool) -> Any:
     return entry.entry_point(primitives.stack_variances, types.Array(types.float64, 2, "A", True))
 
 
+def compile_stacking() -> None:
+    _variance_stacker(entry.JIT)
+
+
 def stack_variances(v: Matrix) -> Any:
     """Check and copy a matrix of float64, in a fraction of NumPy's time on a small one."""
     return _variance_stacker(entry.JIT)(v)

@@ -10,8 +10,8 @@ from threading import Timer
 
 from .._run.spec import Spec
 from .._run.workspace import Workspace
-from .filter import Handle
 from .machine import core_count
+from .on_demand import OnDemand
 
 _COLD = 0.8  # the seconds beyond which a filter does not come from the cache
 
@@ -19,7 +19,11 @@ _COLD = 0.8  # the seconds beyond which a filter does not come from the cache
 class SecondCore(ExitStack):
     """The second process. If it fails, only time is lost: code is compiled where it is needed."""
 
-    _process: subprocess.Popen[bytes] | None = None
+    def __init__(self, entries: list[str]) -> None:
+        """It compiles the entry points of these names."""
+        super().__init__()
+        self._entries = entries
+        self._process: subprocess.Popen[bytes] | None = None
 
     def _start(self) -> None:
         if core_count() < 2 or getattr(sys, "frozen", False):
@@ -39,7 +43,7 @@ class SecondCore(ExitStack):
             self._start()
         if self._process and self._process.stdin:
             with suppress(OSError):
-                pickle.dump(specs, self._process.stdin)
+                pickle.dump((specs, self._entries), self._process.stdin)
 
     @contextmanager
     def compiling(self, specs: list[Spec]) -> Iterator[None]:
@@ -64,6 +68,7 @@ class SecondCore(ExitStack):
 
 def serve() -> None:
     while True:
-        for spec in pickle.load(sys.stdin.buffer):
-            Handle(Workspace(spec)).compile()
+        specs, entries = pickle.load(sys.stdin.buffer)
+        for spec in specs:
+            OnDemand(Workspace(spec)).prepare(entries)
         print(flush=True)

@@ -18,6 +18,7 @@ from .._run.spec import Spec
 from .._run.workspace import handle_type
 from .filter import Handle
 from .members import Members
+from .primitives import compile_stacking
 
 
 class MemberCalls(NamedTuple):
@@ -47,6 +48,7 @@ class SeparateMembers(Members):
 
     def compile_calls(self) -> None:
         _compile(self.spec, entry.JIT)
+        compile_stacking()  # for a `Covariance` with the variances of each member
 
     @cached_property
     def _entries(self) -> list[Callable[..., Any]]:

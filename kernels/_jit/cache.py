@@ -1,6 +1,6 @@
 """The names of compiled code in Numba's cache, which change with the source that it needs.
 
-Digests cover syntax trees without their docstrings, so comments and formatting do not count.
+Digests cover the source without its comments, docstrings and empty lines.
 """
 
 import ast
@@ -21,7 +21,7 @@ from typing import Any, NamedTuple, TypeVar
 import numba
 
 from . import internals
-from .sources import FILES, MODULES, PACKAGE, is_outside, resolved, source_of, tree_of
+from .sources import FILES, MODULES, PACKAGE, is_outside, resolved, source_of
 
 Value = TypeVar("Value")
 
@@ -41,26 +41,23 @@ BYSTANDERS = frozenset(
 )
 
 
-def _is_docstring(statement: ast.Expr) -> bool:
-    return isinstance(statement.value, ast.Constant)
+# Parsing every module would take most of a second, so patterns find what is needed.
+_STRING_OR_REMARK = re.compile(
+    r"""
+    (?: \A(?:\n|\#[^\n]*\n)* | (?<=:)\n\ * ) "{3}.*?"{3}  # a docstring
+    | (?P<string> "{3}.*?"{3} | "(?:[^"\\\n]|\\.)*" | '(?:[^'\\\n]|\\.)*' )
+    | \#[^\n]*  # a comment
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_RELATIVE_IMPORT = re.compile(r"^from (\.[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
-def _meaning(tree: ast.AST) -> list[Any]:
-    """A syntax tree without docstrings and positions, alike in all versions of Python."""
-    nodes, words = [tree], list[Any]()
-    for node in nodes:  # the list grows by their children
-        words.append(type(node).__name__ if isinstance(node, ast.AST) else node)
-        for field in getattr(node, "_fields", ()):
-            if isinstance(part := getattr(node, field), ast.AST):
-                nodes.append(part)
-                words.append(field)
-            elif type(part) is list:
-                parts = [p for p in part if not (type(p) is ast.Expr and _is_docstring(p))]
-                nodes += parts
-                words += [field, len(parts)] * bool(parts)
-            elif part is not None:
-                words.append(part)
-    return words
+def bare_code(module: str) -> str:
+    """The source of one of the package's modules, without comments, docstrings or empty lines."""
+    text = FILES[MODULES[module]].decode().replace("\r\n", "\n")
+    text = _STRING_OR_REMARK.sub(lambda found: found["string"] or "", text)
+    return "\n".join(filter(None, map(str.rstrip, text.split("\n"))))
 
 
 class _Module(NamedTuple):
@@ -68,27 +65,21 @@ class _Module(NamedTuple):
     digest: str  # of those
 
 
-def _imports(module: str) -> dict[str, str]:
+def _imports(module: str, code: str) -> dict[str, str]:
     """The module of the package from which each name comes."""
     package = MODULES[module].rsplit(".", 2)[0]
-    nodes = (n for n in tree_of(module).body if isinstance(n, ast.ImportFrom) and n.level)
     return {
-        alias.name: resolve_name("." * node.level + (node.module or ""), package)
-        for node in nodes
-        for alias in node.names
+        name: resolve_name(origin, package)
+        for origin, names in _RELATIVE_IMPORT.findall(code)
+        for name in re.findall(r"(\w+)(?: as \w+)?", names)
     }
-
-
-def _extends_numba(module: str) -> bool:
-    """Whether it gives Numba types or operations, which reach a kernel without being imported."""
-    imports = (node for node in tree_of(module).body if isinstance(node, ast.ImportFrom))
-    return any(node.module == "numba.extending" for node in imports)
 
 
 def _survey() -> dict[str, _Module]:
     if any(file.endswith(".pyc") for file in FILES):
         return dict.fromkeys(MODULES, _Module(frozenset(MODULES), _ALL_FILES))
-    imports = {name: _imports(name) for name in MODULES}
+    codes = {name: bare_code(name) for name in MODULES}
+    imports = {name: _imports(name, code) for name, code in codes.items()}
 
     def home(module: str, name: str) -> str:
         """Where a name is defined, if a package only gathers it."""
@@ -98,13 +89,15 @@ def _survey() -> dict[str, _Module]:
         return home(imports[module][name], name) if gathered else module
 
     direct = {k: {name: home(m, name) for name, m in found.items()} for k, found in imports.items()}
-    own = {name: _hash((_meaning(tree_of(name)), direct[name])) for name in MODULES}
+    own = {name: _hash((codes[name], direct[name])) for name in MODULES}
 
     @cache
     def imported(name: str) -> frozenset[str]:
         return frozenset([name]).union(*map(imported, direct[name].values())) - BYSTANDERS
 
-    compiler = frozenset[str]().union(*map(imported, filter(_extends_numba, MODULES)))
+    # These give Numba types or operations, which reach a kernel without being imported.
+    extensions = (name for name, code in codes.items() if "\nfrom numba.extending " in f"\n{code}")
+    compiler = frozenset[str]().union(*map(imported, extensions))
     uses = {name: compiler | imported(name) for name in MODULES}
     return {k: _Module(uses[k], _hash([own[name] for name in sorted(uses[k])])) for k in MODULES}
 
@@ -128,7 +121,7 @@ def _described(value: Any, modules: set[str], seen: tuple[Any, ...] = ()) -> Any
         attributes = getattr(thing, "__dict__", {})
         found = (attributes[k] for k in code.co_names if k in attributes)
         named += [new for new in found if not any(new is old for old in named)]
-    body = _meaning(source.tree) if source else marshal.dumps(code)
+    body = ast.dump(source.tree) if source else marshal.dumps(code)
     return body, value.__defaults__, [_described(v, modules, (*seen, value)) for v in named]
 
 

@@ -92,12 +92,14 @@ class Kernel:
         self.walk(_Silent(), [None] * len(arguments))
 
     def walk(self, builder: Any, values: list[Any]) -> None:
-        definition, self.builder = self.source.tree, builder
+        definition = self.source.tree
+        self.builder: Any = builder
         self.emitting = not isinstance(builder, _Silent)
         names = [parameter.arg for parameter in definition.args.args]
         self.names = dict(zip(names, map(_value, self.arguments, values), strict=True))
         self.reached, self._loops = True, list[tuple[list[Path], list[Path]]]()
         self._block([*definition.body, ast.Return(None, lineno=definition.lineno)])
+        self.builder, self.names = None, {}  # they lead to all of the code that was emitted
 
     # Paths.
 

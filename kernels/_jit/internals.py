@@ -121,6 +121,7 @@ class Kernels(JITCodeLibrary):  # type: ignore[misc]
             fastmathpass.rewrite_module(self.module, context().fastmath)
             self.add_ir_module(self.module)
             self.finalize()
+            del self.module  # whose many objects every collection of garbage would have to visit
         return super()._get_module_for_linking()
 
     def _optimize_functions(self, module: Any) -> None:

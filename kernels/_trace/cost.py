@@ -1,5 +1,6 @@
 """Which code is faster, judged by counting, so that a model gets the same code on every run."""
 
+from collections.abc import Iterable
 from itertools import chain
 
 import numpy as np
@@ -14,8 +15,8 @@ from .series import operations_in
 from .streak import Way
 
 _LARGEST_NONLINEAR = 10  # whose P is dense
-_FEWEST_IN_TRIANGLE = 3  # states
 _MOST_RECORDED = 4000  # operations in their tapes
+_FEWEST_IN_TRIANGLE = 3  # states
 _LONGEST_CHAIN_BOUND = 300  # instructions
 _MOST_INSTRUCTIONS = 2500  # in a step, beyond which compiling would
 
@@ -26,7 +27,7 @@ def is_dense(spec: Spec, pattern: bytes) -> bool:
 
 
 def _recorded(spec: Spec) -> int:
-    parts = spec, *spec.sensors
+    parts = (spec, *spec.sensors) if spec.functions else ()
     tapes = (tape for part in parts for tape in part.functions.tapes.values())
     return sum(operations_in(op) for tape in tapes for op, *_ in tape.steps)
 
@@ -106,7 +107,17 @@ def may_pay_in_triangle(spec: Spec, pattern: bytes) -> bool:
     return not is_dense(spec, pattern)
 
 
-def pays_in_triangle(spec: Spec, move: Procedure | None) -> bool:
-    import os
-    if os.environ.get("SHOW"): print(move and _instructions(move), end=" ", file=__import__("sys").stderr)
-    return move is not None and _instructions(move) <= 20000
+def pay_in_triangle(spec: Spec, moves: Iterable[Procedure | None]) -> bool:
+    """Whether the prediction and each sensor's update beat the general kernels, all told.
+
+    It takes no more of the moves, and so traces no more, than it needs to tell.
+    """
+    n, m = spec.sizes.n, sum(part.sizes.m for part in spec.sensors or [spec])
+    narrow = register_file()[0] <= 4 * np.dtype(spec.dtype).itemsize
+    # So many instructions take as long as the general kernels, with the model's functions.
+    left = n * (19 * n + 11 * m) * (1.3 if narrow else 1) + 3 * _recorded(spec)
+    for move in moves:
+        left -= np.inf if move is None else _instructions(move)
+        if left < 0:
+            return False
+    return True

@@ -81,6 +81,11 @@ class TriangleTracer(Tracer):
         return symbolic
 
     def traced(self, entry: int) -> SymbolicWorkspace | None:
+        if entry not in self._traced:
+            self._traced[entry] = self._to_triangle(entry)
+        return self._traced[entry]
+
+    def _to_triangle(self, entry: int) -> SymbolicWorkspace | None:
         """A move, if it goes its usual way and leaves a triangle."""
         symbolic = self._move(entry)
         if symbolic and all(a.is_constant(0) for a in symbolic["state.S"][self._zeros]):
@@ -90,7 +95,7 @@ class TriangleTracer(Tracer):
     def _from_any_factor(self) -> Procedure | None:
         """The prediction that makes a triangle again. It verifies the rest of the state itself."""
         self._expect_zeros(np.zeros_like(self._zeros))
-        symbolic = self.traced(PREDICTS)
+        symbolic = self._to_triangle(PREDICTS)
         self._expect_zeros(self._zeros)
         return symbolic and symbolic.procedure(dict.fromkeys(self.state), self.state)
 
@@ -99,45 +104,41 @@ class TriangleTracer(Tracer):
         copy(symbolic.ws.state.x, symbolic.ws.call.x)
         return symbolic.procedure({"state.x": None})
 
-    def _paying(self, entries: Iterable[int]) -> Table:
-        """The functions of all these moves, or of none if any does not pay."""
-        found: Table = {}
-        for entry in entries:
-            if not cost.pays_in_triangle(self.spec, move := self.move(entry)):
-                return {}
-            found[entry] = move
-        return found
-
     def table(self, moves: Sequence[int]) -> Table:
-        """The functions for these moves, or none if the filter is better off without.
+        """The functions for these moves, or none if one does not go its usual way.
 
         Only the usual step is traced whole. The others predict, and then do the rest.
         """
-        found = self._paying(entry for entry in moves if entry & STEP == MEASURES)
+        whole = [entry for entry in moves if entry in (PREDICTS, STEP) or not entry & PREDICTS]
+        found: Table = {entry: self.move(entry) for entry in whole}
+        if not all(found.values()):
+            return {}
         if PREDICTS in moves:
-            if STEP in moves and not found:
+            if not (restoring := self._from_any_factor()):
                 return {}
-            found |= self._paying([PREDICTS])
-            if PREDICTS not in found or not (restoring := self._from_any_factor()):
-                return {}
-            found[ANY_FACTOR + PREDICTS] = restoring
             for entry in (entry for entry in moves if entry & PREDICTS and entry != PREDICTS):
                 rest = TAKE_X if entry & EXTENDED else entry - PREDICTS
-                for way in (0, ANY_FACTOR):
-                    found[way + entry] = InTurn(way + PREDICTS, rest, restoring.stores)
+                found.setdefault(entry, InTurn(PREDICTS, rest, restoring.stores))
+                found[ANY_FACTOR + entry] = InTurn(ANY_FACTOR + PREDICTS, rest, restoring.stores)
+            found[ANY_FACTOR + PREDICTS] = restoring
             if PREDICTS + EXTENDED in moves:
                 found[TAKE_X] = self._taking_callers_mean()
-            if STEP in moves:
-                found[STEP] = self.move(STEP)
-        return {**found, 0: self.move(0), **self.verifiers()}
+        return {**found, **self.verifiers()}
 
 
-def traced_in_triangle(spec: Spec, pattern: bytes, moves: Callable[[Spec], list[int]]) -> list[Table]:
-    """The code of a filter and then of its sensors, or none if that of the filter does not pay."""
-    order, found = order_of(pattern_of_step(spec, pattern)), list[Table]()
-    for part, own in split(spec, pattern):
-        tracer = TriangleTracer(part, own, order)
-        if not (tracer.usual and (table := tracer.table(moves(part)))):
-            return []
-        found.append(table)
-    return found
+def traced_in_triangle(
+    spec: Spec, pattern: bytes, moves: Callable[[Spec], list[int]]
+) -> list[Table]:
+    """The code of a filter and then of its sensors, or none if it does not pay."""
+    order = order_of(pattern_of_step(spec, pattern))
+    tracers = [TriangleTracer(part, own, order) for part, own in split(spec, pattern)]
+    halves = (
+        tracer.move(entry)
+        for tracer in tracers
+        for entry in (PREDICTS, MEASURES)
+        if entry in moves(tracer.spec)
+    )
+    if not (all(tracer.usual for tracer in tracers) and cost.pay_in_triangle(spec, halves)):
+        return []
+    tables = [tracer.table(moves(tracer.spec)) for tracer in tracers]
+    return tables if all(tables) else []

@@ -9,6 +9,7 @@ from ..kernels._host import (
     Handle,
     History,
     Interpreted,
+    LagSmoother,
     Spec,
     Workspace,
     capacity_for,
@@ -49,10 +50,11 @@ def build(
     sparse: bool | None = False,
     history: int = 0,
     solution: Mapping[str, Array] | None = None,
+    kind: type[Handle] = Handle,
 ) -> FilterCalls:
     """A compiled filter at its start. `solution` has the constants of a steady-state one."""
     spec = spec._replace(timed=flag("timed", timed), counted=check_counted(counted))
-    deadline, handle = deadline_of(deadline_ns, timed), Handle(Workspace(spec))
+    deadline, handle = deadline_of(deadline_ns, timed), kind(Workspace(spec))
     specialising = not counted if sparse is None else flag("sparse", sparse)
     handle.compile()
     calls = FilterCalls.start(handle, model, x0, P0)
@@ -62,7 +64,7 @@ def build(
         handle.specialise()
     if history:
         History(handle).start(history)
-        handle.compile_backward_step()
+        LagSmoother(handle).compile()
     if timed or counted:
         handle.start_meters(deadline)
     return calls

@@ -23,6 +23,7 @@ from .._core.series import Series, predicts_first
 from ..kernels._host import (
     DOUBLE_DOUBLE,
     Interpreted,
+    OnDemand,
     SecondCore,
     Spec,
     Workspace,
@@ -53,11 +54,22 @@ class _Problem:
     P0: ArrayLike
     series: Series
 
+    @property
+    def entries(self) -> list[str]:
+        """The entry points that each filter needs for this series."""
+        only_z = [*self.series.arguments] == ["z"]
+        if self.series.checks.names:  # its rows go through the loop
+            return ["change", "read"]
+        if not only_z:
+            return ["change", "read", "call"]
+        return ["change", "read", "step", *([] if self.series.predict_first else ["call"])]
+
     def timed(self, entrant: _Entrant, sparse: bool) -> Filter:
         """It warns of nothing, since the table shows its error."""
         if built := entrant.built:
-            return built._metered(False, built._handle.has_code)
-        return Filter._of(entrant.spec, self.model, self.x0, self.P0, timed=True, sparse=sparse)
+            return built._metered(False, built._handle.has_code, OnDemand)
+        start = self.model, self.x0, self.P0
+        return Filter._of(entrant.spec, *start, timed=True, sparse=sparse, kind=OnDemand)
 
     def steps(self, kf: Filter) -> Iterator[None]:
         """Take single steps, which spares compiling a loop. They end at a breakdown."""
@@ -72,7 +84,7 @@ class _Problem:
     def exact(self, method: str, tuning: Any = None) -> Filter:
         """A filter on numbers of about 31 digits."""
         spec = self.spec(method, "float64", dict(tuning or ()))._replace(dtype=DOUBLE_DOUBLE)
-        return Filter._of(spec, self.model, self.x0, self.P0)
+        return Filter._of(spec, self.model, self.x0, self.P0, kind=OnDemand)
 
     def error(self, estimates: Array, reference: Array) -> float:
         rows, n = min(len(estimates), len(reference)), len(self.model._linear.F)
@@ -261,9 +273,9 @@ def compare(
     reference = cache(lambda *method: problem.estimates(problem.exact(*method)))
     waiting = [spec for entrant in entrants for spec in _to_compile(entrant.spec, series)]
     waiting *= len(entrants) > 2  # for fewer, a second process would not pay
-    with SecondCore() as helper:
+    with SecondCore(problem.entries) as helper:
         with helper.compiling(waiting[:2]):
-            problem.exact(_sturdiest(P0))
+            reference(_sturdiest(P0))
         del waiting[:2]
         heading = line(titles(nonlinear, core is not None))
         report(f"{heading}  (each of {len(entrants)} rows may first have to compile)")
@@ -271,7 +283,7 @@ def compare(
             if (spec := entrant.spec) in waiting:
                 next_one = waiting.index(spec) + 1
                 with helper.compiling(waiting[next_one : next_one + 1]):
-                    problem.timed(entrant, False)
+                    problem.timed(entrant, False)._handle.prepare(problem.entries)
                 del waiting[: next_one + 1]
             # On a nonlinear model, sigma points differ from Jacobians by more than roundoff.
             sampled = spec.method.samples and nonlinear

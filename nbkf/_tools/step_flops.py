@@ -10,7 +10,7 @@ import numpy as np
 from .._checks.errors import NumericalError
 from .._core.filter import Filter
 from .._core.series import Series
-from ..kernels._host import Handle, Interpreted, Spec
+from ..kernels._host import Interpreted, OnDemand, Spec
 
 _PATIENCE = 0.8  # the seconds of counting in Python beyond which it is better to compile
 
@@ -62,5 +62,5 @@ def step_flops(kf: Filter, series: Series, steps: int, sparse: bool) -> StepFlop
     rows = 0 if sparse else min(steps, rows_in_python(kf._handle.spec, series))
     found = _counted(kf._metered(True, False, Interpreted), series, rows, steps) if rows else None
     if not found and steps:
-        found = _counted(kf._metered(True, sparse, Handle), series, steps, steps)
+        found = _counted(kf._metered(True, sparse, OnDemand), series, steps, steps)
     return found or StepFlops()

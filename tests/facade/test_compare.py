@@ -108,7 +108,7 @@ def test_the_second_process_imports_nothing_from_beside_the_data(path, tmp_path,
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", path + sys.path)
     monkeypatch.setattr(second_core, "core_count", lambda: 2)
-    with second_core.SecondCore() as helper:
+    with second_core.SecondCore(["step"]) as helper:
         with helper.compiling([Case.random().filter("kf")._handle.spec]):
             while not helper._process:
                 time.sleep(0.1)

@@ -1,12 +1,16 @@
 """The disk cache, across processes."""
 
+import ast
 import compileall
+import io
 import shutil
+import tokenize
 from pathlib import Path
 
 import pytest
 
 import nbkf
+from nbkf.kernels._jit import cache, sources
 from tests.support import finish, python
 
 BUILD = """
@@ -27,18 +31,40 @@ def both(a, b):
 """
 
 
+def lines_of_code(text):
+    """By Python's own parser."""
+    lines = text.split("\n")
+    for token in tokenize.generate_tokens(io.StringIO(text).readline):
+        if token.type == tokenize.COMMENT:
+            row, column = token.start
+            lines[row - 1] = lines[row - 1][:column]
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+            for row in range(node.body[0].lineno, node.body[0].end_lineno + 1):
+                lines[row - 1] = ""
+    return [line.rstrip() for line in lines if line.strip()]
+
+
+def test_a_digest_covers_all_of_the_code_and_its_imports():
+    for module, file in sources.MODULES.items():
+        text, code = sources.FILES[file].decode().replace("\r\n", "\n"), cache.bare_code(module)
+        assert code.splitlines() == lines_of_code(text)
+        imports = [n for n in ast.parse(text).body if isinstance(n, ast.ImportFrom) and n.level]
+        assert {*cache._imports(module, code)} == {a.name for n in imports for a in n.names}
+
+
 @pytest.mark.sweep
 def test_shapes_cached_by_separate_processes_work_together(tmp_path):
     (tmp_path / "user.py").write_text(BUILD + USER)
-    cache = {"NUMBA_CACHE_DIR": tmp_path / "cache"}
+    folder = {"NUMBA_CACHE_DIR": tmp_path / "cache"}
     for n in (1, 2):
-        python(f"from user import *; one(build({n}).workspace)", tmp_path, **cache)
+        python(f"from user import *; one(build({n}).workspace)", tmp_path, **folder)
     code = """
         from user import *
         a, b = build(1), build(2)
         print(both(a.workspace, b.workspace), a.x[0], b.x[0], sum(one.stats.cache_hits.values()))
     """
-    assert python(code, tmp_path, **cache).split() == ["0", "3.0", "2.0", "2"]
+    assert python(code, tmp_path, **folder).split() == ["0", "3.0", "2.0", "2"]
 
 
 @pytest.mark.sweep
