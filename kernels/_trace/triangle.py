@@ -83,8 +83,10 @@ class Triangle:
                 columns[k] = rows.cleared(Row(column.strips, column.nonzero - {k}))
         in_place = rows.row(diagonal)
         ones = all(entry.is_constant(1) for entry in diagonal)
+        # A reflection is accurate if its large rows come first, as the general kernels leave them.
+        is_triangle = all(S[k, self.order[0]].is_constant(0) for k in self.order[1:])
         products = []
-        for k in self.order:
+        for k in self.order if is_triangle else range(self.n):
             own = rows.row(S[k])
             if not ones:
                 strips = _times(own.strips, in_place.strips)

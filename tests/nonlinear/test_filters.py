@@ -9,7 +9,6 @@ from numba.core.runtime import rtsys
 
 import nbkf
 from nbkf import kernels
-from nbkf.kernels._jit.vectors import register_file
 from tests.nonlinear.oracles import driving, ranging, solve, tumbling, turning
 from tests.support import Case, assert_close, state_of
 
@@ -67,8 +66,7 @@ def test_a_centre_point(uncompiled, make):
     ],
 )
 def test_compiled_code_fused_or_not(make, name, dtype):
-    level = (make, name) == (tumbling, "sqrt") and register_file()[0] > 32  # with wide vectors
-    assert check(make(), name, dtype).sparse != level
+    assert check(make(), name, dtype).sparse
     assert not check(make(), name, dtype, sparse=False).sparse
 
 
