@@ -24,7 +24,9 @@ def library(folder):
     source, path = Path(__file__).with_name("blasfeo_filter.c"), BUILD / f"on-{folder.name}.so"
     BUILD.mkdir(parents=True, exist_ok=True)
     flags = ["-O3", "-march=native", "-shared", "-fPIC", f"-I{folder}/include"]
-    subprocess.run(["gcc", *flags, source, folder / "lib/libblasfeo.a", "-lm", "-o", path], check=True)
+    subprocess.run(
+        ["gcc", *flags, source, folder / "lib/libblasfeo.a", "-lm", "-o", path], check=True
+    )
     built = ctypes.CDLL(str(path))
     built.filter_of.restype = ctypes.c_void_p
     return built

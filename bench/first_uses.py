@@ -89,7 +89,9 @@ def of_a_bank(size):
         "update": lambda: bank.update(z),
         **reading(bank, READINGS),
         "some members": lambda: bank.update(z[:3], members=some),
-        "variances": lambda: bank.update(z[:3], members=some, R=nbkf.Covariance.from_variances(variances)),
+        "variances": lambda: bank.update(
+            z[:3], members=some, R=nbkf.Covariance.from_variances(variances)
+        ),
         "distances": lambda: bank.distances(z[:3]),
         "reset": lambda: bank.reset(some, np.ones((3, 4))),
     }

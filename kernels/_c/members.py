@@ -130,7 +130,7 @@ class StructMembers:
         usual, real = self.kind == USUAL, self.ws
         if self.owner and name in ("F", "Ft", "Q"):
             return self.owner.member(replace(ws, layout=self.owner.layout), name)
-        if name in ("gated", "specialises", "streaks", "in_strips", "in_blocks") or (
+        if name in ("gated", "specialises", "streaks", "in_strips", "in_blocks", "panel") or (
             name == "overrides" and not self.kind.owns
         ):
             return False

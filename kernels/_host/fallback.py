@@ -13,7 +13,9 @@ from .snapshot import MODEL, restore, snapshot
 
 
 def _twin_spec(spec: Spec, method: Algorithm) -> Spec:
-    return spec._replace(timed=False, options=(), method=method, sizes=spec.sizes._replace(biases=0))
+    return spec._replace(
+        timed=False, options=(), method=method, sizes=spec.sizes._replace(biases=0)
+    )
 
 
 def fallback_spec(spec: Spec) -> Spec | None:
@@ -39,7 +41,12 @@ def restarted_twin(handle: Handle, method: Algorithm, x: Matrix, M: Matrix) -> H
 
 
 def _started(spec: Spec, handle: Handle, x: Matrix, M: Matrix) -> Handle:
-    twin, method, form, n = Handle(Workspace(spec)), spec.method, handle.spec.method.form, spec.sizes.n
+    twin, method, form, n = (
+        Handle(Workspace(spec)),
+        spec.method,
+        handle.spec.method.form,
+        spec.sizes.n,
+    )
     new, to_factor = twin._ws, method.form.factored and not form.factored
     restore(twin.workspace, snapshot(handle.workspace, MODEL))
     if to_factor:

@@ -21,12 +21,12 @@ from .._model.specialised import (
 )
 from .._run.spec import Spec
 from . import cost
-from .llvm import Procedure, module_text
+from .llvm import InTurn, Procedure, module_text
 from .pattern import split
 from .streak import streak_of
 from .strips import in_strips, strips_pay
 from .tracer import STEP, Tracer
-from .triangle_tracer import Table, traced_in_triangle
+from .triangle_tracer import traced_in_triangle
 
 MOST_PATTERNS = 256  # that one process traces. Later ones get the general kernels.
 
@@ -49,7 +49,7 @@ def _moves(spec: Spec) -> list[int]:
     return [*dict.fromkeys([STEP, STEP + gaps, PREDICTS, PREDICTS + own, *updates, 0])]
 
 
-def _assembled(spec: Spec, procedures: Table) -> _Compiled:
+def _assembled(spec: Spec, procedures: Mapping[int, Procedure | InTurn | None]) -> _Compiled:
     found = {index: procedure for index, procedure in procedures.items() if procedure}
     names = {index: f"entry{index}" for index in found}
     text = module_text({names[index]: found[index] for index in found}, spec.dtype)

@@ -282,7 +282,7 @@ class Graph:
         if a.width == width:
             return a
         if isinstance(a.op, Shuffle) and a.operands[0].op != STORED:
-            return self.shuffle(*a.operands, a.op.lanes * width)
+            return self.shuffle(a.operands[0], a.operands[1], a.op.lanes * width)
         return self.gather([a] * width)
 
     def shuffle(self, a: Symbol, b: Symbol, lanes: Sequence[int]) -> Symbol:

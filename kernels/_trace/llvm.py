@@ -11,7 +11,18 @@ import numpy as np
 
 from .._jit.vectors import register_file
 from .branches import Branch, find_branches
-from .graph import ELEMENTARY, GATHER, RELATIONS, ROUNDINGS, STORED, Guard, Lookup, Shuffle, Symbol, needed
+from .graph import (
+    ELEMENTARY,
+    GATHER,
+    RELATIONS,
+    ROUNDINGS,
+    STORED,
+    Guard,
+    Lookup,
+    Shuffle,
+    Symbol,
+    needed,
+)
 from .packing import Pack, is_spare
 from .series import EXPANSIONS
 from .shuffles import Shuffler
@@ -140,7 +151,7 @@ class _Writer:
         return value
 
     def _made(self, pack: Pack) -> str:
-        used, kind = [symbol for symbol in pack if not is_spare(symbol)], self.kind(pack)
+        used = [symbol for symbol in pack if not is_spare(symbol)]
         if all(symbol.is_constant() for symbol in used):
             return _constants(self.scalar, [self._bits(each.sample) for each in pack] * self.lanes)
         first = used[0]

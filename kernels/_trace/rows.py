@@ -111,7 +111,9 @@ class Rows:
 
     def combination(self, factors: Sequence[Symbol], rows: Sequence[Row]) -> Row:
         """The sum of one or more rows, each times its factor."""
-        terms = [[a * vector for vector in row.strips] for a, row in zip(factors, rows, strict=True)]
+        terms = [
+            [a * vector for vector in row.strips] for a, row in zip(factors, rows, strict=True)
+        ]
         used = (row.nonzero for a, row in zip(factors, rows, strict=True) if not a.is_constant(0))
         strips = [total(products, self.zero) for products in zip(*terms, strict=True)]
         return Row(strips, frozenset[int]().union(*used))

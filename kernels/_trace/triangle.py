@@ -30,7 +30,7 @@ def order_of(F: Matrix) -> list[int]:
     for _ in range(n.bit_length()):
         driven = driven @ driven
     blocks = {tuple(np.flatnonzero(row).tolist()) for row in driven & driven.T}
-    order = []
+    order: list[int] = []
     # Drivers mostly come last in x. Going backwards keeps the entries of a row close together.
     for block in sorted(blocks, key=lambda block: (driven[block[0]].sum(), -block[0])):
         own = F[np.ix_(block, block)]
@@ -61,7 +61,8 @@ class _Rotation(NamedTuple):
 class Triangle:
     """Stands in for the kernels of the method on a workspace of symbols."""
 
-    def __init__(self, rows: Rows, order: Sequence[int], limits: np.finfo[np.floating]) -> None:
+    def __init__(self, rows: Rows, order: Sequence[int], dtype: str) -> None:
+        limits = np.finfo(dtype)
         self.rows, self.order, self.n = rows, order, len(order)
         self.graph, self.zero, self.one = rows.graph, rows.zero, rows.graph.lift(1)
         self.tiny = float(limits.tiny)

@@ -54,7 +54,7 @@ class RowWorkspace(SymbolicWorkspace):
         guards = self.graph.guards.values()
         of_vectors = [guard for guard in guards if guard.a.width > 1]
         of_numbers = [guard for guard in guards if guard.a.width == 1]
-        return of_vectors + merge_bounds(of_numbers, LARGE, float(np.finfo(self.dtype).max)), {}
+        return of_vectors + merge_bounds(of_numbers, LARGE, float(np.finfo(self.dtype.name).max)), {}
 
 
 class TriangleTracer(Tracer):
@@ -72,7 +72,7 @@ class TriangleTracer(Tracer):
 
     def _workspace(self, known: dict[str, Known]) -> SymbolicWorkspace:
         symbolic = RowWorkspace(self.spec, known)
-        ws, triangle = symbolic.ws, Triangle(symbolic.rows, self.order, np.finfo(symbolic.dtype))
+        ws, triangle = symbolic.ws, Triangle(symbolic.rows, self.order, self.spec.dtype)
         ws.method.predict = ws.method.predict_noisily = triangle.predict
         ws.method.update = ws.method.weigh = triangle.update
         ws.method.form.variances, ws.method.form.check = triangle.variances, triangle.check
@@ -97,7 +97,7 @@ class TriangleTracer(Tracer):
         self._expect_zeros(np.zeros_like(self._zeros))
         symbolic = self._to_triangle(PREDICTS)
         self._expect_zeros(self._zeros)
-        return symbolic and symbolic.procedure(dict.fromkeys(self.state), self.state)
+        return symbolic.procedure(dict.fromkeys(self.state), self.state) if symbolic else None
 
     def _taking_callers_mean(self) -> Procedure:
         symbolic = self.symbolic()

@@ -283,7 +283,7 @@ def compare(
             if (spec := entrant.spec) in waiting:
                 next_one = waiting.index(spec) + 1
                 with helper.compiling(waiting[next_one : next_one + 1]):
-                    problem.timed(entrant, False)._handle.prepare(problem.entries)
+                    OnDemand(Workspace(spec)).prepare(problem.entries)
                 del waiting[: next_one + 1]
             # On a nonlinear model, sigma points differ from Jacobians by more than roundoff.
             sampled = spec.method.samples and nonlinear

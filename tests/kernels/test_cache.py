@@ -39,7 +39,9 @@ def lines_of_code(text):
             row, column = token.start
             lines[row - 1] = lines[row - 1][:column]
     for node in ast.walk(ast.parse(text)):
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(
+            node
+        ):
             for row in range(node.body[0].lineno, node.body[0].end_lineno + 1):
                 lines[row - 1] = ""
     return [line.rstrip() for line in lines if line.strip()]
