@@ -54,7 +54,9 @@ class RowWorkspace(SymbolicWorkspace):
         guards = self.graph.guards.values()
         of_vectors = [guard for guard in guards if guard.a.width > 1]
         of_numbers = [guard for guard in guards if guard.a.width == 1]
-        return of_vectors + merge_bounds(of_numbers, LARGE, float(np.finfo(self.dtype.name).max)), {}
+        return of_vectors + merge_bounds(
+            of_numbers, LARGE, float(np.finfo(self.dtype.name).max)
+        ), {}
 
 
 class TriangleTracer(Tracer):
