@@ -17,6 +17,7 @@ from ._jit.kernel import kernel
 from ._model.status import BAD_INPUT, BREAKDOWN, FULL, GATED, OK
 from ._run.track.verbs import covariance, estimate, evolve, forget, observe, rollback, smooth
 from ._run.verbs.getters import (
+    get_accepted,
     get_eigen,
     get_innovation,
     get_innovation_cov,
@@ -41,6 +42,7 @@ __all__ = [
     "evolve",
     "forget",
     "get_P",
+    "get_accepted",
     "get_eigen",
     "get_innovation",
     "get_innovation_cov",

@@ -23,7 +23,7 @@ from .source import SourceFile
 __all__ = ["Export", "Names", "file_names", "translate"]
 
 # Further names that the templates and tables take, after the prefix.
-_RESERVED = "real filter estimate place sin cos start table noises F H Q R C Bt Gt"
+_RESERVED = "real filter estimate place sin cos start table noises F H Q R C Bt Gt low high"
 
 
 def file_names(prefix: str) -> list[str]:

@@ -11,8 +11,9 @@ from .._jit.layout import Matrix, Struct
 from .._model.intake import DYNAMICS, SENSOR, Call
 from .._model.status import NO_UPDATE, OK
 from .._run import access
+from .._run.access import add_refused
 from .._run.exported import predict, step, update
-from ..linalg import copy, fill, first_columns, pick
+from ..linalg import copy, fill, first_columns, pick, real
 from .interface import ExportedSensor, Interface
 from .members import OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING, USUAL, Kind, StructMembers
 from .packed import Packed
@@ -23,8 +24,8 @@ from .values import CMatrix, Scalar, Size, array
 @kernel
 def report(ws: Struct, e: Matrix, S: Matrix, nis: Matrix) -> None:
     """Keep the innovation, and its covariance by the columns of a triangle."""
-    nis[0, 0] = nan if ws.outcome == NO_UPDATE else ws.nis
-    if ws.outcome != NO_UPDATE:
+    nis[0, 0] = nan if ws.outcome < OK else ws.nis
+    if ws.outcome >= OK:
         ws.method.explain(ws, first_columns(ws.readout.Kt, 0), ws.readout.S)
         if ws.refined and ws.outcome == OK:
             pick(ws.refined, copy, do_nothing)(ws.readout.S, ws.first.S)
@@ -32,6 +33,15 @@ def report(ws: Struct, e: Matrix, S: Matrix, nis: Matrix) -> None:
             e[0, j] = nan if ws.present[0, j] == 0 else ws.innovation[0, j]
             for i in range(j + 1):
                 S[0, (j * (j + 1) >> 1) + i] = ws.readout.S[i, j]
+        if ws.each:
+            add_refused(ws, e)
+
+
+@kernel
+def report_rows(ws: Struct, rows: Matrix) -> None:
+    """Keep which rows were present, and were not refused one by one."""
+    for j in range(ws.m):
+        rows[0, j] = real(rows, 0) if ws.outcome == NO_UPDATE else ws.present[0, j]
 
 
 class Entries:
@@ -103,7 +113,10 @@ class Entries:
     def _prediction(self, **overrides: Any) -> list[str]:
         call = self._call(predict, self.members.root(), Call(**self._controls(), **overrides))
         lost = f"f->nis = status == {self.program.macro}_BREAKDOWN ? {self._nan} : f->nis;"
-        return [*self._anew, *self._status_of(call), *[lost] * self.ws.measures, "return status;"]
+        lines = [*self._anew, *self._status_of(call), *[lost] * self.ws.measures]
+        if self.ws.measures and self.ws.may_be_unknown:  # whose nis tells nothing of that
+            lines.append(f"f->last_taken &= status != {self.program.macro}_BREAKDOWN;")
+        return [*lines, "return status;"]
 
     @property
     def _nan(self) -> str:
@@ -118,7 +131,10 @@ class Entries:
         members, size = self.program.members, self.program.members.ws.m
         kept = array("f->innovation", size), array("f->innovation_cov", size * (size + 1) // 2)
         lines = [f"{self._call(report, members.root(), *kept, array('&f->nis', 1))};"]
+        if self.interface.keeps_rows:
+            lines.append(f"{self._call(report_rows, members.root(), array('f->rows_kept', size))};")
         lines += [f"f->last_rows = {rows};"] * self.interface.rows_vary
+        lines.append(f"f->last_taken = status == {self.program.macro}_OK;")
         test = f"if (status != {self.program.macro}_BAD_INPUT) {{"
         return [*self._status_of(call), test, *(f"    {a}" for a in lines), "}", "return status;"]
 
@@ -176,7 +192,7 @@ class Entries:
         self._add("update_with", lines + self._reported(call, "rows"))
 
     def _access(self) -> None:
-        members, real, macro = self.members, self.ws, self.program.macro
+        members, original, macro = self.members, self.ws, self.program.macro
         members.kind, ws = READING, members.root()
 
         def read(name: str, path: str, *calls: str) -> list[str]:
@@ -188,17 +204,19 @@ class Entries:
             verdict = f"{name} && {call} ? {macro}_OK : {macro}_BAD_INPUT"
             return [*self._status_of(verdict), "return status;"]
 
-        if not real.method.steady_state:
-            self._add("set_covariance", replace("P", access.replace_covariance, real.n, real.n, 0))
+        if not original.method.steady_state:
+            self._add(
+                "set_covariance", replace("P", access.replace_covariance, original.n, original.n, 0)
+            )
         if not self.packed:
-            if real.method.form.holds_mean and not real.method.form.partial:
-                mean = "f->state.point" if real.nonlinear else "f->state.x"
+            if original.method.form.holds_mean and not original.method.form.partial:
+                mean = "f->state.point" if original.nonlinear else "f->state.x"
                 self._add("state", [f"memcpy(x, {mean}, sizeof {mean});"])
             else:
                 calls = self._call(access.store, ws), self._call(access.publish, ws, False)
                 self._add("state", read("x", "readout.point", *calls))
             self._add("covariance", read("P", "readout.P", self._call(access.read_covariance, ws)))
-            self._add("set_state", replace("x", access.replace_mean, 1, real.length))
+            self._add("set_state", replace("x", access.replace_mean, 1, original.length))
         members.kind = USUAL
 
     def _started(self, path: str) -> list[str]:

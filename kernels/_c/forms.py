@@ -75,6 +75,10 @@ def _all_straight(interface: Interface, workspace: Workspace) -> Plan | str:
         return "P is singular; give each state a variance, or use the method kf"
     if any(sensor.ws.iterated for sensor in interface.sensors):
         return "a sensor iterates, and may have to shorten its steps"
+    if interface.judges_rows:
+        return (
+            "a sensor judges its rows one by one, which takes the loops of kf, joseph, sqrt or ud"
+        )
     calls = _calls(workspace, interface.sensors)
     if (free := close_together(calls)) is None and ws.continuous:
         return "the model's steps have no closed form in dt; export a discrete model"

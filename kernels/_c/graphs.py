@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any
 
 from .._trace.branches import Branch, find_branches
-from .._trace.graph import RELATIONS, Guard, Lookup, Symbol, needed
+from .._trace.graph import RELATIONS, Guard, Indexed, Lookup, Symbol, needed
 from .values import ATOM, CHOICE, COMPARE, OR, PRODUCT, SUM, UNARY, Dialect, Scalar, within
 
 _OPERATORS = {
@@ -75,6 +75,10 @@ class Statements:
             table, p = self._dialect.table("table", op.values), self._dialect.prefix
             entry = f"{table}[{p}_place({operands[0].code}, {len(op.values) - 1})]"
             return Scalar(f"{self._dialect.macro}_READ({entry})", "real")
+        if isinstance(op, Indexed):
+            place = f"{self._dialect.prefix}_place({operands[0].code}, {op.size - 1})"
+            place = place if op.step == 1 else f"{op.step} * {place}"
+            return Scalar(f"(&{operands[1].code})[{place}]", "real")
         if op == "fneg":
             return Scalar(f"-{within(operands[0], ATOM)}", "real", UNARY)
         return Scalar(

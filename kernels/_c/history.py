@@ -13,7 +13,7 @@ from .memory import Member
 NAMES = """history prediction measurement prediction_at measurement_at note save return_to trim
     note_prediction predicted note_measurement measured redo_prediction redo_update replay
     insert_update locate cleared shift"""
-_REPORT = "innovation", "innovation_cov", "nis", "last_rows"
+_REPORT = "innovation", "innovation_cov", "nis", "last_rows", "last_taken", "rows_kept"
 
 
 class HistoryCode:

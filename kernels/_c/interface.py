@@ -171,7 +171,7 @@ class Interface(Dialect):
             "with_given": f", const {self.real} *given" * bool(sensor.name),
             "passing_given": ", given" * bool(sensor.name),
             **{name: getattr(sensor, name) for name in ("rows", "readings")},
-            **{name: getattr(sensor.ws, name) for name in ("givens", "turns")},
+            **{name: getattr(sensor.ws, name) for name in ("givens", "turns", "each")},
         }
 
     def gate_of(self, sensor: ExportedSensor) -> str:
@@ -182,10 +182,20 @@ class Interface(Dialect):
         """Whether `f->last_rows` has those of the last update."""
         return self.ws.several or not self.lean
 
+    @property
+    def judges_rows(self) -> bool:
+        return any(sensor.ws.each for sensor in self.sensors)
+
+    @property
+    def keeps_rows(self) -> bool:
+        """Whether the innovation cannot tell which rows an update kept, so `f->rows_kept` does."""
+        return self.judges_rows or bool(self.ws.may_be_unknown)
+
     def _members(self) -> Iterator[tuple[str, Member]]:
         m, word = self.fields["m"], self.dtype.itemsize
         arrays = {"innovation": m, "innovation_cov": m * (m + 1) // 2}
         arrays |= {"given": self.fields["givens"], "parameter_values": self.ws.parameters}
+        arrays["rows_kept"] = m if self.keeps_rows else 0
         for name, size in arrays.items():
             if size:
                 yield name, Member(f"{self.real} {name}[{size}];", word * size)
@@ -194,6 +204,7 @@ class Interface(Dialect):
             yield name, Member(f"{self.real} {name};", word)
         if self.rows_vary:
             yield "last_rows", Member("int last_rows;", 4)
+        yield "last_taken", Member("int last_taken;", 4)
 
     @property
     def first_values(self) -> list[str]:
@@ -213,7 +224,14 @@ class Interface(Dialect):
         rows = "f->last_rows" if self.rows_vary else first.rows
         # An update with fewer rows than the model has leaves NaN in the rest.
         length = rows if self.ws.several or first.rows < first.ws.m else first.rows
+        weighed = "" if self.ws.may_be_unknown else " && f->nis == f->nis"
+        kept = "f->rows_kept[j] != 0" if self.keeps_rows else "f->innovation[j] == f->innovation[j]"
+        whole = "e[i] == e[i] && e[j] == e[j]"
+        whole += " && f->rows_kept[i] != 0 && f->rows_kept[j] != 0" if self.judges_rows else ""
         bodies = {
+            "accepted": f"""for (int j = 0; j < {length}; ++j) {{
+                    rows[j] = (unsigned char)(f->last_taken{weighed} && {kept});
+                }}""",
             "set_dt": "f->dt = dt;",
             "set_given": f"""for (int j = 0; j < {macro}_GIVEN; ++j) {{
                     f->given[j] = given ? given[j] : {nan};
@@ -225,14 +243,16 @@ class Interface(Dialect):
             "innovation_cov": f"""for (int j = 0, k = 0; j < {rows}; ++j) {{
                     for (int i = 0; i <= j; ++i, ++k) {{
                         const {self.real} *e = f->innovation;
-                        const int known = f->nis == f->nis && e[i] == e[i] && e[j] == e[j];
+                        const int known = f->nis == f->nis && {whole};
                         S[i * {rows} + j] = known ? f->innovation_cov[k] : {nan};
                         S[j * {rows} + i] = S[i * {rows} + j];
                     }}
                 }}""",
             "set_covariance": f"(void)f;\n(void)P;\nreturn {macro}_BAD_INPUT;",
         }
-        if self.fields["m"] == 1:
+        if self.judges_rows:  # an update that refuses every row leaves 0
+            bodies["nis"] = f"return f->last_taken || f->nis != 0 ? f->nis : {nan};"
+        elif self.fields["m"] == 1:
             known = "f->nis == f->nis && *f->innovation == *f->innovation"
             bodies["innovation"] = f"*e = f->nis == f->nis ? *f->innovation : {nan};"
             bodies["innovation_cov"] = f"*S = {known} ? *f->innovation_cov : {nan};"

@@ -39,6 +39,15 @@ def names_of(interface: Interface) -> list[str]:
     return names + [name + sensor.suffix for name in own for sensor in interface.sensors]
 
 
+def _tests_of_given(sensor: ExportedSensor, taken: str) -> Iterator[str]:
+    """The statements that find a row which is present, and reads NaN."""
+    for j, read in enumerate(
+        sensor.workspace._spec.functions.given_read if sensor.ws.givens else ()
+    ):
+        if total := " + ".join(f"{sensor.given}[{k}]" for k in read):
+            yield f"        bad |= {taken}[{j}] == {taken}[{j}] && isnan({total});"
+
+
 class Lean:
     """`functions` are its own, and `bodies` those of the public calls."""
 
@@ -147,6 +156,8 @@ class Lean:
             "gate": interface.gate_of(sensor),
             "has_given": "given" if sensor.name else "updating" if self.fused else "1",
             "rows_vary": interface.rows_vary,
+            "keeps_rows": interface.keeps_rows,
+            "reading_nan": "\n".join(_tests_of_given(sensor, taken)),
             "has_controls": self.ws.controls or self.ws.takes_dt,
         }
         return fields | {k: render(f"{k}.c", fields) for k in ("bad_controls", "bad_measurements")}
@@ -215,6 +226,10 @@ class Lean:
         x = [symbolic.graph.input(f"x[{j}]", 1) for j in range(self.ws.length)]
         x = symbolic.ws.evaluator.of("accept", x) if self.ws.nonlinear else x
         finite = [Guard("<=", abs(a), symbolic.graph.lift(symbolic.ws.z.finfo.max)) for a in x]
+        limits = zip(self.ws.model.low[0], x, self.ws.model.high[0], strict=False)
+        for low, a, high in limits:
+            finite += [Guard("<=", symbolic.graph.lift(low), a)] if low > -np.inf else []
+            finite += [Guard("<=", a, symbolic.graph.lift(high))] if high < np.inf else []
         stores = {f"f->estimate.{member}": x[j] for (_, _, j), member in self.packed.mean.items()}
         code = Statements(self.interface, str, stores, finite)
         code.lines += ["if (!x) {", f"    return {macro}_BAD_INPUT;", "}"]

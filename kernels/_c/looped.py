@@ -9,6 +9,7 @@ import numpy as np
 from .._jit.layout import Field, Fields, Layout, Matrix
 from .._model import descent
 from .._model.specialised import MEASURES, PREDICTS
+from .._run.bounds import clip_mean
 from .._trace.graph import Graph, Symbol
 from .._trace.workspace import SymbolicWorkspace
 from ..linalg import add, copy, fill, ldl, multiply, solve_row_unit
@@ -292,11 +293,27 @@ class _Update(_LoopWriter):
             self.flops += carry.flops
         return lines
 
+    def _judged(self, source: CMatrix, H: CMatrix, work: Record, update: str) -> list[str]:
+        """Judge each row, and make the `update` with those that are left."""
+        sensor, macro = self.tracer.sensor, self.interface.macro
+        gate, kept = Scalar(self.interface.gate_of(sensor), "real"), array("f->rows_kept", H.rows)
+        freedom = float(sensor.ws.sensor.freedom)
+        return [
+            f"if (!{self.call(sequential.judge, kept, source, H, work, gate, freedom)}) {{",
+            *indented(["f->nis = 0;", f"return {macro}_GATED;"]),
+            "}",
+            f"f->nis = {update};",
+            "if (f->nis != f->nis) {",
+            f"    return {macro}_BREAKDOWN;",
+            "}",
+        ]
+
     def body(self) -> PlannedBody:
         ws, m, interface = self.tracer.sensor.ws, self.tracer.sensor.rows, self.interface
         rounds = [False, True][: ws.iterations]
         rows = [self._rows(self.tracer.linearised(MEASURES, again).symbolic) for again in rounds]
-        work = self._record("work", self.loops.work(self.n, m, "U" in rows[0], ws.refined))
+        fields = self.loops.work(self.n, m, "U" in rows[0], ws.refined)
+        work = self._record("work", {**fields, **self.loops.judging(m)} if ws.each else fields)
         H = self._sensitivity([a["H"] for a in rows])
         (x, target), (mean, source) = map(self.packed.arrays, ("s->", "prior->"))
 
@@ -304,7 +321,7 @@ class _Update(_LoopWriter):
         spare = replace(S, base="S", owner="S")
 
         def factor(widening: str) -> Scalar | float:
-            return Scalar(widening, "real") if ws.student else 1.0
+            return Scalar(widening, "real") if ws.student and not ws.each else 1.0
 
         def update(S: CMatrix, widening: str, times: int = 1) -> str:
             arguments = target, source, H, S, work, factor(widening)
@@ -314,20 +331,26 @@ class _Update(_LoopWriter):
             lost = f"    return {interface.macro}_BREAKDOWN;"
             return [f"if (!({update(spare, 'widening', times)} >= 0)) {{", lost, "}"]
 
-        lines = [*self._linearised(False, H, work, rows[0]), f"f->nis = {update(S, '1')};"]
-        lines += refusal_by_gate(interface, self.tracer)
+        lines = self._linearised(False, H, work, rows[0])
+        if ws.each:
+            lines += self._judged(source, H, work, update(S, "1"))
+        else:
+            lines += [f"f->nis = {update(S, '1')};", *refusal_by_gate(interface, self.tracer)]
         if ws.refined:
             self.declare(spare)
-        if ws.student:
+        if ws.student and ws.each:
+            lines += [f"{self.call(sequential.widen, work)};", *again()]
+        elif ws.student:
             freedom = interface.literal(ws.sensor.freedom)
             present = " + ".join(f"(work.r[{j}] >= 0)" for j in range(m))
             widening = f"({freedom} + f->nis) / ({freedom} + ({interface.real})({present}))"
             lines += [f"const {interface.real} widening = {widening};", *again()]
         if ws.iterated:
             sense = self._linearised(True, H, work, rows[1])
+            sense += [f"{self.call(sequential.widen, work)};"] if ws.each else []
             whitening = [H, S, work, factor("widening")]
             lines += self._iterations(whitening, dx, sense, again(ws.iterations - 1))
-        if ws.nonlinear:
+        if ws.nonlinear or ws.bounded:
             lines.append(f"{interface.prefix}_absorb({x.base}, {mean.base}, {dx.base});")
             self.flops += flops_of(absorbed(self.tracer).values())
         else:
@@ -346,12 +369,18 @@ def is_sparse(tracer: LeanTracer, entry: int) -> bool:
 
 
 def absorbed(tracer: LeanTracer) -> dict[str, Symbol]:
-    """The estimate `x` of a nonlinear model, from its `prior` and the error `dx`."""
+    """The estimate `x` of a nonlinear or bounded model, from its `prior` and the error `dx`."""
     symbolic = tracer.symbolic()
     graph, ws = symbolic.graph, symbolic.ws
     prior = [graph.input(f"prior[{j}]", 1) for j in range(ws.length)]
-    moved = ws.evaluator.of("plus", prior, [graph.input(f"dx[{j}]", 1) for j in range(ws.n)])
-    return {f"x[{j}]": a for j, a in enumerate(ws.evaluator.of("tidy", moved))}
+    dx, x = [graph.input(f"dx[{j}]", 1) for j in range(ws.n)], graph.matrix(1, ws.length)
+    if ws.nonlinear:
+        x[0] = ws.evaluator.of("tidy", ws.evaluator.of("plus", prior, dx))
+    else:
+        x[0] = np.array(prior) + np.array(dx)
+    if ws.bounded:
+        clip_mean(ws, x)
+    return {f"x[{j}]": a for j, a in enumerate(x[0])}
 
 
 def looped(program: Program, packed: Packed, tracer: LeanTracer, entry: int) -> PlannedBody:

@@ -25,7 +25,10 @@ OVERRIDE_DYNAMICS, OVERRIDE_SENSOR = Kind("_dynamics", "FQ"), Kind("_sensor", "H
 
 
 # Members that the kernels keep for later calls, but of which C has its own report.
-_REPORTED = ("innovation", "nis", "outcome", "gate")
+_REPORTED = ("innovation", "nis", "outcome", "gate", "refusals", "refused")
+# Flags of ways that C does not take. Its gates are arguments, and `given` is always flat.
+_ONLY_IN_PYTHON = {"specialises", "streaks", "in_strips", "in_blocks", "panel", "pardons"}
+_ONLY_IN_PYTHON |= {"gated", "given_rows"}
 
 
 class StructMembers:
@@ -130,9 +133,7 @@ class StructMembers:
         usual, real = self.kind == USUAL, self.ws
         if self.owner and name in ("F", "Ft", "Q"):
             return self.owner.member(replace(ws, layout=self.owner.layout), name)
-        if name in ("gated", "specialises", "streaks", "in_strips", "in_blocks", "panel") or (
-            name == "overrides" and not self.kind.owns
-        ):
+        if name in _ONLY_IN_PYTHON or (name == "overrides" and not self.kind.owns):
             return False
         if name.startswith("diagonal_"):
             return False

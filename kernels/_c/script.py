@@ -51,6 +51,9 @@ class Script:
     def run(self) -> dict[str, Any]:
         own = [self._steps, self._bad_input, self._outliers, *[self._gates] * self.lean]
         own += [self._elsewhere] * self.ws.nonlinear + [self._late] * bool(self.interface.history)
+        own += [self._single_outliers] * self.interface.judges_rows + [
+            self._bounds
+        ] * self.ws.bounded
         shared = [self._setters, *[self._parameters] * bool(self.interface.parameters)]
         shared += [self._own_dynamics, self._own_sensor][: 0 if self.lean else 1 + self.ws.measures]
         with np.errstate(all="ignore"):
@@ -121,6 +124,7 @@ class Script:
         if u is not False:
             probe.answer("predict", u=u)
         seen = probe.copy()
+        own |= {"gate": np.inf} if self.sensor.ws.each else {}  # so that every row is weighed
         seen.answer(self._name, **own | {"z": self._readings(np.zeros(rows))})
         z = -np.nan_to_num(seen.results()[1])[:rows]
         draw = self.rng.normal(size=rows) * np.nan_to_num(seen.spread(), nan=1)[:rows]
@@ -209,6 +213,25 @@ class Script:
         ):
             self._both(self._z(u := self._u(), nis), u, "an outlier")
         self._update(_with(self._z(nis=100), 0, np.nan), "an outlier with a gap")
+
+    def _single_outliers(self) -> None:
+        """The first row or the last is far out, by itself and beside a gap."""
+        for j, gap in ((0, []), (-1, []), (0, [-1])):
+            z = self._z(u := self._u())
+            z[j] = self._z(u, 400 * self.sensor.rows)[j]
+            self._both(_with(z, gap, np.nan), u, "one row is an outlier")
+
+    def _bounds(self) -> None:
+        """From each side's bounds, go both ways by a prediction and by an update."""
+        for bounds, outwards in ((self.ws.model.low[0], -1), (self.ws.model.high[0], 1)):
+            on_bounds = np.where(np.isfinite(bounds), bounds, self._x)
+            beyond = np.where(np.isfinite(bounds), bounds + outwards * (1 + abs(bounds)), self._x)
+            self.call("set_state", "beyond the bounds", x=beyond)
+            for _ in range(3):
+                self.call("set_state", "on the bounds", x=on_bounds)
+                self.call("predict", u=self._u())
+                self.call("set_state", x=on_bounds)
+                self._update(self._z())
 
     def _elsewhere(self) -> None:
         """Some terms vanish at the start, as at a level attitude, or for a small correction."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._host import (
+    ACCEPTED,
     COVARIANCE,
     INNOVATION,
     INNOVATION_COV,
@@ -89,6 +90,10 @@ class Reference:
         )
         return [x, self._padded(e), np.array([self.kf.nis]), P, S]
 
+    def accepted(self) -> list[float]:
+        flags: list[float] = np.nan_to_num(self._padded(self.kf.get(ACCEPTED))).tolist()
+        return flags
+
     def spread(self) -> Matrix:
         """The deviations of the last innovation."""
         return self._padded(np.sqrt(np.abs(self.kf.get(INNOVATION_COV).diagonal())))
@@ -150,6 +155,7 @@ class Recording:
                 status = self.model.answer(name, **arrays)
                 other = self._twin.answer(name, **arrays | inputs)
             verdicts += [status == other, *(not np.isinf(A).any() for A in self.model.results())]
+            verdicts.append(self.model.accepted() == self._twin.accepted())
             if name == "init":
                 self._forget()
             if (z := arrays.get("z")) is not None and status < BAD_INPUT:
@@ -213,7 +219,7 @@ class Recording:
         pairs = np.column_stack([np.hstack([x, e, nis]), _rounded(np.hstack(slacks[:3]))])
         covariance = *P[np.triu_indices(len(P))], *_rounded(shares[3] ** 0.5 * unit)
         last = *S[np.triu_indices(len(S))], *_rounded(shares[4] ** 0.5 * seen)
-        return [*pairs.flat, *covariance, len(S), *last]
+        return [*pairs.flat, *covariance, len(S), *last, *self.model.accepted()]
 
     def fields(self) -> dict[str, Any]:
         ws, literal, m = self.model.kf._ws, self._interface.literal, len(self._z)

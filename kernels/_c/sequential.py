@@ -376,6 +376,57 @@ def update(
 
 
 @kernel
+def _variance_by_covariance(P: Matrix, h: Matrix, work: Struct) -> Real:
+    """h P hᵀ."""
+    _covariance_times_h(work.y, P, h)
+    _times_h(work.product, h, work.y)
+    return work.product[0, 0]
+
+
+@kernel
+def _variance_by_ud(UD: Matrix, h: Matrix, work: Struct) -> Real:
+    _unit_times_h(work.y, UD, h)
+    n, total = h.shape[1], real(h, 0)
+    for i in range(n):
+        total += UD[0, _at(n, i, i)] * work.y[0, i] * work.y[0, i]
+    return total
+
+
+@kernel
+def _variance_by_factor(S: Matrix, h: Matrix, work: Struct) -> Real:
+    _factor_times_h(work.y, S, h)
+    return dot(work.y, work.y)
+
+
+@kernel
+def judge(kept: Matrix, source: Matrix, H: Matrix, work: Struct, gate: Real, freedom: Real) -> bool:
+    """Mark each row that the gate refuses as missing, and tell whether any is `kept`.
+
+    `work.widening` gets the factor on each noise under Student's t, or else 1, and −1 if refused.
+    """
+    any_kept, one = False, real(H, 1)
+    for k in range(H.shape[0]):
+        kept[0, k], work.widening[0, k] = 0, -one
+        if work.r[0, k] >= 0:
+            variance = work.variance_of(source, row_of(H, k), work) + work.r[0, k]
+            square = work.e[0, k] * work.e[0, k] / variance
+            if square > gate:
+                work.r[0, k] = -one
+            else:
+                kept[0, k], any_kept = 1, True
+                work.widening[0, k] = (freedom + square) / (freedom + one) if freedom > 0 else one
+    return any_kept
+
+
+@kernel
+def widen(work: Struct) -> None:
+    """Apply the verdicts of `judge` to the noises."""
+    for k in range(work.r.shape[1]):
+        if work.r[0, k] >= 0:
+            work.r[0, k] *= work.widening[0, k]
+
+
+@kernel
 def whiten(descent: Struct, H: Matrix, S: Matrix, work: Struct, widening: Real) -> None:
     """Give the descent of an iterated update the last linearisation, at the error `work.dx`."""
     for k in range(H.shape[0]):
@@ -493,6 +544,11 @@ class Loops(NamedTuple):
     storage: Storage
     update_row: Callable[[Matrix, Matrix, Matrix, Real, Struct], Real]
     rows: tuple[str, ...]  # the scratch of that update
+    variance_of: Callable[[Matrix, Matrix, Struct], Real]
+
+    def judging(self, m: int) -> Fields:
+        """What `judge` needs beside the `work`."""
+        return {"variance_of": self.variance_of, "widening": (1, m)}
 
     def work(self, n: int, m: int, correlated: bool, repeated: bool) -> Fields:
         """What the caller of `update` fills in, and then the rest. U is above its diagonal."""
@@ -513,8 +569,8 @@ _PACKED = Storage("P", _check_covariance, _of_covariance, _pack_covariance, _unp
 _UD = Storage("UD", _check_ud, _of_ud, _pack_ud, _unpack_ud)
 _FACTOR = Storage("S", _check_factor, _of_factor, _pack_factor, _unpack_factor)
 LOOPS = {
-    kf.METHOD: Loops(_PACKED, update_covariance, ("y",)),
-    joseph.METHOD: Loops(_PACKED, update_joseph, ("y", "K", "v")),
-    ud.METHOD: Loops(_UD, update_ud, ("y",)),
-    square_root.METHOD: Loops(_FACTOR, update_factor, ("y", "v")),
+    kf.METHOD: Loops(_PACKED, update_covariance, ("y",), _variance_by_covariance),
+    joseph.METHOD: Loops(_PACKED, update_joseph, ("y", "K", "v"), _variance_by_covariance),
+    ud.METHOD: Loops(_UD, update_ud, ("y",), _variance_by_ud),
+    square_root.METHOD: Loops(_FACTOR, update_factor, ("y", "v"), _variance_by_factor),
 }

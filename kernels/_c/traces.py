@@ -16,6 +16,7 @@ from .._model.prepare import blank_missing
 from .._model.specialised import MEASURES, PREDICTS
 from .._model.status import OK, SOUND
 from .._model.table import TAKE
+from .._run.bounds import clip_mean
 from .._run.move import move
 from .._trace.functions import Evaluator
 from .._trace.graph import RELATIONS, Graph, Guard, Symbol, merge_bounds, needed
@@ -112,7 +113,8 @@ class LeanTracer(Tracer):
 
     def _move(self, entry: int, **integers: Known) -> SymbolicWorkspace | None:
         predicting, measuring = entry & PREDICTS, entry & MEASURES
-        if measuring and self._real.iterated:  # nothing would take over where a step is halved
+        # Nothing would take over where a step is halved, or a row is refused.
+        if measuring and (self._real.iterated or self._real.each):
             return None
         symbolic = self.blanked(**integers)[0] if measuring else self.symbolic(**integers)
         ws = symbolic.ws
@@ -149,6 +151,8 @@ class LeanTracer(Tracer):
                 sense_again(ws, ws.state, ws.posterior)
                 cause = prepare_again(ws)
             innovate(ws, ws.state.x)
+        if entry == PREDICTS and ws.bounded:
+            clip_mean(ws, ws.prior.point)
         # If any of these is not finite, neither is the result.
         shown = (ws.prior.point, ws.F, ws.Bt) if entry == PREDICTS else (ws.model.H,)
         spared = {b.index for A in shown for a in A.flat for b in (a, -a)}

@@ -6,7 +6,7 @@ from .._model import status
 from .._model.contract import Algorithm
 from .._model.intake import ARGUMENTS, USUAL, Call, shape_of
 from .._model.sizes import Sizes
-from .._run.entries import COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, LOGLIK, MEAN, NIS
+from .._run.entries import ACCEPTED, COVARIANCE, GAIN, INNOVATION, INNOVATION_COV, LOGLIK, MEAN, NIS
 from .._run.history import capacity_for
 from .._run.modes.results import PROBABILITIES
 from .._run.rows import Outputs
@@ -15,7 +15,7 @@ from .._run.spec import Part, Spec
 from .._run.track.storage import TrackSpec
 from .._run.workspace import Workspace
 from .._trace import Functions
-from .._trace.graph import ELEMENTARY, ROUNDINGS, Lookup
+from .._trace.graph import ELEMENTARY, PICK, ROUNDINGS, Lookup
 from .._trace.tape import Tape
 from ..filters import METHODS, OFFERED
 from .builtin_methods import BankStandIns, EstimatorStandIns, holding_key

@@ -1,6 +1,7 @@
 """The handle on an IMM. To the checks of arguments it passes for that of its lead mode."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -61,6 +62,12 @@ class Modes(EstimatorHandle):
         ws.likelihood.product[...] = 1
         ws.timing.deadline = filters[0]._ws.timing.deadline
         return cls(workspace)
+
+    @cached_property
+    def has_gates(self) -> bool:
+        """Whether a sensor of any mode has a gate of its own."""
+        specs = (part for mode in self.each for part in (mode.spec, *mode.spec.sensors))
+        return any(spec.sizes.gated for spec in specs)
 
     @property
     def broken_mode(self) -> int:

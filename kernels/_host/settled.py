@@ -118,8 +118,11 @@ class Settled(NamedTuple):
         if not _has_arrived(P - earlier, A, rows, scales, _LEFT * roundoff * held_to):
             return None
         weights = _weights(handle, ahead)
-        workspace = Workspace(means.MeansSpec(*spec.sizes[:3], spec.dtype, weights is not None))
+        kind = spec.dtype, weights is not None, spec.sizes.bounded
+        workspace = Workspace(means.MeansSpec(*spec.sizes[:3], *kind))
         ws = workspace._fields
+        if spec.sizes.bounded:
+            ws.model.low[...], ws.model.high[...] = handle._ws.model.low, handle._ws.model.high
         ws.rows, ws.Ft[...], ws.Bt[...], ws.Ht[:, :m], ws.model.Kt[:m] = m, F.T, B.T, H.T, K.T
         ws.gate = handle._ws.sensor.gate if spec.sizes.gated else np.inf
         if weights is None:

@@ -45,7 +45,8 @@ class Shared:
             return None
         if not (np.isfinite(ahead.means).all() and np.isfinite(ahead.loglik).all()):
             return None
-        return ahead, outputs._replace(P=np.broadcast_to(P, (len(ahead.loglik), *P.shape)))
+        P = np.broadcast_to(P, (len(ahead.loglik), *P.shape))
+        return ahead, outputs._replace(P=P, accepted=None)  # since nothing was refused
 
     def _run(self, job: Job, outputs: Any) -> Matrix:
         """Fill in the outputs, and return the covariances if they are kept."""

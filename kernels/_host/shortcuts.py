@@ -35,14 +35,17 @@ class Shortcut(NamedTuple):
 
 
 _LINEAR = frozenset({"dtype", "options", "tuning", "controls", "noises", "biases"})
-_NONLINEAR = {"functions", "quaternions", "givens", "names_dt", "parameters", "noisy_controls"}
+_NONLINEAR = {"functions", "quaternions", "names_dt", "parameters", "noisy_controls"}
+_NONLINEAR |= {"givens", "given_shape"}
 _SAME_P = _LINEAR | {"continuous", "samples", "hidden_mean"}
 
 # Once P has settled, an explicit Kalman gain moves the mean.
-SETTLING = Shortcut(_LINEAR | {"continuous", "gated"})
+SETTLING = Shortcut(_LINEAR | {"continuous", "gated", "bounded"})
 # One filter computes P for all members of a bank, and its Kalman gain moves their means.
 SHARING = Shortcut(_SAME_P)
 # P does not depend on what was measured.
-ONE_P = Shortcut(_SAME_P | {"steady_state", "parts", "place", "timed", "counted", "history"})
+ONE_P = Shortcut(
+    _SAME_P | {"steady_state", "parts", "place", "timed", "counted", "history", "bounded"}
+)
 # Each vector lane runs one member of a bank, if the method can.
-LANES = Shortcut(_LINEAR | _NONLINEAR | {"samples", "hidden_mean"})
+LANES = Shortcut(_LINEAR | _NONLINEAR | {"samples", "hidden_mean", "bounded"})

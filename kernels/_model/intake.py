@@ -29,7 +29,7 @@ from .matrices import (
     take_covariance,
 )
 from .sizes import Sizes
-from .table import TAKE
+from .table import TAKE, VET
 
 
 class Call(NamedTuple):
@@ -125,6 +125,8 @@ def usual_part(call: Call) -> Call:
 
 def shape_of(name: str, sizes: Sizes, m: int) -> tuple[int, ...]:
     """The shape of an argument in a step with m measurements."""
+    if name == "given" and sizes.given_shape:
+        return sizes.given_shape
     in_step = {"m": m, "readings": m + sizes.turns}
     return tuple([in_step.get(axis) or getattr(sizes, axis) for axis in ARGUMENTS[name].axes])
 
@@ -135,6 +137,7 @@ def argument_forms(dynamics: Sizes, sensor: Sizes) -> Fields:
     for name, argument in ARGUMENTS.items():
         shape = shape_of(name, sensor if argument.of_update else dynamics, sensor.m)
         forms[name] = {"axes": len(shape), "lone": prod(shape) == 1}
+    forms["given"]["axes"] = 2 if sensor.given_matrix[0] > 1 else 1
     return forms
 
 
@@ -237,6 +240,15 @@ def _are_random_walks(F: Matrix, first: int, diagonal: int) -> bool:
     return True
 
 
+@rarely
+def _is_diagonal(R: Matrix) -> bool:
+    for i in range(R.shape[0]):
+        for j in range(i + 1, R.shape[0]):
+            if R[i, j] != 0:
+                return False
+    return True
+
+
 @if_passed
 def take_F(ws: Struct, view: ArgumentView) -> bool:
     ws.overrides |= OVERRIDE_F
@@ -262,7 +274,8 @@ def take_Q(ws: Struct, view: ArgumentView, checked: bool) -> bool:
 def take_R(ws: Struct, view: ArgumentView, checked: bool) -> bool:
     ws.overrides |= OVERRIDE_R
     how = AS_HELD if checked else ws.holds.R
-    return take_covariance(ws, view, ws.call.R, ws.call.rows, ws.z, how)
+    taken = take_covariance(ws, view, ws.call.R, ws.call.rows, ws.z, how)
+    return taken and (not ws.each or _is_diagonal(ws.call.R))
 
 
 @if_passed
@@ -335,26 +348,45 @@ def take_gate(ws: Struct, view: ArgumentView) -> bool:
 
 
 @kernel
+def _load_given(ws: Struct, view: ArgumentView) -> bool:
+    """Copy it row by row, from a vector or else from a matrix of its shape."""
+    given, rows, columns = ws.functions.given, ws.given_rows, ws.given_columns
+    if rows > 1 and view.shape[0] == rows and view.shape[1] == columns:
+        for i in range(rows):
+            for j in range(columns):
+                given[0, i * columns + j] = view[i, j]
+        return True
+    return load_row(given, view, ws.givens, 0.0)
+
+
+@kernel
+def _has_no_infinity(row: Matrix) -> bool:
+    infinite = False
+    for j in range(row.shape[1]):
+        infinite |= abs(row[0, j]) > largest(row)
+    return not infinite
+
+
+@kernel
 def _take_given(ws: Struct, view: ArgumentView) -> bool:
-    given, gaps = ws.functions.given, 0
+    given = ws.functions.given
     if is_absent(view):
         fill(given, real(given, nan))
-    elif not (ws.givens and load_row(given, view, ws.givens, 0.0)):
+        for j in range(ws.m if ws.givens and not ws.in_lanes else 0):
+            if ws.z[0, j] == ws.z[0, j]:
+                return False
+        return True
+    if not (ws.givens and _load_given(ws, view)):
         return False
     if ws.in_lanes or all_finite(given):  # a bank has checked it
         return True
-    for j in range(ws.givens):
-        if abs(given[0, j]) > largest(given):
-            return False
-    for j in range(ws.m):
-        gaps += ws.z[0, j] != ws.z[0, j]
-    enough: bool = gaps >= (ws.m if is_absent(view) else 1)
-    return enough
+    evaluate(ws, VET)  # which puts infinity into each row of z that is present and reads NaN
+    return _has_no_infinity(given) and _has_no_infinity(ws.z)
 
 
 @kernel
 def take_given(ws: Struct, given: Any) -> bool:
-    """Take in the further argument of h, after z. It may have NaN if z has."""
+    """Take in the further argument of h, after z. It may have NaN that only missing rows read."""
     if not ws.nonlinear:
         return is_absent(given)
     taken: bool = pick(ws.nonlinear, _take_given, do_nothing)(ws, view_of(given))

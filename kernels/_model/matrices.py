@@ -75,6 +75,14 @@ def load_row(row: Matrix, view: ArgumentView, count: int, padding: float) -> boo
 
 
 @kernel
+def is_within_bounds(ws: Struct, x: Matrix) -> bool:
+    within = True
+    for j in range(x.shape[1] if ws.bounded else 0):
+        within &= ws.model.low[0, j] <= x[0, j] <= ws.model.high[0, j]
+    return within
+
+
+@kernel
 def _is_missing(z: Matrix, j: int) -> bool:
     missing: bool = j < z.shape[1] and z[0, j] != z[0, j]
     return missing

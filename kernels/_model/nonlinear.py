@@ -23,7 +23,7 @@ from ..linalg import (
     transient,
 )
 from .intake import OVERRIDE_F, OVERRIDE_Q, OVERRIDE_R
-from .matrices import hold_covariance, hold_variances, load_matrix
+from .matrices import hold_covariance, hold_variances, is_within_bounds, load_matrix
 from .prepare import blank_missing, defer_blanks, refresh_dynamics, weigh_sensors
 from .sizes import Sizes
 from .status import (
@@ -76,12 +76,12 @@ def needs_warning(ws: Struct, without_u: bool, updating: bool) -> bool:
 
 @kernel
 def take_point(ws: Struct, view: ArgumentView) -> bool:
-    """Replace the estimate, with its angles wrapped, if its quaternions are near unit length."""
+    """Replace the estimate, with its angles wrapped, if it is a state of the model."""
     functions = ws.functions
     if not load_matrix(functions.point.T, view, ws.length, 1, first_columns(ws.z, 0)):
         return False
     evaluate(ws, TIDY)
-    if not all_finite(functions.ahead):
+    if not (all_finite(functions.ahead) and is_within_bounds(ws, functions.ahead)):
         return False
     copy(ws.state.point, functions.ahead)
     return True

@@ -1,7 +1,7 @@
 """Deriving the matrices that the methods read from the model, or from those of a call."""
 
 from .._jit.kernel import do_nothing, kernel, not_inlined
-from .._jit.layout import Struct
+from .._jit.layout import Matrix, Struct
 from .._jit.traits import Trait
 from ..linalg import (
     add_symmetric_product,
@@ -97,6 +97,13 @@ def prepare_dynamics(ws: Struct) -> None:
         refresh_dynamics(ws)
 
 
+@kernel
+def _blank_independent(ws: Struct, R: Matrix) -> None:
+    copy(ws.R, R)
+    for j in range(ws.m):
+        ws.R[j, j] = if_at_most(ws.present[0, j], real(R, 0), real(R, 1), R[j, j])
+
+
 @Trait.PREPARES
 @kernel
 def _blank_missing(ws: Struct) -> None:
@@ -112,7 +119,7 @@ def _blank_missing(ws: Struct) -> None:
     if ws.measured == ws.m and not ws.in_lanes:
         copy(ws.R, current_R(ws))
     else:
-        ws.method.form.blank_noise(ws, current_R(ws))
+        pick(ws.each, _blank_independent, ws.method.form.blank_noise)(ws, current_R(ws))
     ws.method.prepare_sensor(ws)
 
 

@@ -54,10 +54,24 @@ def fields(sizes: Sizes) -> Fields:
 
 
 @kernel
+def _widen_all(ws: Struct, widening: Real) -> None:
+    scale(ws.R, ws.R, widening)
+
+
+@kernel
+def _widen_each(ws: Struct, unused: Real) -> None:
+    """Widen each row's noise by how far off that row alone lay."""
+    freedom = ws.sensor.freedom
+    for j in range(ws.m):
+        widening = (freedom + ws.judging.squares[0, j]) / (freedom + real(ws.R, 1))
+        ws.R[j, j] *= sqrt(widening) if ws.method.form.factored else widening
+
+
+@kernel
 def _update_again(ws: Struct, posterior: Struct, prior: Struct, widening: Real) -> int:
     """Update from the prior once more, under Student's t with R times `widening`."""
     if ws.student:
-        scale(ws.R, ws.R, widening)
+        pick(ws.each, _widen_each, _widen_all)(ws, widening)
         ws.method.prepare_sensor(ws)
         ws.stale |= OVERRIDE_R
     cause: int = ws.method.update(ws, posterior, prior)

@@ -21,6 +21,15 @@ class Sizes(NamedTuple):
     iterations: int = 1
     student: bool = False
     gated: bool = False  # whether it has a gate for the calls that give none
+    each: bool = False  # whether its rows are judged one by one
+    given_shape: tuple[int, ...] = ()  # if `given` is no vector
+    bounded: bool = False  # whether any state has a bound
+
+    @property
+    def given_matrix(self) -> tuple[int, int]:
+        """The shape in which compiled code takes `given`, with all but its first axis joined."""
+        rows = self.given_shape[0] if self.given_shape else 1
+        return rows, self.givens // rows
 
     @property
     def readings(self) -> int:
@@ -43,7 +52,7 @@ class Sizes(NamedTuple):
 
     @property
     def plain_sensor(self) -> bool:
-        return not (self.turns or self.refined or self.gated)
+        return not (self.turns or self.refined or self.gated or self.each)
 
     @property
     def work(self) -> int:

@@ -5,8 +5,9 @@ GATED = 1  # the gate refused the measurement; any prediction stands
 BAD_INPUT = 2  # nothing changed
 BREAKDOWN = 3  # the estimate is that from before the call
 FULL = 4  # a track has no room for another step; nothing changed
-# `ws.outcome` is OK or GATED if the last update left an innovation and a gain, and else this.
+# `ws.outcome` is OK or GATED if the last update left an innovation and a gain, or else one of:
 NO_UPDATE = -1
+UNWEIGHED = -2  # z was taken in, but measured states that were still unknown
 
 # Causes of a breakdown. A kernel that finds none returns SOUND.
 SOUND = 0

@@ -4,5 +4,6 @@ FUNCTIONS: tuple[str, ...] = "move", "sense", "correct", "tidy", "gap", "wrap"
 FUNCTIONS += "sense_slope", "move_pair", "sense_pair"  # only for sigma points
 FUNCTIONS += "take", "sense_again"  # only for sensors that keep their readings
 FUNCTIONS += ("carry",)  # only for iterations on quaternions
+FUNCTIONS += ("vet",)  # only for sensors that take a `given`
 MOVE, SENSE, CORRECT, TIDY, GAP, WRAP, SENSE_SLOPE, MOVE_PAIR, SENSE_PAIR = range(9)
-TAKE, SENSE_AGAIN, CARRY = range(9, len(FUNCTIONS))
+TAKE, SENSE_AGAIN, CARRY, VET = range(9, len(FUNCTIONS))

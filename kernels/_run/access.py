@@ -11,10 +11,10 @@ from .._jit.structs import copy_until
 from .._model.exact import forget_peaks
 from .._model.intake import SENSOR
 from .._model.many_rows import explain_blocks
-from .._model.matrices import AS_HELD, load_matrix, take_covariance
+from .._model.matrices import AS_HELD, copy_corner, is_within_bounds, load_matrix, take_covariance
 from .._model.nonlinear import take_point
 from .._model.specialised import THE_STATE, invalidate_pattern
-from .._model.status import BAD_INPUT, NO_UPDATE, OK
+from .._model.status import BAD_INPUT, GATED, OK, UNWEIGHED
 from ..linalg import (
     as_float,
     assign_estimate,
@@ -34,10 +34,11 @@ from .history import clear_history
 def held_fields(n: int, m: int) -> Fields:
     """The fields that keep all that can be read of an update, once other work uses its scratch."""
     return {
-        **dict.fromkeys(("valid", "outcome", "measured", "rows"), INTEGER),
+        **dict.fromkeys(("valid", "outcome", "measured", "rows", "refusals"), INTEGER),
         "nis": REAL,
         "innovation": (1, m),
         "present": (1, m),
+        "refused": (1, m),
         "Kt": (m, n),
         "S": (m, m),
     }
@@ -146,7 +147,8 @@ def copy_for_reading(spare: Struct, ws: Struct) -> None:
 
 @kernel
 def read_nis(ws: Struct) -> float:
-    return nan if ws.outcome == NO_UPDATE else as_float(ws.nis)
+    no_rows = ws.outcome < OK or (ws.each and ws.outcome == GATED)
+    return nan if no_rows else as_float(ws.nis)
 
 
 @rarely
@@ -158,12 +160,31 @@ def _mark_rows(A: Matrix, present: Matrix, any_present: bool, mark: float) -> No
 
 
 @kernel
+def add_refused(ws: Struct, innovation: Matrix) -> None:
+    """Fill in the innovations of the rows that were refused one by one."""
+    for j in range(ws.refused.shape[1] if ws.refusals else 0):
+        if ws.refused[0, j] == ws.refused[0, j]:
+            innovation[0, j] = ws.refused[0, j]
+
+
+@kernel
 def report_update(ws: Struct) -> None:
     """Put the last innovation and its normalised square into `ws.report`, with NaN for gaps."""
     copy(ws.report.innovation, ws.innovation)
     ws.report.nis[0, 0] = read_nis(ws)
-    if ws.measured < ws.m or ws.outcome == NO_UPDATE:
-        _mark_rows(ws.report.innovation.T, ws.present, ws.outcome != NO_UPDATE, nan)
+    if ws.measured < ws.m or ws.outcome < OK:
+        _mark_rows(ws.report.innovation.T, ws.present, ws.outcome >= OK, nan)
+        if ws.each and ws.outcome >= OK:
+            add_refused(ws, ws.report.innovation)
+
+
+@kernel
+def report_accepted(ws: Struct) -> None:
+    """Put 1 for each row that the last update took in, and else 0, into `ws.report`."""
+    if ws.outcome == OK or ws.outcome == UNWEIGHED:
+        copy(ws.report.accepted, ws.present)
+    else:
+        fill(ws.report.accepted, real(ws.z, 0))
 
 
 @kernel
@@ -178,7 +199,7 @@ def _explained_before(ws: Struct) -> bool:
 @kernel
 def explain_update(ws: Struct) -> None:
     """Put the last gain and innovation covariance into the readout, with 0 and NaN for gaps."""
-    Kt, S, updated = ws.readout.Kt, ws.readout.S, ws.outcome != NO_UPDATE
+    Kt, S, updated = ws.readout.Kt, ws.readout.S, ws.outcome >= OK
     if updated and pick(ws.holds_reports, _explained_before, do_nothing)(ws):
         return
     if updated and not pick(ws.in_blocks, explain_blocks, do_nothing)(ws, Kt, S):
@@ -200,6 +221,8 @@ def hold_report(ws: Struct) -> None:
     copy(held.S, ws.readout.S)
     copy(held.innovation, ws.innovation)
     copy(held.present, ws.present)
+    copy_corner(held.refused, ws.refused)
+    held.refusals = ws.refusals
     held.outcome, held.measured, held.rows, held.nis = ws.outcome, ws.measured, ws.rows, ws.nis
     held.valid = 1
 
@@ -210,6 +233,8 @@ def show_held_report(ws: Struct) -> None:
     held = ws.held
     copy(ws.innovation, held.innovation)
     copy(ws.present, held.present)
+    copy_corner(ws.refused, held.refused)
+    ws.refusals = held.refusals
     ws.outcome, ws.measured, ws.rows, ws.nis = held.outcome, held.measured, held.rows, held.nis
     ws.stale |= SENSOR  # the sensor was prepared for another update's gaps
     held.valid = 1
@@ -235,6 +260,8 @@ def read_spectrum(ws: Struct) -> None:
 def _take_mean(ws: Struct, view: ArgumentView) -> bool:
     store(ws)
     if not load_matrix(ws.readout.x.T, view, ws.n, 1, first_columns(ws.z, 0)):
+        return False
+    if not is_within_bounds(ws, ws.readout.x):
         return False
     _load(ws)
     return True

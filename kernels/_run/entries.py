@@ -15,7 +15,7 @@ from .._jit.results import new_array, new_float
 from .._jit.structs import same_view
 from .._model.intake import DYNAMICS, SENSOR, call_of_object, changed, new_call
 from .._model.matrices import load_covariance, load_matrix
-from .._model.status import NO_UPDATE
+from .._model.status import NO_UPDATE, OK
 from ..linalg import fill_identity, first_columns, pick
 from . import access
 from .calls import make_call
@@ -25,7 +25,7 @@ from .sensors import on_last_sensor
 
 # Requests of `read`.
 MEAN, INNOVATION, INNOVATION_COV, GAIN, COVARIANCE, EIGENVALUES, EIGENVECTORS, HELD = range(8)
-NIS, LOGLIK = 8, 9
+ACCEPTED, NIS, LOGLIK = 8, 9, 10
 # Requests of `change`. With SET_HELD_P, the value is the matrix that the form stores.
 START, SET_X, SET_P, SET_HELD_P, SET_LOGLIK = range(5)
 
@@ -93,6 +93,9 @@ def change(ws: Struct, request: int, value: Any) -> bool:
 @not_inlined
 def _explain(ws: Struct, request: int) -> Any:
     n, m, readout = ws.n, ws.rows, ws.readout
+    if request == ACCEPTED:
+        access.report_accepted(ws)
+        return new_array(ws.report.accepted, 1, 1, m)
     if request == INNOVATION:
         access.report_update(ws)
         return new_array(ws.report.innovation, 1, 1, m)
@@ -135,7 +138,7 @@ def _read_update(sensor: Struct, shared: Any) -> Any:
     ws, spare, request = shared
     if request == NIS:
         return new_float(access.read_nis(sensor))
-    if request == INNOVATION and sensor.outcome != NO_UPDATE and sensor.measured == sensor.m:
+    if request == INNOVATION and sensor.outcome >= OK and sensor.measured == sensor.m:
         return new_array(sensor.innovation, 1, 1, sensor.m)
     return _formed_in(spare, ws, sensor, _explain, request)
 
@@ -146,7 +149,7 @@ def read(ws: Struct, spare: Struct, request: int) -> Any:
         return new_array(ws.state.point, 1, 1, ws.length)
     if request == LOGLIK:
         return new_float(total(ws.likelihood))
-    if INNOVATION <= request <= GAIN or request == NIS:
+    if INNOVATION <= request <= GAIN or ACCEPTED <= request <= NIS:
         return on_last_sensor(ws, _read_update, (ws, spare, request))
     return _formed_in(spare, ws, ws, _read_estimate, request)
 

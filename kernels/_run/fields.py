@@ -27,7 +27,7 @@ from .._model import continuous, exact, intake, many_rows, matrices, nonlinear, 
 from .._model import specialised as special
 from .._model.contract import DECLARATIONS
 from .._model.second_thread import MAILBOX
-from . import access, history, likelihood, rows, sensors, step
+from . import access, bounds, history, judging, likelihood, rows, sensors, step
 from .contract import Contract
 from .timing import timing_fields
 
@@ -89,7 +89,10 @@ def _constants(spec: Any) -> Fields:
     screened = not method.steady_state and "R" not in method.inverts
     earlier = [part.sizes for part in spec.parts[1 : spec.place or 1]]
     return {
-        **sizes._asdict(),
+        **{name: size for name, size in sizes._asdict().items() if name != "given_shape"},
+        **dict(zip(("given_rows", "given_columns"), sizes.given_matrix, strict=True)),
+        "may_be_unknown": method.form.partial or method.form.accepts_no_prior,
+        "pardons": sizes.each,  # whether an IMM may overrule the gate of a row
         **{name: getattr(sizes, name) for name in ("readings", "keeps_readings")},
         **{name: getattr(sizes, name) for name in ("refined", "iterated")},
         "weighs_first": sizes.student and method.weigh is not do_nothing,
@@ -151,12 +154,14 @@ def _fields(spec: Any) -> Fields:
     n, m, controls, noises = sizes.n, sizes.m, sizes.controls, sizes.noises
     noisy, capacity = sizes.control_noises, 0 if spec.place else spec.history
     estimate, M = estimate_fields(spec), (method.form.stored_rows(sizes), n)
+    bounded = sizes.length if sizes.bounded else 0
     state, point = estimate["state"], {"point": estimate["state"]["point"]}
     model = {
         **intake.matrix_fields(sizes),
         "Bt": (controls, n),
         "Gt": (noises, n),
         "C": (noisy, noisy),  # the noise of the controls
+        **dict.fromkeys(("low", "high"), (1, bounded)),
         **method.solution(sizes),
         **({"constants": (1, functions.room)} if functions else {}),
     }
@@ -186,6 +191,7 @@ def _fields(spec: Any) -> Fields:
         # Lanes keep no scratch, so they report the innovation covariance if no rows come `later`.
         "report": {
             "innovation": (1, m),
+            "accepted": (1, m),
             "z": (1, m),
             "nis": (1, 1 if spec.measures else len(spec.parts) - 1),
             "count": REAL,
@@ -197,6 +203,8 @@ def _fields(spec: Any) -> Fields:
         "time": continuous.scratch(sizes),
         "blanks": (2 * m, m),
         **refine.fields(sizes),
+        **judging.fields(sizes),
+        "clipping": bounds.fields(bounded),
         "held": access.held_fields(n, m if spec.history else 0),
         # Reading an estimate needs nothing from here on, and a plain step only `call.rows`.
         "screen": exact.scratch(sizes),

@@ -2,7 +2,7 @@
 
 import math
 
-from .._jit.kernel import do_nothing, kernel, rarely
+from .._jit.kernel import do_nothing, kernel, not_inlined, rarely
 from .._jit.layout import TOTAL, Matrix, Real, Slot, Struct
 from .._jit.traits import Trait
 from ..linalg import as_float, largest_square, log, pick, smaller, smallest_square
@@ -12,13 +12,13 @@ FIELDS = {"count": TOTAL, "squares": TOTAL, "logarithm": TOTAL, "product": Slot(
 
 
 @kernel
-def _student_term(ws: Struct) -> float:
+def _student_term(ws: Struct, nis: Real, rows: int) -> float:
     """The term that takes the place of eᵀS⁻¹e in Student's density."""
     freedom = as_float(ws.sensor.freedom)
-    share = as_float(ws.nis) / freedom
+    share = as_float(nis) / freedom
     rounded = 1 + share  # Kahan's way to ln(1 + share)
     logarithm = share if rounded == 1 else log(rounded) * (share / (rounded - 1))
-    return (freedom + as_float(ws.measured)) * logarithm + as_float(ws.sensor.terms[0, ws.measured])
+    return (freedom + as_float(rows)) * logarithm + as_float(ws.sensor.terms[0, rows])
 
 
 @Trait.HOST_ONLY  # it would link a logarithm
@@ -28,7 +28,7 @@ def accumulate(ws: Struct, measured: Real) -> None:
     sums, diverged = ws.likelihood, ws.diverged if ws.in_lanes else 0
     sums.count += measured
     if ws.student:
-        sums.squares += pick(ws.student, _student_term, do_nothing)(ws)
+        sums.squares += pick(ws.student, _student_term, do_nothing)(ws, ws.nis, ws.measured)
     else:
         sums.squares += ws.nis
     ws.method.form.add_term(ws)
@@ -52,6 +52,20 @@ def count_refusal(ws: Struct) -> None:
     nis, ws.nis = ws.nis, ws.gate
     accumulate(ws, ws.measured)
     ws.nis = nis
+
+
+@Trait.HOST_ONLY
+@not_inlined
+def count_refused_rows(ws: Struct) -> None:
+    """The same for the rows that were refused one by one."""
+    sums, term = ws.likelihood, as_float(ws.gate)
+    if ws.student:
+        term = as_float(pick(ws.student, _student_term, do_nothing)(ws, ws.gate, 1))
+    for j in range(ws.refused.shape[1]):
+        if ws.refused[0, j] == ws.refused[0, j]:
+            sums.count += 1
+            sums.squares += term
+            sums.logarithm += log(as_float(ws.judging.variances[0, j]))
 
 
 @rarely

@@ -28,6 +28,8 @@ from ..linalg import (
     transient,
 )
 from ..smoothers.rts import correct_mean
+from . import bounds
+from .bounds import allow_for_clipping, clip_mean
 from .rows import Outputs, StackedCalls
 from .smoothing import Smoothed
 
@@ -38,6 +40,7 @@ class MeansSpec(NamedTuple):
     controls: int
     dtype: str
     independent: bool  # whether `weights` are the inverse of a diagonal R, and stand in for W
+    bounded: bool
 
     def layout(self) -> Layout:
         n, m, controls = self.n, self.m, self.controls
@@ -46,6 +49,8 @@ class MeansSpec(NamedTuple):
             "controls": controls,
             "overrides": 0,
             "independent": self.independent,
+            "bounded": self.bounded,
+            "clipping": bounds.fields(n),
             **dict.fromkeys(("nonlinear", "takes_dt", "noisy_controls", "counted"), False),
             "rows": INTEGER,
             "nis": REAL,
@@ -58,7 +63,11 @@ class MeansSpec(NamedTuple):
             "u": (1, controls),
             **dict.fromkeys(("x", "ahead", "corrected", "peak"), (1, n)),
             **dict.fromkeys(("z", "innovation", "weights"), (1, m)),
-            "model": {"Kt": (m, n), "W": (0 if self.independent else m, m)},
+            "model": {
+                "Kt": (m, n),
+                "W": (0 if self.independent else m, m),
+                **dict.fromkeys(("low", "high"), (1, n)),
+            },
             "work": {"w": (1, m)},
             "report": {"nis": (1, 1)},
             "smoothed_next": {"x": (1, n)},
@@ -94,10 +103,14 @@ def filter_means(ws: Struct, rows: int, inputs: StackedCalls, outputs: Outputs) 
         if not (_take_u(ws, inputs, k) and load_row(ws.z, z_k, ws.rows, 0.0)):
             return k
         propagate(ws, ahead, ws.x)
+        if ws.bounded:
+            clip_mean(ws, ahead)
         pick(ws.independent, _correct_independent, correct)(ws, corrected, ahead)
         passed = ws.nis <= ws.gate if is_absent(gate_k) else ws.nis <= gate_k[0, 0]
         if not (passed and ws.nis <= largest(ws.z) and all_finite(corrected)):
             return k
+        if ws.bounded:
+            clip_mean(ws, corrected)
         copy(ws.x, corrected)
         square_mean(ws, ahead, ahead)
         maximum(ws.peak, ws.peak, ahead)
@@ -117,9 +130,13 @@ def smooth_means(ws: Struct, rows: int, inputs: StackedCalls, outputs: Smoothed)
     for k in range(rows - 1, -1, -1):
         _take_u(ws, inputs, k)
         copy(x, stored_row(x, outputs.x, 0, k))
+        if ws.bounded:
+            allow_for_clipping(ws, x)
         correct_mean(ws, x, ws.Jt)
         if not all_finite(x):
             return rows - 1 - k
+        if ws.bounded:
+            clip_mean(ws, x)
         copy(ws.smoothed_next.x, x)
         copy(stored_row(x, outputs.x, 0, k), x)
     return rows

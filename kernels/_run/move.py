@@ -14,8 +14,10 @@ from .._model.many_rows import update_in_blocks
 from .._model.nonlinear import absorb, linearise_dynamics, linearise_sensor
 from .._model.prepare import apply_blanks, select_in_lanes
 from .._model.refine import refine
-from .._model.status import BREAKDOWN, GATED, NO_UPDATE, OK, OVERFLOW, SOUND, UNDETERMINED
+from .._model.status import BREAKDOWN, GATED, OK, OVERFLOW, SOUND, UNDETERMINED, UNWEIGHED
 from ..linalg import assign, copy, if_at_most, pick, real, transient
+from .bounds import clip_state
+from .judging import judge_rows, passes_gate
 
 
 @kernel
@@ -52,8 +54,12 @@ def _update_many_rows(ws: Struct, posterior: Struct, prior: Struct) -> int:
 
 @kernel
 def _update_linear(ws: Struct, posterior: Struct, prior: Struct) -> int:
+    if ws.each:
+        judged: int = pick(ws.each, judge_rows, do_nothing)(ws, posterior, prior)
+        if judged != SOUND or not passes_gate(ws):
+            return judged
     cause: int = pick(ws.in_blocks, _update_many_rows, _update_whole)(ws, posterior, prior)
-    if ws.refined and cause == SOUND and ws.nis <= ws.gate:
+    if ws.refined and cause == SOUND and passes_gate(ws):
         cause = pick(ws.refined, refine, do_nothing)(ws, posterior, prior)
     return cause
 
@@ -61,7 +67,8 @@ def _update_linear(ws: Struct, posterior: Struct, prior: Struct) -> int:
 @kernel
 def _update_nonlinear(ws: Struct, posterior: Struct, prior: Struct) -> int:
     cause = linearise_sensor(ws, prior.point) or _update_linear(ws, posterior, prior)
-    if cause <= SOUND and not (ws.weighs_first and not ws.nis <= ws.gate):  # or UNDETERMINED
+    unfinished = (ws.weighs_first or ws.each) and not passes_gate(ws)
+    if cause <= SOUND and not unfinished:  # or UNDETERMINED
         cause = absorb(ws, posterior, prior.point) or cause
         charge(ws, UPDATE)
     return cause
@@ -110,7 +117,7 @@ def _update_lanes(ws: Struct, posterior: Struct, prior: Struct) -> int:
 def move(ws: Struct, predicting: bool, measuring: bool) -> int:
     """Predict, update, or both, and replace the state only if the result is sound.
 
-    Returns OK, GATED, BREAKDOWN, or NO_UPDATE if z measured states that were still unknown.
+    Returns OK, GATED, BREAKDOWN, or UNWEIGHED if z measured states that were still unknown.
     """
     prior = transient(ws.prior)
     posterior = pick(ws.in_lanes, ws.state, transient(ws.posterior))
@@ -118,18 +125,21 @@ def move(ws: Struct, predicting: bool, measuring: bool) -> int:
     if ws.predicts and predicting:
         cause = pick(ws.nonlinear, _predict_nonlinear, ws.method.predict)(ws, prior, ws.state)
         charge(ws, PREDICT)
+        if ws.bounded and cause == SOUND:
+            pick(ws.bounded, clip_state, do_nothing)(ws, prior)
     else:
         assign(prior, ws.state)
 
     if ws.measures and measuring and cause == SOUND:
         cause = pick(ws.in_lanes, _update_lanes, _update)(ws, posterior, prior)
         weighed = cause != UNDETERMINED
-        if not weighed or (cause == SOUND and ws.nis <= ws.gate):
+        if not weighed or (cause == SOUND and passes_gate(ws)):
             cause = check(ws, posterior)
             if cause == SOUND:
+                pick(ws.bounded, clip_state, do_nothing)(ws, posterior)
                 assign(ws.state, posterior)
                 charge(ws, OTHER)
-                return OK if weighed else NO_UPDATE
+                return OK if weighed else UNWEIGHED
         elif cause == SOUND:
             status = GATED
             if ws.nis != ws.nis:

@@ -15,8 +15,8 @@ from .._jit.stacks import scatter, stored_row, view_of_row
 from .._model.intake import Call, changed, each_by_row, usual_part
 from .._model.specialised import PUBLISH, THE_STATE, call_special
 from .._model.status import OK
-from ..linalg import copy, pick
-from .access import publish, report_update, store_in_line
+from ..linalg import copy, if_at_most, pick, real
+from .access import publish, report_accepted, report_update, store_in_line
 from .calls import take_call
 from .sensors import on_sensor
 
@@ -30,6 +30,7 @@ class Outputs(NamedTuple):
     P: Any = None
     innovation: Any = None  # of all sensors, side by side
     nis: Any = None  # of each sensor
+    accepted: Any = None  # 1 for each row of the innovation that was taken in, and else 0
     probabilities: Any = None  # of an IMM's modes
 
     def rows(self, start: int, stop: int) -> "Outputs":
@@ -118,6 +119,37 @@ def report_row(ws: Struct) -> None:
 
 
 @kernel
+def _report_accepted_by(sensor: Struct, report: Struct) -> int:
+    report_accepted(sensor)
+    for j in range(sensor.m):
+        report.accepted[0, sensor.first_row + j] = sensor.report.accepted[0, j]
+    return OK
+
+
+@kernel
+def report_accepted_rows(ws: Struct) -> None:
+    """Put the flags of all of a filter's sensors into `ws.report`."""
+    for number in range(ws.sensors):
+        on_sensor(ws, number, _report_accepted_by, ws.report)
+
+
+@kernel
+def _report_accepted_in_lanes(ws: Struct) -> None:
+    """Traced lanes store `present` only where an unknown state may leave a row no innovation."""
+    report, zero, one = ws.report, real(ws.z, 0), real(ws.z, 1)
+    for j in range(ws.m):
+        e = report.innovation[0, j]
+        seen = ws.present[0, j] if ws.method.form.partial else if_at_most(e, e, one, zero)
+        report.accepted[0, j] = if_at_most(report.count, zero, zero, seen)
+
+
+@not_inlined
+def _give_accepted(ws: Struct, stack: Matrix, member: int, k: int) -> None:
+    pick(ws.in_lanes, _report_accepted_in_lanes, report_accepted_rows)(ws)
+    give(ws, stack, member, k, ws.report.accepted)
+
+
+@kernel
 def _published_quickly(ws: Struct) -> bool:
     return ws.specialises and ws.special.fits & THE_STATE != 0 and call_special(ws, PUBLISH)
 
@@ -145,3 +177,5 @@ def give_results(ws: Struct, outputs: Outputs, member: int, left: int, to_smooth
         pick(ws.in_lanes, do_nothing, report_row)(ws)
         give(ws, outputs.innovation, member, nis.shape[1] - left, ws.report.innovation)
         give(ws, nis, member, nis.shape[1] - left, ws.report.nis)
+        if outputs.accepted.shape[1] >= left:
+            _give_accepted(ws, outputs.accepted, member, outputs.accepted.shape[1] - left)

@@ -20,6 +20,7 @@ from .._model.status import REFUSED, SOUND
 from .._model.table import GAP
 from ..linalg import copy, fill, larger, pick, real
 from .access import publish
+from .bounds import allow_for_clipping, clip_mean, clip_smoothed, has_known_readout
 from .rows import StackedCalls, give, take_row
 
 
@@ -35,11 +36,33 @@ class Smoothed(NamedTuple):
 
 
 @kernel
+def _gap_from_clipped(ws: Struct) -> None:
+    """Measure the next row's error from the prediction that the filter went on from."""
+    ahead = ws.functions.ahead
+    copy(ws.clipping.kept, ahead)
+    clip_mean(ws, ahead)
+    evaluate(ws, GAP)
+    copy(ahead, ws.clipping.kept)  # which sigma points are measured from
+
+
+@kernel
+def _smooth_linear(ws: Struct, x: Matrix, M: Matrix) -> int:
+    if ws.bounded and pick(ws.bounded, has_known_readout, do_nothing)(ws):
+        pick(ws.bounded, allow_for_clipping, do_nothing)(ws, x)
+    cause: int = ws.method.smoother.step(ws, x, M)
+    return cause
+
+
+@kernel
 def _smooth_nonlinear(ws: Struct, x: Matrix, M: Matrix) -> int:
     """Smooth the error of the filtered point. The next row's error is measured from f of it."""
+    clipped = ws.bounded and pick(ws.bounded, has_known_readout, do_nothing)(ws)
     cause = linearise_dynamics(ws, ws.readout.point, SMOOTH)
     pick(ws.predicts_control_noise, add_control_noise, do_nothing)(ws)
-    evaluate(ws, GAP)
+    if clipped:
+        pick(ws.bounded, _gap_from_clipped, do_nothing)(ws)
+    else:
+        evaluate(ws, GAP)
     fill(x, real(x, 0))
     return cause or ws.method.smoother.step(ws, x, M) or absorb(ws, ws.readout, ws.readout.point)
 
@@ -48,7 +71,8 @@ def _smooth_nonlinear(ws: Struct, x: Matrix, M: Matrix) -> int:
 def smooth_row(ws: Struct) -> int:
     """Turn the filtered estimate in the readout into the smoothed one, given `ws.smoothed_next`."""
     x, M = ws.readout.x, ws.readout.M
-    cause: int = pick(ws.nonlinear, _smooth_nonlinear, ws.method.smoother.step)(ws, x, M)
+    cause: int = pick(ws.nonlinear, _smooth_nonlinear, _smooth_linear)(ws, x, M)
+    pick(ws.bounded, clip_smoothed, do_nothing)(ws)
     charge(ws, SMOOTH)
     return cause
 

@@ -94,6 +94,7 @@ class Spec(NamedTuple):
     @property
     def _has_streaks(self) -> bool:
         plain = self.lanes == 1 and not (self.counted or self.functions or self.parts)
+        plain = plain and not self.sizes.each
         return plain and self.specialises and max(self.sizes[:2]) <= LARGEST_TRACED
 
     @property

@@ -23,9 +23,9 @@ from .._model.specialised import (
     repeats_last_step,
     stepped_in_streak,
 )
-from .._model.status import BAD_INPUT, BREAKDOWN, GATED, NO_UPDATE, OK
+from .._model.status import BAD_INPUT, BREAKDOWN, GATED, NO_UPDATE, OK, UNWEIGHED
 from ..linalg import assign, pick
-from .likelihood import accumulate, count_refusal
+from .likelihood import accumulate, count_refusal, count_refused_rows
 from .move import move
 
 NO_SENSOR = -1  # in place of a sensor's number
@@ -93,8 +93,10 @@ def _book_update(ws: Struct, status: int, measuring: bool) -> None:
     if measuring and status == OK:
         accumulate(ws, pick(ws.in_lanes, ws.report.count, ws.measured))
         charge(ws, LIKELIHOOD)
-    elif ws.gated and status == GATED and ws.sensor.counts_refusals:
+    elif ws.gated and not ws.each and status == GATED and ws.sensor.counts_refusals:
         count_refusal(ws)
+    if ws.gated and ws.each and ws.refusals and ws.sensor.counts_refusals:
+        count_refused_rows(ws)
 
 
 @kernel
@@ -110,6 +112,8 @@ def advance_in_line(ws: Struct, predicting: bool, updating: bool) -> int:
         return BAD_INPUT
     if ws.holds_reports and updating:
         ws.held.valid = 0
+    if ws.each and updating:
+        ws.refusals = 0
     measuring = updating and (ws.in_lanes or ws.measured > 0)
     moving = predicting and not (ws.takes_dt and ws.dt == 0 and not ws.overrides & OVERRIDE_X)
     if ws.predicts and moving:
@@ -127,7 +131,7 @@ def advance_in_line(ws: Struct, predicting: bool, updating: bool) -> int:
     if ws.streaks:
         whole = moving and updating and ws.measured == ws.m and status == OK
         count_towards_streak(ws, repeated and whole)
-    return OK if status == NO_UPDATE else status
+    return OK if status == UNWEIGHED else status
 
 
 @compiled_once

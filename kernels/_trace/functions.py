@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._jit.forever import keep_alive
 from .._jit.layout import DOUBLE_DOUBLE, Matrix
 from .._model.table import FUNCTIONS
 from .._run.spec import Spec
-from .graph import Symbol
+from .graph import Graph, Symbol, needed
 from .identities import simplified
 from .llvm import module_text
 from .pieces import cut, driver_text
@@ -43,6 +44,37 @@ class Functions:
     def _is_diagonal(self, tape: Tape) -> bool:
         steps = (tape.steps[i] for i in np.delete(tape.results, np.s_[:: tape.shape[0] + 1]))
         return all(s[:2] == ("input", "literals") and self.places[s[2]] == 0 for s in steps)
+
+    def _sensing(self) -> tuple[list[Symbol], Matrix | None]:
+        """The rows of z − h(x), and any R that is computed, with 0 and ±1 folded in."""
+        graph, inputs = Graph(), dict[str, dict[int, Any]]()
+        for tape in (self.tapes[name] for name in "hR" if name in self.tapes):
+            for _, name, i in (step for step in tape.steps if step[0] == "input"):
+                folded = name == "literals" and self.places[i] < len(_FOLDED)
+                number = _FOLDED[self.places[i]] if folded else graph.input((name, i), 0.5)
+                inputs.setdefault(name, {})[i] = number
+        h = Replay(self.tapes["h"], graph, inputs).results
+        z = [graph.input(("z", j), 0.5) for j in range(len(h))]
+        rows = Replay(self.tapes["residual"], graph, {"x": z, "y": h}).results
+        if "R" not in self.tapes:
+            return rows, None
+        R = np.array(Replay(self.tapes["R"], graph, inputs).results)
+        return rows, R.reshape(len(rows), -1)
+
+    @cached_property
+    def given_read(self) -> list[list[int]]:
+        """The entries of `given` that each row of a measurement reads, in h or in its variance."""
+        rows, R = self._sensing()
+        own = ([row] if R is None else [row, R[j, j]] for j, row in enumerate(rows))
+        places = ([s.place for s in needed(results) if s.op == "input"] for results in own)
+        return [sorted(k for name, k in read if name == "given") for read in places]
+
+    def computes_correlations(self) -> bool:
+        """Whether R is a function with entries off its diagonal."""
+        R = self._sensing()[1]
+        return R is not None and any(
+            i != j and not a.is_constant(0) for (i, j), a in np.ndenumerate(R)
+        )
 
     def __repr__(self) -> str:
         return self._digest
@@ -154,6 +186,14 @@ class Evaluator:
     def take(self) -> dict[str, Any]:
         return {"z": self.of("take", self.at.readings[0])}
 
+    def vet(self) -> dict[str, Any]:
+        """Infinity for each row of z that is present, and reads a NaN of `given`."""
+        rows, given = [], self.at.given[0]
+        for z, read in zip(self.ws.z[0], self.symbolic.spec.functions.given_read, strict=True):
+            total = sum(given[read], z.graph.lift(0))
+            rows.append(z.choose_by("==", total, total, z, z + np.inf))
+        return {"z": np.array(rows)}
+
     def sense(self) -> dict[str, Any]:
         point = self.at.point[0]
         h, results = self.replay("h", point), {"functions.extent": self.of("extent", point)}
@@ -262,6 +302,8 @@ def _is_needed(spec: Spec, name: str) -> bool:
         return False
     if name == "take":
         return sizes.keeps_readings
+    if name == "vet":
+        return sizes.givens > 0
     if name == "sense_again":
         return sizes.iterated
     if name == "carry":

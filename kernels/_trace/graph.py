@@ -35,6 +35,7 @@ ARITHMETIC: dict[str, Callable[..., float]] = {
     "sqrt": lambda a: math.sqrt(a) if a >= 0 else math.nan,
     "copysign": math.copysign,
 }
+PICK = "pick"  # in a tape, takes (i, *values) to values[i]
 GATHER = "gather"  # makes a vector of numbers
 STORED = "stored"  # is a vector in memory, whose lanes are loaded and not shuffled out
 ROUNDINGS: dict[str, Any] = {name: getattr(np, name) for name in ("floor", "ceil", "rint", "trunc")}
@@ -63,6 +64,21 @@ class Lookup(str):
 
     def __call__(self, index: Any) -> Any:
         return self.values.take(np.rint(np.nan_to_num(index)).astype(int), mode="clip")
+
+
+class Indexed(str):
+    """The operation that reads one of `size` inputs, which lie `step` entries apart.
+
+    Its operands are the index, and the first two of those inputs.
+    """
+
+    size: int
+    step: int
+
+    def __new__(cls, size: int, step: int) -> Self:
+        indexed = super().__new__(cls, f"indexed{size, step}")
+        indexed.size, indexed.step = size, step
+        return indexed
 
 
 class Shuffle(str):
@@ -132,6 +148,8 @@ class Symbol:
         """Of (a, b, yes, no), `yes` if a stands in that relation to b. It leaves no guard."""
         a, b, yes, no = map(self.graph.lift, operands)
         yes, no = _side(yes, relation, a, b, 2), _side(no, relation, a, b, 3)
+        if relation == "<" and (a.is_constant(math.inf) or b.is_constant(-math.inf)):
+            return no
         if yes is no or (a.is_constant() and b.is_constant()):
             return yes if RELATIONS[relation](a.sample, b.sample) else no
         return self.graph.apply(relation, a, b, yes, no)
@@ -305,6 +323,8 @@ class Graph:
                 sample = samples[2 if RELATIONS[op](*samples[:2]) else 3]
             elif op in ARITHMETIC:
                 sample = ARITHMETIC[op](*samples)
+            elif isinstance(op, Indexed):
+                sample = samples[1]
             elif isinstance(op, Lookup):
                 sample = float(op(*samples))
             else:

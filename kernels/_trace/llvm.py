@@ -1,7 +1,7 @@
 """A graph as an LLVM function of three pointers, which stores nothing unless its guards hold."""
 
 import struct
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import chain
@@ -18,6 +18,7 @@ from .graph import (
     ROUNDINGS,
     STORED,
     Guard,
+    Indexed,
     Lookup,
     Shuffle,
     Symbol,
@@ -253,6 +254,8 @@ class _Writer:
         arguments = [self.typed(operand) for operand in operands]
         if isinstance(op, Lookup):
             return self._looked_up(op, count, *arguments)
+        if isinstance(op, Indexed):
+            return self._indexed(op, pack, arguments[0])
         if op in EXPANSIONS:
             return self._expanded(pack, arguments)
         if op in ELEMENTARY:
@@ -281,24 +284,42 @@ class _Writer:
         self.lines += [f"br label %{after}", f"{after}:"]
         return self.emit(f"phi {kind} [{usual}, %{before}], [{mixed}, %{call}]")
 
-    def _looked_up(self, table: Lookup, count: int, indices: str) -> str:
-        scalar, last, value = self.scalar, len(table.values) - 1, "poison"
-        entries = ", ".join(f"{scalar} {self._bits(number)}" for number in table.values)
-        self.declarations.add(f"@{table} = private constant [{last + 1} x {scalar}] [{entries}]")
+    def _entries(self, indices: str, count: int, size: int, find: Callable[[int, str], str]) -> str:
+        """Load an entry for each lane. `find` gives its address, from the lane and its index."""
+        scalar, value = self.scalar, "poison"
         self.declarations.add("declare i64 @llvm.umin.i64(i64, i64)")
         for i in range(count):
-            index = (
-                f"{scalar} {self.emit(f'extractelement {indices}, i32 {i}')}"
-                if count > 1
-                else indices
-            )
+            index = indices
+            if count > 1:
+                index = f"{scalar} {self.emit(f'extractelement {indices}, i32 {i}')}"
             whole = self.emit(f"fptosi {index} to i64")
-            whole = self.emit(f"call i64 @llvm.umin.i64(i64 {whole}, i64 {last})")
-            at = self.emit(f"getelementptr {scalar}, ptr @{table}, i64 {whole}")
-            entry = self.emit(f"load {scalar}, ptr {at}")
+            whole = self.emit(f"call i64 @llvm.umin.i64(i64 {whole}, i64 {size - 1})")
+            entry = self.emit(f"load {scalar}, ptr {find(i, whole)}")
             put = f"insertelement {_vector(count, scalar)} {value}, {scalar} {entry}, i32 {i}"
             value = self.emit(put) if count > 1 else entry
         return value
+
+    def _looked_up(self, table: Lookup, count: int, indices: str) -> str:
+        scalar, size = self.scalar, len(table.values)
+        entries = ", ".join(f"{scalar} {self._bits(number)}" for number in table.values)
+        self.declarations.add(f"@{table} = private constant [{size} x {scalar}] [{entries}]")
+
+        def find(lane: int, index: str) -> str:
+            return self.emit(f"getelementptr {scalar}, ptr @{table}, i64 {index}")
+
+        return self._entries(indices, count, size, find)
+
+    def _indexed(self, op: Indexed, pack: Pack, indices: str) -> str:
+        usable = next(symbol for symbol in pack if not is_spare(symbol))
+
+        def find(lane: int, index: str) -> str:
+            symbol = pack[lane // self.lanes]
+            first, second = (a.place for a in (usable if is_spare(symbol) else symbol).operands[1:])
+            offset = self.emit(f"mul i64 {index}, {second.offset - first.offset}")
+            offset = self.emit(f"add i64 {offset}, {first.offset + lane % self.lanes * self.size}")
+            return self.emit(f"getelementptr i8, ptr %p{first.pointer}, i64 {offset}")
+
+        return self._entries(indices, self.count(pack), op.size, find)
 
     def _bits(self, number: float) -> str:
         with np.errstate(over="ignore"):

@@ -33,7 +33,8 @@ def _entries(spec: Spec) -> tuple[Matrix, Matrix, Matrix]:
         start = (base + field.offset) // field.dtype.base.itemsize
         places.append(start + (i * field.stride + j) * spec.lanes)
         ones.append(np.full(i.shape, name in _WITH_ONES))
-        free.append(((i == j) | (shape[0] == 1)) & name.startswith("state."))
+        of_state = ((i == j) | (shape[0] == 1)) & name.startswith("state.")
+        free.append(of_state | (name in ("model.low", "model.high")))
     return np.concatenate(places), np.concatenate(ones), np.concatenate(free)
 
 

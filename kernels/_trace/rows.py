@@ -12,7 +12,7 @@ from .graph import RELATIONS, STORED, Graph, Symbol
 _MOST_SUMS = 4  # side by side, which hide the latency of additions
 
 
-class Row(NamedTuple):
+class VectorRow(NamedTuple):
     """Only the entries in the columns `nonzero` count. The others are 0, or roundoff for it."""
 
     strips: Sequence[Symbol]
@@ -29,7 +29,7 @@ def total(terms: Iterable[Symbol], zero: Symbol) -> Symbol:
     return sums[0] if sums else zero
 
 
-class Rows:
+class RowVectors:
     """Moves numbers into and out of vectors of `width` lanes, and remembers where each lies."""
 
     def __init__(self, graph: Graph, width: int) -> None:
@@ -64,11 +64,13 @@ class Rows:
             return None
         return self.zero.choose_by(used[0].op, *(self._vectors[key] for key in keys))
 
-    def row(self, numbers: Iterable[Symbol]) -> Row:
+    def row(self, numbers: Iterable[Symbol]) -> VectorRow:
         entries = [*numbers]
         starts = range(0, len(entries), self.width)
         strips = [self.vector(entries[start : start + self.width]) for start in starts]
-        return Row(strips, frozenset(j for j, a in enumerate(entries) if not a.is_constant(0)))
+        return VectorRow(
+            strips, frozenset(j for j, a in enumerate(entries) if not a.is_constant(0))
+        )
 
     def number(self, strips: Sequence[Symbol], j: int) -> Symbol:
         vector, lane = strips[j // self.width], j % self.width
@@ -85,7 +87,7 @@ class Rows:
         """The same strips, for taking single entries out of. It spares the shuffle units."""
         return [self.graph.apply(STORED, a) if a.width > 1 else a for a in strips]
 
-    def numbers(self, row: Row, size: int) -> list[Symbol]:
+    def numbers(self, row: VectorRow, size: int) -> list[Symbol]:
         """The entries of a row that has exact zeros. They can be made into its vectors again."""
         found = [self.number(row.strips, j) if j in row.nonzero else self.zero for j in range(size)]
         for start, vector in zip(range(0, size, self.width), row.strips, strict=True):
@@ -93,13 +95,13 @@ class Rows:
                 self._vectors[self._key(found[start : start + self.width])] = vector
         return found
 
-    def within(self, strips: Sequence[Symbol], columns: Collection[int]) -> Row:
+    def within(self, strips: Sequence[Symbol], columns: Collection[int]) -> VectorRow:
         """A row of these columns, less the strips that have none of them."""
         wanted = {j // self.width for j in columns}
         kept = [vector if k in wanted else self.zero for k, vector in enumerate(strips)]
-        return Row(kept, frozenset(columns))
+        return VectorRow(kept, frozenset(columns))
 
-    def cleared(self, row: Row) -> Row:
+    def cleared(self, row: VectorRow) -> VectorRow:
         """The same row with exact zeros."""
         strips = []
         for k, vector in enumerate(self.within(*row).strips):
@@ -107,25 +109,25 @@ class Rows:
             lanes = [lane if keep else self.width + lane for lane, keep in enumerate(kept)]
             whole = all(kept) or vector.is_constant(0)
             strips.append(vector if whole else self.graph.shuffle(vector, self.zero, lanes))
-        return Row(strips, row.nonzero)
+        return VectorRow(strips, row.nonzero)
 
-    def combination(self, factors: Sequence[Symbol], rows: Sequence[Row]) -> Row:
+    def combination(self, factors: Sequence[Symbol], rows: Sequence[VectorRow]) -> VectorRow:
         """The sum of one or more rows, each times its factor."""
         terms = [
             [a * vector for vector in row.strips] for a, row in zip(factors, rows, strict=True)
         ]
         used = (row.nonzero for a, row in zip(factors, rows, strict=True) if not a.is_constant(0))
         strips = [total(products, self.zero) for products in zip(*terms, strict=True)]
-        return Row(strips, frozenset[int]().union(*used))
+        return VectorRow(strips, frozenset[int]().union(*used))
 
-    def scaled(self, factor: Symbol, row: Row) -> Row:
+    def scaled(self, factor: Symbol, row: VectorRow) -> VectorRow:
         return self.combination([factor], [row])
 
-    def plus(self, row: Row, factor: Symbol, other: Row) -> Row:
+    def plus(self, row: VectorRow, factor: Symbol, other: VectorRow) -> VectorRow:
         """A row plus a multiple of another."""
         return self.combination([self.graph.lift(1), factor], [row, other])
 
-    def column(self, rows: Sequence[Row], j: int) -> Row:
+    def column(self, rows: Sequence[VectorRow], j: int) -> VectorRow:
         """Entry j of each row, by the stages of a transposition, which other columns share."""
         size, strips = self.width, []
         for start in range(0, len(rows), size):
@@ -140,7 +142,7 @@ class Rows:
                 pairs = zip(vectors[::2], vectors[1::2], strict=True)
                 vectors, gap = [self._shuffle(a, b, lanes) for a, b in pairs], 2 * gap
             strips += vectors
-        return Row(strips, frozenset(i for i, row in enumerate(rows) if j in row.nonzero))
+        return VectorRow(strips, frozenset(i for i, row in enumerate(rows) if j in row.nonzero))
 
     def _shuffle(self, a: Symbol, b: Symbol, lanes: Sequence[int]) -> Symbol:
         return a if a is b and a.width == 1 else self.graph.shuffle(a, b, lanes)

@@ -9,7 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit.layout import Matrix
-from .graph import ARITHMETIC, ELEMENTARY, RELATIONS, ROUNDINGS, Graph, Lookup, Symbol
+from .graph import (
+    ARITHMETIC,
+    ELEMENTARY,
+    PICK,
+    RELATIONS,
+    ROUNDINGS,
+    Graph,
+    Indexed,
+    Lookup,
+    Symbol,
+)
 
 _ON_ARRAYS: dict[str, Callable[..., Any]] = {
     **ARITHMETIC,
@@ -23,6 +33,11 @@ _LEAVES = ("constant", "input")
 _READS_SIGN = {"atan2": (0, 1), "copysign": (1,), "fdiv": (1,), "pow": (0,)}  # of which operands
 _DROPS_SIGN = ("fabs", "cos", "cosh", "acos", "acosh", "exp", "log", "log2", "log10", "erfc")
 _ROOTS = ("sqrt", "cbrt", "pow")  # whose slopes are infinite at 0
+
+
+def _picked_from_arrays(index: Any, *choices: Any) -> Any:
+    index, *arrays = np.broadcast_arrays(np.rint(np.nan_to_num(index)).astype(int), *choices)
+    return np.take_along_axis(np.array(arrays), index.clip(0, len(arrays) - 1)[np.newaxis], 0)[0]
 
 
 class Tape(NamedTuple):
@@ -49,6 +64,8 @@ class Tape(NamedTuple):
                 elif op in RELATIONS:
                     a, b, yes, no = (values[i] for i in operands)
                     value = np.where(RELATIONS[op](a, b), yes, no)
+                elif op == PICK:
+                    value = _picked_from_arrays(*(values[i] for i in operands))
                 else:
                     value = (op if isinstance(op, Lookup) else _ON_ARRAYS[op])(
                         *(values[i] for i in operands)
@@ -144,6 +161,23 @@ def _with_signed_zero(op: str, a: Symbol, *others: Symbol) -> Symbol:
     return a.choose_by("==", a, 0, a, value) if op == "sin" else value  # whose series gives +0
 
 
+def _picked(index: Symbol, choices: Sequence[Symbol], first: int = 0) -> Symbol:
+    """The choice at an index, which counts from `first`, by a tree of comparisons."""
+    if len(choices) == 1:
+        return choices[0]
+    half = len(choices) // 2
+    sides = _picked(index, choices[:half], first), _picked(index, choices[half:], first + half)
+    return index.choose_by("<", index, first + half, *sides)
+
+
+def _step_between(steps: Sequence[tuple[Any, ...]]) -> int:
+    """The distance between some steps that read evenly spaced parameters, or else 0."""
+    if len(steps) < 3 or any(step[:2] != ("input", "parameters") for step in steps):
+        return 0
+    distances = set(np.diff([step[2] for step in steps]).tolist())
+    return distances.pop() if len(distances) == 1 else 0
+
+
 def _chained(slope: Symbol, partial: Any) -> Symbol:
     """Their product. A branch that does not move keeps the slope 0, even if the partial is not
     finite, as for sqrt(maximum(x, 0)).
@@ -182,12 +216,23 @@ class Replay:
                 value = operands[0] if op == "constant" else inputs[operands[0]][operands[1]]
                 self._values.append(graph.lift(value))
                 plain = op == "constant" or operands[0] in ("literals", "parameters", "dt")
+            elif op == PICK:
+                self._values.append(self._pick(*operands))
+                plain = self._numbers.issuperset(operands)
             else:
                 apply = _with_signed_zero if i in signed else applied
                 self._values.append(apply(op, *(self._values[k] for k in operands)))
                 plain = self._numbers.issuperset(operands)
             self._numbers.update([i] * plain)
         self.results = [self._values[i] for i in tape.results]
+
+    def _pick(self, index: int, *choices: int) -> Symbol:
+        """Parameters are read in place, in a time that does not grow with their number."""
+        at, values = self._values[index], [self._values[k] for k in choices]
+        step = _step_between([self._tape.steps[k] for k in choices])
+        if step and not at.is_constant():
+            return at.graph.apply(Indexed(len(values), step), at, *values[:2])
+        return _picked(at, values)
 
     def _term(self, i: int, place: int, slope: Symbol, rooted: set[int]) -> Symbol:
         """What one operand's slope adds to that of step i."""
@@ -212,6 +257,8 @@ class Replay:
             if moving and op in RELATIONS:
                 a, b = (self._values[k] for k in operands[:2])
                 slope = a.choose_by(op, a, b, *(slopes[k] for k in operands[2:]))
+            elif moving and op == PICK:
+                slope = _picked(self._values[operands[0]], [slopes[k] for k in operands[1:]])
             elif moving:
                 places = (place for place, k in enumerate(operands) if k in moving)
                 slope = sum((self._term(i, p, slopes[operands[p]], rooted) for p in places), zero)

@@ -212,6 +212,7 @@ class Tracer:
                 outputs |= dict.fromkeys(
                     f"report.{name}" for name in ("innovation", "nis", "count", "S")
                 )
+                outputs |= {"present": None} if self.spec.method.form.partial else {}
             else:
                 outputs |= {"innovation": None, **self._explaining(symbolic)}
                 outputs |= {"first.S": None} if symbolic.ws.refined else {}

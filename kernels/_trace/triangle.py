@@ -20,7 +20,7 @@ from .._model.status import SOUND
 from ..filters.sqrt import whiten
 from ..linalg import assign, fill, first_rows
 from .graph import Symbol
-from .rows import Row, Rows, total
+from .rows import VectorRow, RowVectors, total
 
 
 def order_of(F: Matrix) -> list[int]:
@@ -61,19 +61,19 @@ class _Rotation(NamedTuple):
 class Triangle:
     """Stands in for the kernels of the method on a workspace of symbols."""
 
-    def __init__(self, rows: Rows, order: Sequence[int], dtype: str) -> None:
+    def __init__(self, rows: RowVectors, order: Sequence[int], dtype: str) -> None:
         limits = np.finfo(dtype)
         self.rows, self.order, self.n = rows, order, len(order)
         self.graph, self.zero, self.one = rows.graph, rows.zero, rows.graph.lift(1)
         self.tiny = float(limits.tiny)
         self.limit = {name: self.graph.lift(of(limits)) for name, of in CONSTANTS.items()}
 
-    def _put(self, A: Matrix, i: int, row: Row) -> None:
+    def _put(self, A: Matrix, i: int, row: VectorRow) -> None:
         A[i] = np.array(self.rows.numbers(row, self.n))
 
     # The prediction.
 
-    def _times_F(self, ws: Struct, S: Matrix) -> list[Row]:
+    def _times_F(self, ws: Struct, S: Matrix) -> list[VectorRow]:
         """The rows of S Fᵀ, in order. A diagonal that is 1, or alone, is multiplied in place."""
         rows, F = self.rows, ws.F
         columns = [rows.row(column) for column in F.T]
@@ -81,7 +81,7 @@ class Triangle:
         for k, column in enumerate(columns):
             if F[k, k].is_constant(1) or column.nonzero == {k}:
                 diagonal[k] = F[k, k]
-                columns[k] = rows.cleared(Row(column.strips, column.nonzero - {k}))
+                columns[k] = rows.cleared(VectorRow(column.strips, column.nonzero - {k}))
         in_place = rows.row(diagonal)
         ones = all(entry.is_constant(1) for entry in diagonal)
         # A reflection is accurate if its large rows come first, as the general kernels leave them.
@@ -95,11 +95,11 @@ class Triangle:
             products.append(rows.combination([self.one, *S[k]], [own, *columns]))
         return products
 
-    def _noise(self, ws: Struct) -> list[Row]:
+    def _noise(self, ws: Struct) -> list[VectorRow]:
         """Rows whose squares sum to the noise of a step. A varying noise is not made a triangle."""
         rows, model = self.rows, ws.model
 
-        def product(A: Matrix, B: Matrix) -> list[Row]:
+        def product(A: Matrix, B: Matrix) -> list[VectorRow]:
             return [rows.combination(factors, [*map(rows.row, B)]) for factors in A]
 
         if not ws.varies.noise:
@@ -107,7 +107,7 @@ class Triangle:
         found = product(model.Q, model.Gt) if ws.noises else [*map(rows.row, model.Q)]
         return found + (product(model.C, model.Bt) if ws.noisy_controls else [])
 
-    def _reflect(self, stack: list[Row], k: int) -> tuple[Row, list[Row], Symbol]:
+    def _reflect(self, stack: list[VectorRow], k: int) -> tuple[VectorRow, list[VectorRow], Symbol]:
         """Clear column k in all rows but the first. Returns it, the others, and 1 / its pivot².
 
         With s = ±‖a‖ and g = Σ aᵢ rᵢ over the others, each loses aᵢ (r₀ / s + g / (s² + s a₀)).
@@ -150,7 +150,7 @@ class Triangle:
 
     # The update.
 
-    def _rotations(self, ws: Struct, S: list[Row]) -> tuple[list[_Rotation], list[Symbol]]:
+    def _rotations(self, ws: Struct, S: list[VectorRow]) -> tuple[list[_Rotation], list[Symbol]]:
         """Make Re, and find what each measurement does to the rows, and their last weights.
 
         All but Re have a lane for each row. `seen` is the columns of S Hᵀ.
@@ -209,10 +209,10 @@ class Triangle:
 
     # The form.
 
-    def _squares(self, S: Matrix) -> Row:
+    def _squares(self, S: Matrix) -> VectorRow:
         strips = zip(*(self.rows.row(row).strips for row in S), strict=True)
         sums = [total((a * a for a in column), self.zero) for column in strips]
-        return Row(sums, frozenset(range(self.n)))
+        return VectorRow(sums, frozenset(range(self.n)))
 
     def variances(self, ws: Struct, row: Matrix, state: Struct) -> None:
         self._put(row, 0, self._squares(state.S))

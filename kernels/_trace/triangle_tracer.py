@@ -15,7 +15,7 @@ from .graph import Guard, Symbol, merge_bounds
 from .llvm import InTurn, Place, Procedure
 from .packing import Pack
 from .pattern import split
-from .rows import Rows
+from .rows import RowVectors
 from .strips import pattern_of_step
 from .tracer import STEP, Tracer
 from .triangle import Triangle, order_of
@@ -33,7 +33,7 @@ class RowWorkspace(SymbolicWorkspace):
 
     def __init__(self, spec: Spec, known: dict[str, Known]) -> None:
         super().__init__(spec, known)
-        self.rows = Rows(self.graph, min(self.width, fields_of(spec)["state.S"][1].stride))
+        self.rows = RowVectors(self.graph, min(self.width, fields_of(spec)["state.S"][1].stride))
         for name in (*_IN_VECTORS, "Q", *(() if spec.functions else ["Ft"])):
             A, width = self[name], self.rows.width
             for i, k in np.ndindex(len(A), -(-A.shape[1] // width)):

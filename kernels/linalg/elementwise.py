@@ -4,7 +4,7 @@ from functools import partial
 
 from .._jit.kernel import builtin, kernel, vectorised
 from .._jit.layout import STATE, Matrix, Real, Struct
-from .._jit.numbers import larger, largest, real
+from .._jit.numbers import larger, largest, real, smaller
 from .._jit.traits import Trait
 from .._jit.vectors import first_of
 from .vector import arrays
@@ -69,6 +69,14 @@ def maximum(C: Matrix, A: Matrix, B: Matrix) -> None:
             C[i, j] = larger(A[i, j], B[i, j])
 
 
+@vectorised(vector.clip)
+def clip(C: Matrix, low: Matrix, high: Matrix) -> None:
+    """Set each entry that is beyond a bound to that bound. NaN stays."""
+    for i in range(C.shape[0]):
+        for j in range(C.shape[1]):
+            C[i, j] = smaller(larger(C[i, j], low[i, j]), high[i, j])
+
+
 @vectorised(vector.scale)
 def scale(C: Matrix, A: Matrix, factor: Real) -> None:
     for i in range(C.shape[0]):
@@ -117,6 +125,16 @@ def column_squares(row: Matrix, A: Matrix) -> None:
         total = A[0, j] * A[0, j]
         for i in range(1, A.shape[0]):
             total += A[i, j] * A[i, j]
+        row[0, j] = total
+
+
+@vectorised(vector.column_products)
+def column_products(row: Matrix, A: Matrix, B: Matrix) -> None:
+    """The diagonal of AᵀB."""
+    for j in range(A.shape[1]):
+        total = A[0, j] * B[0, j]
+        for i in range(1, A.shape[0]):
+            total += A[i, j] * B[i, j]
         row[0, j] = total
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from .. import ContinuousModel, Filter, Model
 from .._checks.arrays import Array, choice, flag
+from .._core.bounds import checked_pair
 from .._core.doubts import RoundingWarning
 from .._logs.data_file import Columns
 from .._logs.header import plain_name
@@ -31,6 +32,7 @@ _OPTIONAL = [
     "B",
     "G",
     "biases",
+    "bounds",
     "first",
     "continuous",
     "time_unit",
@@ -195,6 +197,14 @@ def _holds_text(value: Any) -> bool:
     return any(map(_holds_text, value)) if isinstance(value, list) else isinstance(value, str)
 
 
+def _bounds(table: Any, states: list[str]) -> dict[int, tuple[float, float]]:
+    if not isinstance(table, dict):
+        raise ValueError(f"bounds must go by state, as in bounds = {{ {states[0]} = [0, inf] }}")
+    for name in (name for name in table if name not in states):
+        raise ValueError(f"bounds names {name!r}, but the states are {', '.join(states)}")
+    return {states.index(k): checked_pair(f"the bounds of {k}", pair) for k, pair in table.items()}
+
+
 def _interpret(path: str, text: str) -> ModelFile:
     _check_keys(keys := _parse(text))
     continuous = flag("continuous", keys.get("continuous", False))
@@ -207,12 +217,14 @@ def _interpret(path: str, text: str) -> ModelFile:
                 f"{key} must hold numbers, but holds text; write them without quotes, as in "
                 f"{key} = 1 or {key} = [1, 0.5]{other}"
             )
-    model = (ContinuousModel if continuous else Model)(
-        **{key: keys[key] for key in [*"FHQRBG", "biases"] if key in keys}
-    )
-    m, n = model.H.shape
+    kind = ContinuousModel if continuous else Model
+    matrices = {key: keys[key] for key in [*"FHQRBG", "biases"] if key in keys}
+    m, n = (model := kind(**matrices)).H.shape
     k = 0 if model.B is None else model.B.shape[1]
     states = keys.get("states", [f"x{i + 1}" for i in range(n)])
+    states = _names("states", states, n, f"F has {n} rows")
+    if "bounds" in keys:
+        model = kind(**matrices, bounds=_bounds(keys["bounds"], states))
     time = keys.get("time")
     if time is not None and not (isinstance(time, str) and plain_name(time).strip()):
         raise ValueError(f"time must be the name of a column, but is {time!r}")
@@ -222,7 +234,7 @@ def _interpret(path: str, text: str) -> ModelFile:
         keys["x0"],
         None if isinstance(keys["P0"], str) else keys["P0"],
         choice("first", keys.get("first", "predict"), ("predict", "update")),
-        _names("states", states, n, f"F has {n} rows"),
+        states,
         _names("measurements", keys["measurements"], m, f"H has {m} rows"),
         _names(
             "controls", keys.get("controls", []), k, f"B has {k} columns" if k else "there is no B"

@@ -19,6 +19,7 @@ from .doubts import warn_of_degrees, warn_of_no_controls, warn_of_rounding
 from .methods import Start, singular_spread
 from .model import check_biases
 from .nonlinear import NonlinearModel, refuse_lengths
+from .sensor import refuse_correlations
 
 MATRICES, NOISES = ("F", "Q", "H", "R"), ("Q", "R")
 
@@ -92,12 +93,6 @@ def refuse_negative(name: str, part: Array, start: int = 0) -> None:
         positive(f"row {start + k} of {name}", part[k], zero=True)
 
 
-def refuse_unexcused(name: str, given: Array, missing: Array, start: int = 0) -> None:
-    """Refuse NaN in the `given` of h, except in the rows in which some of z is missing."""
-    excused = np.isnan(given) & missing.any(axis=-1, keepdims=True)
-    finite(name, np.where(excused, 0, given), first_row=start)
-
-
 class Checks:
     """The checks that depend on the filter. `origin` serves their advice."""
 
@@ -163,13 +158,16 @@ class Checks:
             matrices, factors = check_covariances(name, part, size, start)
             finite(name, matrices, dtype, first_row=start)
             self._invertible(name, name, factors, start)
+            if name == "R":
+                self._refuse_correlations(matrices, start)
             return factors if self.handle.holds_factor(name) else matrices
         if name != "gate":
             part = finite(name, part, dtype, missing=name in ("z", "given"), first_row=start)
         if not ARGUMENTS[name].axes:
             refuse_negative(name, part, start)
         if name == "given":
-            refuse_unexcused(name, part, missing, start)
+            self.refuse_unexcused(name, part, missing, start)
+            part = part.reshape(len(part), *self.sizes.given_matrix) if part.ndim > 2 else part
         if name == "z":
             self.refuse_unfit_quaternions("z", part, start)
         if name == "F":
@@ -181,6 +179,24 @@ class Checks:
                 "holds only without gaps; use an ordinary filter, or coast with predict()"
             )
         return part
+
+    def refuse_unexcused(self, name: str, given: Array, missing: Array, start: int = 0) -> None:
+        """Refuse NaN in some rows of `given`, unless only `missing` measurements read it."""
+        model, gaps = self.origin.model, np.isnan(given).reshape(len(given), self.sizes.givens)
+        if isinstance(model, NonlinearModel) and gaps.any():
+            read, present = model._given_read(), ~missing
+            for k, place in np.argwhere(gaps & (present @ read))[:1].tolist():
+                at = [*map(int, np.unravel_index(place, model._sensor._given_shape))]
+                row = (present[k] & read[:, place]).argmax()
+                raise ValueError(
+                    f"row {start + k} of {name} must be finite where a measurement reads it, but "
+                    f"has nan at {at}, and measurement {row} is present"
+                )
+
+    def _refuse_correlations(self, matrices: Array, start: int) -> None:
+        if self.sizes.each:
+            for k in np.flatnonzero(np.triu(matrices, 1).any(axis=(1, 2)))[:1]:
+                refuse_correlations(self.origin.model._sensor, matrices[k], f"row {start + k} of R")
 
     def refuse_unfit_quaternions(self, name: str, z: Array, start: int = 0) -> None:
         model = self.origin.model
@@ -194,6 +210,8 @@ class Checks:
         if what == "P" and self.method.form.inverse:
             return finite(f"the inverse of {name}", noise.inverse_factor(), dtype)
         finite(name, noise.matrix, dtype)
+        if what == "R":
+            refuse_correlations(self.origin.model._sensor, noise.matrix, name)
         return noise.held(self.handle.holds_factor(what))
 
     def _invertible(self, what: str, name: str, factors: Array, start: int | None = None) -> None:

@@ -74,6 +74,10 @@ class Calls(Checks):
         found = self._make(call, started)
         if found == status.BAD_INPUT and self._warned_of_rounding(call.age):
             found = self._make(call, started)
+        if found == status.BAD_INPUT and call.age is None:  # the checks are of an IMM's lead mode
+            raise ValueError(
+                "given must be finite where a present measurement reads it in any mode"
+            )
         if found == status.BAD_INPUT:  # only the history can judge an age, and all else is fit
             with naming(name):
                 refuse_age(self.history, call.age)

@@ -9,6 +9,7 @@ from .._checks.arrays import Array, ArrayLike, checked, snapshot
 from .._checks.covariance import Covariance
 from .._checks.hints import CovarianceCopy, ModelMatrix
 from ..kernels._host import (
+    ACCEPTED,
     COVARIANCE,
     GAIN,
     INNOVATION,
@@ -615,6 +616,11 @@ class Filter(Estimator):
     def innovation(self) -> Array:
         """z less its prediction in the last update, of shape (m,), with NaN where z was missing."""
         return self._handle.get(INNOVATION)
+
+    @property
+    def accepted(self) -> Array:
+        """Whether the last update took in each row, of shape (m,). A missing one is False."""
+        return snapshot(self._handle.get(ACCEPTED) != 0)
 
     @property
     def innovation_cov(self) -> Array:

@@ -10,6 +10,7 @@ from .._checks.arrays import Array, ArrayLike, checked, finite, integer
 from .._checks.covariance import split_unknowns
 from ..kernels._host import Handle, LagSmoother
 from .ages import beyond_history
+from .bounds import refuse_beyond, rounded
 from .calls import Calls, plain
 from .methods import Start, check_start
 from .model import Model
@@ -29,6 +30,8 @@ class FilterCalls(Calls):
         calls = cls.of_model(handle, origin, x0)
         if isinstance(model, NonlinearModel):
             calls.set_mean("x0", x0)
+        elif model._bounds is not None:
+            refuse_beyond("x0", checked("x0", x0, (calls.sizes.n,), handle.dtype), model._bounds)
         if P0 is not None and not calls.method.steady_state:
             calls.set_covariance("P0", P0)
         return calls
@@ -61,6 +64,11 @@ class FilterCalls(Calls):
             sensor, largest = model._sensor, float(np.finfo(handle.dtype).max)
             gate, freedom = (min(value or 0, largest) for value in (sensor.gate, sensor.student))
             handle.set_sensor(gate, freedom, sensor._student_terms(self.sizes.m))
+        if model._bounds is not None:
+            for name, row in zip(
+                ("low", "high"), rounded(model._bounds, handle.dtype), strict=True
+            ):
+                handle.set_solution(name, row)
         if self.method.form.partial:
             handle.set_solution("units", units_of(whole))
             handle.set_solution("term_weight", np.ones(1))
@@ -83,6 +91,7 @@ class FilterCalls(Calls):
     def set_mean(self, name: str, x: ArrayLike) -> None:
         if not self.handle.set_mean(x):
             x, model = checked(name, x, (self.sizes.length,), self.handle.dtype), self.origin.model
+            refuse_beyond(name, x, model._bounds)
             self.handle.set_mean(model._states(name, x) if isinstance(model, NonlinearModel) else x)
 
     def set_covariance(self, name: str, P: ArrayLike) -> None:

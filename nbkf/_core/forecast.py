@@ -1,6 +1,8 @@
 """The states and measurements that a filter expects."""
 
 from dataclasses import dataclass
+from functools import partial
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,15 @@ import numpy as np
 from .._checks.arrays import Array, checked, integer, numbers_of
 from .._checks.warn import warn
 from .._functions.space import moved
-from ..kernels._host import INNOVATION, INNOVATION_COV, Call, Handle, refuse_oversize, status
+from ..kernels._host import (
+    INNOVATION,
+    INNOVATION_COV,
+    Call,
+    Handle,
+    refuse_oversize,
+    shape_of,
+    status,
+)
 from .arguments import admit
 from .filter_calls import FilterCalls
 from .nonlinear import NonlinearModel
@@ -44,14 +54,16 @@ class Forecast:
     innovation_cov: Any
 
 
-def _by_row(name: str, value: Any, steps: int, size: int) -> Any:
-    """An argument with a row for each step. One row may serve all."""
+def _by_row(name: str, value: Any, steps: int, *shape: int) -> Any:
+    """An argument with a flat row for each step. One row may serve all."""
+    size, check = prod(shape), partial(checked, name, missing=name == "given")
     if value is None or not size:
         return np.broadcast_to(np.array(None), steps)
     array = numbers_of(name, value)
-    if array.ndim <= 1 and array.size == size:
-        return np.broadcast_to(checked(name, array, (size,)), (steps, size))
-    return checked(name, array[:, np.newaxis] if array.ndim == size == 1 else array, (steps, size))
+    if array.ndim <= len(shape) and array.size == size:
+        return np.broadcast_to(check(array, shape).ravel(), (steps, size))
+    array = array[:, np.newaxis] if array.ndim == size == 1 else array
+    return check(array, (steps, *shape)).reshape(steps, size)
 
 
 def _linear(sensor: FilterCalls, x: Array, P: Array) -> tuple[Array, Array]:
@@ -74,7 +86,8 @@ def _nonlinear(
         return np.full(sensor.sizes.readings, np.nan), np.full((m, m), np.nan)
     z = model._tapes["h"].evaluate(x=x, **{k: A for k, A in inputs.items() if A is not None})
     probe.take_estimate(calls.handle)
-    call = Call(updating=True, z=z, gate=0.0, given=given, sensor=number)
+    gate = np.inf if sensor.sizes.each else 0.0  # a refusal spares the rest of an update
+    call = Call(updating=True, z=z, gate=gate, given=given, sensor=number)
     if probe.call(probe.address, call) > status.GATED:
         raise FilterCalls(probe, calls.origin).breakdown()
     return moved(model._sensed, z, -probe.get(INNOVATION)), probe.get(INNOVATION_COV)
@@ -119,7 +132,8 @@ def forecast(kf: Any, steps: int, u: Any, dt: Any, given: Any) -> Forecast:
     for name, sensor in sensors.items():
         with naming(name):
             admit(sensor.handle.spec, False, given=passed.get(name))
-            givens[name] = _by_row("given", passed.get(name), steps, sensor.sizes.givens)
+            shape = shape_of("given", sensor.sizes, sensor.sizes.m)
+            givens[name] = _by_row("given", passed.get(name), steps, *shape)
         z[name] = np.empty((steps, sensor.sizes.readings), dtype)
         S[name] = np.empty((steps, sensor.sizes.m, sensor.sizes.m), dtype)
     if steps:

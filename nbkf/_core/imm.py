@@ -276,14 +276,15 @@ class IMM(Estimator):
         if first == "update" and u is not None:
             u = _without_first_row(u)
         series = series_of(self._calls, z, first, u=u, dt=dt, H=H, R=R, gate=gate, given=given)
-        shapes = result_shapes((1, series.length), handle.spec, keep, False)
+        gated = "gate" in series.names or handle.has_gates
+        shapes = result_shapes((1, series.length), handle.spec, keep, False, gated)
         shapes.append(None if keep == "loglik" else (1, series.length, 1, count))
         outputs = Outputs(*allocate(shapes, handle.dtype, 'use keep="x", or run it in parts'))
         work = partial(filter_rows, series, outputs, False, 0, series.length)
         loglik = self._through(series, lambda: take_series(handle, work))
-        x, P, innovation, nis = series.results(outputs, keep)
+        x, P, innovation, nis, accepted = series.results(outputs, keep)
         probabilities = None if keep == "loglik" else snapshot(outputs.probabilities[0, :, 0])
-        return IMMEstimates(x, P, loglik, innovation, nis, probabilities)
+        return IMMEstimates(x, P, loglik, innovation, nis, probabilities)._with(accepted)
 
     def smooth(self, *arguments: Any, **options: Any) -> NoReturn:
         """Refuse, since an IMM has no smoother.

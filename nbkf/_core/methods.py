@@ -1,6 +1,7 @@
 """Which methods exist, and whether one suits a model."""
 
 from collections.abc import Iterable, Mapping
+from math import prod
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -69,7 +70,8 @@ def specify(
     noises = 0 if model.G is None else model.G.shape[1]
     # A continuous model's biases may be a guess, which must not restrict the F of a call.
     biases = model.biases if method.needs_biases or not model._continuous else 0
-    sizes = Sizes(n, m, controls, noises, biases, model._continuous)
+    bounded = passed._bounds is not None
+    sizes = Sizes(n, m, controls, noises, biases, model._continuous, bounded=bounded)
     for option, value in method.continuous_only:
         if options.get(option) == value and not model._continuous:
             raise ValueError(f"{option}={value!r} needs a ContinuousModel")
@@ -85,7 +87,8 @@ def specify(
     whole, parts = _part(passed, method, sizes), []
     for key, part in zip(passed._sensors, passed._parts, strict=True):
         with naming(key):
-            parts.append(_part(part, method, Sizes(n, len(part._linear.H), biases=biases)))
+            its_sizes = Sizes(n, len(part._linear.H), biases=biases, bounded=bounded)
+            parts.append(_part(part, method, its_sizes))
     every = (whole, *parts) if parts else ()
     return spec._replace(sizes=whole.sizes, functions=whole.functions, parts=every)
 
@@ -101,14 +104,16 @@ def fused(spec: Spec, model: AnyModel) -> Spec:
 def _part(model: AnyModel, method: Algorithm, sizes: Sizes) -> Part:
     """The sizes of the matrices, with what the sensor and the functions add to them."""
     sensor = model._sensor
-    sizes = sizes._replace(student=sensor.student is not None, gated=sensor.gate is not None)
+    student, gated = sensor.student is not None, sensor.gate is not None
+    sizes = sizes._replace(student=student, gated=gated, each=sensor.each)
     if isinstance(model, Model):
         return Part(sizes, None)
     if sensor.iterations > 1 and method.samples:
         raise ValueError(f"iterations need an extended filter, not method {method.name!r}")
     sizes = sizes._replace(
         quaternions=len(model._space.quaternions),
-        givens=sensor.given,
+        givens=prod(sensor._given_shape),
+        given_shape=sensor.given if isinstance(sensor.given, tuple) else (),
         names_dt=model._names_dt,
         parameters=len(model._parameters.row),
         noisy_controls=model._control_noise is not None,

@@ -19,8 +19,9 @@ from .._checks.arrays import (
     unmasked,
 )
 from .._checks.covariance import Covariance, Noise
+from .bounds import Bounds, bounds_of, by_state
 from .parameters import NO_PARAMETERS
-from .sensor import Sensor, naming, sensors_of, side_by_side
+from .sensor import Sensor, naming, refuse_correlations, sensors_of, side_by_side
 
 
 class Model:
@@ -40,6 +41,9 @@ class Model:
         By default the identity.
     biases : int
         How many of the last states are random walks, whose rows of F are [0, I].
+    bounds : dict, optional
+        (low, high) by the index of a state, with None for no bound. A mean beyond one is set to it
+        after each prediction, update and backward step. P is left as it is.
 
     Raises
     ------
@@ -61,6 +65,7 @@ class Model:
     biases: int
     _Q: Noise
     _R: Noise
+    _bounds: Array | None
     _continuous = False
     _parameters = NO_PARAMETERS
     _sensor = Sensor(None, None)  # what a lone sensor says beside H and R
@@ -76,11 +81,13 @@ class Model:
         B: ArrayLike | None = None,
         G: ArrayLike | None = None,
         biases: int = 0,
+        *,
+        bounds: Bounds | None = None,
     ) -> None:
         F = square("F", F)
         n = len(F)
         if isinstance(H, Sensor | Mapping):
-            self._of_sensors(F, sensors_of("H", H, R), Q, B, G, biases)
+            self._of_sensors(F, sensors_of("H", H, R), Q, B, G, biases, bounds=bounds)
             return
         H = matrix("H", H, columns=n)
         B = None if B is None else matrix("B", B, rows=n)
@@ -89,22 +96,25 @@ class Model:
         biases = integer("biases", biases, 0, n - 1)
         check_biases("F", F, biases, self._continuous)
         matrices = {"F": F, "H": H, "Q": Q.matrix, "R": R.matrix, "B": B, "G": G}
-        self.__setstate__({**matrices, "biases": biases, "_Q": Q, "_R": R})
+        others = {"biases": biases, "_Q": Q, "_R": R, "_bounds": bounds_of(bounds, n)}
+        self.__setstate__(matrices | others)
 
-    def _of_sensors(self, F: Array, sensors: Any, Q: Any, *rest: Any) -> None:
+    def _of_sensors(self, F: Array, sensors: Any, Q: Any, *rest: Any, bounds: Any) -> None:
         if isinstance(sensors, Sensor):
             if sensors.given or len(sensors.angles) or len(sensors.quaternions):
                 raise ValueError("given, angles and quaternions need a NonlinearModel")
-            Model.__init__(self, F, sensors.h, Q, sensors.R, *rest)
+            Model.__init__(self, F, sensors.h, Q, sensors.R, *rest, bounds=bounds)
+            refuse_correlations(sensors, self.R)
             self.__dict__["_sensor"] = replace(sensors, h=self.H, R=self.R)
             return
-        Model.__init__(self, F, np.zeros(len(F)), Q, 1, *rest)  # whose errors name no sensor
+        # The errors of the dynamics name no sensor.
+        Model.__init__(self, F, np.zeros(len(F)), Q, 1, *rest, bounds=bounds)
         parts = {name: object.__new__(type(self)) for name in sensors}
         for name, part in parts.items():
             with naming(name):
-                part._of_sensors(F, sensors[name], Q, *rest)
+                part._of_sensors(F, sensors[name], Q, *rest, bounds=bounds)
         H, R = ([getattr(part, name) for part in parts.values()] for name in "HR")
-        Model.__init__(self, F, np.vstack(H), Q, side_by_side(R), *rest)
+        Model.__init__(self, F, np.vstack(H), Q, side_by_side(R), *rest, bounds=bounds)
         self.__dict__["_sensors"] = {name: part._sensor for name, part in parts.items()}
         self.__dict__["_parts"] = tuple(parts.values())
 
@@ -112,6 +122,11 @@ class Model:
     def sensors(self) -> Mapping[str, Sensor]:
         """The sensors by name, if H was a dictionary. H and R then have the rows of all."""
         return MappingProxyType(self._sensors)
+
+    @property
+    def bounds(self) -> Mapping[int, tuple[float, float]]:
+        """(low, high) by the index of each bounded state, with infinity for no bound."""
+        return by_state(self._bounds)
 
     def difference(self, a: ArrayLike, b: ArrayLike) -> Array:
         """a − b, for code that also serves a `NonlinearModel`.
@@ -238,6 +253,8 @@ class ContinuousModel(Model):
         By default the identity.
     biases : int, optional
         How many of the last states have zero rows in F. By default all such count.
+    bounds : dict, optional
+        As for `Model`.
 
     Raises
     ------
@@ -263,11 +280,13 @@ class ContinuousModel(Model):
         B: ArrayLike | None = None,
         G: ArrayLike | None = None,
         biases: int | None = None,
+        *,
+        bounds: Bounds | None = None,
     ) -> None:
         if biases is None:
             F = square("F", F)
             biases = len(F) - 1 - int(np.flatnonzero(F.any(axis=1)).max(initial=0))
-        super().__init__(F, H, Q, R, B, G, biases)
+        super().__init__(F, H, Q, R, B, G, biases, bounds=bounds)
 
 
 def pair_of_states(a: ArrayLike, b: ArrayLike, length: int) -> list[Array]:

@@ -45,7 +45,9 @@ def _sensor(calls: Calls) -> str:
     text = _described(space, "measurements")
     if sizes.m != calls.handle.rows:
         text += f", with room for {sizes.m}"
-    return f"{text}, given {sizes.givens}" if sizes.givens else text
+    if sizes.each:
+        text += ", judged one by one"
+    return f"{text}, given {sizes.given_shape or sizes.givens}" if sizes.givens else text
 
 
 def _facts(kf: Filter) -> dict[str, str]:

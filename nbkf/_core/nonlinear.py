@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
+from math import prod
 from types import MappingProxyType
 from typing import Any
 
@@ -12,9 +13,10 @@ from .._checks.arrays import MAX_SIZE, Array, ArrayLike, checked, choice, intege
 from .._checks.covariance import Noise
 from .._functions.space import NEARLY_UNIT, Space, measurement_tapes, state_tapes
 from ..kernels._host import Functions, Tape
+from .bounds import Bounds, bounds_of, by_state
 from .model import Model, pair_of_states
 from .parameters import Parameters
-from .sensor import Sensor, naming, sensors_of, side_by_side
+from .sensor import Sensor, naming, refuse_correlations, sensors_of, side_by_side
 from .tapes import ModelRecorder, space_of, with_literals_from, without_literals
 
 
@@ -38,7 +40,7 @@ class NonlinearModel:
     states : int
         The length of the state. Its error, and so P, has n entries: one fewer for each quaternion.
     controls, given : int
-        The lengths of those arguments.
+        The lengths of those arguments. `given` may be a shape, as for a `Sensor`.
     angles, state_angles : sequence of int
         The measurements and the states that are angles in radians. Their differences are wrapped.
     quaternions : sequence of int
@@ -50,6 +52,10 @@ class NonlinearModel:
         A filter can take new values, and `fit` can find them.
     attitude_error : {"body", "world"}
         The frame of those small rotations, in P, P0 and Q.
+    bounds : dict, optional
+        (low, high) by the index of a state, with None for no bound. A mean beyond one is set to it
+        after each prediction, update and backward step. P is left as it is. An angle or a
+        quaternion takes none.
 
     Raises
     ------
@@ -74,6 +80,7 @@ class NonlinearModel:
     _literals: Array
     _functions: Functions
     _names_dt: bool
+    _bounds: Array | None
 
     def __init__(
         self,
@@ -85,13 +92,14 @@ class NonlinearModel:
         *,
         states: int,
         controls: int = 0,
-        given: int = 0,
+        given: int | tuple[int, ...] = 0,
         angles: Sequence[int] = (),
         state_angles: Sequence[int] = (),
         quaternions: Sequence[int] = (),
         control_noise: ArrayLike | None = None,
         parameters: Mapping[str, ArrayLike] | None = None,
         attitude_error: str = "body",
+        bounds: Bounds | None = None,
     ) -> None:
         length, controls = (
             integer("states", states, 1, MAX_SIZE),
@@ -105,6 +113,7 @@ class NonlinearModel:
         B = np.zeros((n, controls)) if controls else None
         C = None if control_noise is None else 1 if "C" in tapes else control_noise
         common = {"_space": space, "_parameters": recorder.parameters, "_sensors": {}, "_parts": ()}
+        common["_bounds"] = bounds_of(bounds, length, space.turning)
         noise = None if C is None else Noise("control_noise", C, controls)
         dynamics = {"_control_noise": noise, "_names_dt": "dt" in recorder.named}
 
@@ -112,6 +121,7 @@ class NonlinearModel:
             its_tapes, sensed = recorder.sensor(sensor)
             noises = 1 if "Q" in tapes else Q, 1 if "R" in its_tapes else sensor.R
             linear = Model(np.eye(n), np.eye(sensed.size, n), *noises, B, G)
+            refuse_correlations(sensor, linear.R)
             kept = replace(sensor, h=None, R=None if "R" in its_tapes else linear.R)
             return its_tapes, {"_linear": linear, "_sensed": sensed, "_sensor": kept, **common}
 
@@ -135,6 +145,8 @@ class NonlinearModel:
         tapes |= state_tapes(facts["_space"])
         tapes |= measurement_tapes(facts["_sensed"]) if "h" in tapes else {}
         functions = Functions(tapes, literals[np.newaxis])
+        if facts["_sensor"].each and functions.computes_correlations():
+            raise ValueError("R must be diagonal with each=True, so have it return the variances")
         self.__dict__.update(facts, _tapes=tapes, _literals=literals, _functions=functions)
 
     def _with(self, **facts: Any) -> "NonlinearModel":
@@ -163,6 +175,11 @@ class NonlinearModel:
     def parameters(self) -> Mapping[str, Any]:
         """The values with which a filter starts, by name."""
         return self._parameters
+
+    @property
+    def bounds(self) -> Mapping[int, tuple[float, float]]:
+        """(low, high) by the index of each bounded state, with infinity for no bound."""
+        return by_state(self._bounds)
 
     def difference(self, a: ArrayLike, b: ArrayLike) -> Array:
         """The error states that move b to a, with wrapped angles and rotations for quaternions.
@@ -195,6 +212,13 @@ class NonlinearModel:
         """Run a tape on stacks of its arguments."""
         numbers = {"literals": self._literals, "parameters": self._parameters.row}
         return self._tapes[name].evaluate(None, **numbers, **inputs)
+
+    def _given_read(self) -> Array:
+        """Whether each row of the measurement reads each entry of `given`, as a flat vector."""
+        read = np.zeros((self._sensed.size, prod(self._sensor._given_shape)), bool)
+        for row, places in zip(read, self._functions.given_read, strict=True):
+            row[places] = True
+        return read
 
     def _states(self, name: str, x: ArrayLike, *lead: int) -> Array:
         """Checked states, with wrapped angles and quaternions of length 1."""

@@ -71,7 +71,7 @@ def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimat
     """Filter a series, and perhaps smooth it."""
     keep = choice("keep", keep, KEPT)
     smooth = smooth and keep != "loglik"
-    shapes = result_shapes((1, series.length), handle.spec, keep, smooth)
+    shapes = result_shapes((1, series.length), handle.spec, keep, smooth, "gate" in series.names)
     advice = 'use keep="x" or keep="loglik", or run it in parts'
     outputs = Outputs(*allocate(shapes, handle.dtype, advice))
 
@@ -83,8 +83,8 @@ def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimat
             raise series.checks.breakdown(left - 1, steps_back=series.length - left + 1)
 
     loglik = take_series(handle, passes)
-    x, P, innovation, nis = series.results(outputs, keep)
-    return Estimates(x, P, loglik, innovation, nis)
+    x, P, innovation, nis, accepted = series.results(outputs, keep)
+    return Estimates(x, P, loglik, innovation, nis)._with(accepted)
 
 
 def filter_rows(series: Series, outputs: Outputs, to_smooth: bool, first: int, last: int) -> None:
@@ -144,6 +144,8 @@ def _move_means(series: Series, outputs: Outputs, settled: Settled, first: int) 
         rows = settled.filter_rows(rows, series.inputs(start, stop), parts)
         if outputs.P is not None:
             outputs.P[0, start : start + rows] = outputs.P[0, start - 1]
+        if outputs.accepted is not None:
+            outputs.accepted[0, start : start + rows] = 1
         if start + rows < stop:
             return start + rows
     return series.length - 1

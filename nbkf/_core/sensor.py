@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks.arrays import MAX_SIZE, Array, integer, positive
+from .._checks.arrays import Array, flag, integer, positive
 from .._checks.errors import about
 
-_MOST_SENSORS, _MOST_ITERATIONS = 32, 100
+_MOST_SENSORS, _MOST_ITERATIONS, _MOST_GIVEN = 32, 100, 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,9 @@ class Sensor:
         As for a `NonlinearModel`, or the H of a linear or continuous one.
     R : covariance or function
         The noise. A function is like h.
-    given : int
-        The length of that argument of h and R.
+    given : int or tuple of int
+        The length or the shape of that argument of h and R. It may hold NaN wherever only missing
+        rows read it.
     angles : sequence of int
         The measurements that are angles in radians.
     quaternions : sequence of int
@@ -39,6 +40,10 @@ class Sensor:
         likelihood are those of the first time.
     student : float, optional
         The noise is Student's t with so many degrees of freedom, and the scale R.
+    each : bool
+        Whether the rows are judged one by one, by d² = e² / S with each one's own innovation and
+        its variance. A gate then refuses single rows, and Student's t widens each row's noise by
+        itself. R must be diagonal.
 
     Raises
     ------
@@ -56,21 +61,27 @@ class Sensor:
     h: Any
     R: Any
     _: KW_ONLY
-    given: int = 0
+    given: int | tuple[int, ...] = 0
     angles: Sequence[int] = ()
     quaternions: Sequence[int] = ()
     gate: float | None = None
     iterations: int = 1
     student: float | None = None
+    each: bool = False
 
     def __post_init__(self) -> None:
         plain = {
-            "given": integer("given", self.given, 0, MAX_SIZE),
+            "given": _length_or_shape(self.given),
+            "each": flag("each", self.each),
             "iterations": integer("iterations", self.iterations, 1, _MOST_ITERATIONS),
             "gate": None if self.gate is None else positive("gate", self.gate, zero=True),
             "student": None if self.student is None else positive("student", self.student),
         }
         vars(self).update({k: None if value == math.inf else value for k, value in plain.items()})
+
+    @property
+    def _given_shape(self) -> tuple[int, ...]:
+        return self.given if isinstance(self.given, tuple) else (self.given,)
 
     def _student_terms(self, m: int) -> Array:
         """−2 ln of the constant of Student's density over Gauss's, for 0 to m measurements."""
@@ -82,6 +93,21 @@ class Sensor:
         for k in range(m - 1):
             terms.append(terms[k] - 2 * math.log1p(k / freedom))
         return np.array(terms)
+
+
+def _length_or_shape(given: Any) -> int | tuple[int, ...]:
+    if not isinstance(given, tuple | list):
+        return integer("given", given, 0, _MOST_GIVEN)
+    shape = tuple(integer("each axis of given", size, 1, _MOST_GIVEN) for size in given)
+    if not shape or math.prod(shape) > _MOST_GIVEN:
+        raise ValueError(f"given must have an axis, and at most {_MOST_GIVEN} entries, not {shape}")
+    return shape if len(shape) > 1 else shape[0]
+
+
+def refuse_correlations(sensor: Sensor, R: Array, name: str = "R") -> None:
+    """Refuse a covariance that is not diagonal, if the rows are judged one by one."""
+    for i, j in np.argwhere(np.triu(R, 1)).tolist() if sensor.each else ():
+        raise ValueError(f"{name} must be diagonal with each=True, but couples rows {i} and {j}")
 
 
 def sensors_of(name: str, h: Any, R: Any, **keywords: Any) -> Sensor | dict[str, Sensor]:

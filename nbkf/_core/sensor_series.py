@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._checks.arrays import Array, numbers_of
+from .._checks.arrays import Array, numbers_of, snapshot
 from ..kernels._host import Inputs, Outputs
 from .arguments import Checks, split_arguments
 from .passes import filter_rows
@@ -41,14 +41,17 @@ def refuse_dictionary(checks: Checks, z: Any) -> None:
 
 def results_by_sensor(
     checks: Checks, outputs: Outputs, rows: Sequence[int], members: int | slice
-) -> list[dict[str, Array]]:
-    """The innovations and their normalised squares by name, for sensors with so many rows."""
-    innovations, squares, first = {}, {}, 0
+) -> list[Any]:
+    """The innovations, their nis and any flags by name, for sensors with so many rows."""
+    innovations, squares, flags, first = {}, {}, {}, 0
     for number, (name, sensor) in enumerate(checks.sensors.items()):
-        innovations[name] = outputs.innovation[members, :, 0, first : first + rows[number]]
+        columns = members, slice(None), 0, slice(first, first + rows[number])
+        innovations[name] = outputs.innovation[columns]
         squares[name] = outputs.nis[members, :, 0, number]
+        if outputs.accepted is not None:
+            flags[name] = snapshot(outputs.accepted[columns] == 1)
         first += sensor.sizes.m
-    return [innovations, squares]
+    return [innovations, squares, flags or None]
 
 
 def _length(sensed: Mapping[str, Mapping[str, Any]], dynamics: Mapping[str, Any]) -> int:

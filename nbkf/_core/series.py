@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Set
 from copy import copy
 from dataclasses import dataclass
+from functools import cache, cached_property
 from math import prod
 from typing import Any, Self
 
@@ -15,6 +16,7 @@ from .._checks.arrays import (
     numbers_of,
     positive,
     shaped,
+    snapshot,
     unmasked,
 )
 from .._checks.covariance import Covariance, covariance_shapes
@@ -26,8 +28,31 @@ _AS_STACK = {1: np.s_[None, :, None, None], 2: np.s_[None, :, None], 3: np.s_[No
 KEPT = {"all": 4, "x": 1, "loglik": 0}  # how many of x, P, innovation and nis
 
 
+def _has_value(innovation: Any) -> Any:
+    return snapshot(~np.isnan(innovation))
+
+
+class WithAccepted:
+    """Results with `accepted`, which is no field, since programs may unpack or pass those."""
+
+    innovation: Any
+
+    @cached_property
+    def accepted(self) -> Any:
+        """Whether each row of `innovation` was taken in. A missing or refused one is False."""
+        if isinstance(self.innovation, dict):
+            return {name: _has_value(each) for name, each in self.innovation.items()}
+        return None if self.innovation is None else _has_value(self.innovation)
+
+    def _with(self, accepted: Any) -> Self:
+        """Take in the flags of a series whose innovations do not tell them."""
+        if accepted is not None:
+            vars(self)["accepted"] = accepted
+        return self
+
+
 @dataclass(frozen=True, eq=False)
-class Estimates:
+class Estimates(WithAccepted):
     """The result of `Filter.run` or `Filter.smooth`. Arrays are read-only, or None if not kept.
 
     Attributes
@@ -41,6 +66,8 @@ class Estimates:
     nis : (T,) ndarray
         The filter's innovations and their normalised squares, with NaN where z was missing.
         For several sensors, each is a dictionary by name.
+    accepted : (T, m) ndarray of bool
+        Whether each row of `innovation` was taken in. It is a dictionary where that is.
 
     Examples
     --------
@@ -85,6 +112,8 @@ def as_stack(part: Array, dtype: np.dtype[Any]) -> Array:
     if part.dtype != dtype:
         with np.errstate(over="ignore"):
             part = part.astype(dtype)
+    if part.ndim > 3:  # as `given` may have
+        part = part.reshape(*part.shape[:2], prod(part.shape[2:]))
     return part[_AS_STACK[part.ndim]]
 
 
@@ -226,7 +255,7 @@ class Series:
         return twin
 
     def results(self, outputs: Outputs, keep: str) -> list[Any]:
-        """x, P, innovation and nis, as a user gets them."""
+        """x, P, innovation, nis and any flags of accepted rows, as a user gets them."""
         return kept_results(outputs, self.rows, keep, 0)
 
     def same_dt(self, start: int, stop: int) -> int:
@@ -243,10 +272,21 @@ def allocate(shapes: list[tuple[int, ...] | None], dtype: np.dtype[Any], advice:
     return [shape and np.empty(shape, dtype) for shape in shapes]
 
 
-def result_shapes(lead: tuple[int, int], spec: Spec, keep: str, smooth: bool) -> list[Any]:
-    """The shapes of the stacks of x, P, innovation and nis, or None for what is not needed.
+@cache
+def _hides_accepted(spec: Spec) -> bool:
+    """Whether a row may have an innovation and be refused, or have none and be taken in."""
+    form = spec.method.form
+    gated = any(part.sizes.gated for part in (spec, *spec.sensors))
+    return gated or form.partial or form.accepts_no_prior
 
-    For a smoother, P first holds what the method stores, which may have more rows.
+
+def result_shapes(
+    lead: tuple[int, int], spec: Spec, keep: str, smooth: bool, gated: bool = False
+) -> list[Any]:
+    """The shapes of the stacks of x, P, innovation, nis and accepted, or None if not needed.
+
+    For a smoother, P first holds what the method stores, which may have more rows. `gated` says
+    that the series brings a gate.
     """
     sizes, whole = spec.sizes, keep == "all"
     rows = spec.method.form.stored_rows(sizes) if smooth else sizes.n
@@ -255,15 +295,20 @@ def result_shapes(lead: tuple[int, int], spec: Spec, keep: str, smooth: bool) ->
         (*lead, rows, sizes.n) if whole or smooth else None,
         (*lead, 1, sizes.m) if whole else None,
         (*lead, 1, len(spec.parts) - 1 if spec.parts else 1) if whole else None,
+        (*lead, 1, sizes.m) if whole and (gated or _hides_accepted(spec)) else None,
     ]
 
 
 def kept_results(outputs: Outputs, m: int, keep: str, members: int | slice) -> list[Any]:
-    """Read-only views of some members' x, P, innovation and nis by row, or None if not kept."""
-    x, P, innovation, nis, _ = outputs
+    """Read-only views of some members' x, P, innovation and nis by row, or None if not kept.
+
+    Last come the flags of the accepted rows, if they were stored.
+    """
+    x, P, innovation, nis, accepted, _ = outputs
     for stack in outputs[: KEPT[keep]]:
         stack.setflags(False)
     if keep != "all":
-        return [x[members, :, 0] if keep == "x" else None, None, None, None]
+        return [x[members, :, 0] if keep == "x" else None, None, None, None, None]
     P, innovation = P[members, :, : P.shape[3]], innovation[members, :, 0, :m]
-    return [x[members, :, 0], P, innovation, nis[members, :, 0, 0]]
+    flags = None if accepted is None else snapshot(accepted[members, :, 0, :m] == 1)
+    return [x[members, :, 0], P, innovation, nis[members, :, 0, 0], flags]

@@ -34,8 +34,9 @@ class ModelRecorder:
             if i == 0 or callable(value)
         ]
         named = {argument for function in found for argument in function.shapes}
-        argument, (size,) = next(iter(offered.items()))
-        if size and argument not in named:
+        argument, shape = next(iter(offered.items()))
+        if shape != (0,) and argument not in named:
+            size = shape if len(shape) > 1 else shape[0]
             raise ValueError(f"{keyword}={size}, but no function has an argument {argument!r}")
         self.named |= named
         for function in found:
@@ -63,7 +64,8 @@ class ModelRecorder:
 
     def sensor(self, sensor: Sensor) -> tuple[dict[str, Tape], Space]:
         """The tapes, and the space of the measurement."""
-        tapes = self._tapes({"h": sensor.h, "R": sensor.R}, "given", {"given": (sensor.given,)})
+        functions = {"h": sensor.h, "R": sensor.R}
+        tapes = self._tapes(functions, "given", {"given": sensor._given_shape})
         tapes["h"] = _vector("h", tapes["h"], None)
         sensed = space_of(len(tapes["h"].results), "angles", sensor.angles, sensor.quaternions)
         _warn_of_measured_quaternions(tapes["h"], self.space, sensed)
@@ -146,7 +148,6 @@ def space_of(length: int, name: str, angles: Any, quaternions: Any, world: bool 
     """The checked space of a state or a measurement. `name` is the keyword of its angles."""
     places = _places(name, angles, length), _places("quaternions", quaternions, length - 3)
     space = Space(length, *places, world)
-    used = [*space.angles, *(i + k for i in space.quaternions for k in range(4))]
-    if len(set(used)) < len(used):
+    if len(set(space.turning)) < len(space.turning):
         raise ValueError(f"quaternions must not overlap each other or {name}")
     return space

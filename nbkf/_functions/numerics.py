@@ -4,7 +4,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..kernels._host import Lookup
+from ..kernels._host import PICK, Lookup
 from .traced import RECORDER, Traced, as_objects, elementwise, holds_traced, promoted, where
 
 _MOST_ROWS = 4
@@ -20,35 +20,69 @@ def _read(values: Any, index: Any) -> Any:
     return index.recorder.add(Lookup(values), index.step)
 
 
-def _interpolated(x: Any, xp: Any, fp: Any, left: float, right: float) -> Any:
-    """A binary search. A knot has the slope of the piece after it, and the last that before it."""
-    if not isinstance(x, Traced):
-        return np.interp(x, xp, fp, left, right)
-    with np.errstate(all="ignore"):
-        wide, pieces = np.diff(xp) > 0, max(1, len(xp) - 1)
-        slopes = np.append(np.where(wide, np.diff(fp) / np.diff(xp), 0), 0)
-    starts = np.append(np.where(wide, fp[:-1], fp[1:]), fp[-1])
+def _piece(x: Traced, xp: Any) -> tuple[Any, Any]:
+    """A binary search for the piece in which x lies. Returns its number, and x less its start.
+
+    A knot belongs to the piece after it, and the last to that before it.
+    """
+    pieces = max(1, len(xp) - 1)
     levels, index = (pieces - 1).bit_length(), 0
     knots = np.append(xp[:pieces], np.full(2**levels - pieces, np.inf))
     for level in reversed(range(levels)):
         further = index + 2**level
         index = where(_read(knots, further) <= x, further, index)
-    inside = _read(starts, index) + _read(slopes, index) * (x - _read(knots, index))
+    return index, x - _read(knots, index)
+
+
+def _in_constants(x: Traced, xp: Any, fp: Any) -> Any:
+    with np.errstate(all="ignore"):
+        wide = np.diff(xp) > 0
+        slopes = np.append(np.where(wide, np.diff(fp) / np.diff(xp), 0), 0)
+    starts = np.append(np.where(wide, fp[:-1], fp[1:]), fp[-1])
+    index, beyond = _piece(x, xp)
+    return _read(starts, index) + _read(slopes, index) * beyond
+
+
+def _picked(values: Any, index: Any) -> Any:
+    if not isinstance(index, Traced):
+        return values[index]
+    return index.recorder.add(PICK, index.step, *map(index.recorder.index, values))
+
+
+def _in_traced_values(x: Traced, xp: Any, fp: Any) -> Any:
+    if len(xp) == 1:
+        return fp[0] + 0 * x
+    (index, beyond), widths = _piece(x, xp), np.diff(xp)
+    start, end = _picked(fp[:-1], index), _picked(fp[1:], index)
+    slope = (end - start) * _read(1 / np.where(widths > 0, widths, np.inf), index)
+    inside = start + slope * beyond
+    return inside if widths[-1] else where(x == xp[-1], fp[-1], inside)
+
+
+def _interpolated(x: Any, xp: Any, fp: Any, left: Any, right: Any) -> Any:
+    if isinstance(x, Traced):
+        inside = (_in_traced_values if fp.dtype == object else _in_constants)(x, xp, fp)
+    elif fp.dtype != object:
+        inside = np.interp(x, xp, fp)
+    else:
+        knot, share = divmod(float(np.interp(x, xp, np.arange(len(xp)))), 1)
+        start = fp[int(knot)]
+        inside = start + share * (fp[int(knot) + 1] - start) if share else start
     return where(x < xp[0], left, where(x > xp[-1], right, inside))
 
 
 def interp(
     x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None
 ) -> Any:
-    if holds_traced([xp, fp, left, right, period]):
-        _refuse("np.interp can be traced only on a constant table", "use np.where for its pieces")
-    xp, fp = np.array(xp, float), np.array(fp, float)
-    np.interp(0, xp, fp, period=period)  # which checks their shapes
+    if holds_traced([xp, period]):
+        _refuse("np.interp can be traced only on constant knots", "shift or scale its x instead")
+    xp, fp = np.array(xp, float), np.array(as_objects(fp), object if holds_traced(fp) else float)
+    np.interp(0, xp, np.zeros(fp.shape), period=period)  # which checks their shapes
     if period is not None:
         period, order = abs(period), np.argsort(xp % abs(period))
         x, xp, fp = promoted(as_objects(x)) % period, xp[order] % period, fp[order]
-        xp, fp = np.r_[xp[-1] - period, xp, xp[0] + period], np.r_[fp[-1], fp, fp[0]]
-    if not (np.isfinite(xp).all() and np.isfinite(fp).all()):
+        xp, fp = np.r_[xp[-1] - period, xp, xp[0] + period], fp[[-1, *range(len(fp)), 0]]
+    if not np.isfinite([*xp, *(a for a in fp if not isinstance(a, Traced))]).all():
         _refuse("the table of np.interp has NaN or infinity", "leave out those knots")
     if (np.diff(xp) < 0).any():
         descends = (np.diff(xp) <= 0).all()

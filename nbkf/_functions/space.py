@@ -39,6 +39,11 @@ class Space:
         return self.length - len(self.quaternions)
 
     @property
+    def turning(self) -> list[int]:
+        """The places of the angles, and of all entries of the quaternions."""
+        return [*self.angles, *(i + k for i in self.quaternions for k in range(4))]
+
+    @property
     def angle_errors(self) -> list[int]:
         return [j for i, j in self.parts() if i in self.angles]
 

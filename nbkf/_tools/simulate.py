@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import repeat
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from .._checks.arrays import Array, ArrayLike, checked, finite, integer, numbers_of, shaped
 from .._checks.covariance import Noise, check_covariances
 from .._core.arguments import admit, refuse_negative
+from .._core.bounds import clipped, refuse_beyond
 from .._core.doubts import warn_of_no_controls
 from .._core.filter import Filter
 from .._core.methods import specify
@@ -18,7 +20,7 @@ from .._core.sensor import naming
 from .._core.sensor_series import by_sensor
 from .._core.series import Series, numbers_by_row
 from .._functions.space import Space, state_tapes
-from ..kernels._host import Spec, refuse_oversize
+from ..kernels._host import Sizes, Spec, refuse_oversize, shape_of
 
 _KEYWORDS = {"C": "control_noise"}
 
@@ -32,7 +34,7 @@ def _transitions(
         noise = model._Q.factor if model.G is None else model._Q.factor @ model.G.T
         yield from repeat((model.F.T, None if model.B is None else model.B.T, noise), steps)
         return
-    kf = Filter(model, np.zeros(n), 0)
+    kf = Filter(model, clipped(np.zeros(n), model._bounds), 0)
     series = Series(kf._calls, np.broadcast_to(0.0, (steps, m)), {"dt": dt})
     for interval in series.checked("dt", 0, steps).tolist():
         kf.reset()
@@ -47,7 +49,7 @@ def _linear(
     """Fill in the states that follow x, and return the measurements of each sensor."""
     for k, (Ft, Bt, noise) in enumerate(_transitions(model, states.shape[1], dt)):
         x = x @ Ft + rng.standard_normal((len(x), len(noise))) @ noise
-        states[:, k] = x = x if Bt is None else x + u[k] @ Bt
+        states[:, k] = x = clipped(x if Bt is None else x + u[k] @ Bt, model._bounds)
     found = []
     for part in model._parts or (model,):
         z = states @ part.H.T
@@ -61,7 +63,8 @@ def _with_tails(model: AnyModel, rng: np.random.Generator, noise: Array) -> Arra
     """Gaussian noise as it is, or as Student's if the sensor has that."""
     if (freedom := model._sensor.student) is None:
         return noise
-    return np.asarray(noise * np.sqrt(freedom / rng.chisquare(freedom, (*noise.shape[:-1], 1))))
+    shape = noise.shape if model._sensor.each else (*noise.shape[:-1], 1)
+    return np.asarray(noise * np.sqrt(freedom / rng.chisquare(freedom, shape)))
 
 
 def _nonlinear(
@@ -74,11 +77,21 @@ def _nonlinear(
 ) -> list[Array]:
     linear, parts = model._linear, model._parts or (model,)
     found = [np.empty((*states.shape[:2], part._sensed.length)) for part in parts]
+    pairs = zip(parts, givens, strict=True)
+    reading_nan = [np.isnan(given) @ part._given_read().T for part, given in pairs]
+
+    def refuse_unless_finite(name: str, values: Array) -> None:
+        if not np.isfinite(values).all():
+            raise ValueError(f"{_KEYWORDS.get(name, name)} gave NaN or infinity in step {k}")
 
     def of(part: NonlinearModel, name: str) -> Array:
         values = part._evaluate(name, x=x, **row)
-        if not np.isfinite(values).all():
-            raise ValueError(f"{_KEYWORDS.get(name, name)} gave NaN or infinity in step {k}")
+        if name == "h":
+            refuse_unless_finite(name, part._evaluate("residual", x=values, y=values)[:, ~absent])
+            return values
+        if name == "R":
+            values = np.where(absent | absent[:, np.newaxis], np.eye(len(absent)), values)
+        refuse_unless_finite(name, values)
         return values
 
     def noise(part: NonlinearModel, name: str, constant: Noise) -> Array:
@@ -96,14 +109,17 @@ def _nonlinear(
             if model._control_noise:  # u is what was measured of the true control
                 row["u"] = row["u"] - noise(model, "C", model._control_noise)[:, 0]
             x = _moved(model._space, of(model, "f"), (w if G is None else w @ G.mT)[:, 0])
+            x = clipped(x, model._bounds)
         states[:, k] = x
-        for name, part, z, given in zip(
-            model._sensors or [None], parts, found, givens, strict=True
+        for name, part, z, given, unmeasured in zip(
+            model._sensors or [None], parts, found, givens, reading_nan, strict=True
         ):
-            row["given"] = given[k]
+            row["given"], absent = given[k], unmeasured[k]
             with naming(name):
                 expected, drawn = of(part, "h"), noise(part, "R", part._linear._R)[:, 0]
-            z[:, k] = _moved(part._sensed, expected, _with_tails(part, rng, drawn))
+            z[:, k] = _moved(
+                part._sensed, expected, np.where(absent, np.nan, _with_tails(part, rng, drawn))
+            )
     return found
 
 
@@ -112,20 +128,23 @@ def _moved(space: Space, x: Array, error: Array) -> Array:
     return tapes["tidy"].evaluate(x=tapes["plus"].evaluate(x=x, y=error))
 
 
-def _rows(name: str, value: ArrayLike | None, shape: tuple[int, int]) -> Array:
+def _rows(name: str, value: ArrayLike | None, steps: int, sizes: Sizes) -> Array:
+    """u or `given`, with a flat row for each step."""
+    shape = shape_of(name, sizes, sizes.m)
     if value is None:
-        return np.zeros(shape)
-    return finite(name, shaped(name, numbers_of(name, value), shape, series=True), first_row=0)
+        return np.zeros((steps, prod(shape)))
+    rows = shaped(name, numbers_of(name, value), (steps, *shape), series=True)
+    return finite(name, rows, missing=name == "given", first_row=0).reshape(steps, prod(shape))
 
 
 def _givens(model: AnyModel, spec: Spec, given: Any, steps: int) -> list[Array]:
     if not spec.parts:
-        return [_rows("given", given, (steps, spec.sizes.givens))]
+        return [_rows("given", given, steps, spec.sizes)]
     found, given = [], by_sensor(list(model._sensors), "given", given)
     for name, sensor in zip(model._sensors, spec.sensors, strict=True):
         with naming(name):
             admit(sensor, False, z=np.zeros(steps), given=given.get(name))
-            found.append(_rows("given", given.get(name), (steps, sensor.sizes.givens)))
+            found.append(_rows("given", given.get(name), steps, sensor.sizes))
     return found
 
 
@@ -147,7 +166,8 @@ def simulate(
     ----------
     model : Model or NonlinearModel
     x0, P0
-        The state before the first step is drawn from N(x0, P0).
+        The state before the first step is drawn from N(x0, P0). Like each later one, it is
+        set to any bound of the model that it lies beyond.
     steps : int
     runs : int, optional
         The number of independent series.
@@ -156,7 +176,7 @@ def simulate(
     dt : float or (steps,) array_like, optional
         The intervals, for a `ContinuousModel` or functions that name them.
     given : (steps, given) array_like, optional
-        What the h of a `NonlinearModel` takes beside the state.
+        What the h of a `NonlinearModel` takes beside the state. A row that reads NaN is missing.
 
     Returns
     -------
@@ -177,6 +197,7 @@ def simulate(
     spec = specify(model, "kf", float, None, {})
     n, m, length = spec.sizes.n, spec.sizes.m, spec.sizes.length
     x0, start = checked("x0", x0, (length,)), Noise("P0", P0, n)
+    refuse_beyond("x0", x0, model._bounds)
     steps = integer("steps", steps, 0, 2**62)
     count = 1 if runs is None else integer("runs", runs, 0, 2**62)
     refuse_oversize(8 * count * steps * (n + 2 * m), "simulate fewer runs or steps at a time")
@@ -188,17 +209,17 @@ def simulate(
     givens = _givens(model, spec, given, steps)
     if u is None and spec.functions and spec.sizes.controls:
         warn_of_no_controls()
-    u = _rows("u", u, (steps, spec.sizes.controls))
+    u = _rows("u", u, steps, spec.sizes)
 
     states, draw = np.empty((count, steps, length)), rng.standard_normal((count, n)) @ start.factor
     with np.errstate(all="ignore"):
         if isinstance(model, Model):
-            z = _linear(model, x0 + draw, states, rng, u, dt)
+            z = _linear(model, clipped(x0 + draw, model._bounds), states, rng, u, dt)
         else:
             intervals = numbers_by_row("dt", 1 if dt is None else dt, steps)
             dt = finite("dt", intervals, first_row=0)[:, np.newaxis]
             refuse_negative("dt", dt[:, 0])
-            x = _moved(model._space, model._states("x0", x0), draw)
+            x = clipped(_moved(model._space, model._states("x0", x0), draw), model._bounds)
             z = _nonlinear(model, x, states, rng, {"u": u, "dt": dt}, givens)
     if runs is None:
         states, z = states[0], [each[0] for each in z]

@@ -18,6 +18,8 @@ def refused_by(row, scene):
     found = {feature for feature in scene.features - {"Sparse"} if (row, feature) in REFUSED}
     if "Iterations" in scene and ((row, "Nonlinear") in REFUSED or row == "unscented"):
         found.add("Iterations")
+    if "Table" in scene and (row, "Nonlinear") in REFUSED:
+        found.add("Table")
     if "One name" in scene and (row, "Sensors") in REFUSED:
         found.add("One name")
     return found

@@ -22,6 +22,7 @@ class Result(NamedTuple):
     x: np.ndarray
     P: np.ndarray
     loglik: float = None
+    accepted: np.ndarray = None  # of all sensors, side by side
 
 
 class Route(NamedTuple):
@@ -29,18 +30,24 @@ class Route(NamedTuple):
     drive: Callable
 
 
-def _rows(states, loglik=None):
-    return Result(*map(np.array, zip(*states, strict=True)), loglik)
+def _rows(states, loglik=None, accepted=None):
+    return Result(*map(np.array, zip(*states, strict=True)), loglik, accepted)
+
+
+def _accepted(estimates):
+    found = estimates.accepted
+    return 1.0 * np.concatenate([*found.values()] if isinstance(found, dict) else [found], -1)
 
 
 def single_calls(scene, kf):
-    states = []
+    states, accepted = [], []
     for predicting, updates in scene.calls():
         kf.predict(**predicting)
         for sensor, updating in updates.items():
             kf.update(**updating, sensor=sensor)
+            accepted += [*getattr(kf, "accepted", ())]
         states.append((kf.x.copy(), kf.P.copy()))
-    return _rows(states, kf.loglik)
+    return _rows(states, kf.loglik, np.reshape(accepted, (-1, 2)) * 1.0 if accepted else None)
 
 
 def steps(scene, kf):
@@ -61,7 +68,7 @@ def steps(scene, kf):
 
 def series(scene, kf):
     found = kf.run(**scene.series())
-    return Result(found.x, found.P, found.loglik)
+    return Result(found.x, found.P, found.loglik, _accepted(found))
 
 
 def verbs(scene, kf):
@@ -108,7 +115,7 @@ def _for_members(z, size):
 def bank_series(scene, bank, verb="run"):
     arguments = scene.series()
     found = getattr(bank, verb)(**arguments | {"z": _for_members(arguments["z"], len(bank))})
-    return Result(found.x[MEMBER], found.P[MEMBER], found.loglik[MEMBER])
+    return Result(found.x[MEMBER], found.P[MEMBER], found.loglik[MEMBER], _accepted(found)[MEMBER])
 
 
 def _update_members(bank, updates, **more):
@@ -141,7 +148,7 @@ def make_imm(scene, **more):
 
 def smoothed(scene, kf):
     found = kf.smooth(**scene.series())
-    return Result(found.x, found.P, found.loglik)
+    return Result(found.x, found.P, found.loglik, _accepted(found))
 
 
 def lagged(scene, kf):
@@ -158,9 +165,12 @@ def make_export(scene, folder, lean=False):
 
 def _update_in_c(c, sensor, updating, age):
     z, H, R, gate = map(updating.get, ("z", "H", "R", "gate"))
+    given = updating.get("given")
     if sensor:
         call = getattr(c, f"update_{sensor}" + "_late" * bool(age))
-        return call(z, None, age) if age else call(z, None)
+        return call(z, given, age) if age else call(z, given)
+    if given is not None:
+        c.set_given(given)
     if age:
         return c.update_late(z, age)
     if R is None and (gate is None or "update_with" not in c.calls):

@@ -28,9 +28,13 @@ FEATURES = {
     "Gate": "gate",
     "Iterations": "iterations|[Nn]onlinear|linear model",
     "float32": "float32",
+    "Bounds": "bounds",
+    "Each": "each",
+    "Table": "[Nn]onlinear|linear model",
 }
 METHODS = (*nbkf.METHODS, "your own", "steady state")
 GATE = 40.0
+KNOTS = [-9, -1, 0.3, 2, 9]
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class Scene:
 
     @property
     def is_nonlinear(self):
-        return "Nonlinear" in self or "Iterations" in self
+        return not self.features.isdisjoint({"Nonlinear", "Iterations", "Table"})
 
     @property
     def is_steady(self):
@@ -86,12 +90,19 @@ class Scene:
 
     def _sensor(self, rows):
         H, R = self.H[rows], np.array([0.5, 0 if "Singular R" in self else 0.3])[rows]
+
+        def by_table(x, given, table):
+            return H @ x + np.interp(H @ x, KNOTS, table) * given[:, 0] + given[:, 1]
+
+        h = (lambda x: H @ x + 0.1 * np.sin(H @ x)) if self.is_nonlinear else H
         return nbkf.Sensor(
-            (lambda x: H @ x + 0.1 * np.sin(H @ x)) if self.is_nonlinear else H,
+            by_table if "Table" in self else h,
             R,
             gate=GATE if self.gates_in_model else None,
             student=4 if "Student's t" in self else None,
             iterations=3 if "Iterations" in self else 1,
+            each="Each" in self,
+            given=(len(H), 2) if "Table" in self else 0,
         )
 
     @cached_property
@@ -107,12 +118,14 @@ class Scene:
         def f_in_time(x, u, dt):
             return x + dt * (f(x, u) - x)
 
+        options = {"bounds": {0: (-0.2, 0.6), 1: (-1, None)}} if "Bounds" in self else {}
         if self.is_nonlinear:
+            options |= {"parameters": {"table": np.sin(KNOTS) / 5}} if "Table" in self else {}
             chosen = f_in_time if "Continuous" in self else f
-            return nbkf.NonlinearModel(chosen, sensors, Q, states=3, controls=1)
+            return nbkf.NonlinearModel(chosen, sensors, Q, states=3, controls=1, **options)
         if "Continuous" in self:
-            return nbkf.ContinuousModel(F - np.eye(3), sensors, Q, B=B, biases=1)
-        return nbkf.Model(F, sensors, Q, B=B, biases=1)
+            return nbkf.ContinuousModel(F - np.eye(3), sensors, Q, B=B, biases=1, **options)
+        return nbkf.Model(F, sensors, Q, B=B, biases=1, **options)
 
     @property
     def start(self):
@@ -162,8 +175,11 @@ class Scene:
         """The same for a sensor's updates."""
         rng, z = self._random(3), self.z[:, self.sensors[sensor]]
         found = {"z": z}
+        if "Table" in self:  # its `given` has a row for each of z, with NaN where that is missing
+            found["given"] = rng.uniform(0.5, 1, (*z.shape, 2)) + 0 * z[..., np.newaxis]
         if "Own H and R" in self:
             found["R"] = np.array([covariance(rng, z.shape[1]) for _ in z])
+            found["R"] *= np.eye(z.shape[1]) if "Each" in self else 1
             if not self.is_nonlinear:
                 found["H"] = rng.normal(size=(*z.shape, 3))
         return found

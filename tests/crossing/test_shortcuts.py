@@ -16,6 +16,7 @@ from tests.support import assert_close
 
 pytestmark = pytest.mark.usefixtures("uncompiled")
 SETTLES = {"Continuous", "Singular Q", "Singular R", "Sparse", "Gaps", "Gate", "float32", "None"}
+SETTLES |= {"One name", "Bounds"}
 SHARES = {"Continuous", "Singular Q", "Singular R", "Sparse", "float32"}
 
 

@@ -1,6 +1,7 @@
 """Long series: chunks, memory and interruption."""
 
 import _thread
+import gc
 import threading
 import tracemalloc
 
@@ -45,8 +46,10 @@ def test_the_likelihood_alone_takes_constant_memory():
 
     peak(1)
     peak(50_000)  # which loads the loop for a covariance that has settled
-    # One of Python's own tables may happen to grow during a run.
-    assert min(peak(1_000_000) for _ in range(3)) < 1.1 * peak(50_000)
+    # Python 3.11 keeps up to 2,000 dead tuples of 20 entries, and never uses them. A `Call` has 20.
+    gc.collect()
+    [tuple(range(20)) for _ in range(2000)]
+    assert peak(1_000_000) < 1.1 * peak(50_000)
 
 
 def test_ctrl_c_stops_a_long_run_and_undoes_it():

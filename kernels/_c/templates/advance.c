@@ -26,6 +26,9 @@ $bad_measurements$bad_controls    if (bad) {
     if (updating && !seen) {
         f->nis = (${p}_real)NAN;
     }
+    if (updating) {
+        f->last_taken = status == ${P}_OK;
+    }
     f->estimate = next;
     return status;
 }

@@ -13,6 +13,11 @@
 ?steady     bad |= ${updating}seen < $rows;
 ?several ?!givens     bad |= given != NULL;
 ?several ?givens     bad |= !given && seen;
+?givens     int gaps = 0;
 ?givens     for (int j = 0; $has_given && j < $givens; ++j) {
-?givens         bad |= $fabs($given[j]) > $largest || ($given[j] != $given[j] && seen == $rows);
+?givens         bad |= $fabs($given[j]) > $largest;
+?givens         gaps |= $given[j] != $given[j];
+?givens     }
+?givens     if (gaps && seen) { /* only missing rows may read NaN */
+?givens $reading_nan
 ?givens     }

@@ -33,8 +33,8 @@ int ${p}_set_state(${p}_filter *f, const ${p}_real *x);
 int ${p}_set_covariance(${p}_filter *f, const ${p}_real *P);
 ?takes_dt /* Set the length of all later steps. Until then a prediction is refused. */
 ?takes_dt void ${p}_set_dt(${p}_filter *f, ${p}_real dt);
-?givens /* Set what h takes beside the state. Until then it is NaN, which an update refuses as BAD_INPUT.
-?givens  * But if z has gaps, it is tried: then a measurement that needs it is a BREAKDOWN.
+?givens /* Set what h takes beside the state, row by row. Until then it is NaN. An update is BAD_INPUT if a
+?givens  * measurement that is present reads NaN.
 ?givens  */
 ?givens void ${p}_set_given(${p}_filter *f, const ${p}_real *given);
 ?setters /* Replace a parameter of the model. */
@@ -78,6 +78,8 @@ void ${p}_covariance(${p}_filter *f, ${p}_real *P);
 void ${p}_innovation(const ${p}_filter *f, ${p}_real *e);
 void ${p}_innovation_cov(const ${p}_filter *f, ${p}_real *S);
 ${p}_real ${p}_nis(const ${p}_filter *f);
+/* For each row of that innovation, 1 if the update took it in, and 0 if it was missing or refused. */
+void ${p}_accepted(const ${p}_filter *f, unsigned char *rows);
 
 #ifdef __cplusplus
 }

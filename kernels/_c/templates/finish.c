@@ -15,6 +15,10 @@ ${P}_APART static int ${p}_finish$s(${p}_filter *f, const ${p}_estimate *prior, 
     if (!seen || status == ${P}_BREAKDOWN) {
         f->nis = (${p}_real)NAN;
     }
+?keeps_rows ?!each     for (int j = 0; j < $rows; ++j) {
+?keeps_rows ?!each         f->rows_kept[j] = (${p}_real)(f->innovation[j] == f->innovation[j]);
+?keeps_rows ?!each     }
+    f->last_taken = status == ${P}_OK;
 ?rows_vary     f->last_rows = $rows;
     return status;
 }

@@ -10,8 +10,9 @@
 $flash
 
 /* For each call: its arguments; x, the innovation and its normalised square, each number with its
- * slack; P; the rows of the innovation; and its covariance. A covariance is an upper triangle and a
- * vector s, such that it may be off by s[i] s[j]. Bad input has only arguments.
+ * slack; P; the rows of the innovation; its covariance; and which rows were accepted. A covariance is
+ * an upper triangle and a vector s, such that it may be off by s[i] s[j]. Bad input has only
+ * arguments.
  */
 static const ${p}_real numbers[] ${P}_FLASH = {
 $numbers
@@ -48,6 +49,18 @@ static int check_covariance(int n, const char *what, int line)
     return 0;
 }
 
+static int check_accepted(int line)
+{
+    unsigned char rows[$m] = {0};
+    ${p}_accepted(&filter, rows);
+    for (int j = 0; j < $m; ++j, ++next) {
+        if (rows[j] != (${P}_READ(*next) != 0)) {
+            return fail(line, "accepted row", j);
+        }
+    }
+    return 0;
+}
+
 static int check_results(int line)
 {
     ${p}_state(&filter, out);
@@ -65,7 +78,7 @@ static int check_results(int line)
     const int rows = (int)${P}_READ(*next);
     ++next;
     ${p}_innovation_cov(&filter, out);
-    return check_covariance(rows, "innovation covariance entry", line);
+    return check_covariance(rows, "innovation covariance entry", line) || check_accepted(line);
 }
 
 static int check(int status, int wanted, int line)

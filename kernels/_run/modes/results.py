@@ -7,11 +7,11 @@ from ..._jit.kernel import kernel
 from ..._jit.layout import Struct
 from ..._jit.results import new_array, new_float
 from ..._jit.structs import copy_until
-from ...linalg import fill, real
+from ...linalg import copy, fill, real
 from ..entries import LOGLIK, MEAN
 from ..history import set_loglik
 from ..likelihood import total
-from ..rows import Outputs, give, report_row
+from ..rows import Outputs, give, report_accepted_rows, report_row
 from .links import each_mode
 from .mixing import combine, weigh_by_probability
 
@@ -53,6 +53,15 @@ def _add_report(mode: Struct, number: int, ws: Struct) -> int:
 
 
 @kernel
+def _report_accepted(mode: Struct, number: int, ws: Struct) -> int:
+    """All possible modes take in the same rows."""
+    if ws.belief.probabilities[0, number] > 0:
+        report_accepted_rows(mode)
+        copy(ws.report.accepted, mode.report.accepted)
+    return 0
+
+
+@kernel
 def give_results(ws: Struct, outputs: Outputs, member: int, left: int, to_smooth: bool) -> None:
     """Store the results for the row that has `left` rows from itself to the end."""
     k, everything, report = outputs.x.shape[1] - left, outputs.P.shape[1] > 0, ws.report
@@ -68,3 +77,6 @@ def give_results(ws: Struct, outputs: Outputs, member: int, left: int, to_smooth
         give(ws, outputs.P, member, k, ws.readout.P)
         give(ws, outputs.innovation, member, k, report.innovation)
         give(ws, outputs.nis, member, k, report.nis)
+    if outputs.accepted.shape[1] > 0:
+        each_mode(ws, _report_accepted, ws)
+        give(ws, outputs.accepted, member, k, report.accepted)

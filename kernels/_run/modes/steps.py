@@ -5,13 +5,15 @@ from typing import Any
 
 from ..._jit.accounts import LIKELIHOOD, charge
 from ..._jit.argument_views import is_absent
-from ..._jit.kernel import compiled_once, kernel
-from ..._jit.layout import Struct
+from ..._jit.kernel import compiled_once, do_nothing, kernel
+from ..._jit.layout import Matrix, Struct
 from ..._model.intake import Call, changed
+from ..._model.matrices import copy_corner
 from ..._model.status import BAD_INPUT, BREAKDOWN, GATED, OK
-from ...linalg import copy, larger, pick
+from ...linalg import copy, fill, larger, pick, real
 from .. import likelihood
 from ..contract import all_or_nothing
+from ..judging import note_passing_rows
 from ..sensors import advance_sensor, end_of_taken, first_taken, on_sensor
 from ..step import NO_SENSOR, advance_by_name
 from .links import each_mode
@@ -88,13 +90,49 @@ def _move(mode: Struct, number: int, shared: Any) -> int:
 
 
 @kernel
+def _try_rows_of(sensor: Struct, passing: Matrix) -> int:
+    pick(sensor.each, note_passing_rows, do_nothing)(sensor, passing)
+    return OK
+
+
+@kernel
+def _try_rows(mode: Struct, number: int, shared: Any) -> int:
+    ws, sensor = shared
+    if ws.belief.logarithms[0, number] > -inf:
+        on_sensor(mode, sensor, _try_rows_of, ws.passing)
+    return 0
+
+
+@kernel
+def _pardon_rows_of(sensor: Struct, passing: Matrix) -> int:
+    copy_corner(sensor.judging.pardoned, passing)
+    return OK
+
+
+@kernel
+def _pardon_rows(mode: Struct, number: int, shared: Any) -> int:
+    ws, sensor = shared
+    on_sensor(mode, sensor, _pardon_rows_of, ws.passing)
+    return 0
+
+
+@kernel
+def _agree_on_rows(ws: Struct, sensor: int) -> None:
+    """Have a sensor that judges its rows one by one refuse only those that all modes would."""
+    fill(ws.passing, real(ws.passing, 0))
+    each_mode(ws, _try_rows, (ws, sensor))
+    each_mode(ws, _pardon_rows, (ws, sensor))
+
+
+@kernel
 def _move_all(ws: Struct, predicting: bool, updating: bool) -> int:
     """Move all modes. They compare only on the same data, so a gate rejects for all or none."""
-    joined, found = predicting and updating and not ws.several, 0
+    joined, found = predicting and updating and not (ws.several or ws.each), 0
     if predicting and not joined:
         found = each_mode(ws, _move, (ws, NO_SENSOR, True, False))
     for sensor in range(first_taken(ws.lead), end_of_taken(ws.lead) if updating else 0):
         if found < _UNFIT:
+            pick(ws.each, _agree_on_rows, do_nothing)(ws, sensor)
             statuses = each_mode(ws, _move, (ws, sensor, joined, False))
             if statuses == _ACCEPTED | _REJECTED:
                 statuses = each_mode(ws, _move, (ws, sensor, False, True))

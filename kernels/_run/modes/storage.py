@@ -95,6 +95,7 @@ def _constants(spec: ModesSpec) -> dict[str, Any]:
         "sensors": len(lead.sensors) or 1,
         "several": not lead.measures,
         "joins_steps": lead.measures,
+        "each": any(part.sizes.each for part in lead.sensors or [lead]),
         "remembers": spec.history > 0,
         "timed": spec.timed,
         "counted": lead.counted,
@@ -128,7 +129,11 @@ def _fields(spec: ModesSpec) -> dict[str, Any]:
         "shift": (1, n),
         "tall_factor": (r * (n + 1) if lead.method.form.factored else n, n),
         "readout": {"point": (1, sizes.length), "P": (n, n)},
-        "report": {"innovation": (1, sizes.m), "nis": (1, len(lead.sensors) or 1)},
+        "passing": (1, sizes.m),  # the rows that the gate of any mode lets pass
+        "report": {
+            **dict.fromkeys(("innovation", "accepted"), (1, sizes.m)),
+            "nis": (1, len(lead.sensors) or 1),
+        },
         "next": _links(spec.modes, lambda mode: handle_type(mode).struct.layout),
         "timing": timing_fields(spec.timed),
         **ACCOUNTS,

@@ -4,9 +4,9 @@ from ..._jit.argument_views import length, view_of
 from ..._jit.handles import fields_of
 from ..._jit.kernel import kernel
 from ..._jit.layout import Matrix, Struct
-from ..._jit.outputs import has_room
+from ..._jit.outputs import has_room, has_room_for_flags, put
 from ..._jit.verbs import verb
-from ..._model.status import BAD_INPUT
+from ..._model.status import BAD_INPUT, OK
 from ...linalg import corner, first_columns
 from .. import access, likelihood
 from ..access import give_matrix, give_row
@@ -25,6 +25,16 @@ def _give_innovation(sensor: Struct, out: Matrix) -> int:
 def _give_innovation_cov(sensor: Struct, out: Matrix) -> int:
     access.explain_update(sensor)
     return give_matrix(out, corner(sensor.readout.S, sensor.rows))
+
+
+@kernel
+def _give_accepted(sensor: Struct, out: Matrix) -> int:
+    if not has_room_for_flags(out, (sensor.rows,)):
+        return BAD_INPUT
+    access.report_accepted(sensor)
+    for j in range(sensor.rows):
+        put(out, (j,), sensor.report.accepted[0, j] != 0)
+    return OK
 
 
 @kernel
@@ -222,6 +232,33 @@ def get_innovation_cov(workspace: Workspace, out: Matrix) -> int:
     (0, 0, array([[2.]]))
     """
     status: int = on_last_sensor(fields_of(workspace), _give_innovation_cov, out)
+    return status
+
+
+@verb("Filter")
+def get_accepted(workspace: Workspace, out: Matrix) -> int:
+    """Copy out which rows the last update took in. A missing or refused row is False.
+
+    Parameters
+    ----------
+    workspace
+        That of a `Filter`.
+    out : (m,) ndarray
+        Of booleans, or of numbers, which receive 0 or 1.
+
+    Returns
+    -------
+    int
+        OK, or BAD_INPUT if the array has another shape.
+
+    Examples
+    --------
+    >>> ws = nbkf.Filter(nbkf.Model(F=1, H=1, Q=0, R=1), x0=0, P0=1).workspace
+    >>> out = np.empty(1, bool)
+    >>> kernels.step(ws, 4.0), kernels.get_accepted(ws, out), out
+    (0, 0, array([ True]))
+    """
+    status: int = on_last_sensor(fields_of(workspace), _give_accepted, out)
     return status
 
 

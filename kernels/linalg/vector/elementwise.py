@@ -42,6 +42,15 @@ def _combine(code: Code, C: Rows, A: Rows, B: Rows, how: Callable[[Value, Value]
     each_strip(code, C, lambda i, s: C.store(i, s, how(A.load(i, s), B.load(i, s))))
 
 
+def _clip(code: Code, C: Rows, low: Rows, high: Rows) -> None:
+    def store(i: Index, strip: Strip) -> None:
+        value, least, most = (A.load(i, strip) for A in (C, low, high))
+        value = least.where(value.compare("<", least), value)
+        C.store(i, strip, most.where(most.compare("<", value), value))
+
+    each_strip(code, C, store)
+
+
 def transposed(vectors: list[Value], wanted: Strip, count: int) -> list[Value]:
     """The first `count` columns of a square of rows, each as a vector for the strip `wanted`."""
     size = max(wanted.width, vectors[0].width)
@@ -117,6 +126,16 @@ def _column_squares(code: Code, row: Rows, A: Rows, weights: Rows | None = None)
     store_tile(row, [0], A.strips, [sums])
 
 
+def _column_products(code: Code, row: Rows, A: Rows, B: Rows) -> None:
+    def more(i: Index, sums: list[Value]) -> list[Value]:
+        pairs = zip(sums, A.strips, strict=True)
+        return [total.plus_product(A.load(i, s), B.load(i, s)) for total, s in pairs]
+
+    sums = [code.constant(0, strip.width) for strip in A.strips]
+    sums = code.fold(0, A.rows, sums, more, unroll=A.rows * len(sums) <= 32)
+    store_tile(row, [0], A.strips, [sums])
+
+
 def _all_between(code: Code, A: Rows, low: Value, high: Value) -> Value:
     def inside(i: Index, strip: Strip) -> Value:
         vector = A.load(i, strip)
@@ -176,6 +195,7 @@ fill = generator(_fill, along_rows=[0], reals=[1])
 add = generator(_combine, along_rows=[0, 1, 2], how=operator.add)
 subtract = generator(_combine, along_rows=[0, 1, 2], how=operator.sub)
 maximum = generator(_combine, along_rows=[0, 1, 2], how=lambda a, b: a.apply("maxnum", b))
+clip = generator(_clip, along_rows=[0, 1, 2])
 divide = generator(_combine, along_rows=[0, 1, 2], how=operator.truediv)
 scale = generator(_scale, along_rows=[0, 1], reals=[2])
 mirror = generator(mirror_rows, along_rows=[0])
@@ -186,3 +206,4 @@ all_between = first_of(
 )
 fill_identity = generator(_fill_identity, along_rows=[0])
 column_squares = generator(_column_squares, along_rows=[0, 1])
+column_products = generator(_column_products, along_rows=[0, 1, 2])

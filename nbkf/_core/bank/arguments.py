@@ -27,7 +27,6 @@ from ..arguments import (
     has_members,
     naming_no_row,
     passed_in,
-    refuse_unexcused,
     split_arguments,
 )
 from ..sensor import naming
@@ -94,7 +93,7 @@ def with_stacks(call: Call, inputs: Inputs) -> Call:
     """A call with checked stacks as its arguments, without the axes that they need not have."""
     arguments: dict[str, Any] = {}
     for name, stack in (inputs.dynamics | inputs.sensors[0]).items():
-        axes = len(ARGUMENTS[name].axes)
+        axes = 2 if stack.shape[2] > 1 else len(ARGUMENTS[name].axes)  # `given` may be a matrix
         each = stack[:, 0].reshape(len(stack), *stack.shape[4 - axes :])
         arguments[name] = each[0] if len(each) == 1 else each
     return call._replace(checked=True, **arguments)
@@ -216,14 +215,23 @@ class MemberChecks:
         return np.asarray(array, self.dtype).reshape(len(array), prod(self.rows), 1, length)
 
     def given(self, value: Any, z: Array | None) -> Array:
-        """Check the further argument of h, which may have NaN in the rows in which z has some."""
-        given = self.vectors("given", value, self.checks.sizes.givens)
+        """Check the further argument of h, which may have NaN where only missing rows read it."""
+        checks, array = self.checks, numbers_of("given", value)
+        if shape := checks.sizes.given_shape:
+            if array.shape not in (one := (*self.rows, *shape), each := (len(self.which), *one)):
+                raise ValueError(
+                    f"given must have shape {one} for all members or {each} for each, but has "
+                    f"shape {array.shape}"
+                )
+            array = array.reshape(*array.shape[: -len(shape)], checks.sizes.givens)
+        given = self.vectors("given", array, checks.sizes.givens)
         if z is not None and not fits(given, self.dtype, missing=False):
-            each = np.broadcast_to(given[:, :, 0], (len(z), *given[0, :, 0].shape))
-            for member, rows, missing in zip(self.which, each, np.isnan(z[:, :, 0]), strict=True):
+            by_member = np.broadcast_to(given[:, :, 0], (len(z), *given[0, :, 0].shape))
+            gaps = checks.missing_rows(np.isnan(z[:, :, 0]))
+            for member, rows, missing in zip(self.which, by_member, gaps, strict=True):
                 with naming_no_row(unless=bool(self.rows)):
-                    refuse_unexcused(f"member {member} of given", rows, missing)
-        return given
+                    checks.refuse_unexcused(f"member {member} of given", rows, missing)
+        return given.reshape(*given.shape[:2], *checks.sizes.given_matrix)
 
     def _numbers(self, name: str, value: Any, ignoring_first: bool = False) -> Array:
         """Check numbers from 0 on, such as dt: one for all, one for each row, or each member's."""

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from ...kernels._host import Job, Outputs, Spec
-from ..series import allocate, result_shapes
+from ..series import WithAccepted, allocate, result_shapes
 
 
 @dataclass(frozen=True, eq=False)
-class BankEstimates:
+class BankEstimates(WithAccepted):
     """The result of `Bank.run` or `Bank.smooth`. With Dask, each attribute is a lazy array.
 
     Attributes
     ----------
-    x, P, loglik, innovation, nis : ndarray or None
-        As in `Estimates`, with a leading axis of members. For several sensors, `innovation` and
-        `nis` are dictionaries by name.
+    x, P, loglik, innovation, nis, accepted : ndarray or None
+        As in `Estimates`, with a leading axis of members. For several sensors, the last three
+        are dictionaries by name.
     status : (size,) ndarray
         `kernels.OK` or `kernels.BREAKDOWN`. A member that broke down has NaN as log-likelihood,
         and as estimates from that row on, or for all of them if smoothed.
@@ -40,9 +40,10 @@ class BankEstimates:
 def outputs_for(job: Job, spec: Spec, size: int, with_P: bool = True) -> Outputs:
     """Room for the results of a job. The last innovation is always kept, for the attributes."""
     m = spec.sizes.m
-    shapes = result_shapes((size, job.rows), spec, job.keep, job.smooth)
+    gated = any("gate" in stacks for stacks in job.inputs.sensors)
+    shapes = result_shapes((size, job.rows), spec, job.keep, job.smooth, gated)
     if job.keep != "all" and job.inputs.updating:
-        shapes[2:] = (size, 1, 1, m), (size, 1, 1, len(spec.sensors) or 1)
+        shapes[2:4] = (size, 1, 1, m), (size, 1, 1, len(spec.sensors) or 1)
     shapes[1] = shapes[1] if with_P else None
     advice = 'use keep="x" or keep="loglik", or pass z as a Dask array'
     return Outputs(*allocate(shapes, np.dtype(spec.dtype), advice))

@@ -93,7 +93,7 @@ def run_lazily(
             parts.append(da.from_delayed(value, (count, *shape), dtype))
         return da.concatenate(parts)
 
-    x = P = innovation = nis = None
+    x = P = innovation = nis = accepted = None
     if options["keep"] != "loglik":
         x = joined("x", bank.dtype, T, checks.sizes.length)
     if options["keep"] == "all":
@@ -101,6 +101,7 @@ def run_lazily(
         innovations = {k: joined("innovation", bank.dtype, T, rows[k], sensor=k) for k in sensed}
         squares = {k: joined("nis", bank.dtype, T, sensor=k) for k in sensed}
         innovation, nis = innovations.get(None, innovations), squares.get(None, squares)
-    return BankEstimates(
-        x, P, joined("loglik", np.float64), innovation, nis, joined("status", np.int8)
-    )
+        flags = {k: joined("accepted", bool, T, rows[k], sensor=k) for k in sensed}
+        accepted = flags.get(None, flags)
+    loglik, status = joined("loglik", np.float64), joined("status", np.int8)
+    return BankEstimates(x, P, loglik, innovation, nis, status)._with(accepted)

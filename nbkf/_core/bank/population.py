@@ -27,12 +27,14 @@ from ...kernels._host import (
     status,
 )
 from ..arguments import NOISES, Checks
+from ..bounds import clipped
 from ..filter_calls import FilterCalls
 from ..methods import Start, check_model, specify
 from ..model import Model
 from ..nonlinear import AnyModel
 from ..passes import smooth_by_fallback
 from ..sensor_series import series_of
+from .starts import refuse_members_beyond
 
 # Members are started or rearranged in a second set of workspaces, by way of a copy of their state.
 _PEAK_OVER_WORKSPACES = 2.5
@@ -176,10 +178,9 @@ class Population:
             if like._continuous:
                 F -= np.eye(n)
             G = None if like.G is None else np.eye(*like.G.shape)
-            blind = type(like)(F, np.zeros((m, n)), 1, 1, like.B, G, biases)
-            handle = FilterCalls.start(
-                Handle(Workspace(self._single)), blind, np.zeros(n), 1
-            ).handle
+            blind = type(like)(F, np.zeros((m, n)), 1, 1, like.B, G, biases, bounds=like.bounds)
+            x0 = clipped(np.zeros(n), like._bounds)
+            handle = FilterCalls.start(Handle(Workspace(self._single)), blind, x0, 1).handle
             self._replace(which, Members.of(handle), 0)
 
     def follow_last(self) -> None:
@@ -216,6 +217,7 @@ class Population:
             alike = np.array(list(run))
             first = alike[0]
             self._check(int(which[first]), models[first])
+            refuse_members_beyond(which[alike], means[alike], models[first]._bounds)
             try:
                 FilterCalls.start(handle, models[first], means[first], priors[first])
             except (ValueError, TypeError) as error:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._checks.arrays import Array, ArrayLike
 from ...kernels._host import SHARING, Shared, Spec, Stopwatch
+from ..bounds import clipped
 from ..exclusive import Exclusive
 from ..filter import Filter
 from ..methods import for_priors, fused
@@ -46,7 +47,7 @@ class Restarter(SeriesRunner):
         self._priors = priors_of(P0, size, spec.sizes.n)
         spec = for_priors(serving(spec, self._models), {id(P): P for P in self._priors}.values())
         mean = self._means[0] if spec.functions else np.zeros(spec.sizes.n)
-        self._template = Filter._of(spec, first, mean, self._priors[0])
+        self._template = Filter._of(spec, first, clipped(mean, first._bounds), self._priors[0])
         self._sensors, self._named = numbers_of_sensors([*first.sensors]), bool(first.sensors)
         self._calls_to_inspect = _CALLS_TO_INSPECT if spec.functions else 0
 

@@ -70,10 +70,10 @@ class SeriesRunner(Dispatcher):
             each["H"].shape[2] if "H" in each else m
             for each, m in zip(inputs.sensors, sizes, strict=True)
         ]
-        x, P, innovation, nis = kept_results(outputs, measured[0], keep, slice(None))
+        x, P, innovation, nis, accepted = kept_results(outputs, measured[0], keep, slice(None))
         population = self._storage.population
         if self._named and keep == "all":
-            innovation, nis = results_by_sensor(checks, outputs, measured, slice(None))
+            innovation, nis, accepted = results_by_sensor(checks, outputs, measured, slice(None))
         if self._named:
             in_last_row = np.flatnonzero(~np.isnan(population.squares).all(axis=0))
             self._last_sensor = int(max(in_last_row, default=self._last_sensor))
@@ -83,7 +83,7 @@ class SeriesRunner(Dispatcher):
             self._watch.stop(started, True, True, rows)
         if checks.watches_precision and not population.spec.counted:  # whose counts would show it
             self._warn_of_precision(rows, inputs)
-        return BankEstimates(x, P, loglik, innovation, nis, status)
+        return BankEstimates(x, P, loglik, innovation, nis, status)._with(accepted)
 
     def _warn_of_precision(self, rows: int, inputs: Inputs) -> None:
         """Warn of a state that float32 cannot hold, or cannot move in the member most at risk."""

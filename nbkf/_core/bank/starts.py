@@ -8,6 +8,7 @@ import numpy as np
 from ..._checks.arrays import Array, ArrayLike, checked, numbers_of, shaped
 from ..._checks.covariance import Covariance
 from ...kernels._host import Functions, Spec
+from ..bounds import refuse_beyond
 from ..methods import check_model
 from ..nonlinear import AnyModel, NonlinearModel
 from .arguments import blame, warn_if_meant_as_diagonals
@@ -103,3 +104,10 @@ def means_of(x0: ArrayLike, which: Array, model: AnyModel, dtype: np.dtype[Any])
     except ValueError:
         blame(which, check, each)
         raise
+
+
+def refuse_members_beyond(which: Array, means: Array, bounds: Array | None) -> None:
+    try:
+        refuse_beyond("x0", means, bounds)
+    except ValueError:
+        blame(which, lambda x: refuse_beyond("x0", x, bounds), means)

@@ -165,7 +165,7 @@ class Variances:
         if isinstance(whole, Model):
             sensors = [replace(part._sensor, h=part.H, R=noises[k]) for k, part in parts]
             H = dict(zip(self._keys, sensors[1:], strict=True)) or sensors[0]
-            return type(whole)(old.F, H, Q, None, *rest)
+            return type(whole)(old.F, H, Q, None, *rest, bounds=whole.bounds)
         values, made = self._declared.with_row(self._rows(parameters[np.newaxis])[0]), []
         for place, part in parts:
             linear = Model(old.F, part._linear.H, Q, noises[place], *rest)

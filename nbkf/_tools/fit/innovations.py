@@ -8,7 +8,7 @@ import numpy as np
 from ..._checks.arrays import Array
 from ..._core.filter import Filter
 from ..._core.series import Series, nis_totals
-from ...kernels._host import INNOVATION, INNOVATION_COV, NIS, Handle
+from ...kernels._host import ACCEPTED, INNOVATION, INNOVATION_COV, NIS, Handle
 
 _LAGS = 20
 _FEWEST_PAIRS = 20  # rows, from which a sum of products is about normal
@@ -101,16 +101,15 @@ def _step_through(kf: Filter, series: Series, start: int, stop: int) -> list[Arr
     ends = np.cumsum([0, *(part.rows for part in parts)])
     places, totals = [*starmap(slice, pairwise(ends))], np.zeros(3)
     innovations, S = np.empty((rows, ends[-1])), np.zeros((rows, ends[-1], ends[-1]))
-    nis = np.empty((len(parts), rows))
+    nis, accepted = np.empty((len(parts), rows)), np.empty(innovations.shape, bool)
     for k, _ in enumerate(series.steps(kf, start, stop)):
         for j, (part, at) in enumerate(zip(parts, places, strict=True)):
             read = cast(Handle, part.checks.handle).get
             innovations[k, at], S[k, at, at], nis[j, k] = map(
                 read, (INNOVATION, INNOVATION_COV, NIS)
             )
-    for part, at, own in zip(parts, places, nis, strict=True):
-        if (gate := part.checks.origin.model._sensor.gate) is not None:
-            innovations[own > gate, at] = np.nan
-        missing = part.checks.missing_rows(np.isnan(part.checked("z", start, stop)))
-        totals += nis_totals(np.where(missing, np.nan, 0), innovations[:, at], own)
+            accepted[k, at] = read(ACCEPTED)
+    innovations[~accepted] = np.nan
+    for at, own in zip(places, nis, strict=True):
+        totals += nis_totals(np.where(accepted[:, at], 0, np.nan), innovations[:, at], own)
     return [innovations, S, totals]
