@@ -123,8 +123,8 @@ def test_it_breaks_no_sooner(always, method, dtype, stress):
 @pytest.mark.parametrize(
     "features",
     [
-        {"Continuous", "Gaps", "Gate", "Own F and Q", "Own H and R", "Singular Q"},
-        {"Nonlinear", "Sensors", "Student's t", "Gaps", "Gate", "float32"},
+        {"Continuous", "Gaps", "Gate", "Own F and Q", "Own H and R", "Singular Q", "Bounds"},
+        {"Table", "Sensors", "Student's t", "Gaps", "Gate", "Each", "float32"},
     ],
     ids=["linear", "nonlinear"],
 )

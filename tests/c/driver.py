@@ -34,6 +34,11 @@ class Exported:
         self._shapes |= {"innovation": rows, "innovation_cov": (rows, rows)}
         return self.innovation(), self.innovation_cov(), self.nis()
 
+    def accepted(self):
+        rows = np.full(self._shapes["innovation"], 2, np.uint8)
+        self._library.f_accepted(*(A.ctypes.data_as(ctypes.c_void_p) for A in (self._memory, rows)))
+        return rows
+
     def _argument(self, value):
         if value is None or isinstance(value, int):
             return value

@@ -173,6 +173,8 @@ def _update_in_c(c, sensor, updating, age):
         c.set_given(given)
     if age:
         return c.update_late(z, age)
+    if gate and "update_with" not in c.calls:
+        c.set_gate(gate)
     if R is None and (gate is None or "update_with" not in c.calls):
         return c.update(z)
     return c.update_with(z, len(z), H, R, None, gate or np.inf)

@@ -41,8 +41,10 @@ def crowded(method, pairs, rng, fits=lambda scene: True):
 
 
 def has_calls_in_c(scene):
-    """For sensors with names, C takes no H or R."""
-    return not (scene.has_names and "Own H and R" in scene)
+    """For sensors with names, C takes no H or R. Nor does it take an F or H with other zeros."""
+    frozen = "Sparse" in scene and not scene.is_nonlinear
+    own = scene.features & {"Own F and Q", "Own H and R"}
+    return not ((scene.has_names and "Own H and R" in scene) or (frozen and own))
 
 
 def for_c():
@@ -60,7 +62,9 @@ def for_lean_c():
     for method in ("kf", "sqrt", "ud"):
         yield Scene(method, frozenset(shared - {"Continuous"} | {"Sparse", "float32"}))
         yield Scene(method, frozenset(shared - {"Sensors"} | {"Nonlinear", "Sparse"}))
-        yield Scene(method, frozenset(shared | {"Iterations"}))
+        yield Scene(method, frozenset(shared | {"Iterations", "Each", "Bounds", "Table"}))
+        yield Scene(method, frozenset({"Each", "Bounds", "Gate", "Gaps"}))
+        yield Scene(method, frozenset({"Bounds", "Table", "Gaps", "Sparse"}))
 
 
 def test_every_row_and_column_of_the_manual_is_crossed():
@@ -100,8 +104,10 @@ def test_in_lean_c(uncompiled, scene, tmp_path):
 @pytest.mark.sweep
 @scenes(
     [
-        Scene("kf", frozenset({"Sparse", "Continuous", "Gaps", "Gate", "Own H and R"})),
+        Scene("kf", frozenset({"Sparse", "Continuous", "Gaps", "Gate", "Own H and R", "Bounds"})),
         Scene("sqrt", frozenset({"Sparse", "Iterations", "Student's t", "Gaps", "float32"})),
+        Scene("ud", frozenset({"Sparse", "Each", "Gate", "Gaps", "Student's t"})),
+        Scene("kf", frozenset({"Sparse", "Table", "Bounds", "Gaps", "Gate"})),
     ]
 )
 def test_compiled(scene):

@@ -30,6 +30,10 @@ def model_with(feature):
         return nbkf.Model(F, {name: nbkf.Sensor([1, 0], 1) for name in "ab"}, 1, biases=1)
     if feature == "Student's t":
         return nbkf.Model(F, nbkf.Sensor([1, 0], 1, student=4), 1, biases=1)
+    if feature == "Bounds":
+        return nbkf.Model(F, [1, 0], 1, 1, biases=1, bounds={0: (0, 0.5)})
+    if feature == "Each":
+        return nbkf.Model(F, nbkf.Sensor([1, 0], 1, gate=9, each=True), 1, biases=1)
     Q, R = [0, 1] if feature == "Singular Q" else 1, float(feature != "Singular R")
     return nbkf.Model(F, [1, 0], Q, R, biases=1)
 

@@ -228,7 +228,7 @@ def test_solve_and_inv(uncompiled, n):
 
 def test_what_cannot_be_traced():
     for message, h in {
-        "constant table": lambda x: np.interp(0.5, [0, 1], x[:2]),
+        "constant knots": lambda x: np.interp(0.5, x[:2], [0, 1]),
         "must ascend": lambda x: np.interp(x[0], [1, 0], [0, 1]),
         "up to 4 rows": lambda x: np.linalg.inv(np.diag(x))[0],
     }.items():
