@@ -95,8 +95,10 @@ class Reference:
         return flags
 
     def spread(self) -> Matrix:
-        """The deviations of the last innovation."""
-        return self._padded(np.sqrt(np.abs(self.kf.get(INNOVATION_COV).diagonal())))
+        """The deviations of the last innovation. A refused row has none, so it has its own size."""
+        deviations = np.sqrt(np.abs(self.kf.get(INNOVATION_COV).diagonal()))
+        sizes = np.abs(self.kf.get(INNOVATION))
+        return self._padded(np.where(np.isnan(deviations), sizes, deviations))
 
 
 class Recording:

@@ -65,6 +65,7 @@ def _bring(lane_scratch: Struct, ws: Struct, moving: bool) -> None:
     assign(lane_scratch.special, ws.special)
     if moving:
         assign(lane_scratch.model, ws.model)
+        copy(lane_scratch.parameter_values, ws.parameter_values)
     lane_scratch.stale, lane_scratch.gate, lane_scratch.diverged = DYNAMICS | SENSOR, inf, 0
     lane_scratch.special.fits = 0
     _prefetch_member(neighbour(ws, 1), moving)

@@ -20,7 +20,7 @@ from .._model.status import SOUND
 from ..filters.sqrt import whiten
 from ..linalg import assign, fill, first_rows
 from .graph import Symbol
-from .rows import VectorRow, RowVectors, total
+from .rows import RowVectors, VectorRow, total
 
 
 def order_of(F: Matrix) -> list[int]:

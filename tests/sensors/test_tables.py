@@ -90,12 +90,16 @@ def test_a_table_can_be_fitted_and_compared():
         def h(x, table):
             return [x[0], np.interp(x[0], COLUMNS, table)]
 
-        return NonlinearModel(lambda x: 0.8 * x, h, 1, 1e-4, states=1, parameters={"table": values})
+        def f(x, u):
+            return 0.1 * x + u
 
-    z = nbkf.simulate(model(TABLE[0]), 0, 1, 400, rng=0)[1]
-    fitted = nbkf.fit(model(TABLE[0] + 0.2), 0, 1, z, free=["table"])
+        return NonlinearModel(f, h, 1e-4, 1e-4, states=1, controls=1, parameters={"table": values})
+
+    u = np.linspace(COLUMNS[0], COLUMNS[-1], 400)[:, None]
+    z = nbkf.simulate(model(TABLE[0]), 0, 1e-4, 400, u=u, rng=0)[1]
+    fitted = nbkf.fit(model(TABLE[0] + 0.2), 0, 1e-4, z, u=u, free=["table"])
     np.testing.assert_allclose(fitted.model.parameters["table"], TABLE[0], atol=0.02)
-    (row,) = nbkf.compare(fitted.model, 0, 1, z[:20], ["kf"], ["float64"], progress=False)
+    (row,) = nbkf.compare(fitted.model, 0, 1, z[:20], ["kf"], ["float64"], u=u[:20], progress=False)
     assert row["error"] < 1e-8
 
 
