@@ -17,18 +17,18 @@ X0 = satellites.first_fix(Z[0], GIVEN[0])
 
 @numba.njit
 def drive(ws, z, u, dt, given):
+    failures = 0
     for k in range(len(z)):
-        if kernels.step(ws, z[k], u, dt[k], given[k]) > kernels.GATED:
-            return False
-    return True
+        failures += kernels.step(ws, z[k], u, dt[k], given[k]) > kernels.GATED
+    return failures == 0
 
 
 @numba.njit
 def discharge(ws, rows):
+    failures = 0
     for row in rows:
-        if kernels.step(ws, row[2], row[1], row[0], row[1]):
-            return False
-    return True
+        failures += kernels.step(ws, row[2], row[1], row[0], row[1]) != kernels.OK
+    return failures == 0
 
 
 def ratio(filters, loop):
@@ -61,12 +61,11 @@ def test_bounds(note, method):
 
 @methods
 def test_a_gate_on_each_row(note, method):
-    models = satellites.model(), satellites.model(gate=9)
+    """Both sensors have `each`, since its diagonal R saves work with or without a gate."""
+    models = satellites.model(gate=None), satellites.model(gate=9)
     filters = [nbkf.Filter(model, X0, satellites.P0, method) for model in models]
     multiple, plain = ratio(filters, lambda ws: drive(ws, Z, None, DT, GIVEN))
-    note(
-        f"An epoch of {method} takes {plain / len(Z):.0f} ns, and with gates {multiple:.2f} times that"
-    )
+    note(f"An epoch of {method}: {plain / len(Z):.0f} ns, and {multiple:.2f} times that with gates")
 
 
 def in_numpy():

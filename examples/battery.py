@@ -28,7 +28,7 @@ def f(x, u, dt):
 
 
 def model(charges, voltages, bounded=True):
-    """The voltages are a parameter, so a filter can take another cell's, and `fit` can find them."""
+    """The voltages are a parameter, so a filter can take another cell's and `fit` can find them."""
 
     def h(x, given, open_circuit):
         return np.interp(x[0], charges, open_circuit) + x[1] + x[2] + SERIES_OHMS * given[0]

@@ -163,7 +163,7 @@ def test_R_must_be_diagonal(uncompiled):
             call()
     assert kernels.set_R(kf.workspace, full) == kernels.BAD_INPUT
     assert state_of(kf) == before
-    with pytest.raises(ValueError, match="steady-state.*each=True"):
+    with pytest.raises(ValueError, match=r"steady-state.*each=True"):
         nbkf.Filter.steady_state(model, [0, 0])
 
 
