@@ -5,6 +5,7 @@ import pickle
 import signal
 import threading
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -207,7 +208,7 @@ def test_bad_input(method):
         ),
         (
             lambda: job.outputs_for(
-                job.Job(2, None, 0, keep="all"), bank._storage.population.spec, 10**12
+                job.Job(2, SimpleNamespace(sensors=(), updating=True), 0, keep="all"), bank._storage.population.spec, 10**12
             ),
             "GB.*keep.*Dask",
         ),
