@@ -149,8 +149,9 @@ class Entries:
             self.parts.append(self.program.members)
         ws, z = self.program.members.root(), self._pointer("z", 1, sensor.readings)
         given = self._pointer(sensor.given, 1, sensor.ws.givens)
-        tests = [f"!({self.interface.gate_of(sensor)} >= 0)"] * self.interface.lean
-        refusal = self._refusal(*tests, *["given"] * bool(sensor.name and not given))
+        refusal = self._refusal(
+            f"!({sensor.gate} >= 0)", *["given"] * bool(sensor.name and not given)
+        )
         call = self._call(update, ws, Call(z=z, given=given))
         self._add(f"update{sensor.suffix}", refusal + self._reported(call, sensor.rows))
         if not sensor.name:

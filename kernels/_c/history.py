@@ -62,7 +62,7 @@ class HistoryCode:
         interface, lines = self.interface, []
         for number, sensor in enumerate(interface.sensors):
             lines += ["default:" if sensor is interface.sensors[-1] else f"case {number}:"]
-            lines += [f"    f->gate{sensor.suffix} = m->gate;"] * interface.lean
+            lines += [f"    {sensor.gate} = m->gate;"]
             arguments = f"f, m->z, {interface.macro}_NOTED(m, given, ARGUMENT)"
             lines += [f"    return {interface.prefix}_plain_update{sensor.suffix}({arguments});"]
         return "\n".join(f"    {line}" for line in lines)

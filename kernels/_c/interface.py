@@ -58,6 +58,11 @@ class ExportedSensor(NamedTuple):
         return float(self.ws.sensor.gate) if self.ws.gated else np.inf
 
     @property
+    def gate(self) -> str:
+        """The member that holds its present gate."""
+        return f"f->gate{self.suffix}"
+
+    @property
     def given(self) -> str:
         """The array of its further argument."""
         return "given" if self.name else "f->given"
@@ -144,6 +149,7 @@ class Interface(Dialect):
             "history": self.history,
             "first_sensor": sensors[0].suffix,
             "passes_given": sensors[0].ws.givens,
+            "sets_gate": self.has_gate_setter(sensors[0]),
             **{k: getattr(ws, k) for k in ("n", "length", "controls", "takes_dt", "nonlinear")},
             **{k: getattr(ws, k) for k in ("several", "noisy_controls")},
             **{name: self.libm(name) for name in ("fabs", "sqrt")},
@@ -168,14 +174,16 @@ class Interface(Dialect):
             "s": sensor.suffix,
             "S": sensor.suffix.upper(),
             "given": sensor.given,
+            "sets_gate": self.has_gate_setter(sensor),
             "with_given": f", const {self.real} *given" * bool(sensor.name),
             "passing_given": ", given" * bool(sensor.name),
             **{name: getattr(sensor, name) for name in ("rows", "readings")},
             **{name: getattr(sensor.ws, name) for name in ("givens", "turns", "each")},
         }
 
-    def gate_of(self, sensor: ExportedSensor) -> str:
-        return f"f->gate{sensor.suffix}" if self.lean else self.literal(sensor.own_gate)
+    def has_gate_setter(self, sensor: ExportedSensor) -> bool:
+        """In an ordinary export, a parameter of the same name keeps the setter for itself."""
+        return self.lean or f"gate{sensor.suffix}" not in self.parameters
 
     @property
     def rows_vary(self) -> bool:
@@ -199,7 +207,7 @@ class Interface(Dialect):
         for name, size in arrays.items():
             if size:
                 yield name, Member(f"{self.real} {name}[{size}];", word * size)
-        gates = [f"gate{sensor.suffix}" for sensor in self.sensors] * self.lean
+        gates = [f"gate{sensor.suffix}" for sensor in self.sensors]
         for name in ("nis", *["dt"] * self.ws.takes_dt, *gates):
             yield name, Member(f"{self.real} {name};", word)
         if self.rows_vary:
@@ -211,7 +219,7 @@ class Interface(Dialect):
         """The statements that start those members, where they are not 0."""
         first = {"nis": np.nan} | ({"dt": np.nan} if self.ws.takes_dt else {})
         first |= {f"given[{j}]": np.nan for j in range(self.fields["givens"])}
-        first |= {f"gate{sensor.suffix}": sensor.own_gate for sensor in self.sensors if self.lean}
+        first |= {f"gate{sensor.suffix}": sensor.own_gate for sensor in self.sensors}
         return [
             *(f"f->{name} = {self.literal(value)};" for name, value in first.items()),
             *self.started("f->parameter_values", self.ws.parameter_values),
@@ -256,7 +264,9 @@ class Interface(Dialect):
             known = "f->nis == f->nis && *f->innovation == *f->innovation"
             bodies["innovation"] = f"*e = f->nis == f->nis ? *f->innovation : {nan};"
             bodies["innovation_cov"] = f"*S = {known} ? *f->innovation_cov : {nan};"
-        bodies |= {f"set_gate{s.suffix}": f"f->gate{s.suffix} = gate;" for s in self.sensors}
+            if not self.keeps_rows:
+                bodies["accepted"] = "*rows = f->last_taken && f->nis == f->nis;"
+        bodies |= {f"set_gate{s.suffix}": f"{s.gate} = gate;" for s in self.sensors}
         for name, at in self.parameters.items():
             size, fabs, largest = at.stop - at.start, self.libm("fabs"), self.fields["largest"]
             bodies[f"set_{name}"] = f"""for (int j = 0; j < {size}; ++j) {{

@@ -153,7 +153,7 @@ class Lean:
             "steady": self.ws.method.steady_state,
             "taken": taken,
             "total": " + ".join(f"{taken}[{j}]" for j in range(sensor.rows)),
-            "gate": interface.gate_of(sensor),
+            "gate": sensor.gate,
             "has_given": "given" if sensor.name else "updating" if self.fused else "1",
             "rows_vary": interface.rows_vary,
             "keeps_rows": interface.keeps_rows,

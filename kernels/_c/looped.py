@@ -297,7 +297,7 @@ class _Update(_LoopWriter):
         """Judge each row, and make the `update` with those that are left."""
         sensor, macro = self.tracer.sensor, self.interface.macro
         gate, kept = (
-            Scalar(self.interface.gate_of(sensor), "real"),
+            Scalar(sensor.gate, "real"),
             array("f->rows_kept", sensor.ws.m),
         )
         freedom = float(sensor.ws.sensor.freedom)

@@ -140,11 +140,7 @@ class StructMembers:
         if name in ("screened", "subtracts"):
             return self.screened and getattr(real, name)
         if name == "gate" and usual:
-            code = ws.member(self.dialect.gate_of(self.sensor))
-            return Scalar(code, "real") if self.dialect.lean else self.sensor.own_gate
-        needs_prior = self.dialect.lean or real.gated or real.refined
-        if name == "posterior" and usual and real.method.updates_in_place and not needs_prior:
-            return self.member(ws, "prior")
+            return Scalar(ws.member(self.sensor.gate), "real")
         if name in ("Ft", "Ht"):
             return self.member(ws, name[0]).T
         spread = real.noises or real.noisy_controls

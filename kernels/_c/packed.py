@@ -103,7 +103,7 @@ class Packed:
         """For graphs that read the estimate from `source`. An input's place may also be its C."""
         sensor, interface = tracer.sensor, self._interface
         inputs = _INPUTS | {
-            "gate": interface.gate_of(sensor),
+            "gate": sensor.gate,
             "functions.given": sensor.given + "[{}]",
         }
 

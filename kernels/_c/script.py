@@ -49,7 +49,7 @@ class Script:
         self.given: Matrix | None = None  # for one of several sensors
 
     def run(self) -> dict[str, Any]:
-        own = [self._steps, self._bad_input, self._outliers, *[self._gates] * self.lean]
+        own = [self._steps, self._bad_input, self._outliers]
         own += [self._elsewhere] * self.ws.nonlinear + [self._late] * bool(self.interface.history)
         own += [self._single_outliers] * self.interface.judges_rows + [
             self._bounds
@@ -189,6 +189,8 @@ class Script:
             self._step()
             self.call("predict", u=self._u())
         self._step()
+        if self.interface.has_gate_setter(self.sensor):
+            self._gates()
 
     def _bad_input(self) -> None:
         z, u, givens = self._z(), self._u(), self.sensor.ws.givens
@@ -329,8 +331,6 @@ class Script:
             self._both(z, u)
         self.call(setter, gate=-1)
         self._update(self._z())
-        self.call(setter, gate=np.inf)
-        self._step()
 
     def _is_refused(self, own: dict[str, Any]) -> bool:
         return any(own.get(name) is not None for name in self.refused)
@@ -381,6 +381,7 @@ class Script:
                     "a gap", partial(_with, at=gap, value=np.nan), **{name: _with(A, at, np.nan)}
                 )
         update("a gap", partial(_with, at=0, value=np.nan), R=full)
+        update("a gap, bad R", partial(_with, at=0, value=np.nan), R=_with(full, (0, 0), -1))
         update("all missing", partial(_with, at=..., value=np.nan), R=full)
         self._step()
         update("no measurement", lambda _: None, R=full)

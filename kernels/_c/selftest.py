@@ -90,9 +90,9 @@ class Reference:
         )
         return [x, self._padded(e), np.array([self.kf.nis]), P, S]
 
-    def accepted(self) -> list[float]:
-        flags: list[float] = np.nan_to_num(self._padded(self.kf.get(ACCEPTED))).tolist()
-        return flags
+    def accepted(self) -> int:
+        """A checksum of the accepted rows. A flag for each would fill a small chip's flash."""
+        return int((np.flatnonzero(self.kf.get(ACCEPTED)) + 1).sum())
 
     def spread(self) -> Matrix:
         """The deviations of the last innovation. A refused row has none, so it has its own size."""
@@ -176,10 +176,13 @@ class Recording:
                 )
                 numbers += A.ravel().tolist()
         call = f"{len(numbers)}, {self._interface.prefix}_{name}({', '.join(texts)})"
-        void = self._interface.heads[name].startswith("void")
-        line = f"SET({call});" if void else f"TRY({call}, {STATUSES[status]});"
+        is_setting = self._interface.heads[name].startswith("void") and name != "init"
+        if is_setting or name == "init":
+            line = f"{'SET' if is_setting else 'INIT'}({call});"
+        else:
+            line = f"TRY({call}, {STATUSES[status]});"
         self._arguments = max(self._arguments, len(numbers))
-        numbers += self._expected() if status != BAD_INPUT else ()
+        numbers += self._expected() if status != BAD_INPUT and not is_setting else ()
         self._calls.append((line + f" /* {note} */" * bool(note), numbers))
 
     def _cancelled(self, deviations: Matrix) -> float:
@@ -221,7 +224,7 @@ class Recording:
         pairs = np.column_stack([np.hstack([x, e, nis]), _rounded(np.hstack(slacks[:3]))])
         covariance = *P[np.triu_indices(len(P))], *_rounded(shares[3] ** 0.5 * unit)
         last = *S[np.triu_indices(len(S))], *_rounded(shares[4] ** 0.5 * seen)
-        return [*pairs.flat, *covariance, len(S), *last, *self.model.accepted()]
+        return [*pairs.flat, *covariance, len(S), *last, self.model.accepted()]
 
     def fields(self) -> dict[str, Any]:
         ws, literal, m = self.model.kf._ws, self._interface.literal, len(self._z)

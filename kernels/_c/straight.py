@@ -29,7 +29,7 @@ def flops_of(results: Iterable[Symbol]) -> int:
 def refusal_by_gate(interface: Interface, tracer: LeanTracer) -> list[str]:
     macro = interface.macro
     status = f"    return f->nis == f->nis ? {macro}_GATED : {macro}_BREAKDOWN;"
-    return [f"if (!(f->nis <= {interface.gate_of(tracer.sensor)})) {{", status, "}"]
+    return [f"if (!(f->nis <= {tracer.sensor.gate})) {{", status, "}"]
 
 
 def _results(

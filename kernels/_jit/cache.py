@@ -44,7 +44,7 @@ BYSTANDERS = frozenset(
 # Parsing every module would take most of a second, so patterns find what is needed.
 _STRING_OR_REMARK = re.compile(
     r"""
-    (?: \A(?:\n|\#[^\n]*\n)* | (?<=:)\n\ * ) "{3}.*?"{3}  # a docstring
+    (?: \A(?:\n|\#[^\n]*\n)* | (?<=:)(?:\ +\#[^\n]*)?\n\ * ) "{3}.*?"{3}  # a docstring
     | (?P<string> "{3}.*?"{3} | "(?:[^"\\\n]|\\.)*" | '(?:[^'\\\n]|\\.)*' )
     | \#[^\n]*  # a comment
     """,

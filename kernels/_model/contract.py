@@ -137,7 +137,6 @@ class Algorithm:
     # `predict` that adds the noise of the controls itself, which is then not in `ws.Q`.
     predict_noisily: Callable[[Struct, Struct, Struct], int] = do_nothing
     in_lanes: bool = False  # whether it branches so rarely that each vector lane may run one
-    updates_in_place: bool = False  # whether the target of `update` may be its source
     # If its usual step takes no branch, it is traced for a model's zeros and ones. That pays up to
     # so many instructions for each n (n + m).
     traced_budget: float = 0

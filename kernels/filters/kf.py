@@ -149,7 +149,6 @@ METHOD = Algorithm(
     weigh=update_mean,
     explain=explain,
     in_lanes=True,
-    updates_in_place=True,
     traced_budget=8,
     largest_dense_streak=7,
     skips_zeros=True,

@@ -50,6 +50,5 @@ METHOD = Algorithm(
     needs_biases=True,
     is_kalman=True,
     in_lanes=True,
-    updates_in_place=True,
     sturdier=("structured-sqrt", "sqrt"),
 )

@@ -180,7 +180,6 @@ METHOD = Algorithm(
     update_block=update,
     explain=explain,
     in_lanes=True,
-    updates_in_place=True,
     traced_budget=17,
     is_kalman=True,
     sturdier=(),

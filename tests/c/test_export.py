@@ -236,7 +236,7 @@ def test_before_anything_is_given(lean, tmp_path):
     """As the header says."""
     c = Exported(nbkf.Filter(SIGHTED, 0, 1, "kf"), tmp_path, lean=lean)
     statuses = [c.update(z) for z in ([1, 1], [1, np.nan], [np.nan, 1])]
-    assert statuses == [nbkf.kernels.BAD_INPUT, nbkf.kernels.BREAKDOWN, nbkf.kernels.OK]
+    assert statuses == [nbkf.kernels.BAD_INPUT, nbkf.kernels.BAD_INPUT, nbkf.kernels.OK]
 
 
 @pytest.mark.parametrize("folder", ["", "src/"])

@@ -241,3 +241,28 @@ def test_each_call_gets_its_own_form(tmp_path):
     readme = (tmp_path / "README.md").read_text()
     assert "`f_update_baro` | straight lines" in readme
     assert "`f_update_gnss` | shared loops" in readme
+
+
+@pytest.mark.sweep_beyond(1)
+@pytest.mark.parametrize("name", ["kf", "svd"])
+def test_an_ordinary_export_keeps_the_gate_of_each_call_for_a_replay(name, tmp_path):
+    kf = nbkf.Filter(nbkf.Model(1, 1, 1, 1), [0], 1, name, history=3)
+    c = Exported(kf, tmp_path)
+    for gate, z in ((np.inf, 9), (4, 50)):
+        c.set_gate(gate)
+        kf.predict()
+        assert c.step([z], None) == (not kf.update(z, gate=gate))
+    c.set_gate(1e3)
+    assert kf.update(1, age=2, gate=1e3)
+    assert c.update_late([1], 2.0) == 0
+    assert_close(c.state(), kf.x)
+
+
+def test_a_parameter_called_gate_keeps_its_setter(tmp_path):
+    model = nbkf.NonlinearModel(
+        lambda x: x, lambda x, gate: gate * x, 1, 1, states=1, parameters={"gate": 1.0}
+    )
+    c = Exported(nbkf.Filter(model, [1], 1, "kf"), tmp_path)
+    assert c.set_gate([3]) == c.update([0]) == 0
+    assert c.innovation() == [-3]
+    on_host(tmp_path, c.source, tmp_path / "f_selftest.c")

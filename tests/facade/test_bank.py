@@ -208,7 +208,9 @@ def test_bad_input(method):
         ),
         (
             lambda: job.outputs_for(
-                job.Job(2, SimpleNamespace(sensors=(), updating=True), 0, keep="all"), bank._storage.population.spec, 10**12
+                job.Job(2, SimpleNamespace(sensors=(), updating=True), 0, keep="all"),
+                bank._storage.population.spec,
+                10**12,
             ),
             "GB.*keep.*Dask",
         ),

@@ -23,12 +23,8 @@ $bad_measurements$bad_controls    if (bad) {
         f->nis = (${p}_real)NAN;
         return ${P}_BREAKDOWN;
     }
-    if (updating && !seen) {
-        f->nis = (${p}_real)NAN;
-    }
-    if (updating) {
-        f->last_taken = status == ${P}_OK;
-    }
+    f->nis = updating && !seen ? (${p}_real)NAN : f->nis;
+    f->last_taken = updating ? status == ${P}_OK : f->last_taken;
     f->estimate = next;
     return status;
 }

@@ -9,7 +9,7 @@
             seen -= $taken[j] != $taken[j];
         }
     }
-?lean     bad |= ${updating}!($gate >= 0);
+    bad |= ${updating}!($gate >= 0);
 ?steady     bad |= ${updating}seen < $rows;
 ?several ?!givens     bad |= given != NULL;
 ?several ?givens     bad |= !given && seen;

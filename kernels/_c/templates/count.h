@@ -19,6 +19,7 @@ static inline void start_counting(void)
         __asm__ volatile(".syntax unified; 1: subs %0, #1; bne 1b" : "+l"(turns)::"cc");
         million = TICKS_SINCE(start);
     }
+    SYSTICK[2] = 0; /* so that each count starts at the same phase of a tick */
     started = SYSTICK[2];
 }
 

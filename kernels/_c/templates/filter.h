@@ -39,8 +39,8 @@ int ${p}_set_covariance(${p}_filter *f, const ${p}_real *P);
 ?givens void ${p}_set_given(${p}_filter *f, const ${p}_real *given);
 ?setters /* Replace a parameter of the model. */
 ?setters $setters
-?lean ?!several /* Refuse later measurements whose normalised innovation squared is above the gate. */
-?lean ?!several void ${p}_set_gate(${p}_filter *f, ${p}_real gate);
+?sets_gate ?!several /* Refuse later measurements whose normalised innovation squared is above the gate. */
+?sets_gate ?!several void ${p}_set_gate(${p}_filter *f, ${p}_real gate);
 
 ?!noisy_controls /* Advance one step. u may be NULL. */
 ?noisy_controls /* Advance one step. u is required, since its noise is part of the model. */
@@ -50,7 +50,7 @@ int ${p}_predict(${p}_filter *f, const ${p}_real *u);
 ?!several /* Both in one call, which is faster. If either part fails, neither happens. */
 ?!several int ${p}_step(${p}_filter *f, const ${p}_real *z, const ${p}_real *u);
 ?several /* `given` is what a sensor's h takes beside the state, and NULL for one that takes nothing. */
-?several ?lean /* A gate refuses later measurements whose normalised innovation squared is above it. */
+?several /* A gate refuses later measurements whose normalised innovation squared is above it. */
 ?several $sensors
 ?history /* A late update was measured `age` before the present estimate, in the unit of dt, or else in
 ?history  * predictions. The calls since then are made again. An age beyond the last $history predictions is

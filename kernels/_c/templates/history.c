@@ -82,7 +82,7 @@ static ${p}_measurement *${p}_note_measurement(${p}_filter *f, int sensor, const
     m->sensor = sensor;
     m->has = ${p}_note(m->z, z, count, ${P}_HAS_Z);
 ?givens     ${P}_ASSIGN(m, f, given);
-?lean ?!several     m->gate = f->gate;
+?!several     m->gate = f->gate;
 ?parameters     ${P}_ASSIGN(m, f, parameter_values);
     for (int j = 0; z && j < count; ++j) {
         measures |= z[j] == z[j];
@@ -140,7 +140,7 @@ static int ${p}_redo_update(${p}_filter *f, const ${p}_measurement *m)
 {
 ?givens     ${P}_ASSIGN(f, m, given);
 ?parameters     ${P}_ASSIGN(f, m, parameter_values);
-?lean ?!several     f->gate = m->gate;
+?!several     f->gate = m->gate;
 ?takes_expected     if (m->has & ${P}_HAS_EXPECTED) { /* h(x) follows x by H times its shift */
 ?takes_expected         const ${p}_real *H = $own_H;
 ?takes_expected         ${p}_real shift[$n], expected[$m];

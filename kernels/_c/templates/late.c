@@ -8,7 +8,7 @@ int ${p}_update${s}_late(${p}_filter *f, const ${p}_real *z$with_given, ${p}_rea
     }
 ?several     if (m) {
 ?several         m->has |= ${p}_note(m->given, given, $givens, ${P}_HAS_ARGUMENT);
-?several ?lean         m->gate = f->gate$s;
+?several         m->gate = f->gate$s;
 ?several     }
     if (m && k < f->history.count) {
         return ${p}_insert_update(f, k, rest);

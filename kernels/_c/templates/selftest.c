@@ -10,9 +10,9 @@
 $flash
 
 /* For each call: its arguments; x, the innovation and its normalised square, each number with its
- * slack; P; the rows of the innovation; its covariance; and which rows were accepted. A covariance is
- * an upper triangle and a vector s, such that it may be off by s[i] s[j]. Bad input has only
- * arguments.
+ * slack; P; the rows of the innovation; its covariance; and the sum of j + 1 over each row j that
+ * was accepted. A covariance is an upper triangle and a vector s, such that it may be off by
+ * s[i] s[j]. Bad input and settings have only arguments.
  */
 static const ${p}_real numbers[] ${P}_FLASH = {
 $numbers
@@ -21,6 +21,7 @@ $numbers
 static const ${p}_real *next = numbers;
 static ${p}_filter filter;
 static ${p}_real in[$arguments], out[$results];
+static int line; /* of the present call, since each has its own */
 
 static int differs(${p}_real found, const ${p}_real *wanted, ${p}_real slack)
 {
@@ -28,20 +29,20 @@ static int differs(${p}_real found, const ${p}_real *wanted, ${p}_real slack)
     return number != number ? found == found : found != number && !($fabs(found - number) <= slack);
 }
 
-static int fail(int line, const char *what, int index)
+static int fail(const char *what, int index)
 {
     printf("$p: FAILED at line %d, in %s %d\n", line, what, index);
     return 1;
 }
 
-static int check_covariance(int n, const char *what, int line)
+static int check_covariance(int n, const char *what)
 {
     const ${p}_real *s = next + n * (n + 1) / 2;
     for (int i = 0; i < n; ++i) {
         for (int j = i; j < n; ++j, ++next) {
             const ${p}_real slack = ${P}_READ(s[i]) * ${P}_READ(s[j]);
             if (differs(out[i * n + j], next, slack) || differs(out[j * n + i], next, slack)) {
-                return fail(line, what, i * n + j);
+                return fail(what, i * n + j);
             }
         }
     }
@@ -49,47 +50,47 @@ static int check_covariance(int n, const char *what, int line)
     return 0;
 }
 
-static int check_accepted(int line)
+static int check_accepted(void)
 {
     unsigned char rows[$m] = {0};
     ${p}_accepted(&filter, rows);
-    for (int j = 0; j < $m; ++j, ++next) {
-        if (rows[j] != (${P}_READ(*next) != 0)) {
-            return fail(line, "accepted row", j);
-        }
+    unsigned sum = 0;
+    for (int j = 0; j < $m; ++j) {
+        sum += rows[j] * (unsigned)(j + 1);
     }
-    return 0;
+    ++next;
+    return sum == (unsigned)${P}_READ(next[-1]) ? 0 : fail("accepted rows", 0);
 }
 
-static int check_results(int line)
+static int check_results(void)
 {
     ${p}_state(&filter, out);
     ${p}_innovation(&filter, out + $length);
     out[$length + $m] = ${p}_nis(&filter);
     for (int i = 0; i <= $length + $m; ++i, next += 2) {
         if (differs(out[i], next, ${P}_READ(next[1]))) {
-            return fail(line, "x, innovation and nis, entry", i);
+            return fail("x, innovation and nis, entry", i);
         }
     }
     ${p}_covariance(&filter, out);
-    if (check_covariance($n, "covariance entry", line)) {
+    if (check_covariance($n, "covariance entry")) {
         return 1;
     }
     const int rows = (int)${P}_READ(*next);
     ++next;
     ${p}_innovation_cov(&filter, out);
-    return check_covariance(rows, "innovation covariance entry", line) || check_accepted(line);
+    return check_covariance(rows, "innovation covariance entry") || check_accepted();
 }
 
-static int check(int status, int wanted, int line)
+static int check(int status, int wanted)
 {
     static const ${p}_real *last_results;
     const ${p}_real *const own = next;
     if (status != wanted) {
-        return fail(line, "status", status);
+        return fail("status", status);
     }
     next = last_results = status == ${P}_BAD_INPUT ? last_results : own;
-    const int failed = check_results(line);
+    const int failed = check_results();
     next = status == ${P}_BAD_INPUT ? own : next;
     return failed;
 }
@@ -98,6 +99,7 @@ static void take(int count)
 {
     ${P}_COPY(in, next, (size_t)count * sizeof *in);
     next += count;
+    ++line;
     for (int i = 0; i < $results; ++i) {
         out[i] = (${p}_real)NAN;
     }
@@ -107,13 +109,15 @@ static void take(int count)
 #define COUNTED(call) call
 #endif
 #define TRY(count, call, status) \
-    if (take(count), check(COUNTED(call), ${P}_##status, __LINE__)) return 1
-#define SET(count, call) TRY(count, (call, ${P}_OK), OK)
+    if (take(count), check(COUNTED(call), ${P}_##status)) return 1
+#define INIT(count, call) TRY(count, (call, ${P}_OK), OK)
+#define SET(count, call) TRY(count, (call, ${P}_BAD_INPUT), BAD_INPUT) /* both change no result */
 
 int main(void)
 {
     ${p}_filter *f = &filter;
     memset(f, 0xFF, sizeof *f);
+    line = __LINE__;
 $tries
     printf("$p: passed %d calls\n", $count);
     return 0;
