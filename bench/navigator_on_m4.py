@@ -71,7 +71,8 @@ def main(folder, drive=None):
             by_hand(folder, start[1])
         else:
             export(nbkf.Filter(*start, method, "float32"), folder, "nav", lean=True)
-        printed = on_m4(folder, folder / "nav.c", folder / "main.c", flags=[f"-I{BOARD}"]).stdout
+        sources = folder / "nav.c", folder / "main.c"
+        printed = on_m4(folder, *sources, flags=[f"-I{BOARD}"], shift=6).stdout
         *positions, counts = np.loadtxt(printed.splitlines())
         sizes = footprint.measure(folder / "nav.c", "cortex-m4", CALLS)
         error = 1000 * np.linalg.norm(positions - expected, axis=1).max()

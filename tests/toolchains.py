@@ -37,8 +37,8 @@ def on_host(directory, *sources, flags=(), check=True):
     return call("env", "ASAN_OPTIONS=detect_leaks=0", directory / "host", check=check)
 
 
-def on_m4(directory, *sources, flags=STRICT, check=True):
-    """With `-icount`, the board's clock advances by one nanosecond for each instruction."""
+def on_m4(directory, *sources, flags=STRICT, check=True, shift=0):
+    """With `-icount`, the board's clock advances by 2 ** shift nanoseconds for each instruction."""
     need("arm-none-eabi-gcc", "qemu-system-arm")
     linking = [
         "-nostartfiles",
@@ -58,7 +58,7 @@ def on_m4(directory, *sources, flags=STRICT, check=True):
         "-o",
         image,
     )
-    return call(*QEMU.split(), "-icount", "shift=0", "-kernel", image, check=check)
+    return call(*QEMU.split(), "-icount", f"shift={shift}", "-kernel", image, check=check)
 
 
 def for_avr(directory, *sources, flags=(), check=True):
