@@ -90,12 +90,10 @@ def _verify(ws: Struct, parts: int) -> bool:
 
 
 @not_inlined
-def _call_unverified(ws: Struct, entry: int, parts: int) -> bool:
-    """Call a function that relies on some parts which general code has changed."""
+def _call_with_any_factor(ws: Struct, entry: int, parts: int) -> bool:
+    """If only the state is outside the pattern, try the twin of a move that takes it back in."""
     if not _verify(ws, parts & (THE_DYNAMICS | THE_SENSOR)):
         return False
-    if _verify(ws, parts):
-        return call_special(ws, entry)
     if entry < VERIFY and call_special(ws, ANY_FACTOR + entry):
         ws.special.fits |= THE_STATE
         return True
@@ -114,8 +112,8 @@ def attempt(ws: Struct, turns: Struct, entry: int, parts: int) -> bool:
     if turns.pause:
         turns.pause -= 1
         return False
-    verified = ws.special.fits & parts == parts
-    if call_special(ws, entry) if verified else _call_unverified(ws, entry, parts):
+    verified = ws.special.fits & parts == parts or _verify(ws, parts)
+    if call_special(ws, entry) if verified else _call_with_any_factor(ws, entry, parts):
         turns.next_pause = 0
         return True
     turns.pause = turns.next_pause
