@@ -124,13 +124,8 @@ def assert_alike(kf, general, dtype="float64"):
         assert_close(getattr(kf, name), getattr(general, name), dtype, condition=1000)
 
 
-@pytest.mark.sweep
-@traced
-@every_dtype
-@settings(max_examples=60, suppress_health_check=list(HealthCheck))
-@given(seed=st.integers(0, 7), chosen=st.lists(st.integers(0, 37), min_size=6, max_size=14))
-def test_any_calls_on_any_pattern(method, dtype, seed, chosen):
-    case = with_random_pattern(seed) if seed else tracker()
+def assert_calls_agree(case, method, dtype, chosen):
+    """Make the chosen calls on specialised code and on the general kernels, side by side."""
     kf, general = case.filter(method, dtype), case.filter(method, dtype, sparse=False)
     assume(kf.sparse)
     calls = calls_on(case)
@@ -141,6 +136,16 @@ def test_any_calls_on_any_pattern(method, dtype, seed, chosen):
         else:
             assert ours == theirs
         assert_alike(kf, general, dtype)
+
+
+@pytest.mark.sweep
+@traced
+@every_dtype
+@settings(max_examples=60, suppress_health_check=list(HealthCheck))
+@given(seed=st.integers(0, 7), chosen=st.lists(st.integers(0, 37), min_size=6, max_size=14))
+def test_any_calls_on_any_pattern(method, dtype, seed, chosen):
+    case = with_random_pattern(seed) if seed else tracker()
+    assert_calls_agree(case, method, dtype, chosen)
 
 
 @traced

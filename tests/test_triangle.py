@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import nbkf
@@ -20,7 +20,7 @@ from tests.oracles import textbook
 from tests.sensors.test_strips import assert_follows_the_general_kernels, lone
 from tests.support import Case, assert_close, covariance
 from tests.test_hard_problems import error_in_deviations
-from tests.test_sparse import assert_alike, calls_on, outcome, tracker, with_random_pattern
+from tests.test_sparse import assert_calls_agree, tracker, with_random_pattern
 
 pytestmark = pytest.mark.parametrize("method", ["sqrt"])  # so that one worker compiles it
 
@@ -78,16 +78,7 @@ def test_each_state_comes_before_those_that_it_drives(method):
 def test_any_calls(always, monkeypatch, method, dtype, width, seed, chosen):
     monkeypatch.setattr(workspace, "register_file", lambda: (width, 32))
     case = [tracker(), Case.random()][seed] if seed < 2 else with_random_pattern(seed)
-    kf, general = case.filter(method, dtype), case.filter(method, dtype, sparse=False)
-    assume(kf.sparse)
-    calls = calls_on(case)
-    for call in (calls[index % len(calls)]() for index in chosen):
-        ours, theirs = outcome(call, kf), outcome(call, general)
-        if isinstance(theirs, np.ndarray):
-            assert_close(ours, theirs, dtype, condition=1000)
-        else:
-            assert ours == theirs
-        assert_alike(kf, general, dtype)
+    assert_calls_agree(case, method, dtype, chosen)
 
 
 def test_it_returns_after_the_general_kernels(always, method):

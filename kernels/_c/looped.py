@@ -296,10 +296,7 @@ class _Update(_LoopWriter):
     def _judged(self, source: CMatrix, H: CMatrix, work: Record, update: str) -> list[str]:
         """Judge each row, and make the `update` with those that are left."""
         sensor, macro = self.tracer.sensor, self.interface.macro
-        gate, kept = (
-            Scalar(sensor.gate, "real"),
-            array("f->rows_kept", sensor.ws.m),
-        )
+        gate, kept = Scalar(sensor.gate, "real"), array("f->rows_kept", sensor.ws.m)
         freedom = float(sensor.ws.sensor.freedom)
         return [
             f"if (!{self.call(sequential.judge, kept, source, H, work, gate, freedom)}) {{",

@@ -51,9 +51,10 @@ class Script:
     def run(self) -> dict[str, Any]:
         own = [self._steps, self._bad_input, self._outliers]
         own += [self._elsewhere] * self.ws.nonlinear + [self._late] * bool(self.interface.history)
-        own += [self._single_outliers] * self.interface.judges_rows + [
-            self._bounds
-        ] * self.ws.bounded
+        if self.interface.judges_rows:
+            own.append(self._single_outliers)
+        if self.ws.bounded:
+            own.append(self._bounds)
         shared = [self._setters, *[self._parameters] * bool(self.interface.parameters)]
         shared += [self._own_dynamics, self._own_sensor][: 0 if self.lean else 1 + self.ws.measures]
         with np.errstate(all="ignore"):

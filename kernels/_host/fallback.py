@@ -41,12 +41,8 @@ def restarted_twin(handle: Handle, method: Algorithm, x: Matrix, M: Matrix) -> H
 
 
 def _started(spec: Spec, handle: Handle, x: Matrix, M: Matrix) -> Handle:
-    twin, method, form, n = (
-        Handle(Workspace(spec)),
-        spec.method,
-        handle.spec.method.form,
-        spec.sizes.n,
-    )
+    twin = Handle(Workspace(spec))
+    method, form, n = spec.method, handle.spec.method.form, spec.sizes.n
     new, to_factor = twin._ws, method.form.factored and not form.factored
     restore(twin.workspace, snapshot(handle.workspace, MODEL))
     if to_factor:

@@ -43,10 +43,8 @@ def reflect_small(code: Code, A: Rows, carried: Rows, band: int, k: int, unless:
     square = _dot(upwards, upwards)
     low, high = (float(CONSTANTS[f"{e}_square"](code.limits)) for e in ("smallest", "largest"))
     unless((square.lane(0) >= low) & (square.lane(0) <= high), k)
-    root, signed_inverse = (
-        square.apply("sqrt"),
-        code.constant(1).apply("copysign", column[0]) / square,
-    )
+    root = square.apply("sqrt")
+    signed_inverse = code.constant(1).apply("copysign", column[0]) / square
     factors = (
         root.apply("copysign", -column[0]),
         root * signed_inverse,  # 1 / s
