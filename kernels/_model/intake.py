@@ -24,6 +24,7 @@ from .matrices import (
     AS_HELD,
     copy_corner,
     covariance_scratch,
+    is_diagonal,
     load_matrix,
     load_row,
     take_covariance,
@@ -240,15 +241,6 @@ def _are_random_walks(F: Matrix, first: int, diagonal: int) -> bool:
     return True
 
 
-@rarely
-def _is_diagonal(R: Matrix) -> bool:
-    for i in range(R.shape[0]):
-        for j in range(i + 1, R.shape[0]):
-            if R[i, j] != 0:
-                return False
-    return True
-
-
 @if_passed
 def take_F(ws: Struct, view: ArgumentView) -> bool:
     ws.overrides |= OVERRIDE_F
@@ -275,7 +267,7 @@ def take_R(ws: Struct, view: ArgumentView, checked: bool) -> bool:
     ws.overrides |= OVERRIDE_R
     how = AS_HELD if checked else ws.holds.R
     taken = take_covariance(ws, view, ws.call.R, ws.call.rows, ws.z, how)
-    return taken and (not ws.each or _is_diagonal(ws.call.R))
+    return taken and (not ws.each or is_diagonal(ws.call.R))
 
 
 @if_passed

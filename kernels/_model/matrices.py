@@ -140,7 +140,7 @@ def detach(C: Matrix, j: int) -> None:
 
 
 @kernel
-def _is_diagonal(C: Matrix) -> bool:
+def is_diagonal(C: Matrix) -> bool:
     for i in range(C.shape[0]):
         for j in range(i):
             if C[i, j] != 0 or C[j, i] != 0:
@@ -169,7 +169,7 @@ def hold_covariance(C: Matrix, room: Matrix, more_room: Matrix, how: int, rounde
     S, rest = corner(room, size), corner(more_room, size)
     if how & AS_HELD:
         return True
-    if _is_diagonal(C):
+    if is_diagonal(C):
         return _hold_diagonal(C, how)
     if not cholesky_regular(S, C) and (
         rounded
