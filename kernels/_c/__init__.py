@@ -9,15 +9,17 @@ from .._host.snapshot import MODEL, workspace_like
 from .._jit.entry import uncompiled
 from .._jit.layout import Matrix
 from .._run import access
-from . import avr, emulator, history, sparse
+from . import emulator, history, sparse
 from .emulator import Counts
 from .entries import Entries
 from .forms import Plan, plan
-from .interface import ExportedSensor, Interface, Names, render
+from .interface import Interface, Names
 from .lean import Lean, names_of
 from .members import StructMembers
 from .program import Program
+from .rendering import render
 from .script import Script
+from .sensors import ExportedSensor
 from .source import SourceFile
 
 __all__ = ["Export", "Names", "file_names", "translate"]
@@ -50,50 +52,69 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     return twin
 
 
-def _flops(script: Script, interface: Interface, chosen: Plan | str, frozen_pattern: bool) -> str:
+def _flops(script: Script, interface: Interface, chosen: Plan | str) -> str:
     if isinstance(chosen, Plan):
         return f"{sum(body.flops for body in chosen.bodies[-len(chosen.calls) :]):,}"
     if (flops := script.flops_of_a_step()) is None:
         return "unknown, since the first step breaks down"
-    if not frozen_pattern or interface.ws.several:
+    if not interface.frozen_pattern or interface.ws.several:
         return f"{flops:,}"
     saved = uncompiled(sparse.flops_saved)(interface.ws)
     return f"{flops - saved:,}, down from {flops:,} by the known zeros and ones"
 
 
-def _instructions(texts: dict[str, str], prefix: str, core: str) -> tuple[dict[str, Counts], str]:
-    """With a note for the README."""
+def _instructions(
+    texts: dict[str, str], script: Script, core: str
+) -> tuple[dict[str, Counts], str]:
+    """The counts of each call, with a note for the README."""
     if not emulator.is_present():
         return {}, "With arm-none-eabi-gcc and qemu-system-arm, an export counts instructions."
     try:
-        counts = emulator.instructions(texts, prefix, core)
+        counts = emulator.instructions(texts, script.interface.prefix, core, script.replay.calls)
     except OSError as error:
         return {}, f"Instructions could not be counted: {' '.join(str(error).split())}"
     return counts, "Instructions are the most in the self-test, at -O2 on QEMU's Cortex-M4."
 
 
-def _costs(interface: Interface, chosen: Plan | str, counts: dict[str, Counts], note: str) -> str:
-    """The table of the calls, for the README."""
+class CallCost(NamedTuple):
+    name: str  # with the prefix
+    form: str
+    instructions: str  # the most, or nothing if there is no count
+
+
+def _costs(interface: Interface, chosen: Plan | str, counts: dict[str, Counts]) -> list[CallCost]:
+    """Those of the calls that predict or update."""
     names = ["predict", *(f"update{sensor.suffix}" for sensor in interface.sensors)]
-    planned = [body.form for body in chosen.bodies] if isinstance(chosen, Plan) else []
-    forms = dict(zip(names, planned, strict=False))
-    forms |= {"step": " and ".join(dict.fromkeys(planned))} if planned else {}
-    forms |= {f"{name}_late": "a replay" for name in names}
-    rows = (
-        f"| `{interface.prefix}_{name}` | {forms.get(name, 'general kernels')} | "
-        f"{f'{counts[name].most:,}' if name in counts else ''} |"
-        for name in interface.heads
+    forms = {f"{name}_late": "a replay" for name in names}
+    if isinstance(chosen, Plan):
+        planned = [body.form for body in chosen.bodies]
+        forms |= zip(names, planned, strict=False)
+        forms["step"] = " and ".join(dict.fromkeys(planned))
+    most = {name: f"{count.most:,}" for name, count in counts.items()}
+    return [
+        CallCost(call.name, forms.get(name, "general kernels"), most.get(name, ""))
+        for name, call in interface.calls.items()
         if name.startswith(("predict", "update", "step"))
-    )
-    return "\n".join(["| Call | Form | Instructions |", "|---|---|--:|", *rows, "", note])
+    ]
 
 
 class Export(NamedTuple):
     texts: dict[str, str]  # by the name of the file
     why_general: str  # if a lean export was asked for, and has the general kernels
-    step: list[str]  # the calls that make one
-    instructions: int  # that they usually take, or 0 if there is no count
+    calls: list[str]  # all of them, without the prefix
+    step: list[str]  # those that make one
+    instructions: int  # that these usually take, or 0 if there is no count
     ram: int  # of the struct
+    flops: str  # of a step, in words
+    costs: list[CallCost]
+
+
+def _reserved(interface: Interface) -> list[str]:
+    """The names that no translated kernel may have, after the prefix."""
+    names = [*_RESERVED.split(), *interface.calls, *names_of(interface)]
+    if interface.history:
+        names += *history.NAMES.split(), *(f"plain_{name}" for name in interface.noted)
+    return names
 
 
 def translate(
@@ -107,28 +128,36 @@ def translate(
 ) -> Export:
     """With `frozen_pattern`, F and H cannot change. The self-test scales Q and R."""
     plain, counted = _twin(handle, counted=False), Handle(_twin(handle, counted=True))
-    frozen_pattern = frozen_pattern and not plain._fields.nonlinear
-    if length := handle.spec.history and History(handle).length:
+    length = History(handle).length if handle.spec.history else 0
+    if length:
         History(counted).start(length)
-    interface = Interface(plain, names, lean, frozen_pattern, length)
-    members = StructMembers(interface, ExportedSensor(plain), frozen_pattern)
-    taken = [*history.NAMES.split(), *(f"plain_{name}" for name in interface.noted)] * bool(length)
-    program = Program(members, [*_RESERVED.split(), *interface.heads, *names_of(interface), *taken])
+    interface = Interface(
+        plain, names, lean, frozen_pattern and not plain._fields.nonlinear, length
+    )
+    program = Program(StructMembers(interface, ExportedSensor(plain)), _reserved(interface))
     chosen = plan(program, interface)
-    own = Lean(program, interface, chosen) if isinstance(chosen, Plan) else None
-    entries = None if own and lean else Entries(program, interface, own.packed if own else None)
+    planned = Lean(program, interface, chosen) if isinstance(chosen, Plan) else None
+    packed = planned.packed if planned else None
+    entries = None if planned and lean else Entries(program, interface, packed)
     why = chosen if lean and isinstance(chosen, str) else ""
-    fields = interface.fields | SourceFile(program, interface, entries, own).fields() | {"why": why}
-    free = own.plan.free if own else np.ones((interface.ws.n,) * 2, bool)
-    script = Script(counted, interface, Q, R, free, members.refused)
-    fields |= script.run() | {"flops": _flops(script, interface, chosen, frozen_pattern)}
-    fields["checks"] += avr.supplement(fields["parts"], names.prefix)
-    *files, readme = file_names(names.prefix)
-    templates = "filter.h", "filter.c", "selftest.c", "CMakeLists.txt"
-    texts = {name: render(t, fields) for name, t in zip(files, templates, strict=True)}
-    counts, note = _instructions(texts, names.prefix, core)
-    texts[readme] = render(readme, fields | {"costs": _costs(interface, chosen, counts, note)})
+    fields = interface.fields | SourceFile(program, interface, entries, planned).fields()
+    free = planned.plan.free if planned else np.ones((interface.ws.n,) * 2, bool)
+    script = Script(counted, interface, Q, R, free)
+    fields |= script.run() | {"flops": _flops(script, interface, chosen), "why": why}
+    header, source, selftest, cmake, readme = file_names(names.prefix)
+    texts = {
+        header: render("filter.h", fields | interface.header_fields()),
+        source: render("filter.c", fields),
+        selftest: render("selftest.c", fields),
+        cmake: render(cmake, fields),
+    }
+    counts, note = _instructions(texts, script, core)
+    costs = _costs(interface, chosen, counts)
+    table = "\n".join(f"| `{name}` | {form} | {most} |" for name, form, most in costs)
+    texts[readme] = render(readme, fields | {"costs": table, "counting": note})
     updates = [f"update{sensor.suffix}" for sensor in interface.sensors]
     step = ["predict", *updates] if interface.ws.several else ["step"]
     usual = sum(counts[name].usual for name in step) if counts.keys() >= {*step} else 0
-    return Export(texts, why, step, usual, int(fields["ram"]))
+    return Export(
+        texts, why, [*interface.calls], step, usual, fields["ram"], fields["flops"], costs
+    )

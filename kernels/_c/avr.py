@@ -1,10 +1,10 @@
 """The functions of C99 that avr-libc lacks, for the exports that call them."""
 
-import re
+from collections.abc import Collection
 
-from .interface import block
+from .printer import braced
 
-# Each body has the float x, and calls only the library and those before it.
+# Each body has the float x, and calls only the library and log1p, which therefore comes first.
 _BODIES = {
     "rint": """const float r = roundf(x);
         return fabsf(r - x) == 0.5f ? 2 * roundf(x / 2) : r;""",
@@ -21,19 +21,21 @@ _BODIES = {
         return x < 1 ? NAN : x > 1e9f ? logf(x) + 0.6931472f : log1pf(near);""",
     "atanh": "return x == 0 ? x : (log1pf(x) - log1pf(-x)) / 2;",
 }
+_USE_LOG1P = {"asinh", "acosh", "atanh"}
 _REFUSED = ("erf", "erfc")
 
 
-def supplement(source: str, prefix: str) -> str:
-    """The lines that a source file needs below its includes."""
+def supplement(used: Collection[str], prefix: str) -> str:
+    """The lines that a source file needs below its includes, if it has `used` these names."""
+    called = {name for name in (*_BODIES, *_REFUSED) if f"{name}f" in used}
+    if called & _USE_LOG1P:
+        called.add("log1p")
     lines: list[str] = []
-    for name, body in reversed(_BODIES.items()):
-        if re.search(rf"\b{name}f\(", "\n".join([source, *lines])):
-            own = f"{prefix}_avr_{name}"
-            definition = f"static float {own}(float x)\n{block(map(str.strip, body.splitlines()))}"
-            lines[:0] = definition, f"#undef {name}f", f"#define {name}f {own}"
-    for name in _REFUSED:
-        if re.search(rf"\b{name}f\(", source):
-            lines.append(f'#error "avr-libc has no {name}; write the model without it"')
+    for name in (name for name in _BODIES if name in called):
+        own, body = f"{prefix}_avr_{name}", map(str.strip, _BODIES[name].splitlines())
+        lines += f"static float {own}(float x)", braced(body)
+        lines += f"#undef {name}f", f"#define {name}f {own}"
+    for name in (name for name in _REFUSED if name in called):
+        lines.append(f'#error "avr-libc has no {name}; write the model without it"')
     section = ["#ifdef __AVR__ /* whose library lacks these */", *lines, "#endif"]
     return "".join(f"{line}\n" for line in section) if lines else ""

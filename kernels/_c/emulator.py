@@ -1,16 +1,16 @@
 """The instructions of each call of an export, counted on an emulated Cortex-M4."""
 
-import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Mapping
-from importlib.resources import files
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import median_high
 from typing import NamedTuple
 
 from . import footprint
+from .rendering import template_text
+from .selftest import RecordedCall
 
 QEMU = "qemu-system-arm -M mps2-an386 -display none -monitor none -serial none -semihosting"
 _BOARD = "board.ld", "startup.c", "count.h"
@@ -25,12 +25,14 @@ def is_present() -> bool:
     return footprint.have_compiler() and shutil.which(QEMU.split()[0]) is not None
 
 
-def instructions(texts: Mapping[str, str], prefix: str, core: str) -> dict[str, Counts]:
-    """What each call takes at -O2, among those of the self-test that succeed.
+def instructions(
+    texts: Mapping[str, str], prefix: str, core: str, calls: Sequence[RecordedCall]
+) -> dict[str, Counts]:
+    """What each call takes at -O2, among the `calls` of the self-test that succeed.
 
     Raises OSError if the tools fail, or the self-test does.
     """
-    board = {name: (files(__package__) / "templates" / name).read_text("utf-8") for name in _BOARD}
+    board = {name: template_text(name) for name in _BOARD}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for file, text in {**board, **texts}.items():
@@ -49,11 +51,11 @@ def instructions(texts: Mapping[str, str], prefix: str, core: str) -> dict[str, 
             raise OSError("the self-test did not end") from None
     if result.returncode:
         raise OSError(f"the self-test failed: {(result.stdout + result.stderr).splitlines()[-1:]}")
-    lines, found = texts[f"{prefix}_selftest.c"].splitlines(), dict[str, list[tuple[int, bool]]]()
-    for line, count in re.findall(r"^(\d+) (\d+)$", result.stdout, re.M):
-        if call := re.search(rf"TRY\(\d+, {prefix}_(\w+)\(.*, OK\);(.*)", lines[int(line) - 1]):
-            found.setdefault(call[1], []).append((int(count), not call[2]))
-    return {
-        name: Counts(max(seen)[0], median_high([n for n, plain in seen if plain] or [max(seen)[0]]))
-        for name, seen in found.items()
-    }
+    counts = [int(line) for line in result.stdout.splitlines() if line.isdigit()]
+    seen = [(call, n) for call, n in zip(calls, counts, strict=True) if call.succeeds]
+    found = {}
+    for name in {call.name for call, _ in seen}:
+        most = max(n for call, n in seen if call.name == name)
+        plain = [n for call, n in seen if call.name == name and not call.note]
+        found[name] = Counts(most, median_high(plain or [most]))
+    return found

@@ -2,7 +2,7 @@
 
 from math import nan
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,33 @@ from .._run import access
 from .._run.access import add_refused
 from .._run.exported import predict, step, update
 from ..linalg import copy, fill, first_columns, pick, real
-from .interface import ExportedSensor, Interface
+from .interface import Interface
 from .members import OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING, USUAL, Kind, StructMembers
-from .packed import Packed
+from .packed import ESTIMATE, Packed
 from .program import Program
-from .values import CMatrix, Scalar, Size, array
+from .sensors import ExportedSensor
+from .syntax import (
+    FILTER,
+    Declaration,
+    Evaluation,
+    Expression,
+    If,
+    Statement,
+    Verbatim,
+    address_of,
+    any_of,
+    assignment,
+    atom,
+    comparison,
+    composed,
+    member_of,
+    negation,
+    returning,
+    variable,
+)
+from .values import CMatrix, Size, matrix, row
+
+_STATUS = variable("status", "int")
 
 
 @kernel
@@ -44,195 +66,204 @@ def report_rows(ws: Struct, rows: Matrix) -> None:
         rows[0, j] = real(rows, 0) if ws.outcome == NO_UPDATE else ws.present[0, j]
 
 
+class EntryBody(NamedTuple):
+    scratch: str  # the type of what it keeps on the stack
+    kind: Kind
+    code: list[Statement]
+
+
 class Entries:
-    """`bodies` has the calls, each with the type of its scratch and its kind.
+    """`bodies` has the calls, by name.
 
     With `packed`, that is how the filter holds its estimate, and other code takes the usual calls.
     """
 
     def __init__(self, program: Program, interface: Interface, packed: Packed | None) -> None:
         self.program, self.interface, self.packed = program, interface, packed
-        self.ws, self.members, self._call = interface.ws, program.members, program.code_of
-        self.bodies: dict[str, tuple[str, Kind, list[str]]] = {}
+        self.ws, self.members = interface.ws, program.members
+        self.bodies: dict[str, EntryBody] = {}
         self.parts = [self.members]
         self.members.at("state")
         if not packed:
-            self._predict()
+            self.members.at("stale")
+            self._add("predict", self._prediction())
             for sensor in interface.sensors:
                 self._updates(sensor)
             program.members = self.members
         if not interface.lean:
-            self._steps_with_matrices()
+            self._predict_with()
+            if not self.ws.several:
+                self._update_with()
         self._access()
 
-    def _pointer(self, name: str, rows: Size, columns: Size) -> CMatrix | None:
+    def _argument(self, base: Expression | str, rows: Size, columns: Size) -> CMatrix | None:
         """A caller's argument, or None if it can only be absent."""
-        linear = name in ("x", "expected") and self.ws.nonlinear
-        unused = linear or name in tuple(self.members.refused) or columns == 0
-        return None if unused else CMatrix(name, 0, rows, columns, columns, name)
+        linear = base in ("x", "expected") and self.ws.nonlinear
+        unused = linear or base in tuple(self.interface.refused) or columns == 0
+        return None if unused else matrix(base, rows, columns)
 
     def _controls(self) -> dict[str, Any]:
-        dt = self._pointer("&f->dt", 1, int(self.ws.takes_dt))
-        return {"u": self._pointer("u", 1, self.ws.controls), "dt": dt}
+        dt = self._argument(address_of(member_of(FILTER, "dt")), 1, int(self.ws.takes_dt))
+        return {"u": self._argument("u", 1, self.ws.controls), "dt": dt}
 
-    def _refusal(self, *tests: str) -> list[str]:
-        refusing = [
-            f"if ({' || '.join(tests)}) {{",
-            f"    return {self.program.macro}_BAD_INPUT;",
-            "}",
-        ]
-        return refusing * bool(tests)
+    def _refusal(self, tests: list[str]) -> list[Statement]:
+        refuse = returning(self.interface.status("BAD_INPUT"))
+        return [If(any_of([*map(atom, tests)]), (refuse,))] if tests else []
 
-    def _add(self, name: str, lines: list[str]) -> None:
+    def _add(self, name: str, code: list[Statement]) -> None:
         members = self.program.members
-        unused = ["(void)u;"] * (name.startswith(("predict", "step")) and not self.ws.controls)
-        self.bodies[name] = members.type_of(members.root()), members.kind, unused + lines
+        if name.startswith(("predict", "step")) and not self.ws.controls:
+            code = [Verbatim("(void)u;"), *code]
+        self.bodies[name] = EntryBody(members.type_of(members.root()), members.kind, code)
 
-    def _status_of(self, call: str) -> list[str]:
-        """The lines that give `status`. A packed estimate is unpacked for them."""
-        line, members = f"const int status = {call};", self.members
+    def _status_of(self, call: Expression) -> list[Statement]:
+        """The statements that give `status`. A packed estimate is unpacked for them."""
+        declaration = Declaration("int", "status", call, constant=True)
         if not self.packed:
-            return [line]
-        state, (x, M) = members.at("state"), self.packed.arrays("f->estimate.")
+            return [declaration]
+        members, run = self.members, self.program.run
+        state, (x, M) = members.at("state"), self.packed.arrays(ESTIMATE)
         mean, storage = members.at("state.point"), self.packed.storage
-        before = [self._call(fill, members.at("state.x"), 0.0)] * self.ws.nonlinear
-        before += self._call(copy, mean, x), self._call(storage.unpack, state, M)
-        after = self._call(copy, x, mean), self._call(storage.pack, M, state)
+        before = run(fill, members.at("state.x"), 0.0) if self.ws.nonlinear else []
+        before += run(copy, mean, x) + run(storage.unpack, state, M)
+        after = run(copy, x, mean) + run(storage.pack, M, state)
         if members.kind != READING:
             first = {"stale": DYNAMICS | SENSOR, "overrides": 0, "measured": 0}
-            before += (f"{members.at(name).code} = {value}" for name, value in first.items())
-            before.append(self._call(fill, members.at("present"), 0.0))
-        return [
-            *(f"{code};" for code in before),
-            line,
-            f"if (status == {self.program.macro}_OK) {{",
-            *(f"    {code};" for code in after),
-            "}",
-        ]
+            before += (assignment(members.at(k), atom(value)) for k, value in first.items())
+            before += run(fill, members.at("present"), 0.0)
+        succeeded = comparison(_STATUS, "==", self.interface.status("OK"))
+        return [*before, declaration, If(succeeded, tuple(after))]
 
-    def _prediction(self, **overrides: Any) -> list[str]:
-        call = self._call(predict, self.members.root(), Call(**self._controls(), **overrides))
-        lost = f"f->nis = status == {self.program.macro}_BREAKDOWN ? {self._nan} : f->nis;"
-        lines = [*self._anew, *self._status_of(call), *[lost] * self.ws.measures]
+    def _prediction(self, **overrides: Any) -> list[Statement]:
+        macro, arguments = self.interface.macro, Call(**self._controls(), **overrides)
+        call = self.program.value_of(predict, self.members.root(), arguments)
+        code = self._anew() + self._status_of(call)
+        if self.ws.measures:
+            lost = self.interface.literal(nan)
+            code.append(Verbatim(f"f->nis = status == {macro}_BREAKDOWN ? {lost} : f->nis;"))
         if self.ws.measures and self.ws.may_be_unknown:  # whose nis tells nothing of that
-            lines.append(f"f->last_taken &= status != {self.program.macro}_BREAKDOWN;")
-        return [*lines, "return status;"]
+            code.append(Verbatim(f"f->last_taken &= status != {macro}_BREAKDOWN;"))
+        return [*code, returning(_STATUS)]
 
-    @property
-    def _nan(self) -> str:
-        return self.program.literal(np.nan)
-
-    @property
-    def _anew(self) -> list[str]:
+    def _anew(self) -> list[Statement]:
         """A nonlinear step derives all that it reads."""
-        return [f"f->stale = {DYNAMICS};"] * (self.ws.nonlinear and not self.packed)
+        anew = self.ws.nonlinear and not self.packed
+        return [Verbatim(f"f->stale = {DYNAMICS};")] if anew else []
 
-    def _reported(self, call: str, rows: int | str) -> list[str]:
-        members, size = self.program.members, self.program.members.ws.m
-        kept = array("f->innovation", size), array("f->innovation_cov", size * (size + 1) // 2)
-        lines = [f"{self._call(report, members.root(), *kept, array('&f->nis', 1))};"]
-        if self.interface.keeps_rows:
-            lines.append(f"{self._call(report_rows, members.root(), array('f->rows_kept', size))};")
-        lines += [f"f->last_rows = {rows};"] * self.interface.rows_vary
-        lines.append(f"f->last_taken = status == {self.program.macro}_OK;")
-        test = f"if (status != {self.program.macro}_BAD_INPUT) {{"
-        return [*self._status_of(call), test, *(f"    {a}" for a in lines), "}", "return status;"]
-
-    def _predict(self) -> None:
-        self.members.at("stale")
-        self._add("predict", self._prediction())
+    def _reported(self, kernel: Any, arguments: Call, rows: int | str) -> list[Statement]:
+        """An update, and then what keeps its innovation."""
+        interface, program = self.interface, self.program
+        ws, m = program.members.root(), program.members.ws.m
+        call = program.value_of(kernel, ws, arguments)
+        e = row(member_of(FILTER, "innovation"), m)
+        S = row(member_of(FILTER, "innovation_cov"), m * (m + 1) // 2)
+        keep = program.run(report, ws, e, S, row(address_of(member_of(FILTER, "nis")), 1))
+        if interface.keeps_rows:
+            keep += program.run(report_rows, ws, row(member_of(FILTER, "rows_kept"), m))
+        if interface.rows_vary:
+            keep.append(Verbatim(f"f->last_rows = {rows};"))
+        keep.append(Verbatim(f"f->last_taken = status == {interface.macro}_OK;"))
+        taken = comparison(_STATUS, "!=", interface.status("BAD_INPUT"))
+        return [*self._status_of(call), If(taken, tuple(keep)), returning(_STATUS)]
 
     def _updates(self, sensor: ExportedSensor) -> None:
         if sensor.name:
-            frozen = self.members.frozen_pattern
-            self.program.members = StructMembers(self.interface, sensor, frozen, self.members)
+            self.program.members = StructMembers(self.interface, sensor, self.members)
             self.parts.append(self.program.members)
-        ws, z = self.program.members.root(), self._pointer("z", 1, sensor.readings)
-        given = self._pointer(sensor.given, 1, sensor.ws.givens)
-        refusal = self._refusal(
-            f"!({sensor.gate} >= 0)", *["given"] * bool(sensor.name and not given)
-        )
-        call = self._call(update, ws, Call(z=z, given=given))
-        self._add(f"update{sensor.suffix}", refusal + self._reported(call, sensor.rows))
+        given = self._argument(sensor.given, 1, sensor.ws.givens)
+        arguments = Call(z=self._argument("z", 1, sensor.readings), given=given)
+        tests = [f"!(f->{sensor.gate_name} >= 0)"]
+        if sensor.name and not given:
+            tests.append("given")
+        code = self._reported(update, arguments, sensor.rows)
+        self._add(f"update{sensor.suffix}", self._refusal(tests) + code)
         if not sensor.name:
-            call = self._call(step, ws, Call(z=z, given=given, **self._controls()))
-            self._add("step", refusal + self._anew + self._reported(call, sensor.rows))
+            code = self._reported(step, arguments._replace(**self._controls()), sensor.rows)
+            self._add("step", self._refusal(tests) + self._anew() + code)
 
-    def _defaults(self, *others: str) -> list[str]:
-        """Refuse what cannot be passed, and copy from flash what was not."""
+    def _defaults(self, bad: list[str]) -> list[Statement]:
+        """Refuse what is `bad` or cannot be passed, and copy from flash what was not passed."""
         members = self.members
-        lines = self._refusal(*others, *(a for a in members.kind.owns if a in members.refused))
-        for name in members.owned:
+        refused = [name for name in members.kind.overrides if name in self.interface.refused]
+        code = self._refusal(bad + refused)
+        for name in members.overridable:
             if (usual := members.at(f"model.{name}")).reader:
-                call = self._call(copy, members.at(f"call.{name}"), usual)
-                lines += [f"if (!{name}) {{", f"    {call};", "}"]
-        return lines
+                fetch = self.program.run(copy, members.at(f"call.{name}"), usual)
+                code.append(If(negation(variable(name)), tuple(fetch)))
+        return code
 
-    def _steps_with_matrices(self) -> None:
-        members, pointer, nonlinear = self.members, self._pointer, self.ws.nonlinear
-        members.kind, n, q = OVERRIDE_DYNAMICS, self.ws.n, len(self.ws.model.Q)
-        lines = self._defaults(*["x"] * nonlinear)
-        lines += self._prediction(x=pointer("x", 1, n), F=pointer("F", n, n), Q=pointer("Q", q, q))
-        self._add("predict_with", lines)
-        if self.ws.several:
-            return
-        members.kind, rows = OVERRIDE_SENSOR, Scalar("rows", "int")
-        lines = self._defaults(f"(rows != {self.ws.model.rows} && !H)", *["expected"] * nonlinear)
-        lines += [f"f->stale |= {SENSOR}; /* other calls do not weigh the sensors */"] * (
-            members.screened and not members.exact and not self.packed
+    def _predict_with(self) -> None:
+        self.members.kind = OVERRIDE_DYNAMICS
+        argument, n, q = self._argument, self.ws.n, len(self.ws.model.Q)
+        code = self._defaults(["x"] if self.ws.nonlinear else [])
+        code += self._prediction(
+            x=argument("x", 1, n), F=argument("F", n, n), Q=argument("Q", q, q)
         )
+        self._add("predict_with", code)
+
+    def _update_with(self) -> None:
+        members, argument, ws = self.members, self._argument, self.ws
+        members.kind, rows = OVERRIDE_SENSOR, variable("rows", "int")
+        bad = [f"(rows != {ws.model.rows} && !H)", *(["expected"] if ws.nonlinear else [])]
+        code = self._defaults(bad)
+        if members.screened and not members.exact and not self.packed:
+            code.append(
+                Verbatim(f"f->stale |= {SENSOR}; /* other calls do not weigh the sensors */")
+            )
         arguments = Call(
-            z=pointer("z", 1, self.ws.readings if self.ws.turns else rows),
-            expected=pointer("expected", 1, rows),
-            gate=pointer("&gate", 1, 1),
-            H=pointer("H", rows, n),
-            R=pointer("R", rows, rows),
-            given=pointer("f->given", 1, self.ws.givens),
+            z=argument("z", 1, ws.readings if ws.turns else rows),
+            expected=argument("expected", 1, rows),
+            gate=argument(address_of(variable("gate")), 1, 1),
+            H=argument("H", rows, ws.n),
+            R=argument("R", rows, rows),
+            given=argument(members.sensor.given, 1, ws.givens),
         )
-        call = self._call(update, members.root(), arguments)
-        self._add("update_with", lines + self._reported(call, "rows"))
+        self._add("update_with", code + self._reported(update, arguments, "rows"))
+
+    def _read(self, name: str, path: str) -> Statement:
+        A = self.members.at(path).base
+        return Evaluation(composed("memcpy({}, {}, sizeof {})", name, A, A))
+
+    def _replacement(self, kernel: Any, new: CMatrix, *more: int) -> list[Statement]:
+        call, macro = (
+            self.program.value_of(kernel, self.members.root(), new, *more),
+            self.interface.macro,
+        )
+        verdict = composed(f"{{}} && {{}} ? {macro}_OK : {macro}_BAD_INPUT", new.base, call)
+        return [*self._status_of(verdict), returning(_STATUS)]
 
     def _access(self) -> None:
-        members, original, macro = self.members, self.ws, self.program.macro
-        members.kind, ws = READING, members.root()
-
-        def read(name: str, path: str, *calls: str) -> list[str]:
-            A = members.at(path).base
-            return [*(f"{call};" for call in calls if call), f"memcpy({name}, {A}, sizeof {A});"]
-
-        def replace(name: str, kernel: Any, rows: int, columns: int, *more: int) -> list[str]:
-            call = self._call(kernel, ws, CMatrix(name, 0, rows, columns, columns, name), *more)
-            verdict = f"{name} && {call} ? {macro}_OK : {macro}_BAD_INPUT"
-            return [*self._status_of(verdict), "return status;"]
-
-        if not original.method.steady_state:
-            self._add(
-                "set_covariance", replace("P", access.replace_covariance, original.n, original.n, 0)
-            )
+        self.members.kind = READING
+        ws, run, form, n = self.members.root(), self.program.run, self.ws.method.form, self.ws.n
+        if not self.ws.method.steady_state:
+            code = self._replacement(access.replace_covariance, matrix("P", n, n), 0)
+            self._add("set_covariance", code)
         if not self.packed:
-            if original.method.form.holds_mean and not original.method.form.partial:
-                mean = "f->state.point" if original.nonlinear else "f->state.x"
-                self._add("state", [f"memcpy(x, {mean}, sizeof {mean});"])
+            if form.holds_mean and not form.partial:
+                mean = "f->state.point" if self.ws.nonlinear else "f->state.x"
+                self._add("state", [Verbatim(f"memcpy(x, {mean}, sizeof {mean});")])
             else:
-                calls = self._call(access.store, ws), self._call(access.publish, ws, False)
-                self._add("state", read("x", "readout.point", *calls))
-            self._add("covariance", read("P", "readout.P", self._call(access.read_covariance, ws)))
-            self._add("set_state", replace("x", access.replace_mean, 1, original.length))
-        members.kind = USUAL
+                code = run(access.store, ws) + run(access.publish, ws, False)
+                self._add("state", [*code, self._read("x", "readout.point")])
+            self._add(
+                "covariance", [*run(access.read_covariance, ws), self._read("P", "readout.P")]
+            )
+            self._add("set_state", self._replacement(access.replace_mean, row("x", self.ws.length)))
+        self.members.kind = USUAL
 
-    def _started(self, path: str) -> list[str]:
+    def _started(self, path: str) -> list[Statement]:
         """The statements that give a member, which is all zeros, its first value."""
         values = np.atleast_2d(attrgetter(path)(self.ws))
-        target = "f->" + path.replace("peak.", "peak_")
-        if values.dtype.kind == "i":
-            return [f"{target} = {values[0, 0]};"] * bool(values.any())
-        return self.interface.started(target, values)
+        target = member_of(FILTER, path.replace("peak.", "peak_"))
+        if values.dtype.kind != "i":
+            return self.interface.started(target, values)
+        return [assignment(target, atom(values[0, 0]))] if values.any() else []
 
-    def first_values(self, lasting: set[str]) -> list[str]:
+    def first_values(self, lasting: set[str]) -> list[Statement]:
         fields = () if self.packed else self.ws.state._layout.fields
-        lines = [line for name in fields for line in self._started(f"state.{name}")]
+        code = [statement for name in fields for statement in self._started(f"state.{name}")]
         for sensor in (part.sensor for part in self.parts):
-            first = {"stale": DYNAMICS | SENSOR, "rows": sensor.rows}
-            named = {name + sensor.suffix: value for name, value in first.items()}
-            lines += [f"f->{name} = {value};" for name, value in named.items() if name in lasting]
-        return lines + (self._started("peak.variance") if "peak_variance" in lasting else [])
+            for name, value in {"stale": DYNAMICS | SENSOR, "rows": sensor.rows}.items():
+                if name + sensor.suffix in lasting:
+                    code.append(assignment(member_of(FILTER, name + sensor.suffix), atom(value)))
+        return code + (self._started("peak.variance") if "peak_variance" in lasting else [])

@@ -11,7 +11,8 @@ from .._jit.numbers import CONSTANTS
 from .._jit.sources import is_outside, source_of
 from .._jit.subset import INTEGERS_ONLY, KERNELS, ONE_MATRIX, SubsetError
 from . import values
-from .values import (
+from .dialect import Dialect
+from .syntax import (
     AND,
     ATOM,
     BITS,
@@ -21,11 +22,20 @@ from .values import (
     PRODUCT,
     SUM,
     UNARY,
-    CMatrix,
-    Record,
-    Scalar,
+    Address,
+    Expression,
+    atom,
+    call,
+    comparison,
+    composed,
+    conditional,
+    has_call,
+    joined,
+    negation,
+    variable,
     within,
 )
+from .values import CMatrix, Record
 
 ARITHMETIC: dict[type, tuple[str, int, Callable[[Any, Any], Any]]] = {
     ast.Add: ("+", SUM, operator.add),
@@ -55,31 +65,36 @@ _PARTS = {
 }
 
 
-class Named(int):
+class NamedConstant(int):
     """A constant that keeps its name in C."""
 
-    code: str
+    name: str
 
 
 class Translation(Protocol):
     """What the body of a kernel needs of the program that it is part of."""
 
-    real: str
+    dialect: Dialect
 
-    def evaluate(self, ws: Record, entry: int) -> Scalar | None: ...
-    def literal(self, number: Any) -> str: ...
-    def libm(self, name: str) -> str: ...
-    def named(self, value: Named) -> str: ...
-    def limit(self, name: str) -> str: ...
+    def evaluate(self, ws: Record, entry: int) -> Expression | None: ...
+    def named(self, value: NamedConstant) -> Expression: ...
+    def limit(self, name: str) -> Expression: ...
     def helper(self, name: str, kind: str) -> str: ...
-    def unroll_hint(self, function: Any, fixed: bool, summing: bool, size: float) -> list[str]: ...
+    def unroll_hint(self, function: Any, fixed: bool, summing: bool, size: float) -> str: ...
     def type_of(self, record: Record) -> str: ...
     def member(self, record: Record, name: str) -> Any: ...
     def call(self, caller: "Expressions", function: Any, arguments: list[Any]) -> Any: ...
 
 
 def is_real(value: Any) -> bool:
-    return isinstance(value, float) or (isinstance(value, Scalar) and value.kind == "real")
+    return isinstance(value, float) or (isinstance(value, Expression) and value.kind == "real")
+
+
+def _chained(tests: list[Expression], by_or: bool) -> Expression:
+    sign, level = (" || ", OR) if by_or else (" && ", AND)
+    if len(tests) > 1:
+        tests = [test if test.level == level else within(test, COMPARE) for test in tests]
+    return joined(sign, tests, "bool", level)
 
 
 class Expressions:
@@ -87,7 +102,8 @@ class Expressions:
 
     def __init__(self, program: Translation, function: Any, scope: dict[str, Any]) -> None:
         self.program, self.function, self.scope = program, function, scope
-        self.written: set[str] = set()
+        self.dialect = program.dialect
+        self.written: set[str] = set()  # the parameters through which it writes
         self.needs_temporary = False
 
     def value(self, node: ast.expr) -> Any:
@@ -103,30 +119,25 @@ class Expressions:
             raise self.refusal(node, INTEGERS_ONLY)
         return value
 
-    def scalar(self, value: Any, real: bool = False) -> Scalar:
+    def scalar(self, value: Any, real: bool = False) -> Expression:
         """A number as C code, converted if it is to be `real`."""
-        if isinstance(value, Scalar):
-            convert = real and value.kind != "real"
-            return (
-                Scalar(f"({self.program.real}){within(value, UNARY)}", "real", UNARY)
-                if convert
-                else value
-            )
+        if isinstance(value, Expression):
+            if real and not is_real(value):
+                return composed("({}){}", self.dialect.real, within(value, UNARY), level=UNARY)
+            return value
         if real or isinstance(value, float):
-            code = self.program.literal(value)
-            return Scalar(code, "real", UNARY if code[0] in "-(" else ATOM)
-        code = self.program.named(value) if isinstance(value, Named) else str(int(value))
-        return Scalar(
-            code, "bool" if isinstance(value, bool) else "int", UNARY if value < 0 else ATOM
-        )
+            return self.dialect.number(value)
+        if isinstance(value, NamedConstant):
+            return replace(self.program.named(value), level=UNARY if value < 0 else ATOM)
+        return atom(int(value), "bool" if isinstance(value, bool) else "int")
 
-    def alike(self, *operands: Any) -> list[Scalar]:
+    def alike(self, *operands: Any) -> list[Expression]:
         real = any(map(is_real, operands))
         return [self.scalar(operand, real) for operand in operands]
 
     def condition(self, node: ast.expr) -> Any:
         value = self._BoolOp(node, truth=True) if isinstance(node, ast.BoolOp) else self.value(node)
-        return value if isinstance(value, Scalar) else bool(value)
+        return value if isinstance(value, Expression) else bool(value)
 
     def _Constant(self, node: ast.Constant) -> Any:
         return node.value
@@ -138,11 +149,10 @@ class Expressions:
         if node.id in self.scope:
             return self.scope[node.id]
         value = self.function.__globals__.get(node.id, getattr(builtins, node.id, None))
-        if type(value) is int and not is_outside(
-            self.function
-        ):  # a user's name may be the header's
-            value = Named(value)
-            value.code = node.id
+        # A user's constant may have a name that the header has.
+        if type(value) is int and not is_outside(self.function):
+            value = NamedConstant(value)
+            value.name = node.id
         return value
 
     def _Attribute(self, node: ast.Attribute) -> Any:
@@ -160,7 +170,7 @@ class Expressions:
     def _BinOp(self, node: ast.BinOp) -> Any:
         symbol, level, compute = ARITHMETIC[type(node.op)]
         a, b = map(self.value if symbol in "+-*/" else self._integer, (node.left, node.right))
-        if not isinstance(a, Scalar) and not isinstance(b, Scalar):
+        if not isinstance(a, Expression) and not isinstance(b, Expression):
             return compute(a, b)
         if symbol == "|" and 0 in (a, b):
             return b if a == 0 else a
@@ -171,81 +181,80 @@ class Expressions:
         a, b = self.alike(self.scalar(a, real=True) if symbol == "/" else a, b)
         left, right = (UNARY, UNARY) if level == BITS else (level, level + 1)
         kind = a.kind if a.kind == b.kind and symbol not in ("<<", ">>") else "int"
-        return Scalar(f"{within(a, left)} {symbol} {within(b, right)}", kind, level)
+        sides = within(a, left), within(b, right)
+        return composed(f"{{}} {symbol} {{}}", *sides, kind=kind, level=level)
 
     def _UnaryOp(self, node: ast.UnaryOp) -> Any:
-        negating = isinstance(node.op, ast.Not)
-        value = self.condition(node.operand) if negating else self.value(node.operand)
-        if not isinstance(value, Scalar):
-            return not value if negating else -value
-        code = within(value, ATOM)
-        kind = "bool" if negating else "real" if is_real(value) else "int"
-        return Scalar(f"{'!' if negating else '-'}{code}", kind, UNARY)
+        if isinstance(node.op, ast.Not):
+            test = self.condition(node.operand)
+            return negation(test) if isinstance(test, Expression) else not test
+        if not isinstance(value := self.value(node.operand), Expression):
+            return -value
+        kind = value.kind if is_real(value) else "int"
+        return composed("-{}", within(value, ATOM), kind=kind, level=UNARY)
 
     def _Compare(self, node: ast.Compare) -> Any:
         operands, tests = [self.value(part) for part in (node.left, *node.comparators)], []
         for relation, a, b in zip(node.ops, operands, operands[1:], strict=False):
             symbol, compute = _RELATIONS[type(relation)]
-            if isinstance(a, Scalar) or isinstance(b, Scalar):
-                left, right = (within(side, SUM) for side in self.alike(a, b))
-                tests.append(Scalar(f"{left} {symbol} {right}", "bool", COMPARE))
+            if isinstance(a, Expression) or isinstance(b, Expression):
+                left, right = self.alike(a, b)
+                tests.append(comparison(left, symbol, right))
             elif not compute(a, b):
                 return False
-        return self._joined(tests, "&&", AND) if tests else True
-
-    def _joined(self, tests: list[Scalar], symbol: str, level: int) -> Scalar:
-        if len(tests) == 1:
-            return tests[0]
-        codes = (test.code if test.level == level else within(test, COMPARE) for test in tests)
-        return Scalar(f" {symbol} ".join(codes), "bool", level)
+        return _chained(tests, by_or=False) if tests else True
 
     def _BoolOp(self, node: ast.BoolOp, truth: bool = False) -> Any:
         """Unless only its `truth` matters, it gives an operand as Python does."""
-        decisive, operands = isinstance(node.op, ast.Or), []
+        by_or, operands = isinstance(node.op, ast.Or), []
         for part in node.values:
-            tested = truth or not (decisive or part is node.values[-1])
-            value = self.condition(part) if tested else self._integer(part)
-            if isinstance(value, Scalar):
+            only_tested = truth or not (by_or or part is node.values[-1])
+            value = self.condition(part) if only_tested else self._integer(part)
+            if isinstance(value, Expression):
                 operands.append(value)
-            elif bool(value) == decisive:
-                pure = not any("(" in operand.code for operand in operands)
-                if pure and (truth or not decisive or not operands):
+            elif bool(value) == by_or:  # this constant ends the chain
+                is_result = truth or not by_or or not operands
+                if is_result and not any(map(has_call, operands)):
                     return value
                 operands.append(self.scalar(value))
                 break
-        if not (truth or decisive) and value and not isinstance(value, Scalar) and operands:
-            plain = value is True and operands[-1].kind == "bool"
-            operands += [self.scalar(value)] * (not plain)
         if not operands:
             return value
-        deciding = operands if decisive else operands[-1:]
-        if truth or all(operand.kind == "bool" for operand in deciding):
-            return self._joined(operands, *(("||", OR) if decisive else ("&&", AND)))
-        if not decisive and len(operands) > 1:
-            test = within(self._joined(operands[:-1], "&&", AND), OR)
-            return Scalar(f"{test} ? {within(operands[-1], OR)} : 0", "int", CHOICE)
-        # Python's `or` gives the first status that is not zero.
-        result = operands.pop()
-        for operand in reversed(operands):
+        if truth:
+            return _chained(operands, by_or)
+        return self._first_status(operands) if by_or else self._last_operand(operands, value)
+
+    def _last_operand(self, operands: list[Expression], last: Any) -> Expression:
+        """Python's `and`. Its `last` operand is not among the others if it is a true constant."""
+        implied = last is True and operands[-1].kind == "bool"
+        if last and not isinstance(last, Expression) and not implied:
+            operands = [*operands, self.scalar(last)]
+        if len(operands) == 1 or operands[-1].kind == "bool":
+            return _chained(operands, by_or=False)
+        return conditional(_chained(operands[:-1], by_or=False), operands[-1], atom(0), "int")
+
+    def _first_status(self, operands: list[Expression]) -> Expression:
+        """Python's `or`, which gives the first operand that is not zero."""
+        if all(operand.kind == "bool" for operand in operands):
+            return _chained(operands, by_or=True)
+        result = operands[-1]
+        for operand in reversed(operands[:-1]):
             test = kept = within(operand, OR)
-            if "(" in operand.code:
-                self.needs_temporary, test, kept = (
-                    True,
-                    f"(failure = {operand.code}) != 0",
-                    "failure",
-                )
-            result = Scalar(f"{test} ? {kept} : {result.code}", "int", CHOICE)
+            if has_call(operand):
+                self.needs_temporary = True
+                kept = variable("failure", "int")
+                test = composed("({} = {}) != 0", kept, operand)
+            result = composed("{} ? {} : {}", test, kept, result, kind="int", level=CHOICE)
         return result
 
     def _IfExp(self, node: ast.IfExp) -> Any:
         test = self.condition(node.test)
-        if not isinstance(test, Scalar):
+        if not isinstance(test, Expression):
             return self.value(node.body if test else node.orelse)
         if isinstance(body := self.value(node.body), CMatrix | Record):
             raise self.refusal(node, ONE_MATRIX)
         yes, no = self.alike(body, self.value(node.orelse))
-        kind = yes.kind if yes.kind == no.kind else "int"
-        return Scalar(f"{within(test, OR)} ? {within(yes, OR)} : {within(no, OR)}", kind, CHOICE)
+        return conditional(test, yes, no, yes.kind if yes.kind == no.kind else "int")
 
     def _Call(self, node: ast.Call) -> Any:
         function, *arguments = map(self.value, (node.func, *node.args))
@@ -255,16 +264,14 @@ class Expressions:
         if name in _PARTS:
             return arguments[0].part(_PARTS[name][0], arguments[1], _PARTS[name][1])
         if name in CONSTANTS:
-            return Scalar(self.program.limit(name), "real")
+            return self.program.limit(name)
         if name == "abs" and not is_real(*arguments):
             return self._helped("larger", arguments[0], values.subtract(0, arguments[0]))
         if name in ("smaller", "larger"):
             return self._helped(name, *arguments)
         if name in ("sqrt", "log", "abs", "copysign"):
-            operands = ", ".join(self.scalar(argument, real=True).code for argument in arguments)
-            return Scalar(
-                f"{self.program.libm('fabs' if name == 'abs' else name)}({operands})", "real"
-            )
+            operands = (self.scalar(argument, real=True) for argument in arguments)
+            return call(self.dialect.libm("fabs" if name == "abs" else name), *operands)
         if not hasattr(self, f"_builtin_{name}"):
             raise self.refusal(node, "it has no C, so call it only from kernels that Python enters")
         return getattr(self, f"_builtin_{name}")(*arguments)
@@ -273,19 +280,21 @@ class Expressions:
         return False
 
     def _builtin_int(self, number: Any) -> Any:
-        if not isinstance(number, Scalar):
+        if not isinstance(number, Expression):
             return int(number)
-        return Scalar(f"(int){within(number, UNARY)}", "int", UNARY) if is_real(number) else number
+        if not is_real(number):
+            return number
+        return composed("(int){}", within(number, UNARY), kind="int", level=UNARY)
 
-    def _builtin_real(self, like: CMatrix, number: Any) -> Scalar:
+    def _builtin_real(self, like: CMatrix, number: Any) -> Expression:
         return self.scalar(number, real=True)
 
-    def _builtin_is_zero(self, number: Scalar) -> Scalar:
-        return Scalar(f"{within(number, SUM)} == 0", "bool", COMPARE)
+    def _builtin_is_zero(self, number: Expression) -> Expression:
+        return comparison(number, "==", 0)
 
-    def _builtin_if_at_most(self, *numbers: Any) -> Scalar:
+    def _builtin_if_at_most(self, *numbers: Any) -> Expression:
         a, b, yes, no = (within(self.scalar(number, real=True), SUM) for number in numbers)
-        return Scalar(f"{a} <= {b} ? {yes} : {no}", "real", CHOICE)
+        return composed("{} <= {} ? {} : {}", a, b, yes, no, level=CHOICE)
 
     def _first(self, value: Any, *others: Any) -> Any:
         return value
@@ -297,7 +306,7 @@ class Expressions:
     def _builtin_is_absent(self, view: CMatrix | None) -> Any:
         if view is None:
             return True
-        return not view.base.startswith("&") and Scalar(f"!{view.base}", "bool", UNARY)
+        return False if isinstance(view.base, Address) else negation(view.base)
 
     def _builtin_is_scalar(self, view: CMatrix) -> bool:
         return (view.rows, view.columns) == (1, 1)
@@ -312,31 +321,31 @@ class Expressions:
         """A matrix in flash has been copied to the one that would replace it."""
         if if_true == if_false or if_false.reader:
             return if_true
-        if not isinstance(flag, Scalar):
+        if not isinstance(flag, Expression):
             return if_true if flag else if_false
-        base = f"({within(flag, ATOM)} ? {if_true.pointer} : {if_false.pointer})"
+        pointers = if_true.pointer, if_false.pointer
+        base = composed("({} ? {} : {})", within(flag, ATOM), *pointers, kind="pointer")
         return replace(if_true, base=base, offset=0)
 
-    def _builtin_evaluate(self, ws: Record, entry: int) -> Scalar | None:
+    def _builtin_evaluate(self, ws: Record, entry: int) -> Expression | None:
         self.written.add(ws.owner)
         return self.program.evaluate(ws, entry)
 
     def _builtin_pick(self, flag: int, if_true: Any, if_false: Any) -> Any:
         return if_true if flag else if_false
 
-    def _builtin_assign(self, target: Record, source: Record) -> Scalar | None:
+    def _builtin_assign(self, target: Record, source: Record) -> Expression | None:
         if target == source:
             return None
         self.written.add(target.owner)
-        left, right = ("*" * side.pointer + side.code for side in (target, source))
-        return Scalar(f"{left} = {right}", "void")
+        return composed("{} = {}", target.whole, source.whole, kind="void")
 
     _builtin_plus, _builtin_minus = staticmethod(values.add), staticmethod(values.subtract)
 
     def _helped(self, name: str, a: Any, b: Any) -> Any:
         """A function that C lacks, or defines otherwise than Python."""
-        if not isinstance(a, Scalar) and not isinstance(b, Scalar):
+        if not isinstance(a, Expression) and not isinstance(b, Expression):
             return min(a, b) if name == "smaller" else max(a, b)
         a, b = self.alike(a, b)
         kind = "real" if is_real(a) else "int"
-        return Scalar(f"{self.program.helper(name, kind)}({a.code}, {b.code})", kind)
+        return call(self.program.helper(name, kind), a, b, kind=kind)

@@ -54,7 +54,8 @@ def write_all(directory: Path, texts: dict[str, str]) -> None:
             (staging / name).write_bytes(_stamped(name, text))
         for name in texts:
             target = directory / name
-            old = [(target, staging / f"{name}.old")] * (target.exists() or target.is_symlink())
+            in_the_way = target.exists() or target.is_symlink()
+            old = [(target, staging / f"{name}.old")] if in_the_way else []
             for source, destination in [*old, (staging / name, target)]:
                 source.replace(destination)
                 moves.append((source, destination))

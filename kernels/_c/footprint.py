@@ -25,11 +25,6 @@ class Footprint(NamedTuple):
     stack: int
 
 
-def offered(header: Path) -> list[str]:
-    """All the calls of an export."""
-    return re.findall(rf"^\w+ {header.stem}_(\w+)\(", header.read_text("utf-8"), re.M)
-
-
 def have_compiler() -> bool:
     return shutil.which(TOOLS + "gcc") is not None
 

@@ -10,12 +10,14 @@ from .._model.specialised import MEASURES, PREDICTS
 from .._run.workspace import Workspace
 from ..filters import OFFERED
 from . import regular
-from .interface import ExportedSensor, Interface
+from .interface import Interface
 from .looped import is_sparse, looped
-from .packed import Packed
+from .packed import ESTIMATE, NEXT, PRIOR, Packed
 from .program import Program
+from .sensors import ExportedSensor
 from .sequential import LOOPS
 from .straight import PlannedBody, straight
+from .syntax import Expression
 from .traces import LeanTracer, close_together
 
 _MOST_STATES, _MOST_DENSE_STATES = 24, 12  # beyond which tracing would be slow, and in vain
@@ -58,8 +60,9 @@ def _calls(
     return [TracedCall(first, PREDICTS), *(TracedCall(tracer, MEASURES) for tracer in updates)]
 
 
-def _sources(fused: bool, count: int) -> list[str]:
-    return ["f->estimate.", *["s->" if fused else "prior->"] * (count - 1)]
+def _source(entry: int, fused: bool) -> Expression:
+    """The estimate from which a call starts."""
+    return ESTIMATE if entry == PREDICTS else NEXT if fused else PRIOR
 
 
 def _is_singular(interface: Interface) -> bool:
@@ -86,10 +89,7 @@ def _all_straight(interface: Interface, workspace: Workspace) -> Plan | str:
         return "a noise or a covariance is singular in the usual step"
     packed, fused = Packed(calls[0].tracer, interface, dense=False), not ws.several
     every = calls + (_calls(interface.workspace, []) if interface.ws.method.steady_state else [])
-    sources = _sources(fused, len(calls)) * 2
-    bodies = [
-        straight(interface, packed, *call, at) for call, at in zip(every, sources, strict=False)
-    ]
+    bodies = [straight(interface, packed, *call, _source(call.entry, fused)) for call in every]
     if (flops := sum(body.flops for body in bodies[-len(calls) :])) > _MOST_FLOPS:
         return f"a step has {flops:,} flops, and more than {_MOST_FLOPS:,} take too much flash"
     return Plan(calls, bodies, packed, free, fused)
@@ -104,11 +104,11 @@ def _with_loops(program: Program, interface: Interface) -> Plan | None:
         return None
     interface.has_own_sines = interface.dtype == "float32"
     packed, bodies = Packed(calls[0].tracer, interface, dense=True), []
-    for (tracer, entry), source in zip(calls, _sources(False, len(calls)), strict=True):
+    for tracer, entry in calls:
         bodies.append(looped(program, packed, tracer, entry))
         short = interface.lean and bodies[-1].flops <= _SHORT and not _is_singular(interface)
         if short and tracer.traced(entry) and tracer.serves(tracer.trace(entry)):
-            bodies[-1] = straight(interface, packed, tracer, entry, source)
+            bodies[-1] = straight(interface, packed, tracer, entry, _source(entry, fused=False))
     return Plan(calls, bodies, packed, np.ones((interface.ws.n,) * 2, bool))
 
 

@@ -14,10 +14,11 @@ from .._trace.graph import Graph
 from .._trace.llvm import Place
 from .._trace.series import EXPANSIONS
 from .._trace.workspace import Known, SymbolicWorkspace
-from .graphs import Statements
-from .interface import block
+from .dialect import Dialect
+from .graphs import GraphWriter
 from .members import StructMembers
-from .values import CMatrix, Dialect
+from .syntax import Definition, Expression, Parameter, Statement, Verbatim, returning, variable
+from .values import CMatrix
 
 
 def constant(values: Matrix) -> Known:
@@ -38,7 +39,7 @@ def entry_at(spec: Spec, place: Place) -> tuple[str, int, int]:
     return name, *divmod((place.offset - start) // field.dtype.itemsize, field.stride or 1)
 
 
-def body_of(entry: int, members: StructMembers) -> list[str]:
+def body_of(entry: int, members: StructMembers) -> list[Statement]:
     """The statements of one entry of the table that `evaluate` calls."""
     spec = members.workspace._spec
     symbolic = SymbolicWorkspace(
@@ -48,31 +49,29 @@ def body_of(entry: int, members: StructMembers) -> list[str]:
     if not (members.screened or members.ws.method.samples or members.ws.iterated):
         results = [name for name in results if name != "functions.extent"]
 
-    def code(name: str, i: int, j: int) -> str:
+    def code(name: str, i: int, j: int) -> Expression:
         member = members.at(name)
-        return (member.entry(i, j) if isinstance(member, CMatrix) else member).code
+        return member.entry(i, j) if isinstance(member, CMatrix) else member
 
-    def name_of(place: Place) -> str:
+    def name_of(place: Place) -> Expression:
         return code(*entry_at(spec, place))
 
     stores = {code(name, *at): a for name in results for at, a in np.ndenumerate(symbolic[name])}
-    statements = Statements(members.dialect, name_of, stores)
-    statements.store()
-    return statements.lines
+    return GraphWriter(members.interface, stores, name_of=name_of).store()
 
 
-def sine(dialect: Dialect, name: str) -> str:
+def sine(dialect: Dialect, name: str) -> Definition:
     """The function "sin" or "cos" in float32. Newlib's take 4 kB of flash and 450 B of stack."""
+    x = variable("x")
     value, [(reach, _)] = EXPANSIONS[name](
-        Graph(dialect.dtype).input("x", 1), np.finfo(dialect.dtype)
+        Graph(dialect.dtype).input(x, 1), np.finfo(dialect.dtype)
     )
     turn, literal = np.float32(2 * np.pi), dialect.literal
-    code = Statements(dialect, str, {"x": value})
-    code.lines += [
-        f"while (fabsf(x) > {literal(reach)}) {{ /* take off whole turns, and their error */",
-        f"    const float rest = fmodf(x, {literal(turn)});",
-        f"    x = rest + (x - rest) * {literal(1 - 2 * np.pi / float(turn))};",
-        "}",
-    ]
-    code.store()
-    return f"static float {dialect.prefix}_{name}(float x)\n{block([*code.lines, 'return x;'])}"
+    reduce = Verbatim(
+        f"while (fabsf(x) > {literal(reach)}) {{ /* take off whole turns, and their error */\n"
+        f"    const float rest = fmodf(x, {literal(turn)});\n"
+        f"    x = rest + (x - rest) * {literal(1 - 2 * np.pi / float(turn))};\n"
+        "}"
+    )
+    body = reduce, *GraphWriter(dialect, {x: value}).store(), returning(x)
+    return Definition("static float", f"{dialect.prefix}_{name}", (Parameter("float", "x"),), body)

@@ -6,7 +6,31 @@ from typing import Any
 
 from .._trace.branches import Branch, find_branches
 from .._trace.graph import RELATIONS, Guard, Indexed, Lookup, Symbol, needed
-from .values import ATOM, CHOICE, COMPARE, OR, PRODUCT, SUM, UNARY, Dialect, Scalar, within
+from .dialect import Dialect
+from .printer import Printer
+from .syntax import (
+    ATOM,
+    PRODUCT,
+    SUM,
+    UNARY,
+    Declaration,
+    Expression,
+    If,
+    Statement,
+    Verbatim,
+    all_of,
+    assignment,
+    atom,
+    call,
+    comparison,
+    composed,
+    conditional,
+    element,
+    negation,
+    returning,
+    variable,
+    within,
+)
 
 _OPERATORS = {
     "fadd": ("+", SUM),
@@ -17,18 +41,23 @@ _OPERATORS = {
 _LONGEST = 64  # characters of an expression that stays inside another
 
 
-class Statements:
-    """Writes each value where it is first wanted, and names it if that is more than once.
+def _itself(place: Expression) -> Expression:
+    return place
 
-    `stores` has the values to assign, by their targets, which `name_of` may give for inputs too.
+
+class GraphWriter:
+    """Writes each value into `code` where it is first wanted, and names it if that is not once.
+
+    `stores` has the values to assign, by their targets. `name_of` gives the C of an input's place,
+    which may be such a target.
     """
 
     def __init__(
         self,
         dialect: Dialect,
-        name_of: Callable[[Any], str],
-        stores: Mapping[str, Symbol],
+        stores: Mapping[Expression, Symbol],
         guards: Iterable[Guard] = (),
+        name_of: Callable[[Any], Expression] = _itself,
     ) -> None:
         self._dialect, self._name_of = dialect, name_of
         self._stores = {
@@ -40,72 +69,78 @@ class Statements:
         symbols = needed(wanted)
         self._uses = Counter(s.index for s in [*wanted, *(a for s in symbols for a in s.operands)])
         self._readers = {name_of(s.place): s.index for s in symbols if s.op == "input"}
-        self._values: dict[int, Scalar] = {}
+        self._values: dict[int, Expression] = {}
         self._branches, self._temporaries = find_branches(symbols, wanted), 0
         for branch in {id(branch): branch for branch in self._branches.values()}.values():
             self._uses.update(side.index for side in branch.test[1:])
-        self.lines: list[str] = []
+        self.code: list[Statement] = []
 
-    def _named(self, value: Scalar) -> Scalar:
+    def _temporary(self) -> str:
         self._temporaries += 1
-        self.lines.append(f"const {self._dialect.real} t{self._temporaries} = {value.code};")
-        return Scalar(f"t{self._temporaries}", "real")
+        return f"t{self._temporaries}"
 
-    def _used(self, symbol: Symbol) -> Scalar:
+    def _named(self, value: Expression) -> Expression:
+        name = self._temporary()
+        self.code.append(Declaration(self._dialect.real, name, value, constant=True))
+        return variable(name)
+
+    def _used(self, symbol: Symbol) -> Expression:
         self._uses[symbol.index] -= 1
         return self._values[symbol.index]
 
-    def _expression(self, symbol: Symbol) -> Scalar:
+    def _arithmetic(self, symbol: Symbol, a: Expression, b: Expression) -> Expression:
+        """A constant factor goes first, and so does an operand that would need brackets."""
+        sign, level = _OPERATORS[symbol.op]
+        constant_factor = sign == "*" and symbol.operands[1].is_constant()
+        if constant_factor or (sign in "+*" and b.level == level != a.level):
+            a, b = b, a
+        return composed(f"{{}} {sign} {{}}", within(a, level), within(b, level + 1), level=level)
+
+    def _place(self, index: Expression, size: int) -> Expression:
+        return call(f"{self._dialect.prefix}_place", index, atom(size - 1), kind="int")
+
+    def _expression(self, symbol: Symbol) -> Expression:
         op, operands = symbol.op, [*map(self._used, symbol.operands)]
         if op == "input":
-            return Scalar(self._name_of(symbol.place), "real")
+            return self._name_of(symbol.place)
         if op == "constant":
-            code = self._dialect.literal(symbol.sample)
-            return Scalar(code, "real", UNARY if code[0] in "-(" else ATOM)
+            return self._dialect.number(symbol.sample)
         if op in _OPERATORS:
-            (sign, level), (a, b) = _OPERATORS[op], operands
-            if sign in "+*" and (b.level == level != a.level or symbol.operands[1].is_constant()):
-                a, b = (a, b) if sign == "+" and b.level != level else (b, a)
-            return Scalar(f"{within(a, level)} {sign} {within(b, level + 1)}", "real", level)
+            return self._arithmetic(symbol, *operands)
         if op in RELATIONS:
             a, b, yes, no = operands
-            test = f"{within(a, SUM)} {op} {within(b, SUM)}"
-            return Scalar(f"{test} ? {within(yes, OR)} : {within(no, OR)}", "real", CHOICE)
+            return conditional(comparison(a, op, b), yes, no, "real")
         if isinstance(op, Lookup):
-            table, p = self._dialect.table("table", op.values), self._dialect.prefix
-            entry = f"{table}[{p}_place({operands[0].code}, {len(op.values) - 1})]"
-            return Scalar(f"{self._dialect.macro}_READ({entry})", "real")
+            table = self._dialect.table("table", op.values)
+            entry = element(table, self._place(operands[0], len(op.values)))
+            return composed("{}_READ({})", self._dialect.macro, entry)
         if isinstance(op, Indexed):
-            place = f"{self._dialect.prefix}_place({operands[0].code}, {op.size - 1})"
-            place = place if op.step == 1 else f"{op.step} * {place}"
-            return Scalar(f"(&{operands[1].code})[{place}]", "real")
+            place = self._place(operands[0], op.size)
+            place = place if op.step == 1 else composed("{} * {}", str(op.step), place)
+            return element(composed("(&{})", operands[1]), place)
         if op == "fneg":
-            return Scalar(f"-{within(operands[0], ATOM)}", "real", UNARY)
-        return Scalar(
-            f"{self._dialect.elementary(op)}({', '.join(a.code for a in operands)})", "real"
-        )
+            return composed("-{}", within(operands[0], ATOM), level=UNARY)
+        return call(self._dialect.elementary(op), *operands)
 
     def _branch(self, branch: Branch) -> None:
         for symbol in branch.inputs():
             self._make(symbol)
-        test, outside, self.lines = self.test(branch.test), self.lines, []
+        test, outside, self.code = self.test(branch.test), self.code, []
         results, names = {symbol.index for symbol in branch.results}, []
         for symbol in branch.symbols:
             del self._branches[symbol.index]
         for symbol in branch.symbols:
             self._values[symbol.index] = self._kept(symbol, self._expression(symbol), results)
             if symbol.index in results:
-                self._temporaries += 1
-                names.append(name := f"t{self._temporaries}")
-                self.lines.append(f"{name} = {self._values[symbol.index].code};")
-                self._values[symbol.index] = Scalar(name, "real")
-        outside.append(f"{self._dialect.real} {', '.join(f'{name} = 0' for name in names)};")
-        outside.append(f"if ({test.code if branch.holds else f'!({test.code})'}) {{")
-        self.lines = [*outside, *(f"    {line}" for line in self.lines), "}"]
+                names.append(self._temporary())
+                self.code.append(assignment(variable(names[-1]), self._values[symbol.index]))
+                self._values[symbol.index] = variable(names[-1])
+        outside.append(Verbatim(f"{self._dialect.real} {', '.join(f'{k} = 0' for k in names)};"))
+        self.code = [*outside, If(test if branch.holds else negation(test), tuple(self.code))]
 
-    def _kept(self, symbol: Symbol, value: Scalar, assigned: Container[int]) -> Scalar:
+    def _kept(self, symbol: Symbol, value: Expression, assigned: Container[int]) -> Expression:
         """An expression, or its name. Those that are `assigned` at once may be long."""
-        long = len(value.code) > _LONGEST and symbol.index not in assigned
+        long = len(Printer().expression(value)) > _LONGEST and symbol.index not in assigned
         named = symbol.operands and (self._uses[symbol.index] > 1 or long)
         return self._named(value) if named else value
 
@@ -121,29 +156,33 @@ class Statements:
             else:
                 self._values[last.index] = self._kept(last, self._expression(last), assigned)
 
-    def value(self, symbol: Symbol) -> Scalar:
+    def value(self, symbol: Symbol) -> Expression:
         self._make(symbol, [symbol.index])
         return self._used(symbol)
 
-    def read_from(self, target: str, symbol: Symbol) -> None:
+    def read_from(self, target: Expression, symbol: Symbol) -> None:
         """From now on, take a value from where it was stored."""
-        self._values[symbol.index] = Scalar(target, "real")
+        self._values[symbol.index] = target
 
-    def test(self, guard: Guard) -> Scalar:
-        a, b = (within(self.value(side), SUM) for side in guard[1:])
-        return Scalar(f"{a} {guard.relation} {b}", "bool", COMPARE)
+    def test(self, guard: Guard) -> Expression:
+        return comparison(self.value(guard.a), guard.relation, self.value(guard.b))
 
     def require(self, guards: Sequence[Guard], status: str) -> None:
-        """Return a status unless the guards hold."""
-        if tests := [self.test(guard).code for guard in guards]:
-            self.lines += [f"if (!({' && '.join(tests)})) {{", f"    return {status};", "}"]
+        """Return the status of this name unless the guards hold."""
+        if tests := [*map(self.test, guards)]:
+            self.code.append(
+                If(negation(all_of(tests)), (returning(self._dialect.status(status)),))
+            )
 
-    def store(self, targets: Iterable[str] | None = None) -> None:
-        """Assign some targets, or the rest. An old value that is still wanted gets a name."""
-        for target in [
-            t for t in (self._stores if targets is None else targets) if t in self._stores
-        ]:
+    def store(self, targets: Iterable[Expression] | None = None) -> list[Statement]:
+        """Assign some targets, or the rest, and return all the code so far.
+
+        An old value that is still wanted gets a name.
+        """
+        chosen = self._stores if targets is None else targets
+        for target in [target for target in chosen if target in self._stores]:
             value = self.value(self._stores.pop(target))
             if target in self._readers and self._uses[old := self._readers[target]]:
-                self._values[old] = self._named(Scalar(target, "real"))
-            self.lines.append(f"{target} = {value.code};")
+                self._values[old] = self._named(target)
+            self.code.append(assignment(target, value))
+        return self.code

@@ -5,9 +5,10 @@ from typing import Any
 
 from .._run.ages import STAMP_PARTS, STAMP_ROUNDOFF
 from .._run.history import room_for
-from .interface import Interface, render
-from .members import struct
-from .memory import Member
+from .interface import Interface
+from .memory import CStruct, Member, struct
+from .rendering import render
+from .syntax import Verbatim
 
 # The names that the templates define, after the prefix. None starts like the calls of a sensor.
 NAMES = """history prediction measurement prediction_at measurement_at note save return_to trim
@@ -17,57 +18,64 @@ _REPORT = "innovation", "innovation_cov", "nis", "last_rows", "last_taken", "row
 
 
 class HistoryCode:
-    """`kept` are the other members of the filter. It takes none of the `refused` matrices."""
+    """`kept` are the other members of the filter. `takes` tells what a caller may pass."""
 
-    def __init__(self, interface: Interface, kept: Mapping[str, Member], refused: str) -> None:
+    def __init__(self, interface: Interface, kept: Mapping[str, Member]) -> None:
         self.interface, self.kept, ws = interface, kept, interface.ws
         self.estimate = [k for k in kept if k in ("estimate", "state") or k.startswith("peak_")]
-        ordinary, linear, alone = not interface.lean, not ws.nonlinear, not ws.several
-        self.takes = {"F": "F" not in refused, "x": linear}
-        self.takes |= {"H": alone and "H" not in refused, "expected": alone and linear}
-        self.takes = {name: ordinary and takes for name, takes in self.takes.items()}
-        sensors, facts = interface.sensors, interface.fields
-        self.rooms = room_for(facts["history"], ws.continuous, len(sensors))
-        n, m, common = ws.n, facts["m"], {"parameter_values": ws.parameters}
-        arrays = {"u": ws.controls, "F": n * n, "Q": facts["q"] ** 2 * ordinary, "x": n}
-        arrays["about"] = n if self.takes["x"] else 0
-        before = [kept[name] for name in self.estimate + ["dt"] * ws.takes_dt]
-        prediction = self._struct("prediction", before, arrays | common, "has split updates")
-        givens = max(int(ws.several), *(sensor.ws.givens for sensor in sensors))
-        arrays = {"z": facts["most_readings"], "given": givens, "H": m * n, "expected": m}
-        arrays |= {"R": m * m * (ordinary and alone), "about": n if self.takes["expected"] else 0}
-        gate = [Member(f"{interface.real} gate;", interface.dtype.itemsize)]
-        measurement = self._struct("measurement", gate, arrays | common, "has sensor rows")
+        linear, alone, refused = not ws.nonlinear, not ws.several, interface.refused
+        takes = {"F": "F" not in refused, "Q": True, "x": linear}
+        takes |= {"H": alone and "H" not in refused, "R": alone, "expected": alone and linear}
+        self.takes = {name: able and not interface.lean for name, able in takes.items()}
+        self.rooms = room_for(interface.history, ws.continuous, len(interface.sensors))
+        types = {"prediction": self._prediction(), "measurement": self._measurement()}
         rings = [
-            Member(f"{interface.prefix}_{name} {name}s[{room}];", room * size)
-            for name, (_, size), room in zip(
-                ("prediction", "measurement"), (prediction, measurement), self.rooms, strict=True
-            )
+            Member(type_.name, f"{name}s", room * type_.size, room)
+            for (name, type_), room in zip(types.items(), self.rooms, strict=True)
         ]
-        text, size = self._struct("history", rings, {}, "first count own first_update updates")
-        texts = {"prediction": prediction[0], "measurement": measurement[0], "rings": text}
-        self.typedefs = render("history.h", facts | texts).rstrip()
-        self.member = Member(f"{interface.prefix}_history history;", size)
+        types["rings"] = self._struct("history", rings, {}, "first count own first_update updates")
+        texts = {name: type_.typedef for name, type_ in types.items()}
+        self.typedefs = render("history.h", interface.fields | texts).rstrip()
+        self.member = Member(types["rings"].name, "history", types["rings"].size)
+
+    def _prediction(self) -> CStruct:
+        """What is noted of one, with the estimate from before it."""
+        ws, n, q = self.interface.ws, self.interface.ws.n, self.interface.fields["q"]
+        arrays = {"u": ws.controls, "F": n * n, "Q": q * q, "x": n}
+        arrays |= {"about": n if self.takes["x"] else 0, "parameter_values": ws.parameters}
+        before = [self.kept[name] for name in (*self.estimate, "dt") if name in self.kept]
+        return self._struct("prediction", before, arrays, "has split updates")
+
+    def _measurement(self) -> CStruct:
+        interface, ws, m = self.interface, self.interface.ws, self.interface.fields["m"]
+        givens = max(int(ws.several), *(sensor.ws.givens for sensor in interface.sensors))
+        arrays = {"z": interface.fields["most_readings"], "given": givens}
+        arrays |= {"H": m * ws.n, "expected": m, "R": m * m}
+        arrays |= {
+            "about": ws.n if self.takes["expected"] else 0,
+            "parameter_values": ws.parameters,
+        }
+        return self._struct("measurement", [interface.reals("gate")], arrays, "has sensor rows")
 
     def _struct(
         self, name: str, first: list[Member], arrays: dict[str, int], integers: str
-    ) -> tuple[str, int]:
-        real, word = self.interface.real, self.interface.dtype.itemsize
-        used = {k: size for k, size in arrays.items() if size and self.takes.get(k, True)}
-        members = [Member(f"{real} {k}[{size}];", word * size) for k, size in used.items()]
-        members += (Member(f"int {k};", 4) for k in integers.split())
-        return struct(f"{self.interface.prefix}_{name}", first + members, word)
+    ) -> CStruct:
+        interface = self.interface
+        used = {k: length for k, length in arrays.items() if length and self.takes.get(k, True)}
+        members = first + [interface.reals(k, length) for k, length in used.items()]
+        members += (Member("int", k, 4) for k in integers.split())
+        return struct(f"{interface.prefix}_{name}", members, interface.dtype.itemsize)
 
     def _cases(self) -> str:
         interface, lines = self.interface, []
         for number, sensor in enumerate(interface.sensors):
             lines += ["default:" if sensor is interface.sensors[-1] else f"case {number}:"]
-            lines += [f"    {sensor.gate} = m->gate;"]
+            lines += [f"    f->{sensor.gate_name} = m->gate;"]
             arguments = f"f, m->z, {interface.macro}_NOTED(m, given, ARGUMENT)"
             lines += [f"    return {interface.prefix}_plain_update{sensor.suffix}({arguments});"]
         return "\n".join(f"    {line}" for line in lines)
 
-    def functions(self) -> str:
+    def functions(self) -> Verbatim:
         interface, macro, ws = self.interface, self.interface.macro, self.interface.ws
 
         def each(form: str, names: list[str], indent: int) -> str:
@@ -77,6 +85,7 @@ class HistoryCode:
             render("late.c", interface.fields | interface.facts_of(sensor) | {"number": number})
             for number, sensor in enumerate(interface.sensors)
         )
+        tables = (interface.table("H", ws.model.H),) if self.takes["expected"] else ()
         fields: dict[str, Any] = {
             "room": self.rooms[0],
             "update_room": self.rooms[1],
@@ -90,7 +99,7 @@ class HistoryCode:
             "keep_report": each("KEEP({})", [name for name in _REPORT if name in self.kept], 8),
             "stamp_share": interface.literal(1 / STAMP_PARTS),
             "stamp_roundoff": interface.literal(STAMP_ROUNDOFF),
-            "model_H": interface.table("H", ws.model.H) if self.takes["expected"] else "",
+            "model_H": tables[0].name if tables else "",
             "cases": self._cases(),
             "updates": "\n".join(updates).rstrip(),
         }
@@ -99,4 +108,4 @@ class HistoryCode:
         for call, name in (("p", "F"), ("m", "H")):
             noted = f"{macro}_NOTED({call}, {name}, {name})"
             fields[f"own_{name}"] = noted if self.takes[name] else "NULL"
-        return render("history.c", interface.fields | fields).rstrip()
+        return Verbatim(render("history.c", interface.fields | fields).rstrip(), tables)

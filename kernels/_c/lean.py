@@ -1,6 +1,6 @@
 """The calls of a filter with a packed estimate, around the predictions and updates of its plan."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,35 @@ from .._model.specialised import MEASURES
 from .._trace.graph import Guard
 from ..filters.steady_state import PREDICTED, UNSETTLED, UPDATED
 from ..linalg import all_finite, copy
+from .dialect import comment_text
 from .forms import Plan
-from .graphs import Statements
-from .interface import ExportedSensor, Interface, block, render
+from .graphs import GraphWriter
+from .interface import Interface
 from .looped import absorbed
+from .packed import ESTIMATE, NEXT
+from .printer import Printer, indented, wrapped
 from .program import Program
-from .statements import mentions
-from .values import CMatrix, array, comment_text, wrapped
+from .rendering import render
+from .sensors import ExportedSensor
+from .syntax import (
+    Declaration,
+    Definition,
+    If,
+    Parameter,
+    Statement,
+    Verbatim,
+    all_of,
+    any_of,
+    assignment,
+    atom,
+    element,
+    names_in,
+    returning,
+    rewritten,
+    variable,
+    walk,
+)
+from .values import matrix, row
 
 _STEADY = f"""/* The same with the steady gain, which holds while predictions and updates alternate.
  * The phase is {PREDICTED} after such a prediction, {UPDATED} after such an update,
@@ -24,28 +46,28 @@ _STEADY = f"""/* The same with the steady gain, which holds while predictions an
 
 
 def names_of(interface: Interface) -> list[str]:
-    """Those of the functions that it may define, after the prefix."""
+    """The names of the functions that it may define, after the prefix."""
+    shared = "move move_settled correct_settled absorb is_sound advance commit refuses"
     own = "correct", "take", "count", "finish"
-    names = [
-        "move",
-        "move_settled",
-        "correct_settled",
-        "absorb",
-        "is_sound",
-        "advance",
-        "commit",
-        "refuses",
-    ]
-    return names + [name + sensor.suffix for name in own for sensor in interface.sensors]
+    return shared.split() + [name + sensor.suffix for name in own for sensor in interface.sensors]
 
 
 def _tests_of_given(sensor: ExportedSensor, taken: str) -> Iterator[str]:
     """The statements that find a row which is present, and reads NaN."""
-    for j, read in enumerate(
-        sensor.workspace._spec.functions.given_read if sensor.ws.givens else ()
-    ):
-        if total := " + ".join(f"{sensor.given}[{k}]" for k in read):
+    reads = sensor.workspace._spec.functions.given_read if sensor.ws.givens else ()
+    for j, read in enumerate(reads):
+        if total := " + ".join(Printer().expression(element(sensor.given, k)) for k in read):
             yield f"        bad |= {taken}[{j}] == {taken}[{j}] && isnan({total});"
+
+
+def _as_equation(statement: Statement) -> Statement:
+    if isinstance(statement, Declaration):
+        return assignment(variable(statement.name), statement.value)
+    return statement
+
+
+def _exit_if(tests: list[str], *exit_: Statement) -> list[Statement]:
+    return [If(any_of([*map(atom, tests)]), exit_)] if tests else []
 
 
 class Lean:
@@ -54,106 +76,108 @@ class Lean:
     def __init__(self, program: Program, interface: Interface, plan: Plan) -> None:
         self.program, self.interface, self.plan, self.ws = program, interface, plan, interface.ws
         self.packed, self.fused, self.tracer = plan.packed, plan.fused, plan.calls[0].tracer
-        self.functions: list[str] = []
+        self.functions: list[Definition | Verbatim] = []
         self.equations = "\n".join(self._equations()) if interface.lean else ""
         self._moves()
-        self._define("int", "is_sound", "const @estimate *s", self._soundness())
+        self._define("int", "is_sound", [self._input("estimate", "s")], self._soundness())
         self.bodies = self._fused_steps() if plan.fused else self._steps()
         self.bodies |= self._getters() | {"set_state": self._set_state()}
         if interface.lean and not self.ws.method.steady_state:
             self.bodies["set_covariance"] = self._set_covariance()
 
-    def _text(self, text: str) -> str:
-        """In which @ stands for the prefix, and # for that of the macros."""
-        return text.replace("@", f"{self.interface.prefix}_").replace(
-            "#", f"{self.interface.macro}_"
-        )
+    def _output(self, type_: str, name: str) -> Parameter:
+        return Parameter(f"{self.interface.prefix}_{type_} *", name)
 
-    def _lines(self, *texts: str) -> list[str]:
-        return [*map(self._text, texts)]
+    def _input(self, type_: str, name: str) -> Parameter:
+        return self._output(type_, name)._replace(constant=True)
 
     def _define(
-        self, kind: str, name: str, parameters: str, lines: list[str], note: str = ""
+        self,
+        returns: str,
+        name: str,
+        parameters: Sequence[Parameter],
+        code: list[Statement],
+        comment: str = "",
     ) -> None:
-        names = (parameter.split("*")[-1] for parameter in parameters.split(","))
-        unused = [f"(void){name};" for name in names if not mentions(name, lines)]
-        head = wrapped(self._text(f"static {kind} @{name}({parameters})"))
-        self.functions.append("\n".join(filter(None, [note, head, block(unused + lines)])))
+        used, name = names_in(code), f"{self.interface.prefix}_{name}"
+        unused = [Verbatim(f"(void){a.name};") for a in parameters if a.name not in used]
+        body = *unused, *code
+        self.functions.append(Definition(f"static {returns}", name, (*parameters,), body, comment))
 
     def _moves(self) -> None:
-        bodies, sensors = iter(self.plan.bodies), self.interface.sensors
-        moving = "@estimate *s, const @filter *f, const @real *u"
+        bodies, result = iter(self.plan.bodies), self._output("estimate", "s")
+        moving = result, self._input("filter", "f"), self._input("real", "u")
         note = "/* Make s the prediction from the filter's estimate. */"
-        self._define("int", "move", moving, next(bodies).lines, note)
-        if any("_absorb(" in line for body in self.plan.bodies for line in body.lines):
-            (code := self.packed.statements(self.tracer, "", absorbed(self.tracer))).store()
-            arrays = "@real *x, const @real *prior, const @real *dx"
-            self._define("void", "absorb", arrays, code.lines)
-        prior, what = ("", "s") if self.fused else (", const @estimate *prior", "the prior into s")
-        for (tracer, _), sensor in zip(self.plan.calls[1:], sensors, strict=True):
-            given = ", const @real *given" * bool(sensor.name)
-            correcting = f"@estimate *s{prior}, @filter *f, const @real *z{given}"
+        self._define("int", "move", moving, next(bodies).code, note)
+        if any(f"{self.interface.prefix}_absorb" in names_in(a.code) for a in self.plan.bodies):
+            arrays = self._output("real", "x"), *(self._input("real", k) for k in ("prior", "dx"))
+            code = GraphWriter(self.interface, absorbed(self.tracer)).store()
+            self._define("void", "absorb", arrays, code)
+        estimates = [result] if self.fused else [result, self._input("estimate", "prior")]
+        z, what = self._input("real", "z"), "s" if self.fused else "the prior into s"
+        for (tracer, _), sensor in zip(self.plan.calls[1:], self.interface.sensors, strict=True):
+            correcting = [*estimates, self._output("filter", "f"), z]
+            if sensor.name:
+                correcting.append(self._input("real", "given"))
             note = f"/* Update {what}, unless the gate refuses z. */"
-            self._define("int", f"correct{sensor.suffix}", correcting, next(bodies).lines, note)
+            self._define("int", f"correct{sensor.suffix}", correcting, next(bodies).code, note)
             if sensor.ws.turns:
-                rows = {f"rows[{j}]": a for j, a in enumerate(tracer.blanked()[1])}
-                (code := self.packed.statements(tracer, "", rows)).store()
+                rows = {element(variable("rows"), j): a for j, a in enumerate(tracer.blanked()[1])}
+                code = self.packed.writer(tracer, ESTIMATE, rows).store()
                 self._define(
-                    "void", f"take{sensor.suffix}", "@real *rows, const @real *z", code.lines
+                    "void", f"take{sensor.suffix}", [self._output("real", "rows"), z], code
                 )
         if self.ws.method.steady_state:
-            self._define("int", "move_settled", moving, next(bodies).lines, _STEADY)
-            self._define("int", "correct_settled", correcting, next(bodies).lines)
+            self._define("int", "move_settled", moving, next(bodies).code, _STEADY)
+            self._define("int", "correct_settled", correcting, next(bodies).code)
 
     def _equations(self) -> Iterator[str]:
+        """The lines of a comment that has the model."""
         if self.packed.dense:  # they would run to pages
             return
         form = "d {} / dt" if self.ws.continuous else "next {}"
+        states = [Printer().expression(self.packed.entry(None, at)) for at in self.packed.mean]
         for tracer, entry in self.plan.calls:
             ws, rows = (symbolic := tracer.symbolic()).ws, tracer.sensor.rows
             model, x, lift = ws.model, ws.state.point[0], symbolic.graph.lift
             if ws.nonlinear:
                 values = ws.evaluator.of("h" if entry == MEASURES else "f", x)
             elif entry == MEASURES:
-                values = [sum(row * x) for row in model.H[:rows]]
+                values = [sum(h * x) for h in model.H[:rows]]
             else:
                 values = [sum([*model.F[i] * x, *model.Bt[:, i] * ws.u[0]]) for i in range(ws.n)]
-            names: Iterable[str] = map(form.format, self.packed.mean.values())
+            names = [*map(form.format, states)]
             if entry == MEASURES:
-                names = (f"z{tracer.sensor.suffix}[{j}]" for j in range(len(values)))
-            code = self.packed.statements(
-                tracer, "", dict(zip(names, map(lift, values), strict=True))
-            )
-            code.store()
-            for line in code.lines:
-                text = line.replace(f"const {self.interface.real} ", "").replace("f->", "")
-                for part in wrapped(f"    {comment_text(text.removesuffix(';'))}").splitlines():
+                names = [f"z{tracer.sensor.suffix}[{j}]" for j in range(len(values))]
+            sides = dict(zip(map(atom, names), map(lift, values), strict=True))
+            code = rewritten(self.packed.writer(tracer, None, sides).store(), _as_equation)
+            for line in Printer().lines(code):
+                for part in wrapped(f"    {comment_text(line.removesuffix(';'))}").splitlines():
                     yield f" *{part}"
 
-    def _soundness(self) -> list[str]:
+    def _soundness(self) -> list[Statement]:
         if self.packed.dense:
-            (x, M), call = self.packed.arrays("s->"), self.program.code_of
-            return [
-                f"return {call(self.packed.storage.check, M, self.ws.n)} && {call(all_finite, x)};"
-            ]
+            (x, M), value_of = self.packed.arrays(NEXT), self.program.value_of
+            tests = [value_of(self.packed.storage.check, M, self.ws.n), value_of(all_finite, x)]
+            return [returning(all_of(tests))]
         guards = self.tracer.soundness()
-        code = self.packed.statements(self.tracer, "s->", {}, *guards)
-        tests = " && ".join(code.test(guard).code for guard in guards)
-        return [*code.lines, f"return {tests};"]
+        writer = self.packed.writer(self.tracer, NEXT, {}, *guards)
+        verdict = all_of([*map(writer.test, guards)])
+        return [*writer.code, returning(verdict)]
 
     def _fields(self, sensor: ExportedSensor) -> dict[str, Any]:
         """For the templates, with the tests of the arguments."""
         interface, taken = self.interface, "rows" if sensor.ws.turns else "z"
         fields = interface.fields | interface.facts_of(sensor)
         fields |= {
-            **{when: f"{when} && " * self.fused for when in ("predicting", "updating")},
+            **{when: f"{when} && " if self.fused else "" for when in ("predicting", "updating")},
             "PREDICTED": PREDICTED,
             "UPDATED": UPDATED,
             "UNSETTLED": UNSETTLED,
             "steady": self.ws.method.steady_state,
             "taken": taken,
             "total": " + ".join(f"{taken}[{j}]" for j in range(sensor.rows)),
-            "gate": sensor.gate,
+            "gate": f"f->{sensor.gate_name}",
             "has_given": "given" if sensor.name else "updating" if self.fused else "1",
             "rows_vary": interface.rows_vary,
             "keeps_rows": interface.keeps_rows,
@@ -162,82 +186,96 @@ class Lean:
         }
         return fields | {k: render(f"{k}.c", fields) for k in ("bad_controls", "bad_measurements")}
 
-    def _fused_steps(self) -> dict[str, list[str]]:
-        self.functions.append(render("advance.c", self._fields(self.interface.sensors[0])).rstrip())
+    def _fused_steps(self) -> dict[str, list[Statement]]:
+        advance = render("advance.c", self._fields(self.interface.sensors[0]))
+        self.functions.append(Verbatim(advance.rstrip()))
         calls = {"predict": "NULL, u, 1, 0", "update": "z, NULL, 0, 1", "step": "z, u, 1, 1"}
-        return {name: self._lines(f"return @advance(f, {rest});") for name, rest in calls.items()}
+        prefix = self.interface.prefix
+        return {name: [returning(f"{prefix}_advance(f, {rest})")] for name, rest in calls.items()}
 
-    def _steps(self) -> dict[str, list[str]]:
-        ws, sensors, copies = self.ws, self.interface.sensors, ["f->estimate = *s;"]
+    def _commit(self) -> Verbatim:
+        copies: list[Statement] = [Verbatim("f->estimate = *s;")]
         if self.packed.dense:
-            pairs = zip(*map(self.packed.arrays, ("f->estimate.", "s->")), strict=True)
-            flat = (
-                (array(A.base, int(np.prod([A.rows, A.columns]))) for A in pair) for pair in pairs
-            )
-            copies = [f"{self.program.code_of(copy, *pair)};" for pair in flat]
-        fields = self._fields(sensors[0]) | {"replace": "\n".join(f"    {a}" for a in copies)}
-        self.functions.append(render("commit.c", fields).rstrip())
-        self.functions += [render("finish.c", self._fields(sensor)).rstrip() for sensor in sensors]
-        refusing = ["@refuses(f, u)"] * bool(fields["has_controls"])
-        optional = ws.controls and not ws.noisy_controls
-        start = ["const @real none[#CONTROLS] = {0};"] * bool(optional) + ["@estimate ahead;"]
-        move = f"@move(&ahead, f, {'u ? u : none' if optional else 'u'})"
+            copies = []
+            for pair in zip(*map(self.packed.arrays, (ESTIMATE, NEXT)), strict=True):
+                flat = (row(A.base, int(np.prod([A.rows, A.columns]))) for A in pair)
+                copies += self.program.run(copy, *flat)
+        replace = "\n".join(indented(Printer().lines(copies)))
+        text = render("commit.c", self._fields(self.interface.sensors[0]) | {"replace": replace})
+        return Verbatim(text.rstrip(), tuple(walk(copies)))
 
-        def unless(tests: list[str], result: str, *before: str) -> list[str]:
-            inside = (f"    {line}" for line in (*before, f"return {result};"))
-            return [f"if ({' || '.join(tests)}) {{", *inside, "}"] * bool(tests)
-
-        still, lost = ["f->dt == 0"] * ws.takes_dt, "f->nis = (@real)NAN;"
-        predict = [*unless(refusing, "#BAD_INPUT"), *unless(still, "#OK"), *start]
-        predict += unless([f"@commit(f, &ahead, {move})"], "#BREAKDOWN", *[lost] * ws.measures)
-        bodies = {"predict": [*predict, "return #OK;"]}
-        for sensor in sensors:
+    def _steps(self) -> dict[str, list[Statement]]:
+        ws, interface, p = self.ws, self.interface, self.interface.prefix
+        self.functions.append(self._commit())
+        for sensor in interface.sensors:
+            self.functions.append(Verbatim(render("finish.c", self._fields(sensor)).rstrip()))
+        ok, bad, broken = (returning(interface.status(k)) for k in ("OK", "BAD_INPUT", "BREAKDOWN"))
+        refusing = [f"{p}_refuses(f, u)"] if ws.controls or ws.takes_dt else []
+        still = ["f->dt == 0"] if ws.takes_dt else []
+        lost = [Verbatim(f"f->nis = ({interface.real})NAN;")] if ws.measures else []
+        start, move = [Verbatim(f"{p}_estimate ahead;")], f"{p}_move(&ahead, f, u)"
+        if ws.controls and not ws.noisy_controls:
+            start.insert(0, Verbatim(f"const {p}_real none[{interface.macro}_CONTROLS] = {{0}};"))
+            move = f"{p}_move(&ahead, f, u ? u : none)"
+        predict = [*_exit_if(refusing, bad), *_exit_if(still, ok), *start]
+        predict += _exit_if([f"{p}_commit(f, &ahead, {move})"], *lost, broken)
+        bodies = {"predict": [*predict, ok]}
+        for sensor in interface.sensors:
             s, rest = sensor.suffix, "z, given" if sensor.name else "z"
-            counting, finish = (
-                f"const int seen = @count{s}(f, {rest});",
-                f"@finish{s}(f, {{}}, seen, {rest})",
-            )
-            now = finish.format("&f->estimate")
-            bodies[f"update{s}"] = [counting, f"return seen < 0 ? #BAD_INPUT : {now};"]
+            count = Verbatim(f"const int seen = {p}_count{s}(f, {rest});")
+            now = f"{p}_finish{s}(f, &f->estimate, seen, {rest})"
+            bodies[f"update{s}"] = [
+                count,
+                returning(f"seen < 0 ? {interface.macro}_BAD_INPUT : {now}"),
+            ]
         if not ws.several:
-            step = [counting, *unless(["seen < 0", *refusing], "#BAD_INPUT"), *unless(still, now)]
-            step += [*start, *unless([move], "#BREAKDOWN", lost)]
-            bodies["step"] = [*step, f"return {finish.format('&ahead')};"]
-        return {name: self._lines(*lines) for name, lines in bodies.items()}
+            step = [
+                count,
+                *_exit_if(["seen < 0", *refusing], bad),
+                *_exit_if(still, returning(now)),
+            ]
+            step += *start, *_exit_if([move], *lost, broken)
+            bodies["step"] = [*step, returning(f"{p}_finish(f, &ahead, seen, z)")]
+        return bodies
 
-    def _getters(self) -> dict[str, list[str]]:
+    def _getters(self) -> dict[str, list[Statement]]:
         n, packed, free = self.ws.n, self.packed, self.plan.free
-        state = [f"x[{j}] = f->estimate.{member};" for (_, _, j), member in packed.mean.items()]
-        state = state if packed.named else ["memcpy(x, f->estimate.x, sizeof f->estimate.x);"]
+        state: list[Statement] = [Verbatim("memcpy(x, f->estimate.x, sizeof f->estimate.x);")]
+        if packed.named:
+            x = variable("x")
+            state = [
+                assignment(element(x, at[2]), packed.entry(ESTIMATE, at)) for at in packed.mean
+            ]
         if packed.dense:
-            arrays = CMatrix("P", 0, n, n, n, "P"), packed.arrays("f->estimate.")[1], array("v", n)
-            call = self.program.code_of(packed.storage.covariance, *arrays)
-            spare = [f"{self.interface.real} v[{n}];"] * bool(mentions("v", [call]))
-            return {"state": state, "covariance": [*spare, f"{call};"]}
+            arrays = matrix("P", n, n), packed.arrays(ESTIMATE)[1], row("v", n)
+            code = self.program.run(packed.storage.covariance, *arrays)
+            if "v" in names_in(code):
+                code.insert(0, Verbatim(f"{self.interface.real} v[{n}];"))
+            return {"state": state, "covariance": code}
         P = self.tracer.covariance()
-        stores = {f"P[{i * n + j}]": P[i, j] for i, j in np.argwhere(free)}
-        code = packed.statements(self.tracer, "f->estimate.", stores)
-        code.lines += [f"memset(P, 0, {n * n} * sizeof *P);"] * (not free.all())
-        code.store()
-        return {"state": state, "covariance": code.lines}
+        stores = {matrix("P", n, n).entry(i, j): P[i, j] for i, j in np.argwhere(free).tolist()}
+        code = [] if free.all() else [Verbatim(f"memset(P, 0, {n * n} * sizeof *P);")]
+        code += packed.writer(self.tracer, ESTIMATE, stores).store()
+        return {"state": state, "covariance": code}
 
-    def _set_state(self) -> list[str]:
-        symbolic, macro = self.tracer.symbolic(), self.interface.macro
-        x = [symbolic.graph.input(f"x[{j}]", 1) for j in range(self.ws.length)]
+    def _set_state(self) -> list[Statement]:
+        symbolic, packed, status = self.tracer.symbolic(), self.packed, self.interface.status
+        lift, model = symbolic.graph.lift, self.ws.model
+        x = [symbolic.graph.input(element(variable("x"), j), 1) for j in range(self.ws.length)]
         x = symbolic.ws.evaluator.of("accept", x) if self.ws.nonlinear else x
-        finite = [Guard("<=", abs(a), symbolic.graph.lift(symbolic.ws.z.finfo.max)) for a in x]
-        limits = zip(self.ws.model.low[0], x, self.ws.model.high[0], strict=False)
-        for low, a, high in limits:
-            finite += [Guard("<=", symbolic.graph.lift(low), a)] if low > -np.inf else []
-            finite += [Guard("<=", a, symbolic.graph.lift(high))] if high < np.inf else []
-        stores = {f"f->estimate.{member}": x[j] for (_, _, j), member in self.packed.mean.items()}
-        code = Statements(self.interface, str, stores, finite)
-        code.lines += ["if (!x) {", f"    return {macro}_BAD_INPUT;", "}"]
-        code.require(finite, f"{macro}_BAD_INPUT")
-        code.store()
-        return [*code.lines, f"return {macro}_OK;"]
+        guards = [Guard("<=", abs(a), lift(symbolic.ws.z.finfo.max)) for a in x]
+        for low, a, high in zip(model.low[0], x, model.high[0], strict=False):
+            if low > -np.inf:
+                guards.append(Guard("<=", lift(low), a))
+            if high < np.inf:
+                guards.append(Guard("<=", a, lift(high)))
+        stores = {packed.entry(ESTIMATE, at): x[at[2]] for at in packed.mean}
+        writer = GraphWriter(self.interface, stores, guards)
+        writer.code += _exit_if(["!x"], returning(status("BAD_INPUT")))
+        writer.require(guards, "BAD_INPUT")
+        return [*writer.store(), returning(status("OK"))]
 
-    def _set_covariance(self) -> list[str]:
+    def _set_covariance(self) -> list[Statement]:
         """The estimate comes from P = Uᵀ D U."""
         n, root, packed = self.ws.n, self.interface.libm("sqrt"), self.packed
 
@@ -246,7 +284,9 @@ class Lean:
             factor = f"{root}(D[{i}]) * U[{at}]" if isinstance(i, str) or j >= i else "0"
             return {"P": f"P[{at}]", "U": f"U[{at}]", "D": f"D[{j}]", "S": factor}[name[-1]]
 
-        load = [f"f->estimate.{m} = {loaded(*at)};" for at, m in packed.covariance.items()]
+        load = Printer().lines(
+            assignment(packed.entry(ESTIMATE, at), atom(loaded(*at))) for at in packed.covariance
+        )
         if packed.dense:
             P, U, D, S = (loaded(name, "i", "j") for name in "PUDS")
             name = packed.storage.name
@@ -260,4 +300,4 @@ class Lean:
             ]
         zeros = [f"P[{i * n + j}] != 0" for i, j in np.argwhere(np.triu(~self.plan.free))]
         own = {"misfit": " || ".join(["!P", *zeros]), "load": "\n".join(load)}
-        return render("set_covariance.c", self.interface.fields | own).splitlines()
+        return [Verbatim(render("set_covariance.c", self.interface.fields | own))]

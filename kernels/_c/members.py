@@ -5,19 +5,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit.layout import HOST, SCRATCH, Alias, Layout, Lifetime, Slot
+from .._jit.layout import HOST, SCRATCH, Alias, Layout, Lifetime, Slot, Struct
 from .._run.fields import SHARED
 from . import regular, sparse
-from .interface import ExportedSensor, Interface
-from .memory import MARK, Member
-from .values import CMatrix, Record, Scalar, c_name
+from .dialect import c_name
+from .interface import Interface
+from .memory import CStruct, Member, struct
+from .sensors import ExportedSensor
+from .syntax import Expression, Unplaced, member_of, variable
+from .values import Record, matrix
 
 
 class Kind(NamedTuple):
     """Calls that share their functions and the type of their scratch."""
 
     suffix: str
-    owns: str = ""  # the matrices that a caller may pass
+    overrides: str = ""  # the matrices that a caller may pass
 
 
 USUAL, READING = Kind(""), Kind("_access")
@@ -31,41 +34,39 @@ _ONLY_IN_PYTHON = {"specialises", "streaks", "in_strips", "in_blocks", "panel", 
 _ONLY_IN_PYTHON |= {"gated", "given_rows"}
 
 
-class StructMembers:
-    """Those of a filter's workspace, or with an `owner` those of one of its several sensors.
+def _computed_matrices(ws: Struct) -> list[str]:
+    """The matrices of a nonlinear model that its functions write."""
+    if not ws.nonlinear:
+        return []
+    names = ["H", *(name for name in ("Q", "Gt", "R", "C") if getattr(ws.varies, name[0]))]
+    if not ws.method.samples:
+        names.append("F")
+    if ws.noisy_controls:
+        names.append("Bt")
+    return names
 
-    With `frozen_pattern`, F and H cannot change.
-    """
+
+class StructMembers:
+    """Those of a filter's workspace, or with an `owner` those of one of its several sensors."""
 
     def __init__(
-        self,
-        dialect: Interface,
-        sensor: ExportedSensor,
-        frozen_pattern: bool,
-        owner: "StructMembers | None" = None,
+        self, interface: Interface, sensor: ExportedSensor, owner: "StructMembers | None" = None
     ) -> None:
-        self.dialect, self.sensor, self.frozen_pattern = dialect, sensor, frozen_pattern
-        self.workspace, self.ws, self.owner = sensor.workspace, sensor.ws, owner
+        self.interface, self.sensor, self.owner = interface, sensor, owner
+        self.workspace, self.ws = sensor.workspace, sensor.ws
         self.layout: Layout = self.ws._layout
         self.kind, ws = USUAL, sensor.ws
         self.memory: dict[str, Member] = owner.memory if owner else {}
         self.lifetimes: dict[str, Lifetime | None] = owner.lifetimes if owner else {}
-        # The names of inner structs, by their layouts.
-        self.types: dict[str, str] = owner.types if owner else {}
-        self.typedefs: dict[str, str] = owner.typedefs if owner else {}
-        self.refused = (
-            "H" * frozen_pattern if ws.continuous else "FH" * (frozen_pattern or ws.nonlinear)
-        )
-        self.refused = "FQHR" if ws.method.steady_state else self.refused
-        varying = [name for name in ("Q", "Gt", "R", "C") if getattr(ws.varies, name[0])]
-        slopes = ["H", *["F"] * (not ws.method.samples), *["Bt"] * ws.noisy_controls]
-        self._computed = [*slopes, *varying] * ws.nonlinear
+        # The inner structs, by the digests of their layouts. Each comes after those inside it.
+        self.types: dict[str, CStruct] = owner.types if owner else {}
+        self._computed = _computed_matrices(ws)
         always = ws.varies.R or ws.method.form.partial
         self.exact = bool(ws.measures and ws.screened and (always or not regular.is_regular(ws)))
 
     @property
     def suffix(self) -> str:
-        """That of the functions and the scratch of the present kind of call."""
+        """The suffix of the functions and the scratch of the present kind of call."""
         return self.kind.suffix + (f"_of{self.sensor.suffix}" if self.sensor.name else "")
 
     @property
@@ -74,7 +75,7 @@ class StructMembers:
         return bool(self.ws.screened and (self.exact or self.kind in (OVERRIDE_SENSOR, READING)))
 
     def root(self) -> Record:
-        return Record("ws", self.layout, "ws", pointer=True, group="")
+        return Record(variable("ws", "pointer"), self.layout, "ws", group="")
 
     def at(self, path: str) -> Any:
         value: Any = self.root()
@@ -84,8 +85,8 @@ class StructMembers:
 
     def type_of(self, record: Record) -> str:
         if record.group is None:
-            return self.types[record.layout.digest]
-        return f"{self.dialect.prefix}{self.suffix}_scratch"
+            return self.types[record.layout.digest].name
+        return f"{self.interface.prefix}{self.suffix}_scratch"
 
     def member(self, record: Record, name: str) -> Any:
         layout, group = record.layout, record.group
@@ -101,7 +102,7 @@ class StructMembers:
             return self.ws.m
         if group == "sensor_":
             return None if name == "terms" else getattr(self.ws.sensor, name).item()
-        if group == "call_" and name in tuple("FQHR") and name not in self.owned:
+        if group == "call_" and name in tuple("FQHR") and name not in self.overridable:
             model = self.member(replace(record, layout=self.layout, group=""), "model")
             return self.member(model, name)
         # The last Jacobian is gone by the time of an update, unless an exact sensor needs it.
@@ -112,12 +113,14 @@ class StructMembers:
             inner = layout.structs[name][1]
             if not inner.size or (group == "" and name not in ("state", "prior", "posterior")):
                 return replace(record, layout=inner, group=f"{name}_")
-            return Record(self._code(record, name), inner, record.owner, pointer=False)
-        code, slot = self._code(record, name), layout.fields[name].slot
+            return Record(self._code(record, name, "struct"), inner, record.owner)
+        slot = layout.fields[name].slot
         if slot.shape is None:
-            return Scalar(code, "int" if slot.kind == "integer" else "real")
-        block = CMatrix(code, 0, *slot.shape, slot.shape[1], record.owner)
-        if self.frozen_pattern and name == "H" and group == "":
+            return self._code(record, name, "int" if slot.kind == "integer" else "real")
+        block = replace(
+            matrix(self._code(record, name, "pointer"), *slot.shape), owner=record.owner
+        )
+        if self.interface.frozen_pattern and name == "H" and group == "":
             return replace(block, known=sparse.pattern_of(self.ws.model.H), sure=False)
         return block
 
@@ -125,81 +128,72 @@ class StructMembers:
         return self.layout.lifetime_of(f"{group[:-1]}.{name}" if group else name)
 
     @property
-    def owned(self) -> list[str]:
-        return [name for name in self.kind.owns if name not in self.refused]
+    def overridable(self) -> list[str]:
+        return [name for name in self.kind.overrides if name not in self.interface.refused]
 
     def _of_root(self, ws: Record, name: str) -> Any:
         """What C does without. Scalar code needs no transposed copies, and reads flash in place."""
         usual, real = self.kind == USUAL, self.ws
         if self.owner and name in ("F", "Ft", "Q"):
             return self.owner.member(replace(ws, layout=self.owner.layout), name)
-        if name in _ONLY_IN_PYTHON or (name == "overrides" and not self.kind.owns):
+        if name in _ONLY_IN_PYTHON or (name == "overrides" and not self.kind.overrides):
             return False
         if name.startswith("diagonal_"):
             return False
         if name in ("screened", "subtracts"):
             return self.screened and getattr(real, name)
         if name == "gate" and usual:
-            return Scalar(ws.member(self.sensor.gate), "real")
+            return member_of(member_of(ws.code, "f", "pointer"), self.sensor.gate_name)
         if name in ("Ft", "Ht"):
             return self.member(ws, name[0]).T
         spread = real.noises or real.noisy_controls
         if not real.continuous and (name in ("F", "Bt") or (name == "Q" and not spread)):
-            if name in self.owned and name in self._computed:
+            if name in self.overridable and name in self._computed:
                 return None
             return self.member(self.member(ws, "model" if name == "Bt" else "call"), name)
         return None
 
     def _of_model(self, name: str) -> Any:
-        value, dialect = getattr(self.ws.model, name), self.dialect
+        value, interface = getattr(self.ws.model, name), self.interface
         if not np.ndim(value):
             return int(value)
-        exploited = self.frozen_pattern and name == "F" and not self.ws.continuous
-        known, reader = sparse.pattern_of(value) if exploited else None, f"{dialect.macro}_READ"
-        array, (rows, columns) = dialect.table(name + self.sensor.suffix, value), value.shape
-        return CMatrix(array, 0, rows, columns, columns, "flash", known=known, reader=reader)
+        table = interface.in_flash(name + self.sensor.suffix, value)
+        exploited = interface.frozen_pattern and name == "F" and not self.ws.continuous
+        return replace(table, known=sparse.pattern_of(value)) if exploited else table
 
-    def _code(self, record: Record, name: str) -> str:
+    def _code(self, record: Record, name: str, kind: str) -> Expression:
+        """A member that takes memory. One of the workspace itself is noted, to be placed later."""
         if record.group is None:
-            return record.member(c_name(name))
+            return member_of(record.code, c_name(name), kind)
         member, outermost = record.group + name, record.group[:-1] or name
         lifetime = SCRATCH if member in _REPORTED else self._lifetime(record.group, name)
         member = member if outermost in SHARED else f"{member}{self.sensor.suffix}"
         member = f"new_{member}" if member in _REPORTED else member
         self.memory[member] = self._declared(record.layout, name, member)
         self.lifetimes[member] = lifetime
-        return record.member(MARK + member)
+        return member_of(record.code, Unplaced((member,)), kind)
 
     def _declared(self, layout: Layout, name: str, member: str) -> Member:
-        real, word = self.dialect.real, self.dialect.dtype.itemsize
-        if name not in layout.structs:
-            slot: Slot = layout.fields[name].slot
-            if slot.kind == "integer":
-                return Member(f"int {member};", 4)
-            rows, columns = slot.shape or (1, 1)
-            count = f"{rows} * {columns}" if rows > 1 and columns else max(1, rows * columns)
-            size = word * max(1, rows * columns)
-            return Member(f"{real} {member}{f'[{count}]' if slot.shape else ''};", size)
-        hint = "state" if name in ("state", "prior", "posterior") else member
-        kind, size = self.typedef(layout.structs[name][1], hint)
-        return Member(f"{kind} {member};", size)
+        if name in layout.structs:
+            hint = "state" if name in ("state", "prior", "posterior") else member
+            inner = self.struct_type(layout.structs[name][1], hint)
+            return Member(inner.name, member, inner.size)
+        slot: Slot = layout.fields[name].slot
+        if slot.kind == "integer":
+            return Member("int", member, 4)
+        if slot.shape is None:
+            return self.interface.reals(member)
+        rows, columns = slot.shape
+        array = self.interface.reals(member, max(1, rows * columns))
+        return array._replace(length=f"{rows} * {columns}") if rows > 1 and columns else array
 
-    def typedef(self, layout: Layout, hint: str) -> tuple[str, int]:
-        """The name and the size of a struct's type."""
-        names = [*layout.fields, *(name for name, (_, part) in layout.structs.items() if part.size)]
-        parts = [self._declared(layout, name, c_name(name)) for name in names]
-        kind = f"{self.dialect.prefix}_{hint}_t"
-        kind = f"{kind}{len(self.typedefs)}" if kind in self.typedefs else kind
-        kind = self.types.setdefault(layout.digest, kind)
-        self.typedefs[kind], size = struct(kind, parts, self.dialect.dtype.itemsize)
-        return kind, size
-
-
-def struct(name: str, members: list[Member], word: int, *last: Member) -> tuple[str, int]:
-    """A typedef with the integers after the other `members`, and its size."""
-    ordered = [*sorted(members, key=lambda member: member.declaration.startswith("int ")), *last]
-    lines = "".join(f"    {member.declaration}\n" for member in ordered)
-    size = sum(member.size for member in members)
-    return f"typedef struct {{\n{lines}}} {name};", -(-size // word) * word + sum(
-        member.size for member in last
-    )
+    def struct_type(self, layout: Layout, hint: str) -> CStruct:
+        """The type for a layout. A new one is named after the hint."""
+        if layout.digest not in self.types:
+            inner = (name for name, (_, part) in layout.structs.items() if part.size)
+            parts = [self._declared(layout, k, c_name(k)) for k in (*layout.fields, *inner)]
+            name = f"{self.interface.prefix}_{hint}_t"
+            if any(other.name == name for other in self.types.values()):
+                name += str(len(self.types))
+            self.types[layout.digest] = struct(name, parts, self.interface.dtype.itemsize)
+        return self.types[layout.digest]

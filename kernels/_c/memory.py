@@ -1,98 +1,130 @@
 """Where each member of a workspace lies in C: in the filter, or on the stack of a call.
 
-Translated code names a member as `ws->MEMBER_name`. Once all of it is written, the span of lines
-in which a call needs each member is known, and those whose spans do not meet share their room.
+Translated code leaves members `Unplaced`. Once all of it is written, the span of statements in
+which a call needs each member is known, and those whose spans do not meet share their room.
 """
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
 from typing import NamedTuple
 
-MARK = "MEMBER_"
-_MEMBER = re.compile(rf"->{MARK}(\w+)")
-Spans = dict[str, tuple[int, int]]
+from .syntax import (
+    Declaration,
+    Definition,
+    Expression,
+    FunctionCall,
+    Loop,
+    Statement,
+    Unplaced,
+    expressions_of,
+    names_in,
+    statements_inside,
+    walk,
+)
+
+Spans = dict[str, tuple[int, int]]  # the first and the last moment at which each member is needed
 
 
 class Member(NamedTuple):
-    declaration: str
+    type: str
+    name: str
     size: int  # in bytes, where `int` has 32 bits
+    length: int | str = 0  # if it is an array
+
+    @property
+    def declaration(self) -> str:
+        return f"{self.type} {self.name}{f'[{self.length}]' if self.length else ''};"
 
 
-def members_in(lines: Iterable[str]) -> set[str]:
-    return set(_MEMBER.findall("\n".join(lines)))
+class CStruct(NamedTuple):
+    name: str
+    members: list[Member]
+    size: int
+
+    @property
+    def typedef(self) -> str:
+        lines = "".join(f"    {member.declaration}\n" for member in self.members)
+        return f"typedef struct {{\n{lines}}} {self.name};"
 
 
-def placed(text: str, paths: Mapping[str, str]) -> str:
-    return _MEMBER.sub(lambda found: f"->{paths[found[1]]}", text)
+def struct(name: str, members: list[Member], word: int, *last: Member) -> CStruct:
+    """A struct with the integers after its other `members`, so that it needs the least padding."""
+    ordered = sorted(members, key=lambda member: member.type == "int")
+    words = -(-sum(member.size for member in members) // word)
+    return CStruct(name, [*ordered, *last], words * word + sum(a.size for a in last))
+
+
+def members_in(code: Iterable[Statement | Expression]) -> set[str]:
+    return {node.name for node in walk(code) if isinstance(node, Unplaced)}
 
 
 class CallGraph:
-    """The bodies of all functions, by name."""
+    def __init__(self, definitions: Mapping[str, Definition]) -> None:
+        self._definitions = definitions
+        self._timelines: dict[str, Timeline] = {}
 
-    def __init__(self, bodies: Mapping[str, Sequence[str]]) -> None:
-        self._bodies = bodies
-        self._of_function = cache(lambda name: self.spans(bodies[name]))
+    def callees(self, code: Iterable[Statement | Expression]) -> list[str]:
+        """The functions that some code calls itself, in the order in which they run."""
+        names = (node.function for node in walk(code) if isinstance(node, FunctionCall))
+        return [name for name in names if name in self._definitions]
 
-    def _callees(self, line: str) -> list[str]:
-        """In the order in which they run, which is that of their closing brackets."""
-        opened, closed = [], []
-        for name, bracket in re.findall(r"(\w*)([()])", re.sub(r"/\*.*?\*/", "", line)):
-            if bracket == "(":
-                opened.append(name)
-            else:
-                closed.append(opened.pop())
-        return [name for name in closed if name in self._bodies]
-
-    def reached(self, lines: Sequence[str], avoiding: Iterable[str] = ()) -> set[str]:
-        """The functions that these lines lead to, without passing through some."""
-        found, waiting = set[str](), [lines]
+    def reached(self, code: Sequence[Statement], avoiding: Iterable[str] = ()) -> set[str]:
+        """The functions that some code leads to, without passing through those to be avoided."""
+        found, waiting = set[str](), [code]
         while waiting:
-            new = set(self._callees("\n".join(waiting.pop()))) - found - set(avoiding)
-            found, waiting = found | new, waiting + [self._bodies[name] for name in new]
+            new = set(self.callees(waiting.pop())) - found - set(avoiding)
+            found |= new
+            waiting += (self._definitions[name].body for name in new)
         return found
 
-    def members(self, lines: Sequence[str], avoiding: Iterable[str] = ()) -> set[str]:
-        """Those that the lines name, or the functions that they lead to."""
-        bodies = [lines, *(self._bodies[name] for name in self.reached(lines, avoiding))]
-        return set().union(*map(members_in, bodies))
+    def members(self, code: Sequence[Statement], avoiding: Iterable[str] = ()) -> set[str]:
+        """The members that some code names, or the functions that it leads to."""
+        bodies = (self._definitions[name].body for name in self.reached(code, avoiding))
+        return members_in(code).union(*map(members_in, bodies))
 
-    def spans(self, lines: Sequence[str]) -> tuple[int, Spans]:
-        """The length of some code with its calls written out, and where it needs each member."""
-        now, spans, views = 0, Spans(), dict[str, set[str]]()
-        loops: list[tuple[str, int]] = []
-
-        def need(name: str, first: int, last: int) -> None:
-            old = spans.get(name, (first, last))
-            spans[name] = min(old[0], first), max(old[1], last)
-
-        for line in lines:
-            start, named = now, members_in([line])
-            named = named.union(*(views.get(word, ()) for word in re.findall(r"\w+", line)))
-            for length, inner in map(self._of_function, self._callees(line)):
-                for name, (first, last) in inner.items():
-                    need(name, now + first, now + last)
-                now += length
-            for name in named:
-                need(name, start, now)
-            if view := re.search(r"\w \*(\w+) = ", line):
-                views[view[1]] = named
-            if loop := re.match(r"( *)(for|while) ", line):
-                loops.append((loop[1] + "}", start))
-            elif loops and line == loops[-1][0]:
-                began = loops.pop()[1]
-                for name in [name for name, (_, last) in spans.items() if last >= began]:
-                    need(name, began, now)
-            now += 1
-        return now, spans
+    def timeline_of(self, function: str) -> "Timeline":
+        if function not in self._timelines:
+            self._timelines[function] = Timeline(self, self._definitions[function].body)
+        return self._timelines[function]
 
 
-def overlap(
-    members: Mapping[str, Member], calls: Sequence[Spans]
-) -> tuple[list[str], dict[str, str]]:
-    """The declarations of some members as unions of structs, and the path to each member."""
+class Timeline:
+    """The `length` of some code with its calls written out, and the `spans` of its members."""
 
-    def apart(name: str, others: Iterable[str]) -> bool:
+    def __init__(self, calls: CallGraph, code: Iterable[Statement]) -> None:
+        self.length, self.spans = 0, Spans()
+        self._calls = calls
+        self._views: dict[str, set[str]] = {}  # the members into which each pointer may point
+        for statement in code:
+            self._add(statement)
+
+    def _need(self, name: str, first: int, last: int) -> None:
+        old_first, old_last = self.spans.get(name, (first, last))
+        self.spans[name] = min(old_first, first), max(old_last, last)
+
+    def _add(self, statement: Statement) -> None:
+        start, own = self.length, expressions_of(statement)
+        for callee in map(self._calls.timeline_of, self._calls.callees(own)):
+            for name, (first, last) in callee.spans.items():
+                self._need(name, self.length + first, self.length + last)
+            self.length += callee.length
+        named = members_in(own).union(*(self._views.get(name, ()) for name in names_in(own)))
+        for name in named:
+            self._need(name, start, self.length)
+        if isinstance(statement, Declaration) and statement.type.endswith("*"):
+            self._views[statement.name] = named
+        self.length += 1
+        for inner in statements_inside(statement):
+            self._add(inner)
+        if isinstance(statement, Loop):  # what one turn needs, the next may need too
+            for name in [name for name, (_, last) in self.spans.items() if last >= start]:
+                self._need(name, start, self.length)
+            self.length += 1
+
+
+def _unions(members: Mapping[str, Member], calls: Sequence[Spans]) -> list[list[list[str]]]:
+    """Unions of structs of members. From the largest on, each goes where it adds the least room."""
+
+    def never_meets(name: str, others: Iterable[str]) -> bool:
         pairs = [(s[name], s[b]) for b in others for s in calls if name in s and b in s]
         return all(a[1] < b[0] or b[1] < a[0] for a, b in pairs)
 
@@ -101,19 +133,27 @@ def overlap(
 
     unions: list[list[list[str]]] = []
     for name in sorted(members, key=lambda name: (-members[name].size, name)):
-        growth, union, part = members[name].size, list[list[str]](), list[str]()
-        for parts in unions if growth > 8 else ():
-            for candidate in [*parts, []]:
-                more = max(0, size([*candidate, name]) - max(map(size, parts)))
-                others = (b for other in parts if other is not candidate for b in other)
-                if more < growth and apart(name, others):
-                    growth, union, part = more, parts, candidate
-        unions += [union] * (not union)
-        union += [part] * (not part)
-        part.append(name)
+        least, best_union, best_part = members[name].size, list[list[str]](), list[str]()
+        for union in unions if members[name].size > 8 else ():
+            for part in [*union, []]:
+                growth = max(0, size([*part, name]) - max(map(size, union)))
+                others = (b for other in union if other is not part for b in other)
+                if growth < least and never_meets(name, others):
+                    least, best_union, best_part = growth, union, part
+        if not best_union:
+            unions.append(best_union)
+        if not best_part:
+            best_union.append(best_part)
+        best_part.append(name)
+    return unions
 
+
+def overlap(
+    members: Mapping[str, Member], calls: Sequence[Spans]
+) -> tuple[list[str], dict[str, str]]:
+    """The declarations of some members as unions of structs, and the path to each member."""
     lines, paths = list[str](), dict[str, str]()
-    for number, parts in enumerate(unions, 1):
+    for number, parts in enumerate(_unions(members, calls), 1):
         if len(parts) == 1:
             lines.append(members[parts[0][0]].declaration)
             paths[parts[0][0]] = parts[0][0]

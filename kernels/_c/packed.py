@@ -1,6 +1,5 @@
 """The estimate of a lean filter: only the entries that vary, by the user's names or in arrays."""
 
-import re
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import Any
@@ -10,16 +9,20 @@ import numpy as np
 from .._trace.functions import plain_states
 from .._trace.graph import Guard, Symbol
 from ..filters.steady_state import START
+from .dialect import c_word
 from .functions import entry_at
-from .graphs import Statements
-from .interface import Interface, block
+from .graphs import GraphWriter
+from .interface import Interface
 from .memory import Member
+from .printer import braced
 from .sequential import LOOPS, Storage
+from .syntax import FILTER, Expression, Statement, assignment, element, member_of, variable
 from .traces import Entry, LeanTracer
-from .values import CMatrix, array
+from .values import CMatrix, matrix, row
 
-_INPUTS = {"u": "u[{}]", "z": "z[{}]", "functions.readings": "z[{}]", "dt": "f->dt"}
-_INPUTS |= {"parameter_values": "f->parameter_values[{}]", "posterior.x": "work.dx[{}]"}
+# The filter's estimate, the one that a function makes, and the one that an update starts from.
+ESTIMATE = member_of(FILTER, "estimate", "struct")
+NEXT, PRIOR = variable("s", "pointer"), variable("prior", "pointer")
 _LONGEST = 24  # characters of a name
 
 
@@ -29,26 +32,26 @@ def _order(entry: Entry) -> tuple[int, int]:
     return j if name == "state.D" else i, j
 
 
+def _member(owner: Expression | None, name: str, kind: str = "real") -> Expression:
+    return member_of(owner, name, kind) if owner else variable(name, kind)
+
+
 class Packed:
-    """`members` has the name of each entry. If `dense`, the loops can take its `arrays`."""
+    """`mean` and `covariance` list the entries. If `dense`, the loops can take its `arrays`."""
 
     def __init__(self, tracer: LeanTracer, interface: Interface, dense: bool) -> None:
         self._interface, self.dense, self._ws = interface, dense, interface.ws
         entries, plain = tracer.entries(), plain_states(tracer.spec)
         self._scalars = np.flatnonzero(~plain)[::4]  # of the quaternions
-        mean = [entry for entry in entries if entry[0] == f"state.{tracer.mean}"]
-        rest = sorted((entry for entry in entries if entry not in mean), key=_order)
-        self._array = "UD" if rest[0][0] == "state.D" else rest[0][0].removeprefix("state.")
-        words = (re.sub(r"\W+", "_", name, flags=re.A).strip("_") for name in interface.states)
-        self._labels = [word[:_LONGEST] for word in words]
+        self.mean = [entry for entry in entries if entry[0] == f"state.{tracer.mean}"]
+        self.covariance = sorted((at for at in entries if at not in self.mean), key=_order)
+        self.entries = self.mean + self.covariance
+        first = self.covariance[0][0]
+        self._array = "UD" if first == "state.D" else first.removeprefix("state.")
+        self._labels = [c_word(name)[:_LONGEST] for name in interface.states]
         usable = self._labels and all(self._labels) and not dense
         self.named = bool(usable and len({*map(self._name, entries)}) == len(entries))
-        self.mean = {at: self._name(at) if self.named else f"x[{at[2]}]" for at in mean}
-        self.covariance = {
-            at: self._name(at) if self.named else f"{self._array}[{k}]" for k, at in enumerate(rest)
-        }
-        self.members = self.mean | self.covariance
-        self._phase = ["phase"] * self._ws.method.steady_state
+        self._phase = ["phase"] if self._ws.method.steady_state else []
 
     def _name(self, entry: Entry) -> str:
         """The errors of a quaternion take the names of its last three entries."""
@@ -58,59 +61,82 @@ class Packed:
             return f"x_{self._labels[j]}"
         return f"D_{errors[j]}" if field == "D" else f"{field}_{errors[i]}_{errors[j]}"
 
+    def entry(self, owner: Expression | None, at: Entry) -> Expression:
+        """An entry of some estimate, or with no owner as a comment would name it."""
+        if self.named:
+            return _member(owner, self._name(at))
+        if at in self.mean:
+            return element(_member(owner, "x", "pointer"), at[2])
+        return element(_member(owner, self._array, "pointer"), self.covariance.index(at))
+
     @property
     def storage(self) -> Storage:
         return LOOPS[self._interface.workspace._spec.chosen].storage
 
-    def arrays(self, owner: str) -> tuple[CMatrix, CMatrix]:
-        """The mean and the covariance of an estimate, given as `s->` or the like."""
-        n, M = self._ws.n, array(owner + self._array, len(self.covariance))
-        square = CMatrix(M.base, 0, n, n, n, M.owner)
-        return array(f"{owner}x", len(self.mean)), square if self._array == "S" else M
+    def arrays(self, owner: Expression) -> tuple[CMatrix, CMatrix]:
+        """The mean and the covariance of an estimate."""
+        x, M = (member_of(owner, name, "pointer") for name in ("x", self._array))
+        n, size = self._ws.n, len(self.covariance)
+        return row(x, len(self.mean)), matrix(M, n, n) if self._array == "S" else row(M, size)
 
     @property
     def typedef(self) -> str:
         groups: Iterable[str] = f"x[{len(self.mean)}]", f"{self._array}[{len(self.covariance)}]"
         if self.named:
-            groups = (
-                ", ".join(names) for _, names in groupby(self.members.values(), lambda a: a[0])
-            )
+            by_letter = groupby(map(self._name, self.entries), lambda name: name[0])
+            groups = (", ".join(names) for _, names in by_letter)
         lines = (f"{self._interface.real} {group};" for group in (*groups, *self._phase))
-        return f"typedef struct {block(lines)} {self._interface.prefix}_estimate;"
+        return f"typedef struct {braced(lines)} {self._interface.prefix}_estimate;"
 
     @property
     def member(self) -> Member:
-        size = self._interface.dtype.itemsize * (len(self.members) + len(self._phase))
-        return Member(f"{self._interface.prefix}_estimate estimate;", size)
+        size = self._interface.dtype.itemsize * (len(self.entries) + len(self._phase))
+        return Member(f"{self._interface.prefix}_estimate", "estimate", size)
 
-    def first_values(self) -> list[str]:
+    def first_values(self) -> list[Statement]:
         ws, interface = self._ws, self._interface
 
         def value(name: str, i: int, j: int) -> Any:
             steady = self._phase and name == "state.P"
             return (ws.model.after if steady else getattr(ws.state, name[6:]))[i, j]
 
-        start = dict.fromkeys(self._phase, START)
-        start |= {member: value(*at) for at, member in self.members.items() if self.named}
-        lines = [f"f->estimate.{k} = {interface.literal(v)};" for k, v in start.items() if v]
+        start: dict[Expression, Any] = {member_of(ESTIMATE, name): START for name in self._phase}
+        if self.named:
+            start |= {self.entry(ESTIMATE, at): value(*at) for at in self.entries}
+        code: list[Statement] = [assignment(k, interface.number(v)) for k, v in start.items() if v]
         for name, part in () if self.named else (("x", self.mean), (self._array, self.covariance)):
-            lines += interface.started(f"f->estimate.{name}", np.array([value(*at) for at in part]))
-        return lines
+            values = np.array([value(*at) for at in part])
+            code += interface.started(member_of(ESTIMATE, name), values)
+        return code
 
-    def statements(
-        self, tracer: LeanTracer, source: str, stores: Mapping[str, Symbol], *guards: Guard
-    ) -> Statements:
-        """For graphs that read the estimate from `source`. An input's place may also be its C."""
-        sensor, interface = tracer.sensor, self._interface
-        inputs = _INPUTS | {
-            "gate": sensor.gate,
-            "functions.given": sensor.given + "[{}]",
+    def writer(
+        self,
+        tracer: LeanTracer,
+        source: Expression | None,
+        stores: Mapping[Expression, Symbol],
+        *guards: Guard,
+    ) -> GraphWriter:
+        """For graphs that read the estimate from `source`. An input's place may also be its C.
+
+        With no source, the inputs are named as in a comment.
+        """
+        sensor, filter_ = tracer.sensor, FILTER if source else None
+        numbers = {"dt": _member(filter_, "dt"), "gate": sensor.gate}
+        arrays = {
+            "u": variable("u"),
+            "z": variable("z"),
+            "functions.readings": variable("z"),
+            "functions.given": sensor.given if source else variable("given"),
+            "parameter_values": _member(filter_, "parameter_values"),
+            "posterior.x": member_of(variable("work", "struct"), "dx"),
         }
 
-        def name_of(place: Any) -> str:
-            if isinstance(place, str):
+        def name_of(place: Any) -> Expression:
+            if isinstance(place, Expression):
                 return place
-            at = entry_at(tracer.spec, place)
-            return source + self.members[at] if at in self.members else inputs[at[0]].format(at[2])
+            name, _, j = at = entry_at(tracer.spec, place)
+            if at in self.entries:
+                return self.entry(source, at)
+            return numbers[name] if name in numbers else element(arrays[name], j)
 
-        return Statements(interface, name_of, stores, guards)
+        return GraphWriter(self._interface, stores, guards, name_of)

@@ -2,10 +2,9 @@
 
 import inspect
 import re
-import textwrap
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,10 +17,33 @@ from .._jit.traits import TRAITS, Trait
 from .._model.intake import Call
 from .._model.table import FUNCTIONS
 from . import functions, regular, sequential, sparse
-from .expressions import Expressions, Named
+from .dialect import Dialect, c_name, comment_text
+from .expressions import Expressions, NamedConstant
 from .members import USUAL, StructMembers
-from .statements import Body, mentions, parsed
-from .values import CHOICE, CMatrix, Record, Scalar, c_name, comment_text, within
+from .statements import KernelBody, parsed
+from .syntax import (
+    CHOICE,
+    UNARY,
+    Declaration,
+    Definition,
+    Evaluation,
+    Expression,
+    If,
+    Jump,
+    Parameter,
+    Statement,
+    any_of,
+    atom,
+    call,
+    comparison,
+    composed,
+    has_call,
+    names_in,
+    rewritten,
+    variable,
+    within,
+)
+from .values import CMatrix, Record
 
 STATUSES = ("OK", "GATED", "BAD_INPUT", "BREAKDOWN")
 _AXES = ("rows", "columns", "stride")
@@ -35,41 +57,50 @@ _HELPERS = {
 }
 
 
-@dataclass
-class _Function:
-    name: str
-    parameters: list[str]  # those that its body uses
-    written: set[str]
-    kind: str
-    short: bool = False  # whether its one line should stand in place of a call
-    result: Any = None  # a constant, or nothing, if a call would do no more than give it
+class _Callee(NamedTuple):
+    """A translated kernel. One with no name does no more than give its constant `result`."""
+
+    name: str = ""
+    parameters: Sequence[str] = ()  # those that its body uses
+    written: Container[str] = ()  # those through which it writes
+    kind: str = "void"
+    short: bool = False  # whether its one statement should stand in place of a call
+    result: Any = None
+
+
+class _Passed(NamedTuple):
+    """The C type of a parameter, and a caller's value for it."""
+
+    type: str
+    value: Expression
 
 
 class Program:
-    """`definitions` has the head and the body of each function, in an order that C accepts.
+    """`definitions` has each function, in an order that C accepts.
 
     Kernels are translated for the workspace of the present `members`.
     """
 
     def __init__(self, members: StructMembers, reserved: Iterable[str]) -> None:
-        self.members, self.dialect = members, members.dialect
-        self.prefix, self.macro, self.real = (
-            self.dialect.prefix,
-            self.dialect.macro,
-            self.dialect.real,
-        )
-        self.literal, self.libm = self.dialect.literal, self.dialect.libm
-        self.constants: dict[str, str] = {}
-        self.definitions: dict[str, tuple[list[str], list[str]]] = {}
+        self.members = members
+        self.dialect: Dialect = members.interface
+        self.prefix, self.macro = self.dialect.prefix, self.dialect.macro
+        self.constants: dict[str, str] = {}  # the macros that the functions may use
+        self.definitions: dict[str, Definition] = {}
         self.preparers: list[str] = []  # the functions whose results serve later calls
         self._names = {f"{self.prefix}_{name}" for name in reserved}
-        self._functions: dict[Any, _Function] = {}
-        self._texts: dict[Any, str] = {}  # the name of each distinct function
+        self._callees: dict[Any, _Callee] = {}  # by kernel and arguments
+        self._distinct: dict[tuple[Any, Definition], str] = {}  # the name of each
 
-    def code_of(self, function: Any, *arguments: Any) -> str:
-        """A call of a kernel, or its result if that is constant, or nothing."""
-        call = self.call(Expressions(self, function, {}), function, list(arguments))
-        return call.code if isinstance(call, Scalar) else "" if call is None else str(int(call))
+    def value_of(self, function: Any, *arguments: Any) -> Expression:
+        """A call of a kernel, or its result if that is constant."""
+        result = self.call(Expressions(self, function, {}), function, list(arguments))
+        return result if isinstance(result, Expression) else atom(int(result))
+
+    def run(self, function: Any, *arguments: Any) -> list[Statement]:
+        """The statement that calls a kernel, or none if it would do nothing."""
+        result = self.call(Expressions(self, function, {}), function, list(arguments))
+        return [Evaluation(result)] if isinstance(result, Expression) else []
 
     def member(self, record: Record, name: str) -> Any:
         return self.members.member(record, name)
@@ -77,53 +108,57 @@ class Program:
     def type_of(self, record: Record) -> str:
         return self.members.type_of(record)
 
-    def evaluate(self, ws: Record, entry: int) -> Scalar | None:
-        if (key := (entry, self.members.suffix)) not in self._functions:
-            if not (lines := functions.body_of(entry, self.members)):
+    def evaluate(self, ws: Record, entry: int) -> Expression | None:
+        """A call of one of a nonlinear model's functions."""
+        suffix = self.members.suffix
+        if (entry, suffix) not in self._callees:
+            if not (body := functions.body_of(entry, self.members)):
                 return None
-            name = self._unique(f"{self.prefix}_{FUNCTIONS[entry]}{key[1]}")
-            head = f"static void {name}({self.type_of(ws)} *ws)"
-            self.definitions[name] = [head], lines
-            self._functions[key] = _Function(name, ["ws"], {"ws"}, "void")
-        return Scalar(f"{self._functions[key].name}({ws.code})", "void")
+            name = self._unique(f"{self.prefix}_{FUNCTIONS[entry]}{suffix}")
+            scratch = Parameter(f"{self.type_of(ws)} *", "ws")
+            self.definitions[name] = Definition("static void", name, (scratch,), tuple(body))
+            self._callees[entry, suffix] = _Callee(name)
+        return call(self._callees[entry, suffix].name, ws.code, kind="void")
 
-    def _constant(self, name: str, code: str) -> str:
+    def _constant(self, name: str, text: str, kind: str) -> Expression:
+        """A macro for a number, unless its name stands for another."""
         macro = f"{self.macro}_{name.upper().strip('_')}"
-        return macro if self.constants.setdefault(macro, code) == code else code
+        if self.constants.setdefault(macro, text) == text:
+            return variable(macro, kind)
+        return Expression((text,), kind)
 
-    def named(self, value: Named) -> str:
-        public = value.code in STATUSES
-        return (
-            f"{self.macro}_{value.code}"
-            if public
-            else self._constant(value.code, f"({int(value)})")
-        )
+    def named(self, value: NamedConstant) -> Expression:
+        if value.name in STATUSES:
+            return self.dialect.status(value.name)
+        return self._constant(value.name, f"({int(value)})", "int")
 
-    def limit(self, name: str) -> str:
-        own = "own_" * (self.macro in ("FLT", "DBL", "LDBL"))  # float.h has FLT_EPSILON
-        return self._constant(
-            own + name, self.literal(CONSTANTS[name](np.finfo(self.dialect.dtype)))
-        )
+    def limit(self, name: str) -> Expression:
+        text = self.dialect.literal(CONSTANTS[name](np.finfo(self.dialect.dtype)))
+        clashes = self.macro in ("FLT", "DBL", "LDBL")  # float.h has FLT_EPSILON
+        return self._constant(f"own_{name}" if clashes else name, text, "real")
 
     def helper(self, name: str, kind: str) -> str:
-        function = f"{self.prefix}_{name}" + "_int" * (kind != "real")
-        c = self.real if kind == "real" else "int"
+        if kind == "real":
+            function, type_ = f"{self.prefix}_{name}", self.dialect.real
+        else:
+            function, type_ = f"{self.prefix}_{name}_int", "int"
         self._names.add(function)
-        head = f"static {c} {function}({c} a, {c} b)"
-        self.definitions.setdefault(function, ([head], [f"return {_HELPERS[name]};"]))
+        parameters = Parameter(type_, "a"), Parameter(type_, "b")
+        body = (Jump("return", atom(_HELPERS[name])),)
+        self.definitions[function] = Definition(f"static {type_}", function, parameters, body)
         return function
 
-    def unroll_hint(self, function: Any, fixed: bool, summing: bool, size: float) -> list[str]:
+    def unroll_hint(self, function: Any, fixed: bool, summing: bool, size: float) -> str:
         """For a loop that is a sum of constant length, or that runs over matrices of this size."""
         trait = TRAITS.get(function)
         product = fixed and summing and trait in (*_PRODUCTS, Trait.PRODUCT_ENTRY)
         small = trait is Trait.UNROLLED_IF_SMALL and size <= 21
         if product or small or trait in (Trait.UNROLLED, Trait.UNROLLED_APART):
-            return [f"{self.macro}_UNROLL"]
+            return f"{self.macro}_UNROLL"
         primitive = function.__module__.startswith((linalg.__name__, sequential.__name__))
-        return [f"{self.macro}_UNROLL_IF_FAST"] * (
-            size <= 16 and primitive and function not in RARE
-        )
+        if size <= 16 and primitive and function not in RARE:
+            return f"{self.macro}_UNROLL_IF_FAST"
+        return ""
 
     def _unique(self, *candidates: str) -> str:
         numbered = (f"{candidates[-1]}_{number}" for number in range(2, 1000))
@@ -131,61 +166,57 @@ class Program:
         self._names.add(name)
         return name
 
-    def _view(self, function: Any, arguments: list[Any]) -> Any:
+    def _view(self, function: Any, arguments: dict[str, Any]) -> Any:
         """The part of a matrix that a kernel of one `return` stands for."""
         definition: Any = parsed(function)[0]
-        names = [parameter.arg for parameter in definition.args.args]
-        inside = Expressions(self, function, dict(zip(names, arguments, strict=True)))
+        inside = Expressions(self, function, arguments)
         if len(definition.body) > 1:
             raise inside.refusal(definition.body[0], "return a matrix in a kernel's only statement")
         return inside.value(definition.body[0].value)
 
-    def call(self, caller: Expressions, function: Any, arguments: list[Any]) -> Any:
-        usual = self.members.kind == USUAL and not self.members.screened
-        ws = self.members.ws
-        updating = function is ws.method.update and caller.function.__module__ != regular.__name__
-        if updating and usual and regular.may_cancel(ws):
+    def _needs_checking(self, caller: Expressions, function: Any) -> bool:
+        """Whether this is a method's update, which has no screen before it and may lose a pivot."""
+        ws, screened = self.members.ws, self.members.screened
+        updating = function is ws.method.update and caller.function is not regular.checked_update
+        return updating and self.members.kind == USUAL and not screened and regular.may_cancel(ws)
+
+    def call(self, caller: Expressions, function: Any, values: list[Any]) -> Any:
+        if self._needs_checking(caller, function):
             function = regular.checked_update
-        definition = parsed(function)[0]
-        names = [parameter.arg for parameter in definition.args.args]
-        trait = TRAITS.get(function)
-        if trait is Trait.HOST_ONLY or (trait is Trait.COPIES and arguments[0] == arguments[1]):
-            return None
-        if trait is Trait.SOLVES_GAIN and arguments[names.index("Kt")].columns == 0:
+        names = [parameter.arg for parameter in parsed(function)[0].args.args]
+        arguments = dict(zip(names, values, strict=True))
+        if _does_nothing(function, arguments):
             return None
         if function.__annotations__.get("return") == Matrix:
             return self._view(function, arguments)
-        scope: dict[str, Any] = {}
-        passed: dict[str, tuple[str, str]] = {}
-        for name, argument in zip(names, arguments, strict=True):
-            scope[name] = self._parameter(c_name(name), argument, function in RARE, passed, caller)
-        patterns = [
-            A.known.tobytes()
-            for A in scope.values()
-            if isinstance(A, CMatrix) and A.known is not None
-        ]
-        signature = (self._signature(value) for value in scope.values())
-        key = function, tuple(signature), tuple(patterns)
-        if key not in self._functions:
-            self._functions[key] = self._define(
-                function, scope, {name: c for name, (c, _) in passed.items()}
-            )
-        callee = self._functions[key]
+        passed: dict[str, _Passed] = {}
+        scope = {
+            name: self._parameter(c_name(name), value, function in RARE, passed, caller)
+            for name, value in arguments.items()
+        }
+        key = function, tuple(map(self._signature, scope.values()))
+        if key not in self._callees:
+            self._callees[key] = self._define(function, scope, passed)
+        callee = self._callees[key]
         if not callee.name:
             return callee.result
-        if callee.short and not any(isinstance(a, Scalar) and "(" in a.code for a in arguments):
-            body = Body(self, function, dict(zip(names, arguments, strict=True)))
-            if len(lines := body.translate()) == 1:
-                caller.written |= body.written
-                return body.returns[0] if body.returns else Scalar(lines[0][:-1], "void")
-        pairs = zip(map(c_name, names), arguments, strict=True)
-        caller.written.update(argument.owner for name, argument in pairs if name in callee.written)
-        return Scalar(
-            f"{callee.name}({', '.join(passed[name][1] for name in callee.parameters)})",
-            callee.kind,
-        )
+        numbers = [a for a in values if isinstance(a, Expression)]
+        if callee.short and not any(has_call(a) or a.level == UNARY for a in numbers):
+            body = KernelBody(self, function, dict(arguments))
+            match body.translate():
+                case [Jump()]:
+                    caller.written |= body.written
+                    return body.returns[0]
+                case [Evaluation(value)]:
+                    caller.written |= body.written
+                    return value
+        caller.written |= {arguments[k].owner for k in names if c_name(k) in callee.written}
+        return call(callee.name, *(passed[k].value for k in callee.parameters), kind=callee.kind)
 
     def _signature(self, value: Any) -> Any:
+        """All of an argument on which a kernel's translation depends."""
+        if isinstance(value, CMatrix) and value.known is not None:
+            return value, value.known.tobytes()
         return (value.group, self.type_of(value)) if isinstance(value, Record) else value
 
     def _parameter(
@@ -193,99 +224,99 @@ class Program:
         name: str,
         argument: Any,
         any_size: bool,
-        passed: dict[str, tuple[str, str]],
+        passed: dict[str, _Passed],
         caller: Expressions,
     ) -> Any:
-        """What a callee sees of an argument. `passed` receives the C types and values for it."""
+        """What a callee sees of an argument. `passed` receives the C parameters for it."""
         if isinstance(argument, Call):  # each pointer of which is a parameter
             pointers = {k: A for k, A in argument._asdict().items() if isinstance(A, CMatrix)}
             seen = {k: self._parameter(k, A, any_size, passed, caller) for k, A in pointers.items()}
             return argument._replace(**seen)
         if isinstance(argument, Record):
-            passed[name] = f"@{name}@{self.type_of(argument)} *", argument.address
-            return Record(name, argument.layout, name, True, argument.group)
+            passed[name] = _Passed(f"{self.type_of(argument)} *", argument.address)
+            return Record(variable(name, "pointer"), argument.layout, name, argument.group)
         if isinstance(argument, CMatrix):
-            passed[name] = f"@{name}@{self.real} *", argument.pointer
+            passed[name] = _Passed(f"{self.dialect.real} *", argument.pointer)
             sizes: dict[str, Any] = {}
             for axis in _AXES:
-                if any_size or isinstance(getattr(argument, axis), Scalar):
-                    passed[f"{name}_{axis}"] = "int ", within(getattr(argument, axis), CHOICE)
-                    sizes[axis] = Scalar(f"{name}_{axis}", "int")
-            return replace(
-                argument,
-                base=name,
-                offset=0,
-                owner=name,
-                known=None if sizes else argument.known,
-                **sizes,
-            )
-        shared = isinstance(argument, bool) and not self.members.kind.owns
-        if isinstance(argument, Scalar) or any_size or shared:
+                size = getattr(argument, axis)
+                if any_size or isinstance(size, Expression):
+                    passed[f"{name}_{axis}"] = _Passed("int", within(size, CHOICE))
+                    sizes[axis] = variable(f"{name}_{axis}", "int")
+            base, known = variable(name, "pointer"), None if sizes else argument.known
+            return replace(argument, base=base, offset=0, owner=name, known=known, **sizes)
+        shared = isinstance(argument, bool) and not self.members.kind.overrides
+        if isinstance(argument, Expression) or any_size or shared:
             value = caller.scalar(argument)
-            passed[name] = f"{self.real if value.kind == 'real' else 'int'} ", value.code
-            return Scalar(name, value.kind)
+            passed[name] = _Passed(self.dialect.real if value.kind == "real" else "int", value)
+            return variable(name, value.kind)
         return argument
 
-    def _define(self, function: Any, scope: dict[str, Any], types: dict[str, str]) -> _Function:
+    def _define(self, function: Any, scope: dict[str, Any], passed: dict[str, _Passed]) -> _Callee:
         blocks = [value for value in scope.values() if isinstance(value, CMatrix)]
-        body, trait = Body(self, function, dict(scope)), TRAITS.get(function)
+        body, trait = KernelBody(self, function, dict(scope)), TRAITS.get(function)
         fixed_size = all(isinstance(size, int) for A in blocks for size in (A.rows, A.columns))
         if trait in _PRODUCTS and fixed_size and any(A.known is not None for A in blocks):
-            lines = self._sparse_product(body, function, blocks)
+            code = self._sparse_product(body, function, blocks)
         else:
-            lines = _silence_unused(body.translate())
-        constant = len(lines) == len(body.returns) == 1 and not isinstance(body.returns[0], Scalar)
-        if constant or not lines:
-            return _Function("", [], set(), "void", result=body.returns[0] if constant else None)
+            code = _without_unused_variables(tuple(body.translate()))
+        if not code:
+            return _Callee()
+        if isinstance(code[0], Jump) and not isinstance(body.returns[0], Expression):
+            return _Callee(result=body.returns[0])
 
         kinds = {body.scalar(value).kind for value in body.returns}
         kind = next((kind for kind in ("real", "int", "bool") if kind in kinds), "void")
-        used = [name for name in types if mentions(name, lines)]
-        factors = [*scope][-2:] if trait in _PRODUCTS else []
-        parameters = ", ".join(types[a] + "restrict " * (a in factors) + a for a in used)
-        returns = {"real": self.real, "bool": "int"}.get(kind, kind)
-        inline = "inline " * (trait in (Trait.PRODUCT_ENTRY, *_IN_LINE))
-        marks = f"{self.macro}_RARELY " * (function in RARE)
-        marks += f"{self.macro}_IN_LINE " * (trait in _IN_LINE)
-        marks += f"{self.macro}_APART " * (trait is Trait.UNROLLED_APART)
-        head = f"{marks}static {inline}{returns} NAME({parameters or 'void'})"
-        head, *lines = (
-            re.sub(r"@(\w*)@", lambda owner: "const " * (owner[1] not in body.written), line)
-            for line in [head, *lines]
+        factors, used = [*scope][-2:] if trait in _PRODUCTS else [], names_in(code)
+        parameters = tuple(
+            Parameter(a.type, k, a.type.endswith("*") and k not in body.written, k in factors)
+            for k, a in passed.items()
+            if k in used
         )
-        if (text := (function, head, *lines)) not in self._texts:
-            suffix = self.members.suffix * (self.type_of(self.members.root()) in head)
-            self._texts[text] = name = self._name_of(function, blocks if fixed_size else [], suffix)
-            self.definitions[name] = (
-                [*_documentation(function), head.replace("NAME(", f"{name}(")],
-                lines,
-            )
-            self.preparers += [name] * (trait is Trait.PREPARES)
+        code = _with_constant_views(code, body.written)
+        nameless = Definition(self._returns(function, kind), "", parameters, code)
+        if (function, nameless) not in self._distinct:
+            name = self._name_of(function, blocks if fixed_size else [], parameters)
+            self._distinct[function, nameless] = name
+            self.definitions[name] = nameless._replace(name=name, comment=_documentation(function))
+            if trait is Trait.PREPARES:
+                self.preparers.append(name)
         plain = trait not in (Trait.PREPARES, *_PRODUCTS) and function not in RARE
-        return _Function(self._texts[text], used, body.written, kind, plain and len(lines) == 1)
+        short = plain and len(code) == 1 and isinstance(code[0], Jump | Evaluation)
+        names = [parameter.name for parameter in parameters]
+        return _Callee(self._distinct[function, nameless], names, body.written, kind, short)
 
-    def _sparse_product(self, body: Body, function: Any, blocks: list[CMatrix]) -> list[str]:
+    def _returns(self, function: Any, kind: str) -> str:
+        """The attributes of a kernel's function, and its type."""
+        trait, type_ = (
+            TRAITS.get(function),
+            {"real": self.dialect.real, "bool": "int"}.get(kind, kind),
+        )
+        if function in RARE:
+            return f"{self.macro}_RARELY static {type_}"
+        if trait in _IN_LINE:
+            return f"{self.macro}_IN_LINE static inline {type_}"
+        if trait is Trait.UNROLLED_APART:
+            return f"{self.macro}_APART static {type_}"
+        return f"static inline {type_}" if trait is Trait.PRODUCT_ENTRY else f"static {type_}"
+
+    def _sparse_product(
+        self, body: KernelBody, function: Any, blocks: list[CMatrix]
+    ) -> tuple[Statement, ...]:
         body.written.add(blocks[0].owner)
-        lines = sparse.written_out(self.dialect, function, blocks)
-        doubtful = [(A, A.known) for A in blocks if A.known is not None and not A.sure]
-        ones = [
-            A.entry(int(i), int(j)).code
-            for A, known in doubtful
-            for i, j in np.argwhere(known == 1)
-        ]
+        code = sparse.written_out(self.dialect, function, blocks)
+        doubtful = [A for A in blocks if A.known is not None and not A.sure]
+        ones = [A.entry(i, j) for A in doubtful for i, j in np.argwhere(A.known == 1).tolist()]
         if not ones:
-            return lines
+            return tuple(code)
         dense = self.call(body, function, [replace(A, known=None) for A in blocks])
-        test = " || ".join(f"{code} == 0" for code in ones)
-        return [
-            f"if ({test}) {{ /* a measurement is missing */",
-            f"    {dense.code};",
-            "    return;",
-            "}",
-            *lines,
-        ]
+        missing = any_of([comparison(one, "==", 0) for one in ones])
+        instead = Evaluation(dense), Jump("return")
+        return If(missing, instead, remark="a measurement is missing"), *code
 
-    def _name_of(self, function: Any, blocks: list[CMatrix], suffix: str) -> str:
+    def _name_of(
+        self, function: Any, blocks: list[CMatrix], parameters: Iterable[Parameter]
+    ) -> str:
         package, _, module = function.__module__.rpartition(".")
         name = function.__name__.lstrip("_")
         if not package.startswith(PACKAGE):  # a script or a cell may have any name
@@ -294,29 +325,48 @@ class Program:
             name = name if name == module else f"{module}_{name}"
         elif blocks and package.endswith("linalg"):
             name += f"_{blocks[0].rows}x{blocks[0].columns}"
-        return self._unique(f"{self.prefix}_{name}{suffix}", f"{self.prefix}_run_{name}{suffix}")
+        if any(a.type == f"{self.type_of(self.members.root())} *" for a in parameters):
+            name += self.members.suffix
+        return self._unique(f"{self.prefix}_{name}", f"{self.prefix}_run_{name}")
 
 
-def _documentation(function: Any) -> list[str]:
+def _does_nothing(function: Any, arguments: dict[str, Any]) -> bool:
+    """Whether a kernel's trait lets C leave out this call."""
+    trait = TRAITS.get(function)
+    if trait is Trait.COPIES:
+        target, source = arguments.values()
+        return bool(target == source)
+    return trait is Trait.HOST_ONLY or (trait is Trait.SOLVES_GAIN and arguments["Kt"].columns == 0)
+
+
+def _documentation(function: Any) -> str:
     lines = [comment_text(line) for line in (inspect.getdoc(function) or "").splitlines()]
     if len(lines) < 2:
-        return [f"/* {line} */" for line in lines]
-    return [
-        f"/* {lines[0]}",
-        *textwrap.indent("\n".join(lines[1:]), " * ", lambda _: True)
-        .replace(" \n", "\n")
-        .split("\n"),
-        " */",
-    ]
+        return f"/* {lines[0]} */" if lines else ""
+    return "\n".join([f"/* {lines[0]}", *(f" * {line}".rstrip() for line in lines[1:]), " */"])
 
 
-def _silence_unused(lines: list[str]) -> list[str]:
-    """Drop the variables that only pruned code would have read."""
-    kept = []
-    for line in lines:
-        declared = re.match(r"(\s*)(?:int|\w+_real) (\w+) = (.*)", line)
-        if not declared or mentions(declared[2], lines) > 1:
-            kept.append(line)
-        elif re.search(r"\w\(", declared[3]):
-            kept.append(f"{declared[1]}(void){declared[3]}")
-    return kept if kept == lines else _silence_unused(kept)
+def _with_constant_views(code: Iterable[Statement], written: set[str]) -> tuple[Statement, ...]:
+    """A pointer is constant if nothing is `written` through the parameter that it points into."""
+
+    def rule(statement: Statement) -> Statement:
+        if isinstance(statement, Declaration) and statement.owner:
+            return replace(statement, constant=statement.owner not in written)
+        return statement
+
+    return rewritten(code, rule)
+
+
+def _without_unused_variables(code: tuple[Statement, ...]) -> tuple[Statement, ...]:
+    """Drop the numbers that only pruned code would have read."""
+    used = names_in(code)
+
+    def rule(statement: Statement) -> Statement | None:
+        if not isinstance(statement, Declaration) or statement.name in used:
+            return statement
+        if has_call(statement.value):
+            return Evaluation(composed("(void){}", statement.value, kind="void"))
+        return None
+
+    kept = rewritten(code, rule)
+    return kept if kept == code else _without_unused_variables(kept)

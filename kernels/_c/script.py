@@ -10,9 +10,10 @@ from .._host import Handle
 from .._jit.layout import Matrix
 from .._model.status import BREAKDOWN, OK
 from .._trace.functions import plain_states
-from .interface import ExportedSensor, Interface
+from .interface import Interface
 from .regular import is_regular
 from .selftest import Recording
+from .sensors import ExportedSensor
 from .sparse import step_length
 
 
@@ -37,30 +38,38 @@ def _correlated(C: Matrix, share: float) -> Matrix:
 
 
 class Script:
-    """The export keeps P at zero outside of `free`, and takes none of the `refused` matrices."""
+    """The export keeps P at zero outside of `free`."""
 
     def __init__(
-        self, kf: Handle, interface: Interface, Q: Matrix, R: Matrix, free: Matrix, refused: str
+        self, kf: Handle, interface: Interface, Q: Matrix, R: Matrix, free: Matrix
     ) -> None:
         self.ws, self.replay, self.rng = kf._ws, Recording(kf, interface), np.random.default_rng(0)
         self.call, self.Q, self.R = self.replay.call, Q, R
-        self.free, self.refused, self.lean = free, refused, interface.lean
+        self.free, self.refused, self.lean = free, interface.refused, interface.lean
         self.interface, self.sensor = interface, interface.sensors[0]
         self.given: Matrix | None = None  # for one of several sensors
 
     def run(self) -> dict[str, Any]:
-        own = [self._steps, self._bad_input, self._outliers]
-        own += [self._elsewhere] * self.ws.nonlinear + [self._late] * bool(self.interface.history)
-        if self.interface.judges_rows:
-            own.append(self._single_outliers)
-        if self.ws.bounded:
-            own.append(self._bounds)
-        shared = [self._setters, *[self._parameters] * bool(self.interface.parameters)]
-        shared += [self._own_dynamics, self._own_sensor][: 0 if self.lean else 1 + self.ws.measures]
+        ws, interface = self.ws, self.interface
+        own = [self._steps, self._bad_input, self._outliers]  # of each sensor
+        optional = {
+            self._elsewhere: ws.nonlinear,
+            self._late: interface.history,
+            self._single_outliers: interface.judges_rows,
+            self._bounds: ws.bounded,
+        }
+        own += (part for part, wanted in optional.items() if wanted)
+        optional = {
+            self._setters: True,
+            self._parameters: interface.parameters,
+            self._own_dynamics: not self.lean,
+            self._own_sensor: not self.lean and ws.measures,
+        }
+        shared = [part for part, wanted in optional.items() if wanted]
         with np.errstate(all="ignore"):
             for sensor in self._each_sensor():
                 last = sensor is self.interface.sensors[-1]
-                for part in (*own, *shared * last, self._breakdowns):
+                for part in (*own, *(shared if last else ()), self._breakdowns):
                     if part != self._outliers or sensor.ws.gated or sensor.ws.student:
                         self._begin(first=part is own[0])
                         part()
@@ -212,7 +221,7 @@ class Script:
     def _outliers(self) -> None:
         """On either side of the sensor's own gate, and far out with a gap."""
         for nis in np.array([0.8, 1.25]) * min(
-            self.sensor.own_gate, 1e3 if self.sensor.ws.gated else 20
+            self.sensor.first_gate, 1e3 if self.sensor.ws.gated else 20
         ):
             self._both(self._z(u := self._u(), nis), u, "an outlier")
         self._update(_with(self._z(nis=100), 0, np.nan), "an outlier with a gap")

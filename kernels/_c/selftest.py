@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,11 +19,19 @@ from .._host import (
 from .._jit.layout import Matrix
 from .._model.status import BAD_INPUT, BREAKDOWN, NO_UPDATE, OK
 from .interface import Interface
+from .printer import wrapped
 from .program import STATUSES
-from .values import wrapped
 
 _MARGIN = 100  # over the roundoff that was seen
 _ROUNDINGS, _MOST_LOST = 4, 0.01  # of a variance before an update, and the most of one after it
+
+
+class RecordedCall(NamedTuple):
+    name: str
+    succeeds: bool
+    note: str  # on what is unusual about it
+    line: str  # of the self-test
+    numbers: list[float]  # its arguments and results
 
 
 class Reference:
@@ -61,7 +69,7 @@ class Reference:
             return kf.call(kf.address, Call(predicting=True, dt=settings.get("dt"), **passed))
         elif name.startswith("update"):
             suffix = name[len("update") : -len("_late") if "age" in arguments else None]
-            suffix *= kf._ws.several
+            suffix = suffix if kf._ws.several else ""
             sensor = [sensor.suffix for sensor in self._interface.sensors].index(suffix)
             gate = get("gate", settings.get(f"gate{suffix}"))
             passed = {key: get(key) for key in ("z", "expected", "H", "R", "age")}
@@ -114,7 +122,7 @@ class Recording:
             for A in (model.F[: kf._ws.free], model.H, model.Q, model.R):
                 A[...] = self._disturbed(A)
         self.model, self._twin = Reference(kf.copy(), interface), Reference(twin, interface)
-        self._calls: list[tuple[str, list[float]]] = []
+        self.calls: list[RecordedCall] = []
         self._arguments, self._z = 1, np.zeros(interface.fields["m"])
         self._forget()
 
@@ -134,7 +142,7 @@ class Recording:
     def tentatively(self) -> Iterator[list[bool]]:
         """Undo the calls in this block if any verdict in its list is false."""
         kept, verdicts = dict(vars(self)), list[bool]()
-        kept |= {"model": self.model.copy(), "_twin": self._twin.copy(), "_calls": [*self._calls]}
+        kept |= {"model": self.model.copy(), "_twin": self._twin.copy(), "calls": [*self.calls]}
         yield verdicts
         if not all(verdicts):
             vars(self).update(kept)
@@ -176,14 +184,15 @@ class Recording:
                 )
                 numbers += A.ravel().tolist()
         call = f"{len(numbers)}, {self._interface.prefix}_{name}({', '.join(texts)})"
-        is_setting = self._interface.heads[name].startswith("void") and name != "init"
+        is_setting = self._interface.calls[name].returns == "void" and name != "init"
         if is_setting or name == "init":
             line = f"{'SET' if is_setting else 'INIT'}({call});"
         else:
             line = f"TRY({call}, {STATUSES[status]});"
         self._arguments = max(self._arguments, len(numbers))
         numbers += self._expected() if status != BAD_INPUT and not is_setting else ()
-        self._calls.append((line + f" /* {note} */" * bool(note), numbers))
+        line = f"{line} /* {note} */" if note else line
+        self.calls.append(RecordedCall(name, status == OK and not is_setting, note, line, numbers))
 
     def _cancelled(self, deviations: Matrix) -> float:
         """The least drift. A variance that has shrunk keeps the roundoff of what it was before.
@@ -228,11 +237,11 @@ class Recording:
 
     def fields(self) -> dict[str, Any]:
         ws, literal, m = self.model.kf._ws, self._interface.literal, len(self._z)
-        rows = (f"    {', '.join(map(literal, numbers))}," for _, numbers in self._calls if numbers)
+        rows = (f"    {', '.join(map(literal, a.numbers))}," for a in self.calls if a.numbers)
         return {
             "numbers": "\n".join(wrapped(row) for row in rows),
-            "tries": "\n".join(f"    {line}" for line, _ in self._calls),
-            "count": len(self._calls),
+            "tries": "\n".join(f"    {call.line}" for call in self.calls),
+            "count": len(self.calls),
             "arguments": self._arguments,
             "results": max(ws.n * ws.n, m * m, ws.length + m + 1),
         }

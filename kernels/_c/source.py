@@ -1,19 +1,21 @@
 """The source file, once the place of each member is settled."""
 
-import re
 from typing import Any
 
 from .._jit.layout import BOOKKEEPING, PREPARED, STATE
+from . import avr
+from .accessors import accessors
 from .entries import Entries
 from .functions import sine
 from .history import HistoryCode
-from .interface import Interface, block, render
+from .interface import Interface
 from .lean import Lean
-from .members import USUAL, struct
-from .memory import CallGraph, Member, overlap, placed
+from .members import USUAL
+from .memory import CallGraph, CStruct, Member, Timeline, overlap, struct
+from .printer import Printer, braced, declaration
 from .program import Program
-from .statements import mentions
-from .values import wrapped
+from .rendering import render
+from .syntax import Definition, Statement, Verbatim, names_in
 
 _PLACE = """/* The place in a table for a whole number, which may be out of range or NaN. */
 static int {0}_place({0}_real at, int last)
@@ -32,110 +34,147 @@ def _lasting(entries: Entries, calls: CallGraph) -> set[str]:
     if entries.ws.nonlinear:  # each call prepares anew, but the screen reads the last Jacobian
         exact = any(part.exact for part in entries.parts)
         return lasting | ({"model_F"} & {*members.memory} if exact else set())
-    usual = [line for _, kind, lines in entries.bodies.values() if kind == USUAL for line in lines]
+    usual = [a for body in entries.bodies.values() if body.kind == USUAL for a in body.code]
     read = calls.members(usual, avoiding=preparers)
     return lasting | {name for name in read if members.lifetimes[name] is PREPARED}
 
 
 class SourceFile:
-    """Of the general kernels, of `lean` code, or of both."""
+    """That of the general kernels, of `lean` code, or of both."""
 
     def __init__(
         self, program: Program, interface: Interface, entries: Entries | None, lean: Lean | None
     ) -> None:
         self.program, self.interface, self.lean = program, interface, lean
-        self.calls = CallGraph({name: body for name, (_, body) in program.definitions.items()})
+        self.calls = CallGraph(program.definitions)
         self.lasting = _lasting(entries, self.calls) if entries else set()
-        self.bodies = dict(lean.bodies) if lean else {}
-        self.scratch: list[str] = []
-        self.paths: dict[str, dict[str, str]] = {}
-        init = ["memset(f, 0, sizeof *f);", *(lean.packed.first_values() if lean else ())]
+        self.bodies = accessors(interface) | (lean.bodies if lean else {})
+        self.scratch_types: list[str] = []
+        # The printer that knows where the members are, for each type of scratch and each call.
+        self.printers: dict[str, Printer] = {}
+        init: list[Statement] = [Verbatim("memset(f, 0, sizeof *f);")]
+        if lean:
+            init += lean.packed.first_values()
         if entries:
             self._place(entries)
             init += entries.first_values(self.lasting)
-        self.bodies["init"] = init + interface.first_values
-        members = program.members
+        self.bodies["init"] = init + interface.first_values()
+        memory = program.members.memory
         self.kept: dict[str, Member] = {"estimate": lean.packed.member} if lean else {}
-        self.kept |= {name: members.memory[name] for name in sorted(self.lasting)} | interface.kept
-        self.history = (
-            HistoryCode(interface, self.kept, members.refused) if interface.history else None
-        )
+        self.kept |= {name: memory[name] for name in sorted(self.lasting)} | interface.kept
+        self.history = HistoryCode(interface, self.kept) if interface.history else None
 
     def _place(self, entries: Entries) -> None:
         """Give each kind of call its scratch."""
         memory, lasting = self.program.members.memory, self.lasting
-        for scratch in dict.fromkeys(kind for kind, _, _ in entries.bodies.values()):
-            own = {name: lines for name, (k, _, lines) in entries.bodies.items() if k == scratch}
-            spans = [self.calls.spans(lines)[1] for lines in own.values()]
-            lines, places = overlap({k: memory[k] for k in set().union(*spans) - lasting}, spans)
-            self.paths[scratch] = places | {name: f"f->{name}" for name in lasting}
-            members = block([f"{self.interface.prefix}_filter *f;", *lines])
-            self.scratch.append(f"typedef struct {members} {scratch};")
-            for name, body in own.items():
-                start = [f"{scratch} ws[1];", "ws->f = f;"] * bool(mentions("ws", body))
-                self.bodies[name] = [placed(line, self.paths[scratch]) for line in start + body]
+        for scratch in dict.fromkeys(body.scratch for body in entries.bodies.values()):
+            own = {k: body.code for k, body in entries.bodies.items() if body.scratch == scratch}
+            spans = [Timeline(self.calls, code).spans for code in own.values()]
+            lines, paths = overlap({k: memory[k] for k in set().union(*spans) - lasting}, spans)
+            printer = Printer(paths | {name: f"f->{name}" for name in lasting})
+            self.printers |= dict.fromkeys((f"{scratch} *", *own), printer)
+            members = braced([f"{self.interface.prefix}_filter *f;", *lines])
+            self.scratch_types.append(f"typedef struct {members} {scratch};")
+            for name, code in own.items():
+                start = (
+                    [Verbatim(f"{scratch} ws[1];\nws->f = f;")] if "ws" in names_in(code) else []
+                )
+                self.bodies[name] = [*start, *code]
 
-    def _types(self) -> tuple[list[str], list[str], int]:
-        """The typedefs of the header, those of the source, and the size of the filter's."""
-        members, interface = self.program.members, self.interface
-        history = [self.history] if self.history else []
-        name, word = f"{interface.prefix}_filter", interface.dtype.itemsize
-        typedef, ram = struct(name, [*self.kept.values()], word, *(h.member for h in history))
-        public, private = [self.lean.packed.typedef] if self.lean else [], list[str]()
-        public += *(h.typedefs for h in history), typedef
-        for name, text in reversed(members.typedefs.items()):  # each comes after those inside it
-            (public if mentions(name, public) else private).insert(0, text)
-        return public, private, ram
+    def _filter_type(self) -> CStruct:
+        name, word = f"{self.interface.prefix}_filter", self.interface.dtype.itemsize
+        last = [self.history.member] if self.history else []
+        return struct(name, [*self.kept.values()], word, *last)
 
-    def _functions(self) -> list[str]:
+    def _types(self) -> tuple[list[str], list[str]]:
+        """The typedefs of the header, and those of the source."""
+        inner, needed = self.program.members.types.values(), {a.type for a in self.kept.values()}
+        for type_ in reversed(inner):
+            if type_.name in needed:
+                needed |= {member.type for member in type_.members}
+        public = [type_.typedef for type_ in inner if type_.name in needed]
+        if self.lean:
+            public.append(self.lean.packed.typedef)
+        if self.history:
+            public.append(self.history.typedefs)
+        public.append(self._filter_type().typedef)
+        return public, [type_.typedef for type_ in inner if type_.name not in needed]
+
+    def _kernel(self, definition: Definition) -> str:
+        types = (a.type for a in definition.parameters if a.type in self.printers)
+        return self.printers.get(next(types, ""), Printer()).function(definition)
+
+    def _public_calls(self) -> str:
+        """The calls that have a body here. Those of one line come last, together."""
+        interface, long, short = self.interface, [], []
+        for name in (name for name in interface.calls if name in self.bodies):
+            call = interface.calls[name]._replace(body=tuple(self.bodies[name]))
+            if name in interface.noted:
+                inner = f"{interface.prefix}_plain_{name}"
+                call = call._replace(returns=f"static {call.returns}", name=inner)
+            printer = self.printers.get(name, Printer())
+            if line := printer.one_liner(call):
+                short.append(line)
+            else:
+                long.append(f"{declaration(call)}\n{braced(printer.lines(call.body))}")
+        return "\n\n".join([*long, "\n".join(short)])
+
+    def _tables(self, used: set[str]) -> list[str]:
+        """The constants in flash."""
+        interface = self.interface
+        tables = [
+            f"static const {interface.real} {name}[] {interface.macro}_FLASH = "
+            f"{interface.initialiser(values)};"
+            for name, values in interface.tables.items()
+            if name in used
+        ]
+        note = "The model, in flash."
+        if interface.ws.method.form.factored:
+            note += " Noises are upper factors, unless they are densities."
+        return [f"/* {note} */", *tables] if tables else []
+
+    def _helpers(self, used: set[str]) -> list[Definition | Verbatim]:
+        """The functions that graphs call."""
+        prefix = self.interface.prefix
+        place = [Verbatim(_PLACE.format(prefix))] if f"{prefix}_place" in used else []
+        sines = (sine(self.interface, k) for k in ("sin", "cos") if f"{prefix}_{k}" in used)
+        return [*place, *sines]
+
+    def _functions(self) -> tuple[list[str], set[str]]:
+        """The text of each function that the public calls need, and all the names in them."""
         own = self.lean.functions if self.lean else []
-        reached = self.calls.reached([*own, *(a for body in self.bodies.values() for a in body)])
-        functions = []
-        for name, ((*notes, head), body) in self.program.definitions.items():
-            places = next((paths for k, paths in self.paths.items() if f"{k} *" in head), {})
-            if name in reached:
-                lines = block(placed(line, places) for line in body)
-                functions.append("\n".join([*notes, wrapped(head), lines]))
-        functions += *own, self.interface.definitions(self.bodies)
-        return [*functions, self.history.functions()] if self.history else functions
+        history = [self.history.functions()] if self.history else []
+        code = [a for body in self.bodies.values() for a in body] + _bodies([*own, *history])
+        reached = self.calls.reached(code)
+        kernels = [a for a in self.program.definitions.values() if a.name in reached]
+        helpers = self._helpers(names_in(code + _bodies([*kernels])))
+        before = [*helpers, *kernels, *own]
+        texts = [a.text if isinstance(a, Verbatim) else self._kernel(a) for a in before]
+        texts += self._public_calls(), *(a.text for a in history)
+        return texts, names_in(code + _bodies([*helpers, *kernels]))
 
     def fields(self) -> dict[str, Any]:
         """What the templates need."""
-        interface, (public, private, ram), code = self.interface, self._types(), self._functions()
-        macro, text = interface.macro, "\n".join(code)
-        tables = [
-            f"static const {interface.real} {name}[] {macro}_FLASH = {interface.numbers(values)};"
-            for name, values in interface.tables.items()
-            if mentions(name, [text])
-        ]
-        factors = interface.ws.method.form.factored
-        note = (
-            "/* The model, in flash."
-            + " Noises are upper factors, unless they are densities." * factors
-        )
-        constants = sorted(self.program.constants.items())
-        scratch = "/* What each kind of call keeps on its stack. A union's members take turns. */"
-        parts = [
-            interface.fields["flash"] * bool(tables),
-            render("loops.c", interface.fields | {"looped": self.lean}).rstrip()
-            * (not (self.lean and self.lean.fused)),
-            "\n".join(f"#define {k} {v}" for k, v in constants if re.search(rf"\b{k}\b", text)),
-            *private,
-            *[scratch] * bool(self.scratch),
-            *self.scratch,
-            "\n".join([f"{note} */", *tables]) * bool(tables),
-            _PLACE.format(interface.prefix) * (f"{interface.prefix}_place(" in text),
-            *(
-                sine(interface, name)
-                for name in ("sin", "cos")
-                if f"{interface.prefix}_{name}(" in text
-            ),
-            *code,
-        ]
+        interface, (public, private) = self.interface, self._types()
+        functions, used = self._functions()
+        tables, constants = self._tables(used), sorted(self.program.constants.items())
+        parts = [interface.fields["flash"]] if tables else []
+        if not (self.lean and self.lean.fused):
+            parts.append(render("loops.c", interface.fields | {"looped": self.lean}).rstrip())
+        parts += "\n".join(f"#define {k} {value}" for k, value in constants if k in used), *private
+        if self.scratch_types:
+            note = "/* What each kind of call keeps on its stack. A union's members take turns. */"
+            parts += note, *self.scratch_types
+        parts += "\n".join(tables), *functions
         return {
             "types": "\n\n".join(public),
-            "ram": ram,
+            "ram": self._filter_type().size,
             "history_ram": self.history and self.history.member.size,
+            "checks": interface.fields["checks"] + avr.supplement(used, interface.prefix),
             "parts": "\n\n".join(filter(None, parts)),
             "equations": self.lean.equations if self.lean else "",
         }
+
+
+def _bodies(functions: list[Definition | Verbatim]) -> list[Statement]:
+    return [s for a in functions for s in ([a] if isinstance(a, Verbatim) else a.body)]

@@ -13,8 +13,10 @@ from .._jit.layout import Field, Matrix, Struct
 from .._model.intake import Call
 from .._run.calls import make_call
 from .._trace.graph import Graph, count
-from .graphs import Statements
-from .values import CMatrix, Dialect
+from .dialect import Dialect
+from .graphs import GraphWriter
+from .syntax import Statement
+from .values import CMatrix
 
 
 def step_length(ws: Struct) -> float | None:
@@ -36,21 +38,19 @@ def symbols_of(graph: Graph, block: CMatrix) -> Matrix:
     for i, j in np.ndindex(block.rows, block.columns):
         known = np.nan if block.known is None else block.known[i, j]
         sign = 1 if block.places is None else np.sign(block.places[i, j]).item()
-        A[i, j] = sign * graph.input(block.entry(i, j).code, 1) if np.isnan(known) else known
+        A[i, j] = sign * graph.input(block.entry(i, j), 1) if np.isnan(known) else known
     return A
 
 
 def written_out(
     dialect: Dialect, function: Callable[..., None], blocks: list[CMatrix]
-) -> list[str]:
+) -> list[Statement]:
     """The C statements of a product."""
     graph = Graph(dialect.dtype)
     arrays = [symbols_of(graph, block) for block in blocks]
     function(*arrays)
-    stores = {blocks[0].entry(i, j).code: total for (i, j), total in np.ndenumerate(arrays[0])}
-    code = Statements(dialect, str, stores)
-    code.store()
-    return code.lines
+    stores = {blocks[0].entry(i, j): total for (i, j), total in np.ndenumerate(arrays[0])}
+    return GraphWriter(dialect, stores).store()
 
 
 def _flops(ws: Struct, exploit: bool) -> int:

@@ -2,7 +2,6 @@
 
 import ast
 import math
-import re
 import tokenize
 from collections import Counter
 from copy import deepcopy
@@ -12,8 +11,34 @@ from typing import Any
 
 from .._jit import subset
 from .._jit.sources import source_of
+from .dialect import c_name, comment_text
 from .expressions import ARITHMETIC, Expressions, Translation, is_real
-from .values import ATOM, CHOICE, SUM, CMatrix, Record, Scalar, add, c_name, comment_text, within
+from .syntax import (
+    CHOICE,
+    Access,
+    Comment,
+    Declaration,
+    Evaluation,
+    Expression,
+    FunctionCall,
+    If,
+    Jump,
+    Loop,
+    Statement,
+    Verbatim,
+    assignment,
+    atom,
+    comparison,
+    composed,
+    has_call,
+    names_in,
+    negation,
+    returning,
+    variable,
+    walk,
+    within,
+)
+from .values import CMatrix, Record, add
 
 
 @cache
@@ -37,12 +62,6 @@ def parsed(function: Any) -> tuple[ast.FunctionDef, dict[int, str]]:
     return definition, comments
 
 
-def mentions(name: str, lines: list[str]) -> int:
-    """How often a variable occurs in C code."""
-    code = re.sub(r"/\*.*?\*/", "", "\n".join(lines))
-    return len(re.findall(rf"(?<![\w.>]){re.escape(name)}\b", code))
-
-
 def _occurrences(nodes: Any, name: str) -> int:
     return sum(isinstance(n, ast.Name) and n.id == name for node in nodes for n in ast.walk(node))
 
@@ -53,98 +72,103 @@ def _assigned(node: ast.AST) -> list[str]:
 
 def _may_change(value: Any, variables: list[str], memory: bool) -> bool:
     """Whether a number may depend on these variables, or with `memory` on any matrix or struct."""
-    code = value.code if isinstance(value, Scalar) else ""
-    reads = memory and re.search(r"\[|->|\w\(", code)
-    return bool(reads) or any(mentions(c_name(name), [code]) for name in variables)
+    if not isinstance(value, Expression):
+        return False
+    if memory and any(isinstance(node, Access | FunctionCall) for node in walk([value])):
+        return True
+    return not names_in([value]).isdisjoint(map(c_name, variables))
 
 
-def indented(lines: list[str]) -> list[str]:
-    return ["    " + line for line in lines]
+def _without_unused_views(statements: list[Statement]) -> list[Statement]:
+    """Drop the views and their sizes that only pruned code would have used."""
+    kept, used = list[Statement](), set[str]()
+    for statement in reversed(statements):
+        is_view = isinstance(statement, Declaration) and (
+            statement.type.endswith("*") or statement.constant
+        )
+        if not is_view or statement.name in used:  # type: ignore[union-attr]
+            kept.insert(0, statement)
+            used |= names_in([statement])
+    return kept
 
 
-class Body(Expressions):
+class KernelBody(Expressions):
     def __init__(self, program: Translation, function: Any, scope: dict[str, Any]) -> None:
         super().__init__(program, function, scope)
         self.definition, comments = parsed(function)
         self._comments = dict(comments)
         self._assignments = Counter(_assigned(self.definition))
-        self._hoisted: list[str] = []
+        self._hoisted: list[Statement] = []
         self.returns: list[Any] = []
         self._held = 0  # how many values had to wait in a variable of their own
 
-    def translate(self) -> list[str]:
-        lines = []
+    def translate(self) -> list[Statement]:
+        code = []
         for name, value in list(self.scope.items()):  # a constant argument that it changes
-            if name in self._assignments and not isinstance(value, Scalar):
+            if name in self._assignments and not isinstance(value, Expression):
                 self._assignments[name] += 1
-                lines += self._declare(name, value, self.definition.body[0])
-        lines += self._block(self.definition.body)
-        while lines and (lines[-1] == "return;" or lines[-1].startswith("/*")):
-            lines.pop()
-        return ["int failure;"] * self.needs_temporary + self._hoisted + lines
+                code += self._declare(name, value, self.definition.body[0])
+        code += self._block(self.definition.body)
+        while code and (code[-1] == Jump("return") or isinstance(code[-1], Comment)):
+            code.pop()
+        temporary = [Verbatim("int failure;")] if self.needs_temporary else []
+        return [*temporary, *self._hoisted, *code]
 
-    def _block(self, statements: list[ast.stmt]) -> list[str]:
-        lines: list[str] = []
+    def _comments_up_to(self, line: int) -> list[Comment]:
+        """Take those that have not been taken yet."""
+        texts = [self._comments.pop(n) for n in sorted(self._comments) if n <= line]
+        return [Comment(comment_text(text)) for text in texts]
+
+    def _block(self, statements: list[ast.stmt]) -> tuple[Statement, ...]:
+        code: list[Statement] = []
         for statement in statements:
-            notes = [self._comments.pop(n) for n in sorted(self._comments) if n <= statement.lineno]
-            code = getattr(self, f"_{type(statement).__name__}")(statement)
-            self._comments = {
-                n: c for n, c in self._comments.items() if n > (statement.end_lineno or 0)
-            }
-            if code:
-                lines += [f"/* {comment_text(note)} */" for note in notes] + code
-            if lines and re.match(r"return\b|break;|continue;", lines[-1]):
+            comments = self._comments_up_to(statement.lineno)
+            translated = getattr(self, f"_{type(statement).__name__}")(statement)
+            self._comments_up_to(statement.end_lineno or 0)  # of what was pruned inside it
+            if translated:
+                code += [*comments, *translated]
+            if code and isinstance(code[-1], Jump):
                 break
-        # Views that only pruned code used
-        for i in reversed(range(len(lines))):
-            declared = re.match(r"(?:@\w*@\w+ \*|const int )(\w+) =", lines[i])
-            if declared and not mentions(declared[1], lines[i + 1 :]):
-                del lines[i]
-        return lines
+        return tuple(_without_unused_views(code))
 
-    def _Pass(self, node: ast.Pass) -> list[str]:
+    def _type(self, value: Expression) -> str:
+        return self.dialect.real if is_real(value) else "int"
+
+    def _Pass(self, node: ast.Pass) -> list[Statement]:
         return []
 
-    def _Break(self, node: ast.Break) -> list[str]:
-        return ["break;"]
+    def _Break(self, node: ast.Break) -> list[Statement]:
+        return [Jump("break")]
 
-    def _Continue(self, node: ast.Continue) -> list[str]:
-        return ["continue;"]
+    def _Continue(self, node: ast.Continue) -> list[Statement]:
+        return [Jump("continue")]
 
-    def _Expr(self, node: ast.Expr) -> list[str]:
+    def _Expr(self, node: ast.Expr) -> list[Statement]:
         value = self.value(node.value)
-        return [f"{value.code};"] if isinstance(value, Scalar) else []
+        return [Evaluation(value)] if isinstance(value, Expression) else []
 
-    def _Return(self, node: ast.Return) -> list[str]:
+    def _Return(self, node: ast.Return) -> list[Statement]:
         if node.value is None:
-            return ["return;"]
+            return [Jump("return")]
         self.returns.append(value := self.value(node.value))
         if isinstance(value, CMatrix):
             raise self.refusal(node, "annotate a kernel that returns a matrix with -> Matrix")
-        return [f"return {self.scalar(value).code};"]
+        return [returning(self.scalar(value))]
 
-    def _If(self, node: ast.If) -> list[str]:
+    def _If(self, node: ast.If) -> list[Statement]:
         test = self.condition(node.test)
-        if not isinstance(test, Scalar):
-            return self._block(node.body if test else node.orelse)
+        if not isinstance(test, Expression):
+            return [*self._block(node.body if test else node.orelse)]
         yes, no = self._block(node.body), self._block(node.orelse)
-        if not yes and not no and "(" not in test.code:
-            return []
-        if not yes:
-            return [f"if (!{within(test, ATOM)}) {{", *indented(no), "}"]
-        lines = [f"if ({test.code}) {{", *indented(yes)]
-        if no and no[0].startswith("if (") and all(line[0] in " }" for line in no[1:]):
-            return [*lines, f"}} else {no[0]}", *no[1:]]
-        return [*lines, *(["} else {", *indented(no)] if no else []), "}"]
+        if yes:
+            return [If(test, yes, no)]
+        return [If(negation(test), no)] if no or has_call(test) else []
 
-    def _While(self, node: ast.While) -> list[str]:
-        return [
-            f"while ({self.scalar(self.condition(node.test)).code}) {{",
-            *indented(self._block(node.body)),
-            "}",
-        ]
+    def _While(self, node: ast.While) -> list[Statement]:
+        head = composed("while ({})", self.scalar(self.condition(node.test)))
+        return [Loop(head, self._block(node.body))]
 
-    def _For(self, node: ast.For) -> list[str]:
+    def _For(self, node: ast.For) -> list[Statement]:
         assert isinstance(node.iter, ast.Call)
         assert isinstance(node.target, ast.Name)
         bounds = [self.value(argument) for argument in node.iter.args]
@@ -155,105 +179,114 @@ class Body(Expressions):
         name, outer = c_name(node.target.id), self.scope.get(node.target.id)
         jumps = any(isinstance(part, ast.Break | ast.Continue) for part in ast.walk(node))
         once = fixed and len(range(start, stop, step)) == 1 and not jumps
-        self.scope[node.target.id] = start if once else Scalar(name, "int")
+        self.scope[node.target.id] = start if once else variable(name, "int")
         body = self._block(node.body)
         self.scope[node.target.id] = outer
-        if once:
-            return body
+        if once or not body:
+            return [*body]
         first, last = within(start, CHOICE), stop if step > 0 else add(stop, 1)
         if _may_change(last, _assigned(node), memory=True):  # Python evaluates it once
-            first += f", {name}_last = {within(last, CHOICE)}"
-            last = Scalar(f"{name}_last", "int")
-        test = f"{'<' if step > 0 else '>='} {within(last, SUM)}"
+            first = composed(f"{{}}, {name}_last = {{}}", first, within(last, CHOICE))
+            last = variable(f"{name}_last", "int")
+        test = comparison(atom(name), "<" if step > 0 else ">=", last)
         advance = {1: f"++{name}", -1: f"--{name}"}.get(step, f"{name} += {step}")
-        head = [f"for (int {name} = {first}; {name} {test}; {advance}) {{"]
+        head = composed("for (int {} = {}; {}; {})", name, first, test, advance)
+        summing = len(node.body) == 1 and isinstance(node.body[0], ast.AugAssign)
+        hint = self.program.unroll_hint(self.function, fixed, summing, self._largest_size())
+        return [Loop(head, body, hint)]
+
+    def _largest_size(self) -> float:
+        """The most rows or columns that a matrix in scope may have."""
         blocks = [A for A in self.scope.values() if isinstance(A, CMatrix)]
         sizes = (size for A in blocks for size in (A.rows, A.columns))
-        largest = max((size if isinstance(size, int) else math.inf for size in sizes), default=0)
-        summing = len(node.body) == 1 and isinstance(node.body[0], ast.AugAssign)
-        hint = self.program.unroll_hint(self.function, fixed, summing, largest)
-        return [*hint, *head, *indented(body), "}"] if body else []
+        return max((size if isinstance(size, int) else math.inf for size in sizes), default=0)
 
-    def _AnnAssign(self, node: ast.AnnAssign) -> list[str]:
+    def _AnnAssign(self, node: ast.AnnAssign) -> list[Statement]:
         assert node.value is not None
         return self._store(node.target, self.value(node.value), node)
 
-    def _Assign(self, node: ast.Assign) -> list[str]:
+    def _Assign(self, node: ast.Assign) -> list[Statement]:
         value, pairs = self.value(node.value), list[tuple[ast.expr, Any]]()
         for t in node.targets:
             pairs += zip(t.elts, value, strict=True) if isinstance(t, ast.Tuple) else [(t, value)]
-        # Python evaluates each value once, and all before it stores any.
-        lines, held, variables, memory = [], {}, list[str](), False
+        code: list[Statement] = []
+        held: dict[int, Expression] = {}
+        if _stores_interfere(pairs):  # Python evaluates all values before it stores any
+            for _, number in pairs:
+                if isinstance(number, Expression) and id(number) not in held:
+                    self._held += 1
+                    held[id(number)] = variable(f"held{self._held}", number.kind)
+                    code.append(Declaration(self._type(number), f"held{self._held}", number))
         for target, number in pairs:
-            if _may_change(number, variables, memory):
-                held = {id(v): v for _, v in pairs if isinstance(v, Scalar)}
-            variables += _assigned(target)
-            memory |= not isinstance(target, ast.Name) or "(" in getattr(number, "code", "")
-        for key, number in held.items():
-            self._held += 1
-            held[key] = Scalar(name := f"held{self._held}", number.kind)
-            lines.append(
-                f"{self.program.real if is_real(number) else 'int'} {name} = {number.code};"
-            )
-        for target, number in pairs:
-            lines += self._store(target, held.get(id(number), number), node)
-        return lines
+            code += self._store(target, held.get(id(number), number), node)
+        return code
 
-    def _AugAssign(self, node: ast.AugAssign) -> list[str]:
+    def _AugAssign(self, node: ast.AugAssign) -> list[Statement]:
         symbol, number = ARITHMETIC[type(node.op)][0], self.value(node.value)
-        if not isinstance(target := self._target(node.target), Scalar) or (symbol, number) == (
-            "|",
-            0,
-        ):
+        target = self._target(node.target)
+        if not isinstance(target, Expression) or (symbol == "|" and number == 0):
             return []
         if symbol in ("//", "%") or (not is_real(target) and (is_real(number) or symbol == "/")):
-            return self._store(
-                node.target, self._BinOp(ast.BinOp(node.target, node.op, node.value)), node
-            )
-        return [f"{target.code} {symbol}= {self.scalar(number, is_real(target)).code};"]
+            result = self._BinOp(ast.BinOp(node.target, node.op, node.value))
+            return self._store(node.target, result, node)
+        return [assignment(target, self.scalar(number, is_real(target)), f"{symbol}=")]
 
     def _target(self, node: ast.expr) -> Any:
-        """It is no Scalar for a member that C does without."""
+        """It is no Expression for a member that C does without."""
         target = self.value(node)
-        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(target, Scalar):
+        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(target, Expression):
             self.written.add(self.value(node.value).owner)
         return target
 
-    def _store(self, node: ast.expr, value: Any, statement: ast.stmt) -> list[str]:
+    def _store(self, node: ast.expr, value: Any, statement: ast.stmt) -> list[Statement]:
         if isinstance(node, ast.Name) and self.scope.get(node.id) is None:
             return self._declare(node.id, value, statement)
-        if not isinstance(target := self._target(node), Scalar):
+        if not isinstance(target := self._target(node), Expression):
             return []
         if isinstance(node, ast.Name) and is_real(target) != is_real(value):
             raise self.refusal(node, subset.ONE_KIND)
-        return [f"{target.code} = {self.scalar(value, is_real(target)).code};"]
+        return [assignment(target, self.scalar(value, is_real(target)))]
 
-    def _declare(self, name: str, value: Any, statement: ast.stmt) -> list[str]:
-        variable = c_name(name)
+    def _declare(self, name: str, value: Any, statement: ast.stmt) -> list[Statement]:
+        spelled = c_name(name)
         if isinstance(value, Record) and value.group is None:
-            self.scope[name] = replace(value, code=variable, pointer=True)
+            self.scope[name] = replace(value, code=variable(spelled, "pointer"))
             struct = self.program.type_of(value)
-            return [f"@{value.owner}@{struct} *{variable} = {value.address};"]
+            return [Declaration(f"{struct} *", spelled, value.address, owner=value.owner)]
         if isinstance(value, CMatrix):
-            lines = [f"@{value.owner}@{self.program.real} *{variable} = {value.pointer};"]
-            sizes: dict[str, Any] = {}
-            for axis in ("rows", "columns"):
-                if isinstance(size := getattr(value, axis), Scalar):
-                    lines.append(f"const int {variable}_{axis} = {size.code};")
-                    sizes[axis] = Scalar(f"{variable}_{axis}", "int")
-            self.scope[name] = replace(value, base=variable, offset=0, **sizes)
-            return lines
-        if not isinstance(value, Scalar) and self._assignments[name] == 1:
+            return self._declare_view(name, value)
+        if not isinstance(value, Expression) and self._assignments[name] == 1:
             self.scope[name] = value
             return []
         value = self.scalar(value)
-        self.scope[name] = Scalar(variable, value.kind)
-        kind = self.program.real if value.kind == "real" else "int"
+        self.scope[name] = variable(spelled, value.kind)
         siblings = next(block for block in _blocks(self.definition) if statement in block)
         if _occurrences(siblings, name) == _occurrences(self.definition.body, name):
-            return [f"{kind} {variable} = {value.code};"]
-        self._hoisted.append(f"{kind} {variable} = 0;")
-        return [f"{variable} = {value.code};"]
+            return [Declaration(self._type(value), spelled, value)]
+        self._hoisted.append(Declaration(self._type(value), spelled, atom(0)))
+        return [assignment(self.scope[name], value)]
+
+    def _declare_view(self, name: str, A: CMatrix) -> list[Statement]:
+        spelled, sizes = c_name(name), dict[str, Any]()
+        code = [Declaration(f"{self.dialect.real} *", spelled, A.pointer, owner=A.owner)]
+        for axis in ("rows", "columns"):
+            if isinstance(size := getattr(A, axis), Expression):
+                code.append(Declaration("int", f"{spelled}_{axis}", size, constant=True))
+                sizes[axis] = variable(f"{spelled}_{axis}", "int")
+        self.scope[name] = replace(A, base=variable(spelled, "pointer"), offset=0, **sizes)
+        return [*code]
+
+
+def _stores_interfere(pairs: list[tuple[ast.expr, Any]]) -> bool:
+    """Whether, of some targets and their values, a store may change a later value."""
+    variables, memory = list[str](), False
+    for target, value in pairs:
+        if _may_change(value, variables, memory):
+            return True
+        variables += _assigned(target)
+        calls = isinstance(value, Expression) and has_call(value)
+        memory = memory or calls or not isinstance(target, ast.Name)
+    return False
 
 
 def _blocks(definition: ast.FunctionDef) -> list[list[ast.stmt]]:

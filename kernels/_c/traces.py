@@ -25,7 +25,8 @@ from .._trace.tracer import Tracer
 from .._trace.workspace import Known, SymbolicWorkspace, sampled
 from . import regular
 from .functions import constant, entry_at
-from .interface import ExportedSensor
+from .sensors import ExportedSensor
+from .syntax import FILTER, Expression, element, member_of
 
 Entry = tuple[str, int, int]
 _LARGE = 1e8  # a bound above this is only there to catch an overflow
@@ -175,12 +176,13 @@ class LeanTracer(Tracer):
         assert trace
         return trace
 
-    def innovation(self, symbolic: SymbolicWorkspace) -> dict[str, Symbol]:
+    def innovation(self, symbolic: SymbolicWorkspace) -> dict[Expression, Symbol]:
         """The stores that report it, with NaN where z has."""
-        ws, report = symbolic.ws, {}
+        ws, report = symbolic.ws, dict[Expression, Symbol]()
         for j, (z, e) in enumerate(zip(ws.taken, ws.innovation[0], strict=False)):
             always = ws.present[0, j].is_constant()
-            report[f"f->innovation[{j}]"] = e if always else z.choose_by("==", z, z, e, z)
+            target = element(member_of(FILTER, "innovation"), j)
+            report[target] = e if always else z.choose_by("==", z, z, e, z)
         return report
 
     def innovation_covariance(self, symbolic: SymbolicWorkspace) -> list[Symbol]:

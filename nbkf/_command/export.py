@@ -1,8 +1,10 @@
 """`nbkf export`: a model file as C, with its cost on a microcontroller."""
 
 from argparse import Namespace
+from pathlib import Path
 
-from .. import Filter, export_c
+from .. import Filter
+from .._tools.export import write_export
 from ..kernels._c import footprint
 from .model_file import read_model
 
@@ -16,30 +18,32 @@ def main(arguments: Namespace) -> None:
     else:
         with model.blamed():
             kf = Filter.steady_state(model.model, model.x0, arguments.dtype)
-    paths = export_c(
+    export = write_export(
         kf,
         arguments.directory,
         arguments.prefix,
-        sparse=arguments.sparse,
-        state_names=model.states,
-        overwrite=arguments.overwrite,
-        lean=arguments.lean,
+        model.states,
+        arguments.overwrite,
+        arguments.sparse,
+        arguments.lean,
     )
-    print(f"Wrote {', '.join(path.name for path in paths)} to {arguments.directory}")
-    for line in paths[-1].read_text("utf-8").splitlines():
-        if line.startswith(("| RAM", "| Flops")):
-            print(line.strip("| ").replace(" | ", ": ").replace("`", ""))
-        elif line.startswith(f"| `{arguments.prefix}_"):
-            call, form, count = (cell.strip(" `") for cell in line.split("|")[1:4])
-            print(
-                f"{call}: {form}" + f", at most {count} instructions on a Cortex-M4" * bool(count)
-            )
+    print(f"Wrote {', '.join(export.texts)} to {arguments.directory}")
+    print(
+        f"RAM: {export.ram} bytes for each {arguments.prefix}_filter, where int has 32 bits; "
+        "a call works on the stack"
+    )
+    each = ", with an update of each sensor" if len(export.step) > 1 else ""
+    print(f"Flops per step: {export.flops}{each}")
+    for call, form, count in export.costs:
+        counted = f", at most {count} instructions on a Cortex-M4" if count else ""
+        print(f"{call}: {form}{counted}")
     if not footprint.have_compiler():
         print(f"Install {footprint.TOOLS}gcc to see flash and stack.")
         return
-    calls = {"the basic calls": footprint.BASIC, "every call": footprint.offered(paths[0])}
+    calls = {"the basic calls": footprint.BASIC, "every call": export.calls}
+    source = Path(arguments.directory, f"{arguments.prefix}.c")
     for level in ("-Os", "-O2"):
         for label, functions in calls.items():
-            flash, stack = footprint.measure(paths[1], arguments.core, functions, level)
+            flash, stack = footprint.measure(source, arguments.core, functions, level)
             cost = f"{flash} bytes of flash, at most {stack} of stack"
             print(f"{arguments.core}, {level}, {label}: {cost}")

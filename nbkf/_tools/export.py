@@ -102,6 +102,20 @@ def export_c(
     >>> [path.name for path in nbkf.export_c(kf, "level", prefix="level")][:2]
     ['level.h', 'level.c']
     """
+    export = write_export(kf, directory, prefix, state_names, overwrite, sparse, lean)
+    return [Path(directory, name) for name in export.texts]
+
+
+def write_export(
+    kf: Filter,
+    directory: str | os.PathLike[str],
+    prefix: str,
+    state_names: Sequence[str],
+    overwrite: bool,
+    sparse: bool,
+    lean: bool,
+) -> _c.Export:
+    """`export_c`, which returns all that is known of the export."""
     if isinstance(kf, IMM):
         raise TypeError("an IMM cannot be exported to C; only its modes can, each as a Filter")
     if not isinstance(kf, Filter):
@@ -112,10 +126,10 @@ def export_c(
     if len(names) not in (0, n):
         raise ValueError(f"state_names must have {n} names, but has {len(names)}")
     files.refuse_foreign(folder, _c.file_names(prefix), flag("overwrite", overwrite))
-    texts, why, *_ = translated(kf, prefix, names, fixed, flag("lean", lean))
-    files.write_all(folder, texts)
-    if why:
-        warn(f"the export has loops in spite of lean=True, since {why}")
+    export = translated(kf, prefix, names, fixed, flag("lean", lean))
+    files.write_all(folder, export.texts)
+    if export.why_general:
+        warn(f"the export has loops in spite of lean=True, since {export.why_general}")
     if kf.dtype == "float32":
         warn_of_rounding(kf.model, *kf._estimate(), names)
-    return [folder / name for name in texts]
+    return export

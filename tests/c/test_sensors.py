@@ -10,8 +10,9 @@ from examples import navigator
 from nbkf import Sensor
 from nbkf.kernels import BAD_INPUT, GATED, OK
 from nbkf.kernels._c import footprint, forms
+from nbkf.kernels._c.dialect import Dialect
 from nbkf.kernels._c.functions import sine
-from nbkf.kernels._c.values import Dialect
+from nbkf.kernels._c.printer import Printer
 from nbkf.quaternion import conjugate, from_rotation_vector, multiply, rotate
 from tests.c.driver import Exported
 from tests.oracles import textbook
@@ -184,7 +185,9 @@ def test_a_table_lies_in_flash_on_an_atmega(tmp_path):
 
 
 def test_the_sines_of_the_loops(tmp_path):
-    functions = "\n".join(sine(Dialect("f", "float32"), name) for name in ("sin", "cos"))
+    functions = "\n".join(
+        Printer().function(sine(Dialect("f", "float32"), name)) for name in ("sin", "cos")
+    )
     (tmp_path / "main.c").write_text(
         f"#include <math.h>\n#include <stdio.h>\ntypedef float f_real;\n{functions}\n"
         "int main(void) { for (float x = 1e-3f; x < 3e38f; x *= 1.01f)\n"

@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 
 from nbkf._core.methods import chosen_options
-from nbkf.kernels._c.expressions import Expressions
-from nbkf.kernels._c.interface import ExportedSensor, Interface, Names, block
+from nbkf.kernels._c.interface import Interface, Names
 from nbkf.kernels._c.members import StructMembers
+from nbkf.kernels._c.printer import Printer
 from nbkf.kernels._c.program import Program
-from nbkf.kernels._c.values import CMatrix
+from nbkf.kernels._c.sensors import ExportedSensor
+from nbkf.kernels._c.values import row
 from nbkf.kernels._jit import subset
 from nbkf.kernels._jit.sources import is_outside, source_of
 from nbkf.kernels._model.sizes import Sizes
@@ -49,15 +50,14 @@ def computed(function, compiled):
 def translated(function):
     workspace = Workspace(Spec(OFFERED["kf"], Sizes(1, 1)))
     interface = Interface(workspace, Names("f", [], [], {}), False, False, 0)
-    program = Program(StructMembers(interface, ExportedSensor(workspace), False), [])
-    blocks = [CMatrix(name, 0, 1, size, size, name) for name, size in (("out", 8), ("A", 4))]
-    entry = program.call(Expressions(program, function, {}), function, blocks)
+    program = Program(StructMembers(interface, ExportedSensor(workspace)), [])
+    (entry,) = Printer().lines(program.run(function, row("out", 8), row("A", 4)))
     return "\n".join(
         [
             "#include <math.h>\ntypedef double f_real;",
             *(f"#define {name} {value}" for name, value in program.constants.items()),
-            *(head[-1] + block(body) for head, body in program.definitions.values()),
-            f"void entry(double *out, const double *A) {{ {entry.code}; }}",
+            *map(Printer().function, program.definitions.values()),
+            f"void entry(double *out, const double *A) {{ {entry} }}",
         ]
     )
 

@@ -11,8 +11,10 @@ import numpy as np
 from nbkf._functions.recording import record
 from nbkf._functions.traced import ELEMENTWISE
 from nbkf.kernels._c import avr
-from nbkf.kernels._c.graphs import Statements
-from nbkf.kernels._c.values import Dialect
+from nbkf.kernels._c.dialect import Dialect
+from nbkf.kernels._c.graphs import GraphWriter
+from nbkf.kernels._c.printer import Printer
+from nbkf.kernels._c.syntax import atom, names_in
 from nbkf.kernels._jit import native
 from nbkf.kernels._trace.graph import Graph
 from nbkf.kernels._trace.llvm import Place, Procedure, module_text
@@ -141,13 +143,12 @@ def test_in_llvm(dtype):
 
 def in_c(names, dtype):
     dialect = Dialect("f", dtype)
-    stores = {f"x[{2 + i}]": a for i, a in enumerate(symbols(names, dtype, "x[{}]".format))}
-    code = Statements(dialect, str, stores)
-    code.store()
-    body = "\n".join(["void f(f_real *x) {", *code.lines, "}"])
+    stores = {atom(f"x[{2 + i}]"): a for i, a in enumerate(symbols(names, dtype, "x[{}]".format))}
+    code = GraphWriter(dialect, stores, name_of=atom).store()
+    body = "\n".join(["void f(f_real *x) {", *Printer().lines(code), "}"])
     real = "float" if dtype == "float32" else "double"
     head = f"#include <float.h>\n#include <math.h>\ntypedef {real} f_real;\n"
-    return head + avr.supplement(body, "f") + body + "\n"
+    return head + avr.supplement(names_in(code), "f") + body + "\n"
 
 
 @every_dtype

@@ -1,4 +1,4 @@
-/* Makes a self-test print the line and the instructions of each call, on QEMU's mps2-an386. With
+/* Makes a self-test print the instructions of each call, on QEMU's mps2-an386. With
  * -icount, that board's clock advances alike for each instruction.
  */
 #include <stdint.h>
@@ -23,11 +23,11 @@ static inline void start_counting(void)
     started = SYSTICK[2];
 }
 
-static inline int counted(int status, int line)
+static inline int counted(int status)
 {
     const uint32_t ticks = TICKS_SINCE(started);
-    printf("%d %lu\n", line, (unsigned long)(1000000ull * ticks / million));
+    printf("%lu\n", (unsigned long)(1000000ull * ticks / million));
     return status;
 }
 
-#define COUNTED(call) (start_counting(), counted(call, __LINE__))
+#define COUNTED(call) (start_counting(), counted(call))
