@@ -9,7 +9,7 @@ from .._host.snapshot import MODEL, workspace_like
 from .._jit.entry import uncompiled
 from .._jit.layout import Matrix
 from .._run import access
-from . import emulator, history, sparse
+from . import emulator, helpers, history, sparse
 from .emulator import Counts
 from .entries import Entries
 from .forms import Plan, plan
@@ -25,7 +25,7 @@ from .source import SourceFile
 __all__ = ["Export", "Names", "file_names", "translate"]
 
 # Further names that the templates and tables take, after the prefix.
-_RESERVED = "real filter estimate place sin cos start table noises F H Q R C Bt Gt low high"
+_RESERVED = "real filter estimate start order table noises F H Q R C Bt Gt low high"
 
 
 def file_names(prefix: str) -> list[str]:
@@ -111,7 +111,7 @@ class Export(NamedTuple):
 
 def _reserved(interface: Interface) -> list[str]:
     """The names that no translated kernel may have, after the prefix."""
-    names = [*_RESERVED.split(), *interface.calls, *names_of(interface)]
+    names = [*_RESERVED.split(), *helpers.NAMES, *interface.calls, *names_of(interface)]
     if interface.history:
         names += *history.NAMES.split(), *(f"plain_{name}" for name in interface.noted)
     return names

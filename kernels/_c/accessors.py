@@ -52,10 +52,11 @@ def _last_update(interface: Interface) -> dict[str, str]:
     return bodies
 
 
-def _settings(interface: Interface) -> dict[str, str]:
+def _settings(interface: Interface, precomputes: bool) -> dict[str, str]:
     macro, fabs, largest = interface.macro, interface.libm("fabs"), interface.fields["largest"]
+    for_dt, for_all = (f"{interface.prefix}_{k}(f);" for k in ("precompute_for_dt", "precompute"))
     bodies = {
-        "set_dt": "f->dt = dt;",
+        "set_dt": f"f->dt = dt;\n{for_dt if precomputes else ''}",
         "set_given": f"""
             for (int j = 0; j < {macro}_GIVEN; ++j) {{
                 f->given[j] = given ? given[j] : {interface.literal(np.nan)};
@@ -73,11 +74,12 @@ def _settings(interface: Interface) -> dict[str, str]:
                 }}
             }}
             memcpy(f->parameter_values + {at.start}, value, {size} * sizeof *value);
+            {for_all if precomputes else ""}
             return {macro}_OK;"""
     return bodies
 
 
-def accessors(interface: Interface) -> dict[str, list[Statement]]:
+def accessors(interface: Interface, precomputes: bool) -> dict[str, list[Statement]]:
     """Their bodies. That of `set_covariance` refuses, unless the export has another."""
-    texts = _last_update(interface) | _settings(interface)
-    return {name: [Verbatim(cleandoc(text))] for name, text in texts.items()}
+    texts = _last_update(interface) | _settings(interface, precomputes)
+    return {name: [*map(Verbatim, cleandoc(text).splitlines())] for name, text in texts.items()}

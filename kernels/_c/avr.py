@@ -6,8 +6,6 @@ from .printer import braced
 
 # Each body has the float x, and calls only the library and log1p, which therefore comes first.
 _BODIES = {
-    "rint": """const float r = roundf(x);
-        return fabsf(r - x) == 0.5f ? 2 * roundf(x / 2) : r;""",
     "log2": """int e;
         const float m = frexpf(x, &e);
         return (float)(e - 1) + logf(2 * m) * 1.442695f;""",

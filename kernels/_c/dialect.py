@@ -36,7 +36,6 @@ class Dialect:
     def __init__(self, prefix: str, dtype: Any) -> None:
         self.prefix, self.macro, self.real = prefix, prefix.upper(), f"{prefix}_real"
         self.dtype: np.dtype[Any] = np.dtype(dtype)
-        self.has_own_sines = False
         self.tables: dict[str, Matrix] = {}  # that lie in flash, by name
 
     def table(self, name: str, values: Matrix) -> Name:
@@ -65,10 +64,6 @@ class Dialect:
 
     def status(self, name: str) -> Expression:
         return atom(f"{self.macro}_{name}")
-
-    def elementary(self, name: str) -> str:
-        own = self.has_own_sines and name in ("sin", "cos")
-        return f"{self.prefix}_{name}" if own else self.libm(name)
 
     def libm(self, name: str) -> str:
         return f"{name}f" if self.dtype.itemsize == 4 else name

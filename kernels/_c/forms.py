@@ -11,18 +11,17 @@ from .._run.workspace import Workspace
 from ..filters import OFFERED
 from . import regular
 from .interface import Interface
-from .looped import is_sparse, looped
+from .looped import is_sparse, looped, triangular_order
 from .packed import ESTIMATE, NEXT, PRIOR, Packed
 from .program import Program
 from .sensors import ExportedSensor
 from .sequential import LOOPS
-from .straight import PlannedBody, straight
+from .straight import SHORT, PlannedBody, entries_of, straight
 from .syntax import Expression
 from .traces import LeanTracer, close_together
 
 _MOST_STATES, _MOST_DENSE_STATES = 24, 12  # beyond which tracing would be slow, and in vain
 _MOST_FLOPS = 5000  # of all calls, if all are straight lines, which then take about 20 kB
-_SHORT = 400  # flops of a call, up to which straight lines are hardly larger than loops
 
 
 class TracedCall(NamedTuple):
@@ -83,9 +82,10 @@ def _all_straight(interface: Interface, workspace: Workspace) -> Plan | str:
             "a sensor judges its rows one by one, which takes the loops of kf, joseph, sqrt or ud"
         )
     calls = _calls(workspace, interface.sensors)
-    if (free := close_together(calls)) is None and ws.continuous:
+    traces = [(tracer, k) for tracer, entry in calls for k in entries_of(tracer, entry)]
+    if (free := close_together(traces)) is None and ws.continuous:
         return "the model's steps have no closed form in dt; export a discrete model"
-    if free is None or not all(tracer.serves(tracer.trace(entry)) for tracer, entry in calls):
+    if free is None or not all(tracer.serves(tracer.trace(entry)) for tracer, entry in traces):
         return "a noise or a covariance is singular in the usual step"
     packed, fused = Packed(calls[0].tracer, interface, dense=False), not ws.several
     every = calls + (_calls(interface.workspace, []) if interface.ws.method.steady_state else [])
@@ -95,6 +95,11 @@ def _all_straight(interface: Interface, workspace: Workspace) -> Plan | str:
     return Plan(calls, bodies, packed, free, fused)
 
 
+def _has_usual_way(tracer: LeanTracer, entry: int) -> bool:
+    entries = entries_of(tracer, entry)
+    return all(tracer.traced(k) and tracer.serves(tracer.trace(k)) for k in entries)
+
+
 def _with_loops(program: Program, interface: Interface) -> Plan | None:
     """In a lean export, the short calls are still straight lines."""
     calls = _calls(interface.workspace, interface.sensors, dense=True)
@@ -102,13 +107,17 @@ def _with_loops(program: Program, interface: Interface) -> Plan | None:
         return None
     if not all(is_sparse(tracer, entry) for tracer, entry in calls):
         return None
-    interface.has_own_sines = interface.dtype == "float32"
-    packed, bodies = Packed(calls[0].tracer, interface, dense=True), []
+    # The general kernels of an ordinary export share the estimate, and keep the natural order.
+    order = triangular_order(calls[0].tracer) if interface.lean else None
+    packed, bodies = Packed(calls[0].tracer, interface, dense=True, order=order), []
+    may_be_straight = interface.lean and not order and not _is_singular(interface)
     for tracer, entry in calls:
-        bodies.append(looped(program, packed, tracer, entry))
-        short = interface.lean and bodies[-1].flops <= _SHORT and not _is_singular(interface)
-        if short and tracer.traced(entry) and tracer.serves(tracer.trace(entry)):
-            bodies[-1] = straight(interface, packed, tracer, entry, _source(entry, fused=False))
+        count = len(packed.precomputed.values)
+        body = looped(program, packed, tracer, entry)
+        if may_be_straight and body.flops <= SHORT and _has_usual_way(tracer, entry):
+            packed.precomputed.keep_only(count)
+            body = straight(interface, packed, tracer, entry, _source(entry, fused=False))
+        bodies.append(body)
     return Plan(calls, bodies, packed, np.ones((interface.ws.n,) * 2, bool))
 
 

@@ -10,14 +10,11 @@ from .._jit.layout import Field, Matrix
 from .._run.spec import Spec
 from .._run.workspace import fields_of
 from .._trace.functions import Evaluator
-from .._trace.graph import Graph
 from .._trace.llvm import Place
-from .._trace.series import EXPANSIONS
 from .._trace.workspace import Known, SymbolicWorkspace
-from .dialect import Dialect
 from .graphs import GraphWriter
 from .members import StructMembers
-from .syntax import Definition, Expression, Parameter, Statement, Verbatim, returning, variable
+from .syntax import Expression, Statement
 from .values import CMatrix
 
 
@@ -57,21 +54,4 @@ def body_of(entry: int, members: StructMembers) -> list[Statement]:
         return code(*entry_at(spec, place))
 
     stores = {code(name, *at): a for name in results for at, a in np.ndenumerate(symbolic[name])}
-    return GraphWriter(members.interface, stores, name_of=name_of).store()
-
-
-def sine(dialect: Dialect, name: str) -> Definition:
-    """The function "sin" or "cos" in float32. Newlib's take 4 kB of flash and 450 B of stack."""
-    x = variable("x")
-    value, [(reach, _)] = EXPANSIONS[name](
-        Graph(dialect.dtype).input(x, 1), np.finfo(dialect.dtype)
-    )
-    turn, literal = np.float32(2 * np.pi), dialect.literal
-    reduce = Verbatim(
-        f"while (fabsf(x) > {literal(reach)}) {{ /* take off whole turns, and their error */\n"
-        f"    const float rest = fmodf(x, {literal(turn)});\n"
-        f"    x = rest + (x - rest) * {literal(1 - 2 * np.pi / float(turn))};\n"
-        "}"
-    )
-    body = reduce, *GraphWriter(dialect, {x: value}).store(), returning(x)
-    return Definition("static float", f"{dialect.prefix}_{name}", (Parameter("float", "x"),), body)
+    return GraphWriter(members.interface, stores, name_of=name_of, library_sines=True).store()

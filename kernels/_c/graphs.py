@@ -26,6 +26,7 @@ from .syntax import (
     composed,
     conditional,
     element,
+    member_of,
     negation,
     returning,
     variable,
@@ -49,7 +50,8 @@ class GraphWriter:
     """Writes each value into `code` where it is first wanted, and names it if that is not once.
 
     `stores` has the values to assign, by their targets. `name_of` gives the C of an input's place,
-    which may be such a target.
+    which may be such a target. The values `at_hand` have their C already, by index. Quotients that
+    are `roundable` become products with a reciprocal, if several have one divisor.
     """
 
     def __init__(
@@ -58,7 +60,11 @@ class GraphWriter:
         stores: Mapping[Expression, Symbol],
         guards: Iterable[Guard] = (),
         name_of: Callable[[Any], Expression] = _itself,
+        at_hand: Mapping[int, Expression] | None = None,
+        roundable: Container[int] = (),
+        library_sines: bool = False,
     ) -> None:
+        self._own_sines = dialect.dtype == "float32" and not library_sines
         self._dialect, self._name_of = dialect, name_of
         self._stores = {
             target: value
@@ -66,10 +72,15 @@ class GraphWriter:
             if value.op != "input" or name_of(value.place) != target
         }
         wanted = [*self._stores.values(), *(side for guard in guards for side in guard[1:])]
-        symbols = needed(wanted)
+        self._values = dict(at_hand or {})
+        symbols = needed(wanted, at_hand=self._values)
         self._uses = Counter(s.index for s in [*wanted, *(a for s in symbols for a in s.operands)])
         self._readers = {name_of(s.place): s.index for s in symbols if s.op == "input"}
-        self._values: dict[int, Expression] = {}
+        quotients = [s for s in symbols if s.op == "fdiv" and s.index in roundable]
+        divisors = Counter(s.operands[1].index for s in quotients)
+        self._products = {s.index for s in quotients if divisors[s.operands[1].index] > 1}
+        # The reciprocal of each such divisor, the sines of each angle, and places in tables.
+        self._shared: dict[tuple[str, int], Expression] = {}
         self._branches, self._temporaries = find_branches(symbols, wanted), 0
         for branch in {id(branch): branch for branch in self._branches.values()}.values():
             self._uses.update(side.index for side in branch.test[1:])
@@ -79,10 +90,27 @@ class GraphWriter:
         self._temporaries += 1
         return f"t{self._temporaries}"
 
-    def _named(self, value: Expression) -> Expression:
+    def _named(self, value: Expression, type_: str = "") -> Expression:
         name = self._temporary()
-        self.code.append(Declaration(self._dialect.real, name, value, constant=True))
-        return variable(name)
+        self.code.append(Declaration(type_ or self._dialect.real, name, value, constant=True))
+        return variable(name, value.kind)
+
+    def _once(self, what: str, operand: Symbol, value: Expression, type_: str = "") -> Expression:
+        """The name of a value that several operations on an operand share."""
+        if (what, operand.index) not in self._shared:
+            self._shared[what, operand.index] = self._named(value, type_)
+        return self._shared[what, operand.index]
+
+    def _elementary(self, symbol: Symbol, operands: list[Expression]) -> Expression:
+        prefix = self._dialect.prefix
+        if symbol.op in ("sin", "cos") and self._own_sines:
+            both = call(f"{prefix}_sincos", *operands, kind="struct")
+            return member_of(
+                self._once("sines", symbol.operands[0], both, f"{prefix}_sines"), symbol.op
+            )
+        if symbol.op == "rint":
+            return call(f"{prefix}_nearest", *operands)
+        return call(self._dialect.libm(symbol.op), *operands)
 
     def _used(self, symbol: Symbol) -> Expression:
         self._uses[symbol.index] -= 1
@@ -96,8 +124,10 @@ class GraphWriter:
             a, b = b, a
         return composed(f"{{}} {sign} {{}}", within(a, level), within(b, level + 1), level=level)
 
-    def _place(self, index: Expression, size: int) -> Expression:
-        return call(f"{self._dialect.prefix}_place", index, atom(size - 1), kind="int")
+    def _place(self, symbol: Symbol, index: Expression, size: int) -> Expression:
+        """Where a symbol reads its table."""
+        place = call(f"{self._dialect.prefix}_place", index, atom(size - 1), kind="int")
+        return self._once(f"place among {size}", symbol.operands[0], place, "int")
 
     def _expression(self, symbol: Symbol) -> Expression:
         op, operands = symbol.op, [*map(self._used, symbol.operands)]
@@ -105,6 +135,10 @@ class GraphWriter:
             return self._name_of(symbol.place)
         if op == "constant":
             return self._dialect.number(symbol.sample)
+        if symbol.index in self._products:
+            inverse = composed("1 / {}", within(operands[1], UNARY), level=PRODUCT)
+            inverse = self._once("reciprocal", symbol.operands[1], inverse)
+            return composed("{} * {}", within(operands[0], PRODUCT), inverse, level=PRODUCT)
         if op in _OPERATORS:
             return self._arithmetic(symbol, *operands)
         if op in RELATIONS:
@@ -112,21 +146,22 @@ class GraphWriter:
             return conditional(comparison(a, op, b), yes, no, "real")
         if isinstance(op, Lookup):
             table = self._dialect.table("table", op.values)
-            entry = element(table, self._place(operands[0], len(op.values)))
+            entry = element(table, self._place(symbol, operands[0], len(op.values)))
             return composed("{}_READ({})", self._dialect.macro, entry)
         if isinstance(op, Indexed):
-            place = self._place(operands[0], op.size)
+            place = self._place(symbol, operands[0], op.size)
             place = place if op.step == 1 else composed("{} * {}", str(op.step), place)
             return element(composed("(&{})", operands[1]), place)
         if op == "fneg":
             return composed("-{}", within(operands[0], ATOM), level=UNARY)
-        return call(self._dialect.elementary(op), *operands)
+        return self._elementary(symbol, operands)
 
     def _branch(self, branch: Branch) -> None:
         for symbol in branch.inputs():
             self._make(symbol)
         test, outside, self.code = self.test(branch.test), self.code, []
         results, names = {symbol.index for symbol in branch.results}, []
+        shared_outside = dict(self._shared)
         for symbol in branch.symbols:
             del self._branches[symbol.index]
         for symbol in branch.symbols:
@@ -135,6 +170,7 @@ class GraphWriter:
                 names.append(self._temporary())
                 self.code.append(assignment(variable(names[-1]), self._values[symbol.index]))
                 self._values[symbol.index] = variable(names[-1])
+        self._shared = shared_outside
         outside.append(Verbatim(f"{self._dialect.real} {', '.join(f'{k} = 0' for k in names)};"))
         self.code = [*outside, If(test if branch.holds else negation(test), tuple(self.code))]
 

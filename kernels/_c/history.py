@@ -92,6 +92,7 @@ class HistoryCode:
             "sensor_count": len(interface.sensors),
             "continuous": ws.continuous,
             "parameters": ws.parameters,
+            "precomputes": "precomputed" in self.kept,
             "turn_count": ws.turns,
             "save": each("ASSIGN(p, f, {})", self.estimate, 4),
             "load": each("ASSIGN(f, p, {})", self.estimate, 4),

@@ -8,18 +8,19 @@ import numpy as np
 from .._model.specialised import MEASURES
 from .._trace.graph import Guard
 from ..filters.steady_state import PREDICTED, UNSETTLED, UPDATED
-from ..linalg import all_finite, copy
 from .dialect import comment_text
 from .forms import Plan
 from .graphs import GraphWriter
 from .interface import Interface
 from .looped import absorbed
 from .packed import ESTIMATE, NEXT
-from .printer import Printer, indented, wrapped
+from .printer import Printer, wrapped
 from .program import Program
 from .rendering import render
 from .sensors import ExportedSensor
+from .sequential.storage import infinities
 from .syntax import (
+    FILTER,
     Declaration,
     Definition,
     If,
@@ -30,15 +31,16 @@ from .syntax import (
     any_of,
     assignment,
     atom,
+    comparison,
     element,
     names_in,
     returning,
     rewritten,
     variable,
-    walk,
 )
 from .values import matrix, row
 
+_BLOCK = 64  # bytes of a struct that GCC copies with no call
 _STEADY = f"""/* The same with the steady gain, which holds while predictions and updates alternate.
  * The phase is {PREDICTED} after such a prediction, {UPDATED} after such an update,
  * and {UNSETTLED} until P has settled again.
@@ -48,6 +50,7 @@ _STEADY = f"""/* The same with the steady gain, which holds while predictions an
 def names_of(interface: Interface) -> list[str]:
     """The names of the functions that it may define, after the prefix."""
     shared = "move move_settled correct_settled absorb is_sound advance commit refuses"
+    shared += " precompute precompute_for_dt"
     own = "correct", "take", "count", "finish"
     return shared.split() + [name + sensor.suffix for name in own for sensor in interface.sensors]
 
@@ -78,7 +81,10 @@ class Lean:
         self.packed, self.fused, self.tracer = plan.packed, plan.fused, plan.calls[0].tracer
         self.functions: list[Definition | Verbatim] = []
         self.equations = "\n".join(self._equations()) if interface.lean else ""
+        self._counting = set[str]()  # the sensors whose update must know how many rows are seen
         self._moves()
+        if self.packed.precomputed.values:
+            self._precompute()
         self._define("int", "is_sound", [self._input("estimate", "s")], self._soundness())
         self.bodies = self._fused_steps() if plan.fused else self._steps()
         self.bodies |= self._getters() | {"set_state": self._set_state()}
@@ -111,7 +117,7 @@ class Lean:
         self._define("int", "move", moving, next(bodies).code, note)
         if any(f"{self.interface.prefix}_absorb" in names_in(a.code) for a in self.plan.bodies):
             arrays = self._output("real", "x"), *(self._input("real", k) for k in ("prior", "dx"))
-            code = GraphWriter(self.interface, absorbed(self.tracer)).store()
+            code = GraphWriter(self.interface, absorbed(self.tracer, self.packed.order)).store()
             self._define("void", "absorb", arrays, code)
         estimates = [result] if self.fused else [result, self._input("estimate", "prior")]
         z, what = self._input("real", "z"), "s" if self.fused else "the prior into s"
@@ -119,8 +125,11 @@ class Lean:
             correcting = [*estimates, self._output("filter", "f"), z]
             if sensor.name:
                 correcting.append(self._input("real", "given"))
-            note = f"/* Update {what}, unless the gate refuses z. */"
-            self._define("int", f"correct{sensor.suffix}", correcting, next(bodies).code, note)
+            code, note = next(bodies).code, f"/* Update {what}, unless the gate refuses z. */"
+            if "seen" in names_in(code):
+                self._counting.add(sensor.name)
+                correcting.append(Parameter("int", "seen"))
+            self._define("int", f"correct{sensor.suffix}", correcting, code, note)
             if sensor.ws.turns:
                 rows = {element(variable("rows"), j): a for j, a in enumerate(tracer.blanked()[1])}
                 code = self.packed.writer(tracer, ESTIMATE, rows).store()
@@ -129,7 +138,20 @@ class Lean:
                 )
         if self.ws.method.steady_state:
             self._define("int", "move_settled", moving, next(bodies).code, _STEADY)
-            self._define("int", "correct_settled", correcting, next(bodies).code)
+            self._define("int", "correct_settled", correcting[:3], next(bodies).code)
+
+    def _precompute(self) -> None:
+        precomputed, filter_ = self.packed.precomputed, [self._output("filter", "f")]
+        code = precomputed.code(with_dt=False)
+        if self.ws.takes_dt:
+            note = (
+                "/* What the steps need that depends on dt, and on nothing that a step changes. */"
+            )
+            self._define("void", "precompute_for_dt", filter_, precomputed.code(with_dt=True), note)
+            code.append(Verbatim(f"{self.interface.prefix}_precompute_for_dt(f);", (FILTER,)))
+        self._define(
+            "void", "precompute", filter_, code, "/* All that follows from the settings. */"
+        )
 
     def _equations(self) -> Iterator[str]:
         """The lines of a comment that has the model."""
@@ -158,7 +180,8 @@ class Lean:
     def _soundness(self) -> list[Statement]:
         if self.packed.dense:
             (x, M), value_of = self.packed.arrays(NEXT), self.program.value_of
-            tests = [value_of(self.packed.storage.check, M, self.ws.n), value_of(all_finite, x)]
+            finite = comparison(value_of(infinities, x), "==", 0)
+            tests = [value_of(self.packed.storage.check, M, self.ws.n), finite]
             return [returning(all_of(tests))]
         guards = self.tracer.soundness()
         writer = self.packed.writer(self.tracer, NEXT, {}, *guards)
@@ -176,6 +199,8 @@ class Lean:
             "UNSETTLED": UNSETTLED,
             "steady": self.ws.method.steady_state,
             "taken": taken,
+            "passing_seen": ", seen" if sensor.name in self._counting else "",
+            "infinities": " + ".join(f"0 * u[{j}]" for j in range(self.ws.controls)),
             "total": " + ".join(f"{taken}[{j}]" for j in range(sensor.rows)),
             "gate": f"f->{sensor.gate_name}",
             "has_given": "given" if sensor.name else "updating" if self.fused else "1",
@@ -189,20 +214,15 @@ class Lean:
     def _fused_steps(self) -> dict[str, list[Statement]]:
         advance = render("advance.c", self._fields(self.interface.sensors[0]))
         self.functions.append(Verbatim(advance.rstrip()))
-        calls = {"predict": "NULL, u, 1, 0", "update": "z, NULL, 0, 1", "step": "z, u, 1, 1"}
+        calls = {"predict": "NULL, u, 1", "update": "z, NULL, 2", "step": "z, u, 3"}
         prefix = self.interface.prefix
         return {name: [returning(f"{prefix}_advance(f, {rest})")] for name, rest in calls.items()}
 
     def _commit(self) -> Verbatim:
-        copies: list[Statement] = [Verbatim("f->estimate = *s;")]
-        if self.packed.dense:
-            copies = []
-            for pair in zip(*map(self.packed.arrays, (ESTIMATE, NEXT)), strict=True):
-                flat = (row(A.base, int(np.prod([A.rows, A.columns]))) for A in pair)
-                copies += self.program.run(copy, *flat)
-        replace = "\n".join(indented(Printer().lines(copies)))
-        text = render("commit.c", self._fields(self.interface.sensors[0]) | {"replace": replace})
-        return Verbatim(text.rstrip(), tuple(walk(copies)))
+        word = self.interface.dtype.itemsize
+        blocks, rest = divmod(self.packed.member.size // word, _BLOCK // word)
+        own = {"block": _BLOCK // word, "blocks": blocks if self.packed.dense else 0, "rest": rest}
+        return Verbatim(render("commit.c", self._fields(self.interface.sensors[0]) | own).rstrip())
 
     def _steps(self) -> dict[str, list[Statement]]:
         ws, interface, p = self.ws, self.interface, self.interface.prefix
@@ -247,7 +267,7 @@ class Lean:
                 assignment(element(x, at[2]), packed.entry(ESTIMATE, at)) for at in packed.mean
             ]
         if packed.dense:
-            arrays = matrix("P", n, n), packed.arrays(ESTIMATE)[1], row("v", n)
+            arrays = matrix("P", n, n), packed.arrays(ESTIMATE)[1], row("v", n), packed.order_table
             code = self.program.run(packed.storage.covariance, *arrays)
             if "v" in names_in(code):
                 code.insert(0, Verbatim(f"{self.interface.real} v[{n}];"))
@@ -299,5 +319,12 @@ class Lean:
                 "}",
             ]
         zeros = [f"P[{i * n + j}] != 0" for i, j in np.argwhere(np.triu(~self.plan.free))]
-        own = {"misfit": " || ".join(["!P", *zeros]), "load": "\n".join(load)}
-        return [Verbatim(render("set_covariance.c", self.interface.fields | own))]
+        order = packed.order_table
+        i, j = (Printer().expression(order.entry(0, variable(k))) for k in "ij")
+        own = {
+            "a": f"(int){i}" if order.columns else "i",
+            "b": f"(int){j}" if order.columns else "j",
+        }
+        own |= {"misfit": " || ".join(["!P", *zeros]), "load": "\n".join(load)}
+        uses = (order.base,) if order.columns else ()
+        return [Verbatim(render("set_covariance.c", self.interface.fields | own), uses)]

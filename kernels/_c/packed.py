@@ -1,11 +1,12 @@
 """The estimate of a lean filter: only the entries that vary, by the user's names or in arrays."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from .._jit.layout import Matrix
 from .._trace.functions import plain_states
 from .._trace.graph import Guard, Symbol
 from ..filters.steady_state import START
@@ -14,8 +15,11 @@ from .functions import entry_at
 from .graphs import GraphWriter
 from .interface import Interface
 from .memory import Member
+from .precomputed import Precomputed
 from .printer import braced
-from .sequential import LOOPS, Storage
+from .sequential import LOOPS
+from .sequential.storage import Storage
+from .sequential.triangle import add_square
 from .syntax import FILTER, Expression, Statement, assignment, element, member_of, variable
 from .traces import Entry, LeanTracer
 from .values import CMatrix, matrix, row
@@ -37,9 +41,16 @@ def _member(owner: Expression | None, name: str, kind: str = "real") -> Expressi
 
 
 class Packed:
-    """`mean` and `covariance` list the entries. If `dense`, the loops can take its `arrays`."""
+    """`mean` and `covariance` list the entries. If `dense`, the loops can take its `arrays`.
 
-    def __init__(self, tracer: LeanTracer, interface: Interface, dense: bool) -> None:
+    With an `order`, the factors of `ud` have the error states in that order, and so has `work.dx`.
+    """
+
+    def __init__(
+        self, tracer: LeanTracer, interface: Interface, dense: bool, order: list[int] | None = None
+    ) -> None:
+        self.order = order or [*range(interface.ws.n)]
+        self.precomputed = Precomputed(interface)
         self._interface, self.dense, self._ws = interface, dense, interface.ws
         entries, plain = tracer.entries(), plain_states(tracer.spec)
         self._scalars = np.flatnonzero(~plain)[::4]  # of the quaternions
@@ -73,6 +84,20 @@ class Packed:
     def storage(self) -> Storage:
         return LOOPS[self._interface.workspace._spec.chosen].storage
 
+    @property
+    def order_table(self) -> CMatrix:
+        """The order in flash, or no entries if it is the natural one."""
+        order = [] if self.order == sorted(self.order) else self.order
+        return self._interface.in_flash("order", np.array([order], float))
+
+    def _reordered(self) -> Matrix:
+        """The first U and D, in that order."""
+        state = self._ws.state
+        UD = np.zeros((1, len(self.covariance)))
+        for weight, v in zip(state.D[0], state.U, strict=True):
+            add_square(UD, v[np.newaxis, self.order].astype(float), float(weight), 0)
+        return UD[0]
+
     def arrays(self, owner: Expression) -> tuple[CMatrix, CMatrix]:
         """The mean and the covariance of an estimate."""
         x, M = (member_of(owner, name, "pointer") for name in ("x", self._array))
@@ -80,8 +105,13 @@ class Packed:
         return row(x, len(self.mean)), matrix(M, n, n) if self._array == "S" else row(M, size)
 
     @property
+    def array_lengths(self) -> dict[str, int]:
+        """Those of its members, unless it is `named`."""
+        return {"x": len(self.mean), self._array: len(self.covariance)}
+
+    @property
     def typedef(self) -> str:
-        groups: Iterable[str] = f"x[{len(self.mean)}]", f"{self._array}[{len(self.covariance)}]"
+        groups: Iterable[str] = (f"{k}[{length}]" for k, length in self.array_lengths.items())
         if self.named:
             by_letter = groupby(map(self._name, self.entries), lambda name: name[0])
             groups = (", ".join(names) for _, names in by_letter)
@@ -106,6 +136,8 @@ class Packed:
         code: list[Statement] = [assignment(k, interface.number(v)) for k, v in start.items() if v]
         for name, part in () if self.named else (("x", self.mean), (self._array, self.covariance)):
             values = np.array([value(*at) for at in part])
+            if name == "UD" and self.order != sorted(self.order):
+                values = self._reordered()
             code += interface.started(member_of(ESTIMATE, name), values)
         return code
 
@@ -115,6 +147,7 @@ class Packed:
         source: Expression | None,
         stores: Mapping[Expression, Symbol],
         *guards: Guard,
+        roundable: Container[int] = (),
     ) -> GraphWriter:
         """For graphs that read the estimate from `source`. An input's place may also be its C.
 
@@ -128,7 +161,6 @@ class Packed:
             "functions.readings": variable("z"),
             "functions.given": sensor.given if source else variable("given"),
             "parameter_values": _member(filter_, "parameter_values"),
-            "posterior.x": member_of(variable("work", "struct"), "dx"),
         }
 
         def name_of(place: Any) -> Expression:
@@ -137,6 +169,10 @@ class Packed:
             name, _, j = at = entry_at(tracer.spec, place)
             if at in self.entries:
                 return self.entry(source, at)
+            if name == "posterior.x":
+                return element(member_of(variable("work", "struct"), "dx"), self.order.index(j))
             return numbers[name] if name in numbers else element(arrays[name], j)
 
-        return GraphWriter(self._interface, stores, guards, name_of)
+        wanted = [*stores.values(), *(side for guard in guards for side in guard[1:])]
+        at_hand = self.precomputed.take_over(wanted, tracer.is_setting, name_of) if source else {}
+        return GraphWriter(self._interface, stores, guards, name_of, at_hand, roundable)

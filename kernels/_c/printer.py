@@ -32,7 +32,7 @@ def wrapped(line: str, further: int = 4) -> str:
 
 
 def indented(lines: Iterable[str]) -> list[str]:
-    return ["    " + line for line in lines]
+    return [line if line.startswith("#") else "    " + line for line in lines]
 
 
 def braced(lines: Iterable[str]) -> str:

@@ -23,7 +23,6 @@ from .members import USUAL, StructMembers
 from .statements import KernelBody, parsed
 from .syntax import (
     CHOICE,
-    UNARY,
     Declaration,
     Definition,
     Evaluation,
@@ -152,8 +151,7 @@ class Program:
         """For a loop that is a sum of constant length, or that runs over matrices of this size."""
         trait = TRAITS.get(function)
         product = fixed and summing and trait in (*_PRODUCTS, Trait.PRODUCT_ENTRY)
-        small = trait is Trait.UNROLLED_IF_SMALL and size <= 21
-        if product or small or trait in (Trait.UNROLLED, Trait.UNROLLED_APART):
+        if product or trait in (Trait.UNROLLED, Trait.UNROLLED_APART):
             return f"{self.macro}_UNROLL"
         primitive = function.__module__.startswith((linalg.__name__, sequential.__name__))
         if size <= 16 and primitive and function not in RARE:
@@ -200,8 +198,7 @@ class Program:
         callee = self._callees[key]
         if not callee.name:
             return callee.result
-        numbers = [a for a in values if isinstance(a, Expression)]
-        if callee.short and not any(has_call(a) or a.level == UNARY for a in numbers):
+        if callee.short and not any(isinstance(a, Expression) and has_call(a) for a in values):
             body = KernelBody(self, function, dict(arguments))
             match body.translate():
                 case [Jump()]:
@@ -256,8 +253,9 @@ class Program:
         blocks = [value for value in scope.values() if isinstance(value, CMatrix)]
         body, trait = KernelBody(self, function, dict(scope)), TRAITS.get(function)
         fixed_size = all(isinstance(size, int) for A in blocks for size in (A.rows, A.columns))
-        if trait in _PRODUCTS and fixed_size and any(A.known is not None for A in blocks):
-            code = self._sparse_product(body, function, blocks)
+        has_zeros = trait in _PRODUCTS and fixed_size and any(A.known is not None for A in blocks)
+        if has_zeros or trait is Trait.WRITTEN_OUT:
+            code = self._written_out(body, function, [*scope.values()])
         else:
             code = _without_unused_variables(tuple(body.translate()))
         if not code:
@@ -267,9 +265,16 @@ class Program:
 
         kinds = {body.scalar(value).kind for value in body.returns}
         kind = next((kind for kind in ("real", "int", "bool") if kind in kinds), "void")
-        factors, used = [*scope][-2:] if trait in _PRODUCTS else [], names_in(code)
+        factors = [*scope][-2:] if trait in _PRODUCTS else []
+        factors += [k for k in passed if k in scope][-1:] if trait is Trait.WRITTEN_OUT else []
+        used = names_in(code)
         parameters = tuple(
-            Parameter(a.type, k, a.type.endswith("*") and k not in body.written, k in factors)
+            Parameter(
+                a.type,
+                k,
+                a.type.endswith("*") and k not in body.written,
+                k in factors and a.type.endswith("*"),
+            )
             for k, a in passed.items()
             if k in used
         )
@@ -281,7 +286,9 @@ class Program:
             self.definitions[name] = nameless._replace(name=name, comment=_documentation(function))
             if trait is Trait.PREPARES:
                 self.preparers.append(name)
-        plain = trait not in (Trait.PREPARES, *_PRODUCTS) and function not in RARE
+        plain = (
+            trait not in (Trait.PREPARES, Trait.WRITTEN_OUT, *_PRODUCTS) and function not in RARE
+        )
         short = plain and len(code) == 1 and isinstance(code[0], Jump | Evaluation)
         names = [parameter.name for parameter in parameters]
         return _Callee(self._distinct[function, nameless], names, body.written, kind, short)
@@ -296,15 +303,17 @@ class Program:
             return f"{self.macro}_RARELY static {type_}"
         if trait in _IN_LINE:
             return f"{self.macro}_IN_LINE static inline {type_}"
-        if trait is Trait.UNROLLED_APART:
+        if trait in (Trait.UNROLLED_APART, Trait.WRITTEN_OUT):
             return f"{self.macro}_APART static {type_}"
         return f"static inline {type_}" if trait is Trait.PRODUCT_ENTRY else f"static {type_}"
 
-    def _sparse_product(
-        self, body: KernelBody, function: Any, blocks: list[CMatrix]
+    def _written_out(
+        self, body: KernelBody, function: Any, arguments: list[Any]
     ) -> tuple[Statement, ...]:
+        """A kernel that fills its first matrix, with no loop and none of its known zeros."""
+        blocks = [A for A in arguments if isinstance(A, CMatrix)]
         body.written.add(blocks[0].owner)
-        code = sparse.written_out(self.dialect, function, blocks)
+        code = sparse.written_out(self.dialect, function, arguments)
         doubtful = [A for A in blocks if A.known is not None and not A.sure]
         ones = [A.entry(i, j) for A in doubtful for i, j in np.argwhere(A.known == 1).tolist()]
         if not ones:
@@ -321,7 +330,7 @@ class Program:
         name = function.__name__.lstrip("_")
         if not package.startswith(PACKAGE):  # a script or a cell may have any name
             name = re.sub(r"\W", "_", f"own_{name}", flags=re.A)
-        elif not package.endswith(("linalg", "_jit", "_model", "_run", "_c")):
+        elif not package.endswith(("linalg", "_jit", "_model", "_run", "_c", "sequential")):
             name = name if name == module else f"{module}_{name}"
         elif blocks and package.endswith("linalg"):
             name += f"_{blocks[0].rows}x{blocks[0].columns}"

@@ -6,7 +6,7 @@ from .._jit.layout import BOOKKEEPING, PREPARED, STATE
 from . import avr
 from .accessors import accessors
 from .entries import Entries
-from .functions import sine
+from .helpers import helpers
 from .history import HistoryCode
 from .interface import Interface
 from .lean import Lean
@@ -16,12 +16,6 @@ from .printer import Printer, braced, declaration
 from .program import Program
 from .rendering import render
 from .syntax import Definition, Statement, Verbatim, names_in
-
-_PLACE = """/* The place in a table for a whole number, which may be out of range or NaN. */
-static int {0}_place({0}_real at, int last)
-{{
-    return at > 0 ? (at < ({0}_real)last ? (int)at : last) : 0;
-}}"""
 
 
 def _lasting(entries: Entries, calls: CallGraph) -> set[str]:
@@ -48,7 +42,8 @@ class SourceFile:
         self.program, self.interface, self.lean = program, interface, lean
         self.calls = CallGraph(program.definitions)
         self.lasting = _lasting(entries, self.calls) if entries else set()
-        self.bodies = accessors(interface) | (lean.bodies if lean else {})
+        precomputes = bool(lean and lean.packed.precomputed.values)
+        self.bodies = accessors(interface, precomputes) | (lean.bodies if lean else {})
         self.scratch_types: list[str] = []
         # The printer that knows where the members are, for each type of scratch and each call.
         self.printers: dict[str, Printer] = {}
@@ -58,10 +53,17 @@ class SourceFile:
         if entries:
             self._place(entries)
             init += entries.first_values(self.lasting)
-        self.bodies["init"] = init + interface.first_values()
+        init += interface.first_values()
+        if precomputes:
+            init.append(Verbatim(f"{interface.prefix}_precompute(f);"))
+        self.bodies["init"] = init
         memory = program.members.memory
         self.kept: dict[str, Member] = {"estimate": lean.packed.member} if lean else {}
         self.kept |= {name: memory[name] for name in sorted(self.lasting)} | interface.kept
+        if lean and precomputes:
+            self.kept["precomputed"] = interface.reals(
+                "precomputed", len(lean.packed.precomputed.values)
+            )
         self.history = HistoryCode(interface, self.kept) if interface.history else None
 
     def _place(self, entries: Entries) -> None:
@@ -133,13 +135,6 @@ class SourceFile:
             note += " Noises are upper factors, unless they are densities."
         return [f"/* {note} */", *tables] if tables else []
 
-    def _helpers(self, used: set[str]) -> list[Definition | Verbatim]:
-        """The functions that graphs call."""
-        prefix = self.interface.prefix
-        place = [Verbatim(_PLACE.format(prefix))] if f"{prefix}_place" in used else []
-        sines = (sine(self.interface, k) for k in ("sin", "cos") if f"{prefix}_{k}" in used)
-        return [*place, *sines]
-
     def _functions(self) -> tuple[list[str], set[str]]:
         """The text of each function that the public calls need, and all the names in them."""
         own = self.lean.functions if self.lean else []
@@ -147,11 +142,12 @@ class SourceFile:
         code = [a for body in self.bodies.values() for a in body] + _bodies([*own, *history])
         reached = self.calls.reached(code)
         kernels = [a for a in self.program.definitions.values() if a.name in reached]
-        helpers = self._helpers(names_in(code + _bodies([*kernels])))
-        before = [*helpers, *kernels, *own]
-        texts = [a.text if isinstance(a, Verbatim) else self._kernel(a) for a in before]
+        code += _bodies([*kernels])
+        used = names_in(code)
+        texts = [helpers(self.interface, used)]
+        texts += (a.text if isinstance(a, Verbatim) else self._kernel(a) for a in (*kernels, *own))
         texts += self._public_calls(), *(a.text for a in history)
-        return texts, names_in(code + _bodies([*helpers, *kernels]))
+        return texts, used
 
     def fields(self) -> dict[str, Any]:
         """What the templates need."""

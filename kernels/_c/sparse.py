@@ -15,7 +15,7 @@ from .._run.calls import make_call
 from .._trace.graph import Graph, count
 from .dialect import Dialect
 from .graphs import GraphWriter
-from .syntax import Statement
+from .syntax import Expression, Statement
 from .values import CMatrix
 
 
@@ -43,13 +43,14 @@ def symbols_of(graph: Graph, block: CMatrix) -> Matrix:
 
 
 def written_out(
-    dialect: Dialect, function: Callable[..., None], blocks: list[CMatrix]
+    dialect: Dialect, function: Callable[..., None], arguments: list[Any]
 ) -> list[Statement]:
-    """The C statements of a product."""
-    graph = Graph(dialect.dtype)
-    arrays = [symbols_of(graph, block) for block in blocks]
-    function(*arrays)
-    stores = {blocks[0].entry(i, j): total for (i, j), total in np.ndenumerate(arrays[0])}
+    """The C statements of a kernel that takes matrices and numbers, and fills the first."""
+    graph, result = Graph(dialect.dtype), arguments[0]
+    symbols = [symbols_of(graph, a) if isinstance(a, CMatrix) else a for a in arguments]
+    symbols = [graph.input(a, 1) if isinstance(a, Expression) else a for a in symbols]
+    function(*symbols)
+    stores = {result.entry(i, j): total for (i, j), total in np.ndenumerate(symbols[0])}
     return GraphWriter(dialect, stores).store()
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._jit.counting import OPERATIONS
-from .._model.specialised import PREDICTS
+from .._model.specialised import GAPS, MEASURES, PREDICTS
 from .._trace.graph import Symbol, count, needed
 from .._trace.workspace import SymbolicWorkspace
 from ..filters.steady_state import PREDICTED, UNSETTLED, UPDATED
@@ -15,14 +15,17 @@ from .syntax import (
     Expression,
     If,
     Statement,
+    Verbatim,
     comparison,
     element,
     member_of,
     negation,
     returning,
+    variable,
 )
 from .traces import LeanTracer
 
+SHORT = 400  # flops of a call, up to which straight lines are hardly larger than loops
 NIS = member_of(FILTER, "nis")
 
 
@@ -40,7 +43,10 @@ def flops_of(results: Iterable[Symbol]) -> int:
 
 
 def refusal_by_gate(interface: Interface, tracer: LeanTracer) -> Statement:
-    status = f"f->nis == f->nis ? {interface.macro}_GATED : {interface.macro}_BREAKDOWN"
+    """A nonlinear model's h may be infinite, which is a breakdown whatever the gate."""
+    macro, rows = interface.macro, range(tracer.sensor.rows if tracer.spec.functions else 0)
+    tests = ["f->nis == f->nis", *(f"!isinf(f->innovation[{j}])" for j in rows)]
+    status = f"{' && '.join(tests)} ? {macro}_GATED : {macro}_BREAKDOWN"
     return If(negation(comparison(NIS, "<=", tracer.sensor.gate)), (returning(status),))
 
 
@@ -66,11 +72,10 @@ def _next_estimate(
     return stores | {member_of(NEXT, "phase"): phase}
 
 
-def straight(
+def _traced_body(
     interface: Interface, packed: Packed, tracer: LeanTracer, entry: int, source: Expression
 ) -> PlannedBody:
-    """It reads the estimate from `source`, which may be `s` itself."""
-    (symbolic, early, late), predicting = tracer.trace(entry), entry == PREDICTS
+    (symbolic, early, late), predicting = tracer.folded(tracer.trace(entry)), entry == PREDICTS
     results = _next_estimate(interface, packed, symbolic, predicting)
     report = {} if predicting else tracer.innovation(symbolic) | {NIS: symbolic.ws.nis}
     flops = flops_of([*results.values(), *report.values()])
@@ -79,7 +84,8 @@ def straight(
         for k, a in enumerate(tracer.innovation_covariance(symbolic)):
             if not (alone and a.is_constant(0)):
                 report[element(S, k)] = a
-    writer = packed.writer(tracer, source, results | report, *early, *late)
+    stores, roundable = results | report, tracer.roundable(symbolic)
+    writer = packed.writer(tracer, source, stores, *early, *late, roundable=roundable)
     writer.require(early, "BREAKDOWN")
     if not predicting:
         writer.store(report)
@@ -87,3 +93,28 @@ def straight(
     writer.store()
     writer.require(late, "BREAKDOWN")
     return PlannedBody([*writer.code, returning(interface.status("OK"))], flops)
+
+
+def straight(
+    interface: Interface, packed: Packed, tracer: LeanTracer, entry: int, source: Expression
+) -> PlannedBody:
+    """It reads the estimate from `source`, which may be `s` itself.
+
+    A short update has a second form, with no masks, for when all its rows are `seen`. That saves a
+    tenth of a step for half as much flash again, so it is for those who define the macro FAST.
+    """
+    if entry == PREDICTS or not tracer.has_gaps:
+        return _traced_body(interface, packed, tracer, entry, source)
+    masked = _traced_body(interface, packed, tracer, MEASURES | GAPS, source)
+    if masked.flops > SHORT:
+        return masked
+    whole = _traced_body(interface, packed, tracer, MEASURES, source)
+    seen = variable("seen", "int")
+    shortcut = If(comparison(seen, "==", tracer.sensor.rows), tuple(whole.code))
+    either = Verbatim(f"#ifdef {interface.macro}_FAST"), shortcut, Verbatim("#endif\n(void)seen;")
+    return masked._replace(code=[*either, *masked.code])
+
+
+def entries_of(tracer: LeanTracer, entry: int) -> list[int]:
+    """The traces that `straight` may need of a call."""
+    return [MEASURES | GAPS, MEASURES] if entry == MEASURES and tracer.has_gaps else [entry]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby, permutations
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,23 +13,26 @@ from .._jit.layout import Matrix
 from .._model.mean import innovate, propagate
 from .._model.nonlinear import linearise_dynamics, linearise_sensor, prepare_again, sense_again
 from .._model.prepare import blank_missing
-from .._model.specialised import MEASURES, PREDICTS
+from .._model.specialised import GAPS, MEASURES, PREDICTS
 from .._model.status import OK, SOUND
 from .._model.table import TAKE
 from .._run.bounds import clip_mean
 from .._run.move import move
 from .._trace.functions import Evaluator
-from .._trace.graph import RELATIONS, Graph, Guard, Symbol, merge_bounds, needed
+from .._trace.graph import RELATIONS, Graph, Guard, Symbol, is_flag, merge_bounds, needed
+from .._trace.llvm import Place
 from .._trace.pattern import pattern_of
 from .._trace.tracer import Tracer
 from .._trace.workspace import Known, SymbolicWorkspace, sampled
 from . import regular
 from .functions import constant, entry_at
+from .precomputed import fixed_between_calls, folded
 from .sensors import ExportedSensor
 from .syntax import FILTER, Expression, element, member_of
 
 Entry = tuple[str, int, int]
 _LARGE = 1e8  # a bound above this is only there to catch an overflow
+_SETTINGS = "dt", "parameter_values"
 
 
 class Trace(NamedTuple):
@@ -44,23 +47,30 @@ def _bound(guard: Guard) -> float:
     return max((abs(a.sample) for a in guard[1:] if a.is_constant()), default=0)
 
 
-def _merged(guards: list[Guard], symbolic: SymbolicWorkspace) -> list[Guard]:
-    """Equal bounds become one. A tight one must not hold for what had a loose one."""
-    tests, finite = [g for g in guards if _bound(g) < _LARGE], float(symbolic.ws.z.finfo.max)
-    bounds = sorted((guard for guard in guards if _bound(guard) >= _LARGE), key=_bound)
-    groups = (merge_bounds(group, _LARGE, finite) for _, group in groupby(bounds, _bound))
-    return tests + [guard for group in groups for guard in group]
+def _bounds_a_flag(guard: Guard) -> bool:
+    return any(is_flag(a.operands[0] if a.op in ("fabs", "fneg") else a) for a in guard[1:])
+
+
+def unmasked(a: Symbol, present: Symbol) -> Symbol:
+    """What a value is if its measurement is present."""
+    same_test = a.op == present.op == "==" and a.operands[0] is present.operands[0]
+    return a.operands[2] if same_test else a
 
 
 class _NotingNoises(Evaluator):
-    """Notes the correlations that it computes. The way of a full matrix holds if they are 0."""
+    """Notes the correlations that it computes. The way of a full matrix holds if they are 0.
+
+    `made` has the indices of the symbols that the model's functions made.
+    """
 
     def __init__(self, symbolic: SymbolicWorkspace) -> None:
         super().__init__(symbolic)
-        self.correlations: set[int] = set()
+        self.correlations, self.made = set[int](), set[int]()
 
     def __call__(self, entry: int) -> list[str]:
+        first = len(self.symbolic.graph.symbols)
         names = super().__call__(entry)
+        self.made.update(range(first, len(self.symbolic.graph.symbols)))
         for C in (
             self.symbolic[name] for name in names if name in ("model.Q", "model.R", "model.C")
         ):
@@ -69,7 +79,7 @@ class _NotingNoises(Evaluator):
 
 
 class LeanTracer(Tracer):
-    """R must be regular. Each entry of z may be NaN, if there are several.
+    """R must be regular. In an update with GAPS, each entry of z may be NaN if there are several.
 
     If `dense`, the estimate has every entry that its form allows.
     """
@@ -97,7 +107,41 @@ class LeanTracer(Tracer):
             symbolic.ws.evaluator = _NotingNoises(symbolic)
         return symbolic
 
-    def blanked(self, **integers: Known) -> tuple[SymbolicWorkspace, list[Symbol]]:
+    def is_setting(self, place: Any) -> bool:
+        """Whether an input changes only by a setter."""
+        return isinstance(place, Place) and entry_at(self.spec, place)[0] in _SETTINGS
+
+    def roundable(self, symbolic: SymbolicWorkspace) -> set[int]:
+        """The symbols of the method itself. A model's own arithmetic stays as it was written."""
+        made = symbolic.ws.evaluator.made if self.spec.functions else ()
+        return set(range(len(symbolic.graph.symbols))).difference(made)
+
+    def _merged(self, guards: list[Guard]) -> list[Guard]:
+        """Equal bounds become one. A tight one must not hold for what had a loose one."""
+        fixed = fixed_between_calls(needed((), guards), self.is_setting)
+
+        def sort(guard: Guard) -> tuple[float, bool]:
+            return _bound(guard), {guard.a.index, guard.b.index} <= fixed
+
+        tests, finite = [g for g in guards if _bound(g) < _LARGE], np.finfo(self.spec.dtype).max
+        bounds = [g for g in guards if _bound(g) >= _LARGE and not _bounds_a_flag(g)]
+        bounds.sort(key=sort)
+        groups = (merge_bounds(group, _LARGE, float(finite)) for _, group in groupby(bounds, sort))
+        return tests + [guard for group in groups for guard in group]
+
+    def folded(self, trace: Trace) -> Trace:
+        """With one guard for all that the settings decide."""
+        early, late = (folded(guards, self.is_setting) for guards in trace[1:])
+        return Trace(trace.symbolic, early, late)
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether an update may miss some rows, and have others."""
+        return self.sensor.rows > 1 and not self._real.method.steady_state
+
+    def blanked(
+        self, with_gaps: bool = True, **integers: Known
+    ) -> tuple[SymbolicWorkspace, list[Symbol]]:
         """A workspace that has taken in z, and for each row a number that is NaN if it is missing.
 
         With no likelihood, a blank may keep its own noise if that is independent.
@@ -105,11 +149,14 @@ class LeanTracer(Tracer):
         ws, rows = (symbolic := self.symbolic(**integers)).ws, self.sensor.rows
         if ws.keeps_readings:
             ws.evaluator(TAKE)
-        ws.measured, ws.taken = ws.m - bool(np.triu(self._real.model.R, 1).any()), [*ws.z[0, :rows]]
+        correlated = with_gaps and np.triu(self._real.model.R, 1).any()
+        ws.measured, ws.taken = ws.m - 1 if correlated else ws.m, [*ws.z[0, :rows]]
         for j, z in enumerate(ws.z[0]):
-            seen, gaps = j < rows, j < rows > 1 and not ws.method.steady_state
+            seen = j < rows
+            gaps = seen and with_gaps and self.has_gaps
             ws.present[0, j] = z.choose_by("==", z, z, 1, 0) if gaps else seen
-            ws.z[0, j] = z.choose_by("==", z, z, z, 0) if gaps else z * seen
+            if not seen or (gaps and not ws.nonlinear):  # a nonlinear model masks z − h(x)
+                ws.z[0, j] = z.choose_by("==", z, z, z, 0) if seen else 0
         return symbolic, ws.taken
 
     def _move(self, entry: int, **integers: Known) -> SymbolicWorkspace | None:
@@ -117,7 +164,11 @@ class LeanTracer(Tracer):
         # Nothing would take over where a step is halved, or a row is refused.
         if measuring and (self._real.iterated or self._real.each):
             return None
-        symbolic = self.blanked(**integers)[0] if measuring else self.symbolic(**integers)
+        symbolic = (
+            self.blanked(bool(entry & GAPS), **integers)[0]
+            if measuring
+            else self.symbolic(**integers)
+        )
         ws = symbolic.ws
         if predicting and ws.continuous and not self._discretise(symbolic):
             return None
@@ -126,10 +177,15 @@ class LeanTracer(Tracer):
         ws.method.form.check = lambda ws, state: SOUND  # which is left to `soundness`
         if move(ws, bool(predicting), bool(measuring)) != OK:
             return None
-        if measuring and regular.may_cancel(self._real):
+        if measuring and self.may_cancel(symbolic):
             regular.note_terms(ws, ws.prior)
             return None if regular.above_roundoff(ws) else symbolic
         return symbolic
+
+    def may_cancel(self, symbolic: SymbolicWorkspace) -> bool:
+        """Whether a measurement sums several states."""
+        several = any(sum(not a.is_constant(0) for a in h) > 1 for h in symbolic.ws.model.H)
+        return several and regular.may_cancel(self._real)
 
     def _linearise(self, entry: int, again: bool) -> Trace | None:
         symbolic = self.symbolic() if entry == PREDICTS else self.blanked()[0]
@@ -162,7 +218,7 @@ class LeanTracer(Tracer):
             for guard in self._guards(symbolic)
             if _bound(guard) < _LARGE or not spared & {guard.a.index, guard.b.index}
         ]
-        return None if cause else Trace(symbolic, _merged(guards, symbolic), [])
+        return None if cause else Trace(symbolic, self._merged(guards), [])
 
     def can_linearise(self, entry: int) -> bool:
         """Whether `linearised` has a result that holds at the start."""
@@ -174,7 +230,7 @@ class LeanTracer(Tracer):
         """What a method starts from: F, the noises and the next mean, or H, R and e."""
         trace = self._linearised[entry, again]
         assert trace
-        return trace
+        return self.folded(trace)
 
     def innovation(self, symbolic: SymbolicWorkspace) -> dict[Expression, Symbol]:
         """The stores that report it, with NaN where z has."""
@@ -183,6 +239,8 @@ class LeanTracer(Tracer):
             always = ws.present[0, j].is_constant()
             target = element(member_of(FILTER, "innovation"), j)
             report[target] = e if always else z.choose_by("==", z, z, e, z)
+            if ws.nonlinear and not (ws.turns or ws.method.samples):  # z − h(x) is NaN by itself
+                report[target] = unmasked(e, ws.present[0, j])
         return report
 
     def innovation_covariance(self, symbolic: SymbolicWorkspace) -> list[Symbol]:
@@ -237,7 +295,7 @@ class LeanTracer(Tracer):
         """What the state must meet at the end of a call."""
         symbolic = self.symbolic()
         symbolic.ws.method.form.check(symbolic.ws, symbolic.ws.state)
-        return _merged([*symbolic.graph.guards.values()], symbolic)
+        return self._merged([*symbolic.graph.guards.values()])
 
     def covariance(self) -> Matrix:
         return self._publishing()["readout.P"]
@@ -264,7 +322,10 @@ class LeanTracer(Tracer):
         guards, gate = self._guards(symbolic), symbolic.ws.gate
         at = next((k for k, guard in enumerate(guards) if guard.b is gate), -1)
         early, late = guards[: max(at, 0)], guards[at + 1 :]
-        return Trace(symbolic, _merged(early, symbolic), _merged(late, symbolic))
+        # Overflows are tested last, since all that the tests read would wait in registers.
+        late += (guard for guard in early if _bound(guard) >= _LARGE)
+        early = [guard for guard in early if _bound(guard) < _LARGE]
+        return Trace(symbolic, self._merged(early), self._merged(late))
 
 
 def close_together(calls: Sequence[tuple[LeanTracer, int]]) -> Matrix | None:

@@ -19,7 +19,7 @@ class Trait(Enum):
     PRODUCT_ENTRY = auto()  # one entry of a product, which goes in line
     UNROLLED = auto()  # it goes in line, with its loops written out
     UNROLLED_APART = auto()  # the same, but it is called
-    UNROLLED_IF_SMALL = auto()  # its loops are written out for a triangle of up to six rows
+    WRITTEN_OUT = auto()  # it has no loop in C, fills its first matrix, and never its last
     SOLVES_GAIN = auto()  # it only fills its Kt, so C leaves it out if that has no entries
 
     def __call__(self, function: Function) -> Function:

@@ -40,7 +40,8 @@ def find_branches(
 ) -> dict[int, Branch]:
     """The branch of each symbol that gets one, by index. `symbols` are all that `wanted` need."""
     slow = [symbol for symbol in symbols if symbol.op in ELEMENTARY]
-    sides, by_index = _sides(symbols, wanted) if slow else {}, {s.index: s for s in symbols}
+    sides = _sides(symbols, wanted) if slow else {}
+    by_index = {a.index: a for symbol in symbols for a in symbol.operands}
     found, last = dict[int, Branch](), -1  # no branch may lead to the inputs of an earlier one
     for side in dict.fromkeys(side for symbol in slow for side in sorted(sides[symbol.index])):
         inside, later = dict[int, Symbol](), set[int]()  # what waits for a branch cannot join it

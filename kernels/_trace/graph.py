@@ -63,7 +63,7 @@ class Lookup(str):
         return Lookup, (self.values,)
 
     def __call__(self, index: Any) -> Any:
-        return self.values.take(np.rint(np.nan_to_num(index)).astype(int), mode="clip")
+        return self.values[np.rint(np.nan_to_num(index)).clip(0, len(self.values) - 1).astype(int)]
 
 
 class Indexed(str):
@@ -147,6 +147,8 @@ class Symbol:
     def choose_by(self, relation: str, *operands: Operand) -> "Symbol":
         """Of (a, b, yes, no), `yes` if a stands in that relation to b. It leaves no guard."""
         a, b, yes, no = map(self.graph.lift, operands)
+        if relation == "<" and a.is_constant(0) and is_flag(b):
+            return b.choose_by(b.op, *b.operands[:2], yes, no)
         yes, no = _side(yes, relation, a, b, 2), _side(no, relation, a, b, 3)
         if relation == "<" and (a.is_constant(math.inf) or b.is_constant(-math.inf)):
             return no
@@ -179,6 +181,17 @@ class Symbol:
         if self.operands:
             return f"{self.op}({', '.join(f'#{operand.index}' for operand in self.operands)})"
         return repr(self.sample if self.is_constant() else self.place)
+
+
+def is_flag(a: Symbol) -> bool:
+    """Whether a symbol is 1 if some relation holds, and else 0."""
+    return a.op in RELATIONS and a.operands[2].is_constant(1) and a.operands[3].is_constant(0)
+
+
+def _is_masked_by(a: Symbol, flag: Symbol) -> bool:
+    """Whether a symbol is a flag, or has it as a factor, so that a further one changes nothing."""
+    factors = a.operands if a.op == "fmul" else (a,)
+    return is_flag(flag) and any(factor is flag for factor in factors)
 
 
 def _side(value: Symbol, relation: str, a: Symbol, b: Symbol, place: int) -> Symbol:
@@ -215,6 +228,8 @@ def _product(a: Symbol, b: Symbol) -> Symbol:
     x, y = _unsigned(a), _unsigned(b)
     if x.is_constant(1) or y.is_constant(1):
         size = y if x.is_constant(1) else x
+    elif _is_masked_by(x, y) or _is_masked_by(y, x):
+        size = x if _is_masked_by(x, y) else y
     else:
         size = a.graph.apply("fmul", *_ordered(x, y))
     return size if (x is a) == (y is b) else -size

@@ -32,20 +32,29 @@ def _series(square: Symbol, coefficient: Callable[[int], float], reach: float, r
     return square.graph.lift(terms[0])
 
 
-def _sine(x: Symbol, real: Any, ahead: bool = False) -> Expansion:
-    """By Cody and Waite's reduction, in which the first two products are exact."""
-    apply, spare = x.graph.apply, (real.nmant + 1) * 3 // 8
-    quarters, r, rest = apply("rint", x * (2 / math.pi)), x, _QUARTER_TURN
+def sines_of_rest(x: Symbol, quarters: Symbol, real: Any) -> tuple[Symbol, Symbol, float]:
+    """The sine and cosine of x less its nearest number of quarter turns, and the largest |x|.
+
+    The reduction is Cody and Waite's, in which the first two products are exact.
+    """
+    spare, r, rest = (real.nmant + 1) * 3 // 8, x, _QUARTER_TURN
     for bits in (real.nmant - spare, 2 * (real.nmant - spare), 4 * real.nmant):
         part = Fraction(round(rest * 2**bits), 2**bits)
         r, rest = r - quarters * float(part), rest - part
     square = r * r
     sin = r + r * square * _series(square, lambda k: 1 / math.factorial(2 * k + 1), 0.79, real)
     cos = 1 + square * _series(square, lambda k: 1 / math.factorial(2 * k), 0.79, real)
+    return sin, cos, 2.0**spare
+
+
+def _sine(x: Symbol, real: Any, ahead: bool = False) -> Expansion:
+    apply = x.graph.apply
+    quarters = apply("rint", x * (2 / math.pi))
+    sin, cos, reach = sines_of_rest(x, quarters, real)
     j = quarters - 4 * apply("rint", quarters * 0.25)
     along, across = 1 - abs(j), j * (2 - abs(j))  # the cosine and sine of j quarter turns
     value = cos * along - sin * across if ahead else sin * along + cos * across
-    return Expansion(value, [(2.0**spare, abs(x))])
+    return Expansion(value, [(reach, abs(x))])
 
 
 def _arctangent(y: Symbol, x: Symbol, real: Any) -> Expansion:

@@ -259,7 +259,7 @@ class Replay:
                 slope = a.choose_by(op, a, b, *(slopes[k] for k in operands[2:]))
             elif moving and op == PICK:
                 slope = _picked(self._values[operands[0]], [slopes[k] for k in operands[1:]])
-            elif moving:
+            elif moving and not isinstance(op, Lookup):
                 places = (place for place, k in enumerate(operands) if k in moving)
                 slope = sum((self._term(i, p, slopes[operands[p]], rooted) for p in places), zero)
             # Past a sum with a plain term a zero is chance, and testing for it would be dear.

@@ -20,12 +20,33 @@ def _read(values: Any, index: Any) -> Any:
     return index.recorder.add(Lookup(values), index.step)
 
 
+def _is_even(xp: Any) -> bool:
+    """Whether each knot is within an eighth of a step of its even place, in float32 too."""
+    step = (xp[-1] - xp[0]) / max(1, len(xp) - 1)
+    roundoff = 4 * np.finfo(np.float32).eps * (np.abs(xp[0]) + np.abs(xp[-1]))
+    return bool(np.abs(xp - np.linspace(xp[0], xp[-1], len(xp))).max() + roundoff < step / 8)
+
+
+def _even_piece(x: Traced, xp: Any) -> Any:
+    """The number of x's piece among even knots, as a search would find it.
+
+    Whether a table rounds its index or cuts it off, the guess leads to that piece or the next.
+    """
+    pieces = len(xp) - 1
+    guess = (x - xp[0]) * (pieces / (xp[-1] - xp[0])) + 0.25
+    index = _read(np.arange(pieces), guess)
+    return where(_read(xp[:pieces], guess) <= x, index, index - 1)
+
+
 def _piece(x: Traced, xp: Any) -> tuple[Any, Any]:
-    """A binary search for the piece in which x lies. Returns its number, and x less its start.
+    """Find the piece in which x lies. Returns its number, and x less its start.
 
     A knot belongs to the piece after it, and the last to that before it.
     """
     pieces = max(1, len(xp) - 1)
+    if pieces > 2 and _is_even(xp):
+        index = _even_piece(x, xp)
+        return index, x - _read(xp, index)
     levels, index = (pieces - 1).bit_length(), 0
     knots = np.append(xp[:pieces], np.full(2**levels - pieces, np.inf))
     for level in reversed(range(levels)):

@@ -11,8 +11,7 @@ from nbkf import Sensor
 from nbkf.kernels import BAD_INPUT, GATED, OK
 from nbkf.kernels._c import footprint, forms
 from nbkf.kernels._c.dialect import Dialect
-from nbkf.kernels._c.functions import sine
-from nbkf.kernels._c.printer import Printer
+from nbkf.kernels._c.helpers import helpers
 from nbkf.quaternion import conjugate, from_rotation_vector, multiply, rotate
 from tests.c.driver import Exported
 from tests.oracles import textbook
@@ -29,7 +28,7 @@ def lean(request, monkeypatch):
     """Whether to export as lean, with the choice of form fixed."""
     if request.param == "loops":
         monkeypatch.setattr(forms, "_MOST_FLOPS", 0)
-        monkeypatch.setattr(forms, "_SHORT", 0)
+        monkeypatch.setattr(forms, "SHORT", 0)
     elif request.param == "straight":
         monkeypatch.setattr(forms, "_MOST_FLOPS", 10**6)
     elif request.param != "ordinary":
@@ -185,14 +184,14 @@ def test_a_table_lies_in_flash_on_an_atmega(tmp_path):
 
 
 def test_the_sines_of_the_loops(tmp_path):
-    functions = "\n".join(
-        Printer().function(sine(Dialect("f", "float32"), name)) for name in ("sin", "cos")
-    )
+    functions = helpers(Dialect("f", "float32"), ["f_sincos"])
     (tmp_path / "main.c").write_text(
-        f"#include <math.h>\n#include <stdio.h>\ntypedef float f_real;\n{functions}\n"
+        "#include <float.h>\n#include <math.h>\n#include <stdio.h>\n"
+        f"typedef float f_real;\n{functions}\n"
         "int main(void) { for (float x = 1e-3f; x < 3e38f; x *= 1.01f)\n"
-        'printf("%.9g %.9g %.9g\\n", (double)x, (double)f_sin(-x), (double)f_cos(x));\n'
-        "return f_sin(INFINITY) == f_sin(INFINITY); }"
+        'printf("%.9g %.9g %.9g\\n", (double)x,'
+        "(double)f_sincos(-x).sin, (double)f_sincos(x).cos);\n"
+        "return f_sincos(INFINITY).sin == f_sincos(INFINITY).sin; }"
     )
     x, sin, cos = np.loadtxt(on_host(tmp_path, tmp_path / "main.c").stdout.splitlines(), "f4").T
     x = x.astype(float)

@@ -56,7 +56,7 @@ def write_exports(folder):
     _export(cart("kf"), True, folder / "straight")
     _export(nbkf.Filter(cart("kf").model, [0, 1], [4, 1], "ud"), False, folder / "ordinary")
     _export(pendulum("sqrt", iterations=3, history=2), True, folder / "late")
-    with mock.patch.multiple(forms, _MOST_FLOPS=0, _SHORT=0):
+    with mock.patch.multiple(forms, _MOST_FLOPS=0, SHORT=0):
         _export(pendulum("ud"), True, folder / "loops")
     with warnings.catch_warnings(action="ignore"):
         _export(cart("svd"), True, folder / "general")

@@ -13,6 +13,7 @@ from nbkf._functions.traced import ELEMENTWISE
 from nbkf.kernels._c import avr
 from nbkf.kernels._c.dialect import Dialect
 from nbkf.kernels._c.graphs import GraphWriter
+from nbkf.kernels._c.helpers import helpers
 from nbkf.kernels._c.printer import Printer
 from nbkf.kernels._c.syntax import atom, names_in
 from nbkf.kernels._jit import native
@@ -144,11 +145,12 @@ def test_in_llvm(dtype):
 def in_c(names, dtype):
     dialect = Dialect("f", dtype)
     stores = {atom(f"x[{2 + i}]"): a for i, a in enumerate(symbols(names, dtype, "x[{}]".format))}
-    code = GraphWriter(dialect, stores, name_of=atom).store()
+    code = GraphWriter(dialect, stores, name_of=atom, library_sines=True).store()
+    used = names_in(code)
     body = "\n".join(["void f(f_real *x) {", *Printer().lines(code), "}"])
     real = "float" if dtype == "float32" else "double"
     head = f"#include <float.h>\n#include <math.h>\ntypedef {real} f_real;\n"
-    return head + avr.supplement(names_in(code), "f") + body + "\n"
+    return head + avr.supplement(used, "f") + helpers(dialect, used) + body + "\n"
 
 
 @every_dtype

@@ -4,7 +4,18 @@ static int ${p}_commit(${p}_filter *f, const ${p}_estimate *s, int status)
     if (status == ${P}_BREAKDOWN || !${p}_is_sound(s)) {
         return ${P}_BREAKDOWN;
     }
-$replace
+?blocks #ifdef __GNUC__ /* which copies a short struct in a few instructions, and a long one by a call */
+?blocks     typedef struct __attribute__((may_alias)) { ${p}_real numbers[$block]; } block;
+?blocks     block *to = (block *)&f->estimate;
+?blocks     const block *from = (const block *)s;
+?blocks     for (int k = 0; k < $blocks; ++k) {
+?blocks         *to++ = *from++;
+?blocks     }
+?blocks ?rest     typedef struct __attribute__((may_alias)) { ${p}_real numbers[$rest]; } rest;
+?blocks ?rest     *(rest *)to = *(const rest *)from;
+?blocks #else
+    f->estimate = *s;
+?blocks #endif
     return status;
 }
 

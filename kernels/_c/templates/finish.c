@@ -10,7 +10,7 @@ $bad_measurements    return bad ? -1 : seen;
 ${P}_APART static int ${p}_finish$s(${p}_filter *f, const ${p}_estimate *prior, int seen, const ${p}_real *z$with_given)
 {
     ${p}_estimate next;
-    int status = seen ? ${p}_correct$s(&next, prior, f, z$passing_given) : ${P}_OK;
+    int status = seen ? ${p}_correct$s(&next, prior, f, z$passing_given$passing_seen) : ${P}_OK;
     status = ${p}_commit(f, seen && status == ${P}_OK ? &next : prior, status);
     if (!seen || status == ${P}_BREAKDOWN) {
         f->nis = (${p}_real)NAN;

@@ -118,6 +118,7 @@ static int ${p}_redo_prediction(${p}_filter *f, const ${p}_prediction *p)
     (void)p;
 ?takes_dt     f->dt = p->dt;
 ?parameters     ${P}_ASSIGN(f, p, parameter_values);
+?precomputes     ${p}_precompute(f);
 ?takes_x     if (p->has & ${P}_HAS_X) { /* f(x) follows x by F times its shift, which a prediction gives */
 ?takes_x         ${p}_real x[$n];
 ?takes_x         ${p}_shift(f, p->about, x);
@@ -140,6 +141,7 @@ static int ${p}_redo_update(${p}_filter *f, const ${p}_measurement *m)
 {
 ?givens     ${P}_ASSIGN(f, m, given);
 ?parameters     ${P}_ASSIGN(f, m, parameter_values);
+?parameters ?precomputes     ${p}_precompute(f);
 ?!several     f->gate = m->gate;
 ?takes_expected     if (m->has & ${P}_HAS_EXPECTED) { /* h(x) follows x by H times its shift */
 ?takes_expected         const ${p}_real *H = $own_H;

@@ -1,7 +1,9 @@
-/* Optimising for size unrolls nothing, and otherwise only inner products are unrolled.
+?!looped /* Optimising for size unrolls nothing, and otherwise only inner products are unrolled.
+?looped /* Inner products are unrolled, even when optimising for size, but not on an AVR.
  * Define ${P}_FAST to unroll the short loops of a step too, for several times the flash.
  */
-#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__OPTIMIZE_SIZE__)
+?!looped #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__OPTIMIZE_SIZE__)
+?looped #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__AVR__)
 #define ${P}_UNROLL _Pragma("GCC unroll 32")
 #define ${P}_IN_LINE __attribute__((always_inline))
 #else

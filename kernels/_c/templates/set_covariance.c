@@ -5,14 +5,15 @@ if ($misfit) {
 }
 for (int i = 0; i < $n; ++i) {
     for (int j = i; j < $n; ++j) {
-        const ${p}_real slack = $sqrt($epsilon * P[i * $n + i]) * $sqrt(P[j * $n + j]);
-        ${p}_real rest = P[i * $n + j];
+        const int a = $a, b = $b;
+        const ${p}_real slack = $sqrt($epsilon * P[a * $n + a]) * $sqrt(P[b * $n + b]);
+        ${p}_real rest = P[a * $n + b];
         for (int k = 0; k < i; ++k) {
             rest -= D[k] * U[k * $n + i] * U[k * $n + j];
         }
-        D[i] = j > i ? D[i] : rest > 4 * $n * $epsilon * P[i * $n + i] ? rest : 0;
+        D[i] = j > i ? D[i] : rest > 4 * $n * $epsilon * P[a * $n + a] ? rest : 0;
         U[i * $n + j] = D[i] > 0 ? rest / D[i] : 0;
-        if (!($fabs(P[i * $n + j] - P[j * $n + i]) <= slack && (D[i] > 0 || $fabs(rest) <= slack))) {
+        if (!($fabs(P[a * $n + b] - P[b * $n + a]) <= slack && (D[i] > 0 || $fabs(rest) <= slack))) {
             return ${P}_BAD_INPUT;
         }
     }
