@@ -1,17 +1,11 @@
 """The functions of a nonlinear model in C, from the graphs that Python compiles."""
 
-from bisect import bisect
-from functools import cache
-from operator import itemgetter
-
 import numpy as np
 
-from .._jit.layout import Field, Matrix
-from .._run.spec import Spec
-from .._run.workspace import fields_of
+from .._jit.layout import Matrix
 from .._trace.functions import Evaluator
 from .._trace.llvm import Place
-from .._trace.workspace import Known, SymbolicWorkspace
+from .._trace.workspace import Known, SymbolicWorkspace, entry_at
 from .graphs import GraphWriter
 from .members import StructMembers
 from .syntax import Expression, Statement
@@ -20,20 +14,6 @@ from .values import CMatrix
 
 def constant(values: Matrix) -> Known:
     return Known(values.astype(float), np.ones(values.shape, bool))
-
-
-@cache
-def _starts(spec: Spec) -> list[tuple[int, str, Field]]:
-    fields = fields_of(spec).items()
-    own = ((at + f.offset, name, f) for name, (at, f) in fields if not name.startswith("next."))
-    return sorted(entry for entry in own if 0 not in (entry[2].slot.shape or ()))
-
-
-def entry_at(spec: Spec, place: Place) -> tuple[str, int, int]:
-    """The field, row and column of an input of a symbolic workspace that has one pointer."""
-    starts = _starts(spec)
-    start, name, field = starts[bisect(starts, place.offset, key=itemgetter(0)) - 1]
-    return name, *divmod((place.offset - start) // field.dtype.itemsize, field.stride or 1)
 
 
 def body_of(entry: int, members: StructMembers) -> list[Statement]:

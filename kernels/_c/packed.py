@@ -9,9 +9,9 @@ import numpy as np
 from .._jit.layout import Matrix
 from .._trace.functions import plain_states
 from .._trace.graph import Guard, Symbol
+from .._trace.workspace import entry_at
 from ..filters.steady_state import START
 from .dialect import c_word
-from .functions import entry_at
 from .graphs import GraphWriter
 from .interface import Interface
 from .memory import Member

@@ -23,9 +23,9 @@ from .._trace.graph import RELATIONS, Graph, Guard, Symbol, is_flag, merge_bound
 from .._trace.llvm import Place
 from .._trace.pattern import pattern_of
 from .._trace.tracer import Tracer
-from .._trace.workspace import Known, SymbolicWorkspace, sampled
+from .._trace.workspace import Known, SymbolicWorkspace, entry_at, sampled
 from . import regular
-from .functions import constant, entry_at
+from .functions import constant
 from .precomputed import fixed_between_calls, folded
 from .sensors import ExportedSensor
 from .syntax import FILTER, Expression, element, member_of

@@ -105,6 +105,15 @@ class EstimatorHandle(Metered):
     def dtype(self) -> np.dtype[Any]:
         return np.dtype(self._stored_type)
 
+    @cached_property
+    def _is_wide(self) -> bool:
+        return len(self.spec.sizes.wide) > 0
+
+    @cached_property
+    def wide_dtype(self) -> np.dtype[Any]:
+        """The precision of x, z and `given`, and of the inputs of a series."""
+        return np.dtype(float) if self._is_wide else self.dtype
+
     @property
     def steps(self) -> int:
         return int(self._ws.steps)
@@ -134,6 +143,6 @@ class EstimatorHandle(Metered):
         self, loop: Any, rows: int, inputs: Inputs, outputs: Outputs | Smoothed, flag: bool
     ) -> int:
         ws, left = self.address, np.empty(1, np.int64)
-        stacks = for_loop(self._stored_type, inputs, outputs)
+        stacks = for_loop(self._stored_type, inputs, outputs, self._is_wide)
         loop(ws, ws, 0, 1, left, _NEVER_HALT, rows, *stacks, flag)
         return left.item()

@@ -85,6 +85,12 @@ class Handle(EstimatorHandle):
         """Fill in constants that the method or a nonlinear model keeps beside the matrices."""
         getattr(self._ws.model, name)[...] = A
 
+    def set_wide_constants(self, F: Matrix, H: Matrix) -> None:
+        """Tell a linear model which states are wide, and all the digits of its matrices."""
+        model = self._ws.model
+        model.is_wide[0, [*self.spec.sizes.wide]] = 1
+        model.exact_F[...], model.exact_H[: len(H)] = F[: len(model.exact_F)], H
+
     def set_sensor(self, gate: float, freedom: float, terms: Matrix) -> None:
         sensor = self._ws.sensor
         sensor.gate, sensor.freedom, sensor.terms[...] = gate, freedom, terms

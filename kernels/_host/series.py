@@ -67,10 +67,16 @@ def stored_type(dtype: str) -> str:
     return "float32" if dtype == "float32" else "float64"
 
 
-def loop_types(dtype: str, sensors: int, in_lanes: bool, backward: bool) -> tuple[Any, Any]:
-    """Numba's types for the inputs and outputs of a loop. What it never reads has the type None."""
+def loop_types(
+    dtype: str, sensors: int, in_lanes: bool, backward: bool, wide: bool = False
+) -> tuple[Any, Any]:
+    """Numba's types for the inputs and outputs of a loop. What it never reads has the type None.
+
+    With `wide` states, all inputs are in float64, and so is x.
+    """
     number = from_dtype(np.dtype(stored_type(dtype)))
-    stack, output = types.Array(number, 4, "A", readonly=True), types.Array(number, 4, "C")
+    widest = types.float64 if wide else number
+    stack, output = types.Array(widest, 4, "A", readonly=True), types.Array(number, 4, "C")
 
     def call_type(of_update: bool) -> Any:
         members = dict.fromkeys(Call._fields, types.boolean)
@@ -83,14 +89,16 @@ def loop_types(dtype: str, sensors: int, in_lanes: bool, backward: bool) -> tupl
         [call_type(False), types.UniTuple(call_type(True), sensors), types.boolean]
     )
     results = Smoothed if backward else Outputs
-    return inputs, types.NamedUniTuple(output, len(results._fields), results)
+    outputs = [output.copy(dtype=widest) if name == "x" else output for name in results._fields]
+    return inputs, types.BaseTuple.from_types(outputs, results)
 
 
 @cache
 def _loop(spec: Any, backward: bool, compiled: bool) -> Callable[..., None]:
     kind, count = handle_type(spec).struct, types.int64
     constants = kind.layout.constants
-    stacks = loop_types(spec.dtype, constants["sensors"], constants["in_lanes"], backward)
+    wide = constants.get("wide", False)
+    stacks = loop_types(spec.dtype, constants["sensors"], constants["in_lanes"], backward, wide)
     arguments = count, count, count[::1], count[:, ::1], count, *stacks, types.boolean
     return entry.entry_point(
         smooth_rows if backward else filter_rows, kind, kind, *arguments, nogil=True
@@ -110,13 +118,16 @@ def _as_call(dtype: str, stacks: Stacks, inputs: Inputs) -> Call:
     return tuple.__new__(Call, fields)
 
 
-def for_loop(dtype: str, inputs: Inputs, outputs: Any) -> tuple[Any, Any]:
+def for_loop(dtype: str, inputs: Inputs, outputs: Any, wide: bool = False) -> tuple[Any, Any]:
     """The inputs and outputs as a loop takes them, with an empty stack for each that is absent."""
-    dynamics, nothing = _as_call(dtype, inputs.dynamics, inputs), _NOTHING[dtype]
+    widest, nothing = "float64" if wide else dtype, _NOTHING[dtype]
+    dynamics = _as_call(widest, inputs.dynamics, inputs)
     if inputs.sensors[0] is inputs.dynamics:
         calls = dynamics, (dynamics,), USUAL.issuperset(inputs.dynamics)
     else:
-        sensors: Any = tuple([_as_call(dtype, stacks, inputs) for stacks in inputs.sensors])
+        sensors: Any = tuple([_as_call(widest, stacks, inputs) for stacks in inputs.sensors])
         calls = dynamics, sensors, inputs.are_usual
     stacks = [nothing if stack is None else stack for stack in outputs]
+    if wide and outputs.x is None:
+        stacks[0] = _NOTHING[widest]
     return calls, tuple.__new__(type(outputs), stacks)

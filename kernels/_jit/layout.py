@@ -61,7 +61,7 @@ class Slot(NamedTuple):
 
 
 REAL = Slot("real")  # the filter's own precision
-TOTAL = Slot("total")  # a sum over many steps, kept in float64
+TOTAL = Slot("total")  # in float64, as for a sum over many steps
 INTEGER = Slot("integer")
 
 

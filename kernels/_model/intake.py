@@ -30,7 +30,7 @@ from .matrices import (
     take_covariance,
 )
 from .sizes import Sizes
-from .table import TAKE, VET
+from .table import TAKE, VET, apply
 
 
 class Call(NamedTuple):
@@ -241,18 +241,35 @@ def _are_random_walks(F: Matrix, first: int, diagonal: int) -> bool:
     return True
 
 
+@kernel
+def _multiplies_exactly(ws: Struct, A: Matrix, view: ArgumentView, only_zeros: bool) -> bool:
+    """Whether float32 has rounded none of a matrix's entries that multiply a wide state."""
+    for i in range(view.shape[0]):
+        for j in range(ws.n):
+            wrong = A[i, j] != 0 and (only_zeros or real(ws.functions.point, A[i, j]) != view[i, j])
+            if wrong and ws.model.is_wide[0, j] != 0:
+                return False
+    return True
+
+
 @if_passed
 def take_F(ws: Struct, view: ArgumentView) -> bool:
     ws.overrides |= OVERRIDE_F
-    return load_matrix(ws.call.F, view, ws.n, ws.n, _no_gaps(ws)) and (
-        ws.biases == 0 or _are_random_walks(ws.call.F, ws.free, 0 if ws.continuous else 1)
+    exact = pick(ws.linear_wide, _multiplies_exactly, do_nothing)
+    return (
+        load_matrix(ws.call.F, view, ws.n, ws.n, _no_gaps(ws))
+        and (ws.biases == 0 or _are_random_walks(ws.call.F, ws.free, 0 if ws.continuous else 1))
+        and (not ws.linear_wide or exact(ws, ws.call.F, view, ws.continuous))
     )
 
 
 @if_passed
 def take_H(ws: Struct, view: ArgumentView) -> bool:
     ws.overrides |= OVERRIDE_H
-    return load_matrix(ws.call.H, view, ws.call.rows, ws.n, ws.z)
+    exact = pick(ws.linear_wide, _multiplies_exactly, do_nothing)
+    return load_matrix(ws.call.H, view, ws.call.rows, ws.n, ws.z) and (
+        not ws.linear_wide or exact(ws, ws.call.H, view, False)
+    )
 
 
 @if_passed
@@ -308,8 +325,8 @@ def take_controls(ws: Struct, u: ArgumentView, dt: ArgumentView) -> bool:
 @kernel
 def _take_readings(ws: Struct, z: ArgumentView) -> bool:
     """Keep z as it was measured. `ws.z` then shows only which rows are missing or unfit."""
-    taken = load_row(ws.functions.readings, z, ws.readings, nan)
-    evaluate(ws, TAKE)
+    taken = load_row(ws.functions.readings, z, ws.call.rows + ws.turns, nan)
+    apply(ws, TAKE)
     return taken
 
 
@@ -391,7 +408,8 @@ def take_dynamics(ws: Struct, call: Call) -> bool:
     changeable = not ws.method.steady_state
     return (
         take_controls(ws, view_of(call.u), view_of(call.dt))
-        and (not ws.nonlinear or (is_absent(call.x) and is_absent(call.F)))
+        and (not ws.nonlinear or is_absent(call.F))
+        and (not ws.has_point or is_absent(call.x))
         and (is_absent(call.x) or _take_x(ws, view_of(call.x)))
         and (is_absent(call.F) or (changeable and take_F(ws, view_of(call.F))))
         and (is_absent(call.Q) or (changeable and take_Q(ws, view_of(call.Q), call.checked)))
@@ -405,7 +423,8 @@ def take_sensor(ws: Struct, call: Call) -> bool:
     rows = ws.model.rows if is_absent(call.H) else view_of(call.H).shape[0]
     return (
         (rows == ws.model.rows or (not is_absent(call.R) and 1 <= rows <= ws.m))
-        and (not ws.nonlinear or (is_absent(call.expected) and is_absent(call.H)))
+        and (not ws.nonlinear or is_absent(call.H))
+        and (not ws.has_point or is_absent(call.expected))
         and take_measurements(ws, view_of(call.z), rows)
         and (is_absent(call.gate) or take_gate(ws, view_of(call.gate)))
         and (is_absent(call.expected) or _take_expected(ws, view_of(call.expected)))

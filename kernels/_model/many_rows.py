@@ -37,7 +37,7 @@ def fields(method: Any, sizes: Sizes, state: Fields) -> Fields:
         "n": n,
         "m": BLOCK,
         **dict.fromkeys(("overrides", "panel"), 0),
-        **dict.fromkeys(("nonlinear", "specialises", "counted"), False),
+        **dict.fromkeys(("nonlinear", "has_point", "specialises", "counted"), False),
         **dict.fromkeys(("z", "innovation", "pivots"), (1, BLOCK)),
         "H": (BLOCK, n),
         "Ht": (n, BLOCK),

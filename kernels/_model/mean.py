@@ -63,4 +63,4 @@ def _of_extent(ws: Struct, squares: Matrix, x: Matrix) -> None:
 @kernel
 def square_mean(ws: Struct, squares: Matrix, x: Matrix) -> None:
     """Find the squares of the estimate, in proportion to which it is rounded."""
-    pick(ws.nonlinear, _of_extent, _of_mean)(ws, squares, x)
+    pick(ws.has_point, _of_extent, _of_mean)(ws, squares, x)

@@ -11,6 +11,7 @@ from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import HOST, INTEGER, Fields, Matrix, Struct, lasting
 from .._jit.native import evaluate
 from ..linalg import (
+    all_between,
     all_finite,
     copy,
     corner,
@@ -18,6 +19,7 @@ from ..linalg import (
     fill,
     first_columns,
     first_rows,
+    largest,
     pick,
     real,
     transient,
@@ -38,7 +40,7 @@ from .status import (
     OVERFLOW,
     SOUND,
 )
-from .table import CORRECT, MOVE, SENSE, SENSE_AGAIN, SENSE_SLOPE, TIDY
+from .table import CORRECT, MOVE, SENSE, SENSE_AGAIN, SENSE_SLOPE, TIDY, apply
 
 
 def fields(sizes: Sizes) -> Fields:
@@ -49,11 +51,11 @@ def fields(sizes: Sizes) -> Fields:
     """
     return {
         **lasting(HOST, {"code": INTEGER}),
-        "given": (1, sizes.givens),
-        **dict.fromkeys(("point", "ahead"), (1, sizes.length)),
+        "given": sizes.wide_matrix(1, sizes.givens),
+        **dict.fromkeys(("point", "ahead"), sizes.wide_matrix(1, sizes.length)),
         **dict.fromkeys(("error", "extent"), (1, sizes.n)),
-        "expected": (1, sizes.readings),
-        "readings": (1, sizes.readings if sizes.keeps_readings else 0),
+        "expected": sizes.wide_matrix(1, sizes.readings),
+        "readings": sizes.wide_matrix(1, sizes.readings if sizes.keeps_readings else 0),
         **lasting(HOST, {"largest_z": (1, sizes.m), "needs_u": INTEGER}),
         **({"carry": (sizes.n, sizes.n)} if sizes.iterated and sizes.quaternions else {}),
     }
@@ -75,13 +77,21 @@ def needs_warning(ws: Struct, without_u: bool, updating: bool) -> bool:
 
 
 @kernel
+def _is_in_range(ws: Struct, point: Matrix) -> bool:
+    """Whether a point is finite. A wide state must be so in float32 too."""
+    if ws.wide:
+        return all_between(point, -real(point, largest(ws.z)), real(point, largest(ws.z)))
+    return all_finite(point)
+
+
+@kernel
 def take_point(ws: Struct, view: ArgumentView) -> bool:
     """Replace the estimate, with its angles wrapped, if it is a state of the model."""
     functions = ws.functions
     if not load_matrix(functions.point.T, view, ws.length, 1, first_columns(ws.z, 0)):
         return False
-    evaluate(ws, TIDY)
-    if not (all_finite(functions.ahead) and is_within_bounds(ws, functions.ahead)):
+    apply(ws, TIDY)
+    if not (_is_in_range(ws, functions.ahead) and is_within_bounds(ws, functions.ahead)):
         return False
     copy(ws.state.point, functions.ahead)
     return True
@@ -108,7 +118,7 @@ def linearise_dynamics(ws: Struct, point: Matrix, account: int) -> int:
     copy(ws.functions.point, point)
     evaluate(ws, MOVE)
     charge(ws, account)
-    if not all_finite(ws.functions.ahead):
+    if not _is_in_range(ws, ws.functions.ahead):
         return BAD_F
     if not all_finite(model.F):
         return BAD_F_SLOPE
@@ -180,7 +190,24 @@ def absorb(ws: Struct, estimate: Struct, point: Matrix) -> int:
     functions = ws.functions
     copy(functions.point, point)
     copy(functions.error, estimate.x)
-    evaluate(ws, CORRECT)
+    apply(ws, CORRECT)
     copy(estimate.point, functions.ahead)
-    fill(estimate.x, real(point, 0))
-    return SOUND if all_finite(functions.ahead) else OVERFLOW
+    fill(estimate.x, real(estimate.x, 0))
+    return SOUND if _is_in_range(ws, functions.ahead) else OVERFLOW
+
+
+@kernel
+def move_linearly(ws: Struct, target: Struct, point: Matrix) -> int:
+    """Make `target.point` F times a point of a linear model, moved by `target.x`, which is B u."""
+    copy(ws.functions.point, point)
+    apply(ws, MOVE)
+    return absorb(ws, target, ws.functions.ahead)
+
+
+@kernel
+def sense_linearly(ws: Struct, point: Matrix) -> int:
+    """Turn `ws.z` into z − H point."""
+    copy(ws.functions.point, point)
+    apply(ws, SENSE)
+    charge(ws, UPDATE)
+    return SOUND if all_finite(ws.z) else OVERFLOW

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from .._jit.layout import TOTAL, Slot
+
 
 class Sizes(NamedTuple):
     n: int  # states, biases included
@@ -24,6 +26,11 @@ class Sizes(NamedTuple):
     each: bool = False  # whether its rows are judged one by one
     given_shape: tuple[int, ...] = ()  # if `given` is no vector
     bounded: bool = False  # whether any state has a bound
+    wide: tuple[int, ...] = ()  # the entries of x that a float32 filter holds in float64
+
+    def wide_matrix(self, rows: int, columns: int) -> Slot | tuple[int, int]:
+        """The declaration of a matrix that is in float64 if any state is wide."""
+        return Slot(TOTAL.kind, (rows, columns)) if self.wide else (rows, columns)
 
     @property
     def given_matrix(self) -> tuple[int, int]:
@@ -43,7 +50,7 @@ class Sizes(NamedTuple):
     @property
     def keeps_readings(self) -> bool:
         """Whether z is needed in another form than its residual, or for longer."""
-        return self.turns > 0 or self.iterated
+        return self.turns > 0 or self.iterated or len(self.wide) > 0
 
     @property
     def refined(self) -> bool:

@@ -67,7 +67,7 @@ def give_matrix(out: Matrix, A: Matrix) -> int:
 def store_from(ws: Struct, state: Struct) -> None:
     """Put an estimate into readout.point and readout.M."""
     ws.method.form.store(ws, ws.readout.x, ws.readout.M, state)
-    if ws.nonlinear:
+    if ws.has_point:
         copy(ws.readout.point, state.point)
 
 
@@ -269,7 +269,7 @@ def _take_mean(ws: Struct, view: ArgumentView) -> bool:
 
 @kernel
 def replace_mean(ws: Struct, view: ArgumentView) -> bool:
-    taken: bool = pick(ws.nonlinear, take_point, _take_mean)(ws, view)
+    taken: bool = pick(ws.has_point, take_point, _take_mean)(ws, view)
     if taken:
         clear_history(ws)
     return taken

@@ -6,13 +6,16 @@ A state that is still unknown has only a placeholder for its mean, which must st
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Fields, Matrix, Struct
 from .._model.mean import propagate
+from .._model.sizes import Sizes
 from ..linalg import add, all_finite, clip, copy, pick, subtract
 from .access import publish, store_from
 
 
-def fields(length: int) -> Fields:
-    """The scratch, for a state of this length."""
-    return dict.fromkeys(("kept", "shown"), (1, length))
+def fields(sizes: Sizes) -> Fields:
+    """The scratch."""
+    return dict.fromkeys(
+        ("kept", "shown"), sizes.wide_matrix(1, sizes.length if sizes.bounded else 0)
+    )
 
 
 @kernel
@@ -48,7 +51,7 @@ def _clip_stored(ws: Struct, state: Struct) -> None:
     """Clip by way of the readout. A state that is within its bounds is not touched."""
     store_from(ws, state)
     if clip_readout(ws):
-        if ws.nonlinear:
+        if ws.has_point:
             copy(state.point, ws.readout.point)
         else:
             ws.method.form.load(ws, state, ws.readout.x, ws.readout.M)

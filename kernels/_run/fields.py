@@ -23,7 +23,7 @@ from .._jit.layout import (
     Transposed,
     lasting,
 )
-from .._model import continuous, exact, intake, many_rows, matrices, nonlinear, refine
+from .._model import continuous, exact, intake, many_rows, matrices, nonlinear, refine, wide
 from .._model import specialised as special
 from .._model.contract import DECLARATIONS
 from .._model.second_thread import MAILBOX
@@ -86,10 +86,15 @@ def _kernels_of(part: Any) -> Fields:
 def _constants(spec: Any) -> Fields:
     method, sizes, functions = spec.method, spec.sizes, spec.functions
     varies = functions.varies if functions else dict.fromkeys("QGRC", False)
+    linear_wide = spec.has_point and not functions
     screened = not method.steady_state and "R" not in method.inverts
     earlier = [part.sizes for part in spec.parts[1 : spec.place or 1]]
     return {
         **{name: size for name, size in sizes._asdict().items() if name != "given_shape"},
+        "wide": len(sizes.wide) > 0,
+        "linear_wide": linear_wide,
+        "linear_function": wide.linear_function if linear_wide else do_nothing,
+        "has_point": spec.has_point,
         **dict(zip(("given_rows", "given_columns"), sizes.given_matrix, strict=True)),
         "may_be_unknown": method.form.partial or method.form.accepts_no_prior,
         "pardons": sizes.each,  # whether an IMM may overrule the gate of a row
@@ -142,7 +147,7 @@ def _constants(spec: Any) -> Fields:
 def estimate_fields(spec: Any) -> Fields:
     """The fields that a call changes, and which must be saved to undo it."""
     sizes = spec.sizes
-    point = (1, sizes.length) if spec.functions else Alias("x")
+    point = sizes.wide_matrix(1, sizes.length) if spec.has_point else Alias("x")
     # All sensors share the state, so it has one layout, with room for any of them.
     most_rows = max((part.sizes.m for part in spec.parts), default=sizes.m)
     state = {**spec.method.form.state(sizes._replace(m=most_rows)), "point": point}
@@ -161,9 +166,10 @@ def _fields(spec: Any) -> Fields:
         "Bt": (controls, n),
         "Gt": (noises, n),
         "C": (noisy, noisy),  # the noise of the controls
-        **dict.fromkeys(("low", "high"), (1, bounded)),
+        **dict.fromkeys(("low", "high"), sizes.wide_matrix(1, bounded)),
         **method.solution(sizes),
-        **({"constants": (1, functions.room)} if functions else {}),
+        **({"constants": sizes.wide_matrix(1, functions.room)} if functions else {}),
+        **(wide.linear_fields(sizes) if sizes.wide and not functions else {}),
     }
     bookkeeping = {
         **dict.fromkeys(("overrides", "stale", "measured", "rows", "outcome"), INTEGER),
@@ -187,7 +193,7 @@ def _fields(spec: Any) -> Fields:
         **dict.fromkeys(("z", "pivots"), (1, m)),
         "u": (1, controls),
         "variances": (1, n),
-        "functions": nonlinear.fields(sizes) if functions else {},
+        "functions": nonlinear.fields(sizes) if spec.has_point else {},
         # Lanes keep no scratch, so they report the innovation covariance if no rows come `later`.
         "report": {
             "innovation": (1, m),
@@ -204,7 +210,7 @@ def _fields(spec: Any) -> Fields:
         "blanks": (2 * m, m),
         **refine.fields(sizes),
         **judging.fields(sizes),
-        "clipping": bounds.fields(bounded),
+        "clipping": bounds.fields(sizes),
         "held": access.held_fields(n, m if spec.history else 0),
         # Reading an estimate needs nothing from here on, and a plain step only `call.rows`.
         "screen": exact.scratch(sizes),

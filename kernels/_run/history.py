@@ -58,8 +58,8 @@ def _noted_fields(
         "rows": INTEGER,
         "gate": REAL,
         **common,
-        "z": (1, max(s.readings for s in sensors)),
-        "given": (1, max(s.givens for s in sensors)),
+        "z": dynamics[0].wide_matrix(1, max(s.readings for s in sensors)),
+        "given": dynamics[0].wide_matrix(1, max(s.givens for s in sensors)),
         **only([name for name in taken if ARGUMENTS[name].of_update]),
     }
     return prediction, update

@@ -11,7 +11,13 @@ from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Struct
 from .._model.exact import check, is_clear, screen
 from .._model.many_rows import update_in_blocks
-from .._model.nonlinear import absorb, linearise_dynamics, linearise_sensor
+from .._model.nonlinear import (
+    absorb,
+    linearise_dynamics,
+    linearise_sensor,
+    move_linearly,
+    sense_linearly,
+)
 from .._model.prepare import apply_blanks, select_in_lanes
 from .._model.refine import refine
 from .._model.status import BREAKDOWN, GATED, OK, OVERFLOW, SOUND, UNDETERMINED, UNWEIGHED
@@ -27,6 +33,12 @@ def _predict_nonlinear(ws: Struct, prior: Struct, state: Struct) -> int:
     copy(prior.point, ws.functions.ahead)
     if ws.method.samples and cause == SOUND:
         cause = absorb(ws, prior, prior.point)
+    return cause
+
+
+@kernel
+def _predict_wide(ws: Struct, prior: Struct, state: Struct) -> int:
+    cause: int = ws.method.predict(ws, prior, state) or move_linearly(ws, prior, state.point)
     return cause
 
 
@@ -65,8 +77,9 @@ def _update_linear(ws: Struct, posterior: Struct, prior: Struct) -> int:
 
 
 @kernel
-def _update_nonlinear(ws: Struct, posterior: Struct, prior: Struct) -> int:
-    cause = linearise_sensor(ws, prior.point) or _update_linear(ws, posterior, prior)
+def _update_point(ws: Struct, posterior: Struct, prior: Struct) -> int:
+    sense = pick(ws.nonlinear, linearise_sensor, sense_linearly)
+    cause: int = sense(ws, prior.point) or _update_linear(ws, posterior, prior)
     unfinished = (ws.weighs_first or ws.each) and not passes_gate(ws)
     if cause <= SOUND and not unfinished:  # or UNDETERMINED
         cause = absorb(ws, posterior, prior.point) or cause
@@ -76,7 +89,7 @@ def _update_nonlinear(ws: Struct, posterior: Struct, prior: Struct) -> int:
 
 @kernel
 def _update(ws: Struct, posterior: Struct, prior: Struct) -> int:
-    cause: int = pick(ws.nonlinear, _update_nonlinear, _update_linear)(ws, posterior, prior)
+    cause: int = pick(ws.has_point, _update_point, _update_linear)(ws, posterior, prior)
     return cause
 
 
@@ -123,7 +136,8 @@ def move(ws: Struct, predicting: bool, measuring: bool) -> int:
     posterior = pick(ws.in_lanes, ws.state, transient(ws.posterior))
     cause, status = SOUND, OK
     if ws.predicts and predicting:
-        cause = pick(ws.nonlinear, _predict_nonlinear, ws.method.predict)(ws, prior, ws.state)
+        linear = pick(ws.wide, _predict_wide, ws.method.predict)
+        cause = pick(ws.nonlinear, _predict_nonlinear, linear)(ws, prior, ws.state)
         charge(ws, PREDICT)
         if ws.bounded and cause == SOUND:
             pick(ws.bounded, clip_state, do_nothing)(ws, prior)

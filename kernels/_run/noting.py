@@ -7,11 +7,10 @@ from typing import Any
 
 from .._jit.kernel import do_nothing, kernel
 from .._jit.layout import Struct
-from .._jit.native import evaluate
 from .._jit.structs import nth
 from .._model.intake import OF_PREDICTION, copy_overrides
 from .._model.matrices import copy_corner
-from .._model.table import TAKE
+from .._model.table import TAKE, apply
 from ..linalg import pick
 from .history import NONE, spare_update
 from .linearised import follow_in_prediction, follow_in_update, note_estimate
@@ -81,7 +80,7 @@ def _note_update(sensor: Struct, shared: Any) -> int:
     update.sensor, noted.rows, noted.gate = sensor.number, sensor.call.rows, sensor.gate
     noted.overrides = sensor.overrides - (sensor.overrides & OF_PREDICTION)
     copy_corner(noted.z, sensor.z)
-    pick(sensor.nonlinear, _note_readings, do_nothing)(sensor, noted)
+    pick(sensor.has_point, _note_readings, do_nothing)(sensor, noted)
     copy_corner(noted.parameter_values, sensor.parameter_values)
     if noted.overrides:
         copy_overrides(noted, sensor.call, noted.overrides)
@@ -109,14 +108,14 @@ def _load_readings(sensor: Struct, noted: Struct) -> None:
     copy_corner(sensor.functions.given, noted.given)
     if sensor.keeps_readings:
         copy_corner(sensor.functions.readings, noted.z)
-        evaluate(sensor, TAKE)
+        apply(sensor, TAKE)
 
 
 @kernel
 def _load_into_sensor(sensor: Struct, noted: Struct) -> int:
     sensor.call.rows, sensor.gate = noted.rows, noted.gate
     copy_corner(sensor.z, noted.z)
-    pick(sensor.nonlinear, _load_readings, do_nothing)(sensor, noted)
+    pick(sensor.has_point, _load_readings, do_nothing)(sensor, noted)
     copy_corner(sensor.parameter_values, noted.parameter_values)
     if noted.overrides:
         sensor.overrides |= noted.overrides

@@ -13,12 +13,13 @@ from .._jit.stacks import neighbour, stored_row, view_of_row
 from .._jit.threads import peek
 from .._jit.views import as_block, prefetch
 from .._model.intake import release
+from .._model.mean import propagate
 from .._model.nonlinear import absorb, linearise_dynamics
 from .._model.prepare import add_control_noise, prepare_dynamics
 from .._model.specialised import SMOOTH_ROW, THE_DYNAMICS, attempt
 from .._model.status import REFUSED, SOUND
-from .._model.table import GAP
-from ..linalg import copy, fill, larger, pick, real
+from .._model.table import CORRECT, GAP, MOVE, apply
+from ..linalg import add, copy, fill, larger, pick, real
 from .access import publish
 from .bounds import allow_for_clipping, clip_mean, clip_smoothed, has_known_readout
 from .rows import StackedCalls, give, take_row
@@ -68,10 +69,32 @@ def _smooth_nonlinear(ws: Struct, x: Matrix, M: Matrix) -> int:
 
 
 @kernel
+def _smooth_wide(ws: Struct, x: Matrix, M: Matrix) -> int:
+    """The same for a linear model, whose smoother takes B u off the next row's error."""
+    clipped, functions = (
+        ws.bounded and pick(ws.bounded, has_known_readout, do_nothing)(ws),
+        ws.functions,
+    )
+    fill(x, real(x, 0))
+    propagate(ws, functions.error, x)
+    copy(functions.point, ws.readout.point)
+    apply(ws, MOVE)
+    copy(functions.point, functions.ahead)
+    apply(ws, CORRECT)
+    if clipped:
+        pick(ws.bounded, clip_mean, do_nothing)(ws, functions.ahead)
+    apply(ws, GAP)
+    add(ws.smoothed_next.x, ws.smoothed_next.x, functions.error)
+    cause: int = ws.method.smoother.step(ws, x, M) or absorb(ws, ws.readout, ws.readout.point)
+    return cause
+
+
+@kernel
 def smooth_row(ws: Struct) -> int:
     """Turn the filtered estimate in the readout into the smoothed one, given `ws.smoothed_next`."""
     x, M = ws.readout.x, ws.readout.M
-    cause: int = pick(ws.nonlinear, _smooth_nonlinear, _smooth_linear)(ws, x, M)
+    linear = pick(ws.wide, _smooth_wide, _smooth_linear)
+    cause: int = pick(ws.nonlinear, _smooth_nonlinear, linear)(ws, x, M)
     pick(ws.bounded, clip_smoothed, do_nothing)(ws)
     charge(ws, SMOOTH)
     return cause

@@ -74,7 +74,13 @@ class Spec(NamedTuple):
 
     @property
     def specialises(self) -> bool:
-        return self.method.traced_budget > 0 and self.dtype != DOUBLE_DOUBLE
+        one_precision = self.dtype != DOUBLE_DOUBLE and not self.sizes.wide
+        return self.method.traced_budget > 0 and one_precision
+
+    @property
+    def has_point(self) -> bool:
+        """Whether the method filters the error of `state.point`, and not the mean itself."""
+        return bool(self.functions or self.sizes.wide)
 
     @property
     def strip(self) -> int:

@@ -11,6 +11,7 @@ from .._jit import native
 from .._jit.forever import keep_alive
 from .._jit.layout import DOUBLE_DOUBLE, Matrix
 from .._model.table import FUNCTIONS
+from .._model.wide import FINER
 from .._run.spec import Spec
 from .graph import Graph, Symbol, needed
 from .identities import simplified
@@ -116,13 +117,20 @@ class Evaluator:
         self.literals = [numbers[place] for place in symbolic.spec.functions.places]
 
     def __call__(self, entry: int) -> list[str]:
-        results = getattr(self, FUNCTIONS[entry])()
-        for name, values in results.items():
-            A = self.symbolic[name]
-            for place, value in zip(np.ndindex(A.shape), np.ravel(values), strict=True):
-                A[place] = value
-            _make_usual(A)
-        return list(results)
+        written: list[str] = []
+        with self.symbolic.marking(written):
+            for name, values in getattr(self, FUNCTIONS[entry])().items():
+                A = self.symbolic[name]
+                for place, value in zip(np.ndindex(A.shape), np.ravel(values), strict=True):
+                    A[place] = value
+                _make_usual(A)
+                written.append(name)
+        return written
+
+    def _extent(self, tape: str, point: Matrix) -> Matrix:
+        """The size of each error state. A wide one has that of a float32 which is as fine."""
+        x = [a * FINER if j in self.symbolic.spec.sizes.wide else a for j, a in enumerate(point)]
+        return self.of(tape, x)
 
     def replay(self, name: str, x: Any, y: Any = None) -> Replay:
         ws = self.ws
@@ -149,7 +157,7 @@ class Evaluator:
 
     def move(self) -> dict[str, Any]:
         point = self.at.point[0]
-        f, results = self.replay("f", point), {"functions.extent": self.of("extent", point)}
+        f, results = self.replay("f", point), {"functions.extent": self._extent("extent", point)}
         results["functions.ahead"] = self.of("tidy", f.results)
         error = self.replay("unnudge", f.results, f.results)
         if not self.samples:
@@ -196,7 +204,7 @@ class Evaluator:
 
     def sense(self) -> dict[str, Any]:
         point = self.at.point[0]
-        h, results = self.replay("h", point), {"functions.extent": self.of("extent", point)}
+        h, results = self.replay("h", point), {"functions.extent": self._extent("extent", point)}
         z = self.at.readings if self.ws.keeps_readings else self.ws.z
         results["z"] = self._blanked(self.of("residual", z[0], h.results))
         if self.samples:
@@ -252,7 +260,10 @@ class Evaluator:
         return {"functions.ahead": self.of("accept", self.at.point[0])}
 
     def gap(self) -> dict[str, Any]:
-        later, extent = self.ws.smoothed_next.point[0], self.of("smoother_extent", self.at.point[0])
+        later, extent = (
+            self.ws.smoothed_next.point[0],
+            self._extent("smoother_extent", self.at.point[0]),
+        )
         gap = self.of("minus", later, self.at.ahead[0])
         return {"smoothed_next.x": gap, "functions.extent": extent}
 
@@ -313,11 +324,12 @@ def _is_needed(spec: Spec, name: str) -> bool:
 
 def _compiled(spec: Spec) -> _ObjectFiles:
     entries = [entry for entry, name in enumerate(FUNCTIONS) if _is_needed(spec, name)]
-    dtype, short, long = "float64" if spec.dtype == DOUBLE_DOUBLE else spec.dtype, {}, {}
+    dtype = "float64" if spec.dtype == DOUBLE_DOUBLE or spec.sizes.wide else spec.dtype
+    short, long = {}, {}
     for entry in entries:
         symbolic = SymbolicWorkspace(spec, {}, pointers={})
         procedure = symbolic.plain_procedure(Evaluator(symbolic)(entry))
-        pieces, room = cut(procedure, spec.lanes * symbolic.dtype.itemsize)
+        pieces, room = cut(procedure, spec.lanes * np.dtype(dtype).itemsize)
         if room:
             long[entry] = [native.assemble(module_text({"entry": p}, dtype)) for p in pieces], room
         else:

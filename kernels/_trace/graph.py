@@ -25,6 +25,7 @@ RELATIONS: dict[str, Callable[[float, float], bool]] = {
     "==": operator.eq,
     "!=": operator.ne,
 }
+NARROW = "narrow"  # rounds a float64 to the nearest float32
 ARITHMETIC: dict[str, Callable[..., float]] = {
     "fadd": operator.add,
     "fsub": operator.sub,
@@ -34,6 +35,7 @@ ARITHMETIC: dict[str, Callable[..., float]] = {
     "fabs": abs,
     "sqrt": lambda a: math.sqrt(a) if a >= 0 else math.nan,
     "copysign": math.copysign,
+    NARROW: lambda a: a if not abs(a) <= float(np.finfo("f").max) else float(np.float32(a)),
 }
 PICK = "pick"  # in a tape, takes (i, *values) to values[i]
 GATHER = "gather"  # makes a vector of numbers
@@ -282,6 +284,7 @@ class Graph:
         self.symbols: dict[Hashable, Symbol] = {}
         self.guards: dict[Hashable, Guard] = {}
         self.writes: list[Write] | None = None  # a list has them noted
+        self.wide: set[int] = set()  # the indices of those in float64, if the others are not
         members = {"number": staticmethod(self.lift), "finfo": np.finfo(dtype), "graph": self}
         self._matrix = type("Symbols", (Symbols,), members)
 

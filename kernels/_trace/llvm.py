@@ -1,7 +1,7 @@
 """A graph as an LLVM function of three pointers, which stores nothing unless its guards hold."""
 
 import struct
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import chain
@@ -14,6 +14,7 @@ from .branches import Branch, find_branches
 from .graph import (
     ELEMENTARY,
     GATHER,
+    NARROW,
     RELATIONS,
     ROUNDINGS,
     STORED,
@@ -59,6 +60,7 @@ class Procedure:
     computed: Mapping[int, Place] = field(default_factory=dict)  # symbols that lie in memory
     vectors: Mapping[int, Place] = field(default_factory=dict)  # packs that do, by their first
     strips: Mapping[Place, Pack] = field(default_factory=dict)  # inputs that lie side by side
+    singles: Container[Place] = ()  # those that hold float32, though the code is in float64
 
 
 @dataclass
@@ -141,7 +143,16 @@ class _Writer:
 
     def _vector_at(self, place: Place, pack: Pack) -> str:
         self.has_vectors |= pack[0].width > 1
+        if place in self.procedure.singles:
+            single = self._load(self.kind(pack, "float"), place, self._bytes(pack) // 2)
+            return self._converted("fpext", single, pack)
         return self._load(self.kind(pack), place, self._bytes(pack))
+
+    def _converted(self, op: str, value: str, pack: Pack) -> str:
+        """A value made a float64 by "fpext", or a float32 by "fptrunc"."""
+        single, double = self.kind(pack, "float"), self.kind(pack, "double")
+        old, new = (single, double) if op == "fpext" else (double, single)
+        return self.emit(f"{op} {old} {value} to {new}")
 
     def _load(self, kind: str, place: Place, size: int) -> str:
         value, offsets = (
@@ -247,6 +258,10 @@ class _Writer:
             a, b, yes, no = operands
             test = f"{self.kind(pack, 'i1')} {self.compare(op, a, b)}"
             return self.emit(f"select {test}, {self.typed(yes)}, {self.typed(no)}")
+        if op == NARROW:
+            return self._converted(
+                "fpext", self._converted("fptrunc", self.value(*operands), pack), pack
+            )
         if op in _FLAGS:
             flags = "" if pack[0].index in self.rounded else _FLAGS[op]
             return self.emit(f"{op} {flags} {kind} {', '.join(map(self.value, operands))}")
@@ -284,7 +299,14 @@ class _Writer:
         self.lines += [f"br label %{after}", f"{after}:"]
         return self.emit(f"phi {kind} [{usual}, %{before}], [{mixed}, %{call}]")
 
-    def _entries(self, indices: str, count: int, size: int, find: Callable[[int, str], str]) -> str:
+    def _entries(
+        self,
+        indices: str,
+        count: int,
+        size: int,
+        find: Callable[[int, str], str],
+        single: bool = False,
+    ) -> str:
         """Load an entry for each lane. `find` gives its address, from the lane and its index."""
         scalar, value = self.scalar, "poison"
         self.declarations.add("declare i64 @llvm.umin.i64(i64, i64)")
@@ -294,7 +316,8 @@ class _Writer:
                 index = f"{scalar} {self.emit(f'extractelement {indices}, i32 {i}')}"
             whole = self.emit(f"fptosi {index} to i64")
             whole = self.emit(f"call i64 @llvm.umin.i64(i64 {whole}, i64 {size - 1})")
-            entry = self.emit(f"load {scalar}, ptr {find(i, whole)}")
+            entry = self.emit(f"load {'float' if single else scalar}, ptr {find(i, whole)}")
+            entry = self.emit(f"fpext float {entry} to double") if single else entry
             put = f"insertelement {_vector(count, scalar)} {value}, {scalar} {entry}, i32 {i}"
             value = self.emit(put) if count > 1 else entry
         return value
@@ -319,7 +342,8 @@ class _Writer:
             offset = self.emit(f"add i64 {offset}, {first.offset + lane % self.lanes * self.size}")
             return self.emit(f"getelementptr i8, ptr %p{first.pointer}, i64 {offset}")
 
-        return self._entries(indices, self.count(pack), op.size, find)
+        single = usable.operands[1].place in self.procedure.singles
+        return self._entries(indices, self.count(pack), op.size, find, single)
 
     def _bits(self, number: float) -> str:
         with np.errstate(over="ignore"):
@@ -412,6 +436,9 @@ class _Writer:
             while waiting and waiting[-1].index <= max(_key(row)):
                 self._make(waiting.pop())
             value, size = self.typed(row), self._bytes(row)
+            if place in self.procedure.singles:
+                single = self._converted("fptrunc", self.value(row), row)
+                value, size = f"{self.kind(row, 'float')} {single}", size // 2
             made.append(
                 (place, size, f"store {value}, {self.address(place, size)}", len(self.lines))
             )

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from .._jit.layout import Matrix
+from .._jit.layout import TOTAL, Matrix
 from .._run.spec import Spec
 from .._run.workspace import fields_of, handle_type
 
@@ -34,7 +34,8 @@ def _entries(spec: Spec) -> tuple[Matrix, Matrix, Matrix]:
         places.append(start + (i * field.stride + j) * spec.lanes)
         ones.append(np.full(i.shape, name in _WITH_ONES))
         of_state = ((i == j) | (shape[0] == 1)) & name.startswith("state.")
-        free.append(of_state | (name in ("model.low", "model.high")))
+        wide = len(spec.sizes.wide) > 0 and field.slot.kind == TOTAL.kind
+        free.append(of_state | (wide or name in ("model.low", "model.high")))
     return np.concatenate(places), np.concatenate(ones), np.concatenate(free)
 
 

@@ -49,7 +49,11 @@ def cut(procedure: Procedure, size: int) -> tuple[list[Procedure], int]:
                 free, room = [Place(SPILLS, room)], room + size
             held[symbol.index] = place = free.pop()
             stores[place] = [symbol]
-        pieces.append(Procedure(stores=stores, lanes=procedure.lanes, computed=loads))
+        pieces.append(
+            Procedure(
+                stores=stores, lanes=procedure.lanes, computed=loads, singles=procedure.singles
+            )
+        )
     return [*pieces, replace(procedure, computed=held)], room
 
 

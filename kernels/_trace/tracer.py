@@ -44,7 +44,7 @@ class Tracer:
         self.spec, self.symmetric = spec, not spec.method.form.factored
         self.known = {"gate": _scalar(np.inf), "dt": _scalar(0.1)}
         self.state = [name for name in fields_of(spec) if name.startswith("state.")]
-        self.mean = "point" if spec.functions else "x"
+        self.mean = "point" if spec.has_point else "x"
         codes = matrices_of(spec, pattern)
         if in_strips:
             codes["state.P"] = np.full_like(codes["state.P"], FREE)
@@ -126,7 +126,7 @@ class Tracer:
                 fixed = base.fixed & ((base.values != 0) | (codes[name] == 0))
                 symmetric = self.symmetric and name not in ("state.x", "state.point")
                 self.known[name] = sampled(base.values, fixed, symmetric)
-        if ws.nonlinear:  # the error of the estimate
+        if ws.has_point:  # the error of the estimate
             self.known["state.x"] = Known(np.zeros((1, ws.n)), np.ones((1, ws.n), bool))
 
     def loosen(self, found: Callable[[str], Known], names: Iterable[str]) -> bool:

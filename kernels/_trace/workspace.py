@@ -1,9 +1,13 @@
 """A workspace of symbols, on which the kernels run as Python."""
 
+from bisect import bisect
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
 from itertools import chain, product
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +21,16 @@ from .._run.workspace import fields_of, handle_type
 from .graph import ELEMENTARY, Graph, Guard, Symbol, merge_bounds, needed
 from .llvm import Place, Procedure
 from .packing import SPARE, Pack, find_packs, find_parts, find_strips
+from .precisions import mark_wide, rounded_where_narrow
 
 # A call's own H and R lie elsewhere than the model's, so each has a pointer of its own.
 _POINTERS = {"model.H": 1, "model.R": 2}
 _KINDS = OPERATIONS | dict.fromkeys(ELEMENTARY, KINDS - 1)
 _IN_STRIPS = ("work.", "prior.P", "posterior.P", "posterior.x", "peak.variance")
+# What the functions read in float64 if states are wide, and the differences that they form.
+_WIDE_INPUTS = [f"functions.{name}" for name in ("point", "ahead", "given", "expected")]
+_WIDE_INPUTS.append("smoothed_next.point")
+_DIFFERENCES = "z", "smoothed_next.x", "work.moved.pair", "work.sensed.pair"
 LARGE = 1e8  # a bound above this is only there to catch an overflow
 
 
@@ -40,6 +49,20 @@ def sampled(constants: Matrix, fixed: Matrix, symmetric: bool = False) -> Known:
     if rows > 1:
         values *= np.where(np.eye(rows, columns), 1, 0.1 / max(rows, columns))
     return Known(np.where(fixed, constants, values), fixed, symmetric)
+
+
+@cache
+def _starts(spec: Spec) -> list[tuple[int, str, Field]]:
+    fields = fields_of(spec).items()
+    own = ((at + f.offset, name, f) for name, (at, f) in fields if not name.startswith("next."))
+    return sorted(entry for entry in own if 0 not in (entry[2].slot.shape or ()))
+
+
+def entry_at(spec: Spec, place: Place) -> tuple[str, int, int]:
+    """The field, row and column of an input of a symbolic workspace that has one pointer."""
+    starts = _starts(spec)
+    start, name, field = starts[bisect(starts, place.offset, key=itemgetter(0)) - 1]
+    return name, *divmod((place.offset - start) // field.dtype.itemsize, field.stride or 1)
 
 
 class _Bookings:
@@ -190,7 +213,48 @@ class SymbolicWorkspace:
         if self.spec.dtype == DOUBLE_DOUBLE:
             zero = self.graph.lift(0)
             stores = {at: [b for a in row for b in (a, zero)] for at, row in stores.items()}
-        return Procedure(stores=stores, increments=counts, lanes=self.spec.lanes)
+        procedure = Procedure(stores=stores, increments=counts, lanes=self.spec.lanes)
+        return self._in_two_precisions(procedure) if self.spec.sizes.wide and stores else procedure
+
+    def wide_entries(self, name: str) -> list[int]:
+        """The columns of a field that hold all the digits of a float64."""
+        field = self._fields[name][1]
+        if field.dtype.itemsize == self.dtype.itemsize or not field.slot.shape:
+            return []
+        is_state = name.endswith((".point", ".ahead"))
+        return [*(self.spec.sizes.wide if is_state else range(field.slot.shape[1]))]
+
+    def _in_two_precisions(self, procedure: Procedure) -> Procedure:
+        """The same for code in float64, which rounds what is not wide."""
+        rows = procedure.stores
+        results = [*chain(*rows.values())]
+        places = {*rows, *(a.place for a in needed(results) if a.op == "input")}
+        singles = {
+            at for at in places if self._fields[entry_at(self.spec, at)[0]][1].dtype.itemsize == 4
+        }
+        stays_wide = []
+        for at, row in rows.items():
+            name, _, first = entry_at(self.spec, at)
+            stays_wide += (first + k in self.wide_entries(name) for k in range(len(row)))
+        rounded = iter(rounded_where_narrow(results, stays_wide, singles))
+        stores = {at: [next(rounded) for _ in row] for at, row in rows.items()}
+        return replace(procedure, stores=stores, singles=singles)
+
+    @contextmanager
+    def marking(self, written: list[str]) -> Iterator[None]:
+        """Have the graph note what is wide in a function, which lists the fields `written`."""
+        if not self.spec.sizes.wide:
+            yield
+            return
+        before = len(self.graph.symbols)
+        sources = [self[name][0, j] for name in _WIDE_INPUTS for j in self.wide_entries(name)]
+        yield
+        wide, others = list[Symbol](), list[Symbol]()
+        for name in written:
+            for (_, j), a in np.ndenumerate(self[name]):
+                is_wide = name in _DIFFERENCES or j in self.wide_entries(name)
+                (wide if is_wide else others).append(a)
+        mark_wide(sources, wide, others, before)
 
     def counts(self, results: Iterable[Symbol], booked: bool = True) -> dict[Place, int]:
         """What these results and the guards add to a counted filter's accounts, or its tally."""

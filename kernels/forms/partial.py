@@ -101,10 +101,10 @@ def _move_point(ws: Struct) -> None:
 def hide_unknown(ws: Struct) -> None:
     readout = ws.readout
     if not all_known(unknown_part(ws, readout.M)):
-        if ws.nonlinear:  # a smoother leaves its own numbers in the error of the point
+        if ws.has_point:  # a smoother leaves its own numbers in the error of the point
             fill(readout.x, real(readout.x, 0))
         hide(readout.x, readout.P, unknown_part(ws, readout.M))
-        pick(ws.nonlinear, _move_point, do_nothing)(ws)
+        pick(ws.has_point, _move_point, do_nothing)(ws)
 
 
 @kernel

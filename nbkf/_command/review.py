@@ -45,8 +45,8 @@ class Review:
             row, state, how = found
             self._rounded = (
                 f"{self._name}, line {chunk.lines[row]}: float32 rounds "
-                f"{self._model.states[state]} {how}; use --dtype float64, or subtract an offset "
-                "from the data"
+                f"{self._model.states[state]} {how}; use --dtype float64, subtract an offset "
+                f"from the data, or in Python pass wide=[{state}]"
             )
 
     def mean_square(self) -> str:

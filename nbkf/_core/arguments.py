@@ -20,6 +20,7 @@ from .methods import Start, singular_spread
 from .model import check_biases
 from .nonlinear import NonlinearModel, refuse_lengths
 from .sensor import refuse_correlations
+from .wide import refuse_rounding
 
 MATRICES, NOISES = ("F", "Q", "H", "R"), ("Q", "R")
 
@@ -81,6 +82,8 @@ def admit(spec: Spec, predicting: bool, **arguments: Any) -> None:
             raise ValueError(f"{name} cannot be given to a steady-state filter")
         if ARGUMENTS[name].computed and not linear:
             raise ValueError(f"{name} cannot be given, since a NonlinearModel computes it")
+        if name in ("x", "expected") and sizes.wide:
+            raise ValueError(f"{name} cannot be given with wide states; use a NonlinearModel")
     if sizes.givens and "z" in names and "given" not in names:
         z = unmasked(numbers_of("z", arguments["z"]))
         if not np.isnan(z).all():
@@ -161,8 +164,12 @@ class Checks:
             if name == "R":
                 self._refuse_correlations(matrices, start)
             return factors if self.handle.holds_factor(name) else matrices
+        if name in ("F", "H"):
+            refuse_rounding(name, part, self.sizes)
         if name != "gate":
-            part = finite(name, part, dtype, missing=name in ("z", "given"), first_row=start)
+            measured = name in ("z", "given")
+            fit = finite(name, part, dtype, missing=measured, first_row=start)
+            part = part.astype(float) if measured and self.sizes.wide else fit
         if not ARGUMENTS[name].axes:
             refuse_negative(name, part, start)
         if name == "given":
@@ -241,7 +248,8 @@ class Checks:
 
     def warn_of_precision(self, estimate: Callable[[], tuple[Array, Array]]) -> None:
         """Warn of a state that float32 cannot hold."""
-        if self.watches_precision and warn_of_rounding(self.origin.model, *estimate()):
+        model, wide = self.origin.model, self.sizes.wide
+        if self.watches_precision and warn_of_rounding(model, *estimate(), wide=wide):
             self.warned |= {"rounding"}
 
     def breakdown(self, row: int | None = None, steps_back: int = 0) -> NumericalError:

@@ -78,7 +78,7 @@ def with_sensors_apart(calls: FilterCalls) -> FilterCalls:
     model, lone = calls.origin.named, calls.handle
     if model is None:
         return calls
-    apart = specify(model, lone.spec.chosen, lone.dtype, None, {})
+    apart = specify(model, lone.spec.chosen, lone.dtype, None, {}, lone.spec.sizes.wide)
     spec = lone.spec._replace(sizes=apart.sizes, functions=apart.functions, parts=apart.parts)
     workspace, origin = Workspace(spec), calls.origin._replace(model=model, named=None)
     FilterCalls.of_model(Interpreted(workspace), origin, np.zeros(spec.sizes.n))

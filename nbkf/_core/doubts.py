@@ -18,9 +18,13 @@ class RoundingWarning(RuntimeWarning):
     """Float32 cannot hold a state."""
 
 
-def spacings_and_deviations(model: AnyModel, x: Array, variances: Array) -> tuple[Array, Array]:
+def spacings_and_deviations(
+    model: AnyModel, x: Array, variances: Array, wide: Sequence[int] = ()
+) -> tuple[Array, Array]:
     """The spacing of float32's numbers at some estimates, and the deviations to judge that by."""
     linear, deviations = model._linear, np.sqrt(np.abs(variances))
+    if wide:  # whose rounding is too fine to matter
+        x = np.where(np.isin(range(x.shape[-1]), wide), 0, x).astype(np.float32)
     if isinstance(model, NonlinearModel):
         steps = np.spacing(np.abs(model._evaluate("extent", x=x), dtype=np.float32))
     else:
@@ -40,9 +44,11 @@ def state_of(model: AnyModel, error: int) -> int:
     return error if isinstance(model, Model) else model._space.state_of(error)
 
 
-def rounding(model: AnyModel, x: Array, variances: Array) -> tuple[int, int, str] | None:
+def rounding(
+    model: AnyModel, x: Array, variances: Array, wide: Sequence[int] = ()
+) -> tuple[int, int, str] | None:
     """The first row and state of a stack of estimates that float32 rounds coarsely, and how."""
-    steps, deviations = spacings_and_deviations(model, x, variances)
+    steps, deviations = spacings_and_deviations(model, x, variances, wide)
     coarse = (steps > _COARSE * deviations) & (deviations > 0) & (steps > 1e-30)
     for row, j in np.argwhere(coarse)[:1]:
         how = f"to steps of {steps[row, j]:.2g}, but its deviation is {deviations[row, j]:.2g}"
@@ -50,14 +56,22 @@ def rounding(model: AnyModel, x: Array, variances: Array) -> tuple[int, int, str
     return None
 
 
-def warn_of_rounding(model: AnyModel, x: Array, P: Array, names: Sequence[str] = ()) -> bool:
+def in_float64(state: int, wide: Sequence[int], in_bank: bool) -> str:
+    """The advice to hold a state in float64."""
+    return "use float64" if in_bank else f"pass wide={sorted([*wide, state])}, use float64"
+
+
+def warn_of_rounding(
+    model: AnyModel, x: Array, P: Array, names: Sequence[str] = (), wide: Sequence[int] = ()
+) -> bool:
     """Warn if float32 rounds a filter's estimate, or a bank's, coarsely. Tells whether it did."""
-    if found := rounding(model, np.atleast_2d(x), np.atleast_2d(P.diagonal(0, -2, -1))):
+    if found := rounding(model, np.atleast_2d(x), np.atleast_2d(P.diagonal(0, -2, -1)), wide):
         member, state, how = found
         name = names[state] if names else f"x[{state}]"
         if x.ndim > 1:
             name += f" of member {member}"
-        remedy = "use float64, or subtract an offset from that state and its measurements"
+        remedy = in_float64(state, wide, x.ndim > 1)
+        remedy += ", or subtract an offset from that state and its measurements"
         warn(f"float32 rounds {name} {how}; {remedy}", RoundingWarning)
     return bool(found)
 

@@ -1,6 +1,6 @@
 """The filter as Python sees it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -68,6 +68,9 @@ class Filter(Estimator):
         False the dense algorithm runs.
     history : int
         How many predictions to remember with their updates, for late updates and for `lagged`.
+    wide : sequence of int, optional
+        With float32, the entries of x to hold in float64, such as positions far from the origin.
+        `x`, z and `given` are then float64, while P and all else stay float32.
     **options
         Those of the method, which the manual lists.
 
@@ -112,9 +115,10 @@ class Filter(Estimator):
         deadline_ns: float | None = None,
         sparse: bool | None = None,
         history: int = 0,
+        wide: Sequence[int] | None = None,
         **options: Any,
     ) -> None:
-        spec = for_priors(specify(model, method, dtype, max_measurements, options), [P0])
+        spec = for_priors(specify(model, method, dtype, max_measurements, options, wide), [P0])
         if timed is False and counted is False:  # meters report on each sensor apart
             spec = fused(spec, model)
         spec, length = with_history(spec, history)

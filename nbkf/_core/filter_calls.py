@@ -28,7 +28,7 @@ class FilterCalls(Calls):
         if model._parts and not handle.spec.parts:
             origin = origin._replace(model=model._with_lone_sensor(), named=model)
         calls = cls.of_model(handle, origin, x0)
-        if isinstance(model, NonlinearModel):
+        if handle.spec.has_point:
             calls.set_mean("x0", x0)
         elif model._bounds is not None:
             refuse_beyond("x0", checked("x0", x0, (calls.sizes.n,), handle.dtype), model._bounds)
@@ -38,7 +38,7 @@ class FilterCalls(Calls):
 
     @classmethod
     def of_model(cls, handle: Handle, origin: Start, x0: ArrayLike) -> Self:
-        """Fill a workspace with a model, and if that is linear with the mean x0."""
+        """Fill a workspace with a model, and with the mean x0 unless it has a point."""
         calls, model = cls(handle, origin), origin.model._linear
         if handle.spec.dtype == "float32":
             for name in "BGFHQR":
@@ -47,7 +47,7 @@ class FilterCalls(Calls):
         Q, R = model._Q.held(handle.holds_factor("Q")), model._R.held(handle.holds_factor("R"))
         Bt, Gt = None if model.B is None else model.B.T, None if model.G is None else model.G.T
         matrices = {"F": model.F, "Q": Q, "H": model.H, "R": R, "Bt": Bt, "Gt": Gt}
-        if isinstance(origin.model, NonlinearModel):
+        if handle.spec.has_point:
             handle.start(np.zeros(len(model.F)), **matrices)
         elif not handle.start(x0, **matrices):
             handle.start(checked("x0", x0, (calls.sizes.n,), handle.dtype), **matrices)
@@ -65,14 +65,14 @@ class FilterCalls(Calls):
             gate, freedom = (min(value or 0, largest) for value in (sensor.gate, sensor.student))
             handle.set_sensor(gate, freedom, sensor._student_terms(self.sizes.m))
         if model._bounds is not None:
-            for name, row in zip(
-                ("low", "high"), rounded(model._bounds, handle.dtype), strict=True
-            ):
+            for name, row in zip(("low", "high"), self._in_precision(model._bounds), strict=True):
                 handle.set_solution(name, row)
         if self.method.form.partial:
             handle.set_solution("units", units_of(whole))
             handle.set_solution("term_weight", np.ones(1))
         if not isinstance(model, NonlinearModel):
+            if self.sizes.wide:
+                handle.set_wide_constants(whole.F, model.H)
             return
         constants = handle.spec.functions.constants(model._tapes, model._literals)
         if constants is None:
@@ -88,10 +88,26 @@ class FilterCalls(Calls):
             finite("control_noise", noise.matrix, handle.dtype)
             handle.set_solution("C", noise.held(self.method.form.factored))
 
+    def _in_precision(self, states: Array) -> Array:
+        """Rows of states, with each rounded as the filter holds it."""
+        held, wide = rounded(states, self.handle.dtype), [*self.sizes.wide]
+        if wide:
+            held = held.astype(float)
+            held[..., wide] = states[..., wide]
+        return held
+
     def set_mean(self, name: str, x: ArrayLike) -> None:
         if not self.handle.set_mean(x):
-            x, model = checked(name, x, (self.sizes.length,), self.handle.dtype), self.origin.model
-            refuse_beyond(name, x, model._bounds)
+            fit, model = (
+                checked(name, x, (self.sizes.length,), self.handle.dtype),
+                self.origin.model,
+            )
+            bounds = model._bounds
+            if self.sizes.wide:
+                fit = self._in_precision(checked(name, x, fit.shape))
+                bounds = None if bounds is None else self._in_precision(bounds)
+            x = fit
+            refuse_beyond(name, x, bounds)
             self.handle.set_mean(model._states(name, x) if isinstance(model, NonlinearModel) else x)
 
     def set_covariance(self, name: str, P: ArrayLike) -> None:

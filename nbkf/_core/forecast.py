@@ -72,6 +72,8 @@ def _linear(sensor: FilterCalls, x: Array, P: Array) -> tuple[Array, Array]:
     unknown = np.where((H != 0) & np.isnan(x)[:, np.newaxis], np.nan, 0).sum(axis=2, dtype=H.dtype)
     S = H @ np.nan_to_num(P) @ H.T + R
     S = (S + S.mT) / 2 + unknown[:, np.newaxis] + unknown[..., np.newaxis]
+    exact = sensor.origin.model._linear.H if sensor.sizes.wide else H
+    H = np.where(exact.astype(H.dtype) == H, exact, H)  # a verb may have replaced it
     return np.nan_to_num(x) @ H.T + unknown, S
 
 
@@ -134,11 +136,14 @@ def forecast(kf: Any, steps: int, u: Any, dt: Any, given: Any) -> Forecast:
             admit(sensor.handle.spec, False, given=passed.get(name))
             shape = shape_of("given", sensor.sizes, sensor.sizes.m)
             givens[name] = _by_row("given", passed.get(name), steps, *shape)
-        z[name] = np.empty((steps, sensor.sizes.readings), dtype)
+        z[name] = np.empty((steps, sensor.sizes.readings), calls.handle.wide_dtype)
         S[name] = np.empty((steps, sensor.sizes.m, sensor.sizes.m), dtype)
     if steps:
         _warn_of_what_is_lacking(calls, u is None)
-    x, P = np.empty((steps, sizes.length), dtype), np.empty((steps, sizes.n, sizes.n), dtype)
+    x, P = (
+        np.empty((steps, sizes.length), calls.handle.wide_dtype),
+        np.empty((steps, sizes.n, sizes.n), dtype),
+    )
     ahead = _quiet_copy(kf)
     probe = _quiet_copy(kf)._handle if spec.functions else None
     for k in range(steps):

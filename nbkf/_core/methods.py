@@ -15,6 +15,7 @@ from . import own_method
 from .model import Model
 from .nonlinear import AnyModel
 from .sensor import naming
+from .wide import wide_states
 
 METHODS: Mapping[str, str] = MappingProxyType(
     {name: method.description for name, method in OFFERED.items()}
@@ -52,7 +53,12 @@ def method_named(name: Any) -> Algorithm:
 
 
 def specify(
-    passed: AnyModel, name: Any, dtype: Any, max_measurements: int | None, options: dict[str, Any]
+    passed: AnyModel,
+    name: Any,
+    dtype: Any,
+    max_measurements: int | None,
+    options: dict[str, Any],
+    wide: Any = None,
 ) -> Spec:
     """Check the arguments that decide what is compiled."""
     model = check_model(passed)._linear
@@ -71,7 +77,8 @@ def specify(
     # A continuous model's biases may be a guess, which must not restrict the F of a call.
     biases = model.biases if method.needs_biases or not model._continuous else 0
     bounded = passed._bounds is not None
-    sizes = Sizes(n, m, controls, noises, biases, model._continuous, bounded=bounded)
+    wide = wide_states(wide, passed, method, dtype)
+    sizes = Sizes(n, m, controls, noises, biases, model._continuous, bounded=bounded, wide=wide)
     for option, value in method.continuous_only:
         if options.get(option) == value and not model._continuous:
             raise ValueError(f"{option}={value!r} needs a ContinuousModel")
@@ -87,7 +94,7 @@ def specify(
     whole, parts = _part(passed, method, sizes), []
     for key, part in zip(passed._sensors, passed._parts, strict=True):
         with naming(key):
-            its_sizes = Sizes(n, len(part._linear.H), biases=biases, bounded=bounded)
+            its_sizes = Sizes(n, len(part._linear.H), biases=biases, bounded=bounded, wide=wide)
             parts.append(_part(part, method, its_sizes))
     every = (whole, *parts) if parts else ()
     return spec._replace(sizes=whole.sizes, functions=whole.functions, parts=every)

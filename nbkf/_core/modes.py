@@ -80,6 +80,10 @@ def check_modes(filters: Any) -> list[Filter]:
     for k, kf in enumerate(filters):
         if kf._handle.spec.method.steady_state:
             raise ValueError(f"mode {k} has a steady-state gain, but mixing changes its covariance")
+        if kf._handle.spec.sizes.wide:
+            raise ValueError(
+                f"mode {k} has wide states, but modes mix in one precision; use float64"
+            )
         if np.isnan(kf._estimate()[1]).any():
             raise ValueError(f"mode {k} has unknown states, so it gives no likelihood to compare")
         for key, fact in _facts(kf).items():

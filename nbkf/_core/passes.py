@@ -10,7 +10,7 @@ back where it was.
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,13 +67,21 @@ def take_series(handle: EstimatorHandle, work: Callable[[], None]) -> float:
     return loglik
 
 
+def _outputs(handle: Handle, shapes: list[Any], advice: str) -> Outputs:
+    """Room for the results of a series, of which x comes first."""
+    stacks = allocate(shapes, handle.dtype, advice)
+    if handle.spec.sizes.wide and shapes[0]:
+        stacks[0] = np.empty(shapes[0], handle.wide_dtype)
+    return Outputs(*stacks)
+
+
 def estimate(handle: Handle, series: Series, keep: str, smooth: bool) -> Estimates:
     """Filter a series, and perhaps smooth it."""
     keep = choice("keep", keep, KEPT)
     smooth = smooth and keep != "loglik"
     shapes = result_shapes((1, series.length), handle.spec, keep, smooth, "gate" in series.names)
     advice = 'use keep="x" or keep="loglik", or run it in parts'
-    outputs = Outputs(*allocate(shapes, handle.dtype, advice))
+    outputs = _outputs(handle, shapes, advice)
 
     def passes() -> None:
         with handle.helped():
@@ -230,7 +238,7 @@ def _filters_like_kalman(handle: Handle, series: Series, x: Array, M: Array) -> 
     for each in (method, METHODS[method.fallback_smoother]):
         twin = restarted_twin(handle, each, x, M)
         shapes = result_shapes((1, series.length), twin.spec, "all", False)[:2]
-        means, covariances = allocate(shapes, x.dtype, "smooth a shorter series")
+        means, covariances = _outputs(handle, shapes, "smooth a shorter series")[:2]
         its_series = series.checked_by(Checks(twin, series.checks.origin))
         try:
             filter_rows(its_series, Outputs(means, covariances), False, 1, series.length)
@@ -253,7 +261,7 @@ def smooth_by_fallback(handle: Handle, series: Series, x: Array, P: Array) -> bo
         return False
     series = series.checked_by(Checks(sturdy, series.checks.origin))
     (M,) = allocate(
-        [(1, series.length, *sturdy.stored().shape)], x.dtype, "smooth a shorter series"
+        [(1, series.length, *sturdy.stored().shape)], P.dtype, "smooth a shorter series"
     )
     M[0, 0] = sturdy.stored()
     try:

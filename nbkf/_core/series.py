@@ -131,7 +131,7 @@ class Series:
         first: str = "predict",
         predicts: bool = True,
     ) -> None:
-        self.checks, self.dtype, sizes = checks, checks.handle.dtype, checks.sizes
+        self.checks, self.dtype, sizes = checks, checks.handle.wide_dtype, checks.sizes
         self.predict_first, self.rows = predicts_first(first), checks.handle.rows
         self.in_python = False  # whether Python has to check the values, and not compiled code
         passed = {name: value for name, value in passed.items() if value is not None}
@@ -183,7 +183,7 @@ class Series:
         else:
             value = numbers_of(name, value)
             count, found = len(value) if value.ndim else None, f"shape {value.shape}"
-            rounded = value.dtype.itemsize > self.dtype.itemsize
+            rounded = value.dtype.itemsize > self.checks.handle.dtype.itemsize
             if rounded or value.shape[1:] not in covariance_shapes(size):
                 self.in_python = True
         if count != self.length:

@@ -13,7 +13,7 @@ from .._checks.arrays import Array, unmasked
 from .._checks.warn import warn
 from ..kernels._host import COVARIANCE, Call, status
 from .calls import Calls
-from .doubts import spacings_and_deviations, state_of
+from .doubts import in_float64, spacings_and_deviations, state_of
 from .nonlinear import AnyModel, NonlinearModel
 
 _DRIFT = 0.5  # the share of a deviation from which it is reported
@@ -54,7 +54,9 @@ def warn_of_stalling(
 ) -> None:
     """Warn if a float32 filter at x and P has lost changes in a series of these arguments."""
     model, variances = calls.origin.model, P.diagonal().astype(float)
-    (spacings,), (deviations,) = spacings_and_deviations(model, x[np.newaxis], variances)
+    (spacings,), (deviations,) = spacings_and_deviations(
+        model, x[np.newaxis], variances, calls.sizes.wide
+    )
     at_risk = _may_stall(spacings, deviations, steps) & np.isfinite(x).all()
     if not (calls.watches_precision and at_risk.any() and len(arguments["z"])):
         return
@@ -84,10 +86,11 @@ def warn_of_stalling(
     if not len(stalled):
         return
     j = stalled[0]
+    remedy = in_float64(state_of(model, j), calls.sizes.wide, bool(member))
     warn(
         f"float32 rounds away about {lost[j]:.2g} of the change of x[{state_of(model, j)}]{member} "
         f"in each step, which adds up to {lost[j] * memory[j]:.2g}, but its deviation is "
-        f"{variances[j] ** 0.5:.2g}; use float64, take longer steps, or subtract an offset from "
+        f"{variances[j] ** 0.5:.2g}; {remedy}, take longer steps, or subtract an offset from "
         "that state",
         RuntimeWarning,
     )

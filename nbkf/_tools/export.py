@@ -131,5 +131,5 @@ def write_export(
     if export.why_general:
         warn(f"the export has loops in spite of lean=True, since {export.why_general}")
     if kf.dtype == "float32":
-        warn_of_rounding(kf.model, *kf._estimate(), names)
+        warn_of_rounding(kf.model, *kf._estimate(), names, kf._handle.spec.sizes.wide)
     return export
