@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import nbkf
-from bench.navigator_on_m4 import braces
+from bench.on_m4 import braces
 from examples import battery
 from tests.toolchains import export, on_m4
 

@@ -104,10 +104,13 @@ int nav_predict(nav_filter *f, const float *u)
 /* Take in one measurement, with y = P h' and the innovation e, whose variance is s. */
 static __attribute__((noinline)) void take_in(float *restrict error, const float *restrict y, float e, float s)
 {
-    for (int i = 0; i < N; ++i) {
-        const float gain = y[i] / s;
+    const float inverse = 1 / s;
+    UNROLL for (int i = 0; i < N; ++i) {
+        const float gain = y[i] * inverse;
         error[i] += gain * e;
-        for (int j = i; j < N; ++j) P[i][j] -= gain * y[j];
+        UNROLL for (int j = 0; j < N; ++j) {
+            if (j >= i) P[i][j] -= gain * y[j];
+        }
     }
 }
 
@@ -159,7 +162,7 @@ void nav_set_dt(nav_filter *f, float length)
     dt = length;
 }
 
-void nav_state(nav_filter *f, float *out)
+void nav_state(const nav_filter *f, float *out)
 {
     for (int i = 0; i < 16; ++i) out[i] = x[i];
 }

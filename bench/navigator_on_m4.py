@@ -2,82 +2,92 @@
 
 python -m bench.navigator_on_m4 [FOLDER]
 
-The folder is that of examples/navigator.py. Instructions are the mean over the drive. The error is
-the largest distance from the position of Python's float64 filter.
+The folder is that of examples/navigator.py. Instructions are the mean over the drive, and those of
+a prediction include setting its dt. The error is the largest distance from the position of Python's
+float64 filter. The last two rows are of the same drive, 5,600 km from the origin.
 """
 
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 import nbkf
+from bench.on_m4 import braces, memory, timed, write_by_hand
 from examples import navigator
-from nbkf.kernels._c import footprint
-from tests.toolchains import BOARD, export, on_m4
+from tests.toolchains import export
 
 CALLS = ["init", "set_dt", "predict", "update_gnss", "update_wheels", "state"]
+FAR = np.array([5.6e6, 4e5, 0])
 MAIN = """
-#include <math.h>
-#include "count.h"
 #include "nav.h"
-static const float rows[][15] = %s;
-static double ticks[3], calls[3];
-#define TIME(k, call) \\
-    { start_counting(); if (call) return 1; ticks[k] += TICKS_SINCE(started); ++calls[k]; }
+typedef %s number;
+static const float controls[][7] = %s;
+static const number readings[][8] = %s;
 int main(void)
 {
     static nav_filter f;
-    float x[NAV_STATES];
+    number x[NAV_STATES];
     nav_init(&f);
-    for (const float *row = rows[0]; row < rows[0] + sizeof rows / sizeof *row; row += 15) {
-        nav_set_dt(&f, row[6]);
-        TIME(0, nav_predict(&f, row));
-        if (!isnan(row[7])) TIME(1, nav_update_gnss(&f, row + 7, 0));
-        if (!isnan(row[12])) TIME(2, nav_update_wheels(&f, row + 12, 0));
+    for (unsigned k = 0; k < sizeof controls / sizeof *controls; ++k) {
+        const float *u = controls[k];
+        const number *z = readings[k];
+        TIME(0, (nav_set_dt(&f, u[6]), nav_predict(&f, u)));
+        if (!isnan(z[0])) TIME(1, nav_update_gnss(&f, z, 0));
+        if (!isnan(z[5])) TIME(2, nav_update_wheels(&f, z + 5, 0));
         nav_state(&f, x);
-        printf("%%.9g %%.9g %%.9g\\n", x[0], x[1], x[2]);
+        printf("%%.15g %%.15g %%.15g\\n", x[0], x[1], x[2]);
     }
-    for (int k = 0; k < 3; ++k) printf("%%.0f ", ticks[k] / calls[k] * 1e6 / million);
+    print_counts(3);
     return 0;
 }
 """
 
 
-def braces(A):
-    return str(np.asarray(A).tolist()).translate(str.maketrans("[]", "{}")).replace("nan", "NAN")
-
-
-def by_hand(folder, x0):
-    """It takes the place of an export's source, behind the same header."""
+def by_hand(source, x0):
     parameters = navigator.model.parameters
     mount = parameters["scale"] * Rotation.from_rotvec(parameters["mount"].copy()).as_matrix()
-    numbers = {"MOUNT": mount, "X0": x0, "P0": navigator.P0}
-    lines = [f"#define {name} {braces(A)}\n" for name, A in numbers.items()]
-    text = Path(__file__).with_name("navigator_by_hand.c").read_text()
-    (folder / "nav.c").write_text("".join(lines) + text)
+    write_by_hand(source, "navigator_by_hand.c", MOUNT=mount, X0=x0, P0=navigator.P0)
 
 
-def main(folder, drive=None):
-    t, u, z, poses = navigator.recorded(drive) if drive else navigator.simulated()
-    dt, start = np.diff(t, prepend=0), (navigator.model, navigator.start(poses), navigator.P0)
-    expected = nbkf.Filter(*start).run(z, u, dt=dt).x[:, :3]
-    (folder / "main.c").write_text(MAIN % braces(np.column_stack([u, dt, *z.values()])))
-    print("| Filter | Predict | Fix | Wheels | Flash | Stack | Error, mm |\n|---|" + "--:|" * 6)
-    for method in ("kf", "joseph", "ud", "sqrt", "by hand"):
-        if method == "by hand":
-            by_hand(folder, start[1])
-        else:
-            export(nbkf.Filter(*start, method, "float32"), folder, "nav", lean=True)
-        sources = folder / "nav.c", folder / "main.c"
-        printed = on_m4(folder, *sources, flags=[f"-I{BOARD}"], shift=6).stdout
-        *positions, counts = np.loadtxt(printed.splitlines())
-        sizes = footprint.measure(folder / "nav.c", "cortex-m4", CALLS)
-        error = 1000 * np.linalg.norm(positions - expected, axis=1).max()
-        cells = " | ".join(f"{number:,.0f}" for number in (*counts, *sizes))
-        print(f"| {method} | {cells} | {error:.1f} |", flush=True)
+def measure(folder, drive, method, level="-O2", origin=(0, 0, 0), wide=None):
+    """Instructions of each call, flash, RAM, stack, and the error in metres."""
+    t, u, z, poses = drive
+    dt, x0 = np.diff(t, prepend=0), navigator.start(poses) + np.r_[origin, np.zeros(13)]
+    z = {"gnss": z["gnss"] + np.r_[origin, 0, 0], "wheels": z["wheels"]}
+    expected = nbkf.Filter(navigator.model, x0, navigator.P0).run(z, u, dt=dt).x[:, :3]
+    with warnings.catch_warnings(action="ignore"):  # of float32 far from the origin
+        name = "kf" if method == "by hand" else method
+        kf = nbkf.Filter(navigator.model, x0, navigator.P0, name, "float32", wide=wide)
+        source, _ = export(kf, folder, "nav", lean=True, overwrite=True)
+    if method == "by hand":
+        by_hand(source, x0)
+    tables = braces(np.column_stack([u, dt])), braces(np.hstack([*z.values()]))
+    positions, counts = timed(source, MAIN % ("double" if wide else "float", *tables), level)
+    sizes = memory(source, CALLS, method == "by hand", level)
+    return *counts, *sizes, np.linalg.norm(positions - expected, axis=1).max()
+
+
+ROWS = {
+    **{f"`{method}`": {"method": method} for method in ("kf", "joseph", "ud", "sqrt")},
+    "`kf` at `-Os`": {"method": "kf", "level": "-Os"},
+    "by hand": {"method": "by hand"},
+    "`kf`, 5,600 km away": {"method": "kf", "origin": FAR},
+    "the same, with three wide states": {"method": "kf", "origin": FAR, "wide": [0, 1, 2]},
+}
+
+
+def main(folder, recording=None):
+    drive = navigator.recorded(recording) if recording else navigator.simulated()
+    print("| Navigator | Predict | Fix | Wheels | Flash | RAM | Stack | Error, mm |")
+    print("|---|" + "--:|" * 7)
+    for label, options in ROWS.items():
+        *numbers, error = measure(folder, drive, **options)
+        cells = " | ".join(f"{number:,.0f}" for number in numbers)
+        print(f"| {label} | {cells} | {1000 * error:,.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .._host import Handle, History, Workspace
 from .._host.snapshot import MODEL, workspace_like
 from .._jit.entry import uncompiled
@@ -13,7 +11,7 @@ from . import emulator, helpers, history, sparse
 from .emulator import Counts
 from .entries import Entries
 from .forms import Plan, plan
-from .interface import Interface, Names
+from .interface import Interface, Names, Options
 from .lean import Lean, names_of
 from .members import StructMembers
 from .program import Program
@@ -25,7 +23,9 @@ from .source import SourceFile
 __all__ = ["Export", "Names", "file_names", "translate"]
 
 # Further names that the templates and tables take, after the prefix.
-_RESERVED = "real filter estimate start order table noises F H Q R C Bt Gt low high"
+_RESERVED = (
+    "real filter estimate start order wide sound_noises table noises F H Q R C Bt Gt low high"
+)
 
 
 def file_names(prefix: str) -> list[str]:
@@ -44,7 +44,7 @@ def _twin(handle: Handle, counted: bool) -> Workspace:
     uncompiled(access.store)(old)
     new.readout.x[...], new.readout.M[...] = old.readout.x, old.readout.M[: new.stored_rows]
     uncompiled(access.restart)(new)
-    if new.nonlinear:
+    if new.has_point:
         new.state.point[...] = old.state.point
     if new.method.form.partial:
         new.state.unknown_spread[...] = old.state.unknown_spread
@@ -113,6 +113,7 @@ def _reserved(interface: Interface) -> list[str]:
     """The names that no translated kernel may have, after the prefix."""
     names = [*_RESERVED.split(), *helpers.NAMES, *interface.calls, *names_of(interface)]
     if interface.history:
+        names += (f"again{sensor.suffix}" for sensor in interface.sensors)
         names += *history.NAMES.split(), *(f"plain_{name}" for name in interface.noted)
     return names
 
@@ -124,6 +125,7 @@ def translate(
     names: Names,
     frozen_pattern: bool,
     lean: bool,
+    tunable: bool,
     core: str,
 ) -> Export:
     """With `frozen_pattern`, F and H cannot change. The self-test scales Q and R."""
@@ -131,9 +133,9 @@ def translate(
     length = History(handle).length if handle.spec.history else 0
     if length:
         History(counted).start(length)
-    interface = Interface(
-        plain, names, lean, frozen_pattern and not plain._fields.nonlinear, length
-    )
+    frozen_pattern = frozen_pattern and not plain._fields.nonlinear
+    options = Options(lean, frozen_pattern, length, (Q, R) if tunable else None)
+    interface = Interface(plain, names, options)
     program = Program(StructMembers(interface, ExportedSensor(plain)), _reserved(interface))
     chosen = plan(program, interface)
     planned = Lean(program, interface, chosen) if isinstance(chosen, Plan) else None
@@ -141,8 +143,8 @@ def translate(
     entries = None if planned and lean else Entries(program, interface, packed)
     why = chosen if lean and isinstance(chosen, str) else ""
     fields = interface.fields | SourceFile(program, interface, entries, planned).fields()
-    free = planned.plan.free if planned else np.ones((interface.ws.n,) * 2, bool)
-    script = Script(counted, interface, Q, R, free)
+    script = Script(counted, interface, Q, R, planned.plan.free if planned else None)
+    fields["short_test"] = script.short_test()
     fields |= script.run() | {"flops": _flops(script, interface, chosen), "why": why}
     header, source, selftest, cmake, readme = file_names(names.prefix)
     texts = {

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .dialect import Dialect
 from .sensors import ExportedSensor
 from .syntax import Definition, Parameter
+from .tuning import Tunable
 
 # The macros of the header, after the prefix, beside those of each sensor.
 _MACROS = "STATES ERRORS MAX_MEASUREMENTS CONTROLS NOISES OK GATED BAD_INPUT BREAKDOWN"
@@ -20,6 +21,7 @@ class Offer(NamedTuple):
     takes_dt: bool
     lean: bool
     history: bool
+    tunables: Sequence[Tunable]
 
 
 class _Row(NamedTuple):
@@ -31,15 +33,20 @@ class _Row(NamedTuple):
     reads_only: bool = False  # of the filter
 
 
-def _types(real: str) -> dict[str, Parameter]:
+def _types(real: str, wide: str) -> dict[str, Parameter]:
     """Each parameter by its word in the table. A word with > is where the call writes."""
-    inputs = ["x", "P", "u", "z", "given", "value", "F", "Q", "H", "R", "expected"]
+    inputs = dict.fromkeys(("P", "u", "value", "F", "Q", "H", "R", "expected"), real)
+    inputs |= dict.fromkeys(("x", "z", "given"), wide)
+    outputs = dict.fromkeys(("P", "e", "S", "diagonal"), real) | {
+        "x": wide,
+        "rows": "unsigned char",
+    }
+    numbers = dict.fromkeys(("dt", "gate", "age", "variance"), real) | {"rows": "int", "i": "int"}
     return {
-        **{name: Parameter(f"{real} *", name, constant=True) for name in inputs},
-        **{f">{name}": Parameter(f"{real} *", name) for name in ("x", "P", "e", "S")},
-        **{name: Parameter(real, name) for name in ("dt", "gate", "age")},
-        "rows": Parameter("int", "rows"),
-        ">rows": Parameter("unsigned char *", "rows"),
+        **{name: Parameter(f"{type_} *", name, constant=True) for name, type_ in inputs.items()},
+        **{f">{name}": Parameter(f"{type_} *", name) for name, type_ in outputs.items()},
+        **{name: Parameter(type_, name) for name, type_ in numbers.items()},
+        "state": Parameter(wide, "value"),
     }
 
 
@@ -47,6 +54,9 @@ def _setters(offer: Offer) -> Iterator[_Row]:
     yield _Row("init", "void")
     yield _Row("set_state", "int", "x")
     yield _Row("set_covariance", "int", "P")
+    yield _Row("reset_state", "int", "i state variance")
+    for noise in offer.tunables:
+        yield _Row(f"set_{noise.name}", "int", noise.letter)
     if offer.takes_dt:
         yield _Row("set_dt", "void", "dt")
     if not offer.sensors[0].name and offer.sensors[0].ws.givens:
@@ -76,13 +86,19 @@ def _steps(offer: Offer) -> Iterator[_Row]:
         yield _Row(f"update{sensor.suffix}_late", "int", "z given age" if sensor.name else "z age")
     if not offer.lean:
         yield _Row("predict_with", "int", "u F Q x")
-        if not offer.sensors[0].name:
-            yield _Row("update_with", "int", "z rows H R expected gate")
+        names = {sensor.name for sensor in offer.sensors}
+        for sensor in offer.sensors:
+            measured = "z given" if sensor.name else "z"
+            if f"{sensor.name}_with" not in names:  # or else that sensor keeps the name
+                yield _Row(
+                    f"update{sensor.suffix}_with", "int", f"{measured} rows H R expected gate"
+                )
 
 
 def _getters(real: str) -> Iterator[_Row]:
-    yield _Row("state", "void", ">x")
-    yield _Row("covariance", "void", ">P")
+    yield _Row("state", "void", ">x", reads_only=True)
+    yield _Row("covariance", "void", ">P", reads_only=True)
+    yield _Row("variances", "void", ">diagonal", reads_only=True)
     yield _Row("innovation", "void", ">e", reads_only=True)
     yield _Row("innovation_cov", "void", ">S", reads_only=True)
     yield _Row("nis", real, reads_only=True)
@@ -100,9 +116,9 @@ def public_calls(dialect: Dialect, offer: Offer) -> dict[str, Definition]:
     rows = [*_setters(offer), *_steps(offer), *_getters(dialect.real)]
     macros = [f"{sensor.name.upper()}_MEASUREMENTS" for sensor in offer.sensors]
     _refuse_twins([*_MACROS.split(), *macros, *(row.name for row in rows)])
-    types, calls = _types(dialect.real), {}
+    types, calls = _types(dialect.real, dialect.wide), {}
     for row in rows:
         first = Parameter(f"{dialect.prefix}_filter *", "f", row.reads_only)
         parameters = first, *(types[word] for word in row.parameters.split())
         calls[row.name] = Definition(row.returns, f"{dialect.prefix}_{row.name}", parameters, ())
-    return calls
+    return calls | {"selftest": Definition("int", f"{dialect.prefix}_selftest", (), ())}

@@ -11,6 +11,7 @@ from .._jit.layout import Matrix
 from .memory import Member
 from .printer import wrapped
 from .syntax import (
+    UNARY,
     Evaluation,
     Expression,
     Name,
@@ -21,6 +22,7 @@ from .syntax import (
     composed,
     element,
     variable,
+    within,
 )
 from .values import CMatrix, matrix
 
@@ -33,58 +35,82 @@ _RESERVED = """alignas alignof asm auto bool case char const constexpr default d
 
 
 class Dialect:
-    def __init__(self, prefix: str, dtype: Any) -> None:
+    """With `has_wide` states, the type `wide` is double. Otherwise it is the usual `real`."""
+
+    def __init__(self, prefix: str, dtype: Any, has_wide: bool = False) -> None:
         self.prefix, self.macro, self.real = prefix, prefix.upper(), f"{prefix}_real"
         self.dtype: np.dtype[Any] = np.dtype(dtype)
+        self.wide_kind = "wide" if has_wide else "real"
+        self.wide = self.type_of(self.wide_kind)
         self.tables: dict[str, Matrix] = {}  # that lie in flash, by name
 
-    def table(self, name: str, values: Matrix) -> Name:
+    def type_of(self, kind: str) -> str:
+        """The C type for a kind of expression."""
+        return f"{self.prefix}_{kind}" if kind in ("real", "wide") else "int"
+
+    def converted(self, value: Expression, kind: str) -> Expression:
+        """A number as one of a kind, which is "real" or "wide"."""
+        if value.kind == kind:
+            return value
+        return composed("({}){}", self.type_of(kind), within(value, UNARY), kind=kind, level=UNARY)
+
+    def table(self, name: str, values: Matrix, wide: bool = False) -> Name:
         """These numbers in flash, under this name unless other numbers have it."""
+        with np.errstate(over="ignore"):
+            values = np.asarray(values, float if wide else self.dtype)
         for number in count(1):
             free = f"{self.prefix}_{name}" if number == 1 else f"{self.prefix}_{name}_{number}"
-            if np.array_equal(self.tables.setdefault(free, values), values):
+            known = self.tables.setdefault(free, values)
+            if known.dtype == values.dtype and np.array_equal(known, values, equal_nan=True):
                 break
         return variable(free, "pointer")
 
-    def in_flash(self, name: str, values: Matrix) -> CMatrix:
-        table = matrix(self.table(name, values), *values.shape)
+    def in_flash(self, name: str, values: Matrix, kind: str = "real") -> CMatrix:
+        table = matrix(self.table(name, values, kind == "wide"), *values.shape, kind)
         return replace(table, reader=f"{self.macro}_READ", owner="flash")
 
-    def reals(self, name: str, length: int = 0) -> Member:
+    def reals(self, name: str, length: int = 0, kind: str = "real") -> Member:
         """A member of a struct: an array of this length, or else one number."""
-        return Member(self.real, name, self.dtype.itemsize * max(1, length), length)
+        word = 8 if kind == "wide" else self.dtype.itemsize
+        return Member(self.type_of(kind), name, word * max(1, length), length, word)
 
-    def started(self, target: Expression, values: Matrix) -> list[Statement]:
+    def started(self, target: Expression, values: Matrix, wide: bool = False) -> list[Statement]:
         """The statements that fill an array which is all zeros."""
         places = np.flatnonzero(values).tolist()
         if len(places) <= max(24, values.size // 8):
-            return [assignment(element(target, i), self.number(values.flat[i])) for i in places]
+            return [
+                assignment(element(target, i), self.number(values.flat[i], wide)) for i in places
+            ]
         size = composed("sizeof {}", target)
-        return [Evaluation(call(f"{self.macro}_COPY", target, self.table("start", values), size))]
+        return [
+            Evaluation(call(f"{self.macro}_COPY", target, self.table("start", values, wide), size))
+        ]
 
     def status(self, name: str) -> Expression:
         return atom(f"{self.macro}_{name}")
 
-    def libm(self, name: str) -> str:
-        return f"{name}f" if self.dtype.itemsize == 4 else name
+    def libm(self, name: str, wide: bool = False) -> str:
+        return f"{name}f" if self.dtype.itemsize == 4 and not wide else name
 
-    def literal(self, number: Any) -> str:
+    def literal(self, number: Any, wide: bool = False) -> str:
         """The shortest text that gives this number back."""
         with np.errstate(over="ignore"):
-            rounded = self.dtype.type(number)
+            rounded = np.float64(number) if wide else self.dtype.type(number)
+        type_ = self.wide if wide else self.real
         if np.isnan(rounded):
-            return f"({self.real})NAN"
+            return f"({type_})NAN"
         if np.isinf(rounded):
-            return f"{'-' if number < 0 else ''}({self.real})INFINITY"
-        return self.libm(str(rounded))
+            return f"{'-' if number < 0 else ''}({type_})INFINITY"
+        return self.libm(str(rounded), wide)
 
-    def number(self, number: Any) -> Expression:
-        return atom(self.literal(number), "real")
+    def number(self, number: Any, wide: bool = False) -> Expression:
+        return atom(self.literal(number, wide), "wide" if wide else "real")
 
     def initialiser(self, values: Any) -> str:
         """That of an array, with one row of a matrix on each line."""
         rows = [values] if np.ndim(values[:1]) < 2 else values
-        texts = [", ".join(map(self.literal, row)) or "0" for row in rows] or ["0"]
+        wide = values.dtype != self.dtype
+        texts = [", ".join(self.literal(a, wide) for a in row) or "0" for row in rows] or ["0"]
         if len(texts) == 1 and len(texts[0]) < 70:
             return f"{{{texts[0]}}}"
         return "\n".join(["{", *(wrapped(f"    {text},", 0) for text in texts), "}"])

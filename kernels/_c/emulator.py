@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import median_high
 from typing import NamedTuple
 
+from .._model.status import OK
 from . import footprint
 from .rendering import template_text
 from .selftest import RecordedCall
@@ -52,7 +53,7 @@ def instructions(
     if result.returncode:
         raise OSError(f"the self-test failed: {(result.stdout + result.stderr).splitlines()[-1:]}")
     counts = [int(line) for line in result.stdout.splitlines() if line.isdigit()]
-    seen = [(call, n) for call, n in zip(calls, counts, strict=True) if call.succeeds]
+    seen = [(call, n) for call, n in zip(calls, counts, strict=True) if call.status == OK]
     found = {}
     for name in {call.name for call, _ in seen}:
         most = max(n for call, n in seen if call.name == name)

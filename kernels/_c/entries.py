@@ -6,14 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit.kernel import do_nothing, kernel
-from .._jit.layout import Matrix, Struct
 from .._model.intake import DYNAMICS, SENSOR, Call
-from .._model.status import NO_UPDATE, OK
 from .._run import access
-from .._run.access import add_refused
 from .._run.exported import predict, step, update
-from ..linalg import copy, fill, first_columns, pick, real
+from ..linalg import copy, diagonal, fill
+from .accessors import reset_mean
+from .entry_kernels import detach_state, report, report_rows, retune_Q, retune_R
 from .interface import Interface
 from .members import OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING, USUAL, Kind, StructMembers
 from .packed import ESTIMATE, Packed
@@ -21,6 +19,7 @@ from .program import Program
 from .sensors import ExportedSensor
 from .syntax import (
     FILTER,
+    Comment,
     Declaration,
     Evaluation,
     Expression,
@@ -38,32 +37,10 @@ from .syntax import (
     returning,
     variable,
 )
+from .tuning import Tunable
 from .values import CMatrix, Size, matrix, row
 
 _STATUS = variable("status", "int")
-
-
-@kernel
-def report(ws: Struct, e: Matrix, S: Matrix, nis: Matrix) -> None:
-    """Keep the innovation, and its covariance by the columns of a triangle."""
-    nis[0, 0] = nan if ws.outcome < OK else ws.nis
-    if ws.outcome >= OK:
-        ws.method.explain(ws, first_columns(ws.readout.Kt, 0), ws.readout.S)
-        if ws.refined and ws.outcome == OK:
-            pick(ws.refined, copy, do_nothing)(ws.readout.S, ws.first.S)
-        for j in range(ws.m):
-            e[0, j] = nan if ws.present[0, j] == 0 else ws.innovation[0, j]
-            for i in range(j + 1):
-                S[0, (j * (j + 1) >> 1) + i] = ws.readout.S[i, j]
-        if ws.each:
-            add_refused(ws, e)
-
-
-@kernel
-def report_rows(ws: Struct, rows: Matrix) -> None:
-    """Keep which rows were present, and were not refused one by one."""
-    for j in range(ws.m):
-        rows[0, j] = real(rows, 0) if ws.outcome == NO_UPDATE else ws.present[0, j]
 
 
 class EntryBody(NamedTuple):
@@ -82,25 +59,37 @@ class Entries:
         self.program, self.interface, self.packed = program, interface, packed
         self.ws, self.members = interface.ws, program.members
         self.bodies: dict[str, EntryBody] = {}
-        self.parts = [self.members]
+        several = interface.sensors if self.ws.several else []
+        self.parts = [self.members, *(StructMembers(interface, a, self.members) for a in several)]
+        sensing = self.parts[1:] or self.parts
         self.members.at("state")
         if not packed:
             self.members.at("stale")
             self._add("predict", self._prediction())
-            for sensor in interface.sensors:
-                self._updates(sensor)
-            program.members = self.members
+            for part in sensing:
+                self._updates(self._turn_to(part, USUAL))
         if not interface.lean:
             self._predict_with()
-            if not self.ws.several:
-                self._update_with()
+        for part in sensing:
+            if interface.takes_matrices(part.sensor):
+                self._update_with(self._turn_to(part, OVERRIDE_SENSOR))
+        for noise in interface.tunables:
+            self._set_noise(noise)
         self._access()
 
-    def _argument(self, base: Expression | str, rows: Size, columns: Size) -> CMatrix | None:
+    def _turn_to(self, part: StructMembers, kind: Kind) -> ExportedSensor:
+        """Have kernels translated for one kind of call on a sensor, or on the filter itself."""
+        self.members.kind = USUAL if part.exact else kind  # an exact sensor reads the last F
+        self.program.members, part.kind = part, kind
+        return part.sensor
+
+    def _argument(
+        self, base: Expression | str, rows: Size, columns: Size, kind: str = "real"
+    ) -> CMatrix | None:
         """A caller's argument, or None if it can only be absent."""
-        linear = base in ("x", "expected") and self.ws.nonlinear
+        linear = base in ("x", "expected") and self.ws.has_point
         unused = linear or base in tuple(self.interface.refused) or columns == 0
-        return None if unused else matrix(base, rows, columns)
+        return None if unused else matrix(base, rows, columns, kind)
 
     def _controls(self) -> dict[str, Any]:
         dt = self._argument(address_of(member_of(FILTER, "dt")), 1, int(self.ws.takes_dt))
@@ -116,17 +105,29 @@ class Entries:
             code = [Verbatim("(void)u;"), *code]
         self.bodies[name] = EntryBody(members.type_of(members.root()), members.kind, code)
 
+    def _copies_of_mean(
+        self, packed: Packed, point: CMatrix
+    ) -> tuple[list[Statement], list[Statement]]:
+        """The statements that copy a packed mean to the point of the general kernels, and back."""
+        if not self.ws.wide:
+            (x,) = packed.mean_arrays(ESTIMATE)
+            return self.program.run(copy, point, x), self.program.run(copy, x, point)
+        pairs = [(point.entry(0, at[2]), packed.entry(ESTIMATE, at)) for at in packed.mean]
+        convert = self.interface.converted
+        there: list[Statement] = [assignment(a, convert(b, a.kind)) for a, b in pairs]
+        return there, [assignment(b, convert(a, b.kind)) for a, b in pairs]
+
     def _status_of(self, call: Expression) -> list[Statement]:
         """The statements that give `status`. A packed estimate is unpacked for them."""
         declaration = Declaration("int", "status", call, constant=True)
         if not self.packed:
             return [declaration]
-        members, run = self.members, self.program.run
-        state, (x, M) = members.at("state"), self.packed.arrays(ESTIMATE)
-        mean, storage = members.at("state.point"), self.packed.storage
-        before = run(fill, members.at("state.x"), 0.0) if self.ws.nonlinear else []
-        before += run(copy, mean, x) + run(storage.unpack, state, M)
-        after = run(copy, x, mean) + run(storage.pack, M, state)
+        members, run, storage = self.program.members, self.program.run, self.packed.storage
+        state, M = members.at("state"), self.packed.covariance_array(ESTIMATE)
+        unpack_mean, pack_mean = self._copies_of_mean(self.packed, members.at("state.point"))
+        before = run(fill, members.at("state.x"), 0.0) if self.ws.has_point else []
+        before += unpack_mean + run(storage.unpack, state, M)
+        after = pack_mean + run(storage.pack, M, state)
         if members.kind != READING:
             first = {"stale": DYNAMICS | SENSOR, "overrides": 0, "measured": 0}
             before += (assignment(members.at(k), atom(value)) for k, value in first.items())
@@ -167,11 +168,9 @@ class Entries:
         return [*self._status_of(call), If(taken, tuple(keep)), returning(_STATUS)]
 
     def _updates(self, sensor: ExportedSensor) -> None:
-        if sensor.name:
-            self.program.members = StructMembers(self.interface, sensor, self.members)
-            self.parts.append(self.program.members)
-        given = self._argument(sensor.given, 1, sensor.ws.givens)
-        arguments = Call(z=self._argument("z", 1, sensor.readings), given=given)
+        given = self._argument(sensor.given, 1, sensor.ws.givens, self.interface.wide_kind)
+        z = self._argument("z", 1, sensor.readings, self.interface.wide_kind)
+        arguments = Call(z=z, given=given)
         tests = [f"!(f->{sensor.gate_name} >= 0)"]
         if sensor.name and not given:
             tests.append("given")
@@ -183,7 +182,7 @@ class Entries:
 
     def _defaults(self, bad: list[str]) -> list[Statement]:
         """Refuse what is `bad` or cannot be passed, and copy from flash what was not passed."""
-        members = self.members
+        members = self.program.members
         refused = [name for name in members.kind.overrides if name in self.interface.refused]
         code = self._refusal(bad + refused)
         for name in members.overridable:
@@ -193,62 +192,81 @@ class Entries:
         return code
 
     def _predict_with(self) -> None:
-        self.members.kind = OVERRIDE_DYNAMICS
+        self._turn_to(self.members, OVERRIDE_DYNAMICS)
         argument, n, q = self._argument, self.ws.n, len(self.ws.model.Q)
-        code = self._defaults(["x"] if self.ws.nonlinear else [])
+        code = self._defaults(["x"] if self.ws.has_point else [])
+        if any(noise.letter == "Q" for noise in self.interface.tunables):
+            code.append(Comment("The other calls read Q where it lies."))
+            code.append(assignment(self.members.at("stale"), atom(DYNAMICS), "|="))
         code += self._prediction(
             x=argument("x", 1, n), F=argument("F", n, n), Q=argument("Q", q, q)
         )
         self._add("predict_with", code)
 
-    def _update_with(self) -> None:
-        members, argument, ws = self.members, self._argument, self.ws
-        members.kind, rows = OVERRIDE_SENSOR, variable("rows", "int")
-        bad = [f"(rows != {ws.model.rows} && !H)", *(["expected"] if ws.nonlinear else [])]
+    def _update_with(self, sensor: ExportedSensor) -> None:
+        members, argument, ws = self.program.members, self._argument, sensor.ws
+        rows, wide = variable("rows", "int"), self.interface.wide_kind
+        bad = [f"(rows != {ws.model.rows} && !H)", *(["expected"] if ws.has_point else [])]
+        if sensor.name and not ws.givens:
+            bad.append("given")
         code = self._defaults(bad)
         if members.screened and not members.exact and not self.packed:
-            code.append(
-                Verbatim(f"f->stale |= {SENSOR}; /* other calls do not weigh the sensors */")
-            )
+            code.append(Comment("The other calls do not weigh the sensors."))
+            code.append(assignment(members.at("stale"), atom(SENSOR), "|="))
         arguments = Call(
-            z=argument("z", 1, ws.readings if ws.turns else rows),
+            z=argument("z", 1, ws.readings if ws.turns else rows, wide),
             expected=argument("expected", 1, rows),
             gate=argument(address_of(variable("gate")), 1, 1),
             H=argument("H", rows, ws.n),
             R=argument("R", rows, rows),
-            given=argument(members.sensor.given, 1, ws.givens),
+            given=argument(sensor.given, 1, ws.givens, wide),
         )
-        self._add("update_with", code + self._reported(update, arguments, "rows"))
+        self._add(f"update{sensor.suffix}_with", code + self._reported(update, arguments, "rows"))
 
     def _read(self, name: str, path: str) -> Statement:
         A = self.members.at(path).base
         return Evaluation(composed("memcpy({}, {}, sizeof {})", name, A, A))
 
     def _replacement(self, kernel: Any, new: CMatrix, *more: int) -> list[Statement]:
-        call, macro = (
-            self.program.value_of(kernel, self.members.root(), new, *more),
-            self.interface.macro,
-        )
+        call = self.program.value_of(kernel, self.program.members.root(), new, *more)
+        macro = self.interface.macro
         verdict = composed(f"{{}} && {{}} ? {macro}_OK : {macro}_BAD_INPUT", new.base, call)
         return [*self._status_of(verdict), returning(_STATUS)]
 
+    def _set_noise(self, noise: Tunable) -> None:
+        part = next(part for part in self.parts if part.sensor.name == noise.sensor.name)
+        self._turn_to(part, OVERRIDE_DYNAMICS if noise.letter == "Q" else OVERRIDE_SENSOR)
+        new = matrix(noise.letter, *noise.allowed.shape)
+        retune = retune_Q if noise.letter == "Q" else retune_R
+        self._add(f"set_{noise.name}", self._replacement(retune, new))
+
+    def _reset_state(self) -> list[Statement]:
+        code, place = reset_mean(self.interface, range(self.ws.n))
+        call = self.program.value_of(detach_state, self.members.root(), place, variable("variance"))
+        verdict = composed(
+            f"{{}} ? {self.interface.macro}_OK : {self.interface.macro}_BAD_INPUT", call
+        )
+        return [*code, *self._status_of(verdict), returning(_STATUS)]
+
     def _access(self) -> None:
-        self.members.kind = READING
+        self._turn_to(self.members, READING)
         ws, run, form, n = self.members.root(), self.program.run, self.ws.method.form, self.ws.n
         if not self.ws.method.steady_state:
             code = self._replacement(access.replace_covariance, matrix("P", n, n), 0)
             self._add("set_covariance", code)
+            self._add("reset_state", self._reset_state())
         if not self.packed:
             if form.holds_mean and not form.partial:
-                mean = "f->state.point" if self.ws.nonlinear else "f->state.x"
+                mean = "f->state.point" if self.ws.has_point else "f->state.x"
                 self._add("state", [Verbatim(f"memcpy(x, {mean}, sizeof {mean});")])
             else:
                 code = run(access.store, ws) + run(access.publish, ws, False)
                 self._add("state", [*code, self._read("x", "readout.point")])
-            self._add(
-                "covariance", [*run(access.read_covariance, ws), self._read("P", "readout.P")]
-            )
-            self._add("set_state", self._replacement(access.replace_mean, row("x", self.ws.length)))
+            formed, P = run(access.read_covariance, ws), self.members.at("readout.P")
+            self._add("covariance", [*formed, self._read("P", "readout.P")])
+            self._add("variances", formed + run(diagonal, row("diagonal", n), P))
+            x = row("x", self.ws.length, self.interface.wide_kind)
+            self._add("set_state", self._replacement(access.replace_mean, x))
         self.members.kind = USUAL
 
     def _started(self, path: str) -> list[Statement]:
@@ -256,7 +274,7 @@ class Entries:
         values = np.atleast_2d(attrgetter(path)(self.ws))
         target = member_of(FILTER, path.replace("peak.", "peak_"))
         if values.dtype.kind != "i":
-            return self.interface.started(target, values)
+            return self.interface.started(target, values, values.dtype != self.interface.dtype)
         return [assignment(target, atom(values[0, 0]))] if values.any() else []
 
     def first_values(self, lasting: set[str]) -> list[Statement]:
@@ -266,4 +284,7 @@ class Entries:
             for name, value in {"stale": DYNAMICS | SENSOR, "rows": sensor.rows}.items():
                 if name + sensor.suffix in lasting:
                     code.append(assignment(member_of(FILTER, name + sensor.suffix), atom(value)))
+        for noise in self.interface.tunables:
+            held = getattr(noise.sensor.ws.model, noise.letter)
+            code += self.interface.started(member_of(FILTER, f"model_{noise.name}"), held)
         return code + (self._started("peak.variance") if "peak_variance" in lasting else [])

@@ -78,7 +78,7 @@ class Translation(Protocol):
 
     def evaluate(self, ws: Record, entry: int) -> Expression | None: ...
     def named(self, value: NamedConstant) -> Expression: ...
-    def limit(self, name: str) -> Expression: ...
+    def limit(self, name: str, kind: str) -> Expression: ...
     def helper(self, name: str, kind: str) -> str: ...
     def unroll_hint(self, function: Any, fixed: bool, summing: bool, size: float) -> str: ...
     def type_of(self, record: Record) -> str: ...
@@ -87,7 +87,16 @@ class Translation(Protocol):
 
 
 def is_real(value: Any) -> bool:
-    return isinstance(value, float) or (isinstance(value, Expression) and value.kind == "real")
+    return isinstance(value, float) or (
+        isinstance(value, Expression) and value.kind in ("real", "wide")
+    )
+
+
+def _widest(*values: Any) -> str:
+    """The kind of real number in which some values are combined, or nothing for integers."""
+    if any(isinstance(value, Expression) and value.kind == "wide" for value in values):
+        return "wide"
+    return "real" if any(map(is_real, values)) else ""
 
 
 def _chained(tests: list[Expression], by_or: bool) -> Expression:
@@ -119,21 +128,19 @@ class Expressions:
             raise self.refusal(node, INTEGERS_ONLY)
         return value
 
-    def scalar(self, value: Any, real: bool = False) -> Expression:
-        """A number as C code, converted if it is to be `real`."""
+    def scalar(self, value: Any, kind: str = "") -> Expression:
+        """A number as C code, converted if the `kind` is "real" or "wide"."""
+        to_real = kind in ("real", "wide")
         if isinstance(value, Expression):
-            if real and not is_real(value):
-                return composed("({}){}", self.dialect.real, within(value, UNARY), level=UNARY)
-            return value
-        if real or isinstance(value, float):
-            return self.dialect.number(value)
+            return self.dialect.converted(value, kind) if to_real else value
+        if to_real or isinstance(value, float):
+            return self.dialect.number(value, kind == "wide")
         if isinstance(value, NamedConstant):
             return replace(self.program.named(value), level=UNARY if value < 0 else ATOM)
         return atom(int(value), "bool" if isinstance(value, bool) else "int")
 
     def alike(self, *operands: Any) -> list[Expression]:
-        real = any(map(is_real, operands))
-        return [self.scalar(operand, real) for operand in operands]
+        return [self.scalar(operand, _widest(*operands)) for operand in operands]
 
     def condition(self, node: ast.expr) -> Any:
         value = self._BoolOp(node, truth=True) if isinstance(node, ast.BoolOp) else self.value(node)
@@ -178,7 +185,7 @@ class Expressions:
             return self._helped("quotient" if symbol == "//" else "remainder", a, b)
         if not (is_real(a) or is_real(b)) and symbol in "+-*":
             return {"+": values.add, "-": values.subtract, "*": values.multiply}[symbol](a, b)
-        a, b = self.alike(self.scalar(a, real=True) if symbol == "/" else a, b)
+        a, b = self.alike(self.scalar(a, _widest(a, b) or "real") if symbol == "/" else a, b)
         left, right = (UNARY, UNARY) if level == BITS else (level, level + 1)
         kind = a.kind if a.kind == b.kind and symbol not in ("<<", ">>") else "int"
         sides = within(a, left), within(b, right)
@@ -264,14 +271,15 @@ class Expressions:
         if name in _PARTS:
             return arguments[0].part(_PARTS[name][0], arguments[1], _PARTS[name][1])
         if name in CONSTANTS:
-            return self.program.limit(name)
+            return self.program.limit(name, arguments[0].kind)
         if name == "abs" and not is_real(*arguments):
             return self._helped("larger", arguments[0], values.subtract(0, arguments[0]))
         if name in ("smaller", "larger"):
             return self._helped(name, *arguments)
         if name in ("sqrt", "log", "abs", "copysign"):
-            operands = (self.scalar(argument, real=True) for argument in arguments)
-            return call(self.dialect.libm("fabs" if name == "abs" else name), *operands)
+            kind = _widest(*arguments) or "real"
+            function = self.dialect.libm("fabs" if name == "abs" else name, kind == "wide")
+            return call(function, *(self.scalar(a, kind) for a in arguments), kind=kind)
         if not hasattr(self, f"_builtin_{name}"):
             raise self.refusal(node, "it has no C, so call it only from kernels that Python enters")
         return getattr(self, f"_builtin_{name}")(*arguments)
@@ -287,14 +295,15 @@ class Expressions:
         return composed("(int){}", within(number, UNARY), kind="int", level=UNARY)
 
     def _builtin_real(self, like: CMatrix, number: Any) -> Expression:
-        return self.scalar(number, real=True)
+        return self.scalar(number, like.kind)
 
     def _builtin_is_zero(self, number: Expression) -> Expression:
         return comparison(number, "==", 0)
 
     def _builtin_if_at_most(self, *numbers: Any) -> Expression:
-        a, b, yes, no = (within(self.scalar(number, real=True), SUM) for number in numbers)
-        return composed("{} <= {} ? {} : {}", a, b, yes, no, level=CHOICE)
+        kind = _widest(*numbers) or "real"
+        a, b, yes, no = (within(self.scalar(number, kind), SUM) for number in numbers)
+        return composed("{} <= {} ? {} : {}", a, b, yes, no, kind=kind, level=CHOICE)
 
     def _first(self, value: Any, *others: Any) -> Any:
         return value
@@ -347,5 +356,5 @@ class Expressions:
         if not isinstance(a, Expression) and not isinstance(b, Expression):
             return min(a, b) if name == "smaller" else max(a, b)
         a, b = self.alike(a, b)
-        kind = "real" if is_real(a) else "int"
+        kind = a.kind if is_real(a) else "int"
         return call(self.program.helper(name, kind), a, b, kind=kind)

@@ -51,11 +51,10 @@ def _conventional(steady: Workspace) -> Workspace:
     return twin
 
 
-def _calls(
-    workspace: Workspace, sensors: list[ExportedSensor], dense: bool = False
-) -> list[TracedCall]:
-    first = LeanTracer(ExportedSensor(workspace), dense)
-    updates = [LeanTracer(sensor, dense) for sensor in sensors if sensor.name] or [first]
+def _calls(workspace: Workspace, interface: Interface, dense: bool = False) -> list[TracedCall]:
+    first = LeanTracer(ExportedSensor(workspace), dense, interface.tunables)
+    several = interface.sensors if interface.ws.several else []
+    updates = [LeanTracer(sensor, dense, interface.tunables) for sensor in several] or [first]
     return [TracedCall(first, PREDICTS), *(TracedCall(tracer, MEASURES) for tracer in updates)]
 
 
@@ -81,14 +80,16 @@ def _all_straight(interface: Interface, workspace: Workspace) -> Plan | str:
         return (
             "a sensor judges its rows one by one, which takes the loops of kf, joseph, sqrt or ud"
         )
-    calls = _calls(workspace, interface.sensors)
+    calls = _calls(workspace, interface)
     traces = [(tracer, k) for tracer, entry in calls for k in entries_of(tracer, entry)]
     if (free := close_together(traces)) is None and ws.continuous:
         return "the model's steps have no closed form in dt; export a discrete model"
     if free is None or not all(tracer.serves(tracer.trace(entry)) for tracer, entry in traces):
         return "a noise or a covariance is singular in the usual step"
     packed, fused = Packed(calls[0].tracer, interface, dense=False), not ws.several
-    every = calls + (_calls(interface.workspace, []) if interface.ws.method.steady_state else [])
+    every = calls + (
+        _calls(interface.workspace, interface) if interface.ws.method.steady_state else []
+    )
     bodies = [straight(interface, packed, *call, _source(call.entry, fused)) for call in every]
     if (flops := sum(body.flops for body in bodies[-len(calls) :])) > _MOST_FLOPS:
         return f"a step has {flops:,} flops, and more than {_MOST_FLOPS:,} take too much flash"
@@ -102,7 +103,7 @@ def _has_usual_way(tracer: LeanTracer, entry: int) -> bool:
 
 def _with_loops(program: Program, interface: Interface) -> Plan | None:
     """In a lean export, the short calls are still straight lines."""
-    calls = _calls(interface.workspace, interface.sensors, dense=True)
+    calls = _calls(interface.workspace, interface, dense=True)
     if not all(tracer.can_linearise(entry) for tracer, entry in calls):
         return None
     if not all(is_sparse(tracer, entry) for tracer, entry in calls):
@@ -126,7 +127,7 @@ def _obstacle(interface: Interface, workspace: Workspace) -> str:
     ws, sensors = interface.ws, [sensor._fields for sensor in workspace._sensors or [workspace]]
     if max(ws.n, *(sensor.m for sensor in sensors)) > _MOST_STATES:
         return f"the model has more than {_MOST_STATES} states or measurements"
-    if not interface.workspace._spec.specialises:
+    if not interface.workspace._spec.method.traced_budget:
         able = ", ".join(name for name, method in OFFERED.items() if method.traced_budget)
         return f"the steps of this method branch, unlike those of {able}"
     if ws.method.form.partial:
@@ -140,7 +141,8 @@ def _needs_general_kernels(interface: Interface) -> bool:
     """Whether a noise may turn singular at run time, which an ordinary export must take."""
     ws = interface.ws
     computed = (ws.varies.Q and not ws.diagonal_Q) or (ws.varies.C and not ws.diagonal_C)
-    return ws.continuous or computed or any(sensor.ws.varies.R for sensor in interface.sensors)
+    varies = computed or any(sensor.ws.varies.R for sensor in interface.sensors)
+    return ws.continuous or varies or len(interface.tunables) > 0
 
 
 def plan(program: Program, interface: Interface) -> Plan | str:

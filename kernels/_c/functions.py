@@ -34,4 +34,12 @@ def body_of(entry: int, members: StructMembers) -> list[Statement]:
         return code(*entry_at(spec, place))
 
     stores = {code(name, *at): a for name in results for at, a in np.ndenumerate(symbolic[name])}
-    return GraphWriter(members.interface, stores, name_of=name_of, library_sines=True).store()
+    narrow = {
+        code(name, i, j)
+        for name in results
+        for i, j in np.ndindex(symbolic[name].shape)
+        if symbolic.wide_entries(name) and j not in symbolic.wide_entries(name)
+    }
+    return GraphWriter(
+        members.interface, stores, name_of=name_of, library_sines=True, narrow=narrow
+    ).store()

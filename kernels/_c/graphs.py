@@ -1,11 +1,12 @@
 """An expression graph as C statements with no loop."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any
 
 from .._trace.branches import Branch, find_branches
 from .._trace.graph import RELATIONS, Guard, Indexed, Lookup, Symbol, needed
+from .._trace.precisions import wide_among
 from .dialect import Dialect
 from .printer import Printer
 from .syntax import (
@@ -51,7 +52,8 @@ class GraphWriter:
 
     `stores` has the values to assign, by their targets. `name_of` gives the C of an input's place,
     which may be such a target. The values `at_hand` have their C already, by index. Quotients that
-    are `roundable` become products with a reciprocal, if several have one divisor.
+    are `roundable` become products with a reciprocal, if several have one divisor. The `narrow`
+    targets have the wide type, but hold a value that is rounded to the other.
     """
 
     def __init__(
@@ -63,6 +65,7 @@ class GraphWriter:
         at_hand: Mapping[int, Expression] | None = None,
         roundable: Container[int] = (),
         library_sines: bool = False,
+        narrow: Container[Expression] = (),
     ) -> None:
         self._own_sines = dialect.dtype == "float32" and not library_sines
         self._dialect, self._name_of = dialect, name_of
@@ -74,6 +77,9 @@ class GraphWriter:
         wanted = [*self._stores.values(), *(side for guard in guards for side in guard[1:])]
         self._values = dict(at_hand or {})
         symbols = needed(wanted, at_hand=self._values)
+        self._narrow = narrow
+        stored_wide = [a for k, a in self._stores.items() if k.kind == "wide" and k not in narrow]
+        self._wide = wide_among(symbols, stored_wide)
         self._uses = Counter(s.index for s in [*wanted, *(a for s in symbols for a in s.operands)])
         self._readers = {name_of(s.place): s.index for s in symbols if s.op == "input"}
         quotients = [s for s in symbols if s.op == "fdiv" and s.index in roundable]
@@ -92,7 +98,9 @@ class GraphWriter:
 
     def _named(self, value: Expression, type_: str = "") -> Expression:
         name = self._temporary()
-        self.code.append(Declaration(type_ or self._dialect.real, name, value, constant=True))
+        self.code.append(
+            Declaration(type_ or self._dialect.type_of(value.kind), name, value, constant=True)
+        )
         return variable(name, value.kind)
 
     def _once(self, what: str, operand: Symbol, value: Expression, type_: str = "") -> Expression:
@@ -103,6 +111,8 @@ class GraphWriter:
 
     def _elementary(self, symbol: Symbol, operands: list[Expression]) -> Expression:
         prefix = self._dialect.prefix
+        if symbol.index in self._wide:
+            return call(symbol.op, *operands, kind="wide")
         if symbol.op in ("sin", "cos") and self._own_sines:
             both = call(f"{prefix}_sincos", *operands, kind="struct")
             return member_of(
@@ -112,9 +122,23 @@ class GraphWriter:
             return call(f"{prefix}_nearest", *operands)
         return call(self._dialect.libm(symbol.op), *operands)
 
-    def _used(self, symbol: Symbol) -> Expression:
+    def _kind(self, *symbols: Symbol) -> str:
+        return "wide" if any(symbol.index in self._wide for symbol in symbols) else "real"
+
+    def _used(self, symbol: Symbol, kind: str) -> Expression:
         self._uses[symbol.index] -= 1
-        return self._values[symbol.index]
+        if symbol.is_constant():
+            return self._dialect.number(symbol.sample, kind == "wide")
+        return self._dialect.converted(self._values[symbol.index], kind)
+
+    def _operands(self, symbol: Symbol) -> list[Expression]:
+        """Each in the precision in which it is compared, or else in that of the result."""
+        kinds = [self._kind(symbol)] * len(symbol.operands)
+        if symbol.op in RELATIONS:
+            kinds[:2] = [self._kind(*symbol.operands[:2])] * 2
+        elif isinstance(symbol.op, Lookup | Indexed):
+            kinds = ["real"] * len(kinds)
+        return [*map(self._used, symbol.operands, kinds)]
 
     def _arithmetic(self, symbol: Symbol, a: Expression, b: Expression) -> Expression:
         """A constant factor goes first, and so does an operand that would need brackets."""
@@ -122,7 +146,9 @@ class GraphWriter:
         constant_factor = sign == "*" and symbol.operands[1].is_constant()
         if constant_factor or (sign in "+*" and b.level == level != a.level):
             a, b = b, a
-        return composed(f"{{}} {sign} {{}}", within(a, level), within(b, level + 1), level=level)
+        return composed(
+            f"{{}} {sign} {{}}", within(a, level), within(b, level + 1), kind=a.kind, level=level
+        )
 
     def _place(self, symbol: Symbol, index: Expression, size: int) -> Expression:
         """Where a symbol reads its table."""
@@ -130,7 +156,7 @@ class GraphWriter:
         return self._once(f"place among {size}", symbol.operands[0], place, "int")
 
     def _expression(self, symbol: Symbol) -> Expression:
-        op, operands = symbol.op, [*map(self._used, symbol.operands)]
+        op, operands, kind = symbol.op, self._operands(symbol), self._kind(symbol)
         if op == "input":
             return self._name_of(symbol.place)
         if op == "constant":
@@ -143,35 +169,36 @@ class GraphWriter:
             return self._arithmetic(symbol, *operands)
         if op in RELATIONS:
             a, b, yes, no = operands
-            return conditional(comparison(a, op, b), yes, no, "real")
+            return conditional(comparison(a, op, b), yes, no, kind)
         if isinstance(op, Lookup):
-            table = self._dialect.table("table", op.values)
+            table = self._dialect.table("table", op.values, kind == "wide")
             entry = element(table, self._place(symbol, operands[0], len(op.values)))
-            return composed("{}_READ({})", self._dialect.macro, entry)
+            return composed("{}_READ({})", self._dialect.macro, entry, kind=kind)
         if isinstance(op, Indexed):
             place = self._place(symbol, operands[0], op.size)
             place = place if op.step == 1 else composed("{} * {}", str(op.step), place)
             return element(composed("(&{})", operands[1]), place)
         if op == "fneg":
-            return composed("-{}", within(operands[0], ATOM), level=UNARY)
+            return composed("-{}", within(operands[0], ATOM), kind=kind, level=UNARY)
         return self._elementary(symbol, operands)
 
     def _branch(self, branch: Branch) -> None:
         for symbol in branch.inputs():
             self._make(symbol)
         test, outside, self.code = self.test(branch.test), self.code, []
-        results, names = {symbol.index for symbol in branch.results}, []
+        results, names = {symbol.index for symbol in branch.results}, defaultdict(list)
         shared_outside = dict(self._shared)
         for symbol in branch.symbols:
             del self._branches[symbol.index]
         for symbol in branch.symbols:
             self._values[symbol.index] = self._kept(symbol, self._expression(symbol), results)
             if symbol.index in results:
-                names.append(self._temporary())
-                self.code.append(assignment(variable(names[-1]), self._values[symbol.index]))
-                self._values[symbol.index] = variable(names[-1])
+                result = variable(self._temporary(), self._values[symbol.index].kind)
+                names[self._dialect.type_of(result.kind)].append(f"{result.name} = 0")
+                self.code.append(assignment(result, self._values[symbol.index]))
+                self._values[symbol.index] = result
         self._shared = shared_outside
-        outside.append(Verbatim(f"{self._dialect.real} {', '.join(f'{k} = 0' for k in names)};"))
+        outside += (Verbatim(f"{type_} {', '.join(each)};") for type_, each in names.items())
         self.code = [*outside, If(test if branch.holds else negation(test), tuple(self.code))]
 
     def _kept(self, symbol: Symbol, value: Expression, assigned: Container[int]) -> Expression:
@@ -192,16 +219,17 @@ class GraphWriter:
             else:
                 self._values[last.index] = self._kept(last, self._expression(last), assigned)
 
-    def value(self, symbol: Symbol) -> Expression:
+    def value(self, symbol: Symbol, kind: str = "real") -> Expression:
         self._make(symbol, [symbol.index])
-        return self._used(symbol)
+        return self._used(symbol, kind)
 
     def read_from(self, target: Expression, symbol: Symbol) -> None:
         """From now on, take a value from where it was stored."""
         self._values[symbol.index] = target
 
     def test(self, guard: Guard) -> Expression:
-        return comparison(self.value(guard.a), guard.relation, self.value(guard.b))
+        kind = self._kind(guard.a, guard.b)
+        return comparison(self.value(guard.a, kind), guard.relation, self.value(guard.b, kind))
 
     def require(self, guards: Sequence[Guard], status: str) -> None:
         """Return the status of this name unless the guards hold."""
@@ -217,7 +245,9 @@ class GraphWriter:
         """
         chosen = self._stores if targets is None else targets
         for target in [target for target in chosen if target in self._stores]:
-            value = self.value(self._stores.pop(target))
+            kind = "wide" if target.kind == "wide" and target not in self._narrow else "real"
+            value = self.value(self._stores.pop(target), kind)
+            value = self._dialect.converted(value, "wide") if target in self._narrow else value
             if target in self._readers and self._uses[old := self._readers[target]]:
                 self._values[old] = self._named(target)
             self.code.append(assignment(target, value))

@@ -13,7 +13,7 @@ from .printer import Printer, indented, wrapped
 from .rendering import render
 from .syntax import variable
 
-NAMES = "place", "nearest", "sincos", "sines"  # after the prefix
+NAMES = "place", "factor", "nearest", "sincos", "sines"  # after the prefix
 
 
 def _sine_fields(dialect: Dialect) -> dict[str, Any]:
@@ -30,7 +30,8 @@ def _sine_fields(dialect: Dialect) -> dict[str, Any]:
 def helpers(dialect: Dialect, used: Collection[str]) -> str:
     """The definitions of those whose names are `used`."""
     fields: dict[str, Any] = {name: f"{dialect.prefix}_{name}" in used for name in NAMES}
-    fields |= {"p": dialect.prefix, "half": dialect.literal(0.5)}
+    fields["epsilon"] = "FLT_EPSILON" if dialect.dtype == "float32" else "DBL_EPSILON"
+    fields |= {"p": dialect.prefix, "sqrt": dialect.libm("sqrt"), "half": dialect.literal(0.5)}
     fields |= {
         "fabs": dialect.libm("fabs"),
         "whole": dialect.literal(1 / np.finfo(dialect.dtype).eps),

@@ -7,13 +7,14 @@ from .._run.ages import STAMP_PARTS, STAMP_ROUNDOFF
 from .._run.history import room_for
 from .interface import Interface
 from .memory import CStruct, Member, struct
+from .printer import declaration
 from .rendering import render
 from .syntax import Verbatim
 
 # The names that the templates define, after the prefix. None starts like the calls of a sensor.
 NAMES = """history prediction measurement prediction_at measurement_at note save return_to trim
     note_prediction predicted note_measurement measured redo_prediction redo_update replay
-    insert_update locate cleared shift"""
+    insert_update locate cleared shift note_wide"""
 _REPORT = "innovation", "innovation_cov", "nis", "last_rows", "last_taken", "rows_kept"
 
 
@@ -23,20 +24,19 @@ class HistoryCode:
     def __init__(self, interface: Interface, kept: Mapping[str, Member]) -> None:
         self.interface, self.kept, ws = interface, kept, interface.ws
         self.estimate = [k for k in kept if k in ("estimate", "state") or k.startswith("peak_")]
-        linear, alone, refused = not ws.nonlinear, not ws.several, interface.refused
-        takes = {"F": "F" not in refused, "Q": True, "x": linear}
-        takes |= {"H": alone and "H" not in refused, "R": alone, "expected": alone and linear}
+        takes = {name: name not in interface.refused for name in "FH"} | {"Q": True, "R": True}
+        takes |= dict.fromkeys(("x", "expected"), not ws.has_point)
         self.takes = {name: able and not interface.lean for name, able in takes.items()}
         self.rooms = room_for(interface.history, ws.continuous, len(interface.sensors))
         types = {"prediction": self._prediction(), "measurement": self._measurement()}
         rings = [
-            Member(type_.name, f"{name}s", room * type_.size, room)
+            type_.member(f"{name}s", room)
             for (name, type_), room in zip(types.items(), self.rooms, strict=True)
         ]
         types["rings"] = self._struct("history", rings, {}, "first count own first_update updates")
         texts = {name: type_.typedef for name, type_ in types.items()}
         self.typedefs = render("history.h", interface.fields | texts).rstrip()
-        self.member = Member(types["rings"].name, "history", types["rings"].size)
+        self.member = types["rings"].member("history")
 
     def _prediction(self) -> CStruct:
         """What is noted of one, with the estimate from before it."""
@@ -62,18 +62,28 @@ class HistoryCode:
     ) -> CStruct:
         interface = self.interface
         used = {k: length for k, length in arrays.items() if length and self.takes.get(k, True)}
-        members = first + [interface.reals(k, length) for k, length in used.items()]
+        members = first + [
+            interface.reals(k, length, interface.wide_kind if k in ("z", "given") else "real")
+            for k, length in used.items()
+        ]
         members += (Member("int", k, 4) for k in integers.split())
-        return struct(f"{interface.prefix}_{name}", members, interface.dtype.itemsize)
+        return struct(f"{interface.prefix}_{name}", members)
 
     def _cases(self) -> str:
         interface, lines = self.interface, []
         for number, sensor in enumerate(interface.sensors):
             lines += ["default:" if sensor is interface.sensors[-1] else f"case {number}:"]
-            lines += [f"    f->{sensor.gate_name} = m->gate;"]
-            arguments = f"f, m->z, {interface.macro}_NOTED(m, given, ARGUMENT)"
-            lines += [f"    return {interface.prefix}_plain_update{sensor.suffix}({arguments});"]
+            lines += [f"    return {interface.prefix}_again{sensor.suffix}(f, m);"]
         return "\n".join(f"    {line}" for line in lines)
+
+    def _tuners(self) -> str:
+        """A new noise clears the history, whose calls would otherwise be made again with it."""
+        p, lines = self.interface.prefix, []
+        for noise in self.interface.tunables:
+            head = declaration(self.interface.calls[f"set_{noise.name}"])
+            inner = f"{p}_plain_set_{noise.name}(f, {noise.letter})"
+            lines.append(f"{head} {{ return {p}_cleared(f, {inner}); }}")
+        return "\n".join(lines)
 
     def functions(self) -> Verbatim:
         interface, macro, ws = self.interface, self.interface.macro, self.interface.ws
@@ -81,11 +91,6 @@ class HistoryCode:
         def each(form: str, names: list[str], indent: int) -> str:
             return "\n".join(f"{' ' * indent}{macro}_{form.format(name)};" for name in names)
 
-        updates = (
-            render("late.c", interface.fields | interface.facts_of(sensor) | {"number": number})
-            for number, sensor in enumerate(interface.sensors)
-        )
-        tables = (interface.table("H", ws.model.H),) if self.takes["expected"] else ()
         fields: dict[str, Any] = {
             "room": self.rooms[0],
             "update_room": self.rooms[1],
@@ -93,20 +98,28 @@ class HistoryCode:
             "continuous": ws.continuous,
             "parameters": ws.parameters,
             "precomputes": "precomputed" in self.kept,
-            "turn_count": ws.turns,
             "save": each("ASSIGN(p, f, {})", self.estimate, 4),
             "load": each("ASSIGN(f, p, {})", self.estimate, 4),
             "keep_estimate": each("KEEP({})", self.estimate, 8),
             "keep_report": each("KEEP({})", [name for name in _REPORT if name in self.kept], 8),
             "stamp_share": interface.literal(1 / STAMP_PARTS),
             "stamp_roundoff": interface.literal(STAMP_ROUNDOFF),
-            "model_H": tables[0].name if tables else "",
+            "of_wide": "_wide" if ws.wide else "",
+            "tuners": self._tuners(),
             "cases": self._cases(),
-            "updates": "\n".join(updates).rstrip(),
         }
         for name, takes in self.takes.items():
             fields[f"takes_{name}"] = takes
         for call, name in (("p", "F"), ("m", "H")):
             noted = f"{macro}_NOTED({call}, {name}, {name})"
             fields[f"own_{name}"] = noted if self.takes[name] else "NULL"
-        return Verbatim(render("history.c", interface.fields | fields).rstrip(), tables)
+        fields, tables, updates, redos = interface.fields | fields, [], [], []
+        for number, sensor in enumerate(interface.sensors):
+            own = fields | interface.facts_of(sensor) | {"number": number}
+            if self.takes["expected"] and own["with"]:
+                tables.append(interface.table(f"H{sensor.suffix}", sensor.ws.model.H))
+                own["model_H"] = tables[-1].name
+            updates.append(render("late.c", own))
+            redos.append(render("redo.c", own))
+        fields |= {"updates": "\n".join(updates).rstrip(), "redos": "\n".join(redos).rstrip()}
+        return Verbatim(render("history.c", fields).rstrip(), tuple(tables))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit.layout import HOST, SCRATCH, Alias, Layout, Lifetime, Slot, Struct
+from .._jit.layout import HOST, SCRATCH, TOTAL, Alias, Layout, Lifetime, Slot, Struct
 from .._run.fields import SHARED
 from . import regular, sparse
 from .dialect import c_name
@@ -60,8 +60,9 @@ class StructMembers:
         self.lifetimes: dict[str, Lifetime | None] = owner.lifetimes if owner else {}
         # The inner structs, by the digests of their layouts. Each comes after those inside it.
         self.types: dict[str, CStruct] = owner.types if owner else {}
-        self._computed = _computed_matrices(ws)
-        always = ws.varies.R or ws.method.form.partial
+        tuned = [a.letter for a in interface.tunables if a.sensor.name == sensor.name]
+        self._computed = _computed_matrices(ws) + tuned  # which all lie in memory, and not in flash
+        always = ws.varies.R or ws.method.form.partial or "R" in tuned
         self.exact = bool(ws.measures and ws.screened and (always or not regular.is_regular(ws)))
 
     @property
@@ -117,12 +118,14 @@ class StructMembers:
         slot = layout.fields[name].slot
         if slot.shape is None:
             return self._code(record, name, "int" if slot.kind == "integer" else "real")
-        block = replace(
-            matrix(self._code(record, name, "pointer"), *slot.shape), owner=record.owner
-        )
+        block = matrix(self._code(record, name, "pointer"), *slot.shape, self._kind_of(slot))
+        block = replace(block, owner=record.owner)
         if self.interface.frozen_pattern and name == "H" and group == "":
             return replace(block, known=sparse.pattern_of(self.ws.model.H), sure=False)
         return block
+
+    def _kind_of(self, slot: Slot) -> str:
+        return self.interface.wide_kind if slot.kind == TOTAL.kind else "real"
 
     def _lifetime(self, group: str, name: str) -> Lifetime | None:
         return self.layout.lifetime_of(f"{group[:-1]}.{name}" if group else name)
@@ -157,7 +160,9 @@ class StructMembers:
         value, interface = getattr(self.ws.model, name), self.interface
         if not np.ndim(value):
             return int(value)
-        table = interface.in_flash(name + self.sensor.suffix, value)
+        table = interface.in_flash(
+            name + self.sensor.suffix, value, self._kind_of(self.ws.model._layout.fields[name].slot)
+        )
         exploited = interface.frozen_pattern and name == "F" and not self.ws.continuous
         return replace(table, known=sparse.pattern_of(value)) if exploited else table
 
@@ -177,14 +182,14 @@ class StructMembers:
         if name in layout.structs:
             hint = "state" if name in ("state", "prior", "posterior") else member
             inner = self.struct_type(layout.structs[name][1], hint)
-            return Member(inner.name, member, inner.size)
+            return inner.member(member)
         slot: Slot = layout.fields[name].slot
         if slot.kind == "integer":
             return Member("int", member, 4)
         if slot.shape is None:
             return self.interface.reals(member)
         rows, columns = slot.shape
-        array = self.interface.reals(member, max(1, rows * columns))
+        array = self.interface.reals(member, max(1, rows * columns), self._kind_of(slot))
         return array._replace(length=f"{rows} * {columns}") if rows > 1 and columns else array
 
     def struct_type(self, layout: Layout, hint: str) -> CStruct:
@@ -195,5 +200,5 @@ class StructMembers:
             name = f"{self.interface.prefix}_{hint}_t"
             if any(other.name == name for other in self.types.values()):
                 name += str(len(self.types))
-            self.types[layout.digest] = struct(name, parts, self.interface.dtype.itemsize)
+            self.types[layout.digest] = struct(name, parts)
         return self.types[layout.digest]

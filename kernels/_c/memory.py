@@ -29,6 +29,7 @@ class Member(NamedTuple):
     name: str
     size: int  # in bytes, where `int` has 32 bits
     length: int | str = 0  # if it is an array
+    alignment: int = 4
 
     @property
     def declaration(self) -> str:
@@ -39,6 +40,10 @@ class CStruct(NamedTuple):
     name: str
     members: list[Member]
     size: int
+    alignment: int
+
+    def member(self, name: str, length: int = 0) -> Member:
+        return Member(self.name, name, self.size * max(1, length), length, self.alignment)
 
     @property
     def typedef(self) -> str:
@@ -46,11 +51,13 @@ class CStruct(NamedTuple):
         return f"typedef struct {{\n{lines}}} {self.name};"
 
 
-def struct(name: str, members: list[Member], word: int, *last: Member) -> CStruct:
-    """A struct with the integers after its other `members`, so that it needs the least padding."""
-    ordered = sorted(members, key=lambda member: member.type == "int")
-    words = -(-sum(member.size for member in members) // word)
-    return CStruct(name, [*ordered, *last], words * word + sum(a.size for a in last))
+def struct(name: str, members: list[Member], *last: Member) -> CStruct:
+    """A struct with its widest members first and its integers last, for the least padding."""
+    ordered = [*sorted(members, key=lambda a: (-a.alignment, a.type == "int")), *last]
+    size, alignment = 0, max(member.alignment for member in ordered)
+    for member in ordered:
+        size = -(-size // member.alignment) * member.alignment + member.size
+    return CStruct(name, ordered, -(-size // alignment) * alignment, alignment)
 
 
 def members_in(code: Iterable[Statement | Expression]) -> set[str]:

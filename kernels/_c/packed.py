@@ -1,20 +1,19 @@
 """The estimate of a lean filter: only the entries that vary, by the user's names or in arrays."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Mapping
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from .._jit.layout import Matrix
-from .._trace.functions import plain_states
 from .._trace.graph import Guard, Symbol
 from .._trace.workspace import entry_at
 from ..filters.steady_state import START
 from .dialect import c_word
 from .graphs import GraphWriter
 from .interface import Interface
-from .memory import Member
+from .memory import Member, struct
 from .precomputed import Precomputed
 from .printer import braced
 from .sequential import LOOPS
@@ -41,7 +40,7 @@ def _member(owner: Expression | None, name: str, kind: str = "real") -> Expressi
 
 
 class Packed:
-    """`mean` and `covariance` list the entries. If `dense`, the loops can take its `arrays`.
+    """`mean` and `covariance` list the entries. If `dense`, the loops can take its arrays.
 
     With an `order`, the factors of `ud` have the error states in that order, and so has `work.dx`.
     """
@@ -52,13 +51,15 @@ class Packed:
         self.order = order or [*range(interface.ws.n)]
         self.precomputed = Precomputed(interface)
         self._interface, self.dense, self._ws = interface, dense, interface.ws
-        entries, plain = tracer.entries(), plain_states(tracer.spec)
-        self._scalars = np.flatnonzero(~plain)[::4]  # of the quaternions
+        entries = tracer.entries()
         self.mean = [entry for entry in entries if entry[0] == f"state.{tracer.mean}"]
         self.covariance = sorted((at for at in entries if at not in self.mean), key=_order)
         self.entries = self.mean + self.covariance
+        self._wide = [at for at in self.mean if at[2] in tracer.spec.sizes.wide]
+        self._narrow = [at for at in self.mean if at not in self._wide]
         first = self.covariance[0][0]
-        self._array = "UD" if first == "state.D" else first.removeprefix("state.")
+        self.array_name = "UD" if first == "state.D" else first.removeprefix("state.")
+        self._errors = interface.errors
         self._labels = [c_word(name)[:_LONGEST] for name in interface.states]
         usable = self._labels and all(self._labels) and not dense
         self.named = bool(usable and len({*map(self._name, entries)}) == len(entries))
@@ -67,18 +68,23 @@ class Packed:
     def _name(self, entry: Entry) -> str:
         """The errors of a quaternion take the names of its last three entries."""
         field, i, j = entry[0].removeprefix("state."), *entry[1:]
-        errors = [label for k, label in enumerate(self._labels) if k not in self._scalars]
+        errors = [self._labels[k] for k in self._errors]
         if field in ("x", "point"):
             return f"x_{self._labels[j]}"
         return f"D_{errors[j]}" if field == "D" else f"{field}_{errors[i]}_{errors[j]}"
 
     def entry(self, owner: Expression | None, at: Entry) -> Expression:
         """An entry of some estimate, or with no owner as a comment would name it."""
+        kind = "wide" if at in self._wide and owner else "real"
         if self.named:
-            return _member(owner, self._name(at))
-        if at in self.mean:
-            return element(_member(owner, "x", "pointer"), at[2])
-        return element(_member(owner, self._array, "pointer"), self.covariance.index(at))
+            return _member(owner, self._name(at), kind)
+        if at in self.mean and not owner:
+            return element(variable("x"), at[2])
+        if at in self._wide:
+            return element(_member(owner, "wide", "pointer"), self._wide.index(at), kind)
+        if at in self._narrow:
+            return element(_member(owner, "x", "pointer"), self._narrow.index(at))
+        return element(_member(owner, self.array_name, "pointer"), self.covariance.index(at))
 
     @property
     def storage(self) -> Storage:
@@ -98,30 +104,44 @@ class Packed:
             add_square(UD, v[np.newaxis, self.order].astype(float), float(weight), 0)
         return UD[0]
 
-    def arrays(self, owner: Expression) -> tuple[CMatrix, CMatrix]:
-        """The mean and the covariance of an estimate."""
-        x, M = (member_of(owner, name, "pointer") for name in ("x", self._array))
-        n, size = self._ws.n, len(self.covariance)
-        return row(x, len(self.mean)), matrix(M, n, n) if self._array == "S" else row(M, size)
+    def mean_arrays(self, owner: Expression) -> list[CMatrix]:
+        """The wide states of an estimate if there are any, and the others."""
+        wide = row(member_of(owner, "wide", "pointer"), len(self._wide), "wide")
+        narrow = row(member_of(owner, "x", "pointer"), len(self._narrow))
+        return [x for x in (wide, narrow) if x.columns]
+
+    def covariance_array(self, owner: Expression) -> CMatrix:
+        M, n = member_of(owner, self.array_name, "pointer"), self._ws.n
+        return matrix(M, n, n) if self.array_name == "S" else row(M, len(self.covariance))
 
     @property
-    def array_lengths(self) -> dict[str, int]:
-        """Those of its members, unless it is `named`."""
-        return {"x": len(self.mean), self._array: len(self.covariance)}
+    def _arrays(self) -> dict[str, list[Entry]]:
+        """The entries of each of its arrays, unless it is `named`."""
+        arrays = {"wide": self._wide, "x": self._narrow, self.array_name: self.covariance}
+        return {name: entries for name, entries in arrays.items() if entries}
 
     @property
     def typedef(self) -> str:
-        groups: Iterable[str] = (f"{k}[{length}]" for k, length in self.array_lengths.items())
-        if self.named:
-            by_letter = groupby(map(self._name, self.entries), lambda name: name[0])
-            groups = (", ".join(names) for _, names in by_letter)
-        lines = (f"{self._interface.real} {group};" for group in (*groups, *self._phase))
-        return f"typedef struct {braced(lines)} {self._interface.prefix}_estimate;"
+        interface, lines = self._interface, []
+        for name, entries in self._arrays.items():
+            groups = [f"{name}[{len(entries)}]"]
+            if self.named:
+                by_letter = groupby(map(self._name, entries), lambda name: name[0])
+                groups = [", ".join(names) for _, names in by_letter]
+            lines += (
+                f"{interface.wide if name == 'wide' else interface.real} {a};" for a in groups
+            )
+        lines += (f"{interface.real} {name};" for name in self._phase)
+        return f"typedef struct {braced(lines)} {interface.prefix}_estimate;"
 
     @property
     def member(self) -> Member:
-        size = self._interface.dtype.itemsize * (len(self.entries) + len(self._phase))
-        return Member(f"{self._interface.prefix}_estimate", "estimate", size)
+        reals = self._interface.reals
+        parts = [
+            reals(k, len(a), "wide" if k == "wide" else "real") for k, a in self._arrays.items()
+        ]
+        whole = struct(f"{self._interface.prefix}_estimate", [*parts, *map(reals, self._phase)])
+        return whole.member("estimate")
 
     def first_values(self) -> list[Statement]:
         ws, interface = self._ws, self._interface
@@ -133,12 +153,14 @@ class Packed:
         start: dict[Expression, Any] = {member_of(ESTIMATE, name): START for name in self._phase}
         if self.named:
             start |= {self.entry(ESTIMATE, at): value(*at) for at in self.entries}
-        code: list[Statement] = [assignment(k, interface.number(v)) for k, v in start.items() if v]
-        for name, part in () if self.named else (("x", self.mean), (self._array, self.covariance)):
-            values = np.array([value(*at) for at in part])
+        code: list[Statement] = [
+            assignment(k, interface.number(v, k.kind == "wide")) for k, v in start.items() if v
+        ]
+        for name, entries in () if self.named else self._arrays.items():
+            values = np.array([value(*at) for at in entries])
             if name == "UD" and self.order != sorted(self.order):
                 values = self._reordered()
-            code += interface.started(member_of(ESTIMATE, name), values)
+            code += interface.started(member_of(ESTIMATE, name), values, name == "wide")
         return code
 
     def writer(
@@ -170,8 +192,12 @@ class Packed:
             if at in self.entries:
                 return self.entry(source, at)
             if name == "posterior.x":
-                return element(member_of(variable("work", "struct"), "dx"), self.order.index(j))
-            return numbers[name] if name in numbers else element(arrays[name], j)
+                return element(variable("dx"), self.order.index(j))
+            if name in tracer.tuned:
+                return tracer.tuned[name].entry(*at[1:])
+            measured = source and name in ("z", "functions.readings", "functions.given")
+            kind = self._interface.wide_kind if measured else "real"
+            return numbers[name] if name in numbers else element(arrays[name], j, kind)
 
         wanted = [*stores.values(), *(side for guard in guards for side in guard[1:])]
         at_hand = self.precomputed.take_over(wanted, tracer.is_setting, name_of) if source else {}

@@ -45,6 +45,7 @@ from .syntax import (
 from .values import CMatrix, Record
 
 STATUSES = ("OK", "GATED", "BAD_INPUT", "BREAKDOWN")
+_TRIANGLE = sequential.triangle.__name__  # whose loops have no fixed length
 _AXES = ("rows", "columns", "stride")
 _PRODUCTS = Trait.PRODUCT, Trait.PRODUCT_IN_LINE
 _IN_LINE = Trait.UNROLLED, Trait.PRODUCT_IN_LINE
@@ -131,16 +132,17 @@ class Program:
             return self.dialect.status(value.name)
         return self._constant(value.name, f"({int(value)})", "int")
 
-    def limit(self, name: str) -> Expression:
+    def limit(self, name: str, kind: str) -> Expression:
+        if kind == "wide":
+            text = self.dialect.literal(CONSTANTS[name](np.finfo(float)), wide=True)
+            return self._constant(f"wide_{name}", text, kind)
         text = self.dialect.literal(CONSTANTS[name](np.finfo(self.dialect.dtype)))
         clashes = self.macro in ("FLT", "DBL", "LDBL")  # float.h has FLT_EPSILON
         return self._constant(f"own_{name}" if clashes else name, text, "real")
 
     def helper(self, name: str, kind: str) -> str:
-        if kind == "real":
-            function, type_ = f"{self.prefix}_{name}", self.dialect.real
-        else:
-            function, type_ = f"{self.prefix}_{name}_int", "int"
+        function = f"{self.prefix}_{name}" if kind == "real" else f"{self.prefix}_{name}_{kind}"
+        type_ = self.dialect.type_of(kind)
         self._names.add(function)
         parameters = Parameter(type_, "a"), Parameter(type_, "b")
         body = (Jump("return", atom(_HELPERS[name])),)
@@ -154,7 +156,7 @@ class Program:
         if product or trait in (Trait.UNROLLED, Trait.UNROLLED_APART):
             return f"{self.macro}_UNROLL"
         primitive = function.__module__.startswith((linalg.__name__, sequential.__name__))
-        if size <= 16 and primitive and function not in RARE:
+        if size <= 16 and primitive and function not in RARE and function.__module__ != _TRIANGLE:
             return f"{self.macro}_UNROLL_IF_FAST"
         return ""
 
@@ -233,7 +235,7 @@ class Program:
             passed[name] = _Passed(f"{self.type_of(argument)} *", argument.address)
             return Record(variable(name, "pointer"), argument.layout, name, argument.group)
         if isinstance(argument, CMatrix):
-            passed[name] = _Passed(f"{self.dialect.real} *", argument.pointer)
+            passed[name] = _Passed(f"{self.dialect.type_of(argument.kind)} *", argument.pointer)
             sizes: dict[str, Any] = {}
             for axis in _AXES:
                 size = getattr(argument, axis)
@@ -245,7 +247,7 @@ class Program:
         shared = isinstance(argument, bool) and not self.members.kind.overrides
         if isinstance(argument, Expression) or any_size or shared:
             value = caller.scalar(argument)
-            passed[name] = _Passed(self.dialect.real if value.kind == "real" else "int", value)
+            passed[name] = _Passed(self.dialect.type_of(value.kind), value)
             return variable(name, value.kind)
         return argument
 
@@ -264,7 +266,7 @@ class Program:
             return _Callee(result=body.returns[0])
 
         kinds = {body.scalar(value).kind for value in body.returns}
-        kind = next((kind for kind in ("real", "int", "bool") if kind in kinds), "void")
+        kind = next((kind for kind in ("wide", "real", "int", "bool") if kind in kinds), "void")
         factors = [*scope][-2:] if trait in _PRODUCTS else []
         factors += [k for k in passed if k in scope][-1:] if trait is Trait.WRITTEN_OUT else []
         used = names_in(code)
@@ -295,10 +297,7 @@ class Program:
 
     def _returns(self, function: Any, kind: str) -> str:
         """The attributes of a kernel's function, and its type."""
-        trait, type_ = (
-            TRAITS.get(function),
-            {"real": self.dialect.real, "bool": "int"}.get(kind, kind),
-        )
+        trait, type_ = TRAITS.get(function), kind if kind == "void" else self.dialect.type_of(kind)
         if function in RARE:
             return f"{self.macro}_RARELY static {type_}"
         if trait in _IN_LINE:

@@ -11,10 +11,13 @@ from .._jit.layout import Matrix
 from .._model.status import BREAKDOWN, OK
 from .._trace.functions import plain_states
 from .interface import Interface
+from .noises import is_in_a_noise
 from .regular import is_regular
 from .selftest import Recording
 from .sensors import ExportedSensor
+from .short_test import short_test
 from .sparse import step_length
+from .tuning import Tunable
 
 
 def _with(A: Any, at: Any, value: float) -> Matrix:
@@ -38,15 +41,18 @@ def _correlated(C: Matrix, share: float) -> Matrix:
 
 
 class Script:
-    """The export keeps P at zero outside of `free`."""
+    """An export with a packed estimate keeps P at zero outside of `free`."""
 
     def __init__(
-        self, kf: Handle, interface: Interface, Q: Matrix, R: Matrix, free: Matrix
+        self, kf: Handle, interface: Interface, Q: Matrix, R: Matrix, free: Matrix | None
     ) -> None:
         self.ws, self.replay, self.rng = kf._ws, Recording(kf, interface), np.random.default_rng(0)
         self.call, self.Q, self.R = self.replay.call, Q, R
+        self.is_packed = free is not None
+        free = np.ones((self.ws.n,) * 2, bool) if free is None else free
         self.free, self.refused, self.lean = free, interface.refused, interface.lean
         self.interface, self.sensor = interface, interface.sensors[0]
+        self.wide = [*kf.spec.sizes.wide]
         self.given: Matrix | None = None  # for one of several sensors
 
     def run(self) -> dict[str, Any]:
@@ -63,17 +69,73 @@ class Script:
             self._setters: True,
             self._parameters: interface.parameters,
             self._own_dynamics: not self.lean,
-            self._own_sensor: not self.lean and ws.measures,
         }
         shared = [part for part, wanted in optional.items() if wanted]
         with np.errstate(all="ignore"):
             for sensor in self._each_sensor():
                 last = sensor is self.interface.sensors[-1]
-                for part in (*own, *(shared if last else ()), self._breakdowns):
+                matrices = [self._own_sensor] if interface.takes_matrices(sensor) else []
+                for part in (*own, *(shared if last else ()), *matrices, self._breakdowns):
                     if part != self._outliers or sensor.ws.gated or sensor.ws.student:
                         self._begin(first=part is own[0])
                         part()
-        return self.replay.fields()
+            essential = len(self.replay.calls)
+            self._begin(first=False)
+            self._resets()
+            for noise in interface.tunables:
+                self._tuning(noise)
+        return self.replay.fields(essential)
+
+    def short_test(self) -> str:
+        """The function that firmware can call: bad input, and two steps with every sensor."""
+        with np.errstate(all="ignore"), self.replay.tentatively() as verdicts:
+            self.call("init")
+            if self.ws.takes_dt:
+                self.call("set_dt", dt=step_length(self.ws))
+            for turn in range(2):
+                for sensor in self._each_sensor():
+                    self._give(np.ones(sensor.ws.givens) if sensor.ws.givens else None)
+                    if turn == 0 and sensor is self.interface.sensors[0]:
+                        self._update(np.full(sensor.readings, np.inf))
+                    self._step()
+            text = short_test(self.interface, self.replay.calls, self.replay.mean_and_variances)
+            verdicts.append(False)  # so that the long test starts afresh
+        return text
+
+    def _resets(self) -> None:
+        """Each of a few states is reset, after a step has correlated them."""
+        steady, length = self.ws.method.steady_state, self.ws.length
+        for i in sorted({0, length // 2, length - 1}):
+            variance = 4 * _scales(self._P)[min(i, self.ws.n - 1)] ** 2
+            value = self._x[i] + variance**0.5 / 8
+            self.call("reset_state", "", steady, i=i, value=value, variance=variance)
+            self._step()
+        for i, value, variance in (
+            (-1, 0, 1),
+            (length, 0, 1),
+            (0, np.nan, 1),
+            (0, 0, -1),
+            (0, 0, np.inf),
+        ):
+            self.call("reset_state", "", steady, i=i, value=value, variance=variance)
+
+    def _tuning(self, noise: Tunable) -> None:
+        name, C, size = f"set_{noise.name}", noise.covariance, len(noise.allowed)
+        scales = np.resize([1.5, 0.75], size)
+        new = C * np.outer(scales, scales) * noise.allowed
+        for value in (
+            None,
+            new,
+            -np.abs(new),
+            _with(new, (0, 0), np.nan),
+            _with(new, (-1, -1), np.inf),
+        ):
+            self.call(name, **{noise.letter: value})
+        if self.is_packed and not noise.allowed.all():
+            self.call(name, "outside the pattern", True, **{noise.letter: _correlated(C, 0.5)})
+        for sensor in self._each_sensor():
+            self._give(np.ones(sensor.ws.givens) if sensor.ws.givens else None)
+            self._step()
 
     def flops_of_a_step(self) -> int | None:
         """Of a prediction and each sensor's update, once the first steps are over."""
@@ -290,6 +352,8 @@ class Script:
     def _parameters(self) -> None:
         for name, at in self.interface.parameters.items():
             values = 1.125 * self.ws.parameter_values[0, at] + self.rng.uniform(0, 2.0**-5)
+            if is_in_a_noise(self.interface.workspace, at):
+                self.call(f"set_{name}", "perhaps no covariance", value=-values)
             for value in (values, None, _with(values, 0, np.nan), _with(values, -1, np.inf)):
                 self.call(f"set_{name}", value=value)
         for _ in self._each_sensor():
@@ -349,6 +413,8 @@ class Script:
         ws, Q = self.ws, self.Q
         F = ws.model.F.astype(float)
         F[: ws.free] = 0.875 * F[: ws.free] + 2.0**-6 * (F[: ws.free] != 0)
+        if ws.linear_wide:  # only what float32 holds exactly may multiply a wide state
+            F[:, self.wide] = ws.model.F[:, self.wide].round()
         x = self._x * 1.125 + np.sqrt(np.nan_to_num(self._P.diagonal()).max())
         cases: list[dict[str, Any]] = [{"F": F}, {"Q": np.diag(4 * Q.diagonal())}, {"x": x}]
         cases += [{"Q": _correlated(Q, 0.5), "F": None if "F" in self.refused else F}]
@@ -366,18 +432,22 @@ class Script:
         self._step()
 
     def _own_sensor(self) -> None:
-        R, m = self.R, len(self.R)
-        H = 1.5 * self.ws.model.H[:m].astype(float)
+        ws, m, sensors = self.sensor.ws, self.sensor.rows, self.interface.sensors
+        first = sum(other.rows for other in sensors[: sensors.index(self.sensor)])
+        R, H = self.R[first : first + m, first : first + m], 1.5 * ws.model.H[:m].astype(float)
         H[:, -1] += 0.125 * np.abs(H).max(axis=1)
+        if ws.linear_wide:
+            H[:, self.wide] = ws.model.H[:m, self.wide].round()
+        given = {"given": self.given} if self.sensor.name else {}
 
         def update(note: str, change: Any = None, **own: Any) -> int | None:
             sensor = {"rows": m, **dict.fromkeys(("H", "R", "expected")), "gate": np.inf, **own}
-            z = self._z(**sensor | {"gate": np.inf}) if 0 < sensor["rows"] <= self.ws.m else R[0]
+            z = self._z(**sensor | {"gate": np.inf}) if 0 < sensor["rows"] <= ws.m else R[0]
             z = z if change is None else change(z)
             refused = self._is_refused(own) or (
-                z is not None and len(z) != sensor["rows"] + self.ws.turns
+                z is not None and len(z) != sensor["rows"] + ws.turns
             )
-            return self.call("update_with", note, refused, z=z, **sensor)
+            return self.call(f"{self._name}_with", note, refused, z=z, **given, **sensor)
 
         update("", H=H)
         update("", R=np.diag(4 * _scales(R) ** 2))
@@ -399,14 +469,14 @@ class Script:
         update("", expected=_with(seen, -1, np.inf))
         update("", R=_with(full, (-1, -1), np.inf))
         update("one row", rows=1, H=H[-1:], R=_scales(R)[-1:, np.newaxis] ** 2)
-        update("too many rows", rows=self.ws.m + 1, H=H, R=R)
+        update("too many rows", rows=ws.m + 1, H=H, R=R)
         update("", H=_with(H, (-1, -1), np.nan))
         update("", R=-np.eye(m))
         update("", R=_with(np.abs(full), (-1, -1), -full[-1, -1]))
         update("", gate=-1)
         for share in (0.8, 1.25):
             probe = self.replay.model.copy()
-            probe.answer("update", z=(z := self._z()))
+            probe.answer(self._name, z=(z := self._z()), **given)
             update("", lambda _, z=z: z, gate=share * np.nan_to_num(probe.kf.nis))
         self._step()
         self.replay.floor = _scales(self._P)

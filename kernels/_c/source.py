@@ -12,10 +12,11 @@ from .interface import Interface
 from .lean import Lean
 from .members import USUAL
 from .memory import CallGraph, CStruct, Member, Timeline, overlap, struct
+from .noises import trials
 from .printer import Printer, braced, declaration
 from .program import Program
 from .rendering import render
-from .syntax import Definition, Statement, Verbatim, names_in
+from .syntax import Definition, Statement, Verbatim, assignment, names_in
 
 
 def _lasting(entries: Entries, calls: CallGraph) -> set[str]:
@@ -25,6 +26,7 @@ def _lasting(entries: Entries, calls: CallGraph) -> set[str]:
     if entries.packed:  # each call starts from nothing but that, and the size of past roundoff
         lasting = {name for name in lasting if name.startswith("peak_")}
     lasting |= entries.interface.kept.keys() & members.memory.keys()
+    lasting |= {f"model_{noise.name}" for noise in entries.interface.tunables}
     if entries.ws.nonlinear:  # each call prepares anew, but the screen reads the last Jacobian
         exact = any(part.exact for part in entries.parts)
         return lasting | ({"model_F"} & {*members.memory} if exact else set())
@@ -50,6 +52,11 @@ class SourceFile:
         init: list[Statement] = [Verbatim("memset(f, 0, sizeof *f);")]
         if lean:
             init += lean.packed.first_values()
+        for noise in interface.tunables if lean else ():
+            init += (
+                assignment(noise.entry(*at), interface.number(noise.held[at]))
+                for at in noise.places
+            )
         if entries:
             self._place(entries)
             init += entries.first_values(self.lasting)
@@ -60,6 +67,8 @@ class SourceFile:
         memory = program.members.memory
         self.kept: dict[str, Member] = {"estimate": lean.packed.member} if lean else {}
         self.kept |= {name: memory[name] for name in sorted(self.lasting)} | interface.kept
+        for noise in interface.tunables if lean else ():
+            self.kept[noise.name] = interface.reals(noise.name, max(1, len(noise.places)))
         if lean and precomputes:
             self.kept["precomputed"] = interface.reals(
                 "precomputed", len(lean.packed.precomputed.values)
@@ -78,15 +87,16 @@ class SourceFile:
             members = braced([f"{self.interface.prefix}_filter *f;", *lines])
             self.scratch_types.append(f"typedef struct {members} {scratch};")
             for name, code in own.items():
-                start = (
-                    [Verbatim(f"{scratch} ws[1];\nws->f = f;")] if "ws" in names_in(code) else []
-                )
+                # A getter writes only to its scratch.
+                reads_only = self.interface.calls[name].parameters[0].constant
+                filter_ = f"({self.interface.prefix}_filter *)f" if reads_only else "f"
+                start = [Verbatim(f"{scratch} ws[1];\nws->f = {filter_};")]
+                start = start if "ws" in names_in(code) else []
                 self.bodies[name] = [*start, *code]
 
     def _filter_type(self) -> CStruct:
-        name, word = f"{self.interface.prefix}_filter", self.interface.dtype.itemsize
         last = [self.history.member] if self.history else []
-        return struct(name, [*self.kept.values()], word, *last)
+        return struct(f"{self.interface.prefix}_filter", [*self.kept.values()], *last)
 
     def _types(self) -> tuple[list[str], list[str]]:
         """The typedefs of the header, and those of the source."""
@@ -125,7 +135,8 @@ class SourceFile:
         """The constants in flash."""
         interface = self.interface
         tables = [
-            f"static const {interface.real} {name}[] {interface.macro}_FLASH = "
+            f"static const {interface.real if values.dtype == interface.dtype else interface.wide} "
+            f"{name}[] {interface.macro}_FLASH = "
             f"{interface.initialiser(values)};"
             for name, values in interface.tables.items()
             if name in used
@@ -137,7 +148,8 @@ class SourceFile:
 
     def _functions(self) -> tuple[list[str], set[str]]:
         """The text of each function that the public calls need, and all the names in them."""
-        own = self.lean.functions if self.lean else []
+        own = [*self.lean.functions] if self.lean else []
+        own += filter(None, [trials(self.interface)])
         history = [self.history.functions()] if self.history else []
         code = [a for body in self.bodies.values() for a in body] + _bodies([*own, *history])
         reached = self.calls.reached(code)

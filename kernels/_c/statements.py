@@ -132,7 +132,7 @@ class KernelBody(Expressions):
         return tuple(_without_unused_views(code))
 
     def _type(self, value: Expression) -> str:
-        return self.dialect.real if is_real(value) else "int"
+        return self.dialect.type_of(value.kind)
 
     def _Pass(self, node: ast.Pass) -> list[Statement]:
         return []
@@ -229,7 +229,7 @@ class KernelBody(Expressions):
         if symbol in ("//", "%") or (not is_real(target) and (is_real(number) or symbol == "/")):
             result = self._BinOp(ast.BinOp(node.target, node.op, node.value))
             return self._store(node.target, result, node)
-        return [assignment(target, self.scalar(number, is_real(target)), f"{symbol}=")]
+        return [assignment(target, self.scalar(number, target.kind), f"{symbol}=")]
 
     def _target(self, node: ast.expr) -> Any:
         """It is no Expression for a member that C does without."""
@@ -245,7 +245,7 @@ class KernelBody(Expressions):
             return []
         if isinstance(node, ast.Name) and is_real(target) != is_real(value):
             raise self.refusal(node, subset.ONE_KIND)
-        return [assignment(target, self.scalar(value, is_real(target)))]
+        return [assignment(target, self.scalar(value, target.kind))]
 
     def _declare(self, name: str, value: Any, statement: ast.stmt) -> list[Statement]:
         spelled = c_name(name)
@@ -268,7 +268,7 @@ class KernelBody(Expressions):
 
     def _declare_view(self, name: str, A: CMatrix) -> list[Statement]:
         spelled, sizes = c_name(name), dict[str, Any]()
-        code = [Declaration(f"{self.dialect.real} *", spelled, A.pointer, owner=A.owner)]
+        code = [Declaration(f"{self.dialect.type_of(A.kind)} *", spelled, A.pointer, owner=A.owner)]
         for axis in ("rows", "columns"):
             if isinstance(size := getattr(A, axis), Expression):
                 code.append(Declaration("int", f"{spelled}_{axis}", size, constant=True))

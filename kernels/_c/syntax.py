@@ -13,7 +13,7 @@ class Expression:
     """Its `parts` are signs and operands, in the order of printing."""
 
     parts: tuple["str | Expression", ...]
-    kind: str = "real"  # or "int", "bool", "void", "struct" or "pointer"
+    kind: str = "real"  # or "wide", "int", "bool", "void", "struct" or "pointer"
     level: int = ATOM
 
     @property

@@ -1,6 +1,7 @@
 """The prediction and the update of one model as graphs, with all of its numbers folded in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import groupby, permutations
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -9,13 +10,23 @@ import numpy as np
 
 from .._jit.accounts import OTHER
 from .._jit.kernel import do_nothing
-from .._jit.layout import Matrix
+from .._jit.layout import Matrix, Struct
+from .._model.continuous import take_density
+from .._model.intake import OVERRIDE_Q
 from .._model.mean import innovate, propagate
-from .._model.nonlinear import linearise_dynamics, linearise_sensor, prepare_again, sense_again
-from .._model.prepare import blank_missing
+from .._model.nonlinear import (
+    linearise_dynamics,
+    linearise_sensor,
+    move_linearly,
+    prepare_again,
+    sense_again,
+    sense_linearly,
+)
+from .._model.prepare import blank_missing, refresh_dynamics
 from .._model.specialised import GAPS, MEASURES, PREDICTS
 from .._model.status import OK, SOUND
-from .._model.table import TAKE
+from .._model.table import SENSE, TAKE, apply
+from .._model.wide import linear_function
 from .._run.bounds import clip_mean
 from .._run.move import move
 from .._trace.functions import Evaluator
@@ -29,6 +40,7 @@ from .functions import constant
 from .precomputed import fixed_between_calls, folded
 from .sensors import ExportedSensor
 from .syntax import FILTER, Expression, element, member_of
+from .tuning import Tunable
 
 Entry = tuple[str, int, int]
 _LARGE = 1e8  # a bound above this is only there to catch an overflow
@@ -55,6 +67,15 @@ def unmasked(a: Symbol, present: Symbol) -> Symbol:
     """What a value is if its measurement is present."""
     same_test = a.op == present.op == "==" and a.operands[0] is present.operands[0]
     return a.operands[2] if same_test else a
+
+
+def _marked_function(symbolic: SymbolicWorkspace, ws: Struct, entry: int) -> None:
+    """A function of a linear model with wide states, whose graph notes which values are wide."""
+    if entry == TAKE:
+        linear_function(ws, entry)
+        return
+    with symbolic.marking(["z" if entry == SENSE else "functions.ahead"]):
+        linear_function(ws, entry)
 
 
 class _NotingNoises(Evaluator):
@@ -84,7 +105,11 @@ class LeanTracer(Tracer):
     If `dense`, the estimate has every entry that its form allows.
     """
 
-    def __init__(self, sensor: ExportedSensor, dense: bool = False) -> None:
+    def __init__(
+        self, sensor: ExportedSensor, dense: bool = False, tunables: Iterable[Tunable] = ()
+    ) -> None:
+        own = (noise for noise in tunables if noise.sensor.name == sensor.name)
+        self.tuned = {f"model.{noise.letter}": noise for noise in own}  # by field
         self.sensor, self._real, workspace = sensor, sensor.ws, sensor.workspace
         self._linearised: dict[tuple[int, bool], Trace | None] = {}
         super().__init__(workspace._spec, pattern_of(workspace._spec, workspace._memory))
@@ -94,22 +119,54 @@ class LeanTracer(Tracer):
             fixed = np.tri(self._real.n, dtype=bool) & (name == "state.U")
             self.known[name] = sampled(self.known[name].values, fixed, self.symmetric)
 
+    def _workspace(self, known: dict[str, Known]) -> SymbolicWorkspace:
+        return SymbolicWorkspace(self.spec, known, pointers={})
+
     def _derive(self) -> bool:
         model = self._real.model
         for name in model._layout.fields.keys() - {"rows"}:
             self.known[f"model.{name}"] = constant(getattr(model, name))
+        for name in ("F", "H") if self._real.linear_wide else ():
+            if (exact := getattr(model, f"exact_{name}")).size:
+                held = getattr(model, name)
+                digits = np.where(exact.astype(held.dtype) == held, exact, held)
+                self.known[f"model.{name}"] = constant(digits)
+        for name, noise in self.tuned.items():
+            values = self.known[name].values
+            fixed = np.ones(values.shape, bool)
+            for i, j in noise.places:
+                fixed[i, j] = False
+            fixed &= True if noise.is_factored else fixed.T
+            self.known[name] = sampled(values, fixed, symmetric=not noise.is_factored)
         return super()._derive()
+
+    def _retune(self, symbolic: SymbolicWorkspace) -> None:
+        """Have a prediction derive its noise from a Q that may have been replaced."""
+        ws = symbolic.ws
+        if "model.Q" not in self.tuned:
+            return
+        if ws.continuous:
+            take_density(ws)
+            return
+        ws.stale = OVERRIDE_Q
+        if not ws.nonlinear:  # whose functions do the same
+            refresh_dynamics(ws)
 
     def symbolic(self, **integers: Known) -> SymbolicWorkspace:
         symbolic = super().symbolic(**integers)
         symbolic.ws.screened = symbolic.ws.subtracts = False
         if self.spec.functions:
             symbolic.ws.evaluator = _NotingNoises(symbolic)
+        elif self.spec.sizes.wide:
+            symbolic.ws.linear_function = partial(_marked_function, symbolic)
         return symbolic
 
     def is_setting(self, place: Any) -> bool:
         """Whether an input changes only by a setter."""
-        return isinstance(place, Place) and entry_at(self.spec, place)[0] in _SETTINGS
+        return isinstance(place, Place) and entry_at(self.spec, place)[0] in (
+            *_SETTINGS,
+            *self.tuned,
+        )
 
     def roundable(self, symbolic: SymbolicWorkspace) -> set[int]:
         """The symbols of the method itself. A model's own arithmetic stays as it was written."""
@@ -148,14 +205,14 @@ class LeanTracer(Tracer):
         """
         ws, rows = (symbolic := self.symbolic(**integers)).ws, self.sensor.rows
         if ws.keeps_readings:
-            ws.evaluator(TAKE)
+            apply(ws, TAKE)
         correlated = with_gaps and np.triu(self._real.model.R, 1).any()
         ws.measured, ws.taken = ws.m - 1 if correlated else ws.m, [*ws.z[0, :rows]]
         for j, z in enumerate(ws.z[0]):
             seen = j < rows
             gaps = seen and with_gaps and self.has_gaps
             ws.present[0, j] = z.choose_by("==", z, z, 1, 0) if gaps else seen
-            if not seen or (gaps and not ws.nonlinear):  # a nonlinear model masks z − h(x)
+            if not seen or (gaps and not ws.has_point):  # a filter with a point masks z − h(x)
                 ws.z[0, j] = z.choose_by("==", z, z, z, 0) if seen else 0
         return symbolic, ws.taken
 
@@ -170,6 +227,8 @@ class LeanTracer(Tracer):
             else self.symbolic(**integers)
         )
         ws = symbolic.ws
+        if predicting:
+            self._retune(symbolic)
         if predicting and ws.continuous and not self._discretise(symbolic):
             return None
         if measuring and not ws.nonlinear:
@@ -193,17 +252,23 @@ class LeanTracer(Tracer):
         ws.method.prepare_sensor = do_nothing
         if ws.method.form.factored:  # the loops take the rows of each noise as they are
             ws.predicts_control_noise, ws.method.form.spread_noise = True, do_nothing
+        if entry == PREDICTS:
+            self._retune(symbolic)
         if entry == PREDICTS and ws.nonlinear:
             cause = linearise_dynamics(ws, ws.state.point, OTHER)
             ws.prior.point[...] = ws.functions.ahead
         elif entry == PREDICTS:
             cause = ws.continuous and not self._discretise(symbolic)
             propagate(ws, ws.prior.x, ws.state.x)
+            if ws.wide:
+                move_linearly(ws, ws.prior, ws.state.point)
         else:
             if ws.nonlinear:
                 cause = linearise_sensor(ws, ws.state.point)
             else:
                 blank_missing(ws)
+            if ws.linear_wide:
+                sense_linearly(ws, ws.state.point)
             if again and not cause:
                 sense_again(ws, ws.state, ws.posterior)
                 cause = prepare_again(ws)
@@ -277,7 +342,7 @@ class LeanTracer(Tracer):
             for s in needed((), guards := trace.early + trace.late):
                 if s.op == "input":
                     name, i, j = entry_at(self.spec, s.place)
-                    held = name.startswith(("state.", "parameter_values"))
+                    held = name.startswith(("state.", "model.", "parameter_values"))
                     number = attrgetter(name)(self._real)[i, j] if held else inputs.get(name, u)
                     values[s.index] = graph.lift(number)
                 else:

@@ -65,6 +65,7 @@ class CMatrix:
     reader: str = ""  # the macro that reads an entry, if it lies in flash
     # If only what is not known is stored: the place of each entry from 1 on, negated if it is.
     places: Matrix | None = field(default=None, compare=False)
+    kind: str = "real"  # of its entries, or "wide"
 
     @property
     def T(self) -> "CMatrix":
@@ -87,8 +88,8 @@ class CMatrix:
         if isinstance(self.base, Address):  # of a lone number
             return self.base.operands[0]
         at = self.position(i, j) if self.places is None else abs(int(self.places[i, j])) - 1  # type: ignore[index]
-        entry = element(self.base, at)
-        return composed("{}({})", self.reader, entry) if self.reader else entry
+        entry = element(self.base, at, self.kind)
+        return composed("{}({})", self.reader, entry, kind=self.kind) if self.reader else entry
 
     def part(self, axis: int, count: Size, skip: bool) -> "CMatrix":
         """The first `count` rows or columns, or with `skip` those after them."""
@@ -106,15 +107,15 @@ class CMatrix:
         return replace(self, rows=count, known=known)
 
 
-def matrix(base: Expression | str, rows: Size, columns: Size) -> CMatrix:
+def matrix(base: Expression | str, rows: Size, columns: Size, kind: str = "real") -> CMatrix:
     """A whole array, or the variable of that name."""
     if isinstance(base, str):
-        return CMatrix(variable(base, "pointer"), 0, rows, columns, columns, base)
-    return CMatrix(base, 0, rows, columns, columns, "")
+        return CMatrix(variable(base, "pointer"), 0, rows, columns, columns, base, kind=kind)
+    return CMatrix(base, 0, rows, columns, columns, "", kind=kind)
 
 
-def row(base: Expression | str, length: Size) -> CMatrix:
-    return matrix(base, 1, length)
+def row(base: Expression | str, length: Size, kind: str = "real") -> CMatrix:
+    return matrix(base, 1, length, kind)
 
 
 @dataclass(frozen=True)

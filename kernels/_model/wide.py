@@ -55,7 +55,7 @@ def _note_extent(ws: Struct) -> None:
     for j in range(ws.n):
         ws.functions.extent[0, j] = ws.functions.point[0, j]
         if ws.model.is_wide[0, j] != 0:
-            ws.functions.extent[0, j] *= FINER
+            ws.functions.extent[0, j] *= real(ws.z, FINER)
 
 
 @kernel

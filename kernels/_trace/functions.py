@@ -1,7 +1,7 @@
 """The functions of a nonlinear model, as the graphs and the machine code that the kernels call."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -101,6 +101,12 @@ class Functions:
         return _table(spec.for_code()).ctypes.data
 
 
+def literals_of(spec: Spec, constants: Iterable[Any]) -> list[Any]:
+    """The input "literals" of a model's tapes, from the constants that a workspace holds."""
+    numbers = [*_FOLDED, *constants]
+    return [numbers[place] for place in spec.functions.places]
+
+
 def plain_states(spec: Spec, angles: bool = True) -> Matrix:
     """Which states are not part of a quaternion, nor an angle unless those count as plain."""
     x = np.full(spec.sizes.length, 1.0 if angles else 10.0)
@@ -113,8 +119,7 @@ class Evaluator:
     def __init__(self, symbolic: SymbolicWorkspace) -> None:
         self.symbolic, self.ws, self.tapes = symbolic, symbolic.ws, symbolic.spec.functions.tapes
         self.at, self.samples = symbolic.ws.functions, symbolic.spec.method.samples
-        numbers = [*_FOLDED, *symbolic.ws.model.constants[0]]
-        self.literals = [numbers[place] for place in symbolic.spec.functions.places]
+        self.literals = literals_of(symbolic.spec, symbolic.ws.model.constants[0])
 
     def __call__(self, entry: int) -> list[str]:
         written: list[str] = []

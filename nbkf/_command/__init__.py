@@ -118,6 +118,7 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--steady-state", action="store_true", help="with a fixed gain")
     command.add_argument("--sparse", action="store_true", help="exploit zeros and ones of F and H")
     command.add_argument("--lean", action="store_true", help="only what this model needs")
+    command.add_argument("--tunable", action="store_true", help="with setters for Q and R")
     command.add_argument(
         "--core", default="cortex-m4", choices=list(footprint.CORES), help="to report on"
     )

@@ -26,6 +26,7 @@ def main(arguments: Namespace) -> None:
         arguments.overwrite,
         arguments.sparse,
         arguments.lean,
+        arguments.tunable,
     )
     print(f"Wrote {', '.join(export.texts)} to {arguments.directory}")
     print(

@@ -20,7 +20,7 @@ def check_core(core: str) -> None:
 
 def cost_on(core: str, kf: Filter, lean: bool) -> dict[str, float]:
     """A usual step's instructions, and the flash and RAM of the calls that it needs."""
-    export = translated(kf, "f", [], False, lean, core)
+    export = translated(kf, "f", [], False, lean, core=core)
     with TemporaryDirectory() as folder:
         files.write_all(Path(folder), export.texts)
         flash, stack = footprint.measure(Path(folder, "f.c"), core, ["init", "state", *export.step])

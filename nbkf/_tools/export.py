@@ -43,12 +43,13 @@ def translated(
     state_names: list[str],
     sparse: bool,
     lean: bool,
+    tunable: bool = False,
     core: str = "cortex-m4",
 ) -> _c.Export:
     """The files of a filter's export, and what its step costs on a core."""
     handle, linear = with_sensors_apart(kf._calls).handle, kf.model._linear
     names = _c.Names(prefix, state_names, [*kf.model.sensors], kf.model._parameters.places)
-    return _c.translate(handle, linear.Q, linear.R, names, sparse, lean, core)
+    return _c.translate(handle, linear.Q, linear.R, names, sparse, lean, tunable, core)
 
 
 def export_c(
@@ -60,6 +61,7 @@ def export_c(
     state_names: Sequence[str] = (),
     overwrite: bool = False,
     lean: bool = False,
+    tunable: bool = False,
 ) -> list[Path]:
     """Write a filter as C99 that starts from its present estimate.
 
@@ -72,12 +74,14 @@ def export_c(
     sparse : bool
         Whether the zeros and ones of F and H cost no arithmetic. Neither can then change.
     state_names : sequence of str
-        For the header's comment, and the variables of a lean export.
+        For the names of the places in x and P, and the variables of a lean export.
     overwrite : bool
         Without it, only unedited files of an earlier export are replaced.
     lean : bool
         Whether to write only the arithmetic that this model needs. Such an export has a gate, but
         no calls that take other matrices.
+    tunable : bool
+        Whether the C has `set_Q` and `set_R`, for the noises that are not functions.
 
     Returns
     -------
@@ -102,7 +106,7 @@ def export_c(
     >>> [path.name for path in nbkf.export_c(kf, "level", prefix="level")][:2]
     ['level.h', 'level.c']
     """
-    export = write_export(kf, directory, prefix, state_names, overwrite, sparse, lean)
+    export = write_export(kf, directory, prefix, state_names, overwrite, sparse, lean, tunable)
     return [Path(directory, name) for name in export.texts]
 
 
@@ -114,6 +118,7 @@ def write_export(
     overwrite: bool,
     sparse: bool,
     lean: bool,
+    tunable: bool,
 ) -> _c.Export:
     """`export_c`, which returns all that is known of the export."""
     if isinstance(kf, IMM):
@@ -126,7 +131,7 @@ def write_export(
     if len(names) not in (0, n):
         raise ValueError(f"state_names must have {n} names, but has {len(names)}")
     files.refuse_foreign(folder, _c.file_names(prefix), flag("overwrite", overwrite))
-    export = translated(kf, prefix, names, fixed, flag("lean", lean))
+    export = translated(kf, prefix, names, fixed, flag("lean", lean), flag("tunable", tunable))
     files.write_all(folder, export.texts)
     if export.why_general:
         warn(f"the export has loops in spite of lean=True, since {export.why_general}")

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from nbkf._core.methods import chosen_options
-from nbkf.kernels._c.interface import Interface, Names
+from nbkf.kernels._c.interface import Interface, Names, Options
 from nbkf.kernels._c.members import StructMembers
 from nbkf.kernels._c.printer import Printer
 from nbkf.kernels._c.program import Program
@@ -49,7 +49,7 @@ def computed(function, compiled):
 
 def translated(function):
     workspace = Workspace(Spec(OFFERED["kf"], Sizes(1, 1)))
-    interface = Interface(workspace, Names("f", [], [], {}), False, False, 0)
+    interface = Interface(workspace, Names("f", [], [], {}), Options())
     program = Program(StructMembers(interface, ExportedSensor(workspace)), [])
     (entry,) = Printer().lines(program.run(function, row("out", 8), row("A", 4)))
     return "\n".join(

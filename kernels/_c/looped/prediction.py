@@ -62,12 +62,15 @@ class LoopedPrediction(LoopWriter):
     def _noises(self, symbolic: SymbolicWorkspace) -> Matrix:
         """Rows whose squares sum to the noise of the step, those that start first on top."""
         ws, rows = symbolic.ws, list[Matrix]()
-        factors = [(ws.model.C, ws.model.Bt)] * ws.noisy_controls
-        factors += [(ws.model.Q, ws.model.Gt)] * bool(ws.nonlinear and ws.noises)
+        spreads = (
+            ws.noises and not ws.continuous and (ws.nonlinear or "model.Q" in self.tracer.tuned)
+        )
+        factors = [(ws.model.C, ws.model.Bt)] if ws.noisy_controls else []
+        factors += [(ws.model.Q, ws.model.Gt)] if spreads else []
         for root, spread in factors:
             rows.append(symbolic.graph.matrix(*spread.shape))
             multiply(rows[-1], root, spread)
-        noises = np.vstack(rows + [ws.Q] * (not (ws.nonlinear and ws.noises)))
+        noises = np.vstack(rows if spreads else [*rows, ws.Q])
         present = constants_of(noises) != 0
         order = np.argsort(present.argmax(axis=1), kind="stable")
         found: Matrix = noises[order[present.any(axis=1)[order]]]
@@ -128,9 +131,9 @@ class LoopedPrediction(LoopWriter):
     def body(self) -> PlannedBody:
         symbolic, guards, _ = self.tracer.linearised(PREDICTS)
         self.afterwards: dict[Expression, Symbol] = {}
-        x = self.packed.arrays(NEXT)[0]
-        self.stores = {x.entry(0, j): a for j, a in enumerate(symbolic.ws.prior.point[0])}
-        estimates = (self.packed.arrays(owner)[1] for owner in (NEXT, ESTIMATE))
+        point = symbolic.ws.prior.point
+        self.stores = {self.packed.entry(NEXT, at): point[at[1:]] for at in self.packed.mean}
+        estimates = (self.packed.covariance_array(owner) for owner in (NEXT, ESTIMATE))
         way = self._of_factor if symbolic.ws.method.form.factored else self._of_covariance
         calls, stores = way(symbolic, *estimates), self.stores | self.afterwards
         writer = self.packed.writer(self.tracer, ESTIMATE, stores, *guards)
@@ -146,7 +149,7 @@ class LoopedPrediction(LoopWriter):
         """After iterations, move the covariance of `s` to the tangent space of its quaternions."""
         ws = self.tracer.symbolic().ws
         J = ws.evaluator.slope_of_correction(ws.state.point[0], ws.posterior.x[0])
-        estimates = [self.packed.arrays(a)[1] for a in (NEXT, variable("updated", "struct"))]
+        estimates = [self.packed.covariance_array(a) for a in (NEXT, variable("updated", "struct"))]
         self.code.append(Verbatim(f"const {self.interface.prefix}_estimate updated = *s;", (NEXT,)))
         if ws.method.form.factored:
             transform = self._transform_factor(J, J[:0], *estimates)

@@ -8,19 +8,21 @@ import numpy as np
 
 from ..._jit.layout import Fields, Layout, Matrix
 from ..._model import descent
+from ..._model.nonlinear import absorb
 from ..._model.specialised import MEASURES
 from ..._run.bounds import clip_mean
 from ..._trace.graph import Symbol
 from ..._trace.workspace import SymbolicWorkspace
 from ...linalg import add, ldl, solve_row_unit
 from .. import regular
-from ..packed import NEXT, PRIOR
+from ..packed import NEXT, PRIOR, Packed
 from ..sequential import updates
 from ..sequential.storage import COVARIANCE
 from ..sequential.triangle import place
 from ..straight import NIS, PlannedBody, flops_of, refusal_by_gate
 from ..syntax import (
     FILTER,
+    Declaration,
     Evaluation,
     Expression,
     If,
@@ -33,8 +35,8 @@ from ..syntax import (
     call,
     comparison,
     composed,
-    element,
     member_of,
+    names_in,
     negation,
     variable,
 )
@@ -197,7 +199,7 @@ class LoopedUpdate(LoopWriter):
         fields = {**fields, "forms_S": not reads_S}
         work = self._record("work", {**fields, **self.loops.judging(m)} if ws.each else fields)
         dx = self.program.member(work, "dx")
-        (x, target), (mean, source) = map(self.packed.arrays, (NEXT, PRIOR))
+        target, source = map(self.packed.covariance_array, (NEXT, PRIOR))
         spare = row("S", m * (m + 1) // 2)
         S = row(member_of(FILTER, "innovation_cov"), spare.columns)
         one: Expression | float = 1.0
@@ -226,28 +228,26 @@ class LoopedUpdate(LoopWriter):
             sense = self._linearised(True, H, work, rows[1])
             if ws.each:
                 sense.append(Evaluation(self.call(updates.widen, work)))
-            code += self._iterations([H, S, work, widening], dx, sense, again(ws.iterations - 1))
-        if ws.nonlinear or ws.bounded or self.packed.order_table.columns:
-            code.append(Evaluation(call(f"{interface.prefix}_absorb", x.base, mean.base, dx.base)))
-            self.flops += flops_of(absorbed(self.tracer, self.packed.order).values())
+            turns = self._iterations([H, S, work, widening], dx, sense, again(ws.iterations - 1))
+            if "dx" in names_in(turns):
+                code.append(Declaration(f"{interface.real} *", "dx", dx.base, constant=True))
+            code += turns
+        if ws.has_point or ws.bounded or self.packed.order_table.columns:
+            code.append(Evaluation(call(f"{interface.prefix}_absorb", NEXT, PRIOR, dx.base)))
+            self.flops += flops_of(absorbed(self.tracer, self.packed).values())
         else:
+            (x,), (mean,) = map(self.packed.mean_arrays, (NEXT, PRIOR))
             code.append(Evaluation(self.call(add, x, mean, dx)))
         return PlannedBody([*self.code, *code, self.leave("OK")], self.flops, "shared loops")
 
 
-def absorbed(tracer: LeanTracer, order: list[int]) -> dict[Expression, Symbol]:
-    """The estimate `x`, from its `prior` and the error `dx`, which has the states in this order."""
-    symbolic = tracer.symbolic()
-    graph, ws = symbolic.graph, symbolic.ws
-    prior = [graph.input(element(variable("prior"), j), 1) for j in range(ws.length)]
-    dx, x = (
-        [graph.input(element(variable("dx"), order.index(j)), 1) for j in range(ws.n)],
-        graph.matrix(1, ws.length),
-    )
-    if ws.nonlinear:
-        x[0] = ws.evaluator.of("tidy", ws.evaluator.of("plus", prior, dx))
+def absorbed(tracer: LeanTracer, packed: Packed) -> dict[Expression, Symbol]:
+    """The stores that make the next mean, from the prior's and the error `posterior.x`."""
+    ws = tracer.symbolic().ws
+    if ws.has_point:
+        absorb(ws, ws.posterior, ws.state.point)
     else:
-        x[0] = np.array(prior) + np.array(dx)
+        add(ws.posterior.x, ws.state.x, ws.posterior.x)
     if ws.bounded:
-        clip_mean(ws, x)
-    return {element(variable("x"), j): a for j, a in enumerate(x[0])}
+        clip_mean(ws, ws.posterior.point)
+    return {packed.entry(NEXT, at): ws.posterior.point[at[1:]] for at in packed.mean}

@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from ..._jit.layout import Alias, Fields, Matrix, Real, Struct
 from ...filters import joseph, kf, sqrt, ud
-from . import projections, updates
+from . import projections, triangle, updates
 from .projections import Projection
 from .storage import COVARIANCE, FACTOR, UD_FACTORS, Storage
+
+__all__ = ["LOOPS", "triangle"]
 
 
 class Loops(NamedTuple):

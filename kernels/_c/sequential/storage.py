@@ -7,17 +7,17 @@ from ..._jit.kernel import kernel
 from ..._jit.layout import Matrix, Real, Struct
 from ..._jit.traits import Trait
 from ...forms.factor import gram
-from ...linalg import all_between, copy, fill, largest, largest_root, real, row_of
+from ...linalg import all_between, column_squares, copy, fill, largest, largest_root, real, row_of
 from .triangle import place, symmetric_row, unit_row
 
 
 @Trait.UNROLLED
 @kernel
-def infinities(x: Matrix) -> Real:
-    """0 if all entries are finite, and else NaN."""
-    total = real(x, 0)
+def infinities(x: Matrix, like: Matrix) -> Real:
+    """0 if all entries are finite in the precision of `like`, and else NaN."""
+    total = real(like, 0)
     for j in range(x.shape[1]):
-        total += x[0, j] * real(x, 0)
+        total += real(like, x[0, j]) * real(like, 0)
     return total
 
 
@@ -81,6 +81,27 @@ def _of_factor(P: Matrix, S: Matrix, v: Matrix, order: Matrix) -> None:
 
 
 @kernel
+def _diagonal_of_covariance(diagonal: Matrix, P: Matrix, v: Matrix, order: Matrix) -> None:
+    for i in range(diagonal.shape[1]):
+        diagonal[0, i] = P[0, place(diagonal.shape[1], i, i)]
+
+
+@kernel
+def _diagonal_of_ud(diagonal: Matrix, UD: Matrix, v: Matrix, order: Matrix) -> None:
+    n = diagonal.shape[1]
+    for j in range(n):
+        total = UD[0, place(n, j, j)]
+        for i in range(j):
+            total += UD[0, place(n, i, i)] * UD[0, place(n, i, j)] * UD[0, place(n, i, j)]
+        diagonal[0, _state_at(order, j)] = total
+
+
+@kernel
+def _diagonal_of_factor(diagonal: Matrix, S: Matrix, v: Matrix, order: Matrix) -> None:
+    column_squares(diagonal, S)
+
+
+@kernel
 def _pack(P: Matrix, whole: Matrix) -> None:
     for i in range(whole.shape[0]):
         for j in range(i, whole.shape[0]):
@@ -130,10 +151,18 @@ class Storage(NamedTuple):
     name: str
     check: Callable[[Matrix, int], bool]
     covariance: Callable[[Matrix, Matrix, Matrix, Matrix], None]  # (P, array, a spare row, order)
+    variances: Callable[[Matrix, Matrix, Matrix, Matrix], None]  # the same for its diagonal
     pack: Callable[[Matrix, Struct], None]  # from the state of the general kernels
     unpack: Callable[[Struct, Matrix], None]
 
 
-COVARIANCE = Storage("P", _check_covariance, _of_covariance, _pack_covariance, _unpack_covariance)
-UD_FACTORS = Storage("UD", _check_ud, _of_ud, _pack_ud, _unpack_ud)
-FACTOR = Storage("S", _check_factor, _of_factor, _pack_factor, _unpack_factor)
+COVARIANCE = Storage(
+    "P",
+    _check_covariance,
+    _of_covariance,
+    _diagonal_of_covariance,
+    _pack_covariance,
+    _unpack_covariance,
+)
+UD_FACTORS = Storage("UD", _check_ud, _of_ud, _diagonal_of_ud, _pack_ud, _unpack_ud)
+FACTOR = Storage("S", _check_factor, _of_factor, _diagonal_of_factor, _pack_factor, _unpack_factor)

@@ -1,4 +1,4 @@
-static int ${p}_advance(${p}_filter *f, const ${p}_real *z, const ${p}_real *u, int parts)
+static int ${p}_advance(${p}_filter *f, const ${p}_$wide *z, const ${p}_real *u, int parts)
 {
     int status = ${P}_OK, bad = 0, predicting = parts & 1, updating = parts & 2;
 $bad_measurements$bad_controls    if (bad) {

@@ -1,7 +1,7 @@
-?turns     ${p}_real rows[$rows]; /* with 0 for each quaternion, or NaN or infinity */
-?turns     if (z) {
-?turns         ${p}_take$s(rows, z);
-?turns     }
+?takes     ${p}_real rows[$rows] = {0}; /* z in this type, with 0, NaN or infinity for a quaternion */
+?takes     if (z) {
+?takes         ${p}_take$s(rows, z);
+?takes     }
     int seen = z ? $rows : 0;
     if (z && !($fabs($total) <= $largest)) {
         for (int j = 0; j < $rows; ++j) {
@@ -15,7 +15,7 @@
 ?several ?givens     bad |= !given && seen;
 ?givens     int gaps = 0;
 ?givens     for (int j = 0; $has_given && j < $givens; ++j) {
-?givens         bad |= $fabs($given[j]) > $largest;
+?givens         bad |= $fabs($narrowed$given[j]) > $largest;
 ?givens         gaps |= $given[j] != $given[j];
 ?givens     }
 ?givens     if (gaps && seen) { /* only missing rows may read NaN */

@@ -10,3 +10,6 @@ __attribute__((used)) static void ${p}_honours_nan(${p}_real a) {
 ?double #if DBL_MANT_DIG < 53
 ?double #error "this filter needs a double of 64 bits; export it in float32"
 ?double #endif
+?has_wide #if DBL_MANT_DIG < 53
+?has_wide #error "wide states need a double of 64 bits; export this filter without them"
+?has_wide #endif

@@ -11,3 +11,5 @@
 
 $checks
 $parts
+
+$short_test

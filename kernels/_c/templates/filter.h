@@ -22,6 +22,11 @@ extern "C" {
 #define ${P}_BREAKDOWN 3 /* the estimate is that from before the call */
 
 typedef $real ${p}_real;
+?has_wide /* The type of x, z and given. The wide states keep all its digits: $wide_states. */
+?has_wide typedef double ${p}_wide;
+?places
+?places /* The places of the states in x, and of their rows in P. */
+?places $places
 
 /* The members of these types are private. */
 $types
@@ -31,13 +36,20 @@ $init
 /* Replace the estimate or its covariance. */
 $set_state
 $set_covariance
+/* Give x[i] a value and a variance, and no correlation. It refuses a part of a quaternion, and any
+ * state while some are unknown.
+ */
+$reset_state
+?tuners /* Replace a noise by a whole covariance. */
+?tuners ?lean /* It must be 0 wherever the model's is. */
+?tuners $tuners
 ?takes_dt /* Set the length of all later steps. Until then a prediction is refused. */
 ?takes_dt $set_dt
 ?givens /* Set what h takes beside the state, row by row. Until then it is NaN. An update is BAD_INPUT if a
 ?givens  * measurement that is present reads NaN.
 ?givens  */
 ?givens $set_given
-?setters /* Replace a parameter of the model. */
+?setters /* Replace a parameter of the model, unless that would make a noise no covariance. */
 ?setters $setters
 ?set_gate ?!several /* Refuse later measurements whose normalised innovation squared is above the gate. */
 ?set_gate ?!several $set_gate
@@ -54,7 +66,7 @@ $predict
 ?several $sensors
 ?history /* A late update was measured `age` before the present estimate, in the unit of dt, or else in
 ?history  * predictions. The calls since then are made again. An age beyond the last $history predictions is
-?history  * BAD_INPUT. Replacing the estimate or its covariance clears that history.
+?history  * BAD_INPUT. Replacing the estimate, its covariance or a noise clears that history.
 ?history  */
 ?history $late_updates
 ?!lean
@@ -63,11 +75,12 @@ $predict
 ?!lean  * Jacobians as F and H. z, H, R and expected have `rows` rows. A gate of INFINITY passes all.
 ?!lean $refusals */
 ?!lean $predict_with
-?!lean ?!several $update_with
+?updates_with $updates_with
 
-/* Copy out the estimate or its covariance. They are NaN until the data determine them. */
+/* Copy out the estimate, its covariance or its variances. They are NaN until the data determine them. */
 $state
 $covariance
+$variances
 /* The last update's innovation and its covariance, which have as many rows as that update, with NaN
  * for what was missing. Then its normalised square.
 ?turns  * A measured quaternion has four entries in z, and three rows.
@@ -77,6 +90,11 @@ $innovation_cov
 $nis
 /* For each row of that innovation, 1 if the update took it in, and 0 if it was missing or refused. */
 $accepted
+
+/* Take two steps on a filter of its own, on the stack, and compare them with Python's. Returns 0,
+ * or the number of the check that failed.
+ */
+$selftest
 
 #ifdef __cplusplus
 }

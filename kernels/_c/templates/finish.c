@@ -1,5 +1,5 @@
 /* How many rows of z are present, or -1 for bad input. */
-static int ${p}_count$s(const ${p}_filter *f, const ${p}_real *z$with_given)
+static int ${p}_count$s(const ${p}_filter *f, const ${p}_$wide *z$with_given)
 {
     int bad = 0;
     (void)f;
@@ -7,7 +7,7 @@ $bad_measurements    return bad ? -1 : seen;
 }
 
 /* Update a prior with so many rows, and keep the result. Its stack is apart from a prediction's. */
-${P}_APART static int ${p}_finish$s(${p}_filter *f, const ${p}_estimate *prior, int seen, const ${p}_real *z$with_given)
+${P}_APART static int ${p}_finish$s(${p}_filter *f, const ${p}_estimate *prior, int seen, const ${p}_$wide *z$with_given)
 {
     ${p}_estimate next;
     int status = seen ? ${p}_correct$s(&next, prior, f, z$passing_given$passing_seen) : ${P}_OK;

@@ -4,6 +4,23 @@
 ?place     return at > 0 ? (at < (${p}_real)last ? (int)at : last) : 0;
 ?place }
 ?place
+?factor /* Whether U is a covariance, which it is if it factors as U' D U with no negative D. */
+?factor static int ${p}_factor(${p}_real *U, ${p}_real *D, int n)
+?factor {
+?factor     for (int i = 0; i < n; ++i) {
+?factor         const ${p}_real variance = U[i * n + i];
+?factor         for (int j = i; j < n; ++j) {
+?factor             const ${p}_real slack = $sqrt($epsilon * variance) * $sqrt(U[j * n + j]);
+?factor             ${p}_real rest = U[i * n + j], asymmetry = rest - U[j * n + i];
+?factor             for (int k = 0; k < i; ++k) rest -= D[k] * U[k * n + i] * U[k * n + j];
+?factor             D[i] = j > i ? D[i] : rest > (${p}_real)(4 * n) * $epsilon * variance ? rest : 0;
+?factor             U[i * n + j] = D[i] > 0 ? rest / D[i] : 0;
+?factor             if (!($fabs(asymmetry) <= slack && (D[i] > 0 || $fabs(rest) <= slack))) return 0;
+?factor         }
+?factor     }
+?factor     return 1;
+?factor }
+?factor
 ?nearest /* The nearest whole number. Beside $whole, a number has no room for a fraction. */
 ?nearest static ${p}_real ${p}_nearest(${p}_real x)
 ?nearest {

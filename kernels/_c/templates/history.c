@@ -17,7 +17,7 @@ static ${p}_measurement *${p}_measurement_at(${p}_filter *f, int j)
     return f->history.measurements + (j < $update_room ? j : j - $update_room);
 }
 
-static int ${p}_note(${p}_real *to, const ${p}_real *from, int count, int flag)
+static inline int ${p}_note(${p}_real *to, const ${p}_real *from, int count, int flag)
 {
     for (int j = 0; from && j < count; ++j) {
         to[j] = from[j];
@@ -25,6 +25,14 @@ static int ${p}_note(${p}_real *to, const ${p}_real *from, int count, int flag)
     return from ? flag : 0;
 }
 
+?has_wide static int ${p}_note_wide(${p}_wide *to, const ${p}_wide *from, int count, int flag)
+?has_wide {
+?has_wide     for (int j = 0; from && j < count; ++j) {
+?has_wide         to[j] = from[j];
+?has_wide     }
+?has_wide     return from ? flag : 0;
+?has_wide }
+?has_wide
 static void ${p}_save(${p}_prediction *p, const ${p}_filter *f)
 {
 $save
@@ -75,12 +83,12 @@ static int ${p}_predicted(${p}_filter *f, int status)
 }
 
 /* Returns NULL if it measures nothing. */
-static ${p}_measurement *${p}_note_measurement(${p}_filter *f, int sensor, const ${p}_real *z, int count)
+static ${p}_measurement *${p}_note_measurement(${p}_filter *f, int sensor, const ${p}_$wide *z, int count)
 {
     ${p}_measurement *m = ${p}_measurement_at(f, f->history.updates);
     int measures = 0;
     m->sensor = sensor;
-    m->has = ${p}_note(m->z, z, count, ${P}_HAS_Z);
+    m->has = ${p}_note$of_wide(m->z, z, count, ${P}_HAS_Z);
 ?givens     ${P}_ASSIGN(m, f, given);
 ?!several     m->gate = f->gate;
 ?parameters     ${P}_ASSIGN(m, f, parameter_values);
@@ -137,28 +145,14 @@ static int ${p}_redo_prediction(${p}_filter *f, const ${p}_prediction *p)
     return ${p}_plain_predict(f, u);
 }
 
+$redos
+
 static int ${p}_redo_update(${p}_filter *f, const ${p}_measurement *m)
 {
 ?givens     ${P}_ASSIGN(f, m, given);
 ?parameters     ${P}_ASSIGN(f, m, parameter_values);
 ?parameters ?precomputes     ${p}_precompute(f);
-?!several     f->gate = m->gate;
-?takes_expected     if (m->has & ${P}_HAS_EXPECTED) { /* h(x) follows x by H times its shift */
-?takes_expected         const ${p}_real *H = $own_H;
-?takes_expected         ${p}_real shift[$n], expected[$m];
-?takes_expected         ${p}_shift(f, m->about, shift);
-?takes_expected         for (int i = 0; i < m->rows; ++i) {
-?takes_expected             expected[i] = m->expected[i];
-?takes_expected             for (int j = 0; j < $n; ++j) {
-?takes_expected                 expected[i] += (H ? H[i * $n + j] : ${P}_READ($model_H[i * $n + j])) * shift[j];
-?takes_expected             }
-?takes_expected         }
-?takes_expected         return ${p}_plain_update_with(f, m->z, m->rows, H, ${P}_NOTED(m, R, R), expected, m->gate);
-?takes_expected     }
-?!lean ?!several     if (m->has & ${P}_IS_WITH) {
-?!lean ?!several         return ${p}_plain_update_with(f, m->z, m->rows, $own_H, ${P}_NOTED(m, R, R), NULL, m->gate);
-?!lean ?!several     }
-?!several     return ${p}_plain_update(f, m->z);
+?!several     return ${p}_again(f, m);
 ?several     switch (m->sensor) {
 ?several $cases
 ?several     }
@@ -277,7 +271,7 @@ int ${p}_predict(${p}_filter *f, const ${p}_real *u)
     return ${p}_predicted(f, ${p}_plain_predict(f, u));
 }
 
-?!several int ${p}_step(${p}_filter *f, const ${p}_real *z, const ${p}_real *u)
+?!several int ${p}_step(${p}_filter *f, const ${p}_$wide *z, const ${p}_real *u)
 ?!several {
 ?!several     ${p}_note_prediction(f, u);
 ?!several     const int status = ${p}_predicted(f, ${p}_plain_step(f, z, u));
@@ -285,7 +279,7 @@ int ${p}_predict(${p}_filter *f, const ${p}_real *u)
 ?!several }
 ?!several
 ?!lean int ${p}_predict_with(${p}_filter *f, const ${p}_real *u, const ${p}_real *F,
-?!lean     const ${p}_real *Q, const ${p}_real *x)
+?!lean     const ${p}_real *Q, const ${p}_$wide *x)
 ?!lean {
 ?!lean     ${p}_prediction *p = ${p}_note_prediction(f, u);
 ?takes_F     p->has |= ${p}_note(p->F, F, $n * $n, ${P}_HAS_F);
@@ -297,29 +291,12 @@ int ${p}_predict(${p}_filter *f, const ${p}_real *u)
 ?!lean     return ${p}_predicted(f, ${p}_plain_predict_with(f, u, F, Q, x));
 ?!lean }
 ?!lean
-?!lean ?!several int ${p}_update_with(${p}_filter *f, const ${p}_real *z, int rows, const ${p}_real *H,
-?!lean ?!several     const ${p}_real *R, const ${p}_real *expected, ${p}_real gate)
-?!lean ?!several {
-?takes_expected     if (expected) {
-?takes_expected         ${p}_state(f, ${p}_measurement_at(f, f->history.updates)->about);
-?takes_expected     }
-?!lean ?!several     const int status = ${p}_plain_update_with(f, z, rows, H, R, expected, gate);
-?!lean ?!several     ${p}_measurement *m = status <= ${P}_GATED ? ${p}_note_measurement(f, 0, z, rows + $turn_count) : NULL;
-?!lean ?!several     if (m) {
-?takes_H         m->has |= ${p}_note(m->H, H, rows * $n, ${P}_HAS_H);
-?takes_expected         m->has |= ${p}_note(m->expected, expected, rows, ${P}_HAS_EXPECTED);
-?!lean ?!several         m->has |= ${p}_note(m->R, R, rows * rows, ${P}_HAS_R) | ${P}_IS_WITH;
-?!lean ?!several         m->rows = rows;
-?!lean ?!several         m->gate = gate;
-?!lean ?!several     }
-?!lean ?!several     return ${p}_measured(f, m, status);
-?!lean ?!several }
-?!lean ?!several
 static int ${p}_cleared(${p}_filter *f, int status)
 {
     ${p}_trim(f, status == ${P}_OK ? 0 : $history);
     return status;
 }
 
-int ${p}_set_state(${p}_filter *f, const ${p}_real *x) { return ${p}_cleared(f, ${p}_plain_set_state(f, x)); }
+int ${p}_set_state(${p}_filter *f, const ${p}_$wide *x) { return ${p}_cleared(f, ${p}_plain_set_state(f, x)); }
 int ${p}_set_covariance(${p}_filter *f, const ${p}_real *P) { return ${p}_cleared(f, ${p}_plain_set_covariance(f, P)); }
+?tuners $tuners

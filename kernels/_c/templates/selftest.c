@@ -8,25 +8,32 @@
 #include <string.h>
 
 $flash
+#if defined(FLASHEND) && FLASHEND < 0x8000 /* an AVR of up to 32 kB leaves out the rarer setters */
+#define SMALL_FLASH
+#endif
 
 /* For each call: its arguments; x, the innovation and its normalised square, each number with its
  * slack; P; the rows of the innovation; its covariance; and the sum of j + 1 over each row j that
  * was accepted. A covariance is an upper triangle and a vector s, such that it may be off by
  * s[i] s[j]. Bad input and settings have only arguments.
  */
-static const ${p}_real numbers[] ${P}_FLASH = {
+static const ${p}_$wide numbers[] ${P}_FLASH = {
 $numbers
+#ifndef SMALL_FLASH
+$further_numbers
+#endif
 };
 
-static const ${p}_real *next = numbers;
+static const ${p}_$wide *next = numbers;
 static ${p}_filter filter;
 static ${p}_real in[$arguments], out[$results];
-static int line; /* of the present call, since each has its own */
+?has_wide static ${p}_wide wide[$arguments], x[$length];
+static int calls, line; /* of the present call, since each has its own */
 
-static int differs(${p}_real found, const ${p}_real *wanted, ${p}_real slack)
+static int differs(${p}_$wide found, const ${p}_$wide *wanted, ${p}_$wide slack)
 {
-    const ${p}_real number = ${P}_READ(*wanted);
-    return number != number ? found == found : found != number && !($fabs(found - number) <= slack);
+    const ${p}_$wide number = ${P}_READ(*wanted);
+    return number != number ? found == found : found != number && !($fabs($narrowed(found - number)) <= ${narrowed}slack);
 }
 
 static int fail(const char *what, int index)
@@ -37,11 +44,11 @@ static int fail(const char *what, int index)
 
 static int check_covariance(int n, const char *what)
 {
-    const ${p}_real *s = next + n * (n + 1) / 2;
+    const ${p}_$wide *s = next + n * (n + 1) / 2;
     for (int i = 0; i < n; ++i) {
         for (int j = i; j < n; ++j, ++next) {
-            const ${p}_real slack = ${P}_READ(s[i]) * ${P}_READ(s[j]);
-            if (differs(out[i * n + j], next, slack) || differs(out[j * n + i], next, slack)) {
+            const ${p}_$wide slack = ${P}_READ(s[i]) * ${P}_READ(s[j]);
+            if (differs(${widened}out[i * n + j], next, slack) || differs(${widened}out[j * n + i], next, slack)) {
                 return fail(what, i * n + j);
             }
         }
@@ -64,14 +71,25 @@ static int check_accepted(void)
 
 static int check_results(void)
 {
-    ${p}_state(&filter, out);
+?!has_wide     ${p}_state(&filter, out);
+?has_wide     ${p}_state(&filter, x);
     ${p}_innovation(&filter, out + $length);
     out[$length + $m] = ${p}_nis(&filter);
     for (int i = 0; i <= $length + $m; ++i, next += 2) {
-        if (differs(out[i], next, ${P}_READ(next[1]))) {
+?!has_wide         if (differs(out[i], next, ${P}_READ(next[1]))) {
+?has_wide         if (differs(i < $length ? x[i] : ${widened}out[i], next, next[1])) {
             return fail("x, innovation and nis, entry", i);
         }
     }
+#ifndef SMALL_FLASH
+    const ${p}_$wide *variance = next, *s = next + $n * ($n + 1) / 2;
+    ${p}_variances(&filter, out);
+    for (int i = 0; i < $n; variance += $n - i++) {
+        if (differs(${widened}out[i], variance, ${P}_READ(s[i]) * ${P}_READ(s[i]))) {
+            return fail("variance", i);
+        }
+    }
+#endif
     ${p}_covariance(&filter, out);
     if (check_covariance($n, "covariance entry")) {
         return 1;
@@ -84,8 +102,8 @@ static int check_results(void)
 
 static int check(int status, int wanted)
 {
-    static const ${p}_real *last_results;
-    const ${p}_real *const own = next;
+    static const ${p}_$wide *last_results;
+    const ${p}_$wide *const own = next;
     if (status != wanted) {
         return fail("status", status);
     }
@@ -97,9 +115,13 @@ static int check(int status, int wanted)
 
 static void take(int count)
 {
-    ${P}_COPY(in, next, (size_t)count * sizeof *in);
+?!has_wide     ${P}_COPY(in, next, (size_t)count * sizeof *in);
+?has_wide     for (int i = 0; i < count; ++i) {
+?has_wide         wide[i] = next[i];
+?has_wide         in[i] = (${p}_real)next[i];
+?has_wide     }
     next += count;
-    ++line;
+    ++line, ++calls;
     for (int i = 0; i < $results; ++i) {
         out[i] = (${p}_real)NAN;
     }
@@ -119,7 +141,14 @@ int main(void)
     memset(f, 0xFF, sizeof *f);
     line = __LINE__;
 $tries
-    printf("$p: passed %d calls\n", $count);
+#ifndef SMALL_FLASH
+    line = __LINE__;
+$further_tries
+    if (${p}_selftest()) {
+        return fail("the short self-test, check", ${p}_selftest());
+    }
+#endif
+    printf("$p: passed %d calls\n", calls);
     return 0;
 }
 
