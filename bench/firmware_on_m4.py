@@ -1,4 +1,4 @@
-"""A motor's and a cell's lean float32 `kf` on an emulated Cortex-M4, beside filters written by hand.
+"""A motor's and a cell's lean float32 `kf` on an emulated Cortex-M4, beside filters by hand.
 
 python -m bench.firmware_on_m4
 

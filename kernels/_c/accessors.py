@@ -84,7 +84,8 @@ def reset_mean(interface: Interface, order: Sequence[int]) -> tuple[list[Stateme
     least = "0 <" if "P" in interface.workspace._spec.method.inverts else "0 <="
     largest = interface.fields["largest"]
     fit = f"0 <= i && i < {macro}_STATES && {least} variance && variance <= {largest}"
-    lines, place = [f"{interface.wide} x[{macro}_STATES];"], variable("i", "int")
+    lines = [f"{interface.wide} x[{macro}_STATES];"]
+    place: Expression = variable("i", "int")
     if any(j != k for j, k in places.items()):
         lines.append(f"const short places[] = {{{', '.join(map(str, places.values()))}}};")
         fit, place = f"{fit} && places[i] >= 0", element(variable("places"), place, "int")

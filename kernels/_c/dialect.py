@@ -66,7 +66,7 @@ class Dialect:
         return variable(free, "pointer")
 
     def in_flash(self, name: str, values: Matrix, kind: str = "real") -> CMatrix:
-        table = matrix(self.table(name, values, kind == "wide"), *values.shape, kind)
+        table = matrix(self.table(name, values, kind == "wide"), len(values), values.shape[1], kind)
         return replace(table, reader=f"{self.macro}_READ", owner="flash")
 
     def reals(self, name: str, length: int = 0, kind: str = "real") -> Member:

@@ -175,15 +175,14 @@ class LeanAccess:
     def _reset_state(self) -> list[Statement]:
         n, packed, name = self.ws.n, self.packed, self.packed.array_name
         code, j = reset_mean(self.interface, packed.order)
-        M = matrix("M", n, n) if name == "S" else row("M", n * (n + 1) // 2)
-        in_place = packed.dense or (
-            not packed.named and len(packed.covariance) == M.rows * M.columns
-        )  # type: ignore[operator]
+        size = n * n if name == "S" else n * (n + 1) // 2
+        M = matrix("M", n, n) if name == "S" else row("M", size)
+        in_place = not packed.named and len(packed.covariance) == size
         held = packed.covariance_array(ESTIMATE) if in_place else M
         detach = self.program.run(_DETACH[name], held, row("v", n), j, variable("variance"))
         if not in_place:
             pairs = [*self._spread_out()]
-            code.append(Verbatim(f"{self.interface.real} M[{M.rows * M.columns}] = {{0}};"))  # type: ignore[operator]
+            code.append(Verbatim(f"{self.interface.real} M[{size}] = {{0}};"))
             detach = [
                 *(assignment(b, a) for a, b in pairs),
                 *detach,

@@ -19,6 +19,7 @@ from .interface import Interface
 from .syntax import (
     FILTER,
     Definition,
+    Expression,
     Parameter,
     Scope,
     Statement,
@@ -71,7 +72,7 @@ def sound_noises(workspace: Workspace, x: Matrix, dt: float, parameters: Matrix)
     for number, noise in enumerate(computed_noises(workspace)):
         for probe in PROBES:
             inputs = noise.inputs(x, dt if dt > 0 else 1, probe, parameters)
-            C = noise.tape.evaluate(**{k: np.array(a, float) for k, a in inputs.items()})
+            C = noise.tape.evaluate(None, **{k: np.array(a, float) for k, a in inputs.items()})
             if np.isfinite(C).all() and (C.diagonal() >= 0).all():
                 scales = np.sqrt(np.where(C.diagonal() > 0, C.diagonal(), 1))
                 if np.linalg.eigvalsh(C / np.outer(scales, scales))[0] >= -slack:
@@ -98,7 +99,7 @@ def _trial(interface: Interface, noise: ComputedNoise, bit: int) -> list[Stateme
         Verbatim(f"{real} C[{len(stores)}], D[{size}];"),
         *GraphWriter(interface, stores).store(),
     ]
-    test = call(factor, C, variable("D"), atom(size))
+    test: Expression = call(factor, C, variable("D"), atom(size))
     if diagonal:
         tests = (call(factor, atom(f"C + {k}"), variable("D"), atom(1)) for k in range(size))
         test = all_of([*tests])

@@ -102,7 +102,7 @@ class Packed:
         UD = np.zeros((1, len(self.covariance)))
         for weight, v in zip(state.D[0], state.U, strict=True):
             add_square(UD, v[np.newaxis, self.order].astype(float), float(weight), 0)
-        return UD[0]
+        return UD.ravel()
 
     def mean_arrays(self, owner: Expression) -> list[CMatrix]:
         """The wide states of an estimate if there are any, and the others."""
@@ -122,7 +122,7 @@ class Packed:
 
     @property
     def typedef(self) -> str:
-        interface, lines = self._interface, []
+        interface, lines = self._interface, list[str]()
         for name, entries in self._arrays.items():
             groups = [f"{name}[{len(entries)}]"]
             if self.named:

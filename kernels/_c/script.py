@@ -130,7 +130,7 @@ class Script:
             _with(new, (0, 0), np.nan),
             _with(new, (-1, -1), np.inf),
         ):
-            self.call(name, **{noise.letter: value})
+            self.call(name, "", False, **{noise.letter: value})
         if self.is_packed and not noise.allowed.all():
             self.call(name, "outside the pattern", True, **{noise.letter: _correlated(C, 0.5)})
         for sensor in self._each_sensor():

@@ -50,7 +50,7 @@ class MeansSpec(NamedTuple):
             "overrides": 0,
             "independent": self.independent,
             "bounded": self.bounded,
-            "clipping": bounds.fields(n),
+            "clipping": bounds.fields(Sizes(n, m, bounded=True)),
             **dict.fromkeys(("nonlinear", "takes_dt", "noisy_controls", "counted"), False),
             "rows": INTEGER,
             "nis": REAL,

@@ -232,7 +232,7 @@ class SymbolicWorkspace:
         singles = {
             at for at in places if self._fields[entry_at(self.spec, at)[0]][1].dtype.itemsize == 4
         }
-        stays_wide = []
+        stays_wide: list[bool] = []
         for at, row in rows.items():
             name, _, first = entry_at(self.spec, at)
             stays_wide += (first + k in self.wide_entries(name) for k in range(len(row)))

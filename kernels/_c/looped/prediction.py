@@ -122,7 +122,9 @@ class LoopedPrediction(LoopWriter):
             scratch = matrix("A", len(noises), n), row("v", n), row("y", n)
             self.declare(*(A for A in scratch if A.rows))
             self.put(scratch[0], noises, "noises")
-            return self.call(predictions.predict_triangular_ud, *estimates, *F, *scratch)
+            starts = self.indices("starts", (constants_of(noises) != 0).argmax(axis=1)[np.newaxis])
+            arguments = *F, scratch[0], starts, *scratch[1:]
+            return self.call(predictions.predict_triangular_ud, *estimates, *arguments)
         scratch = matrix("A", n, rows), row("v", rows), row("y", n)
         self.declare(*scratch)
         self.put(scratch[0].T.part(0, n, skip=True), noises, "noises")

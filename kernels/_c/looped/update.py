@@ -85,8 +85,7 @@ class LoopedUpdate(LoopWriter):
         name, constant = f"H{self.tracer.sensor.suffix}", all((first == A).all() for A in values)
         selected = first.argmax(axis=1)
         if constant and (first == np.eye(self.n)[selected]).all():
-            self.selection = self.interface.in_flash(name, selected[:, np.newaxis].astype(float))
-            return self.selection
+            return self.indices(name, selected[:, np.newaxis])
         if constant:
             H = self.interface.in_flash(name, first)
         else:
@@ -191,7 +190,7 @@ class LoopedUpdate(LoopWriter):
         rounds = [False, True][: ws.iterations]
         rows = [self._rows(self.tracer.linearised(MEASURES, again).symbolic) for again in rounds]
         H = self._sensitivity([a["H"] for a in rows])
-        selects, correlated = H is self.selection, "U" in rows[0]
+        selects, correlated = H in self._indices, "U" in rows[0]
         # The innovation covariance of selected states is only some entries of P, with their noises.
         reads_S = selects and self.packed.storage is COVARIANCE
         reads_S = reads_S and not (correlated or ws.refined or ws.each)

@@ -39,7 +39,7 @@ class LoopWriter:
         self.interface: Interface = program.members.interface
         self.loops, self.n = LOOPS[tracer.spec.chosen], tracer.spec.sizes.n
         self.code, self.stores, self.flops = list[Statement](), dict[Expression, Symbol](), 0
-        self.selection: CMatrix | None = None  # the numbers of the states that a sensor measures
+        self._indices: dict[CMatrix, Matrix] = {}
 
     def declare(self, *matrices: CMatrix) -> None:
         sizes = (f"{A.rows} * {A.columns}".removeprefix("1 * ") for A in matrices)
@@ -58,6 +58,12 @@ class LoopWriter:
             if not (cleared and values[at] == 0):
                 self.stores[block.entry(*at)] = a
 
+    def indices(self, name: str, values: Matrix) -> CMatrix:
+        """A table of places in flash."""
+        table = self.interface.in_flash(name, values)
+        self._indices[table] = values
+        return table
+
     def leave(self, status: str) -> Jump:
         return returning(self.interface.status(status))
 
@@ -73,10 +79,10 @@ class LoopWriter:
                 work = argument.layout.bind(storage)
                 work.floors[...], work.r[...] = graph.lift(0), graph.input("r", 1e6)
                 return work
-            if argument is self.selection:
-                return np.zeros((argument.rows, 1))
             if not isinstance(argument, CMatrix):
                 return graph.input("widening", 1) if isinstance(argument, Expression) else argument
+            if argument in self._indices:
+                return self._indices[argument]
             for a in (A := symbols_of(graph, argument)).flat:
                 a.sample = rng.uniform(1, 2) if a.op == "input" else a.sample
             return A

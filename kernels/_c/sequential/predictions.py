@@ -180,20 +180,37 @@ def predict_ud(
 
 @kernel
 def predict_triangular_ud(
-    target: Matrix, source: Matrix, F: Matrix, terms: Matrix, noises: Matrix, v: Matrix, y: Matrix
+    target: Matrix,
+    source: Matrix,
+    F: Matrix,
+    terms: Matrix,
+    noises: Matrix,
+    starts: Matrix,
+    v: Matrix,
+    y: Matrix,
 ) -> None:
-    """For a lower triangular F, which leaves U Fᵀ upper triangular. Each noise is one update."""
+    """For a lower triangular F, which leaves U Fᵀ upper triangular. Each noise is one update.
+
+    `starts` has the first column in which each noise may not be 0.
+    """
     n = v.shape[1]
-    fill(target, real(v, 0))
     fill(v, real(v, 0))
     for i in range(n - 1, -1, -1):
+        start = place(n, i, 0)
         v[0, i] = 1
         for j in range(i + 1, n):
-            v[0, j] = source[0, place(n, i, j)]
+            v[0, j] = source[0, start + j]
         times_F(y, terms, F, v)
-        add_square(target, y, source[0, place(n, i, i)], i)
+        if y[0, i] == 1:  # as it is unless that state decays
+            for j in range(i + 1, n):
+                target[0, start + j] = y[0, j]
+            target[0, start + i] = source[0, start + i]
+        else:
+            for j in range(i, n):
+                target[0, start + j] = 0
+            add_square(target, y, source[0, start + i], i)
     for k in range(noises.shape[0]):
-        add_square(target, row_of(noises, k), real(v, 1), 0)
+        add_square(target, row_of(noises, k), real(v, 1), int(starts[0, k]))
 
 
 @kernel

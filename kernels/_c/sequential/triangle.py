@@ -39,16 +39,20 @@ def add_square(UD: Matrix, v: Matrix, weight: Real, first: int) -> None:
     rotations with no square root, so that nothing cancels where D grows much.
     """
     n = v.shape[1]
+    at = place(n, first, first)
     for i in range(first, n):
-        start, lead = place(n, i, 0), v[0, i]
-        after = UD[0, start + i] + weight * lead * lead
-        if lead != 0 and not smallest_square(UD) >= after:
-            kept, gain = UD[0, start + i] / after, weight * lead / after
-            UD[0, start + i] = after
-            for j in range(i + 1, n):
-                old, entry = UD[0, start + j], v[0, j]
-                UD[0, start + j] = kept * old + gain * entry
-                v[0, j] = entry - lead * old
-            weight *= kept
-            if weight == 0:
-                break
+        lead, before = v[0, i], UD[0, at]
+        weighted = weight * lead
+        after = before + weighted * lead
+        if smallest_square(UD) >= after:
+            at += n - i
+            continue
+        kept, gain = before / after, weighted / after
+        UD[0, at] = after
+        at += 1
+        for j in range(i + 1, n):
+            old, entry = UD[0, at], v[0, j]
+            UD[0, at] = kept * old + gain * entry
+            v[0, j] = entry - lead * old
+            at += 1
+        weight *= kept
