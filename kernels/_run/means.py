@@ -13,6 +13,7 @@ from .._jit.stacks import stored_row, view_of_row
 from .._model.intake import take_controls
 from .._model.matrices import load_row
 from .._model.mean import innovate, propagate, square_mean, unread_fields
+from .._model.sizes import Sizes
 from ..filters.steady_state import correct
 from ..linalg import (
     add,

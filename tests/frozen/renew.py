@@ -18,7 +18,7 @@ import numpy as np
 
 import nbkf
 from nbkf import Sensor
-from nbkf.kernels._c import emulator, forms
+from nbkf.kernels._c import emulator, forms, script
 from nbkf.kernels._jit import entry, internals, native, vectors
 from nbkf.kernels._trace import code, functions, pattern_of
 from tests.kernels.llvm import llvm_of_a_step
@@ -44,8 +44,9 @@ def pendulum(method, iterations=1, **options):
 
 
 def _export(kf, lean, folder):
-    """The header and the source. The self-test has numbers from the machine's own libraries."""
-    with tempfile.TemporaryDirectory() as scratch:
+    """The header and the source. The self-tests have numbers from the machine's own libraries."""
+    without_numbers = mock.patch.object(script, "short_test", return_value="/* the self-test */")
+    with tempfile.TemporaryDirectory() as scratch, without_numbers:
         nbkf.export_c(kf, scratch, folder.name, lean=lean)
         folder.mkdir(parents=True, exist_ok=True)
         for suffix in "ch":

@@ -76,7 +76,9 @@ def test_abbreviated_flags(pins):
 @every_release
 @pytest.mark.usefixtures("uncompiled")
 def test_c_declarations(pins):
-    assert set(pins["c"]) <= set(interface.c_declarations())
+    """A function may have come to promise that it leaves the filter as it is."""
+    now = interface.c_declarations()
+    assert set(pins["c"]) <= {*now, *(text.replace("(const p_filter", "(p_filter") for text in now)}
 
 
 def assert_prints(output, program):
