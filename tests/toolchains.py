@@ -1,4 +1,4 @@
-"""Compiling exported C, and running it on the host, an emulated Cortex-M4 and an ATmega328P."""
+"""Compiling exported C, and running it on the host and on emulated chips."""
 
 import os
 import shutil
@@ -59,6 +59,22 @@ def on_m4(directory, *sources, flags=STRICT, check=True, shift=0):
         image,
     )
     return call(*QEMU.split(), "-icount", f"shift={shift}", "-kernel", image, check=check)
+
+
+def on_rv32(directory, *sources, architecture="rv32imafc", abi="ilp32f"):
+    """On QEMU's generic RISC-V board, whose memory starts at 0x80000000."""
+    need("riscv64-unknown-elf-gcc", "qemu-system-riscv32")
+    core = [f"-march={architecture}", f"-mabi={abi}", "-O2"]
+    library = ["--specs=picolibc.specs", "--oslib=semihost", "--crt0=semihost"]
+    places = {"flash": 0x80000000, "flash_size": 1 << 21, "ram": 0x80200000, "ram_size": 1 << 21}
+    memory = [f"-Wl,--defsym=__{name}={value}" for name, value in places.items()]
+    memory.append("-Wl,--defsym=__stack_size=65536")
+    image = directory / "rv32.elf"
+    flags = [*core, *STRICT, *library, *memory, f"-I{directory}"]
+    call("riscv64-unknown-elf-gcc", *flags, *sources, "-lm", "-o", image)
+    board = ["-M", "virt", "-bios", "none", "-nographic", "-semihosting-config", "enable=on"]
+    result = call("qemu-system-riscv32", *board, "-kernel", image)
+    return result.stdout + result.stderr
 
 
 def for_avr(directory, *sources, flags=(), check=True):

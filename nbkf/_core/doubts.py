@@ -58,7 +58,7 @@ def rounding(
 
 def in_float64(state: int, wide: Sequence[int], in_bank: bool) -> str:
     """The advice to hold a state in float64."""
-    return "use float64" if in_bank else f"pass wide={sorted([*wide, state])}, use float64"
+    return "use float64" if in_bank else f"pass wide={sorted([*wide, int(state)])}, use float64"
 
 
 def warn_of_rounding(

@@ -9,7 +9,7 @@ import nbkf
 from examples import navigator
 from nbkf import Sensor
 from nbkf.kernels import BAD_INPUT, GATED, OK
-from nbkf.kernels._c import footprint, forms
+from nbkf.kernels._c import footprint
 from nbkf.kernels._c.dialect import Dialect
 from nbkf.kernels._c.helpers import helpers
 from nbkf.quaternion import conjugate, from_rotation_vector, multiply, rotate
@@ -19,22 +19,7 @@ from tests.support import Case, assert_close
 from tests.toolchains import SANITIZERS, export, need, on_avr, on_host, on_m4, poisoned
 
 pytestmark = pytest.mark.usefixtures("uncompiled")
-FORMS = ["straight", "loops", "ordinary", "general", "lean general"]
 X0 = np.r_[0, 0, 0, 15, 0, 0, 1, np.zeros(9)]
-
-
-@pytest.fixture(params=FORMS)
-def lean(request, monkeypatch):
-    """Whether to export as lean, with the choice of form fixed."""
-    if request.param == "loops":
-        monkeypatch.setattr(forms, "_MOST_FLOPS", 0)
-        monkeypatch.setattr(forms, "SHORT", 0)
-    elif request.param == "straight":
-        monkeypatch.setattr(forms, "_MOST_FLOPS", 10**6)
-    elif request.param != "ordinary":
-        monkeypatch.setattr(forms, "_obstacle", lambda *_: "this is a test")
-        monkeypatch.setattr(nbkf._tools.export, "warn", lambda _: None)
-    return request.param not in ("ordinary", "general")
 
 
 def methods(*quick):

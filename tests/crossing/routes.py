@@ -166,6 +166,8 @@ def make_export(scene, folder, lean=False):
 def _update_in_c(c, sensor, updating, age):
     z, H, R, gate = map(updating.get, ("z", "H", "R", "gate"))
     given = updating.get("given")
+    if sensor and R is not None:
+        return getattr(c, f"update_{sensor}_with")(z, given, len(z), H, R, None, gate or np.inf)
     if sensor:
         call = getattr(c, f"update_{sensor}" + "_late" * bool(age))
         return call(z, given, age) if age else call(z, given)

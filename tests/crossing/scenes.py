@@ -31,6 +31,7 @@ FEATURES = {
     "Bounds": "bounds",
     "Each": "each",
     "Table": "[Nn]onlinear|linear model",
+    "Wide": "wide",
 }
 METHODS = (*nbkf.METHODS, "your own", "steady state")
 GATE = 40.0
@@ -57,7 +58,7 @@ class Scene:
 
     @property
     def dtype(self):
-        return "float32" if "float32" in self else "float64"
+        return "float32" if self.features & {"float32", "Wide"} else "float64"
 
     @property
     def is_nonlinear(self):
@@ -69,6 +70,8 @@ class Scene:
 
     @cached_property
     def F(self):
+        if {"Wide", "Continuous"} <= self.features:  # no rate may depend on a wide state
+            return np.array([[1, 0.25, 0], [0, 0.8, 0.5], [0, 0, 1]])
         if "Sparse" in self:
             return np.array([[0.9, 0.25, 0], [0, 0.8, 0.5], [0, 0, 1]])
         return np.array([[0.8, 0.3, 0.2], [-0.3, 0.7, 0.4], [0, 0, 1]])
@@ -137,6 +140,7 @@ class Scene:
         """Those of a filter, or of a bank."""
         options = {"method": potter if self.method == "your own" else self.method}
         options |= {"dtype": self.dtype, "sparse": "Sparse" in self}
+        options |= {"wide": [0]} if "Wide" in self else {}
         return options | ({"history": 3} if "History" in self else {})
 
     def filter(self, **more):
@@ -168,7 +172,8 @@ class Scene:
             found["Q"] = np.array([np.diag(rng.uniform(0.1, 0.5, 3)) for _ in rows])
             if not self.is_nonlinear:
                 F = self.F - np.eye(3) * ("Continuous" in self)
-                found["F"] = np.array([F * [[rng.uniform(0.8, 1)], [1], [1]] for _ in rows])
+                own = [F * [[rng.uniform(0.8, 1)], [1], [1]] for _ in rows]
+                found["F"] = np.array(own, self.dtype).astype(float)
         return found
 
     def updating(self, sensor):
@@ -181,7 +186,7 @@ class Scene:
             found["R"] = np.array([covariance(rng, z.shape[1]) for _ in z])
             found["R"] *= np.eye(z.shape[1]) if "Each" in self else 1
             if not self.is_nonlinear:
-                found["H"] = rng.normal(size=(*z.shape, 3))
+                found["H"] = rng.normal(size=(*z.shape, 3)).astype(self.dtype).astype(float)
         return found
 
     @property

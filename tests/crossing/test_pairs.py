@@ -41,10 +41,9 @@ def crowded(method, pairs, rng, fits=lambda scene: True):
 
 
 def has_calls_in_c(scene):
-    """For sensors with names, C takes no H or R. Nor does it take an F or H with other zeros."""
+    """C takes no F or H with other zeros than those that it skips."""
     frozen = "Sparse" in scene and not scene.is_nonlinear
-    own = scene.features & {"Own F and Q", "Own H and R"}
-    return not ((scene.has_names and "Own H and R" in scene) or (frozen and own))
+    return not (frozen and scene.features & {"Own F and Q", "Own H and R"})
 
 
 def for_c():
@@ -62,8 +61,8 @@ def for_lean_c():
     for method in ("kf", "sqrt", "ud"):
         yield Scene(method, frozenset(shared - {"Continuous"} | {"Sparse", "float32"}))
         yield Scene(method, frozenset(shared - {"Sensors"} | {"Nonlinear", "Sparse"}))
-        yield Scene(method, frozenset(shared | {"Iterations", "Each", "Bounds", "Table"}))
-        yield Scene(method, frozenset({"Each", "Bounds", "Gate", "Gaps"}))
+        yield Scene(method, frozenset(shared | {"Iterations", "Each", "Bounds", "Table", "Wide"}))
+        yield Scene(method, frozenset({"Each", "Bounds", "Gate", "Gaps", "Wide"}))
         yield Scene(method, frozenset({"Bounds", "Table", "Gaps", "Sparse"}))
 
 

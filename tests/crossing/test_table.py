@@ -43,7 +43,9 @@ def build(name, feature, folder):
     model, P0 = model_with(feature), {"∞": np.inf, "None": None}.get(feature, 1)
     method = {"your own": potter}.get(name, name if name in nbkf.METHODS else "sqrt")
     method = "paige-saunders" if P0 is None and name in ("Bank", "IMM", "export_c") else method
-    options = {"history": 2} if feature == "History" else {}
+    options = {"History": {"history": 2}, "Wide": {"dtype": "float32", "wide": [0]}}.get(
+        feature, {}
+    )
     if name == "steady state":
         options |= {"dt": 1} if feature == "Continuous" else {} if P0 == 1 else {"P0": P0}
         return nbkf.Filter.steady_state(model, X0, **options)

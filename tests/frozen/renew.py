@@ -45,7 +45,7 @@ def pendulum(method, iterations=1, **options):
 
 def _export(kf, lean, folder):
     """The header and the source. The self-tests have numbers from the machine's own libraries."""
-    without_numbers = mock.patch.object(script, "short_test", return_value="/* the self-test */")
+    without_numbers = mock.patch.object(script, "short_test", return_value="/* the self-test */\n")
     with tempfile.TemporaryDirectory() as scratch, without_numbers:
         nbkf.export_c(kf, scratch, folder.name, lean=lean)
         folder.mkdir(parents=True, exist_ok=True)
