@@ -143,6 +143,21 @@ def test_the_verbs_in_a_users_loop():
         assert_as_near(x, nbkf.Filter(model, FAR, 1, "kf").run(z, **inputs).x[-1])
 
 
+def test_a_far_place_as_a_parameter_is_warned_of(uncompiled):
+    def model(beacon):
+        h = {"range": nbkf.Sensor(lambda x, beacon, scale: scale * np.hypot(*(x - beacon)), 1)}
+        parameters = {"scale": 1.1, "beacon": beacon}
+        return nbkf.NonlinearModel(lambda x: x, h, 1, states=2, parameters=parameters)
+
+    text = r"rounding 'beacon' moves h\[0\] by 0.1"
+    with pytest.warns(RuntimeWarning, match=text):
+        nbkf.Filter(model(BEACONS[0]), FAR[:2], 1, **WIDE)
+    kf = nbkf.Filter(model(BEACONS[0].round()), FAR[:2], 1, **WIDE)
+    kf.set_parameters(scale=0.9)
+    with pytest.warns(RuntimeWarning, match=text):
+        kf.set_parameters(beacon=BEACONS[0])
+
+
 TURNING = nbkf.NonlinearModel(
     lambda x: x, lambda x: x[0], 1, 1, states=6, state_angles=[1], quaternions=[2]
 )

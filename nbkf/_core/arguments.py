@@ -15,7 +15,7 @@ from .._checks.covariance import Noise, check_covariances
 from .._checks.errors import NumericalError, breakdown
 from .._checks.gaps import excuse_noises, excuse_rows
 from ..kernels._host import ARGUMENTS, Call, Handle, Modes, Spec, shape_of, status
-from .doubts import warn_of_degrees, warn_of_no_controls, warn_of_rounding
+from .doubts import warn_of_degrees, warn_of_no_controls, warn_of_parameters, warn_of_rounding
 from .methods import Start, singular_spread
 from .model import check_biases
 from .nonlinear import NonlinearModel, refuse_lengths
@@ -251,6 +251,18 @@ class Checks:
         model, wide = self.origin.model, self.sizes.wide
         if self.watches_precision and warn_of_rounding(model, *estimate(), wide=wide):
             self.warned |= {"rounding"}
+        if wide and model._parameters:
+            held, declared = self.handle.parameters, model._parameters.row
+            self.warn_of_parameters(
+                np.where(held == declared.astype(held.dtype), declared, held), estimate
+            )
+
+    def warn_of_parameters(self, exact: Array, estimate: Callable[[], tuple[Array, Array]]) -> None:
+        """Warn of parameters that float32 rounds more coarsely than wide states can bear."""
+        if "parameters" not in self.warned and warn_of_parameters(
+            self.origin.model, exact, *estimate()
+        ):
+            self.warned |= {"parameters"}
 
     def breakdown(self, row: int | None = None, steps_back: int = 0) -> NumericalError:
         handle, able = self.handle, self.origin.methods()

@@ -1,10 +1,12 @@
 """Warnings for calls that are legal, but whose results are unlikely to be what was meant."""
 
 from collections.abc import Sequence
+from functools import partial
+from math import prod
 
 import numpy as np
 
-from .._checks.arrays import Array
+from .._checks.arrays import MAX_SIZE, Array
 from .._checks.warn import warn
 from .model import Model
 from .nonlinear import AnyModel, NonlinearModel
@@ -105,3 +107,33 @@ def warn_of_age(age: float, rounded: float, takes_dt: bool) -> None:
             f"age counts predictions, since the model takes no dt, so {age:g} is taken as "
             f"{rounded:.0f}; divide a time by the length of a step, and round it"
         )
+
+
+def warn_of_parameters(model: AnyModel, exact: Array, x: Array, P: Array) -> bool:
+    """Warn if float32 rounds a row of parameters coarsely for wide states. Tells whether it did.
+
+    That is, if f or h then moves by a share of what the deviations of the states move it by.
+    """
+    if not isinstance(model, NonlinearModel) or not model.parameters:
+        return False
+    rows = np.tile(exact, (len(model.parameters), 1))
+    for row, place in zip(rows, model._parameters.places.values(), strict=True):
+        row[place] = row[place].astype(np.float32)
+    nearby = np.tile(x, (len(P), 1))
+    for j, variance in enumerate(P.diagonal()):
+        nearby[j, state_of(model, j)] += abs(variance) ** 0.5
+    for name, part in (("f", model), *(("h", part) for part in model._parts or [model])):
+        others = {"u": np.zeros(MAX_SIZE), "given": np.ones(prod(part._sensor._given_shape))}
+        value = partial(part._tapes[name].evaluate, literals=part._literals, dt=[1.0], **others)
+        usual = value(x=x, parameters=exact)
+        spread = np.abs(value(x=nearby, parameters=exact) - usual).max(axis=0)
+        errors = np.abs(value(x=x, parameters=rows) - usual)
+        for k, i in np.argwhere((errors > _COARSE * spread) & (spread > 0))[:1]:
+            warn(
+                f"parameters are held in float32, and rounding {[*model.parameters][k]!r} moves "
+                f"{name}[{i}] by {errors[k, i]:.2g}; write it into the function as a number, or "
+                "pass it as given",
+                RoundingWarning,
+            )
+            return True
+    return False

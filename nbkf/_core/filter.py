@@ -458,6 +458,11 @@ class Filter(Estimator):
         self._exclusive.check()
         declared = self.model._parameters
         entries = {k: declared.entries(k, value, dtype=self.dtype) for k, value in values.items()}
+        if self._calls.sizes.wide:
+            exact = self._handle.parameters.astype(float)
+            for name, value in values.items():
+                exact[declared.place(name)] = declared.entries(name, value)
+            self._calls.warn_of_parameters(exact, self._estimate)
         for name, row in entries.items():
             self._handle.parameters[declared.place(name)] = row
 
