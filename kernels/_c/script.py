@@ -84,6 +84,8 @@ class Script:
             self._resets()
             for noise in interface.tunables:
                 self._tuning(noise)
+            for _ in self._each_sensor() if ws.nonlinear else ():
+                self._around_the_circle()
         return self.replay.fields(essential)
 
     def short_test(self) -> str:
@@ -116,8 +118,21 @@ class Script:
             (0, np.nan, 1),
             (0, 0, -1),
             (0, 0, np.inf),
+            *((i, np.inf, 1) for i in range(min(length, 16))),
         ):
             self.call("reset_state", "", steady, i=i, value=value, variance=variance)
+
+    def _around_the_circle(self) -> None:
+        """Angles in each quadrant, where a sine's series is at its worst, and a turn away."""
+        spec = self.replay.model.kf.spec
+        angles = plain_states(spec) & ~plain_states(spec, angles=False)
+        wrap = self.sensor.workspace._spec.functions.tapes["wrap"]
+        wraps = wrap.evaluate(x=np.full(self.sensor.rows, 10.0)) != 10
+        turn = 2 * np.pi * wraps if not self.sensor.ws.turns else 0
+        for angle in (0, 0.78, -2.36, 2.35, -0.79) if angles.any() or np.any(turn) else ():
+            self._begin(first=False)
+            self.call("set_state", x=np.where(angles, angle, self._x))
+            self._both(self._z(u := self._u()) + np.sign(angle) * turn, u, "around the circle")
 
     def _tuning(self, noise: Tunable) -> None:
         name, C, size = f"set_{noise.name}", noise.covariance, len(noise.allowed)

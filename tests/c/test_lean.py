@@ -189,8 +189,9 @@ def test_an_inertial_filter_has_no_loops(tmp_path):
 def test_the_tilt_filter_is_short_and_speaks_of_its_states(name, tmp_path):
     source, _ = export(tilt(name), tmp_path, lean=True, state_names=["angle", "gyro bias"])
     text = source.read_text()
-    extras = r"^\w[^\n]* f_(selftest|reset_state|detach\w*|variances)\([^\n]*\n\{.*?^\}\n\n?"
-    assert len(re.sub(extras, "", text, flags=re.M | re.S).splitlines()) < 200
+    step = text[text.index("static int f_move") : text.index("void f_init")]
+    assert len(step.splitlines()) < 110
+    assert len(text.splitlines()) < 310
     assert "next x_angle = x_angle - 0.01f * x_gyro_bias + 0.01f * u[0]" in text
 
 

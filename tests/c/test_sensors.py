@@ -201,7 +201,7 @@ def test_the_navigator_on_the_chip(name, tmp_path):
         r"x\[16\];\s+f_real (P\[120\]|UD\[120\]|S\[225\])", (tmp_path / "f.h").read_text()
     )
     flash, stack = footprint.measure(source, "cortex-m4", ["init", "state", *found])
-    limits = {"kf": (5000, 10_000, 6000, 16_000, 1500), "ud": (30_000, 15_000, 9000, 16_000, 3000)}
+    limits = {"kf": (3300, 4500, 3700, 14_288, 1228), "ud": (13_500, 12_000, 8000, 12_000, 2000)}
     counts = [count for _, count in found.values()]
     assert np.less_equal([*counts, flash, stack], limits.get(name, np.inf)).all()
 

@@ -89,6 +89,7 @@ static int check_results(void)
             return fail("variance", i);
         }
     }
+    out[0] = (${p}_real)NAN;
 #endif
     ${p}_covariance(&filter, out);
     if (check_covariance($n, "covariance entry")) {
