@@ -8,7 +8,8 @@ os.environ["NUMBA_NRT_STATS"] = "1"
 import hypothesis
 import pytest
 
-from nbkf.kernels._c import emulator
+import nbkf
+from nbkf.kernels._c import emulator, forms
 from nbkf.kernels._jit import entry
 from nbkf.kernels._trace import code
 
@@ -36,6 +37,20 @@ def _no_counting(request, monkeypatch):
     """An export takes seconds to count its instructions, so only tests that are marked do that."""
     if not request.node.get_closest_marker("counts_instructions"):
         monkeypatch.setattr(emulator, "is_present", lambda: False)
+
+
+@pytest.fixture(params=["straight", "loops", "ordinary", "general", "lean general"])
+def lean(request, monkeypatch):
+    """Whether to export as lean, with the choice of form fixed."""
+    if request.param == "loops":
+        monkeypatch.setattr(forms, "_MOST_FLOPS", 0)
+        monkeypatch.setattr(forms, "SHORT", 0)
+    elif request.param == "straight":
+        monkeypatch.setattr(forms, "_MOST_FLOPS", 10**6)
+    elif request.param != "ordinary":
+        monkeypatch.setattr(forms, "_obstacle", lambda *_: "this is a test")
+        monkeypatch.setattr(nbkf._tools.export, "warn", lambda _: None)
+    return request.param not in ("ordinary", "general")
 
 
 def pytest_addoption(parser):

@@ -11,6 +11,7 @@ import pytest
 import nbkf
 from bench.firmware_on_m4 import cell
 from nbkf import kernels
+from nbkf.kernels._jit import entry
 from tests.oracles import least_squares, textbook
 from tests.support import Case, assert_close, state_of
 
@@ -132,14 +133,14 @@ def test_the_verbs_in_a_users_loop():
         for k in range(len(z)):
             kernels.predict(ws, dt=0.1)
             kernels.update(ws, z[k], given=beacon)
-        kernels.get_state(ws, x)
+        kernels.get_x(ws, x)
 
     model, x = ranging(), np.empty(4)
     inputs = {"dt": 0.1, "given": np.tile(BEACONS[1], (12, 1))}
     z = nbkf.simulate(model, FAR, 1, 12, rng=0, **inputs)[1]
     loop(nbkf.Filter(model, FAR, 1, "kf", **WIDE).workspace, z, BEACONS[1], x)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(kernels._jit.entry, "JIT", False)
+        patch.setattr(entry, "JIT", False)
         assert_as_near(x, nbkf.Filter(model, FAR, 1, "kf").run(z, **inputs).x[-1])
 
 

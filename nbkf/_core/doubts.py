@@ -123,12 +123,9 @@ def warn_of_parameters(model: AnyModel, exact: Array, x: Array, P: Array) -> boo
     for j, variance in enumerate(P.diagonal()):
         nearby[j, state_of(model, j)] += abs(variance) ** 0.5
     for name, part in (("f", model), *(("h", part) for part in model._parts or [model])):
-        others = {
-            "u": np.zeros(MAX_SIZE),
-            "dt": np.ones(1),
-            "given": np.ones(prod(part._sensor._given_shape)),
-        }
-        value = partial(part._tapes[name].evaluate, literals=part._literals, **others)
+        u, given = np.zeros(MAX_SIZE), np.ones(prod(part._sensor._given_shape))
+        tape, literals = part._tapes[name], part._literals
+        value = partial(tape.evaluate, literals=literals, u=u, dt=np.ones(1), given=given)
         usual = value(x=x, parameters=exact)
         spread = np.abs(value(x=nearby, parameters=exact) - usual).max(axis=0)
         errors = np.abs(value(x=x, parameters=rows) - usual)

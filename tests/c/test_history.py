@@ -8,7 +8,7 @@ import pytest
 import nbkf
 from nbkf.kernels import BAD_INPUT, BREAKDOWN, GATED, OK
 from tests.c.driver import Exported
-from tests.c.test_sensors import gimbal, lean, linear, lone  # noqa: F401
+from tests.c.test_sensors import gimbal, linear, lone
 from tests.history.test_late import spring
 from tests.support import Case, assert_close
 from tests.toolchains import SANITIZERS, call, export, on_host, on_m4, poisoned
@@ -54,7 +54,7 @@ def assert_same(late, ordered):
 
 
 @pytest.mark.sweep
-def test_any_order_with_gaps_gates_and_parameters(lean, tmp_path):  # noqa: F811
+def test_any_order_with_gaps_gates_and_parameters(lean, tmp_path):
     (late, ordered), rng = pair(MAKERS["gimbal"], tmp_path, lean=lean), np.random.default_rng(0)
     kf, readings = MAKERS["gimbal"](), []
     for k in range(40):
@@ -93,7 +93,7 @@ def test_calls_keep_their_own_matrices(tmp_path):
 
 
 @pytest.mark.sweep_beyond(1)
-def test_a_breakdown_in_the_replay_changes_nothing(lean, tmp_path):  # noqa: F811
+def test_a_breakdown_in_the_replay_changes_nothing(lean, tmp_path):
     model = nbkf.NonlinearModel(lambda x: np.sqrt(x), lambda x: x, 0.01, 0.01, states=1)
     late, ordered = pair(lambda **kw: nbkf.Filter(model, 4, 1, "kf", **kw), tmp_path, lean=lean)
     for z in (2, 1.4, 1.2):

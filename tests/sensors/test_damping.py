@@ -8,7 +8,6 @@ import nbkf
 from nbkf.kernels import OK
 from nbkf.quaternion import from_rotation_vector, multiply
 from tests.c.driver import Exported
-from tests.c.test_sensors import lean  # noqa: F401
 from tests.sensors.test_nonlinear import EXTENDED
 from tests.support import assert_close
 
@@ -79,7 +78,7 @@ def test_an_iterated_attitude_is_consistent():
 
 @pytest.mark.sweep_beyond(2)
 @pytest.mark.parametrize("name", ["ud", "kf"])
-def test_in_c(lean, name, tmp_path):  # noqa: F811
+def test_in_c(lean, name, tmp_path):
     cases = [
         (nbkf.Filter(still(np.log, 1e-4), 1, 1, name), [-3.0]),
         (camera(name)[0], from_rotation_vector([0.3, -0.2, 0.25])),
