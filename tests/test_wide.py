@@ -100,6 +100,13 @@ def test_a_history_a_forecast_and_a_pickle(uncompiled):
     assert (kf.x == FAR).all()
 
 
+def test_a_study_runs_the_filter_as_it_is(uncompiled):
+    model = survey().model()
+    filters = {"wide": nbkf.Filter(model, FAR, 1, **WIDE), "exact": nbkf.Filter(model, FAR, 1)}
+    study = nbkf.monte_carlo(model, FAR, 1, filters, steps=3, runs=3, u=np.zeros((3, 1)))
+    assert_close(study.rmse["wide"], study.rmse["exact"], "float32")
+
+
 def test_a_slow_drain_is_not_rounded_away(uncompiled):
     """Each step takes a fifth of the spacing of float32's numbers from the charge."""
     (model, x0, P0), _ = cell()

@@ -53,7 +53,9 @@ def _one_by_one(kf: Filter | IMM, z: Any, runs: int, steps: int, inputs: dict[st
 def _suits_a_bank(kf: Filter) -> bool:
     """Whether its model, x and P tell all of it."""
     spec, handle = kf._handle.spec, kf._handle
-    if kf.model.sensors or spec.method.steady_state or spec.method is not spec.chosen:
+    if kf.model.sensors or spec.sizes.wide:
+        return False
+    if spec.method.steady_state or spec.method is not spec.chosen:
         return False
     return handle.image() == kf._initial and not np.isnan(kf.P).any()
 

@@ -89,6 +89,8 @@ class Bank(Restarter):
         counted, deadline = check_counted(counted), deadline_of(deadline_ns, flag("timed", timed))
         specialising = not counted if sparse is None else flag("sparse", sparse)
         storage = options.pop("_storage", None)  # private: "shared", "together" or "apart"
+        if "wide" in options:
+            raise TypeError("a bank cannot hold wide states; use float64, or single filters")
         spec = specify(first_model(model, size), method, dtype, None, options)
         spec, length = with_history(spec._replace(counted=counted), history)
         self._start(spec, size, (model, x0, P0), length, threads, specialising, storage)
