@@ -233,6 +233,11 @@ class Layout:
         )
 
     @cached_property
+    def state_fields(self) -> list[tuple[int, Field]]:
+        """The fields that are declared as STATE, each after the offset of its struct."""
+        return [(at, field) for name, at, field in self.leaves() if self.lifetime_of(name) is STATE]
+
+    @cached_property
     def kernels(self) -> list[Callable[..., Any]]:
         """Those among its constants, at any depth."""
         inner = [kernel for _, layout in self.structs.values() for kernel in layout.kernels]

@@ -29,9 +29,8 @@ def assign(target: Struct, source: Struct) -> None:
 @builtin(partial(vector.assign, only=STATE))
 def assign_estimate(target: Struct, source: Struct) -> None:
     """Copy the fields of a workspace that are declared as STATE into another of its layout."""
-    for name, base, field in target._layout.leaves():
-        if target._layout.lifetime_of(name) is STATE:
-            field.view(target._bytes, base)[...] = field.view(source._bytes, base)
+    for base, field in target._layout.state_fields:
+        field.view(target._bytes, base)[...] = field.view(source._bytes, base)
 
 
 @vectorised(vector.fill)
