@@ -23,6 +23,10 @@ class Offer(NamedTuple):
     history: bool
     tunables: Sequence[Tunable]
 
+    def takes_matrices(self, sensor: ExportedSensor) -> bool:
+        """Whether a sensor has an `update_with`. Another sensor of that name keeps it."""
+        return not self.lean and all(other.name != f"{sensor.name}_with" for other in self.sensors)
+
 
 class _Row(NamedTuple):
     """A call's first parameter is the filter, and the others are named in `_types`."""
@@ -86,13 +90,9 @@ def _steps(offer: Offer) -> Iterator[_Row]:
         yield _Row(f"update{sensor.suffix}_late", "int", "z given age" if sensor.name else "z age")
     if not offer.lean:
         yield _Row("predict_with", "int", "u F Q x")
-        names = {sensor.name for sensor in offer.sensors}
-        for sensor in offer.sensors:
-            measured = "z given" if sensor.name else "z"
-            if f"{sensor.name}_with" not in names:  # or else that sensor keeps the name
-                yield _Row(
-                    f"update{sensor.suffix}_with", "int", f"{measured} rows H R expected gate"
-                )
+    for sensor in filter(offer.takes_matrices, offer.sensors):
+        measured = "z given" if sensor.name else "z"
+        yield _Row(f"update{sensor.suffix}_with", "int", f"{measured} rows H R expected gate")
 
 
 def _getters(real: str) -> Iterator[_Row]:

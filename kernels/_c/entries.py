@@ -11,7 +11,7 @@ from .._run import access
 from .._run.exported import predict, step, update
 from ..linalg import copy, diagonal, fill
 from .accessors import reset_mean
-from .entry_kernels import detach_state, report, report_rows, retune_Q, retune_R
+from .entry_kernels import RETUNE, detach_state, report, report_rows
 from .interface import Interface
 from .members import OVERRIDE_DYNAMICS, OVERRIDE_SENSOR, READING, USUAL, Kind, StructMembers
 from .packed import ESTIMATE, Packed
@@ -237,8 +237,7 @@ class Entries:
         part = next(part for part in self.parts if part.sensor.name == noise.sensor.name)
         self._turn_to(part, OVERRIDE_DYNAMICS if noise.letter == "Q" else OVERRIDE_SENSOR)
         new = matrix(noise.letter, *noise.allowed.shape)
-        retune = retune_Q if noise.letter == "Q" else retune_R
-        self._add(f"set_{noise.name}", self._replacement(retune, new))
+        self._add(f"set_{noise.name}", self._replacement(RETUNE[noise.letter], new))
 
     def _reset_state(self) -> list[Statement]:
         code, place = reset_mean(self.interface, range(self.ws.n))

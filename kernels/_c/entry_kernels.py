@@ -66,3 +66,6 @@ def retune_R(ws: Struct, R: ArgumentView) -> bool:
         copy(ws.model.R, ws.call.R)
     release(ws)
     return taken
+
+
+RETUNE = {"Q": retune_Q, "R": retune_R}

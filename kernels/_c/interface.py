@@ -37,14 +37,10 @@ def _refusals(ws: Struct, frozen_pattern: bool) -> tuple[str, str]:
     if ws.method.steady_state:
         return "FQHR", " * A steady-state filter refuses all four matrices, and any missing z.\n"
     if ws.linear_wide:
-        refused, line = (
-            "FH" if frozen_pattern else "",
-            " * With wide states, it refuses x and expected",
-        )
-        return (
-            refused,
-            f"{line}, and F and H if it relies on their zeros.\n" if refused else f"{line}.\n",
-        )
+        line = " * With wide states, it refuses x and expected"
+        if frozen_pattern:
+            return "FH", f"{line}, and F and H if it relies on their zeros.\n"
+        return "", f"{line}.\n"
     if ws.nonlinear:
         return "FH", " * This export has its own f and h, and refuses F, x, H and expected.\n"
     if not frozen_pattern:
@@ -80,7 +76,7 @@ class Interface(Dialect):
         offer = Offer(
             self.sensors, [*self.parameters], takes_dt, self.lean, remembers, self.tunables
         )
-        self.calls = public_calls(self, offer)
+        self.calls, self.takes_matrices = public_calls(self, offer), offer.takes_matrices
         self.refused, refusals = _refusals(self.ws, self.frozen_pattern)
         self.fields: dict[str, Any] = self._facts() | {"refusals": refusals}
         self.fields["checks"] = render("checks.c", self.fields)
@@ -184,10 +180,6 @@ class Interface(Dialect):
             "updates_with": "\n".join(with_matrices),
             "late_updates": "\n".join(late),
         }
-
-    def takes_matrices(self, sensor: ExportedSensor) -> bool:
-        """Whether a sensor has an `update_with`."""
-        return not self.lean and all(other.name != f"{sensor.name}_with" for other in self.sensors)
 
     def has_gate_setter(self, sensor: ExportedSensor) -> bool:
         return sensor.gate_name not in self.parameters

@@ -96,7 +96,7 @@ class Script:
                 self.call("set_dt", dt=step_length(self.ws))
             for turn in range(2):
                 for sensor in self._each_sensor():
-                    self._give(np.ones(sensor.ws.givens) if sensor.ws.givens else None)
+                    self._give(self._ones_given)
                     if turn == 0 and sensor is self.interface.sensors[0]:
                         self._update(np.full(sensor.readings, np.inf))
                     self._step()
@@ -148,8 +148,8 @@ class Script:
             self.call(name, "", False, **{noise.letter: value})
         if self.is_packed and not noise.allowed.all():
             self.call(name, "outside the pattern", True, **{noise.letter: _correlated(C, 0.5)})
-        for sensor in self._each_sensor():
-            self._give(np.ones(sensor.ws.givens) if sensor.ws.givens else None)
+        for _ in self._each_sensor():
+            self._give(self._ones_given)
             self._step()
 
     def flops_of_a_step(self) -> int | None:
@@ -161,8 +161,9 @@ class Script:
             status = probe.answer("predict", u=np.zeros(ws.controls) if ws.controls else None)
             for _ in self._each_sensor():
                 z = self._readings(np.zeros(self.sensor.rows))
-                given = np.ones(self.sensor.ws.givens) if self.sensor.ws.givens else None
-                status = status or probe.answer(self._name, z=z, given=given, gate=np.inf)
+                status = status or probe.answer(
+                    self._name, z=z, given=self._ones_given, gate=np.inf
+                )
             if status:
                 break
             totals.append(int(probe.kf.workspace._fields.accounts[:2, :4].sum()))
@@ -256,6 +257,10 @@ class Script:
         if self._step() == BREAKDOWN and self.ws.nonlinear:  # the start may be a placeholder
             self.call("set_state", x=self._moved(self._x + self.rng.uniform(1, 2, self.ws.length)))
             self._step()
+
+    @property
+    def _ones_given(self) -> Matrix | None:
+        return np.ones(self.sensor.ws.givens) if self.sensor.ws.givens else None
 
     @property
     def _no_u(self) -> Matrix | None:
@@ -372,7 +377,7 @@ class Script:
             for value in (values, None, _with(values, 0, np.nan), _with(values, -1, np.inf)):
                 self.call(f"set_{name}", value=value)
         for _ in self._each_sensor():
-            self._give(np.ones(self.sensor.ws.givens) if self.sensor.ws.givens else None)
+            self._give(self._ones_given)
             self._step()
 
     def _setters(self) -> None:

@@ -24,7 +24,7 @@ from .._model.status import BAD_INPUT, BREAKDOWN, NO_UPDATE, OK
 from .._model.wide import FINER
 from .._run.history import clear_history
 from .._trace.functions import plain_states
-from .entry_kernels import detach_state, retune_Q, retune_R
+from .entry_kernels import RETUNE, detach_state
 from .interface import Interface
 from .noises import sound_noises
 from .printer import wrapped
@@ -81,8 +81,7 @@ class Reference:
     def _set_noise(self, noise: Tunable, value: Any) -> bool:
         kf, names = self.kf, [sensor.name for sensor in self._interface.sensors]
         part = kf.sensors[names.index(noise.sensor.name)] if noise.sensor.name else kf
-        retune = retune_Q if noise.letter == "Q" else retune_R
-        if value is None or not uncompiled(retune)(part._ws, view_of(value)):
+        if value is None or not uncompiled(RETUNE[noise.letter])(part._ws, view_of(value)):
             return False
         uncompiled(clear_history)(kf._ws)
         return True

@@ -98,17 +98,15 @@ class FilterCalls(Calls):
 
     def set_mean(self, name: str, x: ArrayLike) -> None:
         if not self.handle.set_mean(x):
-            fit, model = (
-                checked(name, x, (self.sizes.length,), self.handle.dtype),
-                self.origin.model,
-            )
-            bounds = model._bounds
+            model, shape = self.origin.model, (self.sizes.length,)
+            held, bounds = checked(name, x, shape, self.handle.dtype), model._bounds
             if self.sizes.wide:
-                fit = self._in_precision(checked(name, x, fit.shape))
+                held = self._in_precision(checked(name, x, shape))
                 bounds = None if bounds is None else self._in_precision(bounds)
-            x = fit
-            refuse_beyond(name, x, bounds)
-            self.handle.set_mean(model._states(name, x) if isinstance(model, NonlinearModel) else x)
+            refuse_beyond(name, held, bounds)
+            self.handle.set_mean(
+                model._states(name, held) if isinstance(model, NonlinearModel) else held
+            )
 
     def set_covariance(self, name: str, P: ArrayLike) -> None:
         handle, form = self.handle, self.method.form

@@ -140,10 +140,8 @@ def forecast(kf: Any, steps: int, u: Any, dt: Any, given: Any) -> Forecast:
         S[name] = np.empty((steps, sensor.sizes.m, sensor.sizes.m), dtype)
     if steps:
         _warn_of_what_is_lacking(calls, u is None)
-    x, P = (
-        np.empty((steps, sizes.length), calls.handle.wide_dtype),
-        np.empty((steps, sizes.n, sizes.n), dtype),
-    )
+    x = np.empty((steps, sizes.length), calls.handle.wide_dtype)
+    P = np.empty((steps, sizes.n, sizes.n), dtype)
     ahead = _quiet_copy(kf)
     probe = _quiet_copy(kf)._handle if spec.functions else None
     for k in range(steps):
